@@ -1,0 +1,147 @@
+//! The one trait that every engine implements.
+
+use std::sync::Arc;
+
+use crate::graph::{ArcSource, Graph, Order};
+use crate::options::{OptionSpec, Options};
+use crate::workload::{Job, Kind, Output};
+use crate::{Error, Resources, Result, Work};
+
+/// A way of laying out a graph and scheduling work on it.
+pub trait Engine: Send + Sync {
+    /// The engine's name, options and workloads.
+    fn describe(&self) -> Description;
+
+    /// Lays the graph out for jobs like `jobs`. Called on the pool of `resources`.
+    ///
+    /// The jobs are valid for the graph and of kinds that the engine listed. Their sources are
+    /// blanked, because whatever depends on a source belongs in the timed run.
+    fn prepare(
+        &self,
+        input: Input,
+        jobs: &[Job],
+        options: &Options,
+        resources: &Resources,
+    ) -> Result<Box<dyn Prepared>>;
+
+    /// Option settings that the conformance suite tries beside the defaults, each written as
+    /// `key=value` pairs separated by spaces.
+    fn conformance_settings(&self) -> Vec<String> {
+        Vec::new()
+    }
+}
+
+/// A graph laid out by an engine.
+pub trait Prepared: Send {
+    /// Runs the jobs and returns one output for each, in order. This call is what gets timed, so
+    /// nothing computed in one call may serve the next. Called on the engine's pool.
+    ///
+    /// Sources and outputs are in the numbering of [`order`](Self::order). `detail` is set only
+    /// in untimed runs, and asks for series and counts that would slow a timed one.
+    fn run(&mut self, jobs: &[Job], detail: bool) -> Result<Outcome>;
+
+    /// The [`Graph::order`] of the graph it runs on, if the engine renumbered the vertices itself.
+    fn order(&self) -> Option<Arc<Order>> {
+        None
+    }
+
+    /// Facts about the layout, such as the block size chosen or the time of each preparing step.
+    fn layout(&self) -> Work {
+        Work::default()
+    }
+
+    /// Whether this set-up skips work on purpose to show a lower bound, so that its answers are
+    /// wrong by design and it must never be ranked.
+    fn is_bound(&self) -> bool {
+        false
+    }
+}
+
+/// What an engine says of itself.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Description {
+    /// The name used in specs and on the command line.
+    pub name: &'static str,
+    /// One line for listings.
+    pub summary: &'static str,
+    /// The kinds of job it runs.
+    pub workloads: Vec<Kind>,
+    /// Its options. Every engine has `reorder`.
+    pub options: Vec<OptionSpec>,
+    /// Whether it prepares from [`Input::Stream`], without the edges in memory.
+    pub out_of_core: bool,
+}
+
+impl Description {
+    /// An in-memory engine whose only option is `reorder`, off by default.
+    pub fn new(name: &'static str, summary: &'static str, workloads: &[Kind]) -> Self {
+        let options = vec![OptionSpec::reorder("none")];
+        Self { name, summary, workloads: workloads.to_vec(), options, out_of_core: false }
+    }
+
+    /// Adds an option, or replaces the one of the same name.
+    #[must_use]
+    pub fn option(mut self, option: OptionSpec) -> Self {
+        self.options.retain(|other| other.name != option.name);
+        self.options.push(option);
+        self
+    }
+
+    /// Marks the engine as out of core.
+    #[must_use]
+    pub fn out_of_core(mut self) -> Self {
+        self.out_of_core = true;
+        self
+    }
+
+    /// Whether to hand it [`Input::Stream`] under these options. Reordering needs the edges in memory.
+    pub fn wants_stream(&self, options: &Options) -> bool {
+        self.out_of_core && options.text("reorder") == "none"
+    }
+}
+
+/// The graph handed to an engine. An engine that builds its own layout should drop it.
+#[derive(Clone)]
+#[non_exhaustive]
+pub enum Input {
+    /// A graph in memory.
+    Memory(Graph),
+    /// A graph that stays on disk.
+    Stream(Arc<dyn ArcSource>),
+}
+
+impl Input {
+    /// The arcs, wherever they are.
+    pub fn source(&self) -> &dyn ArcSource {
+        match self {
+            Self::Memory(graph) => graph,
+            Self::Stream(source) => source.as_ref(),
+        }
+    }
+
+    /// The graph in memory, for engines that are not out of core.
+    pub fn into_graph(self) -> Result<Graph> {
+        match self {
+            Self::Memory(graph) => Ok(graph),
+            Self::Stream(_) => Err(Error::Unsupported("the graph must be in memory".into())),
+        }
+    }
+}
+
+/// What a run returns.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// One answer for each job.
+    pub outputs: Vec<Output>,
+    /// The work done for all of them.
+    pub work: Work,
+}
+
+impl Outcome {
+    /// Pairs answers with the work that they took.
+    pub fn new(outputs: Vec<Output>, work: Work) -> Self {
+        Self { outputs, work }
+    }
+}

@@ -1,0 +1,161 @@
+//! Fixed-length arrays on huge pages.
+//!
+//! Random reads over a large array miss the TLB as often as the cache, and many kernels give huge
+//! pages only on request. Every large array of every engine is a [`Buffer`], so that none gains
+//! from its allocator.
+
+use std::alloc::{Layout, handle_alloc_error};
+use std::ops::{Deref, DerefMut};
+use std::ptr::NonNull;
+
+use bytemuck::{Pod, Zeroable};
+use memmap2::{Advice, MmapMut, UncheckedAdvice};
+
+use crate::team::Team;
+
+const HUGE_PAGE: usize = 2 << 20;
+/// Elements that one thread fills at a time.
+const FILL_STEP: usize = 1 << 18;
+
+/// An array of plain values, aligned to a cache line, and to a huge page when it fills one.
+pub struct Buffer<T> {
+    start: NonNull<T>,
+    len: usize,
+    memory: Memory,
+}
+
+enum Memory {
+    Heap { _lines: Vec<Line> },
+    Mapped(MmapMut),
+}
+
+#[derive(Clone, Copy, Zeroable)]
+#[repr(C, align(64))]
+struct Line([u8; 64]);
+
+// SAFETY: a buffer owns the memory behind `start`, as a `Vec<T>` would.
+unsafe impl<T: Send> Send for Buffer<T> {}
+// SAFETY: as above; `&Buffer<T>` gives only `&[T]`.
+unsafe impl<T: Sync> Sync for Buffer<T> {}
+
+impl<T: Pod> Buffer<T> {
+    /// `len` zeros. A large buffer takes no memory until it is written.
+    pub fn zeroed(len: usize) -> Self {
+        const { assert!(align_of::<T>() <= align_of::<Line>()) };
+        let layout = Layout::array::<T>(len).expect("an array's size fits the address space");
+        let (start, memory) = if layout.size() < HUGE_PAGE {
+            let mut lines: Vec<Line> = bytemuck::zeroed_vec(layout.size().div_ceil(64));
+            (lines.as_mut_ptr().cast::<u8>(), Memory::Heap { _lines: lines })
+        } else {
+            let mut map = MmapMut::map_anon(layout.size() + HUGE_PAGE)
+                .unwrap_or_else(|_| handle_alloc_error(layout));
+            let skip = map.as_ptr().align_offset(HUGE_PAGE);
+            // Advice only: without huge pages the buffer is slower, not wrong.
+            let _ = map.advise_range(Advice::HugePage, skip, layout.size());
+            (map[skip..].as_mut_ptr(), Memory::Mapped(map))
+        };
+        Self { start: NonNull::new(start.cast()).expect("allocations are not null"), len, memory }
+    }
+
+    /// Shortens the buffer and gives whole huge pages beyond it back to the system.
+    pub fn truncate(&mut self, len: usize) {
+        self.len = self.len.min(len);
+        if let Memory::Mapped(map) = &self.memory {
+            let skip = self.start.as_ptr().addr() - map.as_ptr().addr();
+            let kept = skip + (self.len * size_of::<T>()).next_multiple_of(HUGE_PAGE);
+            if kept < map.len() {
+                let unused = map.len() - kept;
+                // SAFETY: the range lies past the new length, so nothing can read it again.
+                let _ =
+                    unsafe { map.unchecked_advise_range(UncheckedAdvice::DontNeed, kept, unused) };
+            }
+        }
+    }
+}
+
+impl<T: Pod + Send + Sync> Buffer<T> {
+    /// The values `value(0)` to `value(len - 1)`, computed on the current pool.
+    pub fn from_fn(len: usize, value: impl Fn(usize) -> T + Sync) -> Self {
+        Self::from_fn_on(Team::all(), len, value)
+    }
+
+    /// As [`from_fn`](Self::from_fn), on one job's threads.
+    pub(crate) fn from_fn_on(team: Team, len: usize, value: impl Fn(usize) -> T + Sync) -> Self {
+        let mut buffer = Self::zeroed(len);
+        team.each(buffer.chunks_mut(FILL_STEP).enumerate(), |(step, slots)| {
+            slots.iter_mut().zip(step * FILL_STEP..).for_each(|(slot, i)| *slot = value(i));
+        });
+        buffer
+    }
+
+    /// `len` copies of `value`, written by the calling thread.
+    pub fn filled(len: usize, value: T) -> Self {
+        let mut buffer = Self::zeroed(len);
+        buffer.fill(value);
+        buffer
+    }
+}
+
+impl<T> Deref for Buffer<T> {
+    type Target = [T];
+
+    #[inline(always)]
+    fn deref(&self) -> &[T] {
+        // SAFETY: `start` is aligned and leads to `len` values inside `memory`, which does not
+        // move. They began as zeros, which `T: Pod` allows.
+        unsafe { std::slice::from_raw_parts(self.start.as_ptr(), self.len) }
+    }
+}
+
+impl<T> DerefMut for Buffer<T> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [T] {
+        // SAFETY: as in `deref`, and `&mut self` makes the access exclusive.
+        unsafe { std::slice::from_raw_parts_mut(self.start.as_ptr(), self.len) }
+    }
+}
+
+impl<T: Pod> From<&[T]> for Buffer<T> {
+    fn from(values: &[T]) -> Self {
+        let mut buffer = Self::zeroed(values.len());
+        buffer.copy_from_slice(values);
+        buffer
+    }
+}
+
+impl<T: Pod> From<Vec<T>> for Buffer<T> {
+    fn from(values: Vec<T>) -> Self {
+        Self::from(values.as_slice())
+    }
+}
+
+impl<T: Pod> Clone for Buffer<T> {
+    fn clone(&self) -> Self {
+        Self::from(&self[..])
+    }
+}
+
+impl<T: PartialEq> PartialEq for Buffer<T> {
+    fn eq(&self, other: &Self) -> bool {
+        self[..] == other[..]
+    }
+}
+
+impl<T: std::fmt::Debug> std::fmt::Debug for Buffer<T> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self[..].fmt(f)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_large_buffer_is_aligned_and_keeps_its_head_when_truncated() {
+        let mut buffer = Buffer::from_fn(HUGE_PAGE, |i| i as u32);
+        assert_eq!(buffer.as_ptr().addr() % HUGE_PAGE, 0);
+        buffer.truncate(HUGE_PAGE / 4 + 1);
+        assert!(buffer.iter().copied().eq(0..=HUGE_PAGE as u32 / 4));
+    }
+}

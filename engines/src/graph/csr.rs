@@ -1,0 +1,221 @@
+//! Compressed sparse rows.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::{Buffer, MAX_VERTICES, Vertex, Weight, Weights};
+use crate::team::{Team, pieces};
+use crate::{Error, Result};
+
+/// Each vertex's neighbours, strictly ascending, in range and never the vertex itself.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Csr {
+    pub(super) offsets: Buffer<u64>,
+    pub(super) targets: Buffer<Vertex>,
+    pub(super) weights: Weights,
+}
+
+impl Csr {
+    /// Validates the arrays. The arcs of `v` are at `offsets[v]..offsets[v + 1]`.
+    pub fn new(offsets: Buffer<u64>, targets: Buffer<Vertex>, weights: Weights) -> Result<Self> {
+        let bad = |cause: String| Err(Error::BadInput(cause));
+        let arcs = targets.len();
+        if offsets.first() != Some(&0) || offsets.last() != Some(&(arcs as u64)) {
+            return bad(format!("the offsets do not run from 0 to the {arcs} arcs"));
+        }
+        let vertices = offsets.len() - 1;
+        if vertices > MAX_VERTICES {
+            return bad(format!("{vertices} vertices exceed the limit of {MAX_VERTICES}"));
+        }
+        if let Some(v) = offsets.par_windows(2).position_first(|ends| ends[0] > ends[1]) {
+            return bad(format!("the offsets run backwards at vertex {v}"));
+        }
+        let weight_count = match &weights {
+            Weights::None => arcs,
+            Weights::Integer(weights) => weights.len(),
+            Weights::Real(weights) => weights.len(),
+        };
+        if weight_count != arcs {
+            return bad(format!("there are {weight_count} weights for {arcs} arcs"));
+        }
+        let csr = Self { offsets, targets, weights };
+        let is_clean = |v: Vertex| {
+            let row = csr.neighbors(v);
+            let ascending = row.windows(2).fold(true, |ok, pair| ok & (pair[0] < pair[1]));
+            let in_range = row.last().is_none_or(|&last| (last as usize) < vertices);
+            ascending && in_range && !row.contains(&v)
+        };
+        match (0..vertices as Vertex).into_par_iter().find_first(|&v| !is_clean(v)) {
+            Some(v) => bad(format!("the neighbours of vertex {v} are not distinct, sorted others")),
+            None => Ok(csr),
+        }
+    }
+
+    /// Builds rows in parallel. `fill` gets a vertex, a scratch list and the vertex's row, and
+    /// must keep the invariants of this type.
+    pub(super) fn from_rows<W: Weight>(
+        vertices: usize,
+        degree: impl Fn(Vertex) -> usize + Sync,
+        fill: impl Fn(Vertex, &mut Vec<(Vertex, W)>, &mut [Vertex], &mut [W]) + Sync,
+    ) -> Self {
+        let degree = |v: usize| v.checked_sub(1).map_or(0, |v| degree(v as Vertex) as u64);
+        let mut offsets = Buffer::from_fn(vertices + 1, degree);
+        let arcs = accumulate(&mut offsets) as usize;
+        let (mut targets, mut weights) = (Buffer::zeroed(arcs), Buffer::zeroed(arcs));
+        let tasks = split_by_arcs(&offsets, 1 << 18);
+        let lengths =
+            || tasks.iter().map(|task| (offsets[task.end] - offsets[task.start]) as usize);
+        let slices = pieces(&mut targets, lengths()).zip(pieces(&mut weights, lengths()));
+        Team::all().fold(
+            tasks.iter().zip(slices),
+            Vec::new,
+            |scratch, (task, (targets, weights))| {
+                let degrees = || task.clone().map(|v| (offsets[v + 1] - offsets[v]) as usize);
+                let rows = pieces(targets, degrees()).zip(pieces(weights, degrees()));
+                for (v, (targets, weights)) in task.clone().zip(rows) {
+                    fill(v as Vertex, scratch, targets, weights);
+                }
+            },
+        );
+        Self { offsets, targets, weights: W::wrap(weights) }
+    }
+
+    /// The number of vertices.
+    #[inline]
+    pub fn vertices(&self) -> usize {
+        self.offsets.len() - 1
+    }
+
+    /// The number of arcs.
+    #[inline]
+    pub fn arc_count(&self) -> u64 {
+        self.targets.len() as u64
+    }
+
+    /// Where each vertex's arcs start, and where the last one's end.
+    #[inline]
+    pub fn offsets(&self) -> &[u64] {
+        &self.offsets
+    }
+
+    /// Every arc's target.
+    #[inline]
+    pub fn targets(&self) -> &[Vertex] {
+        &self.targets
+    }
+
+    /// Every arc's weight.
+    #[inline]
+    pub fn weights(&self) -> &Weights {
+        &self.weights
+    }
+
+    /// The number of arcs from `v`.
+    #[inline(always)]
+    pub fn degree(&self, v: Vertex) -> usize {
+        self.arcs::<()>().degree(v)
+    }
+
+    /// The targets of the arcs from `v`.
+    #[inline(always)]
+    pub fn neighbors(&self, v: Vertex) -> &[Vertex] {
+        self.arcs::<()>().neighbors(v)
+    }
+
+    /// A view with weights of type `W`. See [`Weight::view`].
+    #[inline(always)]
+    pub fn arcs<W: Weight>(&self) -> Arcs<'_, W> {
+        let weights = W::view(self.weights.as_slice());
+        Arcs { offsets: &self.offsets, targets: &self.targets, weights }
+    }
+
+    /// Consecutive ranges of vertices that each hold about `grain` arcs and vertices together.
+    pub(crate) fn split(&self, grain: usize) -> Vec<Range<usize>> {
+        split_by_arcs(&self.offsets, grain)
+    }
+}
+
+/// A [`Csr`] as a kernel reads it.
+#[derive(Clone, Copy)]
+pub struct Arcs<'a, W> {
+    offsets: &'a [u64],
+    targets: &'a [Vertex],
+    weights: &'a [W],
+}
+
+impl<'a, W: Weight> Arcs<'a, W> {
+    /// The positions of the arcs from `v`.
+    #[inline(always)]
+    pub fn range(&self, v: Vertex) -> Range<usize> {
+        let end = self.offsets[v as usize + 1];
+        self.offsets[v as usize] as usize..end as usize
+    }
+
+    /// The number of arcs from `v`.
+    #[inline(always)]
+    pub fn degree(&self, v: Vertex) -> usize {
+        let arcs = self.range(v);
+        arcs.end - arcs.start
+    }
+
+    /// The targets of the arcs from `v`.
+    #[inline(always)]
+    pub fn neighbors(&self, v: Vertex) -> &'a [Vertex] {
+        &self.targets[self.range(v)]
+    }
+
+    /// The weights of the arcs from `v`.
+    #[inline(always)]
+    pub fn weights(&self, v: Vertex) -> &'a [W] {
+        &self.weights[self.range(v)]
+    }
+
+    /// The target and weight of each arc from `v`.
+    #[inline(always)]
+    pub fn of(&self, v: Vertex) -> impl ExactSizeIterator<Item = (Vertex, W)> + use<'a, W> {
+        self.neighbors(v).iter().copied().zip(self.weights(v).iter().copied())
+    }
+}
+
+/// Replaces counts by their running totals and returns the last.
+pub(super) fn accumulate(counts: &mut [u64]) -> u64 {
+    counts.iter_mut().fold(0, |total, count| {
+        *count += total;
+        *count
+    })
+}
+
+pub(super) fn split_by_arcs(offsets: &[u64], grain: usize) -> Vec<Range<usize>> {
+    let vertices = offsets.len() - 1;
+    let cost = |v: usize| offsets[v] as usize + v;
+    let (mut tasks, mut start) = (Vec::new(), 0);
+    while start < vertices {
+        let (mut low, mut high) = (start + 1, vertices);
+        while low < high {
+            let middle = low.midpoint(high);
+            if cost(middle) - cost(start) < grain { low = middle + 1 } else { high = middle }
+        }
+        tasks.push(start..low);
+        start = low;
+    }
+    tasks
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn arrays_that_break_an_invariant_are_refused() {
+        let new = |offsets: &[u64], targets: &[u32]| {
+            Csr::new(offsets.into(), targets.into(), Weights::None)
+        };
+        assert!(new(&[0, 2, 2, 3], &[1, 2, 0]).is_ok());
+        assert!(new(&[], &[]).is_err());
+        assert!(new(&[0, 4, 2, 3], &[1, 2, 0]).is_err(), "backwards");
+        assert!(new(&[0, 2, 2, 3], &[2, 1, 0]).is_err(), "unsorted");
+        assert!(new(&[0, 2, 2, 3], &[1, 3, 0]).is_err(), "out of range");
+        assert!(new(&[0, 2, 2, 3], &[1, 2, 2]).is_err(), "self-loop");
+    }
+}

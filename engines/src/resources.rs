@@ -1,0 +1,57 @@
+//! What an engine may use. Engines are told these things and never look them up.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+/// Cache sizes in bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Caches {
+    /// One core's first-level data cache.
+    pub l1: usize,
+    /// One core's second-level cache.
+    pub l2: usize,
+    /// The part of the last-level cache that really serves random reads, shared by all threads.
+    /// On shared machines this is far less than the advertised size.
+    pub llc: usize,
+    /// The associativity of the last-level cache.
+    pub ways: usize,
+    /// A cache line.
+    pub line: usize,
+}
+
+impl Caches {
+    /// Caches of the given sizes, with 16 ways and 64-byte lines.
+    pub fn new(l1: usize, l2: usize, llc: usize) -> Self {
+        Self { l1, l2, llc, ways: 16, line: 64 }
+    }
+}
+
+/// The threads, caches, memory and disk that an engine is given.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Resources {
+    /// The only threads an engine may compute on: they are the ones pinned and counted.
+    pub pool: Arc<rayon::ThreadPool>,
+    /// The caches to size blocks for.
+    pub caches: Caches,
+    /// Bytes that the whole process may hold, graph and answers included.
+    pub memory_budget: Option<u64>,
+    /// A folder on disk for temporary files. The system's own when absent.
+    pub scratch: Option<PathBuf>,
+    /// A folder that lasts as long as the stored graph, for costly results that depend on the
+    /// graph alone, such as a partitioning.
+    pub keep: Option<PathBuf>,
+}
+
+impl Resources {
+    /// Resources with no memory budget and no folders.
+    pub fn new(pool: Arc<rayon::ThreadPool>, caches: Caches) -> Self {
+        Self { pool, caches, memory_budget: None, scratch: None, keep: None }
+    }
+
+    /// The number of threads in the pool.
+    pub fn threads(&self) -> usize {
+        self.pool.current_num_threads()
+    }
+}

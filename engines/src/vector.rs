@@ -1,0 +1,93 @@
+//! Vector instructions, chosen at run time.
+
+use crate::options::Options;
+use crate::{Error, Result};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Level {
+    Portable,
+    Avx2,
+    Avx512,
+}
+
+/// A set of vector instructions. Holding one proves that this CPU has it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct VectorPath(Level);
+
+impl VectorPath {
+    /// The paths that this CPU has, widest first.
+    pub fn available() -> Vec<Self> {
+        let mut paths = Vec::new();
+        #[cfg(target_arch = "x86_64")]
+        {
+            use std::arch::is_x86_feature_detected as has;
+            if has!("avx2") && has!("fma") && has!("bmi1") && has!("bmi2") && has!("popcnt") {
+                if has!("avx512f") && has!("avx512vl") && has!("avx512bw") && has!("avx512dq") {
+                    paths.push(Self(Level::Avx512));
+                }
+                paths.push(Self(Level::Avx2));
+            }
+        }
+        paths.push(Self(Level::Portable));
+        paths
+    }
+
+    /// The path that the [`vector`](crate::options::OptionSpec::vector) option asks for.
+    pub fn chosen(options: &Options) -> Result<Self> {
+        let wanted = options.text("vector");
+        let found = Self::available().into_iter().find(|p| wanted == "auto" || p.name() == wanted);
+        found.ok_or_else(|| Error::Unsupported(format!("this CPU does not have {wanted}")))
+    }
+
+    /// `avx512`, `avx2` or `portable`.
+    pub fn name(self) -> &'static str {
+        match self.0 {
+            Level::Portable => "portable",
+            Level::Avx2 => "avx2",
+            Level::Avx512 => "avx512",
+        }
+    }
+
+    /// Which path this is, for kernels written with intrinsics.
+    pub(crate) fn level(self) -> Level {
+        self.0
+    }
+
+    /// Runs `kernel` compiled for this path. Only code inlined into it is affected, so mark the
+    /// closure and what it calls `#[inline(always)]`.
+    #[inline(always)]
+    pub(crate) fn run<T>(self, kernel: impl FnOnce() -> T) -> T {
+        #[cfg(target_arch = "x86_64")]
+        {
+            #[target_feature(enable = "avx2,fma,bmi1,bmi2,popcnt")]
+            fn avx2<T>(kernel: impl FnOnce() -> T) -> T {
+                kernel()
+            }
+            #[target_feature(enable = "avx512f,avx512vl,avx512bw,avx512dq,bmi1,bmi2,popcnt")]
+            fn avx512<T>(kernel: impl FnOnce() -> T) -> T {
+                kernel()
+            }
+            match self.0 {
+                // SAFETY: only `available` makes a path, after detecting these features.
+                Level::Avx512 => return unsafe { avx512(kernel) },
+                // SAFETY: as above.
+                Level::Avx2 => return unsafe { avx2(kernel) },
+                Level::Portable => {}
+            }
+        }
+        kernel()
+    }
+}
+
+/// Asks for the cache line of `slice[index]`. The index may be out of range.
+#[inline(always)]
+pub(crate) fn prefetch<T>(slice: &[T], index: usize) {
+    let address = slice.as_ptr().wrapping_add(index);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch reads nothing and never faults, whatever the address.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch(address.cast(), std::arch::x86_64::_MM_HINT_T0);
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
+}

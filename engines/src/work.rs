@@ -1,0 +1,71 @@
+//! Named counts, phase times and series that engines report.
+
+use std::collections::BTreeMap;
+use std::time::Instant;
+
+/// What an engine reports beside its answers. A name that is absent was not measured.
+///
+/// Names that mean the same in every engine: `edges_visited` (arcs examined), `updates` (times a
+/// vertex applied a change and passed it on), `rounds` and `bytes_read` (from disk). Phase times
+/// end in `_seconds`.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Work {
+    /// Counts, ratios and phase times. Each becomes a column of the samples.
+    pub values: BTreeMap<String, f64>,
+    /// Values by round, task, thread or the like.
+    pub series: BTreeMap<String, Vec<f64>>,
+    /// Choices that the engine made, in words. Each becomes a column of the samples.
+    pub notes: BTreeMap<String, String>,
+}
+
+impl Work {
+    /// Adds to a count.
+    pub fn count(&mut self, name: &str, amount: u64) {
+        self.add(name, amount as f64);
+    }
+
+    /// Adds to a value.
+    pub fn add(&mut self, name: &str, amount: f64) {
+        match self.values.get_mut(name) {
+            Some(value) => *value += amount,
+            None => self.set(name, amount),
+        }
+    }
+
+    /// Sets a value.
+    pub fn set(&mut self, name: &str, value: f64) {
+        self.values.insert(name.to_owned(), value);
+    }
+
+    /// Appends to a series.
+    pub fn push(&mut self, name: &str, value: f64) {
+        self.series.entry(name.to_owned()).or_default().push(value);
+    }
+
+    /// Records a choice.
+    pub fn note(&mut self, name: &str, text: impl Into<String>) {
+        self.notes.insert(name.to_owned(), text.into());
+    }
+
+    /// Runs a phase and adds its time to the value `name`.
+    pub fn time<T>(&mut self, name: &str, phase: impl FnOnce() -> T) -> T {
+        let start = Instant::now();
+        let result = phase();
+        self.add(name, start.elapsed().as_secs_f64());
+        result
+    }
+
+    /// Takes in the work of another job: values add up, and series add up position by position.
+    pub fn merge(&mut self, other: Work) {
+        for (name, amount) in other.values {
+            self.add(&name, amount);
+        }
+        for (name, theirs) in other.series {
+            let ours = self.series.entry(name).or_default();
+            ours.resize(ours.len().max(theirs.len()), 0.0);
+            ours.iter_mut().zip(theirs).for_each(|(sum, value)| *sum += value);
+        }
+        self.notes.extend(other.notes);
+    }
+}

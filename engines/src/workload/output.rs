@@ -1,0 +1,171 @@
+//! Answers.
+
+use bytemuck::Pod;
+
+use crate::graph::{Buffer, Order, Vertex};
+
+/// One number for each vertex. The greatest value of an integer type means infinity.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Values {
+    /// Depths, core numbers, and distances that cannot reach 2^32.
+    U32(Buffer<u32>),
+    /// Longer whole distances.
+    U64(Buffer<u64>),
+    /// Single-precision ranks.
+    F32(Buffer<f32>),
+    /// Everything else.
+    F64(Buffer<f64>),
+}
+
+/// The state in which a local push ended. Vertices that are not listed hold zeros.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Push {
+    /// The vertices touched, each once.
+    pub vertices: Vec<Vertex>,
+    /// Their personalised PageRank so far.
+    pub estimates: Vec<f64>,
+    /// The mass that they have not passed on.
+    pub residuals: Vec<f64>,
+}
+
+/// The best cluster of one size.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Cluster {
+    /// Its number of vertices.
+    pub size: u32,
+    /// Its cut edges over the lesser of its volume and the rest's.
+    pub conductance: f64,
+}
+
+/// One job's answer.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Output {
+    /// The answer of every kind that is not named below.
+    PerVertex(Values),
+    /// For `wcc`: any one vertex of each vertex's component, the same throughout the component.
+    /// [`Instance::restore`](crate::Instance::restore) makes it the least one.
+    Components(Buffer<Vertex>),
+    /// For `ppr`.
+    Push(Push),
+    /// For `walk` and `dfs`: vertices in the order visited, the source first.
+    Visits(Vec<Vertex>),
+    /// For `cf`.
+    Factors {
+        /// Factors for each vertex.
+        width: usize,
+        /// The factors, vertex after vertex.
+        values: Buffer<f32>,
+    },
+    /// For `landmarks`: the distances from each source.
+    Landmarks(Vec<Values>),
+    /// For `ncp`.
+    Profile {
+        /// The push from each source.
+        pushes: Vec<Push>,
+        /// The best sweep cut of each size that any sweep reached, by ascending size.
+        clusters: Vec<Cluster>,
+    },
+}
+
+impl Values {
+    /// The number of vertices.
+    pub fn len(&self) -> usize {
+        match self {
+            Self::U32(values) => values.len(),
+            Self::U64(values) => values.len(),
+            Self::F32(values) => values.len(),
+            Self::F64(values) => values.len(),
+        }
+    }
+
+    /// Whether there are no vertices.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// One vertex's value. Whole numbers above 2^53 are rounded.
+    #[inline]
+    pub fn real(&self, v: usize) -> f64 {
+        match self {
+            Self::U32(values) if values[v] == u32::MAX => f64::INFINITY,
+            Self::U64(values) if values[v] == u64::MAX => f64::INFINITY,
+            Self::U32(values) => values[v].into(),
+            Self::U64(values) => values[v] as f64,
+            Self::F32(values) => values[v].into(),
+            Self::F64(values) => values[v],
+        }
+    }
+
+    fn restored(self, order: &Order) -> Self {
+        match self {
+            Self::U32(values) => Self::U32(restore_rows(&values, 1, order)),
+            Self::U64(values) => Self::U64(restore_rows(&values, 1, order)),
+            Self::F32(values) => Self::F32(restore_rows(&values, 1, order)),
+            Self::F64(values) => Self::F64(restore_rows(&values, 1, order)),
+        }
+    }
+}
+
+impl Push {
+    /// In the old numbering, by ascending vertex.
+    fn restored(self, old_id: impl Fn(Vertex) -> Vertex) -> Self {
+        let rows = self.vertices.into_iter().map(old_id).zip(self.estimates).zip(self.residuals);
+        let mut rows: Vec<_> = rows.collect();
+        rows.sort_unstable_by_key(|((vertex, _), _)| *vertex);
+        let ((vertices, estimates), residuals) = rows.into_iter().unzip();
+        Self { vertices, estimates, residuals }
+    }
+}
+
+impl Output {
+    /// The values of a [`PerVertex`](Self::PerVertex) answer.
+    pub fn into_values(self) -> Option<Values> {
+        match self {
+            Self::PerVertex(values) => Some(values),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn restored(self, order: Option<&Order>) -> Self {
+        let old_id = |v| order.map_or(v, |order| order.old_id(v));
+        match (self, order) {
+            (Self::Components(labels), None) => Self::Components(least_labels(labels)),
+            (Self::Components(labels), Some(order)) => {
+                Self::Components(least_labels(restore_rows(&labels, 1, order)))
+            }
+            (Self::Push(push), _) => Self::Push(push.restored(old_id)),
+            (Self::Profile { pushes, clusters }, _) => {
+                let pushes = pushes.into_iter().map(|push| push.restored(old_id)).collect();
+                Self::Profile { pushes, clusters }
+            }
+            (output, None) => output,
+            (Self::PerVertex(values), Some(order)) => Self::PerVertex(values.restored(order)),
+            (Self::Visits(visits), _) => Self::Visits(visits.into_iter().map(old_id).collect()),
+            (Self::Factors { width, values }, Some(order)) => {
+                Self::Factors { width, values: restore_rows(&values, width, order) }
+            }
+            (Self::Landmarks(labels), Some(order)) => {
+                Self::Landmarks(labels.into_iter().map(|values| values.restored(order)).collect())
+            }
+        }
+    }
+}
+
+fn restore_rows<T: Pod + Send + Sync>(values: &[T], width: usize, order: &Order) -> Buffer<T> {
+    let new_row = |i: usize| order.new_id((i / width) as Vertex) as usize;
+    Buffer::from_fn(values.len(), |i| values[new_row(i) * width + i % width])
+}
+
+/// Renames each label to the first vertex that bears it. A label that is no vertex is left for the
+/// check to find.
+fn least_labels(mut labels: Buffer<Vertex>) -> Buffer<Vertex> {
+    let mut least = Buffer::filled(labels.len(), Vertex::MAX);
+    for (v, label) in (0..).zip(labels.iter_mut()) {
+        if let Some(least) = least.get_mut(*label as usize) {
+            *least = v.min(*least);
+            *label = *least;
+        }
+    }
+    labels
+}

@@ -1,0 +1,94 @@
+//! Synchronous PageRank as LDBC Graphalytics defines it.
+//!
+//! Ranks start at `1/n`. Each step sets `rank[v] = (1 - d)/n + d (sunk/n + Σ rank[u]/degree[u])`,
+//! summing over the in-neighbours `u`, where `sunk` is the rank of the vertices with no out-arcs.
+//! An engine supplies the sum over in-neighbours and takes the rest from here.
+
+use super::{Facts, Job, Output, Value};
+use crate::graph::Buffer;
+use crate::team::Team;
+
+/// Vertices that one thread shares out at a time.
+const GRAIN: usize = 1 << 14;
+
+/// `f32` or `f64`.
+pub(crate) trait Rank:
+    Value
+    + std::ops::Add<Output = Self>
+    + std::ops::AddAssign
+    + std::ops::Mul<Output = Self>
+    + std::ops::Div<Output = Self>
+{
+}
+
+impl Rank for f32 {}
+impl Rank for f64 {}
+
+/// Turns a vertex's sum of incoming shares into its new rank.
+#[derive(Clone, Copy)]
+pub(crate) struct Step<R> {
+    base: R,
+    damping: R,
+}
+
+impl<R: Rank> Step<R> {
+    /// Gives every vertex its starting rank, from a sum of zero.
+    pub fn start(vertices: usize) -> Self {
+        Self { base: R::from_real(1.0 / vertices as f64), damping: R::ZERO }
+    }
+
+    /// The step that follows ranks of which `sunk` lies on sinks.
+    pub fn after(job: &Job, vertices: usize, sunk: f64) -> Self {
+        let base = (1.0 - job.damping + job.damping * sunk) / vertices as f64;
+        Self { base: R::from_real(base), damping: R::from_real(job.damping) }
+    }
+
+    #[inline(always)]
+    pub fn rank(self, sum: R) -> R {
+        self.base + self.damping * sum
+    }
+
+    /// From some vertices' sums, writes what each sends down an arc, and returns their sunk rank.
+    #[inline(always)]
+    pub fn share(self, sums: &[R], degrees: &[u32], shares: &mut [R]) -> f64 {
+        for ((share, &sum), &degree) in shares.iter_mut().zip(sums).zip(degrees) {
+            *share = self.rank(sum) / R::from_real(degree.max(1).into());
+        }
+        // A sink's share is its whole rank. Lanes keep the additions independent.
+        let mut lanes = [0.0; 8];
+        let sunk = |share: R, degree| if degree == 0 { share.real() } else { 0.0 };
+        let ((shares, last_shares), (degrees, last_degrees)) =
+            (shares.as_chunks::<8>(), degrees.as_chunks::<8>());
+        for (shares, degrees) in shares.iter().zip(degrees) {
+            (0..8).for_each(|lane| lanes[lane] += sunk(shares[lane], degrees[lane]));
+        }
+        let last =
+            last_shares.iter().zip(last_degrees).map(|(&share, &degree)| sunk(share, degree));
+        last.chain(lanes).sum()
+    }
+}
+
+/// Runs the job. `gather(shares, sums)` must set each vertex's sum to the total of its
+/// in-neighbours' shares.
+pub(crate) fn iterate<R: Rank>(
+    job: &Job,
+    facts: &Facts,
+    team: Team,
+    mut gather: impl FnMut(&[R], &mut [R]),
+) -> Output {
+    let vertices = facts.shape.vertices;
+    let (mut shares, mut sums) = (Buffer::<R>::zeroed(vertices), Buffer::<R>::zeroed(vertices));
+    let mut step = Step::start(vertices);
+    for _ in 0..job.iterations {
+        let inputs = sums.chunks(GRAIN).zip(facts.out_degrees.chunks(GRAIN));
+        let sunk = team.sum(inputs.zip(shares.chunks_mut(GRAIN)), |((sums, degrees), shares)| {
+            step.share(sums, degrees, shares)
+        });
+        gather(&shares, &mut sums);
+        step = Step::after(job, vertices, sunk);
+    }
+    team.each(sums.chunks_mut(GRAIN), |sums| {
+        sums.iter_mut().for_each(|sum| *sum = step.rank(*sum))
+    });
+    Output::PerVertex(R::wrap(sums))
+}

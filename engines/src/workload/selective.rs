@@ -1,0 +1,146 @@
+//! The propagations in which the best value wins: `bfs`, `sssp`, `wcc` and `sswp`.
+
+use std::marker::PhantomData;
+
+use super::{Combine, Output, Propagation, Value, Values};
+use crate::Result;
+use crate::graph::{Buffer, Vertex, Weight};
+
+/// A weight as a value of type `V`, without passing through a float.
+pub(super) trait Length<V>: Weight {
+    fn length(self) -> V;
+}
+
+impl Length<u32> for () {
+    #[inline(always)]
+    fn length(self) -> u32 {
+        1
+    }
+}
+
+impl<V: From<u32>> Length<V> for u32 {
+    #[inline(always)]
+    fn length(self) -> V {
+        self.into()
+    }
+}
+
+impl Length<f64> for f64 {
+    #[inline(always)]
+    fn length(self) -> f64 {
+        self
+    }
+}
+
+/// Distance from the source; depth when weights are `()`.
+pub(super) struct Shortest<V, W>(PhantomData<(V, W)>);
+
+impl<V, W> Shortest<V, W> {
+    pub fn new() -> Self {
+        Self(PhantomData)
+    }
+}
+
+impl<V: Value, W: Length<V>> Propagation for Shortest<V, W> {
+    type Value = V;
+    type Weight = W;
+    const COMBINE: Combine = Combine::Min;
+    const IDENTITY: V = V::INFINITE;
+    const LINEAR: bool = true;
+    const EMPTY_PATH: V = V::ZERO;
+    const BY_LEVEL: bool = size_of::<W>() == 0;
+
+    #[inline(always)]
+    fn initial(&self, v: Vertex, source: Option<Vertex>) -> V {
+        if Some(v) == source { V::ZERO } else { V::INFINITE }
+    }
+
+    #[inline(always)]
+    fn along(distance: V, weight: W) -> V {
+        distance.plus(weight.length())
+    }
+
+    #[inline(always)]
+    fn extend(distance: V, length: V) -> V {
+        distance.plus(length)
+    }
+
+    fn finish(&self, distances: Buffer<V>, _: Option<Vertex>) -> Result<Output> {
+        Ok(Output::PerVertex(V::wrap(distances)))
+    }
+}
+
+/// The least index in each component, by label propagation.
+pub(super) struct Components;
+
+impl Propagation for Components {
+    type Value = Vertex;
+    type Weight = ();
+    const COMBINE: Combine = Combine::Min;
+    const IDENTITY: Vertex = Vertex::MAX;
+    const LINEAR: bool = true;
+    const EMPTY_PATH: Vertex = 0;
+
+    #[inline(always)]
+    fn initial(&self, v: Vertex, _: Option<Vertex>) -> Vertex {
+        v
+    }
+
+    #[inline(always)]
+    fn along(label: Vertex, (): ()) -> Vertex {
+        label
+    }
+
+    #[inline(always)]
+    fn extend(label: Vertex, _: Vertex) -> Vertex {
+        label
+    }
+
+    fn finish(&self, labels: Buffer<Vertex>, _: Option<Vertex>) -> Result<Output> {
+        Ok(Output::Components(labels))
+    }
+}
+
+/// The greatest, over paths from the source, of the least weight on the path: infinite at the
+/// source and 0 where no path leads.
+pub(super) struct Widest<V, W>(PhantomData<(V, W)>);
+
+impl<V, W> Widest<V, W> {
+    pub fn new() -> Self {
+        Self(PhantomData)
+    }
+}
+
+impl<V: Value, W: Length<V>> Propagation for Widest<V, W> {
+    type Value = V;
+    type Weight = W;
+    const COMBINE: Combine = Combine::Max;
+    const IDENTITY: V = V::ZERO;
+    const LINEAR: bool = true;
+    const EMPTY_PATH: V = V::INFINITE;
+
+    #[inline(always)]
+    fn initial(&self, v: Vertex, source: Option<Vertex>) -> V {
+        if Some(v) == source { V::INFINITE } else { V::ZERO }
+    }
+
+    #[inline(always)]
+    fn along(width: V, weight: W) -> V {
+        Self::extend(width, weight.length())
+    }
+
+    #[inline(always)]
+    fn extend(width: V, narrowest: V) -> V {
+        if narrowest < width { narrowest } else { width }
+    }
+
+    /// Always `f64`, because a weight of `u32::MAX` would read as infinite in a `u32`.
+    fn finish(&self, widths: Buffer<V>, source: Option<Vertex>) -> Result<Output> {
+        let mut reals = Buffer::zeroed(widths.len());
+        reals.iter_mut().zip(widths.iter()).for_each(|(real, width)| *real = width.real());
+        if let Some(source) = source {
+            reals[source as usize] = f64::INFINITY;
+        }
+        Ok(Output::PerVertex(Values::F64(reals)))
+    }
+}

@@ -1,0 +1,12 @@
+//! `cachewalk list`.
+
+use crate::error::{Error, Exit, Result};
+
+#[derive(clap::Args)]
+pub struct Args {}
+
+impl Args {
+    pub fn run(self, _: &cachewalk_engines::Registry) -> Result<Exit> {
+        Err(Error::failed("this command is not built yet"))
+    }
+}

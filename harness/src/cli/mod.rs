@@ -1,0 +1,63 @@
+//! The command line: one file for each command.
+
+mod compare;
+mod doctor;
+mod graph;
+mod list;
+mod report;
+mod run;
+mod solve;
+
+use std::process::ExitCode;
+
+use cachewalk_engines::Registry;
+use clap::{Parser, Subcommand};
+
+/// Benchmark cache-efficient graph engines on your graphs and your machine.
+#[derive(Parser)]
+#[command(name = "cachewalk", version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run the experiments in YAML specs; again with the same folder, resume them
+    Run(run::Args),
+    /// Rebuild the tables, figures and report of result folders
+    Report(report::Args),
+    /// Compare two result folders, and exit with 3 on a regression
+    Compare(compare::Args),
+    /// Run one workload, check its answer and print it
+    Solve(solve::Args),
+    /// Inspect, convert, fetch and store graphs
+    Graph(graph::Args),
+    /// List the engines, their options and the workloads
+    List(list::Args),
+    /// Show this machine's topology, counters, sources of noise and memory speeds
+    Doctor(doctor::Args),
+    #[command(hide = true)]
+    Worker(crate::run::WorkerArgs),
+}
+
+/// Runs the command line over these engines. Call it from `main` and nowhere else: the harness
+/// starts the same executable again for its worker processes.
+pub fn main(registry: &Registry) -> ExitCode {
+    let result = match Cli::parse().command {
+        Command::Run(args) => args.run(registry),
+        Command::Report(args) => args.run(),
+        Command::Compare(args) => args.run(),
+        Command::Solve(args) => args.run(registry),
+        Command::Graph(args) => args.run(),
+        Command::List(args) => args.run(registry),
+        Command::Doctor(args) => args.run(),
+        Command::Worker(args) => args.run(registry),
+    };
+    result
+        .unwrap_or_else(|error| {
+            eprintln!("error: {error}");
+            error.exit
+        })
+        .into()
+}

@@ -1,0 +1,21 @@
+//! A reproducible benchmark and profiling harness for cache-efficient graph processing.
+//!
+//! Data flows one way: spec, plan, graph, worker, samples, report. The library's surface is small:
+//! [`main`] runs the whole command line over a [`Registry`](engines::Registry) of engines, and
+//! [`conformance`] tests an engine.
+
+mod cli;
+pub mod conformance;
+mod dataset;
+mod error;
+mod external;
+mod machine;
+mod report;
+mod results;
+mod run;
+mod spec;
+mod stats;
+mod verify;
+
+pub use cachewalk_engines as engines;
+pub use cli::main;
