@@ -19,6 +19,15 @@ mod vector;
 mod work;
 pub mod workload;
 
+mod depgraph;
+mod forkgraph;
+mod graphso;
+mod ligra;
+mod segmented;
+mod serial;
+mod syze;
+mod tuned;
+
 pub use engine::{Description, Engine, Input, Outcome, Prepared};
 pub use error::{Error, Result};
 pub use instance::Instance;

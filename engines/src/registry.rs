@@ -14,6 +14,14 @@ impl Registry {
     /// The engines of this crate.
     pub fn builtin() -> Self {
         let mut registry = Self { engines: Vec::new() };
+        crate::serial::register(&mut registry);
+        crate::ligra::register(&mut registry);
+        crate::segmented::register(&mut registry);
+        crate::syze::register(&mut registry);
+        crate::forkgraph::register(&mut registry);
+        crate::graphso::register(&mut registry);
+        crate::depgraph::register(&mut registry);
+        crate::tuned::register(&mut registry);
         registry
     }
 

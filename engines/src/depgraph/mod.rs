@@ -1,0 +1,3 @@
+//! The `depgraph` engine.
+
+pub(crate) fn register(_: &mut crate::Registry) {}

@@ -1,0 +1,3 @@
+//! The `forkgraph` engine.
+
+pub(crate) fn register(_: &mut crate::Registry) {}

@@ -1,0 +1,3 @@
+//! The `graphso` engine.
+
+pub(crate) fn register(_: &mut crate::Registry) {}

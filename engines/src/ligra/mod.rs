@@ -1,0 +1,3 @@
+//! The `ligra` engine.
+
+pub(crate) fn register(_: &mut crate::Registry) {}

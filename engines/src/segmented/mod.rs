@@ -1,0 +1,3 @@
+//! The `segmented` engine.
+
+pub(crate) fn register(_: &mut crate::Registry) {}

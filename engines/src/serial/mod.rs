@@ -1,0 +1,3 @@
+//! The `serial` engine.
+
+pub(crate) fn register(_: &mut crate::Registry) {}

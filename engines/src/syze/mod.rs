@@ -1,0 +1,3 @@
+//! The `syze` engine.
+
+pub(crate) fn register(_: &mut crate::Registry) {}

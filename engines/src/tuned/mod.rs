@@ -1,0 +1,3 @@
+//! The `tuned` engine.
+
+pub(crate) fn register(_: &mut crate::Registry) {}
