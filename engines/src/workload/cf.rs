@@ -1,1 +1,185 @@
-//! Collaborative filtering.
+//! Collaborative filtering: matrix factorisation by synchronous gradient steps.
+//!
+//! Each step moves `x[v]` along `Σ (r(u,v) - x[u]·x[v]) x[u]`, summed over its neighbours `u` in
+//! the graph ignoring direction. An engine supplies that sum, from [`Factors::gradient`] over any
+//! split of each vertex's arcs, and takes the rest from here.
+
+use std::ops::Range;
+
+use super::{Facts, Job, Output};
+use crate::graph::{Buffer, Csr, Vertex, Weight};
+use crate::team::{Team, pieces};
+use crate::{VectorPath, random, with_weight};
+
+const LANES: usize = 8;
+/// Vertices that one thread steps at a time.
+const VERTEX_GRAIN: usize = 1 << 11;
+/// Arcs that one thread pulls at a time.
+const ARC_GRAIN: usize = 1 << 15;
+
+/// Eight factors. A vertex holds a whole number of these, padded with zeros that stay zeros.
+pub(crate) type Lanes = [f32; LANES];
+
+/// The [`Lanes`] that each vertex holds in this job.
+pub(crate) fn stride(job: &Job) -> usize {
+    job.factors.div_ceil(LANES)
+}
+
+/// Every vertex's factors at the start of a step.
+#[derive(Clone, Copy)]
+pub(crate) struct Factors<'a> {
+    lanes: &'a [Lanes],
+    stride: usize,
+}
+
+impl<'a> Factors<'a> {
+    /// The [`Lanes`] that each vertex holds.
+    #[inline(always)]
+    pub fn stride(self) -> usize {
+        self.stride
+    }
+
+    #[inline(always)]
+    pub fn of(self, v: Vertex) -> &'a [Lanes] {
+        &self.lanes[v as usize * self.stride..][..self.stride]
+    }
+
+    /// Sets `sum` to the part of the gradient of `v` that comes from these neighbours.
+    #[inline(always)]
+    pub fn gradient<W: Weight>(
+        self,
+        v: Vertex,
+        raters: &[Vertex],
+        ratings: &[W],
+        sum: &mut [Lanes],
+    ) {
+        match self.stride {
+            1 => self.gradient_in_registers::<W, 1>(v, raters, ratings, sum),
+            2 => self.gradient_in_registers::<W, 2>(v, raters, ratings, sum),
+            _ => {
+                sum.fill([0.0; LANES]);
+                for (&u, rating) in raters.iter().zip(ratings) {
+                    add_term(self.of(v), self.of(u), rating.real() as f32, sum);
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn gradient_in_registers<W: Weight, const STRIDE: usize>(
+        self,
+        v: Vertex,
+        raters: &[Vertex],
+        ratings: &[W],
+        sum: &mut [Lanes],
+    ) {
+        let (rows, _) = self.lanes.as_chunks::<STRIDE>();
+        let (own, mut total) = (rows[v as usize], [[0.0; LANES]; STRIDE]);
+        for (&u, rating) in raters.iter().zip(ratings) {
+            add_term(&own, &rows[u as usize], rating.real() as f32, &mut total);
+        }
+        sum.copy_from_slice(&total);
+    }
+}
+
+#[inline(always)]
+fn add_term(own: &[Lanes], theirs: &[Lanes], rating: f32, sum: &mut [Lanes]) {
+    let mut products = [-0.0; LANES];
+    for (own, theirs) in own.iter().zip(theirs) {
+        (0..LANES).for_each(|k| products[k] += own[k] * theirs[k]);
+    }
+    let halves: [f32; 4] = std::array::from_fn(|k| products[k] + products[k + 4]);
+    let error = rating - ((halves[0] + halves[2]) + (halves[1] + halves[3]));
+    for (sum, theirs) in sum.iter_mut().zip(theirs) {
+        (0..LANES).for_each(|k| sum[k] += error * theirs[k]);
+    }
+}
+
+/// Runs the job. `degree` counts a vertex's neighbours ignoring direction, and
+/// `gather(factors, gradients)` must set each vertex's gradient, [`stride`] lanes apiece.
+pub(crate) fn iterate(
+    job: &Job,
+    facts: &Facts,
+    team: Team,
+    degree: impl Fn(Vertex) -> usize + Sync,
+    mut gather: impl FnMut(Factors<'_>, &mut [Lanes]),
+) -> Output {
+    let (width, stride) = (job.factors, stride(job));
+    let greatest = facts.shape.max_weight.abs().max(facts.shape.min_weight.abs());
+    let greatest = if greatest > 0.0 { greatest } else { 1.0 };
+    let mut lanes = starting_factors(job, facts, team, (greatest / width as f64).sqrt());
+    let mut gradients = Buffer::<Lanes>::zeroed(lanes.len());
+    let (step, regularization) = (job.step as f32, job.regularization as f32);
+    for _ in 0..job.iterations {
+        gather(Factors { lanes: &lanes, stride }, &mut gradients);
+        let grain = VERTEX_GRAIN * stride;
+        let tasks = lanes.chunks_mut(grain).zip(gradients.chunks(grain)).enumerate();
+        team.each(tasks, |(task, (lanes, gradients))| {
+            let rows = lanes.chunks_exact_mut(stride).zip(gradients.chunks_exact(stride));
+            for (v, (own, gradient)) in (task * VERTEX_GRAIN..).zip(rows) {
+                let scale = (1.0 / (greatest * degree(v as Vertex).max(1) as f64)) as f32;
+                for (x, slope) in own.as_flattened_mut().iter_mut().zip(gradient.as_flattened()) {
+                    *x += step * (slope * scale - regularization * *x);
+                }
+            }
+        });
+    }
+    drop(gradients);
+    let mut values = Buffer::zeroed(facts.shape.vertices * width);
+    let tasks = values.chunks_mut(VERTEX_GRAIN * width).zip(lanes.chunks(VERTEX_GRAIN * stride));
+    team.each(tasks, |(values, lanes)| {
+        for (row, padded) in values.chunks_exact_mut(width).zip(lanes.chunks_exact(stride)) {
+            row.copy_from_slice(&padded.as_flattened()[..width]);
+        }
+    });
+    Output::Factors { width, values }
+}
+
+fn starting_factors(job: &Job, facts: &Facts, team: Team, scale: f64) -> Buffer<Lanes> {
+    let (width, stride, seed) = (job.factors, stride(job), job.seed);
+    let mut lanes = Buffer::<Lanes>::zeroed(facts.shape.vertices * stride);
+    team.each(lanes.chunks_mut(VERTEX_GRAIN * stride).enumerate(), |(task, lanes)| {
+        for (v, own) in (task * VERTEX_GRAIN..).zip(lanes.chunks_exact_mut(stride)) {
+            let first = u64::from(facts.original_id(v as Vertex)) * width as u64;
+            for (index, x) in (first..).zip(&mut own.as_flattened_mut()[..width]) {
+                *x = (scale * random::unit(seed, index)) as f32;
+            }
+        }
+    });
+    lanes
+}
+
+/// Runs the job by a plain pull over `ratings`, the graph ignoring direction.
+pub(crate) fn pull(
+    job: &Job,
+    facts: &Facts,
+    team: Team,
+    ratings: &Csr,
+    path: VectorPath,
+) -> Output {
+    let tasks = ratings.split(ARC_GRAIN);
+    let gather = |factors: Factors<'_>, gradients: &mut [Lanes]| {
+        let slices = pieces(gradients, tasks.iter().map(|task| task.len() * factors.stride));
+        team.each(tasks.iter().cloned().zip(slices), |(task, gradients)| {
+            with_weight!(ratings.weights().kind(), W => path.run(
+                #[inline(always)]
+                || pull_rows::<W>(ratings, factors, task, gradients)
+            ));
+        });
+    };
+    iterate(job, facts, team, |v| ratings.degree(v), gather)
+}
+
+#[inline(always)]
+fn pull_rows<W: Weight>(
+    ratings: &Csr,
+    factors: Factors<'_>,
+    rows: Range<usize>,
+    gradients: &mut [Lanes],
+) {
+    let arcs = ratings.arcs::<W>();
+    for (v, gradient) in rows.zip(gradients.chunks_exact_mut(factors.stride)) {
+        let v = v as Vertex;
+        factors.gradient(v, arcs.neighbors(v), arcs.weights(v), gradient);
+    }
+}
