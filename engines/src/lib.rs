@@ -20,7 +20,7 @@ mod work;
 pub mod workload;
 
 mod depgraph;
-mod forkgraph;
+pub mod forkgraph;
 mod graphso;
 mod ligra;
 mod segmented;

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::Engine;
+use crate::workload::{Builtin, Definitions, Kind};
 
 /// A set of engines, looked up by name.
 #[derive(Clone)]
@@ -13,15 +14,20 @@ pub struct Registry {
 impl Registry {
     /// The engines of this crate.
     pub fn builtin() -> Self {
+        Self::with::<Builtin>()
+    }
+
+    /// The engines of this crate, compiled for a set of propagations that has been added to.
+    pub fn with<D: Definitions>() -> Self {
         let mut registry = Self { engines: Vec::new() };
-        crate::serial::register(&mut registry);
-        crate::ligra::register(&mut registry);
-        crate::segmented::register(&mut registry);
-        crate::syze::register(&mut registry);
-        crate::forkgraph::register(&mut registry);
-        crate::graphso::register(&mut registry);
-        crate::depgraph::register(&mut registry);
-        crate::tuned::register(&mut registry);
+        crate::serial::register::<D>(&mut registry);
+        crate::ligra::register::<D>(&mut registry);
+        crate::segmented::register::<D>(&mut registry);
+        crate::syze::register::<D>(&mut registry);
+        crate::forkgraph::register::<D>(&mut registry);
+        crate::graphso::register::<D>(&mut registry);
+        crate::depgraph::register::<D>(&mut registry);
+        crate::tuned::register::<D>(&mut registry);
         registry
     }
 
@@ -35,6 +41,13 @@ impl Registry {
     /// The engine called `name`.
     pub fn get(&self, name: &str) -> Option<&dyn Engine> {
         self.iter().find(|engine| engine.describe().name == name)
+    }
+
+    /// Every kind of job that can be named: the built-in ones, then those that were added.
+    pub fn kinds(&self) -> Vec<Kind> {
+        let listed = self.iter().flat_map(|engine| engine.describe().workloads);
+        let kinds: std::collections::BTreeSet<_> = listed.chain(Kind::ALL.to_vec()).collect();
+        kinds.into_iter().collect()
     }
 
     /// Every engine, in the order registered.

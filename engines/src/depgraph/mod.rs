@@ -1,3 +1,3 @@
 //! The `depgraph` engine.
 
-pub(crate) fn register(_: &mut crate::Registry) {}
+pub(crate) fn register<D: crate::workload::Definitions>(_: &mut crate::Registry) {}

@@ -6,6 +6,7 @@ mod csr;
 mod order;
 mod source;
 mod transform;
+mod views;
 mod weights;
 
 use std::sync::Arc;
@@ -16,6 +17,7 @@ pub use csr::{Arcs, Csr};
 pub use order::Order;
 pub(crate) use order::Reordering;
 pub use source::{ArcBlock, ArcSource, Shape};
+pub(crate) use views::Views;
 pub use weights::{Weight, WeightKind, WeightSlice, Weights};
 
 /// A vertex's index, from 0. Indices ascend with the ids that users see.

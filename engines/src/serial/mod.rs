@@ -1,3 +1,120 @@
-//! The `serial` engine.
+//! The best plain sequential algorithm for each workload, one job to a core.
+//!
+//! This is the baseline that keeps a speed-up honest: a parallel engine that loses to it has only
+//! paid for its own overhead.
 
-pub(crate) fn register(_: &mut crate::Registry) {}
+mod brandes;
+mod components;
+mod cores;
+mod local;
+mod propagate;
+pub(crate) mod queues;
+
+use std::marker::PhantomData;
+
+use crate::graph::{Graph, Views};
+use crate::options::Options;
+use crate::team::Team;
+use crate::workload::pagerank::{self, Rank};
+use crate::workload::{Definitions, Facts, Job, Kind, Output, Precision, Values, sweep};
+use crate::{Description, Engine, Input, Outcome, Prepared, Registry, Resources, Result, Work};
+
+use propagate::Search;
+
+pub(crate) fn register<D: Definitions>(registry: &mut Registry) {
+    registry.register(Serial::<D>(PhantomData));
+}
+
+struct Serial<D>(PhantomData<D>);
+
+impl<D: Definitions> Engine for Serial<D> {
+    fn describe(&self) -> Description {
+        let summary = "the best plain sequential algorithms, one job to a core";
+        Description::new("serial", summary, &[Kind::ALL, D::ADDED].concat())
+    }
+
+    fn prepare(
+        &self,
+        input: Input,
+        jobs: &[Job],
+        _: &Options,
+        _: &Resources,
+    ) -> Result<Box<dyn Prepared>> {
+        let graph = input.into_graph()?;
+        // Union-find ignores direction by itself.
+        let others: Vec<_> = jobs.iter().filter(|job| job.kind != Kind::Wcc).cloned().collect();
+        Ok(Box::new(Sequential::<D> {
+            facts: Facts::gather(&graph, jobs)?,
+            views: Views::new(graph.clone(), &others, |kind| kind == Kind::PageRank),
+            graph,
+            definitions: PhantomData,
+        }))
+    }
+}
+
+struct Sequential<D> {
+    graph: Graph,
+    views: Views,
+    facts: Facts,
+    definitions: PhantomData<D>,
+}
+
+impl<D: Definitions> Prepared for Sequential<D> {
+    fn run(&mut self, jobs: &[Job], _detail: bool) -> Result<Outcome> {
+        let pushers = local::Pushers::default();
+        Team::of(1).run_jobs(jobs, |job, work| self.solve(job, &pushers, work))
+    }
+}
+
+impl<D: Definitions> Sequential<D> {
+    /// The sources of `bc`, `landmarks` and `ncp` are a batch too, and go one to a core.
+    fn solve(&self, job: &Job, pushers: &local::Pushers, work: &mut Work) -> Result<Output> {
+        let graph = || self.views.forward(job.kind);
+        let source = || job.sources[0];
+        Ok(match job.kind {
+            Kind::Wcc => components::union_find(&self.graph, work),
+            Kind::KCore => cores::peel(graph().csr(), work),
+            Kind::PageRank if job.precision == Precision::F32 => self.pagerank::<f32>(job, work),
+            Kind::PageRank => self.pagerank::<f64>(job, work),
+            Kind::Cf => unimplemented!(),
+            Kind::Bc => {
+                brandes::betweenness(job, graph(), |query, work| self.distances(query, work), work)?
+            }
+            Kind::Ppr => Output::Push(pushers.push(job, graph().csr(), work)),
+            Kind::Walk => Output::Visits(local::walk(job, graph().csr(), work)),
+            Kind::Dfs => Output::Visits(local::preorder(source(), graph().csr(), work)),
+            Kind::Landmarks => {
+                let distances = |query: &Job, work: &mut Work| self.distances(query, work);
+                Output::Landmarks(Team::of(1).run_each(&job.queries(), work, distances)?)
+            }
+            Kind::Ncp => {
+                let push =
+                    |query: &Job, work: &mut Work| Ok(pushers.push(query, graph().csr(), work));
+                let pushes = Team::of(1).run_each(&job.queries(), work, push)?;
+                sweep::profile(pushes, graph().csr(), &self.facts, Team::all())
+            }
+            _ => self.propagate(job, work)?,
+        })
+    }
+
+    fn propagate(&self, job: &Job, work: &mut Work) -> Result<Output> {
+        let search = Search { graph: &self.graph, job, work };
+        D::visit(job, &self.facts, search).expect("every other kind is a propagation")
+    }
+
+    fn distances(&self, query: &Job, work: &mut Work) -> Result<Values> {
+        Ok(self.propagate(query, work)?.into_values().expect("a search gives distances"))
+    }
+
+    fn pagerank<R: Rank>(&self, job: &Job, work: &mut Work) -> Output {
+        let incoming = self.views.reversed(job.kind).csr();
+        work.count("edges_visited", incoming.arc_count() * u64::from(job.iterations));
+        work.count("rounds", job.iterations.into());
+        pagerank::iterate::<R>(job, &self.facts, Team::of(1), |shares, sums| {
+            let arcs = incoming.arcs::<()>();
+            for (v, sum) in (0..).zip(sums) {
+                *sum = pagerank::sum_of(shares, arcs.neighbors(v));
+            }
+        })
+    }
+}

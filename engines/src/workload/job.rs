@@ -107,8 +107,8 @@ impl Job {
 
     /// Whether the answer depends on the graph's weights.
     pub fn reads_weights(&self) -> bool {
-        use Kind::{Adsorption, Cf, Landmarks, Sssp, Sswp};
-        self.weighted || matches!(self.kind, Sssp | Sswp | Landmarks | Adsorption | Cf)
+        use Kind::{Adsorption, Cf, Custom, Landmarks, Sssp, Sswp};
+        self.weighted || matches!(self.kind, Sssp | Sswp | Landmarks | Adsorption | Cf | Custom(_))
     }
 
     /// Checks that the job has an answer on such a graph.

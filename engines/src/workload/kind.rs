@@ -1,5 +1,6 @@
 //! The kinds of job and the parameters that each takes.
 
+use super::Custom;
 use crate::options::{Domain, OptionSpec};
 
 /// An algorithm. `docs/workloads.md` defines each answer.
@@ -38,6 +39,8 @@ pub enum Kind {
     Landmarks,
     /// The network community profile.
     Ncp,
+    /// A propagation that a library user added through [`Definitions`](super::Definitions).
+    Custom(&'static Custom),
 }
 
 /// How many sources a job takes.
@@ -52,7 +55,7 @@ pub enum Sources {
 }
 
 impl Kind {
-    /// Every kind.
+    /// Every built-in kind.
     pub const ALL: &[Self] = &[
         Self::Bfs,
         Self::Sssp,
@@ -102,10 +105,11 @@ impl Kind {
             Self::Dfs => "dfs",
             Self::Landmarks => "landmarks",
             Self::Ncp => "ncp",
+            Self::Custom(custom) => custom.name,
         }
     }
 
-    /// The kind called `name`.
+    /// The built-in kind called `name`.
     pub fn named(name: &str) -> Option<Self> {
         Self::ALL.iter().copied().find(|kind| kind.name() == name)
     }
@@ -117,6 +121,7 @@ impl Kind {
                 Sources::One
             }
             Self::Bc | Self::Landmarks | Self::Ncp => Sources::Many,
+            Self::Custom(custom) => custom.sources,
             _ => Sources::None,
         }
     }

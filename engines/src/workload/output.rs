@@ -127,6 +127,24 @@ impl Output {
         }
     }
 
+    /// For a [`Landmarks`](Self::Landmarks) answer, a lower and an upper bound on the distance from
+    /// `from` to `to`, by the triangle inequality. Labels hold distances *from* the landmarks, so on
+    /// a `directed` graph they give no upper bound.
+    pub fn distance_bounds(&self, from: Vertex, to: Vertex, directed: bool) -> Option<(f64, f64)> {
+        let Self::Landmarks(labels) = self else { return None };
+        let (mut low, mut high) = (0.0f64, if from == to { 0.0 } else { f64::INFINITY });
+        for label in labels {
+            if from.max(to) as usize >= label.len() {
+                return None;
+            }
+            let (a, b) = (label.real(from as usize), label.real(to as usize));
+            // Two infinities give NaN, which `max` passes over.
+            low = low.max(if directed { b - a } else { (b - a).abs() });
+            high = if directed { high } else { high.min(a + b) };
+        }
+        Some((low, high))
+    }
+
     pub(crate) fn restored(self, order: Option<&Order>) -> Self {
         let old_id = |v| order.map_or(v, |order| order.old_id(v));
         match (self, order) {

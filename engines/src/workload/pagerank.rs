@@ -5,7 +5,7 @@
 //! An engine supplies the sum over in-neighbours and takes the rest from here.
 
 use super::{Facts, Job, Output, Value};
-use crate::graph::Buffer;
+use crate::graph::{Buffer, Vertex};
 use crate::team::Team;
 
 /// Vertices that one thread shares out at a time.
@@ -66,6 +66,19 @@ impl<R: Rank> Step<R> {
             last_shares.iter().zip(last_degrees).map(|(&share, &degree)| sunk(share, degree));
         last.chain(lanes).sum()
     }
+}
+
+/// The total of some vertices' shares. Four running sums let the additions overlap, and lose less
+/// to rounding at a hub than one would.
+#[inline(always)]
+pub(crate) fn sum_of<R: Rank>(shares: &[R], vertices: &[Vertex]) -> R {
+    let (fours, rest) = vertices.as_chunks::<4>();
+    let mut sums = [R::ZERO; 4];
+    for four in fours {
+        (0..4).for_each(|lane| sums[lane] += shares[four[lane] as usize]);
+    }
+    let sum = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+    rest.iter().fold(sum, |sum, &u| sum + shares[u as usize])
 }
 
 /// Runs the job. `gather(shares, sums)` must set each vertex's sum to the total of its

@@ -1,0 +1,72 @@
+//! Brandes' two passes over the shortest paths from one source, from "A Faster Algorithm for
+//! Betweenness Centrality". An engine finds the distances.
+
+use super::{Value, Values};
+use crate::graph::{Arcs, Buffer, Csr, Vertex, Weight};
+use crate::with_weight;
+
+/// Adds one source's dependencies to `scores`, given the `sssp` (if `weighted`) or `bfs` answer
+/// from it. Returns the arcs visited.
+pub(crate) fn accumulate(csr: &Csr, weighted: bool, distances: &Values, scores: &mut [f64]) -> u64 {
+    match distances {
+        Values::U32(depths) if !weighted => from_distances(csr.arcs::<()>(), depths, scores),
+        Values::U32(distances) => {
+            with_weight!(csr.weights().kind(), W => from_distances(csr.arcs::<W>(), distances, scores))
+        }
+        Values::U64(distances) => from_distances(csr.arcs::<u32>(), distances, scores),
+        Values::F64(distances) => from_distances(csr.arcs::<f64>(), distances, scores),
+        Values::F32(_) => unreachable!("no distance is held in single precision"),
+    }
+}
+
+fn from_distances<V: Value, W: Weight>(arcs: Arcs<W>, distances: &[V], scores: &mut [f64]) -> u64 {
+    let reached = distances.iter().copied().zip(0..).filter(|(d, _)| *d != V::INFINITE);
+    let mut reached: Vec<(V, Vertex)> = reached.collect();
+    reached.sort_unstable_by(|a, b| a.0.partial_cmp(&b.0).expect("no distance is NaN"));
+    let order: Vec<Vertex> = reached.into_iter().map(|(_, v)| v).collect();
+
+    // Weights are above 0, so the source alone comes first.
+    let mut paths = Buffer::<f64>::zeroed(distances.len());
+    paths[order[0] as usize] = 1.0;
+    for &u in &order {
+        let count = paths[u as usize];
+        successors(arcs, distances, u).for_each(|v| paths[v] += count);
+    }
+    2 * pass_back(arcs, distances, &order, &mut paths, scores)
+}
+
+/// The backward pass alone. `order` lists the reached vertices by ascending distance, and `paths`
+/// counts the shortest paths to each. Returns the arcs visited.
+///
+/// Each count is replaced by `(1 + dependency) / count`, so that an arc costs one addition.
+pub(crate) fn pass_back<V: Value, W: Weight>(
+    arcs: Arcs<W>,
+    distances: &[V],
+    order: &[Vertex],
+    paths: &mut [f64],
+    scores: &mut [f64],
+) -> u64 {
+    let mut visited = 0;
+    for &u in order[1..].iter().rev() {
+        let beyond: f64 = successors(arcs, distances, u).map(|v| paths[v]).sum();
+        let count = paths[u as usize];
+        scores[u as usize] += count * beyond;
+        paths[u as usize] = 1.0 / count + beyond;
+        visited += arcs.degree(u) as u64;
+    }
+    visited
+}
+
+/// The out-neighbours that `u` precedes on a shortest path.
+#[inline(always)]
+fn successors<V: Value, W: Weight>(
+    arcs: Arcs<W>,
+    distances: &[V],
+    u: Vertex,
+) -> impl Iterator<Item = usize> {
+    let distance = distances[u as usize];
+    let is_tight = move |&(v, weight): &(Vertex, W)| {
+        distances[v as usize] == distance.plus(V::from_real(weight.real()))
+    };
+    arcs.of(u).filter(is_tight).map(|(v, _)| v as usize)
+}
