@@ -1,0 +1,66 @@
+//! Totals from counters that the kernel ran for only part of the time.
+
+/// The share of the threads' time that may go wholly uncounted: an idle thread can wake too
+/// briefly to get its turn on a counter.
+const NEGLIGIBLE: f64 = 0.01;
+
+/// A count, and the nanoseconds for which its counter was wanted and was really counting.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Tally {
+    pub count: u64,
+    pub enabled: u64,
+    pub running: u64,
+}
+
+impl Tally {
+    /// Resetting a counter would leave its times, so all three are taken as differences.
+    pub fn since(self, start: Self) -> Self {
+        Self {
+            count: self.count.saturating_sub(start.count),
+            enabled: self.enabled.saturating_sub(start.enabled),
+            running: self.running.saturating_sub(start.running),
+        }
+    }
+}
+
+/// An event's estimated total over all threads, and the share of their time that was counted.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Scaled {
+    pub total: f64,
+    pub share: f64,
+}
+
+/// Scales each thread by its own times. `None` if a thread worked and was never counted.
+pub fn scale(threads: &[Tally]) -> Option<Scaled> {
+    let sum = |part: fn(&Tally) -> f64| threads.iter().map(part).fold(0.0, |sum, x| sum + x);
+    let enabled = sum(|t| t.enabled as f64);
+    if sum(|t| if t.running == 0 { t.enabled as f64 } else { 0.0 }) > NEGLIGIBLE * enabled {
+        return None;
+    }
+    let total = sum(|t| t.count as f64 * (t.enabled as f64 / t.running.max(1) as f64)).round();
+    let share = if enabled > 0.0 { sum(|t| t.running as f64) / enabled } else { 1.0 };
+    Some(Scaled { total, share })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn tally(count: u64, enabled: u64, running: u64) -> Tally {
+        Tally { count, enabled, running }
+    }
+
+    #[test]
+    fn each_thread_is_scaled_by_its_own_times_within_the_region() {
+        let multiplexed = tally(1100, 5400, 5100).since(tally(1000, 5000, 5000));
+        let scaled = scale(&[multiplexed, tally(50, 400, 400)]);
+        assert_eq!(scaled, Some(Scaled { total: 450.0, share: 0.625 }));
+    }
+
+    #[test]
+    fn a_worker_that_was_never_counted_leaves_no_value_but_a_sleeper_does() {
+        let counted = tally(70, 1000, 1000);
+        assert_eq!(scale(&[counted, tally(0, 1000, 0)]), None);
+        assert_eq!(scale(&[counted, tally(0, 0, 0), tally(0, 2, 0)]).unwrap().total, 70.0);
+    }
+}

@@ -1,0 +1,103 @@
+//! What memory costs on this machine: random reads by working set, and streaming.
+
+use std::hint::black_box;
+use std::sync::{Arc, Barrier};
+use std::time::Instant;
+
+use cachewalk_engines::graph::Buffer;
+use rayon::ThreadPool;
+
+use super::{Placement, Topology, pinned_pool};
+use crate::error::Result;
+use crate::stats;
+
+/// Each size is timed once a round, so that one disturbance cannot spoil all of its timings.
+const ROUNDS: usize = 7;
+/// Short enough to fit between two preemptions.
+const TIMED_READS: usize = 1 << 17;
+const MOST_WARMING_READS: usize = 1 << 21;
+const LARGEST_WORKING_SET: usize = 1 << 30;
+
+/// The time between two random reads of one thread, which keeps many in flight.
+#[derive(Clone, Copy, Debug)]
+pub struct ReadCost {
+    pub working_set: usize,
+    pub nanoseconds: f64,
+}
+
+/// An array several times the last-level cache, read by the cores that share that cache.
+pub struct Probe {
+    pool: Arc<ThreadPool>,
+    words: Buffer<u64>,
+    topology: Topology,
+}
+
+impl Probe {
+    pub fn new(topology: &Topology) -> Result<Self> {
+        let pool = pinned_pool(topology.cores_per_llc, Placement::Cores)?;
+        let bytes = (4 * topology.llc).clamp(64 << 20, LARGEST_WORKING_SET);
+        let words = pool.install(|| Buffer::from_fn(bytes / 8, |i| i as u64));
+        Ok(Self { pool, words, topology: *topology })
+    }
+
+    /// The threads that read at once.
+    pub fn threads(&self) -> usize {
+        self.pool.current_num_threads()
+    }
+
+    /// Costs from half the second-level cache up to the whole array, two sizes to a doubling.
+    pub fn random_reads(&self) -> Vec<ReadCost> {
+        let sizes = (16..usize::BITS - 1).flat_map(|power| [1 << power, 3 << (power - 1)]);
+        let wanted = self.topology.l2 / 2..=size_of_val(&self.words[..]);
+        let sizes: Vec<usize> = sizes.filter(|size| wanted.contains(size)).collect();
+        let mut timings = vec![Vec::new(); sizes.len()];
+        for round in 0..ROUNDS {
+            for (size, timings) in sizes.iter().zip(&mut timings) {
+                timings.extend(self.time_random_reads(&self.words[..size / 8], round));
+            }
+        }
+        let cost = |(working_set, timings): (usize, Vec<f64>)| {
+            Some(ReadCost { working_set, nanoseconds: stats::median(&timings)?.value })
+        };
+        sizes.into_iter().zip(timings).filter_map(cost).collect()
+    }
+
+    /// Each thread's nanoseconds a read, once the caches hold what they can of `words`.
+    fn time_random_reads(&self, words: &[u64], round: usize) -> Vec<f64> {
+        let lines = size_of_val(words).min(self.topology.llc) / self.topology.line;
+        let warming = (4 * lines / self.threads()).min(MOST_WARMING_READS);
+        let together = Barrier::new(self.threads());
+        self.pool.broadcast(|thread| {
+            let mut state = cachewalk_engines::random::hash(round as u64, thread.index() as u64);
+            together.wait();
+            read_at_random(words, warming, &mut state);
+            let start = Instant::now();
+            read_at_random(words, TIMED_READS, &mut state);
+            start.elapsed().as_secs_f64() * 1e9 / TIMED_READS as f64
+        })
+    }
+
+    /// Bytes a second when the threads stream through the array, a share each: the best round.
+    pub fn bandwidth(&self) -> f64 {
+        let share = self.words.len() / self.threads();
+        let round = |_| {
+            let start = Instant::now();
+            self.pool.broadcast(|thread| {
+                let words = &self.words[thread.index() * share..][..share];
+                black_box(words.iter().fold(0, |sum, word| sum ^ word))
+            });
+            (8 * share * self.threads()) as f64 / start.elapsed().as_secs_f64()
+        };
+        (0..ROUNDS).map(round).fold(0.0, f64::max)
+    }
+}
+
+/// No address depends on a value read, so the reads overlap as an engine's do.
+fn read_at_random(words: &[u64], reads: usize, state: &mut u64) {
+    let mut sum = 0;
+    for _ in 0..reads {
+        *state = state.wrapping_mul(0x5851_f42d_4c95_7f2d).wrapping_add(1);
+        sum ^= words[(((*state >> 32) * words.len() as u64) >> 32) as usize];
+    }
+    black_box(sum);
+}

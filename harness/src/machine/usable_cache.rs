@@ -1,0 +1,127 @@
+//! How much of the last-level cache really serves random reads. Neighbours on a shared machine
+//! take much of it, so the advertised size would give blocks that do not fit.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::memory_speed::{Probe, ReadCost};
+use super::{Build, Cpu, Topology};
+use crate::error::Result;
+
+/// A working set fits while its reads cost no more than this share of the way from hit to miss.
+const TOLERATED_MISSES: f64 = 0.2;
+
+/// The size of last-level cache that engines are told by default.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct UsableCache {
+    pub bytes: usize,
+    /// False if it is only assumed, as a quarter of the advertised size.
+    pub measured: bool,
+}
+
+impl UsableCache {
+    pub(super) fn recall_or_measure(cpu: &Cpu, topology: &Topology) -> Result<Self> {
+        if let Some(known) = memo(cpu, topology).and_then(|path| recall(&path, topology)) {
+            return Ok(known);
+        }
+        // An unoptimised loop is slower than the memory that it would measure.
+        if !Build::current().optimised {
+            return Ok(Self::assumed(topology));
+        }
+        let usable = Self::from_costs(&Probe::new(topology)?.random_reads(), topology);
+        // Without a writable cache folder the next run simply measures again.
+        let _ = usable.remember(cpu, topology);
+        Ok(usable)
+    }
+
+    fn assumed(topology: &Topology) -> Self {
+        Self { bytes: (topology.llc / 4).max(topology.l2), measured: false }
+    }
+
+    /// The largest working set that is still read at about the cache's speed.
+    pub fn from_costs(costs: &[ReadCost], topology: &Topology) -> Self {
+        // Noise only adds time, and no set is dearer than a larger one.
+        let cost_from = |size: usize| {
+            let larger = costs.iter().filter(|cost| cost.working_set >= size);
+            larger.map(|cost| cost.nanoseconds).reduce(f64::min)
+        };
+        let hit = cost_from((2 * topology.l2).min(topology.llc / 2));
+        let miss = costs.last().and_then(|largest| cost_from(largest.working_set));
+        let Some((hit, miss)) = hit.zip(miss).filter(|(hit, miss)| *miss > 1.5 * hit) else {
+            return Self::assumed(topology);
+        };
+        let limit = hit + TOLERATED_MISSES * (miss - hit);
+        let fitting = costs.iter().filter(|cost| cost.nanoseconds <= limit);
+        let largest = fitting.map(|cost| cost.working_set).max().unwrap_or(0);
+        Self { bytes: largest.min(topology.llc).max(topology.l2), measured: true }
+    }
+
+    /// Keeps a measured size for later runs on this kind of machine.
+    pub fn remember(self, cpu: &Cpu, topology: &Topology) -> std::io::Result<()> {
+        let Some(path) = memo(cpu, topology).filter(|_| self.measured) else { return Ok(()) };
+        let folder = path.parent().expect("the memo is inside the cache folder");
+        std::fs::create_dir_all(folder)?;
+        let mut file = tempfile::NamedTempFile::new_in(folder)?;
+        writeln!(file, "{}", self.bytes)?;
+        file.persist(path).map(drop).map_err(|failure| failure.error)
+    }
+}
+
+/// The nodes of a cluster may share one cache folder, so each kind of machine has its own file.
+fn memo(cpu: &Cpu, topology: &Topology) -> Option<PathBuf> {
+    let kind = format!("{cpu} {} {} {}", topology.l2, topology.llc, topology.cores_per_llc);
+    let name = format!("usable-llc-v1-{:016x}", xxhash_rust::xxh3::xxh3_64(kind.as_bytes()));
+    let folder = std::env::var_os("CACHEWALK_CACHE").map(PathBuf::from);
+    Some(folder.or_else(|| Some(dirs::cache_dir()?.join("cachewalk")))?.join("machine").join(name))
+}
+
+fn recall(path: &Path, topology: &Topology) -> Option<UsableCache> {
+    let bytes = super::system::setting(path)?.parse().ok()?;
+    let plausible = topology.l2..=topology.llc.max(topology.l2);
+    plausible.contains(&bytes).then_some(UsableCache { bytes, measured: true })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const MIB: usize = 1 << 20;
+
+    fn topology() -> Topology {
+        Topology { l2: MIB, llc: 32 * MIB, ..Topology::default() }
+    }
+
+    /// The estimate from costs at 1, 2, 4 ... 128 MiB.
+    fn usable(nanoseconds: [f64; 8]) -> (usize, bool) {
+        let cost = |i: usize| ReadCost { working_set: MIB << i, nanoseconds: nanoseconds[i] };
+        let usable = UsableCache::from_costs(&(0..8).map(cost).collect::<Vec<_>>(), &topology());
+        (usable.bytes / MIB, usable.measured)
+    }
+
+    #[test]
+    fn the_usable_size_is_where_the_cost_leaves_its_plateau() {
+        assert_eq!(usable([0.3, 0.5, 0.6, 0.8, 1.3, 2.8, 3.0, 3.1]), (8, true));
+        assert_eq!(usable([0.3, 0.5, 0.5, 0.5, 0.5, 0.6, 0.7, 3.1]), (32, true));
+    }
+
+    #[test]
+    fn a_disturbed_timing_does_not_shrink_it() {
+        assert_eq!(usable([0.3, 9.0, 2.5, 0.8, 1.5, 2.8, 3.0, 3.1]), (8, true));
+    }
+
+    #[test]
+    fn a_flat_curve_measures_nothing() {
+        assert_eq!(usable([2.0; 8]), (8, false));
+    }
+
+    #[test]
+    fn a_damaged_memo_is_not_believed() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        for (text, bytes) in [("4194304\n", Some(4 * MIB)), ("41", None), ("", None), ("x", None)] {
+            std::fs::write(&file, text).unwrap();
+            assert_eq!(recall(file.path(), &topology()).map(|usable| usable.bytes), bytes);
+        }
+    }
+}
