@@ -1,0 +1,217 @@
+//! What was run, on what, with which build.
+
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::sample::Row;
+use crate::error::{Error, Result};
+
+/// The manifest's name in a result folder.
+pub const MANIFEST: &str = "manifest.json";
+
+/// The version of the folder's layout. Readers accept every version up to this one.
+const FORMAT_VERSION: u32 = 1;
+
+/// The contents of `manifest.json`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Manifest {
+    pub format_version: u32,
+    /// When the run began, in RFC 3339.
+    pub created: String,
+    /// `smoke`, `small` or `paper`.
+    pub size: String,
+    /// Set in the folder of one part of a run.
+    pub shard: Option<Shard>,
+    /// In a folder merged from parts, those that it holds.
+    pub parts: Vec<Shard>,
+    /// The serialised `machine::Machine`. It is kept untyped so that old folders always open.
+    pub machine: Value,
+    /// The serialised `machine::Build`.
+    pub build: Value,
+    /// What of the machine must not change among samples that are pooled.
+    pub machine_identity: String,
+    /// The same for the build.
+    pub build_identity: String,
+    pub graphs: Vec<GraphRecord>,
+    pub experiments: Vec<Experiment>,
+    /// The whole plan, also in a part's folder.
+    pub cells: Vec<PlannedCell>,
+}
+
+/// One spec.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Experiment {
+    pub name: String,
+    pub description: Option<String>,
+    /// The name of a contender.
+    pub baseline: Option<String>,
+    /// As in the spec, or null.
+    pub figures: Value,
+    /// As in the spec, or null.
+    pub claims: Value,
+    /// The spec's other keys, with its size chosen and the command line's changes made.
+    pub spec: Value,
+    /// The folder that the spec's paths start from, if it has any.
+    pub base: Option<PathBuf>,
+}
+
+/// A graph that the run read.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct GraphRecord {
+    /// Its place among the plan's distinct graphs.
+    pub index: usize,
+    /// Its name in the first spec that has it.
+    pub name: String,
+    pub source: String,
+    pub checksum: String,
+    pub vertices: u64,
+    pub edges: u64,
+    pub directed: bool,
+    pub weighted: bool,
+}
+
+/// A cell as one experiment names it.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct PlannedCell {
+    pub cell: u32,
+    pub experiment: String,
+    pub graph: String,
+    pub workload: String,
+    pub contender: String,
+    pub threads: u32,
+    pub simulated: bool,
+    /// The swept settings that the names do not show, as `key=value` words.
+    pub swept: String,
+    /// The fewest that complete it.
+    pub repetitions: u32,
+}
+
+/// One of the parts that a run is split into, counted from 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Shard {
+    pub index: usize,
+    pub count: usize,
+}
+
+impl Default for Manifest {
+    fn default() -> Self {
+        Self {
+            format_version: FORMAT_VERSION,
+            created: String::new(),
+            size: String::new(),
+            shard: None,
+            parts: Vec::new(),
+            machine: Value::Null,
+            build: Value::Null,
+            machine_identity: String::new(),
+            build_identity: String::new(),
+            graphs: Vec::new(),
+            experiments: Vec::new(),
+            cells: Vec::new(),
+        }
+    }
+}
+
+impl Manifest {
+    pub fn read(path: &Path) -> Result<Self> {
+        let bytes = std::fs::read(path).map_err(|cause| Error::reading(path, cause))?;
+        let damaged = |cause| Error::reading(path, format!("not a manifest of results: {cause}"));
+        let value: Value = serde_json::from_slice(&bytes).map_err(damaged)?;
+        match value["format_version"].as_u64() {
+            None => Err(Error::reading(path, "not a manifest of results: no `format_version`")),
+            Some(version) if version > FORMAT_VERSION.into() => Err(Error::reading(
+                path,
+                format!("format version {version} needs a later release of cachewalk"),
+            )),
+            Some(_) => serde_json::from_value(value).map_err(damaged),
+        }
+    }
+
+    /// The first way in which another run does not measure what this one did, hardware aside.
+    /// Figures, claims and the baseline only show the samples, so they may differ.
+    pub fn conflict(&self, other: &Self) -> Option<String> {
+        let specs = |manifest: &Self| {
+            manifest.experiments.iter().map(Experiment::measured).collect::<Vec<_>>()
+        };
+        if specs(self) != specs(other) {
+            return Some("the spec has changed".to_owned());
+        }
+        if let Some(graph) = self.graphs.iter().find(|graph| graph.is_changed_in(&other.graphs)) {
+            return Some(format!("the graph `{}` has changed", graph.name));
+        }
+        let (before, now) = (&self.build_identity, &other.build_identity);
+        (before != now).then(|| format!("the build has changed from ({before}) to ({now})"))
+    }
+
+    pub fn write(&self, dir: &Path) -> Result<()> {
+        let path = dir.join(MANIFEST);
+        let json =
+            serde_json::to_string_pretty(self).map_err(|cause| Error::writing(&path, cause))?;
+        super::replace_file(&path, (json + "\n").as_bytes())
+    }
+}
+
+impl Experiment {
+    /// The name, and the keys that decide what is measured.
+    fn measured(&self) -> (String, Value) {
+        let mut spec = self.spec.clone();
+        if let Some(keys) = spec.as_object_mut() {
+            keys.retain(|key, _| !["description", "baseline"].contains(&key.as_str()));
+        }
+        (self.name.clone(), spec)
+    }
+}
+
+impl GraphRecord {
+    /// Whether these records give this graph other contents.
+    pub fn is_changed_in(&self, records: &[Self]) -> bool {
+        records.iter().any(|other| {
+            (other.index, &other.source) == (self.index, &self.source)
+                && other.checksum != self.checksum
+        })
+    }
+}
+
+impl PlannedCell {
+    pub(super) fn row(&self) -> Row {
+        (
+            self.cell,
+            [&self.experiment, &self.graph, &self.workload, &self.contender].map(String::clone),
+        )
+    }
+}
+
+impl std::fmt::Display for PlannedCell {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Self { graph, workload, contender, threads, .. } = self;
+        let plural = if *threads == 1 { "" } else { "s" };
+        let simulated = if self.simulated { ", simulated" } else { "" };
+        write!(f, "{workload} on {graph} by {contender}, {threads} thread{plural}{simulated}")?;
+        if self.swept.is_empty() { Ok(()) } else { write!(f, ", {}", self.swept) }
+    }
+}
+
+impl std::str::FromStr for Shard {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let numbers =
+            text.split_once('/').and_then(|(i, n)| Some((i.parse().ok()?, n.parse().ok()?)));
+        match numbers {
+            Some((index, count)) if (1..=count).contains(&index) => Ok(Self { index, count }),
+            _ => Err("a shard is I/N with I from 1 to N, such as 2/8".to_owned()),
+        }
+    }
+}
+
+impl std::fmt::Display for Shard {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{}/{}", self.index, self.count)
+    }
+}

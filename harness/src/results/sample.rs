@@ -1,0 +1,194 @@
+//! One row of the results.
+
+use std::collections::BTreeMap;
+
+use cachewalk_engines::options::parse_bytes;
+use serde::{Deserialize, Deserializer, Serialize};
+
+/// How a repetition ended.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize,
+)]
+#[serde(rename_all = "snake_case")]
+pub enum Status {
+    #[default]
+    Ok,
+    Wrong,
+    Unsupported,
+    Timeout,
+    OutOfMemory,
+    Crashed,
+    Unavailable,
+}
+
+impl Status {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Ok => "ok",
+            Self::Wrong => "wrong",
+            Self::Unsupported => "unsupported",
+            Self::Timeout => "timeout",
+            Self::OutOfMemory => "out_of_memory",
+            Self::Crashed => "crashed",
+            Self::Unavailable => "unavailable",
+        }
+    }
+
+    /// Whether the cell was tried and went wrong, which makes a run exit with status 1.
+    pub fn is_failure(self) -> bool {
+        !matches!(self, Self::Ok | Self::Unsupported | Self::Unavailable)
+    }
+}
+
+/// Where a row's cache and instruction counts come from.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize,
+)]
+#[serde(rename_all = "snake_case")]
+pub enum CounterSource {
+    Hardware,
+    Simulated,
+    #[default]
+    None,
+}
+
+impl CounterSource {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Hardware => "hardware",
+            Self::Simulated => "simulated",
+            Self::None => "none",
+        }
+    }
+}
+
+/// Values by round, task or the like, under their names.
+pub type Series = BTreeMap<String, Vec<f64>>;
+
+/// One repetition of one cell, as one experiment names it. A row that is not `ok` is its cell's last.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Sample {
+    pub experiment: String,
+    pub graph: String,
+    pub workload: String,
+    pub kind: String,
+    pub engine: String,
+    /// The options that differ from the engine's defaults, as `key=value` pairs.
+    pub options: String,
+    pub contender: String,
+    /// Rows with the same number, in one folder, were measured on the same set-up.
+    pub cell: u32,
+    pub threads: u32,
+    /// From 0.
+    pub repetition: u32,
+    pub status: Status,
+    pub verified: bool,
+    /// Whether the engine skipped work on purpose, to show a lower bound.
+    pub bound: bool,
+    pub counter_source: CounterSource,
+    pub message: Option<String>,
+    pub seconds: Option<f64>,
+    pub prepare_seconds: Option<f64>,
+    /// The other columns that hold numbers, all finite. An absent one is null.
+    pub values: BTreeMap<String, f64>,
+    /// The other columns that hold text.
+    pub notes: BTreeMap<String, String>,
+    #[serde(deserialize_with = "series_with_gaps")]
+    pub series: Series,
+}
+
+/// The cell, experiment, graph, workload and contender: what a cell's repetitions have in common.
+pub(super) type Row = (u32, [String; 4]);
+
+impl Sample {
+    /// The columns that are fields.
+    pub const FIELDS: [&str; 17] = [
+        "experiment",
+        "graph",
+        "workload",
+        "kind",
+        "engine",
+        "options",
+        "contender",
+        "cell",
+        "threads",
+        "repetition",
+        "status",
+        "verified",
+        "bound",
+        "counter_source",
+        "message",
+        "seconds",
+        "prepare_seconds",
+    ];
+
+    /// Any column as a number. A size such as `1MiB` counts its bytes, and a flag is 0 or 1.
+    pub fn number(&self, column: &str) -> Option<f64> {
+        match column {
+            "seconds" => self.seconds,
+            "prepare_seconds" => self.prepare_seconds,
+            _ => self.values.get(column).copied().or_else(|| match self.text(column)?.as_str() {
+                "true" => Some(1.0),
+                "false" => Some(0.0),
+                text => (text.parse().ok().filter(|number: &f64| number.is_finite()))
+                    .or_else(|| parse_bytes(text).map(|bytes| bytes as f64)),
+            }),
+        }
+    }
+
+    /// Any column as text.
+    pub fn text(&self, column: &str) -> Option<String> {
+        Some(match column {
+            "experiment" => self.experiment.clone(),
+            "graph" => self.graph.clone(),
+            "workload" => self.workload.clone(),
+            "kind" => self.kind.clone(),
+            "engine" => self.engine.clone(),
+            "options" => self.options.clone(),
+            "contender" => self.contender.clone(),
+            "cell" => self.cell.to_string(),
+            "threads" => self.threads.to_string(),
+            "repetition" => self.repetition.to_string(),
+            "status" => self.status.name().to_owned(),
+            "verified" => self.verified.to_string(),
+            "bound" => self.bound.to_string(),
+            "counter_source" => self.counter_source.name().to_owned(),
+            "message" => self.message.clone()?,
+            "seconds" => self.seconds?.to_string(),
+            "prepare_seconds" => self.prepare_seconds?.to_string(),
+            _ => match self.notes.get(column) {
+                Some(note) => note.clone(),
+                None => self.values.get(column)?.to_string(),
+            },
+        })
+    }
+
+    /// Sets one of the other columns from text: as a number if that loses nothing.
+    pub fn set_text(&mut self, column: &str, text: &str) {
+        match text.parse::<f64>() {
+            Ok(number) if number.is_finite() && number.to_string() == text => {
+                self.values.insert(column.to_owned(), number);
+            }
+            _ => drop(self.notes.insert(column.to_owned(), text.to_owned())),
+        }
+    }
+
+    pub fn is_simulated(&self) -> bool {
+        self.counter_source == CounterSource::Simulated
+    }
+
+    pub(super) fn row(&self) -> Row {
+        (
+            self.cell,
+            [&self.experiment, &self.graph, &self.workload, &self.contender].map(String::clone),
+        )
+    }
+}
+
+/// Reads series from JSON, which writes a value that is not finite as null.
+pub fn series_with_gaps<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Series, D::Error> {
+    let series = BTreeMap::<String, Vec<Option<f64>>>::deserialize(deserializer)?;
+    let filled = |values: Vec<Option<f64>>| values.iter().map(|x| x.unwrap_or(f64::NAN)).collect();
+    Ok(series.into_iter().map(|(name, values)| (name, filled(values))).collect())
+}
