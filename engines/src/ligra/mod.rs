@@ -1,3 +1,213 @@
-//! The `ligra` engine.
+//! The baseline of every paper, after Shun and Blelloch, "Ligra: A Lightweight Graph Processing
+//! Framework for Shared Memory".
+//!
+//! An algorithm is a loop over a frontier, a [`subset`] of the vertices, and a function that
+//! [`edge_map`] applies to the frontier's arcs. The graph stays a plain CSR, and nothing is done
+//! for the cache.
 
-pub(crate) fn register<D: crate::workload::Definitions>(_: &mut crate::Registry) {}
+mod accumulative;
+pub(crate) mod bc;
+mod bfs;
+pub(crate) mod edge_map;
+pub(crate) mod gather;
+mod ppr;
+mod selective;
+pub(crate) mod subset;
+pub(crate) mod tally;
+
+use std::marker::PhantomData;
+
+use crate::graph::{Csr, Views, WeightKind};
+use crate::options::{Domain, OptionSpec, Options};
+use crate::team::Team;
+use crate::workload::pagerank::{self, Rank};
+use crate::workload::{
+    Combine, Definitions, Facts, Job, Kind, Output, Precision, Propagation, Push, Values, Visitor,
+    cf, sweep,
+};
+use crate::{
+    Description, Engine, Input, Outcome, Prepared, Registry, Resources, Result, VectorPath, Work,
+};
+
+use edge_map::{EdgeMap, Settings};
+use gather::{Gather, Shares};
+use subset::Encoding;
+use tally::Tally;
+
+/// The switch between pushing and pulling. Ligra's is a twentieth.
+pub(crate) const THRESHOLD: OptionSpec = OptionSpec::new(
+    "threshold",
+    Domain::Real(0.0, 2.0),
+    "0.05",
+    "the share of all arcs beyond which a frontier, with its arcs, is dense",
+);
+
+pub(crate) fn register<D: Definitions>(registry: &mut Registry) {
+    registry.register(Ligra::<D>(PhantomData));
+}
+
+/// Runs a propagation to its end. `gather`, if given, takes over the rounds in which every
+/// vertex pulls from all its in-neighbours.
+pub(crate) fn propagate<P: Propagation>(
+    propagation: &P,
+    job: &Job,
+    mut map: EdgeMap<'_>,
+    gather: Option<Gather<'_, P::Value>>,
+    work: &mut Work,
+) -> Result<Output> {
+    let source = job.source();
+    let values = if const { matches!(P::COMBINE, Combine::Sum) } {
+        accumulative::run(propagation, source, &mut map, gather)
+    } else if P::BY_LEVEL {
+        bfs::run(propagation, job.sources[0], &mut map)
+    } else {
+        selective::run(propagation, source, &mut map, gather)
+    };
+    map.tally.report(work);
+    propagation.finish(values, source)
+}
+
+struct Ligra<D>(PhantomData<D>);
+
+impl<D: Definitions> Engine for Ligra<D> {
+    fn describe(&self) -> Description {
+        let summary = "frontiers that push while sparse and pull while dense, on a plain CSR";
+        let others = [Kind::PageRank, Kind::Bc, Kind::Cf, Kind::Ppr, Kind::Landmarks, Kind::Ncp];
+        let threads = "threads on one job or source; the rest take other jobs meanwhile";
+        let threads =
+            OptionSpec::new("threads_per_job", Domain::Integer(1, u64::MAX), "all", threads);
+        let asynchronous = "pass a change on within the round that made it";
+        Description::new("ligra", summary, &[&D::propagations(), &others[..]].concat())
+            .option(threads.words(&["all"]))
+            .option(THRESHOLD)
+            .option(OptionSpec::new("asynchronous", Domain::Flag, "false", asynchronous))
+            .option(OptionSpec::vector())
+    }
+
+    fn prepare(
+        &self,
+        input: Input,
+        jobs: &[Job],
+        options: &Options,
+        _: &Resources,
+    ) -> Result<Box<dyn Prepared>> {
+        let graph = input.into_graph()?;
+        let settings = Settings {
+            team: options
+                .integer("threads_per_job")
+                .map_or_else(Team::all, |n| Team::of(n as usize)),
+            threshold: options.real("threshold").expect("it takes no words"),
+            encoding: Encoding::Bytes,
+            asynchronous: options.flag("asynchronous"),
+            detail: false,
+        };
+        let facts = Facts::gather(&graph, jobs)?;
+        let views = Views::new(graph, jobs, |kind| pulls(kind, &facts));
+        let path = VectorPath::chosen(options)?;
+        Ok(Box::new(Frontiers::<D> { views, facts, settings, path, definitions: PhantomData }))
+    }
+
+    fn conformance_settings(&self) -> Vec<String> {
+        let settings = [
+            "threads_per_job=1 threshold=0.002",
+            "threads_per_job=2 threshold=2",
+            "asynchronous=true",
+            "asynchronous=true threshold=2 reorder=random",
+        ];
+        settings.map(str::to_owned).into()
+    }
+}
+
+/// Whether any round of this kind of job reads in-arcs.
+fn pulls(kind: Kind, facts: &Facts) -> bool {
+    match kind {
+        Kind::Sswp | Kind::Ppr => false,
+        Kind::Sssp | Kind::Landmarks => facts.shape.weights == WeightKind::None,
+        _ => true,
+    }
+}
+
+struct Frontiers<D> {
+    views: Views,
+    facts: Facts,
+    settings: Settings,
+    path: VectorPath,
+    definitions: PhantomData<D>,
+}
+
+impl<D: Definitions> Prepared for Frontiers<D> {
+    fn run(&mut self, jobs: &[Job], detail: bool) -> Result<Outcome> {
+        self.settings.detail = detail;
+        let states = ppr::States::default();
+        self.settings.team.run_jobs(jobs, |job, work| self.solve(job, &states, work))
+    }
+}
+
+impl<D: Definitions> Frontiers<D> {
+    fn solve(&self, job: &Job, states: &ppr::States, work: &mut Work) -> Result<Output> {
+        let (team, outward) = (self.settings.team, self.views.forward(job.kind).csr());
+        let distances = |query: &Job, work: &mut Work| -> Result<Values> {
+            Ok(self.propagate(query, work)?.into_values().expect("a search gives distances"))
+        };
+        let push = |query: &Job, work: &mut Work| -> Result<Push> {
+            let mut map = EdgeMap::new(outward, None, self.settings);
+            let push = states.push(query, &mut map);
+            map.tally.report(work);
+            Ok(push)
+        };
+        if matches!(job.kind, Kind::PageRank | Kind::Cf) {
+            Tally::of_sweeps(
+                job.iterations,
+                outward.vertices(),
+                outward.arc_count(),
+                self.settings.detail,
+            )
+            .report(work);
+        }
+        Ok(match job.kind {
+            Kind::PageRank if job.precision == Precision::F32 => self.pagerank::<f32>(job),
+            Kind::PageRank => self.pagerank::<f64>(job),
+            Kind::Cf => cf::pull(job, &self.facts, team, outward, self.path),
+            Kind::Bc if job.weighted => bc::by_weight(job, outward, team, work, distances)?,
+            Kind::Bc => bc::by_hops(job, outward, self.inward(job.kind), self.settings, work),
+            Kind::Landmarks => Output::Landmarks(team.run_each(&job.queries(), work, distances)?),
+            Kind::Ppr => Output::Push(push(job, work)?),
+            Kind::Ncp => {
+                let pushes = team.run_each(&job.queries(), work, push)?;
+                sweep::profile(pushes, outward, &self.facts, Team::all())
+            }
+            _ => self.propagate(job, work)?,
+        })
+    }
+
+    fn inward(&self, kind: Kind) -> &Csr {
+        self.views.reversed(kind).csr()
+    }
+
+    fn propagate(&self, job: &Job, work: &mut Work) -> Result<Output> {
+        let inward = pulls(job.kind, &self.facts).then(|| self.inward(job.kind));
+        let map = EdgeMap::new(self.views.forward(job.kind).csr(), inward, self.settings);
+        D::visit(job, &self.facts, Propagate { job, map, work }).expect("the kind is a propagation")
+    }
+
+    fn pagerank<R: Rank>(&self, job: &Job) -> Output {
+        let (team, inward) = (self.settings.team, self.inward(job.kind));
+        pagerank::iterate::<R>(job, &self.facts, team, |shares, sums| {
+            gather::pull::<Shares<R>>(team, inward, shares, sums);
+        })
+    }
+}
+
+struct Propagate<'a> {
+    job: &'a Job,
+    map: EdgeMap<'a>,
+    work: &'a mut Work,
+}
+
+impl<'f> Visitor<'f> for Propagate<'_> {
+    type Made = Result<Output>;
+
+    fn visit<P: Propagation + 'f>(self, propagation: P) -> Self::Made {
+        propagate(&propagation, self.job, self.map, None, self.work)
+    }
+}
