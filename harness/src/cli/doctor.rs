@@ -1,12 +1,143 @@
 //! `cachewalk doctor`.
 
+use cachewalk_engines::options::format_bytes;
+
+use super::print;
 use crate::error::{Error, Exit, Result};
+use crate::machine::memory_speed::Probe;
+use crate::machine::{self, Build, Counters, Machine, Placement, Topology, UsableCache, simulator};
 
 #[derive(clap::Args)]
-pub struct Args {}
+pub struct Args {
+    /// Keep the usable cache measured now as the default of later runs
+    #[arg(long)]
+    remember: bool,
+    /// Only exit with 0 if hardware counters work here, and with 1 and the reason if not
+    #[arg(long, conflicts_with = "remember")]
+    has_counters: bool,
+}
+
+type Rows = Vec<(String, String)>;
 
 impl Args {
     pub fn run(self) -> Result<Exit> {
-        Err(Error::failed("this command is not built yet"))
+        if self.has_counters {
+            let missing = machine::hardware_counters().inspect_err(|reason| eprintln!("{reason}"));
+            return Ok(if missing.is_ok() { Exit::Fine } else { Exit::Failed });
+        }
+        let (machine, build) = (Machine::detect()?, Build::current());
+        section("Machine", &overview(&machine, &build)?)?;
+        section("Counters", &counters()?)?;
+        section("Sources of noise", &noise(&machine))?;
+        if build.optimised {
+            self.memory(&machine)?;
+        } else if self.remember {
+            return Err(Error::input("only an optimised build can measure the usable cache"));
+        } else {
+            section("Memory", &[row("not measured", "this build is not optimised")])?;
+        }
+        Ok(Exit::Fine)
     }
+
+    fn memory(&self, machine: &Machine) -> Result<()> {
+        let probe = Probe::new(&machine.topology)?;
+        let costs = probe.random_reads();
+        let dearest = costs.iter().map(|cost| cost.nanoseconds).fold(0.0, f64::max);
+        let mut rows = vec![row("streaming", format!("{:.1} GB/s", probe.bandwidth() / 1e9))];
+        rows.extend(costs.iter().map(|cost| {
+            let bar = "#".repeat((40.0 * cost.nanoseconds / dearest).round() as usize);
+            let label = format!("random in {}", size(cost.working_set));
+            row(&label, format!("{:5.2} ns a read  {bar}", cost.nanoseconds))
+        }));
+        let usable = UsableCache::from_costs(&costs, &machine.topology);
+        let advice = if !usable.measured {
+            "the costs show no edge of the cache"
+        } else if self.remember {
+            let kept = usable.remember(&machine.cpu, &machine.topology);
+            kept.map_err(|cause| Error::failed(format!("cannot remember it: {cause}")))?;
+            "later runs will use it"
+        } else if usable == machine.usable_llc {
+            "as runs use"
+        } else {
+            "`--remember` makes later runs use it"
+        };
+        rows.push(row("usable LLC now", format!("{usable}; {advice}")));
+        section(&format!("Memory, read by {} threads", probe.threads()), &rows)
+    }
+}
+
+fn overview(machine: &Machine, build: &Build) -> Result<Rows> {
+    let Topology { packages, numa_nodes, cores, threads, l1, l2, llc, cores_per_llc, .. } =
+        machine.topology;
+    let [l1, l2, llc] = [l1, l2, llc].map(size);
+    let basis = if machine.topology.caches_known { "" } else { " (partly assumed)" };
+    let order: Vec<_> =
+        machine::cpus(threads, Placement::Cores)?.iter().map(usize::to_string).collect();
+    let mode = |setting: &Option<String>| setting.clone().unwrap_or_else(|| "not exposed".into());
+    Ok(vec![
+        row("processor", &machine.cpu),
+        row(
+            "topology",
+            format!(
+                "packages {packages}, NUMA nodes {numa_nodes}, cores {cores}, threads {threads}"
+            ),
+        ),
+        row("pinning order", order.join(" ")),
+        row("caches", format!("L1 {l1}, L2 {l2}, LLC {llc} for {cores_per_llc} cores{basis}")),
+        row("usable LLC", machine.usable_llc),
+        row("memory", format!("{:.1}GiB", machine.memory_bytes as f64 / f64::from(1 << 30))),
+        row("vector path", &machine.vector_path),
+        row("kernel", &machine.kernel),
+        row("governor", mode(&machine.governor)),
+        row("huge pages", mode(&machine.huge_pages)),
+        row("build", build.identity()),
+    ])
+}
+
+/// Opens every counter and counts a little work with it.
+fn counters() -> Result<Rows> {
+    let pool = machine::pinned_pool(1, Placement::Cores)?;
+    let mut counters = Counters::open(&pool, &[]);
+    counters.start();
+    pool.install(|| {
+        // Long enough for counters that take turns to have one each.
+        let start = std::time::Instant::now();
+        while start.elapsed().as_millis() < 50 {}
+    });
+    let reading = counters.stop();
+    let column = |(key, note): (&String, &String)| {
+        let name = key.trim_end_matches("_note");
+        let usable = if reading.values.contains_key(name) { "yes" } else { "no" };
+        row(name, format!("{usable}: {note}"))
+    };
+    let simulator = match simulator::find() {
+        Ok(_) => "yes: `counters: simulated` runs Callgrind".to_owned(),
+        Err(reason) => format!("no: {reason}"),
+    };
+    Ok(reading.notes.iter().map(column).chain([row("simulator", simulator)]).collect())
+}
+
+fn noise(machine: &Machine) -> Rows {
+    let noise = machine.noise();
+    if noise.is_empty() {
+        return vec![row("none found", "")];
+    }
+    noise
+        .iter()
+        .flat_map(|noise| [row("cause", &noise.cause), row("  remedy", noise.remedy)])
+        .collect()
+}
+
+fn size(bytes: usize) -> String {
+    format_bytes(bytes as u64)
+}
+
+fn row(label: &str, value: impl std::fmt::Display) -> (String, String) {
+    (label.to_owned(), value.to_string())
+}
+
+fn section(title: &str, rows: &[(String, String)]) -> Result<()> {
+    let line = |(label, value): &(String, String)| format!("  {label:21}{value}");
+    let lines: Vec<_> = rows.iter().map(line).collect();
+    print(format!("{title}\n{}\n\n", lines.join("\n")))
 }

@@ -1,6 +1,7 @@
 //! The command line: one file for each command.
 
 mod compare;
+mod completions;
 mod doctor;
 mod graph;
 mod list;
@@ -8,10 +9,13 @@ mod report;
 mod run;
 mod solve;
 
+use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
 
 use cachewalk_engines::Registry;
 use clap::{Parser, Subcommand};
+
+use crate::error::{Error, Result};
 
 /// Benchmark cache-efficient graph engines on your graphs and your machine.
 #[derive(Parser)]
@@ -37,6 +41,8 @@ enum Command {
     List(list::Args),
     /// Show this machine's topology, counters, sources of noise and memory speeds
     Doctor(doctor::Args),
+    /// Print a script that completes commands in your shell
+    Completions(completions::Args),
     #[command(hide = true)]
     Worker(crate::run::WorkerArgs),
 }
@@ -52,6 +58,7 @@ pub fn main(registry: &Registry) -> ExitCode {
         Command::Graph(args) => args.run(),
         Command::List(args) => args.run(registry),
         Command::Doctor(args) => args.run(),
+        Command::Completions(args) => args.run(),
         Command::Worker(args) => args.run(registry),
     };
     result
@@ -60,4 +67,15 @@ pub fn main(registry: &Registry) -> ExitCode {
             error.exit
         })
         .into()
+}
+
+/// Writes to standard output. A reader that stops early, as `head` does, is no error.
+fn print(text: impl std::fmt::Display) -> Result<()> {
+    let mut out = std::io::stdout().lock();
+    match write!(out, "{text}").and_then(|()| out.flush()) {
+        Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {
+            Err(Error::failed(format!("cannot write the output: {cause}")))
+        }
+        _ => Ok(()),
+    }
 }

@@ -94,10 +94,8 @@ impl Machine {
     /// One line for captions.
     pub fn describe(&self) -> String {
         let Topology { cores, threads, llc, .. } = self.topology;
-        let [llc, usable] = [llc, self.usable_llc.bytes].map(|bytes| format_bytes(bytes as u64));
-        let basis = if self.usable_llc.measured { "measured" } else { "assumed" };
-        let name = &self.cpu.name;
-        format!("{name}, {threads} threads on {cores} cores, {llc} LLC ({usable} {basis} usable)")
+        let (name, llc, usable) = (&self.cpu.name, format_bytes(llc as u64), self.usable_llc);
+        format!("{name}, {threads} threads on {cores} cores, {llc} LLC (usable: {usable})")
     }
 
     /// What must be the same for samples to be pooled, in words.

@@ -4,6 +4,7 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use cachewalk_engines::options::format_bytes;
 use serde::{Deserialize, Serialize};
 
 use super::memory_speed::{Probe, ReadCost};
@@ -66,6 +67,13 @@ impl UsableCache {
         let mut file = tempfile::NamedTempFile::new_in(folder)?;
         writeln!(file, "{}", self.bytes)?;
         file.persist(path).map(drop).map_err(|failure| failure.error)
+    }
+}
+
+impl std::fmt::Display for UsableCache {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let basis = if self.measured { "measured" } else { "assumed" };
+        write!(f, "{} {basis}", format_bytes(self.bytes as u64))
     }
 }
 

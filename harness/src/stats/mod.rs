@@ -1,6 +1,7 @@
 //! Medians, ratios and their 95% bootstrap intervals. Every result is a pure function of the
 //! samples, whatever their order.
 
+pub mod comparison;
 #[cfg(test)]
 mod tests;
 

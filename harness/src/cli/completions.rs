@@ -1,0 +1,27 @@
+//! `cachewalk completions`.
+
+use clap::CommandFactory;
+use clap_complete::Shell;
+
+use crate::error::{Exit, Result};
+
+#[derive(clap::Args)]
+#[command(after_help = "For example, in ~/.bashrc: source <(cachewalk completions bash)")]
+pub struct Args {
+    /// The shell to complete in
+    shell: Shell,
+}
+
+impl Args {
+    pub fn run(self) -> Result<Exit> {
+        // The generator would offer hidden commands too.
+        let all = super::Cli::command();
+        let shown = all.get_subcommands().filter(|command| !command.is_hide_set()).cloned();
+        let mut command =
+            clap::Command::new("cachewalk").version(env!("CARGO_PKG_VERSION")).subcommands(shown);
+        let mut script = Vec::new();
+        clap_complete::generate(self.shell, &mut command, all.get_name(), &mut script);
+        super::print(String::from_utf8_lossy(&script))?;
+        Ok(Exit::Fine)
+    }
+}
