@@ -1,0 +1,161 @@
+//! The engine's options, and what it prepares.
+
+use std::sync::Arc;
+
+use super::batches::{Layout, Propagate};
+use super::partition::{self, METHODS, MOST_PARTITIONS};
+use super::query::{self, Terrain};
+use super::scheduling::{Priority, Schedule};
+use super::waves::Waves;
+use super::yielding::{Heuristic, Yielding};
+use crate::graph::Views;
+use crate::options::{Domain, OptionSpec, Options};
+use crate::workload::{Builtin, Definitions, Facts, Job, Kind};
+use crate::{Description, Engine, Input, Prepared, Resources, Result, Work};
+
+/// The ForkGraph engine, with the built-in rules or with your own.
+#[derive(Clone)]
+pub struct ForkGraph {
+    name: &'static str,
+    propagations: Vec<Kind>,
+    propagate: Propagate,
+    priority: Option<Arc<dyn Priority>>,
+    yielding: Option<Arc<dyn Yielding>>,
+}
+
+impl ForkGraph {
+    /// The engine as `forkgraph` is, under this name.
+    pub fn new(name: &'static str) -> Self {
+        Self::with::<Builtin>(name)
+    }
+
+    /// As [`new`](Self::new), for the propagations of `D`.
+    pub fn with<D: Definitions>(name: &'static str) -> Self {
+        let propagate: Propagate = query::propagate::<D>;
+        Self { name, propagations: D::propagations(), propagate, priority: None, yielding: None }
+    }
+
+    /// Visits partitions in this order. It replaces the `schedule` option.
+    #[must_use]
+    pub fn priority(self, priority: impl Priority + 'static) -> Self {
+        Self { priority: Some(Arc::new(priority)), ..self }
+    }
+
+    /// Ends turns by this rule. It replaces the `yield` and `threshold` options.
+    #[must_use]
+    pub fn yielding(self, yielding: impl Yielding + 'static) -> Self {
+        Self { yielding: Some(Arc::new(yielding)), ..self }
+    }
+
+    fn options(&self) -> Vec<OptionSpec> {
+        use Domain::{Bytes, Flag, Integer, Path, Real, Word};
+        let new = OptionSpec::new;
+        let auto = |name, domain, help| new(name, domain, "auto", help).words(&["auto"]);
+        let mut options = vec![
+            auto("partition", Word, "how to cut the graph; auto is metis on roads, else ranges")
+                .words(METHODS),
+            auto(
+                "partition_size",
+                Bytes,
+                "the graph's bytes in a partition; auto is the usable LLC",
+            ),
+            auto("partitions", Integer(1, MOST_PARTITIONS), "their number, instead of their size"),
+            new("partition_file", Path, "none", "a file with each vertex's part, one on each line")
+                .words(&["none"]),
+            new("keep", Flag, "true", "keep METIS results with the stored graph, and use them"),
+            new("consolidate", Flag, "true", "run a query's operations together, best first"),
+            auto("delta", Real(0.0, 1e300), "the range of keys; auto goes by the graph's weights"),
+            auto(
+                "wave",
+                Integer(1, u32::MAX.into()),
+                "the most queries in flight; auto goes by memory",
+            ),
+        ];
+        if self.priority.is_none() {
+            options.push(
+                new("schedule", Word, "priority", "which partition is next").words(Schedule::NAMES),
+            );
+        }
+        if self.yielding.is_none() {
+            let help = "what ends a turn; auto is edges for ppr and ncp, else range";
+            options.push(auto("yield", Word, help).words(Heuristic::NAMES));
+            let help = "the multiple of mu or delta; auto is 1, and 100 mu for ppr and ncp";
+            options.push(auto("threshold", Real(1e-9, 1e12), help));
+        }
+        options
+    }
+}
+
+impl Engine for ForkGraph {
+    fn describe(&self) -> Description {
+        use Kind::{Bc, Dfs, Landmarks, Ncp, Ppr, Walk};
+        let summary = "many queries at once, buffered by cache-sized partition";
+        let workloads = [&self.propagations[..], &[Bc, Ppr, Walk, Dfs, Landmarks, Ncp]].concat();
+        let description = Description::new(self.name, summary, &workloads);
+        self.options().into_iter().fold(description, Description::option)
+    }
+
+    fn prepare(
+        &self,
+        input: Input,
+        jobs: &[Job],
+        options: &Options,
+        resources: &Resources,
+    ) -> Result<Box<dyn Prepared>> {
+        let mut report = Work::default();
+        let (graph, partitions) =
+            partition::partition(input.into_graph()?, options, resources, &mut report)?;
+        let (shape, order, terrain) =
+            (graph.shape(), graph.order(), Terrain::new(&graph, &partitions));
+        report.set("partitions", partitions.count() as f64);
+        report.set("cut_share", terrain.cut_share());
+
+        let has = |wanted: fn(Kind) -> bool| jobs.iter().any(|job| wanted(job.kind));
+        let rows_by_id = (order.as_deref())
+            .filter(|_| has(|kind| matches!(kind, Kind::Walk | Kind::Dfs)))
+            .map(|order| query::rows_by_original_id(graph.csr(), order));
+        // A directed graph's reverse is as large again, and its undirected form up to twice that.
+        let extra =
+            u64::from(has(|kind| kind == Kind::Bc)) + 2 * u64::from(has(Kind::ignores_direction));
+        let graph_bytes = shape.csr_bytes() * if shape.directed { 1 + extra } else { 1 }
+            + order.as_ref().map_or(0, |_| 8 * shape.vertices as u64)
+            + rows_by_id.as_ref().map_or(0, |_| 4 * shape.arcs);
+        let yielding = |is_push| {
+            self.yielding.clone().unwrap_or_else(|| Arc::new(Heuristic::chosen(options, is_push)))
+        };
+        Ok(Box::new(Layout {
+            facts: Facts::gather(&graph, jobs)?,
+            views: Views::new(graph, jobs, |kind| kind == Kind::Bc),
+            priority: self
+                .priority
+                .clone()
+                .unwrap_or_else(|| Schedule::named(options.text("schedule"))),
+            yielding: yielding(false),
+            push_yielding: yielding(true),
+            delta: options.real("delta"),
+            consolidate: options.flag("consolidate"),
+            waves: Waves::new(resources.memory_budget, graph_bytes, options.integer("wave")),
+            propagate: self.propagate,
+            partitions,
+            terrain,
+            order,
+            rows_by_id,
+            report,
+        }))
+    }
+
+    fn conformance_settings(&self) -> Vec<String> {
+        let settings = [
+            "partition=metis partitions=5",
+            "partition=random partitions=7 schedule=fifo yield=none wave=3",
+            "partition=ranges partitions=6 schedule=random yield=edges",
+            "partition=metis partitions=4 schedule=most-operations yield=range",
+            "partition=ranges partition_size=256 schedule=fifo yield=local-range threshold=4",
+            "partition=random partitions=100 schedule=fifo",
+            "partition=ranges partitions=3 consolidate=false",
+        ];
+        let specs = self.describe().options;
+        let applies = |pairs: &&str| Options::parse(&specs, pairs).is_ok();
+        settings.into_iter().filter(applies).map(String::from).collect()
+    }
+}

@@ -1,0 +1,260 @@
+//! Brandes' betweenness, with both passes buffered.
+//!
+//! The search counts a vertex's shortest paths from its predecessors whenever it runs the vertex,
+//! and runs it again if a predecessor runs later. So the last runs of the vertices are in an order
+//! of the shortest-path DAG, and the backward pass replays the search's visits in reverse.
+
+use super::best_first::{BestFirst, Caused, Frontier, Operation};
+use super::keys::Grain;
+use super::selective::{State as Distances, reached_arcs};
+use super::{Marks, Pattern, Query, map_each};
+use crate::forkgraph::Fork;
+use crate::forkgraph::buffer::{Outbox, Turn};
+use crate::forkgraph::scheduling::Schedule;
+use crate::forkgraph::waves::Footprint;
+use crate::forkgraph::yielding::Heuristic;
+use crate::graph::{Arcs, Buffer, Csr, Vertex};
+use crate::workload::{self, Combine, Job, Kind, Output, Propagation, Value, Values, Visitor};
+use crate::{Error, Result};
+
+/// `incoming` is the reversed graph.
+pub(in crate::forkgraph) fn betweenness(pattern: Pattern, incoming: &Csr) -> Result<Output> {
+    let search = Job::new(if pattern.job.weighted { Kind::Sssp } else { Kind::Bfs }, &[]);
+    workload::visit(&search, pattern.facts, Brandes { pattern, incoming })
+        .expect("a search is a propagation")
+}
+
+struct Brandes<'a> {
+    pattern: Pattern<'a>,
+    incoming: &'a Csr,
+}
+
+impl<'f> Visitor<'f> for Brandes<'_> {
+    type Made = Result<Output>;
+
+    fn visit<P: Propagation + 'f>(self, shortest: P) -> Result<Output> {
+        if const { matches!(P::COMBINE, Combine::Min) } {
+            run(self.pattern, &shortest, self.incoming)
+        } else {
+            unreachable!("the least distance wins")
+        }
+    }
+}
+
+fn run<P: Propagation>(mut pattern: Pattern, shortest: &P, incoming: &Csr) -> Result<Output> {
+    let (csr, grain) = (pattern.fork.csr, pattern.terrain.grain(pattern.job, false));
+    let vertices = csr.vertices();
+    let is_symmetric = std::ptr::eq(csr, incoming);
+    let incoming = (!is_symmetric).then(|| incoming.arcs());
+    let search = Search::<P> { arcs: csr.arcs(), incoming, grain };
+    let gather = Gather::<P> { arcs: csr.arcs(), vertices };
+    let mut scores = Buffer::<f64>::zeroed(vertices);
+    let all_scores = (8 * vertices * (1 + rayon::current_num_threads())) as u64;
+    pattern.ledger.waves.hold(all_scores);
+
+    // A distance, a count, a mark and room for two places in the log.
+    let arrays = (vertices * (size_of::<P::Value>() + 8 + 1 + 8)) as u64;
+    let working = arrays + pattern.operation_bytes::<Operation<P::Value>>();
+    let each = Footprint { working, answer: 0 };
+    pattern.in_waves::<Operation<P::Value>, _>(each, |pattern, sources| {
+        let mut states = map_each(sources, |source| State {
+            distances: Distances::new(shortest, csr, source).values,
+            paths: Buffer::zeroed(vertices),
+            marks: Marks::new(vertices),
+            log: Vec::with_capacity(vertices + vertices / 4),
+            turns: Vec::new(),
+            source: source.expect("`bc` has sources"),
+        });
+        pattern.run(&search, &mut states);
+        let replay =
+            Fork { priority: &Schedule::BestKey, yielding: &Heuristic::Never, ..pattern.fork };
+        for theirs in replay.run(&gather, &mut states, &mut pattern.ledger.counts) {
+            scores.iter_mut().zip(theirs.iter()).for_each(|(sum, score)| *sum += score);
+        }
+        // Brandes' algorithm examines each reached arc on the way out and on the way back.
+        let edges = map_each(states, |state| {
+            2 * reached_arcs::<P>(csr, &state.distances) - csr.degree(state.source) as u64
+        });
+        pattern.count_sequential(Some(edges.into_iter().sum()));
+        Ok(Vec::<()>::new())
+    })?;
+    if scores.iter().any(|score| !score.is_finite()) {
+        let cause = "`bc` cannot count the shortest paths: there are more than 1e308, \
+                     or a weight is too small to lengthen one";
+        return Err(Error::BadInput(cause.into()));
+    }
+    Ok(Output::PerVertex(Values::F64(scores)))
+}
+
+struct State<V> {
+    distances: Buffer<V>,
+    /// Counts of shortest paths, which the backward pass replaces by `(1 + dependency) / count`.
+    paths: Buffer<f64>,
+    /// In the search, the vertices that have an operation waiting. Going back, those that are done.
+    marks: Marks,
+    /// The vertices in the order run.
+    log: Vec<Vertex>,
+    /// The visit, and the first place in the log, of each turn that ran a vertex.
+    turns: Vec<(u64, usize)>,
+    source: Vertex,
+}
+
+struct Search<'a, P: Propagation> {
+    arcs: Arcs<'a, P::Weight>,
+    /// `None` where in-arcs mirror out-arcs.
+    incoming: Option<Arcs<'a, P::Weight>>,
+    grain: Grain,
+}
+
+impl<P: Propagation> Query for Search<'_, P> {
+    type Operation = Operation<P::Value>;
+    type State = State<P::Value>;
+    type Scratch = BestFirst<P::Value>;
+
+    fn scratch(&self) -> Self::Scratch {
+        BestFirst::new(self.grain)
+    }
+
+    fn seed(&self, state: &mut Self::State, outbox: &mut Outbox<Self::Operation>) {
+        outbox.send(state.source, 0.0, Operation { vertex: state.source, value: P::Value::ZERO });
+    }
+
+    fn compute(
+        &self,
+        state: &mut Self::State,
+        operations: &[Self::Operation],
+        turn: &mut Turn<Self::Operation>,
+        queue: &mut Self::Scratch,
+    ) {
+        // Held apart, because its length changes with every vertex and states lie side by side.
+        let mut log = std::mem::take(&mut state.log);
+        let start = log.len();
+        let counting = Counting {
+            search: self,
+            distances: &mut state.distances,
+            paths: &mut state.paths,
+            waiting: &mut state.marks,
+            log: &mut log,
+            source: state.source,
+        };
+        queue.run(counting, operations, turn);
+        if log.len() > start && state.turns.last().is_none_or(|last| last.0 != turn.visit) {
+            state.turns.push((turn.visit, start));
+        }
+        state.log = log;
+    }
+}
+
+struct Counting<'a, P: Propagation> {
+    search: &'a Search<'a, P>,
+    distances: &'a mut [P::Value],
+    paths: &'a mut [f64],
+    waiting: &'a mut Marks,
+    log: &'a mut Vec<Vertex>,
+    source: Vertex,
+}
+
+impl<P: Propagation> Counting<'_, P> {
+    /// The paths to a vertex at `distance` that end in this arc from `u`.
+    #[inline(always)]
+    fn paths_by(&self, (u, weight): (Vertex, P::Weight), distance: P::Value) -> f64 {
+        let before = self.distances[u as usize];
+        let is_tight = before < distance && P::along(before, weight) == distance;
+        if is_tight { self.paths[u as usize] } else { 0.0 }
+    }
+}
+
+impl<P: Propagation> Frontier for Counting<'_, P> {
+    type Value = P::Value;
+
+    #[inline(always)]
+    fn key(distance: P::Value) -> f64 {
+        distance.real()
+    }
+
+    #[inline(always)]
+    fn expand(
+        &mut self,
+        Operation { vertex: u, value: distance }: Operation<P::Value>,
+        caused: &mut Caused<P::Value>,
+    ) -> Option<usize> {
+        if self.distances[u as usize] < distance {
+            return None;
+        }
+        self.waiting.unmark(u);
+        self.log.push(u);
+        let Search { arcs, incoming, .. } = *self.search;
+        let (mut count, mut examined) = (f64::from(u == self.source), arcs.degree(u));
+        for (v, weight) in arcs.of(u) {
+            let (offer, held) = (P::along(distance, weight), self.distances[v as usize]);
+            if offer < held {
+                self.distances[v as usize] = offer;
+                self.waiting.mark(v);
+                caused.push(v, offer);
+            } else if offer == held {
+                if distance < held && self.waiting.mark(v) {
+                    caused.push(v, offer);
+                }
+            } else if incoming.is_none() {
+                count += self.paths_by((v, weight), distance);
+            }
+        }
+        if let Some(incoming) = incoming {
+            count += incoming.of(u).map(|arc| self.paths_by(arc, distance)).sum::<f64>();
+            examined += incoming.degree(u);
+        }
+        self.paths[u as usize] = count;
+        Some(examined)
+    }
+}
+
+/// The backward pass. Its one operation stands for the last turn of the search not yet replayed.
+struct Gather<'a, P: Propagation> {
+    arcs: Arcs<'a, P::Weight>,
+    vertices: usize,
+}
+
+impl<P: Propagation> Query for Gather<'_, P> {
+    type Operation = ();
+    type State = State<P::Value>;
+    /// The scores that this thread has gathered.
+    type Scratch = Buffer<f64>;
+
+    fn scratch(&self) -> Buffer<f64> {
+        Buffer::zeroed(self.vertices)
+    }
+
+    fn seed(&self, state: &mut Self::State, outbox: &mut Outbox<()>) {
+        if let Some(&(visit, start)) = state.turns.last() {
+            outbox.send(state.log[start], -(visit as f64), ());
+        }
+    }
+
+    fn compute(
+        &self,
+        state: &mut Self::State,
+        _: &[()],
+        turn: &mut Turn<()>,
+        scores: &mut Buffer<f64>,
+    ) {
+        let (distances, paths, scores) =
+            (&state.distances[..], &mut state.paths[..], &mut scores[..]);
+        while let Some((_, start)) = state.turns.pop_if(|last| turn.holds(state.log[last.1])) {
+            for u in state.log.drain(start..).rev() {
+                if !state.marks.mark(u) || u == state.source {
+                    continue;
+                }
+                let (distance, count) = (distances[u as usize], paths[u as usize]);
+                let is_tight = |&(v, weight): &(Vertex, P::Weight)| {
+                    distances[v as usize] == P::along(distance, weight)
+                };
+                let beyond: f64 =
+                    self.arcs.of(u).filter(is_tight).map(|(v, _)| paths[v as usize]).sum();
+                scores[u as usize] += count * beyond;
+                paths[u as usize] = 1.0 / count + beyond;
+                turn.update(self.arcs.degree(u));
+            }
+        }
+        self.seed(state, &mut turn.outbox);
+    }
+}
