@@ -92,6 +92,14 @@ pub trait ArcSource: Send + Sync {
     }
 }
 
+impl Graph {
+    /// Every row, as one block.
+    pub fn block(&self) -> ArcBlock<'_> {
+        let (offsets, targets) = (self.csr.offsets(), self.csr.targets());
+        ArcBlock { first: 0, offsets, targets, weights: self.csr.weights().as_slice() }
+    }
+}
+
 impl ArcSource for Graph {
     fn shape(&self) -> Shape {
         self.shape

@@ -16,8 +16,10 @@ use crate::graph::{Graph, Views};
 use crate::options::Options;
 use crate::team::Team;
 use crate::workload::pagerank::{self, Rank};
-use crate::workload::{Definitions, Facts, Job, Kind, Output, Precision, Values, sweep};
-use crate::{Description, Engine, Input, Outcome, Prepared, Registry, Resources, Result, Work};
+use crate::workload::{Definitions, Facts, Job, Kind, Output, Precision, Values, cf, sweep};
+use crate::{
+    Description, Engine, Input, Outcome, Prepared, Registry, Resources, Result, VectorPath, Work,
+};
 
 use propagate::Search;
 
@@ -76,7 +78,11 @@ impl<D: Definitions> Sequential<D> {
             Kind::KCore => cores::peel(graph().csr(), work),
             Kind::PageRank if job.precision == Precision::F32 => self.pagerank::<f32>(job, work),
             Kind::PageRank => self.pagerank::<f64>(job, work),
-            Kind::Cf => unimplemented!(),
+            Kind::Cf => {
+                let (ratings, widest) = (graph().csr(), VectorPath::available()[0]);
+                work.count("edges_visited", ratings.arc_count() * u64::from(job.iterations));
+                cf::pull(job, &self.facts, Team::of(1), ratings, widest)
+            }
             Kind::Bc => {
                 brandes::betweenness(job, graph(), |query, work| self.distances(query, work), work)?
             }
