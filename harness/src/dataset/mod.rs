@@ -1,1 +1,35 @@
-//! The dataset module.
+//! Graphs on their way in and out: files, generators and the catalogue, to stored graphs.
+//!
+//! A [`GraphRef`] says which graph is wanted. [`store`] parses or generates it once, sorts its arcs
+//! within a memory budget and keeps the result as a [`Stored`] graph, which everything else reads.
+
+mod build;
+pub mod catalogue;
+mod generate;
+mod ids;
+mod parallel;
+mod read;
+mod reference;
+mod stored;
+pub mod write;
+
+pub use ids::Ids;
+pub use reference::{GraphArgs, GraphRef};
+pub use stored::{Cache, Mapped, Stored};
+
+use crate::error::Result;
+
+/// The stored form of a graph, built first if the cache has no sound copy of it. Building keeps
+/// edges within `memory_limit` bytes by sorting on disk. Prints what the reader had to assume.
+pub fn store(graph: &GraphRef, memory_limit: Option<u64>) -> Result<Stored> {
+    let stored = Cache::from_environment()?.store(graph, memory_limit)?;
+    for note in stored.notes() {
+        eprintln!("warning: {}: {note}", graph.source);
+    }
+    Ok(stored)
+}
+
+/// The folder for everything that is kept between runs.
+pub fn cache_folder() -> Result<std::path::PathBuf> {
+    Cache::from_environment().map(|cache| cache.root().to_owned())
+}

@@ -1,0 +1,80 @@
+//! DIMACS and PACE: a `p` line with the counts, then one edge a line, with ids from 1.
+
+use super::Parsed;
+use super::text::Text;
+use super::token::{
+    declared_id, expect_end, expect_number, lowercase, number, quoted, weight, words,
+};
+use crate::dataset::build::{Collector, Naming};
+use crate::error::Result;
+
+/// Problems whose edges have a direction even without an `a` before them.
+const DIRECTED_PROBLEMS: [&str; 3] = ["sp", "max", "asn"];
+
+fn is_comment(first_word: &[u8]) -> bool {
+    matches!(first_word[0], b'c' | b'C' | b'#' | b'%')
+}
+
+/// Whether this is a problem line, `p name vertices edges`.
+pub fn is_problem_line(line: &[u8]) -> bool {
+    let words: Vec<_> = words(line).take(6).collect();
+    matches!(words[..], [b"p" | b"P", name, vertices, _] if number(name).is_none() && vertices[0].is_ascii_digit())
+}
+
+/// The words of an edge line after its letter, or `None` for a line that is no edge.
+fn edge_words(line: &[u8]) -> Result<Option<impl Iterator<Item = &[u8]>>, String> {
+    let mut words = words(line).peekable();
+    match words.peek().copied() {
+        Some(b"a" | b"e" | b"A" | b"E") => drop(words.next()),
+        // Vertices' own lines, such as the source and sink of a flow problem.
+        None | Some(b"n") => return Ok(None),
+        Some(word) if is_comment(word) => return Ok(None),
+        Some(b"p") => return Err("there is a second `p` line".to_owned()),
+        Some(word) if word[0].is_ascii_alphabetic() => {
+            return Err(format!("a line starts with {}, not with `a`, `e` or `c`", quoted(word)));
+        }
+        Some(_) => {}
+    }
+    Ok(Some(words))
+}
+
+pub fn read(mut text: Text, collector: &mut Collector) -> Result<Parsed> {
+    // The first edge says whether edges have a direction and a weight.
+    let sample = text.sample();
+    let body = sample.lines.iter().skip_while(|line| !is_problem_line(line.text));
+    let first_edge = body.into_iter().find_map(|line| {
+        let count = edge_words(line.text).ok()??.count();
+        Some((line.text.trim_ascii()[0].eq_ignore_ascii_case(&b'a'), count > 2))
+    });
+    let header = text.find(|line| {
+        let mut words = words(line.text);
+        match words.next() {
+            Some(b"p" | b"P") => {}
+            Some(word) if !is_comment(word) => {
+                return Err("the `p` line must come first".to_owned());
+            }
+            _ => return Ok(None),
+        }
+        let problem = lowercase(words.next().unwrap_or_default());
+        let vertices = expect_number(words.next(), "the number of vertices")?;
+        let edges = expect_number(words.next(), "the number of edges")?;
+        if problem == "min" {
+            return Err("a minimum-cost flow problem has no single weight for an arc".to_owned());
+        }
+        expect_end(words.next())?;
+        Ok(Some((problem, vertices, edges, Naming::declared(1, vertices, edges)?)))
+    })?;
+    let (problem, vertices, edges, naming) =
+        header.ok_or_else(|| text.error("there is no `p` line"))?;
+    let (header_line, has_arcs) = (text.line, DIRECTED_PROBLEMS.contains(&problem.as_str()));
+    let (directed, weighted) = first_edge.unwrap_or((has_arcs, has_arcs));
+    text.parse_lines(collector, |line, batch| {
+        let Some(mut words) = edge_words(line)? else { return Ok(()) };
+        let source = declared_id(words.next(), 1, vertices)?;
+        let target = declared_id(words.next(), 1, vertices)?;
+        batch.push(source, target, weighted.then(|| weight(words.next())).transpose()?);
+        expect_end(words.next())
+    })?;
+    text.expect_count(header_line, "edges", edges, collector.edges())?;
+    Ok(Parsed::new(naming, directed || has_arcs, weighted))
+}

@@ -1,0 +1,94 @@
+//! Words and numbers within a line.
+
+/// The greatest whole number up to which every one is exact as a weight.
+pub const MAX_EXACT: u64 = 1 << 53;
+
+/// The words of a line, between spaces and tabs.
+#[inline]
+pub fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
+    line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty())
+}
+
+/// The digits at the start of `text` as a number, and what follows them. `None` if there are none,
+/// or too many.
+#[inline(always)]
+pub fn leading_number(text: &[u8]) -> Option<(u64, &[u8])> {
+    let (mut value, mut len) = (0u64, 0);
+    while let Some(digit @ 0..=9) = text.get(len).map(|byte| byte.wrapping_sub(b'0')) {
+        value = value.wrapping_mul(10).wrapping_add(digit.into());
+        len += 1;
+    }
+    match len {
+        1..20 => Some((value, &text[len..])),
+        _ => Some((str::from_utf8(&text[..len]).ok()?.parse().ok()?, &text[len..])),
+    }
+}
+
+/// A word of digits alone.
+#[inline]
+pub fn number(word: &[u8]) -> Option<u64> {
+    leading_number(word).and_then(|(value, rest)| rest.is_empty().then_some(value))
+}
+
+/// The whole number that a structured format needs here; `what` names it for the message.
+#[inline]
+pub fn expect_number(word: Option<&[u8]>, what: &str) -> Result<u64, String> {
+    let word = word.ok_or_else(|| format!("{what} is missing"))?;
+    number(word).ok_or_else(|| format!("{what} must be a whole number, not {}", quoted(word)))
+}
+
+/// An id among the `count` that start at `first`.
+#[inline]
+pub fn declared_id(word: Option<&[u8]>, first: u64, count: u64) -> Result<u64, String> {
+    in_range(expect_number(word, "a vertex id")?, first, count)
+}
+
+#[inline]
+pub fn in_range(id: u64, first: u64, count: u64) -> Result<u64, String> {
+    match id.checked_sub(first) {
+        Some(place) if place < count => Ok(id),
+        _ => Err(format!(
+            "vertex {id} is outside the declared range: {count} vertices, numbered from {first}"
+        )),
+    }
+}
+
+/// A weight with a decimal point. NaN and infinities are read: only some workloads mind them.
+#[inline]
+pub fn weight(word: Option<&[u8]>) -> Result<f64, String> {
+    let word = word.ok_or("the weight is missing")?;
+    let digits = word.strip_prefix(b"-").unwrap_or(word);
+    match number(digits) {
+        Some(whole @ ..=MAX_EXACT) => {
+            Ok(if digits.len() < word.len() { -(whole as f64) } else { whole as f64 })
+        }
+        _ if !digits.is_empty() && digits.iter().all(u8::is_ascii_digit) => Err(format!(
+            "the weight {} is beyond {MAX_EXACT}, the limit of exact whole weights",
+            quoted(word)
+        )),
+        _ => fast_float2::parse(word)
+            .map_err(|_| format!("the weight must be a number, not {}", quoted(word))),
+    }
+}
+
+/// Refuses anything more on a line.
+pub fn expect_end(word: Option<&[u8]>) -> Result<(), String> {
+    word.map_or(Ok(()), |word| Err(format!("{} follows where the line should end", quoted(word))))
+}
+
+/// Part of a file, made short and safe to print.
+pub fn quoted(text: &[u8]) -> String {
+    const SHOWN: usize = 40;
+    let shown = String::from_utf8_lossy(&text[..text.len().min(SHOWN)]);
+    let escape =
+        |c: char| if c.is_control() { c.escape_default().to_string() } else { c.to_string() };
+    format!(
+        "`{}{}`",
+        shown.chars().map(escape).collect::<String>(),
+        if text.len() > SHOWN { "..." } else { "" }
+    )
+}
+
+pub fn lowercase(text: &[u8]) -> String {
+    String::from_utf8_lossy(text).to_lowercase()
+}

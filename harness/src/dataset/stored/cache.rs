@@ -1,0 +1,245 @@
+//! The folder of stored graphs, each named by a hash of its source's content and settings.
+
+use std::fs::{self, File};
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use tempfile::TempDir;
+use xxhash_rust::xxh3::xxh3_128;
+
+use super::meta::{self, Contents, Meta};
+use super::{Stored, array};
+use crate::dataset::build::{Budget, Build, Collector};
+use crate::dataset::read::Source;
+use crate::dataset::reference::Origin;
+use crate::dataset::{GraphRef, catalogue};
+use crate::error::{Error, Result};
+
+/// Part of every key. Raise it when a reader comes to read some file differently.
+const READER_REVISION: u32 = 1;
+const KEY_DIGITS: usize = 32;
+
+/// Where stored graphs and downloads live.
+#[derive(Clone, Debug)]
+pub struct Cache {
+    root: PathBuf,
+}
+
+impl Cache {
+    pub fn at(root: impl Into<PathBuf>) -> Self {
+        Self { root: root.into() }
+    }
+
+    /// `$CACHEWALK_CACHE`, or `cachewalk` in the user's cache folder.
+    pub fn from_environment() -> Result<Self> {
+        let chosen = std::env::var_os("CACHEWALK_CACHE").filter(|path| !path.is_empty());
+        let root = chosen.map(PathBuf::from).or_else(|| Some(dirs::cache_dir()?.join("cachewalk")));
+        let root =
+            root.ok_or_else(|| Error::failed("there is no home folder; set CACHEWALK_CACHE"))?;
+        Ok(Self::at(std::path::absolute(&root).unwrap_or(root)))
+    }
+
+    pub fn root(&self) -> &Path {
+        &self.root
+    }
+
+    pub fn graphs(&self) -> PathBuf {
+        self.root.join("graphs")
+    }
+
+    pub fn downloads(&self) -> PathBuf {
+        self.root.join("downloads")
+    }
+
+    /// See [`store`](crate::dataset::store).
+    pub fn store(&self, graph: &GraphRef, memory_limit: Option<u64>) -> Result<Stored> {
+        let (origin, budget) = (graph.origin()?, Budget::new(memory_limit));
+        let folder = self.graphs();
+        fs::create_dir_all(&folder).map_err(|error| {
+            Error::writing(&folder, format!("{error}; set CACHEWALK_CACHE to another folder"))
+        })?;
+        match origin {
+            Origin::Generator(recipe) => {
+                let name = recipe.to_string();
+                self.find_or_build(graph, &name, &name, |folder| {
+                    let build = Build { graph, folder, budget };
+                    Ok(("generator", build.generated(&*recipe.generator())?))
+                })
+            }
+            Origin::File(path) if path.join(meta::FILE).exists() => open_in_place(graph, &path),
+            Origin::File(path) => self.parse(graph, &Source::open(&path, graph, &folder)?, budget),
+            Origin::StandardInput => {
+                self.parse(graph, &Source::standard_input(graph, &folder)?, budget)
+            }
+            Origin::Catalogue(entry) => {
+                let (path, graph) = (catalogue::locate(entry, self)?, entry.settings(graph));
+                let stored = self.parse(&graph, &Source::open(&path, &graph, &folder)?, budget)?;
+                entry.check(&stored, &path).map(|()| stored)
+            }
+        }
+    }
+
+    fn parse(&self, graph: &GraphRef, source: &Source, budget: Budget) -> Result<Stored> {
+        let identity = || -> Result<String> {
+            let describe = |path: &PathBuf| {
+                let summary = File::open(path).and_then(|file| array::summarise(&file));
+                summary.map(|s| (s.bytes, s.checksum)).map_err(|error| Error::reading(path, error))
+            };
+            let files = source.files().iter().map(describe).collect::<Result<Vec<_>>>()?;
+            let parts = (READER_REVISION, source.file_name(), files, &graph.format, &graph.reader);
+            serde_json::to_string(&parts).map_err(Error::failed)
+        };
+        let before = identity()?;
+        self.find_or_build(graph, source.name(), &before, |folder| {
+            let mut collector = Collector::new(folder, budget);
+            let (format, parsed) = source.read(&mut collector)?;
+            if identity()? != before {
+                return Err(Error::input(format!(
+                    "{}: it changed while being read",
+                    source.name()
+                )));
+            }
+            Ok((format.name(), Build { graph, folder, budget }.parsed(collector, parsed)?))
+        })
+    }
+
+    fn find_or_build(
+        &self,
+        graph: &GraphRef,
+        name: &str,
+        identity: &str,
+        build: impl FnOnce(&Path) -> Result<(&'static str, Contents)>,
+    ) -> Result<Stored> {
+        let mut changes = if graph.undirected { " --undirected" } else { "" }.to_owned();
+        if let Some((low, high)) = graph.weights {
+            changes += &format!(" --weights {low}..{high}");
+            changes.extend(
+                graph
+                    .weight_seed
+                    .filter(|&seed| seed != 1)
+                    .map(|seed| format!(" --weight-seed {seed}")),
+            );
+        }
+        let key = xxh3_128(format!("{identity}{changes}").as_bytes());
+        let path = self.graphs().join(format!("{key:0KEY_DIGITS$x}"));
+        let open = || Stored::open(&path).and_then(|stored| stored.verify().map(|()| stored));
+        if let Ok(stored) = open() {
+            return Ok(stored);
+        }
+        let progress =
+            indicatif::ProgressBar::new_spinner().with_finish(indicatif::ProgressFinish::AndClear);
+        let _lock = Lock::take(&path)?;
+        // Whoever held the lock may have built it.
+        match open() {
+            Ok(stored) => return Ok(stored),
+            Err(error) if path.exists() => eprintln!("warning: {error}; rebuilding it"),
+            Err(_) => {}
+        }
+        progress.set_message(format!("storing {name}"));
+        progress.enable_steady_tick(Duration::from_millis(200));
+        let partial = partial_folder(&path)?;
+        let (format, contents) = build(partial.path())?;
+        Meta { source: format!("{name}{changes}"), format: format.to_owned(), contents }
+            .write(partial.path())?;
+        publish(partial, &path)?;
+        Stored::open(&path)
+    }
+
+    /// The folder of every stored graph, sound or not, and of every unfinished one.
+    pub fn entries(&self) -> Result<Vec<PathBuf>> {
+        let is_ours = |path: &PathBuf| {
+            let key = path.file_stem().and_then(|stem| stem.to_str()).unwrap_or("");
+            path.is_dir() && key.len() == KEY_DIGITS && key.bytes().all(|b| b.is_ascii_hexdigit())
+        };
+        let mut paths: Vec<_> = match fs::read_dir(self.graphs()) {
+            Ok(entries) => entries.flatten().map(|entry| entry.path()).filter(is_ours).collect(),
+            Err(error) if error.kind() == std::io::ErrorKind::NotFound => Vec::new(),
+            Err(error) => return Err(Error::reading(&self.graphs(), error)),
+        };
+        paths.sort();
+        Ok(paths)
+    }
+
+    /// Removes one of the [`entries`](Self::entries), once nobody is building it.
+    pub fn remove(&self, entry: &Path) -> Result<()> {
+        let _lock = Lock::take(entry)?;
+        remove_any(entry)
+    }
+}
+
+/// A stored graph that the user named by its folder.
+fn open_in_place(graph: &GraphRef, path: &Path) -> Result<Stored> {
+    let stored =
+        Stored::open(std::path::absolute(path).map_err(|error| Error::reading(path, error))?)?;
+    if graph.weights.is_some() || (graph.undirected && stored.shape().directed) {
+        return Err(Error::reading(
+            path,
+            "a stored graph cannot be changed; `graph convert` it first",
+        ));
+    }
+    stored.verify().map(|()| stored)
+}
+
+/// The right to write `path`, among processes.
+pub struct Lock {
+    path: PathBuf,
+    _file: File,
+}
+
+impl Lock {
+    pub fn take(guarded: &Path) -> Result<Self> {
+        let path = guarded.with_extension("lock");
+        let take = || loop {
+            path.parent().map_or(Ok(()), fs::create_dir_all)?;
+            let file = File::options().create(true).append(true).open(&path)?;
+            // Some network file systems have no locks. Work may then be done twice, but a folder
+            // still appears only when it is complete.
+            let is_unlockable = file.lock().is_err();
+            // The last holder removes the file, so a lock on a removed one is worth nothing.
+            if is_unlockable
+                || path.metadata().ok().map(|m| m.ino()) == Some(file.metadata()?.ino())
+            {
+                return Ok::<_, std::io::Error>(file);
+            }
+        };
+        let file = take().map_err(|error| Error::writing(&path, error))?;
+        Ok(Self { path, _file: file })
+    }
+}
+
+impl Drop for Lock {
+    fn drop(&mut self) {
+        let _ = fs::remove_file(&self.path);
+    }
+}
+
+/// An empty folder to build `path` in, while holding its lock. Removes what killed builds left.
+pub fn partial_folder(path: &Path) -> Result<TempDir> {
+    let parent = path.parent().unwrap_or(path);
+    let prefix = format!("{}.partial-", path.file_name().unwrap_or_default().display());
+    for entry in fs::read_dir(parent).into_iter().flatten().flatten() {
+        if entry.file_name().to_string_lossy().starts_with(&prefix) {
+            remove_any(&entry.path())?;
+        }
+    }
+    tempfile::Builder::new()
+        .prefix(&prefix)
+        .tempdir_in(parent)
+        .map_err(|error| Error::writing(parent, error))
+}
+
+/// Gives a finished folder its name.
+pub fn publish(partial: TempDir, path: &Path) -> Result<()> {
+    remove_any(path)?;
+    fs::rename(partial.path(), path).map_err(|error| Error::writing(path, error))
+}
+
+fn remove_any(path: &Path) -> Result<()> {
+    match if path.is_dir() { fs::remove_dir_all(path) } else { fs::remove_file(path) } {
+        Err(error) if error.kind() != std::io::ErrorKind::NotFound => {
+            Err(Error::writing(path, error))
+        }
+        _ => Ok(()),
+    }
+}
