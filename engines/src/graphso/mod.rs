@@ -1,3 +1,167 @@
-//! The `graphso` engine.
+//! Concurrent jobs on a graph that stays on disk, after Liao, Zhao, Zhang, He, He, Jin and Gu, "A
+//! Structure-aware Storage Optimization for Out-of-Core Concurrent Graph Processing".
+//!
+//! A host lays the edges out in static partitions. The storage layer divides those into chunks,
+//! reads only the chunks that some job needs, the most wanted first, and streams each past all its
+//! jobs while it is in the cache. The jobs' vertex state stays in memory.
 
-pub(crate) fn register<D: crate::workload::Definitions>(_: &mut crate::Registry) {}
+mod accounts;
+mod budget;
+mod buffer;
+mod chunk_table;
+mod disk;
+mod edges;
+mod frontier;
+mod host;
+mod loader;
+mod programs;
+mod read_queue;
+mod repartition;
+mod roster;
+mod settings;
+mod sharing;
+mod storage;
+#[cfg(test)]
+mod tests;
+
+use crate::options::Options;
+use crate::workload::{Definitions, Facts, Job, Kind};
+use crate::{Description, Engine, Input, Outcome, Prepared, Registry, Resources, Result, Work};
+
+use accounts::Accounts;
+use budget::{Plan, Transfers};
+use chunk_table::Chunk;
+use disk::EdgeFile;
+use programs::Programs;
+use roster::Roster;
+use settings::Settings;
+use storage::Storage;
+
+pub(crate) fn register<D: Definitions>(registry: &mut Registry) {
+    let workloads = [D::propagations(), vec![Kind::PageRank]].concat();
+    registry.register(GraphSo { programs: Programs::of::<D>(), workloads });
+}
+
+struct GraphSo {
+    programs: Programs,
+    workloads: Vec<Kind>,
+}
+
+impl Engine for GraphSo {
+    fn describe(&self) -> Description {
+        let summary = "concurrent jobs sharing the active chunks of a graph on disk";
+        let description = Description::new("graphso", summary, &self.workloads).out_of_core();
+        settings::options().into_iter().fold(description, Description::option)
+    }
+
+    fn prepare(
+        &self,
+        input: Input,
+        jobs: &[Job],
+        options: &Options,
+        resources: &Resources,
+    ) -> Result<Box<dyn Prepared>> {
+        let settings = Settings::new(options);
+        let folder = resources.scratch.clone().unwrap_or_else(std::env::temp_dir);
+        let file = EdgeFile::create(&folder, settings.direct)?;
+        Ok(Box::new(OnDisk::new(&input, file, jobs, self.programs, settings, resources)?))
+    }
+
+    fn conformance_settings(&self) -> Vec<String> {
+        let settings = [
+            "layout=grid mode=graphso chunk=1KiB stagger=2 intervals=3 buffer=0.00001",
+            "layout=grid mode=shared chunk=256 stagger=1",
+            "layout=grid mode=separate chunk=1KiB stagger=3 intervals=2 buffer=0.25",
+            "layout=shards mode=graphso chunk=256 stagger=1 lockstep=true",
+            "layout=shards mode=shared chunk=1KiB stagger=3 intervals=7 buffer=0.25",
+            "layout=shards mode=separate chunk=256 stagger=2 intervals=2 direct=false",
+            "layout=streams mode=graphso chunk=64 stagger=3 intervals=5",
+            "layout=streams mode=shared chunk=1KiB stagger=2 reads=1",
+            "layout=streams mode=separate chunk=1KiB stagger=1 buffer=0.25 reorder=degree",
+        ];
+        settings.map(String::from).to_vec()
+    }
+}
+
+/// A graph in a host's layout, divided into chunks.
+struct OnDisk {
+    storage: Storage,
+    programs: Programs,
+    facts: Facts,
+    settings: Settings,
+    transfers: Transfers,
+    buffer_chunks: usize,
+    /// What a host takes at a time: a column of the grid, a shard or a streaming partition.
+    partition_chunks: usize,
+    layout: Work,
+}
+
+impl OnDisk {
+    fn new(
+        input: &Input,
+        file: EdgeFile,
+        jobs: &[Job],
+        programs: Programs,
+        settings: Settings,
+        resources: &Resources,
+    ) -> Result<Self> {
+        let (graph, mut work) = (input.source(), Work::default());
+        let shape_alone = Facts::gather(graph, &[])?;
+        let traits: Vec<_> = jobs.iter().map(|job| programs.traits(job, &shape_alone)).collect();
+        let fit = || Plan::fit(input, jobs, &traits, &settings, resources);
+        let Plan { layout, chunk_bytes, transfers, needed_bytes, buffer_bytes } =
+            work.time("partition_seconds", fit)?;
+        let facts = Facts::gather(graph, jobs)?;
+        let written = work.time("partition_seconds", || layout.write(graph, &file))?;
+        let storage = work.time("table_seconds", || {
+            Storage::initialise(file, layout.format, &layout.partitions, chunk_bytes, &written)
+        })?;
+
+        let (chunks, slot_bytes) = (storage.table.len(), storage.largest_chunk());
+        let buffer_chunks = chunks.min((buffer_bytes / slot_bytes.max(1)) as usize);
+        work.count("edge_bytes", storage.table.iter().map(Chunk::size).sum());
+        work.count("table_bytes", storage.table.iter().map(Chunk::entry_bytes).sum());
+        work.count("chunk_bytes", chunk_bytes);
+        work.count("chunks", chunks as u64);
+        work.count("intervals", layout.intervals as u64);
+        work.count("buffer_bytes", buffer_chunks as u64 * slot_bytes);
+        work.count("needed_bytes", needed_bytes);
+        work.note("disk_access", storage.file.access());
+        let partition_chunks = chunks.div_ceil(layout.intervals).max(resources.threads());
+        Ok(Self {
+            storage,
+            programs,
+            facts,
+            settings,
+            transfers,
+            buffer_chunks,
+            partition_chunks,
+            layout: work,
+        })
+    }
+}
+
+impl Prepared for OnDisk {
+    fn run(&mut self, jobs: &[Job], detail: bool) -> Result<Outcome> {
+        let (mut accounts, mut work) = (Accounts::new(jobs.len()), Work::default());
+        let mut roster = work.time("processing_seconds", || {
+            Roster::new(jobs, self.programs, &self.facts, &self.settings, detail)
+        });
+        let mut storage =
+            self.storage.open(self.settings.mode, jobs.len(), self.transfers, self.buffer_chunks);
+        loop {
+            roster.advance(&mut storage, &mut accounts);
+            if !storage.schedule(self.partition_chunks, &roster.running(), &mut accounts)? {
+                break;
+            }
+        }
+        storage.close(&mut work);
+        accounts.report(self.storage.format.bytes(), &mut work);
+        let outputs = roster.finish(&mut work)?;
+        Ok(Outcome::new(outputs, work))
+    }
+
+    fn layout(&self) -> Work {
+        self.layout.clone()
+    }
+}

@@ -1,0 +1,179 @@
+//! Choosing every size so that the process stays within its memory budget, before anything large
+//! is allocated or written.
+
+use super::chunk_table::{ChunkEquation, places, table_bytes};
+use super::disk::covering_bytes;
+use super::edges::EdgeFormat;
+use super::frontier::Frontier;
+use super::host::{Layout, STAGING_BYTES};
+use super::programs::Traits;
+use super::settings::{MAX_INTERVALS, Settings};
+use crate::graph::{Shape, WeightKind};
+use crate::workload::{Job, Kind};
+use crate::{Error, Input, Resources, Result};
+
+/// Left for the program, its stacks and its small allocations, and the block of a graph being scanned.
+const PROCESS_BYTES: u64 = 24 << 20;
+/// What the buffer takes its share of when there is no budget.
+const NOMINAL_BUDGET: u64 = 1 << 30;
+/// Keeps a chunk's edges countable in 32 bits, and its read in one system call.
+const MAX_CHUNK_BYTES: u64 = 1 << 30;
+/// Smaller chunks that follow each other are read together, up to this.
+const READ_BYTES: u64 = 512 << 10;
+/// What `reads: auto` keeps in flight.
+const READ_AHEAD_BYTES: u64 = 8 << 20;
+/// The scheduler's, loader's and buffer's records of one chunk, and each job's.
+const BOOKKEEPING_BYTES: (u64, u64) = (200, 9);
+
+/// The memory that reads arrive in.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Transfers {
+    /// One for each core to work in, and one for each read in flight.
+    pub slots: usize,
+    pub read_bytes: u64,
+}
+
+impl Transfers {
+    pub fn slot_bytes(self) -> u64 {
+        covering_bytes(self.read_bytes)
+    }
+}
+
+/// Sizes that fit.
+pub(super) struct Plan {
+    pub layout: Layout,
+    pub chunk_bytes: u64,
+    pub transfers: Transfers,
+    /// The least budget for this layout, which leaves nothing for the buffer.
+    pub needed_bytes: u64,
+    /// The most that the buffer may take.
+    pub buffer_bytes: u64,
+}
+
+/// The memory that does not depend on the layout, by when it is held.
+struct Fixed {
+    always: u64,
+    preparing: u64,
+    running: u64,
+}
+
+impl Plan {
+    /// With `intervals: auto`, halves the intervals until the chunk table fits.
+    pub fn fit(
+        input: &Input,
+        jobs: &[Job],
+        traits: &[Traits],
+        settings: &Settings,
+        resources: &Resources,
+    ) -> Result<Self> {
+        let shape = input.source().shape();
+        let weighted = jobs.iter().any(Job::reads_weights);
+        let format =
+            EdgeFormat { weights: if weighted { shape.weights } else { WeightKind::None } };
+        let chunk_bytes = chunk_bytes(&shape, format, traits, settings, resources);
+        let transfers = transfers(shape.arcs * format.bytes(), chunk_bytes, settings, resources);
+        let fixed = Fixed::new(input, jobs, traits, chunk_bytes, transfers, resources);
+        let budget = resources.memory_budget.unwrap_or(u64::MAX);
+        let hopeless = fixed.always + fixed.preparing.max(fixed.running) > budget;
+        let wanted = if hopeless { 1 } else { cache_intervals(&shape, traits, resources) };
+        let mut intervals = settings.intervals.unwrap_or(wanted);
+        loop {
+            let layout = Layout::plan(input.source(), settings.host, intervals, format)?;
+            let chunks = places(&layout.partitions, chunk_bytes).count() as u64;
+            let always = fixed.always
+                + table_bytes(chunks, shape.arcs, layout.sources, layout.source_groups)
+                + size_of_val(&layout.partitions[..]) as u64;
+            let records = chunks * (BOOKKEEPING_BYTES.0 + BOOKKEEPING_BYTES.1 * jobs.len() as u64);
+            let running = always + fixed.running + records;
+            let needed_bytes = running.max(always + fixed.preparing);
+            if needed_bytes <= budget {
+                let memory = resources.memory_budget.unwrap_or(NOMINAL_BUDGET);
+                let share = (settings.buffer_share * memory as f64) as u64;
+                let buffer_bytes = share.min(budget - running);
+                return Ok(Self { layout, chunk_bytes, transfers, needed_bytes, buffer_bytes });
+            }
+            if settings.intervals.is_some() || intervals == 1 {
+                return Err(Error::OverBudget { needed: needed_bytes, budget });
+            }
+            intervals /= 2;
+        }
+    }
+}
+
+impl Fixed {
+    fn new(
+        input: &Input,
+        jobs: &[Job],
+        traits: &[Traits],
+        chunk_bytes: u64,
+        transfers: Transfers,
+        resources: &Resources,
+    ) -> Self {
+        let shape = input.source().shape();
+        let vertices = shape.vertices as u64;
+        let array_for = |kinds: &[Kind], bytes: u64| {
+            if jobs.iter().any(|job| kinds.contains(&job.kind)) { bytes * vertices } else { 0 }
+        };
+        let facts = array_for(&[Kind::PageRank, Kind::PageRankDelta], 4)
+            + array_for(&[Kind::Adsorption], 8);
+        // Both directions of the order, and a second copy of an answer while it is mapped back.
+        let order = if input.source().order().is_some() { 16 * vertices } else { 0 };
+        let resident = if matches!(input, Input::Memory(_)) { shape.csr_bytes() } else { 0 };
+        // A chunk's table is built in growing lists, which take at most half as much as the chunk
+        // in any but the sparsest partitions.
+        let dividing = resources.threads() as u64 * covering_bytes(chunk_bytes) * 3 / 2;
+        // Degrees while preparing. Later, updates by vertex, or components' least vertices.
+        let spare = 4 * vertices;
+        // A job's frontier, and its bits for the next iteration.
+        let state = |traits: &Traits| {
+            traits.state_bytes * vertices + Frontier::bytes(shape.vertices) + vertices / 8
+        };
+        Self {
+            always: PROCESS_BYTES + facts + order + spare,
+            preparing: resident + dividing.max(STAGING_BYTES),
+            running: traits.iter().map(state).sum::<u64>()
+                + transfers.slots as u64 * transfers.slot_bytes(),
+        }
+    }
+}
+
+/// A whole number of edges, at least one, and no more than the graph has.
+fn chunk_bytes(
+    shape: &Shape,
+    format: EdgeFormat,
+    traits: &[Traits],
+    settings: &Settings,
+    resources: &Resources,
+) -> u64 {
+    let llc = resources.caches.llc as f64;
+    let equation = ChunkEquation {
+        llc,
+        reserved: settings.reserved_share * llc,
+        cores: resources.threads() as f64,
+        graph: (shape.arcs * format.bytes()) as f64,
+        vertices: shape.vertices as f64,
+        vertex_value: traits.iter().map(|traits| traits.value_bytes).max().unwrap_or(0) as f64,
+    };
+    let bytes = settings.chunk_bytes.unwrap_or_else(|| equation.solve()).min(MAX_CHUNK_BYTES);
+    (bytes / format.bytes()).min(shape.arcs).max(1) * format.bytes()
+}
+
+fn transfers(
+    edge_bytes: u64,
+    chunk_bytes: u64,
+    settings: &Settings,
+    resources: &Resources,
+) -> Transfers {
+    let read_bytes = READ_BYTES.min(edge_bytes).max(chunk_bytes);
+    let usual = ((READ_AHEAD_BYTES / read_bytes) as usize).clamp(2, 16).max(resources.threads());
+    Transfers { slots: resources.threads() + settings.reads.unwrap_or(usual), read_bytes }
+}
+
+/// As GridGraph advises, enough that the values being written stay in the cache: here one interval
+/// of every job's for each core. Each further column enlarges the chunk table, hence the cap.
+fn cache_intervals(shape: &Shape, traits: &[Traits], resources: &Resources) -> usize {
+    let (cores, value_bytes) =
+        (resources.threads(), traits.iter().map(|traits| traits.value_bytes));
+    let written = shape.vertices * value_bytes.sum::<u64>() as usize * cores;
+    written.div_ceil(resources.caches.llc.max(1)).clamp(4, 32).max(2 * cores).min(MAX_INTERVALS)
+}

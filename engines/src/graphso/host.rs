@@ -1,0 +1,215 @@
+//! The host systems' layouts: how each cuts a graph into static partitions and writes them.
+//!
+//! All three are cuts of the adjacency matrix into *columns*, by target, and *rows*, by source. The
+//! file holds one column after another, each sorted by source, so the rows of a column follow each
+//! other too. A scan of the graph gives edges by source, so writing needs no sorting.
+
+use std::ops::Range;
+
+use super::disk::{BLOCK, Blocks, EdgeFile};
+use super::edges::{EdgeFormat, encode};
+use crate::graph::{ArcBlock, ArcSource, Buffer, Vertex, Weight};
+use crate::{Error, Result, with_weight};
+
+/// Memory for edges on their way to the file, shared out among the columns.
+pub(super) const STAGING_BYTES: u64 = 6 << 20;
+/// Whole blocks that hold whole edges of any format.
+const STAGING_UNIT: u64 = 3 * BLOCK;
+
+/// The system whose static partitions are imitated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Host {
+    /// GridGraph: a block for each pair of a source interval and a target interval.
+    Grid,
+    /// GraphChi: a shard for each target interval, sorted by source.
+    Shards,
+    /// X-Stream: a streaming partition for each source interval.
+    Streams,
+}
+
+/// Edges that lie together in the file, sorted by source.
+#[derive(Clone, Debug)]
+pub(super) struct Partition {
+    pub bytes: Range<u64>,
+    /// Partitions of different columns have no target in common.
+    pub column: u32,
+}
+
+/// One dimension of a cut: equal intervals of vertices.
+#[derive(Clone, Copy)]
+struct Intervals {
+    count: usize,
+    width: Vertex,
+}
+
+impl Intervals {
+    fn new(vertices: usize, count: usize) -> Self {
+        Self { count, width: vertices.div_ceil(count).max(1) as Vertex }
+    }
+
+    #[inline(always)]
+    fn of(self, v: Vertex) -> usize {
+        (v / self.width) as usize
+    }
+}
+
+/// Where every edge will go, and how large the chunk table will be.
+pub(super) struct Layout {
+    pub format: EdgeFormat,
+    pub intervals: usize,
+    /// Column by column, empty ones included.
+    pub partitions: Vec<Partition>,
+    /// Pairs of a column and a source with edges in it.
+    pub sources: u64,
+    /// Pairs of a column and a group of 64 sources with edges in it.
+    pub source_groups: u64,
+    columns: Intervals,
+    rows: Intervals,
+}
+
+/// What writing a layout learns.
+pub(super) struct Written {
+    pub out_degrees: Buffer<u32>,
+    /// See [`Edges::fingerprint`](super::edges::Edges::fingerprint).
+    pub fingerprint: u64,
+}
+
+impl Layout {
+    /// Counts the edges of each partition, in one scan.
+    pub fn plan(
+        graph: &dyn ArcSource,
+        host: Host,
+        intervals: usize,
+        format: EdgeFormat,
+    ) -> Result<Self> {
+        let vertices = graph.shape().vertices;
+        let columns = Intervals::new(vertices, if host == Host::Streams { 1 } else { intervals });
+        let rows = Intervals::new(vertices, if host == Host::Shards { 1 } else { intervals });
+        let mut counts = vec![0; columns.count * rows.count];
+        let mut last_groups = vec![Vertex::MAX; columns.count];
+        let (mut sources, mut source_groups) = (0, 0);
+        graph.scan(&mut |block| {
+            each_run(&block, vertices, columns, |source, column, arcs| {
+                counts[column * rows.count + rows.of(source)] += arcs.len() as u64;
+                sources += 1;
+                source_groups += u64::from(last_groups[column] != source / 64);
+                last_groups[column] = source / 64;
+                Ok(())
+            })
+        })?;
+        let (mut partitions, mut end) = (Vec::with_capacity(counts.len()), 0u64);
+        for (column, counts) in (0..).zip(counts.chunks(rows.count)) {
+            end = end.next_multiple_of(BLOCK);
+            for edges in counts {
+                let start = end;
+                end += edges * format.bytes();
+                partitions.push(Partition { bytes: start..end, column });
+            }
+        }
+        Ok(Self { format, intervals, partitions, sources, source_groups, columns, rows })
+    }
+
+    pub fn file_bytes(&self) -> u64 {
+        self.partitions.last().map_or(0, |last| last.bytes.end.next_multiple_of(BLOCK))
+    }
+
+    /// Writes the partitions, in one more scan.
+    pub fn write(&self, graph: &dyn ArcSource, file: &EdgeFile) -> Result<Written> {
+        with_weight!(self.format.weights, W => self.write_with::<W>(graph, file))
+    }
+
+    fn write_with<W: Weight>(&self, graph: &dyn ArcSource, file: &EdgeFile) -> Result<Written> {
+        file.reserve(self.file_bytes())?;
+        let share = STAGING_BYTES.min(self.file_bytes()) / self.columns.count as u64;
+        let share = (share / STAGING_UNIT).max(1) * STAGING_UNIT;
+        let mut staging = Blocks::zeroed(share * self.columns.count as u64);
+        let columns = self.partitions.chunks(self.rows.count);
+        let mut columns: Vec<_> = (columns.zip(staging.chunks_mut(share as usize / 4)))
+            .map(|(rows, staged)| ColumnWriter {
+                unwritten: rows[0].bytes.start..rows[rows.len() - 1].bytes.end,
+                staged,
+                filled: 0,
+                fingerprint: 0,
+            })
+            .collect();
+        let vertices = graph.shape().vertices;
+        let mut out_degrees = Buffer::<u32>::zeroed(vertices);
+        let record_words = 2 + size_of::<W>() / 4;
+        graph.scan(&mut |block| {
+            let weights = W::view(block.weights);
+            each_run(&block, vertices, self.columns, |source, column, arcs| {
+                out_degrees[source as usize] += arcs.len() as u32;
+                let column = &mut columns[column];
+                for arc in arcs {
+                    let record = &mut column.staged[column.filled..][..record_words];
+                    encode(record, source, block.targets[arc], weights[arc]);
+                    column.filled += record_words;
+                    if column.filled == column.staged.len() {
+                        column.flush(self.format, file)?;
+                    }
+                }
+                Ok(())
+            })
+        })?;
+        let mut fingerprint = 0u64;
+        for column in &mut columns {
+            column.flush(self.format, file)?;
+            if !column.unwritten.is_empty() {
+                return Err(changed());
+            }
+            fingerprint = fingerprint.wrapping_add(column.fingerprint);
+        }
+        file.finish_writing()?;
+        Ok(Written { out_degrees, fingerprint })
+    }
+}
+
+struct ColumnWriter<'a> {
+    unwritten: Range<u64>,
+    staged: &'a mut [u32],
+    filled: usize,
+    fingerprint: u64,
+}
+
+impl ColumnWriter<'_> {
+    /// Only a column's last flush may end inside a block. The rest of that block is padding.
+    #[cold]
+    fn flush(&mut self, format: EdgeFormat, file: &EdgeFile) -> Result<()> {
+        let (words, start) = (std::mem::take(&mut self.filled), self.unwritten.start);
+        self.unwritten.start += 4 * words as u64;
+        if self.unwritten.start > self.unwritten.end {
+            return Err(changed());
+        }
+        let fingerprint = format.view(&self.staged[..words]).fingerprint();
+        self.fingerprint = self.fingerprint.wrapping_add(fingerprint);
+        file.write(start, &self.staged[..words.next_multiple_of(BLOCK as usize / 4)])
+    }
+}
+
+/// Shows `visit` each source's arcs into each column.
+#[inline(always)]
+fn each_run(
+    block: &ArcBlock<'_>,
+    vertices: usize,
+    columns: Intervals,
+    mut visit: impl FnMut(Vertex, usize, Range<usize>) -> Result<()>,
+) -> Result<()> {
+    for (source, mut arcs) in block.rows() {
+        while !arcs.is_empty() {
+            let targets = &block.targets[arcs.clone()];
+            if source.max(targets[0]) as usize >= vertices {
+                return Err(Error::BadInput(format!("an edge leaves the {vertices} vertices")));
+            }
+            let column = columns.of(targets[0]);
+            let limit = ((column + 1) * columns.width as usize).min(vertices) as Vertex;
+            let run = targets.iter().position(|&target| target >= limit).unwrap_or(targets.len());
+            visit(source, column, arcs.start..arcs.start + run)?;
+            arcs.start += run;
+        }
+    }
+    Ok(())
+}
+
+fn changed() -> Error {
+    Error::BadInput("the graph changed between two scans".into())
+}

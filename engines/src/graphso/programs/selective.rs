@@ -1,0 +1,92 @@
+//! Propagations in which the best value wins. A vertex sends the value that it holds at that moment,
+//! so a chunk that was delayed passes on the latest.
+
+use super::{Frontier, Kernel, Piece, Program, Start};
+use crate::Result;
+use crate::graph::{Buffer, Vertex};
+use crate::shared::{Shared, share};
+use crate::workload::{Output, Propagation};
+
+pub(super) struct Selective<P: Propagation> {
+    propagation: P,
+    source: Option<Vertex>,
+    both_ways: bool,
+    values: Buffer<P::Value>,
+    /// A bit for each vertex that is active in the next iteration.
+    improved: Buffer<u64>,
+}
+
+impl<P: Propagation> Selective<P> {
+    pub fn new(propagation: P, &Start { vertices, source, both_ways }: &Start) -> Self {
+        let values = Buffer::from_fn(vertices, |v| propagation.initial(v as Vertex, source));
+        let improved = Buffer::from_fn(vertices.div_ceil(64), |word| {
+            let values = values[word * 64..].iter().take(64).enumerate();
+            values.fold(0, |bits, (bit, &value)| bits | u64::from(value != P::IDENTITY) << bit)
+        });
+        Self { propagation, source, both_ways, values, improved }
+    }
+}
+
+impl<P: Propagation> Program for Selective<P> {
+    fn advance(&mut self, frontier: &mut Frontier) -> bool {
+        frontier.rewrite(|bits| bits.copy_from_slice(&self.improved));
+        self.improved.fill(0);
+        frontier.len() > 0
+    }
+
+    fn kernel(&mut self) -> Kernel<'_> {
+        let (values, improved) = (share(&mut self.values), share(&mut self.improved));
+        let (propagation, both_ways) = (&self.propagation, self.both_ways);
+        Box::new(move |piece| process(propagation, values, improved, both_ways, piece))
+    }
+
+    fn finish(self: Box<Self>) -> Result<Output> {
+        self.propagation.finish(self.values, self.source)
+    }
+}
+
+/// In a dense piece idle sources send too. That repeats an old message or brings a new one early.
+fn process<P: Propagation>(
+    propagation: &P,
+    values: &[Shared<P::Value>],
+    improved: &[Shared<u64>],
+    both_ways: bool,
+    piece: &Piece<'_>,
+) -> usize {
+    let message = |v: Vertex| propagation.emit(v, values[v as usize].get());
+    let offer = |v: Vertex, message: P::Value| {
+        if P::improves(message, values[v as usize].get()) {
+            improve::<P>(&values[v as usize], message, &improved[v as usize / 64], 1 << (v % 64));
+        }
+    };
+    if both_ways {
+        for (source, target, weight) in piece.all().iter() {
+            offer(target, P::along(message(source), weight));
+            offer(source, P::along(message(target), weight));
+        }
+    } else if piece.dense {
+        for (source, target, weight) in piece.all().iter() {
+            offer(target, P::along(message(source), weight));
+        }
+    } else {
+        return piece.each_active_run(|source, edges| {
+            let message = message(source);
+            edges.iter().for_each(|(_, target, weight)| offer(target, P::along(message, weight)));
+        });
+    }
+    piece.range.len()
+}
+
+/// Few messages improve anything, so these writes can be atomic whoever else is in the column.
+#[inline(always)]
+fn improve<P: Propagation>(
+    value: &Shared<P::Value>,
+    message: P::Value,
+    word: &Shared<u64>,
+    bit: u64,
+) {
+    let won = value.update(|held| P::improves(message, held).then_some(message)).is_some();
+    if won && word.get() & bit == 0 {
+        word.or(bit);
+    }
+}

@@ -1,0 +1,153 @@
+//! The jobs of one run: when each joins, begins an iteration and leaves.
+
+use super::accounts::{Accounts, timed};
+use super::frontier::Frontier;
+use super::programs::{Program, Programs, Traits};
+use super::settings::Settings;
+use super::sharing::Running;
+use super::storage::Session;
+use crate::graph::Buffer;
+use crate::workload::{Facts, Job, Output};
+use crate::{Result, Work};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Phase {
+    Queued,
+    Joined,
+    Done,
+}
+
+struct Member<'f> {
+    program: Box<dyn Program + 'f>,
+    frontier: Frontier,
+    traits: Traits,
+    phase: Phase,
+}
+
+/// What only an untimed run records, over all its jobs.
+struct Detail {
+    active_by_iteration: Vec<f64>,
+    updates_by_vertex: Buffer<u32>,
+}
+
+pub(super) struct Roster<'f> {
+    members: Vec<Member<'f>>,
+    stagger: u64,
+    lockstep: bool,
+    detail: Option<Detail>,
+}
+
+impl<'f> Roster<'f> {
+    pub fn new(
+        jobs: &[Job],
+        programs: Programs,
+        facts: &'f Facts,
+        settings: &Settings,
+        detail: bool,
+    ) -> Self {
+        let vertices = facts.shape.vertices;
+        let member = |job| Member {
+            program: programs.start(job, facts),
+            frontier: Frontier::empty(vertices),
+            traits: programs.traits(job, facts),
+            phase: Phase::Queued,
+        };
+        let detail = detail.then(|| Detail {
+            active_by_iteration: Vec::new(),
+            updates_by_vertex: Buffer::zeroed(vertices),
+        });
+        let members = jobs.iter().map(member).collect();
+        Self { members, stagger: settings.stagger, lockstep: settings.lockstep, detail }
+    }
+
+    /// Lets jobs join, and moves on each job whose iteration is over. Afterwards every job that has
+    /// joined is done or waits for a chunk.
+    pub fn advance(&mut self, storage: &mut Session<'_>, accounts: &mut Accounts) {
+        if self.lockstep && (0..self.members.len()).any(|job| storage.is_waiting(job)) {
+            return;
+        }
+        for job in 0..self.members.len() {
+            if self.members[job].phase == Phase::Queued {
+                if job > 0 && !self.has_led_enough(job - 1, accounts) {
+                    return;
+                }
+                self.members[job].phase = Phase::Joined;
+                accounts.join(job);
+            }
+            while self.members[job].phase == Phase::Joined && !storage.is_waiting(job) {
+                self.begin_iteration(job, storage, accounts);
+            }
+        }
+    }
+
+    pub fn running(&mut self) -> Vec<Running<'_>> {
+        let members = self.members.iter_mut();
+        (members.map(|Member { program, frontier, traits, .. }| Running {
+            kernel: program.kernel(),
+            frontier,
+            traits: *traits,
+        }))
+        .collect()
+    }
+
+    pub fn finish(self, work: &mut Work) -> Result<Vec<Output>> {
+        if let Some(detail) = self.detail {
+            detail.report(work);
+        }
+        let finish = |member: Member<'_>| {
+            assert!(member.phase == Phase::Done, "no job is left waiting");
+            member.program.finish()
+        };
+        self.members.into_iter().map(finish).collect()
+    }
+
+    /// Whether the job after this one may join. An iteration that has begun is not yet complete.
+    fn has_led_enough(&self, job: usize, accounts: &Accounts) -> bool {
+        self.members[job].phase == Phase::Done || accounts.jobs[job].iterations > self.stagger
+    }
+
+    fn begin_iteration(&mut self, job: usize, storage: &mut Session<'_>, accounts: &mut Accounts) {
+        let Member { program, frontier, traits, phase } = &mut self.members[job];
+        let account = &mut accounts.jobs[job];
+        let goes_on = timed(&mut account.processing, || program.advance(frontier));
+        if goes_on {
+            if let Some(detail) = &mut self.detail {
+                detail.record(account.iterations as usize, frontier);
+            }
+            account.iterations += 1;
+            account.updates += frontier.len() as u64;
+        } else {
+            *phase = Phase::Done;
+            // So that the buffer stops valuing the chunks of its last iteration.
+            frontier.rewrite(|bits| bits.fill(0));
+        }
+        timed(&mut accounts.common.management, || {
+            storage.get_active_chunks(job, frontier, traits.both_ways);
+        });
+        if !goes_on {
+            accounts.leave(job);
+        }
+    }
+}
+
+impl Detail {
+    fn record(&mut self, iteration: usize, frontier: &Frontier) {
+        if iteration == self.active_by_iteration.len() {
+            self.active_by_iteration.push(0.0);
+        }
+        self.active_by_iteration[iteration] += frontier.len() as f64;
+        frontier.iter().for_each(|v| self.updates_by_vertex[v] += 1);
+    }
+
+    fn report(mut self, work: &mut Work) {
+        work.series.insert("active_vertices".into(), self.active_by_iteration);
+        let updates = &mut self.updates_by_vertex;
+        updates.sort_unstable_by(|a, b| b.cmp(a));
+        let parts = updates.len().min(100);
+        for part in 0..parts {
+            let part = &updates[part * updates.len() / parts..(part + 1) * updates.len() / parts];
+            let total: f64 = part.iter().copied().map(f64::from).sum();
+            work.push("updates_by_percentile", total / part.len() as f64);
+        }
+    }
+}
