@@ -1,0 +1,211 @@
+//! The samples of one contender on one piece of work, timed and simulated.
+
+use std::collections::BTreeMap;
+
+use cachewalk_engines::options::format_bytes;
+
+use super::quantity::{Gap, Quantity, Tag, Tags};
+use super::unit::{Unit, column_label, counted};
+use crate::results::{Sample, Status};
+use crate::stats;
+
+/// The columns that say what work was done, under which limits. Only cells that agree on all of
+/// them can be ranked.
+pub type Setting = BTreeMap<String, String>;
+
+pub fn setting_of(sample: &Sample) -> Setting {
+    let others = sample.values.keys().chain(sample.notes.keys()).map(String::as_str);
+    let fixed = ["graph", "workload", "kind", "threads", "cache_llc", "memory_limit"];
+    let columns = fixed.into_iter().chain(others.filter(|name| name.starts_with("param_")));
+    columns.filter_map(|name| Some((name.to_owned(), sample.text(name)?))).collect()
+}
+
+pub struct Cell<'a> {
+    pub setting: Setting,
+    /// Never empty.
+    pub samples: Vec<&'a Sample>,
+    pub optimised: bool,
+}
+
+/// A series, once for each repetition in which it differs.
+#[derive(Clone)]
+pub struct Series {
+    pub repetitions: Vec<Vec<f64>>,
+    pub tags: Tags,
+}
+
+/// What a column or an expression gives.
+#[derive(Clone)]
+pub enum Reading {
+    Number(Quantity),
+    Series(Series),
+}
+
+impl<'a> Cell<'a> {
+    /// A sample, for the columns that all of them share.
+    pub fn head(&self) -> &'a Sample {
+        self.samples[0]
+    }
+
+    pub fn rows(&self, simulated: bool) -> impl Iterator<Item = &'a Sample> {
+        self.samples.iter().copied().filter(move |sample| sample.is_simulated() == simulated)
+    }
+
+    /// The names of the columns and series that are not fields of a sample, with repeats.
+    pub fn columns(&self) -> impl Iterator<Item = &'a str> {
+        let rows = [false, true].map(|simulated| self.rows(simulated).next()).into_iter().flatten();
+        rows.flat_map(|row| row.values.keys().chain(row.notes.keys()).chain(row.series.keys()))
+            .map(String::as_str)
+    }
+
+    pub fn text(&self, column: &str) -> Option<String> {
+        self.samples.iter().find_map(|sample| sample.text(column))
+    }
+
+    /// Where a column puts the cell on an axis.
+    pub fn position(&self, column: &str) -> Option<f64> {
+        let is_name = matches!(column, "graph" | "workload" | "contender");
+        let is_flag = matches!(self.text(column)?.as_str(), "true" | "false");
+        self.samples.iter().find_map(|row| row.number(column)).filter(|_| !is_name && !is_flag)
+    }
+
+    /// A column's value in words that make sense without the column's name.
+    pub fn describe(&self, column: &str) -> Option<String> {
+        let value = self.label(column)?;
+        Some(match column {
+            "graph" | "workload" | "kind" | "contender" | "engine" | "options" => value,
+            "threads" => counted(value, "thread"),
+            _ => format!("{} {value}", column_label(column)),
+        })
+    }
+
+    pub fn describe_all(&self, columns: &[&str]) -> String {
+        columns.iter().filter_map(|column| self.describe(column)).collect::<Vec<_>>().join(", ")
+    }
+
+    /// A column's value, to stand under the column's name.
+    pub fn label(&self, column: &str) -> Option<String> {
+        match (Unit::of_column(column), self.position(column)) {
+            (Unit::Bytes, Some(bytes)) if bytes % 1024.0 == 0.0 => Some(format_bytes(bytes as u64)),
+            _ => self.text(column),
+        }
+    }
+
+    pub fn is_bound(&self) -> bool {
+        self.samples.iter().any(|sample| sample.bound)
+    }
+
+    /// The contender, with what must never be said of it without warning.
+    pub fn name(&self) -> String {
+        let name = &self.head().contender;
+        let unverified = self.rows(false).any(|row| row.status == Status::Ok && !row.verified);
+        match self.is_bound() {
+            true if !name.contains("bound") => format!("{name} (bound)"),
+            false if unverified => format!("{name} (unverified)"),
+            _ => name.clone(),
+        }
+    }
+
+    /// Why the timed or the simulated rows give no values. A wrong answer in either spoils both.
+    pub fn failure(&self, simulated: bool) -> Option<Gap> {
+        let wrong = self.samples.iter().copied().find(|row| row.status == Status::Wrong);
+        let row = wrong.or_else(|| self.rows(simulated).find(|row| row.status != Status::Ok))?;
+        let cause = row.message.as_deref().and_then(|text| text.lines().next());
+        let cause = cause.map(|line| format!(" ({line})")).unwrap_or_default();
+        let reason = format!("{} on {}: {}{cause}", row.contender, row.graph, row.status.name());
+        Some(Gap { status: row.status, reason })
+    }
+
+    /// A column from the timed rows, or else from the simulated ones, whose times never count.
+    pub fn read(&self, column: &str) -> Result<Reading, Gap> {
+        let is_time = Unit::of_column(column) == Unit::Seconds;
+        for simulated in [false, true].into_iter().filter(|simulated| !(*simulated && is_time)) {
+            if let Some(failure) = self.failure(simulated) {
+                return Err(failure);
+            }
+            let rows: Vec<_> = self.rows(simulated).collect();
+            let numbers: Vec<_> = rows.iter().filter_map(|row| row.number(column)).collect();
+            let mut series: Vec<_> = rows.iter().filter_map(|row| row.series.get(column)).collect();
+            series.dedup();
+            let mut tags = self.tags(column, &rows);
+            let once = is_time && rows.len() > 1;
+            if let Some(first) = numbers.first() {
+                let varies = numbers.iter().any(|number| number != first);
+                tags.add_if(once && !varies && *first != 0.0, Tag::TimedOnce);
+                tags.add_if(column == "seconds" && stats::is_noisy(&numbers), Tag::Noisy);
+                return Ok(Reading::Number(Quantity::median(numbers, tags)));
+            } else if !series.is_empty() {
+                tags.add_if(once && series.len() == 1, Tag::TimedOnce);
+                let repetitions = series.into_iter().cloned().collect();
+                return Ok(Reading::Series(Series { repetitions, tags }));
+            }
+        }
+        Err(Gap::absent(format!("`{column}` was not measured")))
+    }
+
+    /// A column that holds one number a repetition.
+    pub fn number(&self, column: &str) -> Result<Quantity, Gap> {
+        self.read(column)?.number()
+    }
+
+    pub fn median(&self, column: &str) -> Option<f64> {
+        self.number(column).ok().map(|quantity| quantity.value())
+    }
+
+    fn tags(&self, column: &str, rows: &[&Sample]) -> Tags {
+        let simulated = rows.iter().any(|row| row.is_simulated());
+        let projected = column.starts_with("projected_");
+        let is_time = Unit::of_column(column) == Unit::Seconds || column.ends_with("cycles");
+        let is_count = ["instructions", "llc_loads", "llc_misses"].contains(&column);
+        let mut tags = Tags::default();
+        tags.add_if(simulated || column.starts_with("simulated_"), Tag::Simulated);
+        tags.add_if(projected, Tag::Projected);
+        tags.add_if(!self.optimised && (is_time || is_count || projected), Tag::Unoptimised);
+        tags.add_if(!self.is_bound() && rows.iter().any(|row| !row.verified), Tag::Unverified);
+        tags.add_if(self.is_bound(), Tag::Bound);
+        let varies = is_time || is_count && !simulated;
+        tags.add_if(varies && rows.len() < stats::FEWEST_SAMPLES, Tag::FewRepetitions);
+        tags
+    }
+}
+
+impl Reading {
+    pub fn number(self) -> Result<Quantity, Gap> {
+        match self {
+            Self::Number(quantity) => quantity.finite(),
+            Self::Series(_) => Err(Gap::absent(
+                "a series stands where one number is needed; reduce it with `mean`, `max` or `at`",
+            )),
+        }
+    }
+
+    /// A number is the same at every position.
+    pub fn at(&self, repetition: usize, position: usize) -> f64 {
+        match self {
+            Self::Number(quantity) => quantity.value(),
+            Self::Series(series) => {
+                series.repetition(repetition).get(position).copied().unwrap_or(f64::NAN)
+            }
+        }
+    }
+
+    pub fn tags(&self) -> &Tags {
+        match self {
+            Self::Number(Quantity { tags, .. }) | Self::Series(Series { tags, .. }) => tags,
+        }
+    }
+}
+
+impl Series {
+    pub fn repetition(&self, repetition: usize) -> &[f64] {
+        &self.repetitions[repetition.min(self.repetitions.len() - 1)]
+    }
+
+    /// The repetition with the median sum. Repetitions may differ in length, so one stands for all.
+    pub fn typical(&self) -> usize {
+        let sum = |at: &usize| self.repetitions[*at].iter().filter(|x| x.is_finite()).sum::<f64>();
+        let mut order: Vec<_> = (0..self.repetitions.len()).collect();
+        order.sort_by(|a, b| sum(a).total_cmp(&sum(b)));
+        order[order.len() / 2]
+    }
+}

@@ -1,0 +1,79 @@
+//! A chart's numbers as a CSV file and as a table.
+
+use super::{Chart, Mark};
+use crate::error::Result;
+use crate::report::language::Kind;
+use crate::report::sheet::Sheet;
+use crate::report::table::{Entry, Table};
+use crate::report::{distinct, group_by};
+use crate::results::Status;
+
+impl Chart {
+    pub fn csv(&self) -> Result<Vec<u8>> {
+        let status =
+            |mark: &Mark| mark.value.as_ref().map_or_else(|gap| gap.status, |_| Status::Ok);
+        let mut sheet = Sheet::new(&self.marks)
+            .text("panel", |mark| &mark.panel)
+            .text("series", |mark| &mark.series)
+            .text("x", |mark| &mark.x)
+            .text("measure", |mark| &self.measure(mark).label)
+            .estimate("value", |mark| mark.value.clone().ok())
+            .text("unit", |mark| self.measure(mark).unit.name());
+        if self.figure.kind == Kind::Distribution {
+            for (place, name) in [(0, "min"), (1, "q1"), (3, "q3"), (4, "max")] {
+                sheet = sheet.number(name, |mark| Some(mark.quartiles?[place]));
+            }
+        }
+        sheet
+            .text("basis", |mark| mark.number().map_or("", |_| mark.tags.basis()))
+            .text("status", |mark| status(mark).name())
+            .text("notes", |mark| match &mark.value {
+                Ok(_) => mark.tags.caveats(),
+                Err(gap) => gap.reason.clone(),
+            })
+            .csv()
+    }
+
+    /// The columns are the measures if there are several, and otherwise the series.
+    pub fn table(&self) -> Table {
+        let by_measure = self.figure.measures.len() > 1;
+        let heading = |mark: &Mark| match by_measure || mark.series.is_empty() {
+            true => self.measure(mark).label.clone(),
+            false => mark.series.clone(),
+        };
+        let headings = distinct(self.marks.iter().map(heading));
+        let corner = ["", &self.x_label, ""].into_iter();
+        let mut table = Table::new(corner.chain(headings.iter().map(String::as_str)));
+        for (panel, marks) in group_by(&self.marks, |mark| &*mark.panel) {
+            for (x, marks) in group_by(marks, |mark| &*mark.x) {
+                let rows = group_by(marks, |mark| if by_measure { &*mark.series } else { "" });
+                for (series, marks) in rows {
+                    let entry = |name: &String| {
+                        let mark = marks.iter().find(|mark| heading(mark) == *name);
+                        mark.map(|mark| self.entry(mark)).unwrap_or_default()
+                    };
+                    let names = [panel, x, series].into_iter().map(Entry::from);
+                    table.push(names.chain(headings.iter().map(entry)));
+                }
+            }
+        }
+        table.without_empty_columns()
+    }
+
+    fn entry(&self, mark: &Mark) -> Entry {
+        let interval = mark.value.as_ref().map(|value| self.measure(mark).unit.interval(value));
+        let text = match interval.unwrap_or_default().as_str() {
+            "" => self.show(mark),
+            interval => format!("{} ({interval})", self.show(mark)),
+        };
+        Entry::sorted_by(mark.number(), text)
+    }
+
+    /// What a table's entries are, unless its columns say so, and then the notes.
+    pub fn table_notes(&self) -> Vec<String> {
+        let measures = &self.figure.measures;
+        let what = (measures.len() == 1).then(|| format!("Shows {}.", measures[0].label));
+        let subject = (!self.subject.is_empty()).then(|| format!("For {}.", self.subject));
+        what.into_iter().chain(subject).chain(self.notes.iter().cloned()).collect()
+    }
+}

@@ -1,0 +1,177 @@
+//! Bars, stacked bars and boxes. They lie on their sides, so that each has its name and its value.
+
+use plotters::style::{RGBColor, WHITE};
+
+use super::axis::Axis;
+use super::palette::{Palette, mix};
+use super::scene::{ALERT, Align, Font, HEADING, INK, LABEL, MUTED, NOTE, RULE, Scene, Shape};
+use super::{Panel, ends, legend_entry, panel_width};
+use crate::report::chart::{Chart, Mark, signs};
+use crate::report::language::Kind;
+use crate::report::quantity::Tags;
+use crate::report::unit::Unit;
+use crate::report::{distinct, group_by};
+
+const THICKNESS: f64 = 14.0;
+const GAP: f64 = 6.0;
+/// Longer names than this leave too little room for two panels side by side.
+const NARROW_NAME: f64 = 170.0;
+const WIDEST_NAME: f64 = 340.0;
+
+/// One bar: a single mark, or the parts of a stack.
+struct Bar<'a> {
+    /// Stands above the first bar of a group.
+    heading: &'a str,
+    name: &'a str,
+    parts: Vec<&'a Mark>,
+}
+
+pub fn legend(chart: &Chart) -> Vec<Scene> {
+    let stacked = chart.marks.iter().filter(|_| chart.figure.kind == Kind::Stacked);
+    let entry = |place: usize| {
+        let mut entry = legend_entry(&chart.figure.measures[place].label);
+        entry.add(Shape::Rectangle(Palette::nth(place)), [(10.0, 2.0), (22.0, 14.0)]);
+        entry
+    };
+    distinct(stacked.map(|mark| mark.measure)).into_iter().map(entry).collect()
+}
+
+pub fn panels(chart: &Chart, panels: &[Panel], palette: &Palette) -> Vec<Scene> {
+    let series = distinct(chart.marks.iter().map(|mark| &*mark.series));
+    let bars: Vec<_> = panels.iter().map(|panel| bars(panel, series.len() > 1)).collect();
+    let names = LABEL.widest(distinct(bars.iter().flatten().map(|bar| bar.name)));
+    let width = panel_width(if names > NARROW_NAME { 1 } else { panels.len() });
+    let colour = |mark: &Mark| match &mark.engine {
+        _ if chart.figure.kind == Kind::Stacked => Palette::nth(mark.measure),
+        Some(engine) if mark.bound => mix(palette.of_engine(engine), WHITE, 0.7),
+        Some(engine) => palette.of_engine(engine),
+        None => Palette::nth(series.iter().position(|name| *name == mark.series).unwrap_or(0)),
+    };
+    let left = names.clamp(10.0, WIDEST_NAME) + GAP;
+    let draw = |(panel, bars): (&Panel, &Vec<Bar>)| {
+        Plot::new(chart, bars, left, width).draw(panel.heading(width), bars, &colour)
+    };
+    panels.iter().zip(&bars).map(draw).collect()
+}
+
+fn bars<'a>(panel: &Panel<'a>, grouped: bool) -> Vec<Bar<'a>> {
+    let mut bars = Vec::new();
+    for (x, marks) in group_by(panel.marks.iter().copied(), |mark| &*mark.x) {
+        let group = group_by(marks, |mark| &*mark.series).into_iter().enumerate();
+        bars.extend(group.map(|(place, (series, parts))| Bar {
+            heading: if grouped && place == 0 { x } else { "" },
+            name: if grouped || x.is_empty() { series } else { x },
+            parts,
+        }));
+    }
+    bars
+}
+
+impl Bar<'_> {
+    /// Each part that has a value, with the sum of those before it.
+    fn stack(&self) -> impl Iterator<Item = (f64, &Mark)> {
+        let present = self.parts.iter().filter_map(|mark| Some((mark.number()?, *mark)));
+        present.scan(0.0, |sum, (value, mark)| Some((std::mem::replace(sum, *sum + value), mark)))
+    }
+
+    /// Everything that the axis must reach.
+    fn reach(&self) -> impl Iterator<Item = f64> {
+        self.stack().flat_map(|(start, mark)| ends(mark).into_iter().map(move |end| start + end))
+    }
+
+    fn label(&self, chart: &Chart) -> (String, Font) {
+        let first = self.parts[0];
+        match (self.stack().count(), &first.value) {
+            (0, Err(gap)) if gap.status.is_failure() => (gap.word(), NOTE.in_colour(ALERT)),
+            (0, _) => (chart.show(first), NOTE),
+            (present, _) => {
+                let total = self.parts.iter().filter_map(|mark| mark.number()).sum();
+                let signs = signs(&Tags::union(self.parts.iter().map(|mark| &mark.tags)));
+                let partly = if present < self.parts.len() { " (parts missing)" } else { "" };
+                (chart.measure(first).unit.show(total) + &signs + partly, NOTE.in_colour(INK))
+            }
+        }
+    }
+}
+
+struct Plot<'a> {
+    chart: &'a Chart,
+    axis: Axis,
+    left: f64,
+    right: f64,
+}
+
+impl<'a> Plot<'a> {
+    fn new(chart: &'a Chart, bars: &[Bar], left: f64, width: f64) -> Self {
+        let values: Vec<_> = bars.iter().flat_map(Bar::reach).collect();
+        let log = if chart.figure.kind == Kind::Stacked { Some(false) } else { chart.figure.log };
+        let axis = Axis::of_values(&values, log, &chart.measure(bars[0].parts[0]).unit);
+        let labels = NOTE.widest(bars.iter().map(|bar| bar.label(chart).0)).max(30.0);
+        let left = left.max(NOTE.width(&axis.ticks[0].1) / 2.0);
+        Self { chart, axis, left, right: width - labels - GAP }
+    }
+
+    fn x(&self, value: f64) -> f64 {
+        self.left + self.axis.share(value) * (self.right - self.left)
+    }
+
+    fn draw(&self, mut scene: Scene, bars: &[Bar], colour: &dyn Fn(&Mark) -> RGBColor) -> Scene {
+        for bar in bars {
+            if !bar.heading.is_empty() {
+                scene.height += GAP;
+                scene.paragraph(bar.heading, Font { size: 14.0, ..HEADING.in_colour(MUTED) });
+            }
+            let name = LABEL.wrap(bar.name, WIDEST_NAME);
+            let (top, height) = (scene.height, LABEL.size * name.len().max(1) as f64 + 4.0);
+            scene.height += height;
+            self.rule(&mut scene, top, bar);
+            let y = top + height / 2.0;
+            scene.lines(&name, LABEL, Align::Right, (self.left - GAP, y));
+            self.bar(&mut scene, bar, y, colour);
+        }
+        let y = scene.height + GAP + NOTE.size / 2.0;
+        self.axis.label_across(&mut scene, |value| self.x(value), y);
+        let measure = self.chart.measure(bars[0].parts[0]);
+        let several = bars.iter().any(|bar| bar.parts[0].measure != bars[0].parts[0].measure);
+        let label = if several || bars[0].parts.len() > 1 { "" } else { &measure.label };
+        let mut caption = Scene::new(scene.width - self.left);
+        let text = self.axis.caption(label, &measure.unit);
+        caption.paragraph(text.trim_start_matches([',', ' ']), NOTE.in_colour(INK));
+        scene.place(caption, (self.left, y + NOTE.size));
+        scene
+    }
+
+    /// The grid behind one bar. A ratio's is darker at 1.
+    fn rule(&self, scene: &mut Scene, top: f64, bar: &Bar) {
+        let even = (self.chart.measure(bar.parts[0]).unit == Unit::Ratio).then_some((1.0, MUTED));
+        let even = even.filter(|_| self.axis.share(1.0) < 1.0);
+        for (value, colour) in self.axis.ticks.iter().map(|tick| (tick.0, RULE)).chain(even) {
+            scene.line(colour, (self.x(value), top), (self.x(value), scene.height));
+        }
+    }
+
+    fn bar(&self, scene: &mut Scene, bar: &Bar, y: f64, colour: &dyn Fn(&Mark) -> RGBColor) {
+        let (top, bottom) = (y - THICKNESS / 2.0, y + THICKNESS / 2.0);
+        for (start, mark) in bar.stack() {
+            let value = mark.number().unwrap_or(0.0);
+            let (from, to) = mark.quartiles.map_or((start, start + value), |all| (all[1], all[3]));
+            let [from, to] = [from.min(to), from.max(to)].map(|end| self.x(end));
+            scene.add(Shape::Rectangle(colour(mark)), [(from, top), (to.max(from + 1.0), bottom)]);
+            if mark.quartiles.is_some() {
+                scene.add(Shape::Path(INK, 2.0), [(self.x(value), top), (self.x(value), bottom)]);
+            }
+        }
+        for (start, mark) in bar.stack() {
+            let [low, high] = ends(mark).map(|end| self.x(start + end));
+            if high > low {
+                scene.line(INK, (low, y), (high, y));
+                [low, high].into_iter().for_each(|x| scene.line(INK, (x, y - 3.0), (x, y + 3.0)));
+            }
+        }
+        let end = bar.reach().map(|value| self.x(value)).fold(self.x(0.0), f64::max);
+        let (label, font) = bar.label(self.chart);
+        let cleared = [(end + GAP - 2.0, top), (end + GAP + font.width(&label), bottom)];
+        scene.add(Shape::Rectangle(WHITE), cleared);
+        scene.text(&label, font, Align::Left, (end + GAP, y));
+    }
+}

@@ -1,0 +1,150 @@
+//! The value of an expression for a cell.
+
+use super::cell::{Cell, Reading, Series};
+use super::language::{Expression, Filter, Function, Operator};
+use super::quantity::{Gap, Quantity, Tags};
+use super::study::Study;
+use crate::error::suggestion;
+use crate::results::Status;
+
+/// Columns that only a CPU's own counters give.
+const HARDWARE_ONLY: [&str; 4] = ["cycles", "memory_stall_cycles", "dtlb_misses", "branch_misses"];
+/// Columns that the cache simulator gives too.
+const SIMULATED_TOO: [&str; 3] = ["instructions", "llc_loads", "llc_misses"];
+
+impl Study<'_> {
+    pub fn number(&self, expression: &Expression, cell: &Cell) -> Result<Quantity, Gap> {
+        self.evaluate(expression, cell)?.number()
+    }
+
+    pub fn evaluate(&self, expression: &Expression, cell: &Cell) -> Result<Reading, Gap> {
+        // Whatever the expression reads, a cell that failed has no value.
+        if let Some(failure) = cell.failure(false) {
+            return Err(failure);
+        }
+        match expression {
+            Expression::Number(number) => Ok(Reading::Number(Quantity::constant(*number))),
+            Expression::Column(column, None) => self.read(column, cell),
+            Expression::Column(column, Some(filter)) => {
+                match self.matches(cell, filter, false)?[..] {
+                    [other] => self.read(column, other),
+                    _ => Err(Gap::absent(format!(
+                        "several cells have {filter}; name one, or take their `min` or `max`"
+                    ))),
+                }
+            }
+            Expression::Binary(operator, operands) => {
+                let [left, right] = [0, 1].map(|side| self.evaluate(&operands[side], cell));
+                Ok(binary(*operator, left?, right?))
+            }
+            Expression::Call(function, arguments) => self.call(*function, arguments, cell),
+            Expression::At(arguments) => {
+                let [values, keys] = [0, 1].map(|place| self.evaluate(&arguments[place], cell));
+                look_up(&values?, keys?, self.number(&arguments[2], cell)?.value())
+            }
+        }
+    }
+
+    fn call(&self, function: Function, of: &[Expression], cell: &Cell) -> Result<Reading, Gap> {
+        let reduced = |reading| match reading {
+            Reading::Series(series) => reduce(function, series),
+            number => number.number(),
+        };
+        let argument = |expression: &Expression| match expression {
+            Expression::Column(column, Some(filter)) => {
+                let others = self.matches(cell, filter, true)?.into_iter();
+                let parts = others.map(|other| self.read(column, other).and_then(reduced));
+                match parts.collect::<Vec<_>>() {
+                    parts if parts.len() == 1 => Quantity::pool(Function::First, parts),
+                    parts => Quantity::pool(function, parts),
+                }
+            }
+            _ => self.evaluate(expression, cell).and_then(reduced),
+        };
+        Ok(match (function, of) {
+            (Function::Abs, [only]) => match self.evaluate(only, cell)? {
+                Reading::Number(number) => Reading::Number(Quantity::call(function, vec![number])),
+                Reading::Series(mut series) => {
+                    series.repetitions.iter_mut().flatten().for_each(|value| *value = value.abs());
+                    Reading::Series(series)
+                }
+            },
+            (_, [only]) => Reading::Number(argument(only)?),
+            _ => {
+                let parts = of.iter().map(argument).collect::<Result<_, _>>()?;
+                Reading::Number(Quantity::call(function, parts))
+            }
+        })
+    }
+
+    fn matches(&self, from: &Cell, filter: &Filter, sweep: bool) -> Result<Vec<&Cell<'_>>, Gap> {
+        match self.related(from, filter, sweep) {
+            cells if cells.is_empty() => {
+                Err(Gap::absent(format!("no cell with {filter} did the same work")))
+            }
+            cells => Ok(cells),
+        }
+    }
+
+    /// A cell's column; where it is absent, the likely cause.
+    fn read(&self, column: &str, cell: &Cell) -> Result<Reading, Gap> {
+        cell.read(column).map_err(|gap| {
+            let known = || self.cells.iter().flat_map(Cell::columns);
+            let cause = if gap.status != Status::Ok || known().any(|name| name == column) {
+                String::new()
+            } else if HARDWARE_ONLY.contains(&column) {
+                let note = cell.text(&format!("{column}_note"));
+                let note = note.map(|note| format!(" ({note})")).unwrap_or_default();
+                format!(": it needs a hardware counter that this run did not have{note}")
+            } else if SIMULATED_TOO.contains(&column) {
+                ": it needs hardware counters, or `counters: simulated` and Valgrind".to_owned()
+            } else {
+                let times = ["seconds", "prepare_seconds"];
+                suggestion(column, known().chain(times).filter(|name| *name != column))
+            };
+            Gap { reason: gap.reason + &cause, ..gap }
+        })
+    }
+}
+
+fn binary(operator: Operator, left: Reading, right: Reading) -> Reading {
+    if let (Reading::Number(left), Reading::Number(right)) = (&left, &right) {
+        return Reading::Number(Quantity::binary(operator, left.clone(), right.clone()));
+    }
+    let series = || {
+        [&left, &right].into_iter().filter_map(|reading| match reading {
+            Reading::Series(series) => Some(series),
+            Reading::Number(_) => None,
+        })
+    };
+    let repetition = |run: usize| {
+        let length = series().map(|series| series.repetition(run).len()).min().unwrap_or(0);
+        (0..length).map(|at| operator.apply(left.at(run, at), right.at(run, at))).collect()
+    };
+    let runs = series().map(|series| series.repetitions.len()).max().unwrap_or(0);
+    let tags = Tags::union([left.tags(), right.tags()]);
+    Reading::Series(Series { repetitions: (0..runs).map(repetition).collect(), tags })
+}
+
+/// One number for each repetition, over the positions that have a value.
+fn reduce(function: Function, mut series: Series) -> Result<Quantity, Gap> {
+    series.repetitions.iter_mut().for_each(|values| values.retain(|value| value.is_finite()));
+    let reduced: Vec<_> = series.repetitions.iter().map(|values| function.apply(values)).collect();
+    match reduced.iter().all(|value| value.is_finite()) {
+        true => Ok(Quantity::median(reduced, series.tags)),
+        false => Err(Gap::absent(format!("the series has no `{}`", function.name()))),
+    }
+}
+
+fn look_up(values: &Reading, keys: Reading, wanted: f64) -> Result<Reading, Gap> {
+    let (Reading::Series(series), Reading::Series(keys)) = (values, keys) else {
+        return Err(Gap::absent("`at` takes two series and a number"));
+    };
+    let found = |run| {
+        let place = keys.repetition(run).iter().position(|key| *key == wanted)?;
+        Some(values.at(run, place)).filter(|value| value.is_finite())
+    };
+    let found: Option<Vec<_>> = (0..series.repetitions.len()).map(found).collect();
+    let found = found.ok_or_else(|| Gap::absent(format!("the series has no value at {wanted}")))?;
+    Ok(Reading::Number(Quantity::median(found, Tags::union([&series.tags, &keys.tags]))))
+}

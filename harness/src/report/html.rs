@@ -1,0 +1,134 @@
+//! `report.html`: one file that needs no network. The template escapes every text.
+
+use minijinja::{Environment, Value, context};
+
+use super::gallery::Exhibit;
+use super::language::Kind;
+use super::table::{Entry, Table};
+use super::unit::Unit;
+use super::verdict::{self, Finding, Verdict};
+use super::{Report, distinct, group_by, provenance, ranking, summary};
+use crate::error::{Error, Result};
+use crate::results::Status;
+
+const TEMPLATE: &str = include_str!("page/report.html");
+const STYLE: &str = include_str!("page/report.css");
+const SCRIPT: &str = include_str!("page/sort.js");
+
+pub fn page(report: &Report) -> Result<String> {
+    let manifest = &report.folder.manifest;
+    let studies = report.studies.iter().zip(&report.summaries).map(|(study, rows)| {
+        context! {
+            name => &study.experiment.name,
+            description => study.experiment.description.clone(),
+            baseline => study.experiment.baseline.clone(),
+            table => table(&summary::table(rows)),
+        }
+    });
+    let papers = group_by(&report.findings, |finding| &finding.claim.paper);
+    let papers = papers.iter().map(|(name, findings)| paper(name, findings, &report.exhibits));
+    let names = manifest.experiments.iter().map(|experiment| &*experiment.name);
+    let values = context! {
+        title => if names.len() > 3 { "results".to_owned() } else { distinct(names).join(", ") },
+        machine => provenance::headline(manifest),
+        warnings => list(&report.warnings),
+        verdicts => list(Verdict::ALL.map(Verdict::name)),
+        papers => list(papers),
+        ranking => table(&ranking::table(report.studies)),
+        figures => list(report.exhibits.iter().map(figure)),
+        studies => list(studies),
+        failures => table(&failures(report)),
+        missing => list(report.folder.missing().iter().map(|cell| format!("{}: {cell}", cell.experiment))),
+        noise => list(provenance::noise(manifest)),
+        facts => table(&provenance::facts(manifest)),
+        graphs => table(&provenance::graphs(manifest)),
+        style => Value::from_safe_string(STYLE.to_owned()),
+        script => Value::from_safe_string(SCRIPT.to_owned()),
+    };
+    let page = Environment::new().render_named_str("report.html", TEMPLATE, values);
+    page.map_err(|cause| Error::failed(format!("cannot fill the report's page: {cause}")))
+}
+
+fn list(items: impl IntoIterator<Item = impl Into<Value>>) -> Value {
+    items.into_iter().collect()
+}
+
+fn table(table: &Table) -> Value {
+    let numeric: Vec<_> = (0..table.header.len()).map(|column| table.is_numeric(column)).collect();
+    let entry = |entry: &Entry| context! { text => &entry.text, value => entry.value };
+    context! {
+        header => list(&table.header),
+        numeric => list(numeric),
+        rows => list(table.rows.iter().map(|row| list(row.iter().map(entry)))),
+    }
+}
+
+fn paper(name: &str, findings: &[&Finding], exhibits: &[Exhibit]) -> Value {
+    let claim = |finding: &&Finding| {
+        let Finding { claim, measured, .. } = finding;
+        context! {
+            figure => &claim.figure,
+            linked => exhibits.iter().any(|exhibit| exhibit.id == claim.figure),
+            says => &claim.says,
+            paper_value => &claim.paper_value,
+            measured => measured.map(|estimate| finding.unit().show(estimate.value)),
+            interval => measured.map(|estimate| finding.unit().interval(&estimate)),
+            basis => finding.tags.basis(),
+            verdict => finding.verdict.name(),
+            reason => &finding.reason,
+            caveats => finding.caveats(),
+            expression => claim.measure.as_ref().ok().map(|measure| &measure.source),
+            test => finding.test(),
+            method => &finding.method,
+            theirs => claim.conditions.to_string(),
+            ours => &finding.conditions,
+        }
+    };
+    context! {
+        name => name,
+        tally => list(verdict::tally(findings.iter().copied())),
+        claims => list(findings.iter().map(claim)),
+    }
+}
+
+fn figure(exhibit: &Exhibit) -> Value {
+    let drawing = exhibit.drawing.as_ref().ok();
+    let chart = drawing.map(|drawing| &drawing.chart);
+    let tabular = chart.filter(|chart| chart.figure.kind == Kind::Table);
+    context! {
+        id => &exhibit.id,
+        title => &exhibit.title,
+        experiment => &exhibit.experiment,
+        caption => chart.and_then(|chart| chart.figure.caption.clone()),
+        problem => exhibit.drawing.as_ref().err(),
+        // plotters has escaped the text in it.
+        svg => drawing.map(|drawing| Value::from_safe_string(drawing.svg.clone())),
+        table => tabular.map(|chart| table(&chart.table())),
+        notes => tabular.map(|chart| chart.table_notes().join(" ")),
+    }
+}
+
+/// The rows that are not `ok`, real failures first.
+fn failures(report: &Report) -> Table {
+    let samples = report.folder.samples.iter();
+    let mut failed: Vec<_> = samples.filter(|sample| sample.status != Status::Ok).collect();
+    failed.sort_by_key(|sample| !sample.status.is_failure());
+    let mut table = Table::new([
+        "status",
+        "experiment",
+        "graph",
+        "workload",
+        "contender",
+        "message",
+        "threads",
+    ]);
+    for sample in failed {
+        let simulated = if sample.is_simulated() { " (simulated)" } else { "" };
+        let status = format!("{}{simulated}", sample.status.name());
+        let message = sample.message.clone().unwrap_or_default();
+        let names = [&sample.experiment, &sample.graph, &sample.workload, &sample.contender];
+        let texts = [&status].into_iter().chain(names).chain([&message]).map(Entry::from);
+        table.push(texts.chain([Entry::number(Some(sample.threads.into()), &Unit::Plain)]));
+    }
+    table
+}

@@ -1,0 +1,113 @@
+//! A paper's claim as a spec declares it.
+
+use super::{Filter, Function, Measure, Mistake, Node};
+
+#[derive(Clone, Debug)]
+pub struct Claim {
+    pub paper: String,
+    pub figure: String,
+    pub says: String,
+    pub paper_value: String,
+    pub filter: Filter,
+    /// Or why no run can measure it.
+    pub measure: Result<Measure, String>,
+    pub combine: Option<Function>,
+    pub at_least: Option<f64>,
+    pub at_most: Option<f64>,
+    pub no_effect: Option<f64>,
+    pub conditions: Conditions,
+}
+
+/// How the paper measured it.
+#[derive(Clone, Debug, Default)]
+pub struct Conditions {
+    pub machine: Option<String>,
+    pub threads: Option<f64>,
+    pub graphs: Option<String>,
+    pub note: Option<String>,
+}
+
+impl Claim {
+    pub fn read(node: &Node) -> Result<Self, Mistake> {
+        node.allow(&[
+            "paper",
+            "figure",
+            "says",
+            "paper_value",
+            "where",
+            "value",
+            "unit",
+            "combine",
+            "at_least",
+            "at_most",
+            "no_effect",
+            "conditions",
+            "not_measurable",
+        ])?;
+        let figure = node.required("figure", Node::text)?;
+        let prefix = figure.split('-').next().unwrap_or_default().to_owned();
+        let at_least = node.optional("at_least", Node::number)?;
+        let at_most = node.optional("at_most", Node::number)?;
+        let is_gain = match (at_least, at_most) {
+            (Some(least), None) => least >= 1.0,
+            (None, Some(most)) => most <= 1.0,
+            _ => false,
+        };
+        let claim = Self {
+            paper: node.optional("paper", Node::text)?.unwrap_or(prefix),
+            figure,
+            says: node.optional("says", Node::text)?.unwrap_or_default(),
+            paper_value: node.required("paper_value", Node::text)?,
+            filter: node.optional("where", Filter::read)?.unwrap_or_default(),
+            measure: match node.optional("not_measurable", Node::text)? {
+                Some(reason) => Err(reason),
+                None => Ok(Measure::read_keys(node)?),
+            },
+            combine: node.optional("combine", Function::read_combine)?,
+            at_least,
+            at_most,
+            no_effect: node.optional("no_effect", Node::number)?.or(is_gain.then_some(1.0)),
+            conditions: node.optional("conditions", Conditions::read)?.unwrap_or_default(),
+        };
+        claim.check().map_err(|message| node.mistake(message))?;
+        Ok(claim)
+    }
+
+    /// The least and the greatest value at which the claim holds.
+    pub fn range(&self) -> (f64, f64) {
+        (self.at_least.unwrap_or(f64::NEG_INFINITY), self.at_most.unwrap_or(f64::INFINITY))
+    }
+
+    fn check(&self) -> Result<(), &'static str> {
+        let (least, most) = self.range();
+        if self.measure.is_ok() && self.at_least.or(self.at_most).is_none() {
+            Err("a claim needs `at_least`, `at_most` or both")
+        } else if least > most {
+            Err("`at_least` is above `at_most`")
+        } else if self.no_effect.is_some_and(|none| least < none && none < most) {
+            Err("`no_effect` is a value at which the claim would hold")
+        } else {
+            Ok(())
+        }
+    }
+}
+
+impl Conditions {
+    fn read(node: &Node) -> Result<Self, Mistake> {
+        node.allow(&["machine", "threads", "graphs", "note"])?;
+        Ok(Self {
+            machine: node.optional("machine", Node::text)?,
+            threads: node.optional("threads", Node::number)?,
+            graphs: node.optional("graphs", Node::texts)?.map(|names| names.join(", ")),
+            note: node.optional("note", Node::text)?,
+        })
+    }
+}
+
+impl std::fmt::Display for Conditions {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let threads = self.threads.map(|count| crate::report::unit::counted(count, "thread"));
+        let parts = [&self.machine, &threads, &self.graphs, &self.note];
+        f.write_str(&parts.into_iter().flatten().cloned().collect::<Vec<_>>().join("; "))
+    }
+}

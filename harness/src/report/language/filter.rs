@@ -1,0 +1,92 @@
+//! A choice of cells by their columns: `where`, and what stands in an expression's brackets.
+
+use super::{Mistake, Node};
+
+/// Columns, each with the values that it may have.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Filter(pub Vec<(String, Vec<Choice>)>);
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Choice {
+    Any,
+    /// Also `baseline`, `min` and `max`, whose meaning depends on the experiment.
+    Is(String),
+}
+
+impl Filter {
+    pub fn read(node: &Node) -> Result<Self, Mistake> {
+        let condition = |(column, values): (&str, Node)| match values.texts()? {
+            texts if texts.is_empty() => Err(values.mistake("expected at least one value")),
+            texts => Ok((column.to_owned(), texts.iter().map(|text| Choice::new(text)).collect())),
+        };
+        node.entries()?.into_iter().map(condition).collect::<Result<_, _>>().map(Self)
+    }
+
+    /// Parses the inside of brackets, such as `ligra, threads=1|2`.
+    pub fn parse(text: &str) -> Result<Self, String> {
+        let condition = |part: &str| {
+            let is_name = |name: &str| name.trim().chars().all(is_name_char);
+            let (column, values) = (part.split_once('='))
+                .filter(|(name, _)| is_name(name))
+                .unwrap_or(("contender", part));
+            let values = split_unquoted(values, '|');
+            if column.trim().is_empty() || values.iter().any(|value| value.trim().is_empty()) {
+                return Err(format!("`[{text}]` needs a contender, or `column=value`"));
+            }
+            let choices = values.iter().map(|value| Choice::new(value.trim()));
+            Ok((column.trim().to_owned(), choices.collect()))
+        };
+        split_unquoted(text, ',').into_iter().map(condition).collect::<Result<_, _>>().map(Self)
+    }
+
+    pub fn takes_any(&self, column: &str) -> bool {
+        self.0.iter().any(|(name, choices)| name == column && choices.contains(&Choice::Any))
+    }
+
+    /// Whether some condition is on a column that passes the test.
+    pub fn names(&self, test: impl Fn(&str) -> bool) -> bool {
+        self.0.iter().any(|(column, _)| test(column))
+    }
+}
+
+impl Choice {
+    fn new(text: &str) -> Self {
+        let inside = |quote| text.strip_prefix(quote)?.strip_suffix(quote);
+        match text {
+            "*" => Self::Any,
+            _ => Self::Is(inside('\'').or(inside('"')).unwrap_or(text).to_owned()),
+        }
+    }
+}
+
+impl std::fmt::Display for Filter {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let condition = |(column, choices): &(String, Vec<Choice>)| {
+            let texts = choices.iter().map(|choice| match choice {
+                Choice::Any => "*",
+                Choice::Is(text) => text,
+            });
+            format!("{column}={}", texts.collect::<Vec<_>>().join("|"))
+        };
+        f.write_str(&self.0.iter().map(condition).collect::<Vec<_>>().join(", "))
+    }
+}
+
+pub fn is_name_char(c: char) -> bool {
+    c.is_ascii_alphanumeric() || c == '_'
+}
+
+/// Splits at each separator outside quotes. An apostrophe within a word opens no quote.
+pub fn split_unquoted(text: &str, separator: char) -> Vec<&str> {
+    let (mut quote, mut previous) = (None, ' ');
+    let split = text.split(|c: char| {
+        match quote {
+            Some(open) if c == open => quote = None,
+            None if matches!(c, '\'' | '"') && !previous.is_alphanumeric() => quote = Some(c),
+            _ => {}
+        }
+        previous = c;
+        quote.is_none() && c == separator
+    });
+    split.collect()
+}

@@ -1,0 +1,13 @@
+//! The language of a spec's `figures` and `claims`, as `docs/figures.md` describes it.
+
+mod claim;
+mod expression;
+mod figure;
+mod filter;
+mod node;
+
+pub use claim::Claim;
+pub use expression::{Expression, Function, Operator};
+pub use figure::{Figure, INDEX, Kind, MEASURE, Measure};
+pub use filter::{Choice, Filter};
+pub use node::{Mistake, Node};

@@ -1,0 +1,91 @@
+//! What the manifest says of the machine, the build and the graphs.
+
+use serde::Deserialize;
+use serde_json::Value;
+
+use super::table::{Entry, Table};
+use super::unit::{Unit, column_label, counted};
+use crate::machine::Machine;
+use crate::results::{Folder, Manifest};
+
+pub fn is_optimised(manifest: &Manifest) -> bool {
+    manifest.build["optimised"] != false
+}
+
+fn machine(manifest: &Manifest) -> Option<Machine> {
+    Machine::deserialize(&manifest.machine).ok()
+}
+
+/// The machine and the size of the run, in a line.
+pub fn headline(manifest: &Manifest) -> String {
+    let machine = machine(manifest).map_or("an unrecorded machine".into(), |m| m.describe());
+    match manifest.size.as_str() {
+        "" => machine,
+        size => format!("{machine}; size {size}"),
+    }
+}
+
+/// What bears on every number in the folder.
+pub fn warnings(folder: &Folder) -> Vec<String> {
+    let missing = folder.missing().len();
+    let warnings = [
+        (!is_optimised(&folder.manifest)).then(|| {
+            "This was an unoptimised build: its times say nothing of the engines.".to_owned()
+        }),
+        (folder.manifest.size == "smoke").then(|| {
+            "Size smoke only shows that the specs run: its graphs are too small to test a claim."
+                .to_owned()
+        }),
+        (missing > 0).then(|| {
+            format!("The run is incomplete: it lacks samples of {}.", counted(missing, "cell"))
+        }),
+    ];
+    warnings.into_iter().flatten().collect()
+}
+
+pub fn noise(manifest: &Manifest) -> Vec<String> {
+    machine(manifest).iter().flat_map(Machine::noise).map(|noise| noise.cause).collect()
+}
+
+/// Everything that was recorded of the machine and the build.
+pub fn facts(manifest: &Manifest) -> Table {
+    let mut table = Table::new(["", "value"]);
+    add_facts(&mut table, "begun", &manifest.created.as_str().into());
+    add_facts(&mut table, "", &manifest.machine);
+    add_facts(&mut table, "build", &manifest.build);
+    table
+}
+
+fn add_facts(table: &mut Table, name: &str, value: &Value) {
+    let is_size = ["bytes", "l1", "l2", "llc"].iter().any(|word| name.ends_with(word));
+    let text = match value {
+        Value::Object(map) => {
+            for (key, inner) in map {
+                add_facts(table, &format!("{name} {key}"), inner);
+            }
+            return;
+        }
+        Value::Null => "unknown".to_owned(),
+        Value::String(text) => text.clone(),
+        _ => value.as_f64().filter(|_| is_size).map_or(value.to_string(), |n| Unit::Bytes.show(n)),
+    };
+    table.push([column_label(&name.trim().replace(' ', "_")).into(), text.into()]);
+}
+
+pub fn graphs(manifest: &Manifest) -> Table {
+    let mut table =
+        Table::new(["graph", "source", "vertices", "edges", "directed", "weighted", "checksum"]);
+    let flag = |set: bool| Entry::from(if set { "yes" } else { "no" });
+    for graph in &manifest.graphs {
+        table.push([
+            graph.name.as_str().into(),
+            graph.source.as_str().into(),
+            Entry::number(Some(graph.vertices as f64), &Unit::Plain),
+            Entry::number(Some(graph.edges as f64), &Unit::Plain),
+            flag(graph.directed),
+            flag(graph.weighted),
+            graph.checksum.as_str().into(),
+        ]);
+    }
+    table
+}

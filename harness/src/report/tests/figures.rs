@@ -1,0 +1,157 @@
+use super::{Runs, folder, runs, yaml};
+use crate::report::chart::{Chart, Mark};
+use crate::report::draw::scene::{Align, Scene, Shape};
+use crate::report::draw::{self, Palette};
+use crate::report::language::{Figure, Node};
+use crate::report::study::Study;
+use crate::results::{Folder, Status};
+
+const CONTENDERS: [&str; 12] = [
+    "ligra",
+    "segmented",
+    "serial",
+    "syze",
+    "forkgraph",
+    "graphso",
+    "depgraph",
+    "tuned",
+    "gap",
+    "segmented reorder=degree segment=2MiB bit_vector=true",
+    "segmented without random access",
+    "mine",
+];
+
+const EVERY_KIND: &str = r#"
+- {id: bars, where: {threads: max}, geomean: true, y: {label: speed-up, value: "seconds[baseline] / seconds"}}
+- {id: panels, where: {threads: max}, y: [seconds, llc_misses, cycles]}
+- {id: stacked, kind: stacked, where: {threads: 1}, y: [merge_seconds, {label: other, value: seconds - merge_seconds}]}
+- {id: lines, kind: lines, x: threads, y: {label: speed-up, value: "seconds[threads=1] / seconds"}}
+- {id: names, kind: lines, where: {threads: 1}}
+- {id: series, kind: lines, where: {threads: 1}, x: index, x_label: round, y: active}
+- {id: distribution, kind: distribution, where: {threads: 1}, y: active}
+- {id: heatmap, kind: heatmap, where: {threads: [1, 8]}, y: {label: time over the best, value: "seconds / min(seconds[engine=*])"}}
+- {id: table, kind: table, where: {threads: 1}, y: [seconds, merge_seconds, llc_misses]}
+- {id: wide, kind: table, where: {threads: 1}}
+"#;
+
+/// Cells of every sort, with a figure of every kind.
+fn showcase(contenders: usize) -> Folder {
+    let mut cells = Vec::new();
+    for (graph, size) in [("kron", 1.0), ("a road network with a long name", 0.004)] {
+        for (contender, speed) in
+            CONTENDERS[..contenders].iter().zip(1..).map(|(c, n)| (c, f64::from(n)))
+        {
+            for threads in [1, 2, 8] {
+                let seconds = size / speed / f64::from(threads).powf(1.0 - speed / 15.0);
+                let active: Vec<_> = (0..40).map(|n| 1e6 * 0.8f64.powi(n) / speed).collect();
+                let cell = runs(contender, graph, seconds).threads(threads).prepared_in(speed);
+                let cell = cell.with("merge_seconds", seconds / 5.0).series("active", &active);
+                cells.push(match (*contender, threads) {
+                    ("syze", 8) => cell.ending(Status::Timeout),
+                    ("gap", _) => cell.each(|sample| sample.verified = false),
+                    ("segmented without random access", _) => cell.bound(),
+                    _ => cell.simulated(3e7 / speed),
+                });
+            }
+        }
+    }
+    let mut folder = folder(cells);
+    folder.manifest.experiments[0].figures = yaml(EVERY_KIND);
+    folder
+}
+
+fn chart(folder: &Folder, figure: &serde_json::Value) -> Result<Chart, String> {
+    let figure = Figure::read(&Node::root("figures", figure)).unwrap();
+    Chart::new(&Study::new(folder, &folder.manifest.experiments[0]), &figure)
+}
+
+/// Each mark as `panel | series | x | value`.
+fn marks(cells: impl IntoIterator<Item = Runs>, keys: &str) -> Vec<String> {
+    let chart = chart(&folder(cells), &yaml(&format!("{{id: a, {keys}}}"))).unwrap();
+    let describe = |m: &Mark| [&m.panel, &m.series, &m.x, &chart.show(m)].map(|s| &**s).join(" | ");
+    chart.marks.iter().map(describe).collect()
+}
+
+/// The text, and its left, top, right and bottom.
+fn text_boxes(scene: &Scene) -> Vec<(&str, [f64; 4])> {
+    let mut boxes = Vec::new();
+    for (shape, points) in &scene.shapes {
+        let Shape::Text(text, font, align) = shape else { continue };
+        let ((x, y), width, half) = (points[0], font.width(text), font.size * 0.45);
+        let left = match align {
+            Align::Left => x,
+            Align::Centre => x - width / 2.0,
+            Align::Right => x - width,
+        };
+        boxes.push((&**text, [left, y - half, left + width, y + half]));
+    }
+    boxes
+}
+
+#[test]
+fn no_text_is_clipped_or_overlaps_with_2_or_12_series() {
+    for folder in [2, 12].map(showcase) {
+        for figure in folder.manifest.experiments[0].figures.as_array().unwrap() {
+            let (id, chart) = (&figure["id"], chart(&folder, figure).unwrap());
+            let scene = draw::scene(&chart, &Palette::new(CONTENDERS.into_iter()), "a machine");
+            let boxes = text_boxes(&scene);
+            assert!(boxes.len() > 5, "{id} is empty");
+            for (place, (text, a)) in boxes.iter().enumerate() {
+                let inside = a[0].min(a[1]) >= 0.0 && a[2] <= scene.width && a[3] <= scene.height;
+                assert!(inside, "{id}: `{text}` is clipped");
+                for (other, b) in &boxes[..place] {
+                    let apart = a[2] <= b[0] || b[2] <= a[0] || a[3] <= b[1] || b[3] <= a[1];
+                    assert!(apart, "{id}: `{text}` overlaps `{other}`");
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn nothing_is_pooled_unasked() {
+    let cells = || [runs("ligra", "g", 4.0), runs("ligra", "g", 9.0).threads(1)];
+    let apart = ["time, 2 threads | ligra | g | 4 s", "time, 1 thread | ligra | g | 9 s"];
+    assert_eq!(marks(cells(), ""), apart);
+    assert_eq!(marks(cells(), "combine: mean"), ["time | ligra | g | 6.50 s"]);
+}
+
+#[test]
+fn a_swept_option_is_one_line_and_the_baseline_a_level() {
+    let syze = |size: &str| runs(&format!("syze {size}"), "g", 2.0).with("option_chunk", size);
+    assert_eq!(
+        marks(
+            [runs("ligra", "g", 4.0), syze("1MiB"), syze("2MiB")],
+            "kind: lines, x: option_chunk"
+        ),
+        ["time | ligra |  | 4 s", "time | syze | 1MiB | 2 s", "time | syze | 2MiB | 2 s"]
+    );
+}
+
+#[test]
+fn the_best_of_a_sweep_is_neither_a_bound_nor_a_wrong_answer() {
+    let cells = [
+        runs("syze a", "g", 3.0),
+        runs("syze b", "g", 2.0).bound(),
+        runs("syze c", "g", 1.0).ending(Status::Wrong),
+    ];
+    assert_eq!(marks(cells, "series: engine, combine: min"), ["time | syze | g | 3 s‡"]);
+}
+
+#[test]
+fn only_a_complete_series_gets_a_geometric_mean() {
+    let failed = runs("syze", "h", 1.0).ending(Status::OutOfMemory);
+    let cells = [runs("ligra", "g", 1.5), runs("ligra", "h", 3.0), runs("syze", "g", 1.0), failed];
+    let expected = ["time | syze | h | out of memory", "time | ligra | geomean | 2.12 s"];
+    assert_eq!(marks(cells, "geomean: true")[3..], expected);
+}
+
+#[test]
+fn one_series_runs_along_another_and_says_that_it_is_projected() {
+    let cell = runs("syze", "g", 1.0).series("projected_gain", &[5.0, f64::NAN, 9.0]);
+    let cell = cell.series("workers", &[8.0, 20.0, 64.0]);
+    assert_eq!(
+        marks([cell], "kind: lines, x: workers, y: {label: gain, value: projected_gain}"),
+        ["gain (projected) | syze | 8 | 5", "gain (projected) | syze | 64 | 9"]
+    );
+}

@@ -1,0 +1,88 @@
+use super::{Runs, folder, runs, timed, yaml};
+use crate::report::language::{Claim, Node};
+use crate::report::study::Study;
+use crate::report::verdict::Finding;
+use crate::report::verdict::Verdict::{Holds, Inconclusive, NotMeasurable, Reversed, Weaker};
+use crate::results::Status;
+
+const SPEED_UP: &str = "value: 'seconds[baseline] / seconds', at_least: 4";
+
+/// A claim about `syze`, where `ligra` takes 10 s on the graphs `g` and `h`.
+fn find(keys: &str, cells: impl IntoIterator<Item = Runs>) -> Finding {
+    let baselines = ["g", "h"].map(|graph| runs("ligra", graph, 10.0).simulated(1000.0));
+    let folder = folder(baselines.into_iter().chain(cells));
+    let claim = yaml(&format!("{{figure: p-1, paper_value: v, where: {{engine: syze}}, {keys}}}"));
+    let claim = Claim::read(&Node::root("claims", &claim)).unwrap();
+    Finding::new(&Study::new(&folder, &folder.manifest.experiments[0]), claim)
+}
+
+#[test]
+fn a_gain_gets_each_verdict() {
+    let verdict = |seconds| find(SPEED_UP, [runs("syze", "g", seconds)]).verdict;
+    assert_eq!(
+        [2.0, 2.5, 5.0, 10.0, 20.0].map(verdict),
+        [Holds, Inconclusive, Weaker, Inconclusive, Reversed]
+    );
+    // The median is past the paper's value, but the interval is not.
+    assert_eq!(find(SPEED_UP, [timed("syze", "g", &[1.0, 2.0, 9.0])]).verdict, Inconclusive);
+}
+
+#[test]
+fn savings_bounds_and_ranges() {
+    let verdict = |test: &str, seconds| {
+        let keys = format!("value: 'seconds / seconds[ligra]', {test}");
+        find(&keys, [runs("syze", "g", seconds)]).verdict
+    };
+    assert_eq!([1.0, 5.0, 20.0].map(|s| verdict("at_most: 0.2", s)), [Holds, Weaker, Reversed]);
+    assert_eq!([15.0, 30.0].map(|s| verdict("at_most: 2", s)), [Holds, Weaker]);
+    assert_eq!([11.0, 9.0].map(|s| verdict("at_least: 1", s)), [Holds, Reversed]);
+    let range = "at_least: 0.6, at_most: 0.8, no_effect: 0.3";
+    assert_eq!([7.0, 9.0, 5.0, 1.0].map(|s| verdict(range, s)), [Holds, Weaker, Weaker, Reversed]);
+}
+
+#[test]
+fn cells_combine_as_asked() {
+    let measured = |combine: &str| {
+        let cells = [runs("syze", "g", 1.25), runs("syze", "h", 5.0)];
+        find(&format!("{SPEED_UP}{combine}"), cells).measured.unwrap().value
+    };
+    let values = ["", ", combine: min", ", combine: max", ", combine: mean"].map(measured);
+    assert_eq!(values.map(|value| (value * 1e6).round() / 1e6), [4.0, 2.0, 8.0, 5.0]);
+}
+
+#[test]
+fn failures_and_single_runs_never_make_a_claim_hold() {
+    let fast = |graph| runs("syze", graph, 1.0);
+    let wrong = find(SPEED_UP, [fast("g").ending(Status::Wrong)]);
+    assert_eq!((wrong.verdict, wrong.measured), (NotMeasurable, None));
+    assert!(wrong.reason.contains("wrong"), "{}", wrong.reason);
+    assert_eq!(
+        find(SPEED_UP, [fast("g"), fast("h").ending(Status::Timeout)]).verdict,
+        Inconclusive
+    );
+    assert_eq!(find(SPEED_UP, [timed("syze", "g", &[1.0, 1.01])]).verdict, Inconclusive);
+    let with_bound = [runs("syze", "g", 5.0), runs("syze cheat", "g", 0.01).bound()];
+    assert_eq!(find(SPEED_UP, with_bound).verdict, Weaker);
+}
+
+#[test]
+fn what_cannot_be_measured_says_why() {
+    let reason = |keys| {
+        let finding = find(keys, [runs("syze", "g", 1.0)]);
+        assert_eq!(finding.verdict, NotMeasurable);
+        finding.reason
+    };
+    assert!(reason("value: memory_stall_cycles / cycles, at_least: 0.6").contains("hardware"));
+    assert_eq!(reason("not_measurable: needs an accelerator"), "needs an accelerator");
+    assert_eq!(find(SPEED_UP, []).reason, "no cell has engine=syze");
+}
+
+#[test]
+fn basis_and_conditions_stand_beside_the_verdict() {
+    let keys = "value: 'llc_misses[ligra] / llc_misses', at_least: 4, conditions: {threads: 20}";
+    let finding = find(keys, [timed("syze", "g", &[1.0]).simulated(100.0)]);
+    assert_eq!((finding.verdict, finding.tags.basis()), (Holds, "simulated"));
+    assert_eq!(finding.caveats(), "2 threads here, 20 in the paper");
+    let unchecked = runs("syze", "g", 1.0).each(|sample| sample.verified = false);
+    assert_eq!(find(SPEED_UP, [unchecked]).caveats(), "unverified");
+}
