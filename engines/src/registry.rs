@@ -27,7 +27,7 @@ impl Registry {
         crate::forkgraph::register::<D>(&mut registry);
         crate::graphso::register::<D>(&mut registry);
         crate::depgraph::register::<D>(&mut registry);
-        crate::tuned::register::<D>(&mut registry);
+        crate::tuned::register(&mut registry);
         registry
     }
 

@@ -47,6 +47,12 @@ impl Shape {
         if self.directed { self.arcs } else { self.arcs / 2 }
     }
 
+    /// Whether every distance fits a `u32`. A shortest path has fewer arcs than there are vertices,
+    /// so with whole weights it always fits a `u64`.
+    pub(crate) fn has_short_paths(&self) -> bool {
+        self.max_weight * (self.vertices as f64) < u32::MAX.into()
+    }
+
     /// The bytes of the graph's [`Csr`](super::Csr).
     pub fn csr_bytes(&self) -> u64 {
         let arc_bytes = 4 + crate::with_weight!(self.weights, W => size_of::<W>()) as u64;

@@ -24,16 +24,8 @@ pub(super) fn betweenness(
             Err(error) => *status = Err(error),
         }
     });
-    let mut total: Option<Buffer<f64>> = None;
-    for (scores, their_work, status) in parts {
-        status?;
-        work.merge(their_work);
-        match &mut total {
-            Some(total) => total.iter_mut().zip(scores.iter()).for_each(|(sum, x)| *sum += x),
-            None => total = Some(scores),
-        }
-    }
-    Ok(Output::PerVertex(Values::F64(total.expect("at least one thread ran"))))
+    let checked = parts.into_iter().map(|(scores, work, status)| status.map(|()| (scores, work)));
+    Ok(betweenness::total(checked.collect::<Result<_>>()?, work))
 }
 
 /// Counts paths during the search itself. Returns the arcs visited.

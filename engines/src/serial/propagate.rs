@@ -85,14 +85,10 @@ fn by_level<P: Propagation>(
     counts
 }
 
-/// A number that rises as values get worse. Floats of one sign order as their bits do.
+/// A number that rises as values get worse.
 #[inline(always)]
 fn key<P: Propagation>(value: P::Value) -> u64 {
-    let bits = match size_of::<P::Value>() {
-        4 => bytemuck::cast::<_, u32>(value).into(),
-        _ => bytemuck::cast::<_, u64>(value),
-    };
-    if P::COMBINE == Combine::Max { !bits } else { bits }
+    if P::COMBINE == Combine::Max { !value.bits() } else { value.bits() }
 }
 
 /// Dijkstra's algorithm, for values that never improve along an arc.

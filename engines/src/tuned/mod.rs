@@ -1,3 +1,141 @@
-//! The `tuned` engine.
+//! Whatever measures fastest, bound by no paper. It shows how much the other engines leave on the
+//! table.
+//!
+//! The strategy comes from the graph's measured shape and the number of searches. Preparing depends
+//! on the graph alone and works out no part of an answer.
 
-pub(crate) fn register<D: crate::workload::Definitions>(_: &mut crate::Registry) {}
+mod centrality;
+mod elimination;
+mod forest;
+mod hierarchy;
+mod layout;
+mod levels;
+mod narrow;
+mod ranks;
+mod searches;
+mod stepping;
+mod survey;
+mod tiles;
+
+use std::sync::Arc;
+
+use crate::graph::{Buffer, Order};
+use crate::options::{Domain, OptionSpec, Options};
+use crate::team::Team;
+use crate::workload::{Job, Kind, Output, Precision, Values, betweenness};
+use crate::{Description, Engine, Input, Outcome, Prepared, Registry, Resources, Result, Work};
+
+use layout::Layout;
+use survey::Strategy;
+
+pub(crate) fn register(registry: &mut Registry) {
+    registry.register(Tuned);
+}
+
+struct Tuned;
+
+impl Engine for Tuned {
+    fn describe(&self) -> Description {
+        use Kind::{Bc, Bfs, Landmarks, PageRank, Sssp, Wcc};
+        let auto =
+            |name, domain, help| OptionSpec::new(name, domain, "auto", help).words(&["auto"]);
+        let strategy =
+            auto("strategy", Domain::Word, "the vertex order, and the kernels that go with it");
+        let side = Domain::Integer(16, tiles::SIDE as u64);
+        let summary = "whatever measures fastest, chosen from the graph's shape";
+        Description::new("tuned", summary, &[Bfs, Sssp, Wcc, PageRank, Bc, Landmarks])
+            .option(strategy.words(Strategy::NAMES))
+            .option(auto("tile_targets", side, "the most targets in a PageRank tile"))
+            .option(auto("tile_sources", side, "its sources, rounded down to a power of two"))
+            .option(auto("delta", Domain::Real(1e-300, 1e300), "the width of a bucket in sssp"))
+            .option(OptionSpec::vector())
+    }
+
+    fn prepare(
+        &self,
+        input: Input,
+        jobs: &[Job],
+        options: &Options,
+        resources: &Resources,
+    ) -> Result<Box<dyn Prepared>> {
+        Ok(Box::new(Layout::new(input.into_graph()?, jobs, options, resources)?))
+    }
+
+    fn conformance_settings(&self) -> Vec<String> {
+        let forced = |name| {
+            crate::VectorPath::available()
+                .into_iter()
+                .map(move |path| format!("strategy={name} vector={}", path.name()))
+        };
+        let sizes = ["delta=0.001 tile_targets=17 tile_sources=65536", "delta=1e9 strategy=cells"];
+        Strategy::NAMES[1..].iter().flat_map(forced).chain(sizes.map(String::from)).collect()
+    }
+}
+
+impl Prepared for Layout {
+    fn run(&mut self, jobs: &[Job], _detail: bool) -> Result<Outcome> {
+        // Searches that fill the pool go one to a core. Every other job has all the threads in turn.
+        let mut work = Work::default();
+        let searches: Vec<_> = jobs.iter().filter(|job| job.source().is_some()).cloned().collect();
+        let mut distances = self.search_all(&searches, &mut work)?.into_iter();
+        let mut solve = |job: &Job| {
+            Ok(match job.kind {
+                Kind::Wcc => self.forest().components(Team::all(), &mut work),
+                Kind::PageRank => self.pagerank(job, &mut work),
+                Kind::Bc => self.betweenness(job, &mut work),
+                Kind::Landmarks => Output::Landmarks(self.search_all(&job.queries(), &mut work)?),
+                _ => Output::PerVertex(distances.next().expect("each search has an answer")),
+            })
+        };
+        let outputs = jobs.iter().map(&mut solve).collect::<Result<_>>()?;
+        Ok(Outcome::new(outputs, work))
+    }
+
+    fn order(&self) -> Option<Arc<Order>> {
+        self.order.clone()
+    }
+
+    fn layout(&self) -> Work {
+        self.report.clone()
+    }
+}
+
+/// The threads for each of this many queries.
+fn team_for(queries: usize) -> Team {
+    Team::of(Team::all().threads() / queries.max(1))
+}
+
+impl Layout {
+    fn search_all(&self, queries: &[Job], work: &mut Work) -> Result<Vec<Values>> {
+        let team = team_for(queries.len());
+        team.run_each(queries, work, |query, work| {
+            Ok(self.searcher(query.reads_weights()).search(query.sources[0], team, work))
+        })
+    }
+
+    fn pagerank(&self, job: &Job, work: &mut Work) -> Output {
+        work.count("edges_visited", self.facts.shape.arcs * u64::from(job.iterations));
+        work.count("rounds", job.iterations.into());
+        match job.precision {
+            Precision::F32 => ranks::pagerank::<f32>(job, &self.facts, &self.strips, self.path),
+            _ => ranks::pagerank::<f64>(job, &self.facts, &self.strips, self.path),
+        }
+    }
+
+    fn betweenness(&self, job: &Job, work: &mut Work) -> Output {
+        let (team, (outgoing, incoming)) = (team_for(job.sources.len()), self.both_ways());
+        let start = || (Buffer::<f64>::zeroed(outgoing.vertices()), Work::default());
+        let parts =
+            team.side_by_side().fold(job.sources.iter(), start, |(scores, work), &source| {
+                let edges = match self.searcher(job.weighted).search(source, team, work) {
+                    Values::U32(depths) if !job.weighted => {
+                        centrality::Layers::new(outgoing, incoming, &depths, team)
+                            .accumulate(scores)
+                    }
+                    distances => betweenness::accumulate(outgoing, true, &distances, scores),
+                };
+                work.count("edges_visited", edges);
+            });
+        betweenness::total(parts, work)
+    }
+}

@@ -1,9 +1,9 @@
 //! Brandes' two passes over the shortest paths from one source, from "A Faster Algorithm for
 //! Betweenness Centrality". An engine finds the distances.
 
-use super::{Value, Values};
+use super::{Output, Value, Values};
 use crate::graph::{Arcs, Buffer, Csr, Vertex, Weight};
-use crate::with_weight;
+use crate::{Work, with_weight};
 
 /// Adds one source's dependencies to `scores`, given the `sssp` (if `weighted`) or `bfs` answer
 /// from it. Returns the arcs visited.
@@ -17,6 +17,19 @@ pub(crate) fn accumulate(csr: &Csr, weighted: bool, distances: &Values, scores: 
         Values::F64(distances) => from_distances(csr.arcs::<f64>(), distances, scores),
         Values::F32(_) => unreachable!("no distance is held in single precision"),
     }
+}
+
+/// The answer, from the scores that one or more threads gathered and the work that each did.
+pub(crate) fn total(parts: Vec<(Buffer<f64>, Work)>, work: &mut Work) -> Output {
+    let scores = parts.into_iter().map(|(scores, their_work)| {
+        work.merge(their_work);
+        scores
+    });
+    let total = scores.reduce(|mut total, scores| {
+        total.iter_mut().zip(scores.iter()).for_each(|(sum, score)| *sum += score);
+        total
+    });
+    Output::PerVertex(Values::F64(total.expect("at least one thread ran")))
 }
 
 fn from_distances<V: Value, W: Weight>(arcs: Arcs<W>, distances: &[V], scores: &mut [f64]) -> u64 {
@@ -66,7 +79,7 @@ fn successors<V: Value, W: Weight>(
 ) -> impl Iterator<Item = usize> {
     let distance = distances[u as usize];
     let is_tight = move |&(v, weight): &(Vertex, W)| {
-        distances[v as usize] == distance.plus(V::from_real(weight.real()))
+        distances[v as usize] == distance.plus(V::from_weight(weight))
     };
     arcs.of(u).filter(is_tight).map(|(v, _)| v as usize)
 }

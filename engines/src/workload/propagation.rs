@@ -30,6 +30,16 @@ pub trait Value: Word + PartialOrd + std::fmt::Debug {
     fn real(self) -> f64;
     /// The nearest value to an `f64`, rounding integers down.
     fn from_real(real: f64) -> Self;
+    /// A weight as this type. Whole weights do not pass through a float.
+    fn from_weight<W: Weight>(weight: W) -> Self;
+    /// The bits, which order as the values do where those are at least 0.
+    #[inline(always)]
+    fn bits(self) -> u64 {
+        match size_of::<Self>() {
+            4 => bytemuck::cast::<_, u32>(self).into(),
+            _ => bytemuck::cast(self),
+        }
+    }
     /// Wraps an array of this type.
     fn wrap(values: Buffer<Self>) -> Values;
 }
@@ -50,6 +60,13 @@ macro_rules! value {
             #[inline(always)]
             fn from_real(real: f64) -> Self {
                 real as $value
+            }
+            #[inline(always)]
+            fn from_weight<W: Weight>(weight: W) -> Self {
+                match size_of::<W>() {
+                    4 => bytemuck::cast::<W, u32>(weight) as $value,
+                    _ => weight.real() as $value,
+                }
             }
             fn wrap(values: Buffer<Self>) -> Values {
                 Values::$variant(values)
@@ -159,9 +176,8 @@ pub fn visit<'f, V: Visitor<'f>>(job: &Job, facts: &'f Facts, visitor: V) -> Opt
         (Kind::Bfs, _) | (Kind::Sssp, WeightKind::None) => {
             visitor.visit(Shortest::<u32, ()>::new())
         }
-        // No path visits more arcs than there are vertices, so neither type can overflow.
         (Kind::Sssp, WeightKind::Integer) => {
-            if shape.max_weight * (shape.vertices as f64) < u32::MAX.into() {
+            if shape.has_short_paths() {
                 visitor.visit(Shortest::<u32, u32>::new())
             } else {
                 visitor.visit(Shortest::<u64, u32>::new())

@@ -6,32 +6,6 @@ use super::{Combine, Output, Propagation, Value, Values};
 use crate::Result;
 use crate::graph::{Buffer, Vertex, Weight};
 
-/// A weight as a value of type `V`, without passing through a float.
-pub(super) trait Length<V>: Weight {
-    fn length(self) -> V;
-}
-
-impl Length<u32> for () {
-    #[inline(always)]
-    fn length(self) -> u32 {
-        1
-    }
-}
-
-impl<V: From<u32>> Length<V> for u32 {
-    #[inline(always)]
-    fn length(self) -> V {
-        self.into()
-    }
-}
-
-impl Length<f64> for f64 {
-    #[inline(always)]
-    fn length(self) -> f64 {
-        self
-    }
-}
-
 /// Distance from the source; depth when weights are `()`.
 pub(super) struct Shortest<V, W>(PhantomData<(V, W)>);
 
@@ -41,7 +15,7 @@ impl<V, W> Shortest<V, W> {
     }
 }
 
-impl<V: Value, W: Length<V>> Propagation for Shortest<V, W> {
+impl<V: Value, W: Weight> Propagation for Shortest<V, W> {
     type Value = V;
     type Weight = W;
     const COMBINE: Combine = Combine::Min;
@@ -57,7 +31,7 @@ impl<V: Value, W: Length<V>> Propagation for Shortest<V, W> {
 
     #[inline(always)]
     fn along(distance: V, weight: W) -> V {
-        distance.plus(weight.length())
+        distance.plus(V::from_weight(weight))
     }
 
     #[inline(always)]
@@ -111,7 +85,7 @@ impl<V, W> Widest<V, W> {
     }
 }
 
-impl<V: Value, W: Length<V>> Propagation for Widest<V, W> {
+impl<V: Value, W: Weight> Propagation for Widest<V, W> {
     type Value = V;
     type Weight = W;
     const COMBINE: Combine = Combine::Max;
@@ -126,7 +100,7 @@ impl<V: Value, W: Length<V>> Propagation for Widest<V, W> {
 
     #[inline(always)]
     fn along(width: V, weight: W) -> V {
-        Self::extend(width, weight.length())
+        Self::extend(width, V::from_weight(weight))
     }
 
     #[inline(always)]

@@ -1,0 +1,127 @@
+//! Building what a list of jobs needs, and nothing else.
+
+use std::sync::Arc;
+
+use super::forest::Forest;
+use super::levels::Levels;
+use super::narrow::Narrow;
+use super::searches::{self, NarrowLevels, Searcher};
+use super::stepping::default_delta;
+use super::survey::Strategy;
+use super::tiles::{self, SIDE, Strip};
+use crate::graph::{Csr, Graph, Order, WeightKind};
+use crate::options::Options;
+use crate::workload::{Facts, Job, Kind, Precision};
+use crate::{Resources, Result, VectorPath, Work};
+
+/// The fewest searches for which contracting a road network is worth its preparation.
+const BATCH: usize = 16;
+const UNPREPARED: &str = "jobs are of the kinds that were prepared for";
+
+pub(super) struct Layout {
+    pub facts: Facts,
+    pub order: Option<Arc<Order>>,
+    pub path: VectorPath,
+    pub report: Work,
+    pub strips: Vec<Strip>,
+    by_hops: Option<Box<dyn Searcher>>,
+    by_weight: Option<Box<dyn Searcher>>,
+    forest: Option<Forest>,
+    both_ways: Option<(Graph, Graph)>,
+}
+
+impl Layout {
+    pub fn new(
+        graph: Graph,
+        jobs: &[Job],
+        options: &Options,
+        resources: &Resources,
+    ) -> Result<Self> {
+        let path = VectorPath::chosen(options)?;
+        let wants = |kind| jobs.iter().any(|job| job.kind == kind);
+        let has_weights = graph.shape().weights != WeightKind::None;
+        let searches = |weighted: bool| -> usize {
+            let jobs = jobs.iter().filter(|job| (job.reads_weights() && has_weights) == weighted);
+            jobs.map(|job| job.sources.len()).sum()
+        };
+        let mut report = Work::default();
+        let wanted = Strategy::named(options.text("strategy"));
+        let (mut strategy, mut graph) =
+            report.time("order_seconds", || Strategy::apply(wanted, graph));
+        let is_narrow = strategy == Strategy::Cells;
+
+        // The order of a contraction suits nothing else, so unasked it serves only a pure batch.
+        let (mut by_hops, mut by_weight) = (None, None);
+        let is_batch = searches(false).max(searches(true)) >= BATCH
+            && searches(false).min(searches(true)) == 0
+            && !(wants(Kind::Wcc) || wants(Kind::PageRank) || wants(Kind::Bc));
+        // Shortcuts add real weights up in another order, which would break the ties of `bc`.
+        let breaks_ties =
+            jobs.iter().any(|job| job.weighted) && graph.shape().weights == WeightKind::Real;
+        if wanted.map_or(is_narrow && is_batch, |wanted| wanted == Strategy::Contraction)
+            && !breaks_ties
+        {
+            let weighted = searches(true) > 0;
+            let (searcher, order) = searches::by_contraction(&graph, weighted, &mut report);
+            *if weighted { &mut by_weight } else { &mut by_hops } = Some(searcher);
+            (strategy, graph) = (Strategy::Contraction, graph.renumbered(&order));
+        }
+        report.note("strategy", strategy.name());
+        report.note("vector_path", path.name());
+
+        let reversed = std::cell::LazyCell::new(|| graph.transposed());
+        if searches(false) > 0 && by_hops.is_none() {
+            by_hops = Some(match is_narrow {
+                true => Box::new(NarrowLevels(Narrow::new(graph.csr()), graph.clone())),
+                false => Box::new(Levels::new(&graph, &reversed, path)),
+            });
+        }
+        if searches(true) > 0 && by_weight.is_none() {
+            let delta = options.real("delta").unwrap_or_else(|| default_delta(&graph));
+            report.set("delta", delta);
+            by_weight = Some(searches::by_stepping(&graph, is_narrow, delta));
+        }
+        let mut strips = Vec::new();
+        if wants(Kind::PageRank) {
+            let [targets, sources] = tile_sides(jobs, options, resources);
+            report.count("tile_targets", targets as u64);
+            report.count("tile_sources", sources as u64);
+            strips = tiles::strips(reversed.csr(), targets, sources);
+        }
+        Ok(Self {
+            facts: Facts::gather(&graph, jobs)?,
+            order: graph.order(),
+            forest: wants(Kind::Wcc).then(|| Forest::new(&graph.undirected())),
+            both_ways: wants(Kind::Bc).then(|| (graph.clone(), reversed.clone())),
+            path,
+            report,
+            strips,
+            by_hops,
+            by_weight,
+        })
+    }
+
+    pub fn searcher(&self, weighted: bool) -> &dyn Searcher {
+        let weighted = weighted && self.facts.shape.weights != WeightKind::None;
+        (if weighted { &self.by_weight } else { &self.by_hops }).as_deref().expect(UNPREPARED)
+    }
+
+    pub fn forest(&self) -> &Forest {
+        self.forest.as_ref().expect(UNPREPARED)
+    }
+
+    /// The out-arcs and the in-arcs.
+    pub fn both_ways(&self) -> (&Csr, &Csr) {
+        let (outgoing, incoming) = self.both_ways.as_ref().expect(UNPREPARED);
+        (outgoing.csr(), incoming.csr())
+    }
+}
+
+/// A tile's targets and sources. By default each side's ranks fill half the second-level cache.
+fn tile_sides(jobs: &[Job], options: &Options, resources: &Resources) -> [usize; 2] {
+    let is_double = |job: &Job| job.kind == Kind::PageRank && job.precision == Precision::F64;
+    let rank_bytes = if jobs.iter().any(is_double) { 8 } else { 4 };
+    let fitting = (resources.caches.l2 / 2 / rank_bytes).clamp(16, SIDE);
+    let side = |name| options.integer(name).map_or(fitting, |side| side as usize);
+    [side("tile_targets"), 1 << side("tile_sources").ilog2()]
+}

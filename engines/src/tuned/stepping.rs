@@ -1,0 +1,156 @@
+//! Delta-stepping. A bucket too small to be worth sharing stays on one thread, which fuses the
+//! thousands of tiny rounds of a road network.
+
+use super::narrow::Narrow;
+use super::survey::mean_over_arcs;
+use crate::Work;
+use crate::graph::{Arcs, Buffer, Graph, Vertex, Weight, WeightKind};
+use crate::shared::{Shared, share};
+use crate::team::Team;
+use crate::vector::prefetch;
+use crate::workload::Value;
+
+/// Buckets that are open at once. Farther distances wait in one list.
+const WINDOW: usize = 1024;
+/// The fewest arcs that repay waking other threads.
+const SHARED_ARCS: usize = 1 << 13;
+const AHEAD: usize = 6;
+
+/// A width at which a bucket seldom has to be relaxed twice: about the lightest arc of a typical
+/// arc's tail. The geometric mean keeps a few huge weights from setting it.
+pub(super) fn default_delta(graph: &Graph) -> f64 {
+    let (csr, shape) = (graph.csr(), graph.shape());
+    let weight = |arc| csr.weights().as_slice().get(arc);
+    let positive = mean_over_arcs(csr, |_, arc| f64::from(u8::from(weight(arc) > 0.0)));
+    let log_weight =
+        mean_over_arcs(csr, |_, arc| if weight(arc) > 0.0 { weight(arc).ln() } else { 0.0 });
+    let log_degree = mean_over_arcs(csr, |u, _| (csr.degree(u) as f64).ln());
+    let delta = if positive > 0.0 { (log_weight / positive - log_degree).exp() } else { 1.0 };
+    let least = if shape.weights == WeightKind::Real { 1e-300 } else { 1.0 };
+    delta.max(shape.min_weight).max(least)
+}
+
+/// Vertices with the distance that they were queued at; an entry is stale once that has improved.
+struct Buckets<V> {
+    /// The distance at which the first bucket starts.
+    base: f64,
+    per_distance: f64,
+    near: Vec<Vec<(Vertex, V)>>,
+    far: Vec<(Vertex, V)>,
+    edges: u64,
+}
+
+impl<V: Value> Buckets<V> {
+    #[inline(always)]
+    fn push(&mut self, v: Vertex, distance: V) {
+        let place = ((distance.real() - self.base) * self.per_distance) as u32;
+        self.near.get_mut(place as usize).unwrap_or(&mut self.far).push((v, distance));
+    }
+
+    /// Moves the window to start at `base`.
+    fn reopen(&mut self, base: f64) {
+        self.base = base;
+        std::mem::take(&mut self.far).into_iter().for_each(|(v, distance)| self.push(v, distance));
+    }
+
+    fn relax<W: Weight>(
+        &mut self,
+        arcs: Arcs<W>,
+        frontier: &[(Vertex, V)],
+        distances: &[Shared<V>],
+    ) {
+        for (place, &(u, distance)) in frontier.iter().enumerate() {
+            if let Some(&(later, _)) = frontier.get(place + AHEAD) {
+                prefetch(arcs.neighbors(later), 0);
+                prefetch(arcs.weights(later), 0);
+            }
+            for (v, weight) in arcs.of(u) {
+                let offered = distance.plus(V::from_weight(weight));
+                if distances[v as usize]
+                    .update(|held| (offered < held).then_some(offered))
+                    .is_some()
+                {
+                    self.push(v, offered);
+                }
+            }
+            self.edges += arcs.degree(u) as u64;
+        }
+    }
+}
+
+pub(super) fn distances<V: Value, W: Weight>(
+    graph: &Graph,
+    narrow: Option<&Narrow<W>>,
+    delta: f64,
+    source: Vertex,
+    team: Team,
+    work: &mut Work,
+) -> Buffer<V> {
+    let arcs = graph.csr().arcs::<W>();
+    let mut answer = Buffer::from_fn_on(team, graph.vertices(), |_| V::INFINITE);
+    let distances = &mut answer[..];
+    let open = || {
+        let near = vec![Vec::new(); WINDOW];
+        Buckets { base: 0.0, per_distance: 1.0 / delta, near, far: Vec::new(), edges: 0 }
+    };
+    let mut threads: Vec<Buckets<V>> = std::iter::repeat_with(open).take(team.threads()).collect();
+    distances[source as usize] = V::ZERO;
+    threads[0].push(source, V::ZERO);
+
+    let (mut frontier, mut improved, mut current) = (Vec::new(), Vec::new(), 0);
+    while let Some(size) = next_bucket(&mut threads, &mut current, distances, &mut frontier) {
+        let frontier = &frontier[..size];
+        work.count("updates", size as u64);
+        if let Some(narrow) = narrow.filter(|_| size < SHARED_ARCS || team.threads() == 1) {
+            let (count, edges) = narrow.relax(arcs, frontier, distances, &mut improved);
+            threads[0].edges += edges;
+            for &(v, distance) in &improved[..count] {
+                narrow.prefetch(v);
+                threads[0].push(v, distance);
+            }
+            continue;
+        }
+        let distances = share(distances);
+        if frontier.iter().map(|&(u, _)| arcs.degree(u)).sum::<usize>() < SHARED_ARCS {
+            threads[0].relax(arcs, frontier, distances);
+            continue;
+        }
+        let chunks = std::sync::Mutex::new(frontier.chunks(size.div_ceil(32 * team.threads())));
+        let next = || chunks.lock().expect("no thread panics while taking a chunk").next();
+        team.each(threads.iter_mut(), |buckets| {
+            std::iter::from_fn(next).for_each(|chunk| buckets.relax(arcs, chunk, distances));
+        });
+    }
+    work.count("edges_visited", threads.iter().map(|buckets| buckets.edges).sum());
+    answer
+}
+
+/// Moves the live entries of the first bucket that has any to the start of `frontier`, and counts them.
+fn next_bucket<V: Value>(
+    threads: &mut [Buckets<V>],
+    current: &mut usize,
+    distances: &[V],
+    frontier: &mut Vec<(Vertex, V)>,
+) -> Option<usize> {
+    loop {
+        if *current == WINDOW {
+            let waiting = threads.iter().flat_map(|buckets| &buckets.far);
+            let base = waiting.map(|(_, distance)| distance.real()).reduce(f64::min)?;
+            threads.iter_mut().for_each(|buckets| buckets.reopen(base));
+            *current = 0;
+        }
+        let mut size = 0;
+        for buckets in threads.iter_mut() {
+            let bucket = &mut buckets.near[*current];
+            frontier.resize(frontier.len().max(size + bucket.len()), (0, V::ZERO));
+            for (v, distance) in bucket.drain(..) {
+                frontier[size] = (v, distance);
+                size += usize::from(distances[v as usize] == distance);
+            }
+        }
+        if size > 0 {
+            return Some(size);
+        }
+        *current += 1;
+    }
+}
