@@ -1,0 +1,57 @@
+SPEC ?= experiments/quick.yaml
+SIZE ?= small
+PAPER ?= segmenting syze forkgraph graphso depgraph
+
+CACHEWALK := target/release/cachewalk
+
+# Values reach commands through the environment, so that no path is read as shell text.
+export SPEC SIZE
+
+.PHONY: experiment figures counters test bench build libraries valgrind
+.NOTPARALLEL:
+
+experiment: build
+	$(CACHEWALK) run "$$SPEC" --size "$$SIZE"
+
+figures: build valgrind
+	$(CACHEWALK) run $(addprefix experiments/,$(PAPER)) --size "$$SIZE" --out results/figures
+
+counters: build valgrind
+	$(CACHEWALK) run experiments/counters.yaml --size "$$SIZE"
+
+# Tests that need something optional are ignored by default, and run here where it exists.
+test: libraries valgrind
+	cargo test --workspace --locked
+	@groups=needs_valgrind; \
+	have() { if eval "$$2" >/dev/null 2>&1; then groups="$$groups $$1"; else echo "skipped: $$1 ($$3)"; fi; }; \
+	have needs_data 'test -d "$$CACHEWALK_DATA"' 'CACHEWALK_DATA names no folder of real graphs'; \
+	have needs_counters 'ls -d /sys/bus/event_source/devices/*/events/*cpu?cycles' 'no hardware counters'; \
+	have needs_browser 'command -v chromium' 'no chromium'; \
+	have needs_slurm 'command -v slurmctld && test "$$(id -u)" = 0' 'no Slurm, or not root'; \
+	set -x; cargo test --workspace --locked --tests -- --ignored $$groups
+
+bench: libraries
+	cargo bench --locked -p cachewalk-engines
+
+build: libraries
+	cargo build --release --locked
+
+libraries:
+	@$(call need,command -v c++ && command -v pkg-config && pkg-config --exists hwloc libudev,build-essential pkg-config libhwloc-dev libudev-dev)
+	@command -v cargo >/dev/null || { echo "cachewalk needs Rust 1.95 or later: see https://rustup.rs" >&2; exit 1; }
+
+valgrind:
+	@$(call need,command -v valgrind,valgrind)
+
+# $(call need,TEST,PACKAGES): unless TEST passes, installs Debian's PACKAGES, or names them.
+define need
+if ! { $(1); } >/dev/null 2>&1; then \
+	if command -v apt-get >/dev/null; then \
+		echo "Installing with apt-get: $(2)"; \
+		sudo=; test "$$(id -u)" = 0 || sudo=sudo; \
+		$$sudo apt-get update -qq && $$sudo apt-get install -y -qq $(2); \
+	else \
+		echo "Please install your system's equivalent of: $(2)" >&2; exit 1; \
+	fi; \
+fi
+endef
