@@ -1,0 +1,163 @@
+//! Preparation: the forms of the graph that a list of jobs needs under one `traversal`.
+
+use super::hilbert::{HilbertArcs, Sharing};
+use super::segments::{MAX_BLOCK, Segments, Sizes};
+use crate::graph::{Buffer, Csr, Graph, Vertex, Views};
+use crate::options::Options;
+use crate::workload::{Job, Kind};
+use crate::{Caches, Work};
+
+/// The share of the last-level cache that a segment takes by default. The rest is for the arcs
+/// and partial results that stream through.
+const SEGMENT_SHARE: f64 = 0.5;
+
+/// How a round in which every vertex pulls goes over the arcs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Traversal {
+    Segmented,
+    /// The paper's baseline: a plain CSR, with each vertex's share worked out beforehand.
+    Pull,
+    Hilbert(Sharing),
+    /// As `Pull`, but every read goes to vertex 0. The answer is wrong by design.
+    Bound,
+}
+
+impl Traversal {
+    pub const NAMES: &[&str] =
+        &["segmented", "pull", "hilbert-serial", "hilbert-atomic", "hilbert-merged", "bound"];
+
+    pub fn chosen(options: &Options) -> Self {
+        match options.text("traversal") {
+            "segmented" => Self::Segmented,
+            "pull" => Self::Pull,
+            "hilbert-serial" => Self::Hilbert(Sharing::Serial),
+            "hilbert-atomic" => Self::Hilbert(Sharing::Atomic),
+            "hilbert-merged" => Self::Hilbert(Sharing::Merged),
+            "bound" => Self::Bound,
+            other => unreachable!("`{other}` is not among the option's words"),
+        }
+    }
+
+    pub fn serves(self, kind: Kind) -> bool {
+        kind == Kind::PageRank || matches!(self, Self::Segmented | Self::Pull)
+    }
+}
+
+/// What a job asks of the segmented edge map.
+#[derive(Clone, Copy)]
+pub(super) struct Demand {
+    pub ignores_direction: bool,
+    /// The size of what is read at random for each arc.
+    pub value_bytes: usize,
+    pub reads_weights: bool,
+}
+
+/// The graph as the jobs read it. Whatever none of them needs is freed.
+pub(super) struct Layout {
+    directed: bool,
+    views: Option<Views>,
+    /// The graph as given, and the graph ignoring direction if that is another.
+    segments: [Option<Segments>; 2],
+    hilbert: Option<HilbertArcs>,
+    /// Ignoring direction, for `cf`.
+    degrees: Buffer<u32>,
+    pub report: Work,
+}
+
+impl Layout {
+    /// `demands` lists those of the jobs that use the segmented edge map.
+    pub fn new(
+        graph: Graph,
+        jobs: &[Job],
+        demands: &[Demand],
+        options: &Options,
+        caches: &Caches,
+    ) -> Self {
+        let traversal = Traversal::chosen(options);
+        let mut layout = Self {
+            directed: graph.shape().directed,
+            views: None,
+            segments: [None, None],
+            hilbert: None,
+            degrees: Buffer::zeroed(0),
+            report: Work::default(),
+        };
+        if let Traversal::Hilbert(_) = traversal {
+            layout.hilbert =
+                Some(layout.report.time("hilbert_seconds", || HilbertArcs::new(graph.csr())));
+            return layout;
+        }
+        let views = Views::new(graph, jobs, |_| true);
+        if jobs.iter().any(|job| job.kind == Kind::Cf) {
+            let csr = views.forward(Kind::Cf).csr();
+            layout.degrees = Buffer::from_fn(csr.vertices(), |v| csr.degree(v as Vertex) as u32);
+        }
+        let mut inward = [None, None];
+        for job in jobs {
+            inward[layout.slot(job.kind.ignores_direction())] =
+                Some(views.reversed(job.kind).clone());
+        }
+        let has_frontiers = jobs.iter().any(|job| !matches!(job.kind, Kind::PageRank | Kind::Cf));
+        layout.views = Some(views).filter(|_| has_frontiers || traversal != Traversal::Segmented);
+        if traversal == Traversal::Segmented {
+            // The graph as given comes last, so that its figures are the ones reported.
+            for (slot, inward) in inward.into_iter().enumerate().rev() {
+                let served =
+                    demands.iter().filter(|demand| layout.slot(demand.ignores_direction) == slot);
+                let weighted = served.clone().any(|demand| demand.reads_weights);
+                if let (Some(inward), Some(bytes)) =
+                    (inward, served.map(|demand| demand.value_bytes).max())
+                {
+                    let sizes = sizes(options, caches, bytes);
+                    layout.segments[slot] = Some(layout.segment(inward.csr(), sizes, weighted));
+                }
+            }
+        }
+        layout
+    }
+
+    fn segment(&mut self, inward: &Csr, sizes: Sizes, weighted: bool) -> Segments {
+        let segments =
+            self.report.time("segmenting_seconds", || Segments::new(inward, sizes, weighted));
+        self.report.set("segments", segments.count() as f64);
+        self.report.set("segment_vertices", sizes.segment as f64);
+        self.report.set("block_vertices", sizes.block as f64);
+        self.report.set("expansion_factor", segments.expansion_factor());
+        segments
+    }
+
+    fn slot(&self, ignores_direction: bool) -> usize {
+        usize::from(self.directed && ignores_direction)
+    }
+
+    /// The segments that this kind runs on, if any were built.
+    pub fn segments(&self, kind: Kind) -> Option<&Segments> {
+        self.segments[self.slot(kind.ignores_direction())].as_ref()
+    }
+
+    /// The out-arcs and in-arcs that this kind runs on, unsegmented.
+    pub fn rows(&self, kind: Kind) -> (&Csr, &Csr) {
+        let views = self.views.as_ref().expect("jobs are of the kinds that were prepared for");
+        (views.forward(kind).csr(), views.reversed(kind).csr())
+    }
+
+    pub fn hilbert(&self) -> &HilbertArcs {
+        self.hilbert.as_ref().expect("the traversal is the one prepared for")
+    }
+
+    /// The number of vertices that `v` shares a rating with.
+    pub fn rating_count(&self, v: Vertex) -> usize {
+        self.degrees[v as usize] as usize
+    }
+}
+
+/// Section 4.5: a segment's values fit the last-level cache, and a block's the first.
+fn sizes(options: &Options, caches: &Caches, value_bytes: usize) -> Sizes {
+    let vertices = |name, default: usize| {
+        (options.bytes(name).map_or(default, |bytes| bytes as usize) / value_bytes).max(1)
+    };
+    Sizes {
+        segment: vertices("segment_size", (caches.llc as f64 * SEGMENT_SHARE) as usize),
+        block: vertices("block_size", caches.l1).min(MAX_BLOCK),
+    }
+}

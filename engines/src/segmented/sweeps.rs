@@ -1,0 +1,101 @@
+//! The workloads that go over every arc in every round: `pagerank` and `cf`.
+
+use std::hint::black_box;
+
+use super::edge_map::SegmentedEdgeMap;
+use super::layout::{Layout, Traversal};
+use super::model::Geometry;
+use crate::graph::Vertex;
+use crate::ligra::gather::{self, Shares};
+use crate::ligra::tally::Tally;
+use crate::team::Team;
+use crate::workload::pagerank::{self, Rank};
+use crate::workload::{Facts, Job, Output, cf};
+use crate::{Caches, VectorPath, Work};
+
+/// One run of such a job.
+pub(super) struct Sweeps<'a> {
+    pub job: &'a Job,
+    pub facts: &'a Facts,
+    pub layout: &'a Layout,
+    pub detail: bool,
+    pub work: &'a mut Work,
+}
+
+impl Sweeps<'_> {
+    pub fn pagerank<R: Rank>(mut self, traversal: Traversal, caches: &Caches) -> Output {
+        let Self { job, facts, layout, .. } = self;
+        self.count(facts.shape.arcs);
+        if self.detail {
+            self.model(traversal, Geometry::new(caches, size_of::<R>()));
+        }
+        let (team, inward) = (Team::all(), || layout.rows(job.kind).1);
+        let iterate = |gather: gather::Gather<'_, R>| pagerank::iterate(job, facts, team, gather);
+        match traversal {
+            Traversal::Segmented => {
+                let segments = layout.segments(job.kind).expect("`pagerank` asked for segments");
+                let mut map = SegmentedEdgeMap::new(segments, 1);
+                let ranks = iterate(&mut |shares, sums| map.gather::<Shares<R>>(shares, sums));
+                map.report(self.work);
+                ranks
+            }
+            Traversal::Pull => {
+                iterate(&mut |shares, sums| gather::pull::<Shares<R>>(team, inward(), shares, sums))
+            }
+            Traversal::Hilbert(sharing) => {
+                iterate(&mut layout.hilbert().gather(sharing, facts.shape.vertices))
+            }
+            Traversal::Bound => iterate(&mut |shares, sums| {
+                // The compiler must not learn that the mask is 0, or it would skip reading the arcs.
+                let mask: Vertex = black_box(0);
+                // SAFETY: the index is 0, and a job's graph has at least one vertex.
+                let read = move |u: Vertex| unsafe { *shares.get_unchecked((u & mask) as usize) };
+                gather::pull_with::<Shares<R>>(team, inward(), read, sums);
+            }),
+        }
+    }
+
+    pub fn cf(mut self, path: VectorPath) -> Output {
+        let Self { job, facts, layout, .. } = self;
+        let Some(segments) = layout.segments(job.kind) else {
+            let ratings = layout.rows(job.kind).0;
+            self.count(ratings.arc_count());
+            return cf::pull(job, facts, Team::all(), ratings, path);
+        };
+        self.count(segments.arc_count());
+        let mut map = SegmentedEdgeMap::new(segments, cf::stride(job));
+        let degree = |v| layout.rating_count(v);
+        let factors = cf::iterate(job, facts, Team::all(), degree, |factors, gradients| {
+            map.gather_gradients(path, factors, gradients);
+        });
+        map.report(self.work);
+        factors
+    }
+
+    fn count(&mut self, arcs: u64) {
+        Tally::of_sweeps(self.job.iterations, self.facts.shape.vertices, arcs, self.detail)
+            .report(self.work);
+    }
+
+    /// The miss rate of the reads of shares. The model knows nothing of segments, so it stands
+    /// only beside a plain pull.
+    fn model(&mut self, traversal: Traversal, cache: Geometry) {
+        let (predicted, trace) = match (traversal, self.layout.segments(self.job.kind)) {
+            (Traversal::Pull, _) => {
+                let trace = vec![self.layout.rows(self.job.kind).1.targets()];
+                (cache.predicted_miss_rate(&self.facts.out_degrees), trace)
+            }
+            (_, Some(segments)) => {
+                let runs =
+                    segments.tiles().flat_map(|(block, tile)| segments.runs::<()>(block, tile));
+                (None, runs.map(|run| run.sources).collect())
+            }
+            _ => return,
+        };
+        let simulated = cache.simulated_miss_rate(&trace);
+        for (name, rate) in [("projected_miss_rate", predicted), ("simulated_miss_rate", simulated)]
+        {
+            rate.into_iter().for_each(|rate| self.work.set(name, rate));
+        }
+    }
+}
