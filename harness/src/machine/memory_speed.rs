@@ -2,9 +2,10 @@
 
 use std::hint::black_box;
 use std::sync::{Arc, Barrier};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use cachewalk_engines::graph::Buffer;
+use cachewalk_engines::random;
 use rayon::ThreadPool;
 
 use super::{Placement, Topology, pinned_pool};
@@ -14,7 +15,8 @@ use crate::stats;
 /// Each size is timed once a round, so that one disturbance cannot spoil all of its timings.
 const ROUNDS: usize = 7;
 /// Short enough to fit between two preemptions.
-const TIMED_READS: usize = 1 << 17;
+const TIMED_READS: usize = 1 << 16;
+const LIST_LENGTH: usize = 1 << 13;
 const MOST_WARMING_READS: usize = 1 << 21;
 const LARGEST_WORKING_SET: usize = 1 << 30;
 
@@ -64,16 +66,16 @@ impl Probe {
 
     /// Each thread's nanoseconds a read, once the caches hold what they can of `words`.
     fn time_random_reads(&self, words: &[u64], round: usize) -> Vec<f64> {
-        let lines = size_of_val(words).min(self.topology.llc) / self.topology.line;
-        let warming = (4 * lines / self.threads()).min(MOST_WARMING_READS);
+        // Three reads a line touch 95% of a set that may fit; a larger one need only fill the cache.
+        let (bytes, Topology { llc, line, .. }) = (size_of_val(words), self.topology);
+        let warming_bytes = if bytes <= llc { 3 * bytes } else { llc };
+        let warming = (warming_bytes / line / self.threads()).min(MOST_WARMING_READS);
         let together = Barrier::new(self.threads());
         self.pool.broadcast(|thread| {
-            let mut state = cachewalk_engines::random::hash(round as u64, thread.index() as u64);
+            let seed = random::hash(round as u64, thread.index() as u64);
             together.wait();
-            read_at_random(words, warming, &mut state);
-            let start = Instant::now();
-            read_at_random(words, TIMED_READS, &mut state);
-            start.elapsed().as_secs_f64() * 1e9 / TIMED_READS as f64
+            read_at_random(words, warming, seed);
+            read_at_random(words, TIMED_READS, !seed).as_secs_f64() * 1e9 / TIMED_READS as f64
         })
     }
 
@@ -92,12 +94,17 @@ impl Probe {
     }
 }
 
-/// No address depends on a value read, so the reads overlap as an engine's do.
-fn read_at_random(words: &[u64], reads: usize, state: &mut u64) {
-    let mut sum = 0;
-    for _ in 0..reads {
-        *state = state.wrapping_mul(0x5851_f42d_4c95_7f2d).wrapping_add(1);
-        sum ^= words[(((*state >> 32) * words.len() as u64) >> 32) as usize];
-    }
-    black_box(sum);
+/// The time of the reads alone. Their places come from a list, as an engine's do: computing each
+/// on the way would leave fewer reads in flight.
+fn read_at_random(words: &[u64], reads: usize, seed: u64) -> Duration {
+    let mut places = vec![0u32; LIST_LENGTH];
+    let time_list = |list: usize| {
+        for (place, draw) in places.iter_mut().zip((list * LIST_LENGTH) as u64..) {
+            *place = random::below(seed, draw, words.len() as u64) as u32;
+        }
+        let start = Instant::now();
+        black_box(black_box(&places).iter().fold(0, |sum, &place| sum ^ words[place as usize]));
+        start.elapsed()
+    };
+    (0..reads.div_ceil(LIST_LENGTH)).map(time_list).sum()
 }

@@ -81,8 +81,7 @@ impl std::fmt::Display for UsableCache {
 fn memo(cpu: &Cpu, topology: &Topology) -> Option<PathBuf> {
     let kind = format!("{cpu} {} {} {}", topology.l2, topology.llc, topology.cores_per_llc);
     let name = format!("usable-llc-v1-{:016x}", xxhash_rust::xxh3::xxh3_64(kind.as_bytes()));
-    let folder = std::env::var_os("CACHEWALK_CACHE").map(PathBuf::from);
-    Some(folder.or_else(|| Some(dirs::cache_dir()?.join("cachewalk")))?.join("machine").join(name))
+    Some(crate::dataset::cache_folder().ok()?.join("machine").join(name))
 }
 
 fn recall(path: &Path, topology: &Topology) -> Option<UsableCache> {
