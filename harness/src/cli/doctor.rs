@@ -4,6 +4,7 @@ use cachewalk_engines::options::format_bytes;
 
 use super::print;
 use crate::error::{Error, Exit, Result};
+use crate::external::External;
 use crate::machine::memory_speed::Probe;
 use crate::machine::{self, Build, Counters, Machine, Placement, Topology, UsableCache, simulator};
 
@@ -28,6 +29,7 @@ impl Args {
         let (machine, build) = (Machine::detect()?, Build::current());
         section("Machine", &overview(&machine, &build)?)?;
         section("Counters", &counters()?)?;
+        section("External engines", &external_engines())?;
         section("Sources of noise", &noise(&machine))?;
         if build.optimised {
             self.memory(&machine)?;
@@ -115,6 +117,12 @@ fn counters() -> Result<Rows> {
         Err(reason) => format!("no: {reason}"),
     };
     Ok(reading.notes.iter().map(column).chain([row("simulator", simulator)]).collect())
+}
+
+fn external_engines() -> Rows {
+    let engines = External::NAMES.into_iter().filter_map(External::named);
+    let state = |engine: &External| engine.missing_program().unwrap_or_else(|| "found".into());
+    engines.map(|engine| row(engine.name(), state(&engine))).collect()
 }
 
 fn noise(machine: &Machine) -> Rows {

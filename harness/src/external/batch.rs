@@ -1,0 +1,189 @@
+//! Jobs that one external program serves, and the processes that it takes.
+
+use std::fs::File;
+use std::path::{Path, PathBuf};
+
+use cachewalk_engines::graph::Vertex;
+use cachewalk_engines::workload::{Job, Sources};
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::description::{self, Invocation, Preparation};
+use super::input::{self, Format, Input};
+use super::parts::Parts;
+use super::process::{self, Conditions};
+use super::template::Values;
+use super::{External, Failure, Request, Timing, output};
+use crate::error::Error;
+use crate::results::Status;
+
+/// Neighbouring jobs that differ only in their source.
+pub struct Batch<'a> {
+    engine: &'a External,
+    request: &'a Request<'a>,
+    jobs: &'a [Job],
+    invocation: &'a Invocation,
+    program: PathBuf,
+    input: Input,
+}
+
+impl<'a> Batch<'a> {
+    /// Everything that can be refused is refused here, before anything is written or run.
+    pub fn all(engine: &'a External, request: &'a Request<'a>) -> Result<Vec<Self>, Failure> {
+        let alike = |a: &Job, b: &Job| {
+            let mut moved = a.clone();
+            moved.sources.clone_from(&b.sources);
+            a.kind.sources() == Sources::One && moved == *b
+        };
+        request.jobs.chunk_by(alike).map(|jobs| Self::new(engine, request, jobs)).collect()
+    }
+
+    fn new(engine: &'a External, request: &'a Request, jobs: &'a [Job]) -> Result<Self, Failure> {
+        let (job, shape) = (&jobs[0], request.stored.shape());
+        let invocation = engine.description.invocation(job.kind);
+        let invocation =
+            invocation.ok_or_else(|| Failure::unsupported(format!("has no `{}`", job.kind)))?;
+        let in_parts = invocation.input == Format::LigraParts;
+        let parts = in_parts.then(|| request.options.integer(description::PARTITIONS));
+        let input = Input {
+            format: invocation.input,
+            weighted: invocation.is_weighted(),
+            symmetrised: invocation.symmetrise && shape.directed,
+            parts: parts.flatten().unwrap_or(0),
+        };
+        let obstacle = || input.obstacle(&shape).map(str::to_owned);
+        if let Some(reason) = invocation.mismatch(job).or_else(obstacle) {
+            return Err(Failure::unsupported(reason));
+        }
+        let program = engine.find(&invocation.program, request.options)?;
+        Ok(Self { engine, request, jobs, invocation, program, input })
+    }
+
+    /// Runs the jobs, and adds each repetition's time to `timing`.
+    pub fn add_to(&self, timing: &mut Timing) -> Result<(), Failure> {
+        let unwritable = |cause| Error::writing(&std::env::temp_dir(), cause);
+        let folder = tempfile::tempdir().map_err(unwritable)?;
+        let graph = self.input.provide(self.request.stored)?;
+        let mut values = self.values(&graph);
+        let _prepared = self.prepare(&mut values, folder.path())?;
+        let mut sources: Vec<Vertex> = self.jobs.iter().flat_map(|j| j.sources.clone()).collect();
+        if self.input.format == Format::LigraParts {
+            let parts = Parts::read(&graph, self.request.stored.shape().vertices)?;
+            values.set("parts", parts.count.to_string());
+            sources.iter_mut().for_each(|source| *source = parts.new_ids[*source as usize]);
+        }
+        if self.invocation.uses("source") {
+            for source in sources {
+                values.set("source", source.to_string());
+                self.time(&mut values, folder.path(), timing)?;
+            }
+        } else {
+            let list = folder.path().join("sources");
+            let lines: String = sources.iter().map(|source| format!("{source}\n")).collect();
+            std::fs::write(&list, lines).map_err(unwritable)?;
+            values.set("sources", list);
+            self.time(&mut values, folder.path(), timing)?;
+        }
+        self.annotate(timing);
+        Ok(())
+    }
+
+    fn values(&self, graph: &Path) -> Values {
+        let (shape, job) = (self.request.stored.shape(), &self.jobs[0]);
+        let mut values = Values::default();
+        self.request.options.iter().for_each(|(name, value)| values.set(name, value));
+        for spec in job.kind.parameters() {
+            if let Some(value) = description::parameter(job, spec.name) {
+                values.set(spec.name, value);
+            }
+        }
+        values.set("graph", std::path::absolute(graph).unwrap_or_else(|_| graph.to_owned()));
+        values.set("vertices", shape.vertices.to_string());
+        values.set("threads", self.request.cpus.len().to_string());
+        values
+    }
+
+    /// Sets `{prepared}`, running the engine's preparation if this graph has not had it. Programs
+    /// write their own state there, so the result keeps other runs out until it is dropped.
+    fn prepare(&self, values: &mut Values, folder: &Path) -> Result<Option<File>, Failure> {
+        const NAME: &str = "prepared";
+        let Some(Preparation { program, arguments }) = &self.engine.description.prepare else {
+            return Ok(None);
+        };
+        let program = self.engine.find(program, self.request.options)?;
+        let mut portable = values.clone();
+        [NAME, "graph"].into_iter().for_each(|name| portable.set(name, self.input.key()));
+        let recipe = (checksum(&program), portable.fill_all(arguments));
+        let recipe = xxh3_64(format!("{recipe:?}").as_bytes());
+        let key = format!("{}-{recipe:016x}", self.engine.name());
+        let kept = input::kept(self.request.stored, &key, |partial| {
+            values.set(NAME, partial.join(NAME));
+            let arguments = values.fill_all(arguments).map_err(Failure::unsupported)?;
+            let unlimited = Conditions { memory_limit: None, ..self.conditions(folder, 1) };
+            process::run(&program, &arguments, &unlimited).map(drop)
+        })?;
+        values.set(NAME, kept.join(NAME));
+        Ok(Some(input::lock(&kept)?))
+    }
+
+    /// One process serves every round if the program takes `{rounds}`; otherwise each has its own.
+    fn time(&self, values: &mut Values, folder: &Path, timing: &mut Timing) -> Result<(), Failure> {
+        let time = self.invocation.time();
+        let warmup = self.request.warmup.saturating_sub(time.warms_itself.into());
+        let wanted = warmup + self.request.repetitions;
+        let rounds = if self.invocation.uses("rounds") { wanted } else { 1 };
+        values.set("rounds", rounds.to_string());
+        let undirected = self.input.symmetrised || !self.request.stored.shape().directed;
+        let flags = self.invocation.if_undirected.iter().filter(|_| undirected);
+        let arguments = values.fill_all(flags.chain(&self.invocation.arguments));
+        let arguments = arguments.map_err(Failure::unsupported)?;
+        let marker = values.fill(&time.line).map_err(Failure::unsupported)?;
+        let conditions = self.conditions(folder, rounds + u32::from(time.warms_itself));
+        let mut seconds = Vec::new();
+        while seconds.len() < wanted as usize {
+            let finished = process::run(&self.program, &arguments, &conditions)?;
+            let printed = output::round_times(&finished.output, &marker.to_string_lossy(), time);
+            let printed = printed.map_err(|cause| Failure::new(Status::Crashed, cause))?;
+            if printed.len() != rounds as usize {
+                let (found, last) = (printed.len(), process::last_words(&finished.output));
+                let message = format!("printed {found} times for {rounds} rounds{last}");
+                return Err(Failure::new(Status::Crashed, message));
+            }
+            seconds.extend(printed);
+            timing.peak_rss_bytes = timing.peak_rss_bytes.max(finished.peak_rss_bytes);
+        }
+        let measured = &seconds[warmup as usize..];
+        if measured.iter().any(|&seconds| seconds <= 0.0) {
+            return Err(Failure::unsupported("the run is too short for its clock"));
+        }
+        timing.seconds.iter_mut().zip(measured).for_each(|(sum, seconds)| *sum += seconds);
+        Ok(())
+    }
+
+    fn conditions<'c>(&'c self, folder: &'c Path, rounds: u32) -> Conditions<'c> {
+        Conditions {
+            cpus: self.request.cpus,
+            pinning: self.engine.description.pinning,
+            timeout: self.request.timeout.map(|timeout| timeout.saturating_mul(rounds + 1)),
+            memory_limit: self.request.memory_limit,
+            folder,
+        }
+    }
+
+    fn annotate(&self, timing: &mut Timing) {
+        let checksum = checksum(&self.program).unwrap_or_default();
+        let program = format!("{} {checksum}", self.invocation.program.display());
+        for (key, text) in
+            [("program", Some(&program)), ("caveat", self.invocation.caveat.as_ref())]
+        {
+            let Some(text) = text else { continue };
+            let note = timing.notes.entry(key.to_owned()).or_insert_with(|| text.clone());
+            if !note.contains(text) {
+                *note = format!("{note}; {text}");
+            }
+        }
+    }
+}
+
+fn checksum(program: &Path) -> Option<String> {
+    Some(format!("{:016x}", xxh3_64(&std::fs::read(program).ok()?)))
+}

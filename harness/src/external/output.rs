@@ -1,0 +1,29 @@
+//! Reading times from what a program prints.
+
+use super::description::Time;
+
+/// The seconds of each round in `output`. `marker` is [`Time::line`] with its placeholders filled.
+pub fn round_times(output: &str, marker: &str, time: &Time) -> Result<Vec<f64>, String> {
+    let (mut rounds, mut taken_off) = (Vec::new(), 0.0);
+    for line in output.lines() {
+        let seconds = || {
+            let number = last_number(line).ok_or_else(|| format!("printed no time in `{line}`"));
+            number.map(|number| number / f64::from(time.unit as u32))
+        };
+        if time.less.as_ref().is_some_and(|less| line.contains(less)) {
+            taken_off += seconds()?;
+        } else if line.contains(marker) {
+            rounds.push(seconds()? - std::mem::take(&mut taken_off));
+        }
+    }
+    Ok(rounds)
+}
+
+/// The last word that is a number, perhaps with a unit or a full stop after it.
+fn last_number(line: &str) -> Option<f64> {
+    let words = line.rsplit(|c: char| c.is_whitespace() || ":=(".contains(c));
+    let mut words = words.filter(|word| word.contains(|c: char| c.is_ascii_digit()));
+    // `1,234.5` and `0,25` are refused, not read as their last digits.
+    let number = words.next()?.trim_end_matches(|c: char| !c.is_ascii_digit());
+    number.parse().ok().filter(|number: &f64| number.is_finite() && *number >= 0.0)
+}

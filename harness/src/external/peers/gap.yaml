@@ -1,0 +1,31 @@
+version: 1
+name: gap
+summary: The GAP Benchmark Suite (sbeamer/gapbs)
+options:
+  delta: {default: 2, help: the width of a bucket in delta-stepping}
+time: {line: "Trial Time:"}
+workloads:
+  bfs:
+    program: bfs
+    input: sg
+    arguments: [-f, "{graph}", -n, "{rounds}", -r, "{source}"]
+  sssp:
+    program: sssp
+    input: wsg
+    arguments: [-f, "{graph}", -n, "{rounds}", -r, "{source}", -d, "{delta}"]
+  wcc:
+    program: cc
+    input: sg
+    arguments: [-f, "{graph}", -n, "{rounds}"]
+  # GAP's `pr` is Gauss-Seidel. With a tolerance of 0, `pr_spmv` takes every synchronous step.
+  pagerank:
+    program: pr_spmv
+    input: sg
+    arguments: [-f, "{graph}", -n, "{rounds}", -i, "{iterations}", -t, "0"]
+    requires: {precision: f32, damping: 0.85}
+    caveat: does not spread the rank of sinks
+  bc:
+    program: bc
+    input: sg
+    arguments: [-f, "{graph}", -n, "{rounds}", -r, "{source}", -i, "1"]
+    caveat: keeps f32 scores, and normalises them after each source

@@ -1,0 +1,135 @@
+//! One run of an external program: pinned, limited, and never outliving the harness.
+
+use std::ffi::OsString;
+use std::io::{self, Read, Seek};
+use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::path::Path;
+use std::process::{Child, Command, ExitStatus, Stdio};
+use std::time::{Duration, Instant};
+
+use cachewalk_engines::options::format_bytes;
+
+use super::Failure;
+use super::description::Pinning;
+use crate::machine;
+use crate::results::Status;
+
+/// How often the limits are checked: seldom, because the check competes with the program.
+const WATCH_INTERVAL: Duration = Duration::from_millis(25);
+/// A program seen fewer times than this may have peaked unseen.
+const LOOKS_FOR_A_PEAK: u32 = 10;
+
+/// What a program is given and held to.
+pub struct Conditions<'a> {
+    pub cpus: &'a [usize],
+    pub pinning: Pinning,
+    pub timeout: Option<Duration>,
+    pub memory_limit: Option<u64>,
+    /// Its working folder, which takes whatever it dumps.
+    pub folder: &'a Path,
+}
+
+/// What a successful run left.
+pub struct Finished {
+    /// Standard output and standard error together.
+    pub output: String,
+    pub peak_rss_bytes: Option<u64>,
+}
+
+pub fn run(
+    program: &Path,
+    arguments: &[OsString],
+    conditions: &Conditions,
+) -> Result<Finished, Failure> {
+    let name = program.file_name().unwrap_or_default().display();
+    let unable = |cause| Failure::new(Status::Unavailable, format!("cannot run `{name}`: {cause}"));
+    // A file, unlike a pipe, never makes the program wait for us.
+    let mut log = tempfile::tempfile_in(conditions.folder).map_err(unable)?;
+    let mut command = command(program, conditions);
+    command.stdout(log.try_clone().map_err(unable)?).stderr(log.try_clone().map_err(unable)?);
+    let mut child = command.args(arguments).spawn().map_err(unable)?;
+    let (status, peak_rss_bytes) = watch(&mut child, conditions).inspect_err(|_| {
+        let _ = child.kill();
+        let _ = child.wait();
+    })?;
+    let mut output = Vec::new();
+    log.rewind().and_then(|()| log.read_to_end(&mut output)).map_err(unable)?;
+    let output = String::from_utf8_lossy(&output).into_owned();
+    if status.success() {
+        return Ok(Finished { output, peak_rss_bytes });
+    }
+    let starved = status.signal() == Some(libc::SIGABRT) && output.contains("std::bad_alloc");
+    let message = format!("`{name}` ended with {status}{}", last_words(&output));
+    Err(Failure::new(if starved { Status::OutOfMemory } else { Status::Crashed }, message))
+}
+
+/// `": <its last line>"`, for messages.
+pub fn last_words(output: &str) -> String {
+    let last = output.lines().map(str::trim).rfind(|line| !line.is_empty());
+    last.map(|line| format!(": {line:.200}")).unwrap_or_default()
+}
+
+fn command(program: &Path, conditions: &Conditions) -> Command {
+    let mut command = Command::new(program);
+    command.current_dir(conditions.folder).stdin(Stdio::null());
+    command.env("OMP_NUM_THREADS", conditions.cpus.len().to_string()).env("OMP_DYNAMIC", "false");
+    for inherited in ["OMP_PLACES", "OMP_PROC_BIND", "OMP_THREAD_LIMIT", "GOMP_CPU_AFFINITY"] {
+        command.env_remove(inherited);
+    }
+    if conditions.pinning == Pinning::OpenMp {
+        let places: Vec<_> = conditions.cpus.iter().map(|cpu| format!("{{{cpu}}}")).collect();
+        command.env("OMP_PLACES", places.join(",")).env("OMP_PROC_BIND", "close");
+    }
+    // From glibc 2.35, `malloc` then asks for huge pages as our own buffers do.
+    let inherited = std::env::var("GLIBC_TUNABLES").map(|more| format!(":{more}"));
+    let tunables = format!("glibc.malloc.hugetlb=1{}", inherited.unwrap_or_default());
+    command.env("GLIBC_TUNABLES", tunables);
+    confine(&mut command, conditions.cpus);
+    command
+}
+
+/// Binds the program to `cpus`, and has the kernel kill it when the harness ends.
+fn confine(command: &mut Command, cpus: &[usize]) {
+    const BITS: usize = libc::c_ulong::BITS as usize;
+    let mut mask: Vec<libc::c_ulong> = vec![0; cpus.iter().max().map_or(0, |cpu| cpu / BITS + 1)];
+    cpus.iter().for_each(|cpu| mask[cpu / BITS] |= 1 << (cpu % BITS));
+    let parent = std::process::id();
+    let before_exec = move || {
+        // SAFETY: the kernel reads the bytes of `mask` and no more; `prctl` takes no pointer.
+        let failed = unsafe {
+            libc::sched_setaffinity(0, size_of_val(&mask[..]), mask.as_ptr().cast()) != 0
+                || libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL as libc::c_ulong) != 0
+        };
+        match failed {
+            true => Err(io::Error::last_os_error()),
+            false if std::os::unix::process::parent_id() != parent => {
+                Err(io::ErrorKind::Interrupted.into())
+            }
+            false => Ok(()),
+        }
+    };
+    // SAFETY: the closure makes system calls only, and neither allocates nor locks.
+    unsafe { command.pre_exec(before_exec) };
+}
+
+/// Waits for the end, and returns the status and the peak of memory.
+fn watch(child: &mut Child, conditions: &Conditions) -> Result<(ExitStatus, Option<u64>), Failure> {
+    let (start, mut peak, mut looks) = (Instant::now(), None, 0);
+    loop {
+        let ended = child.try_wait().map_err(|cause| Failure::new(Status::Crashed, cause))?;
+        if let Some(status) = ended {
+            return Ok((status, peak.filter(|_| looks >= LOOKS_FOR_A_PEAK)));
+        }
+        peak = peak.max(machine::peak_rss_bytes_of(child.id()));
+        looks += 1;
+        if let Some(limit) = conditions.memory_limit.filter(|&limit| peak > Some(limit)) {
+            let message = format!("passed the memory limit of {}", format_bytes(limit));
+            return Err(Failure::new(Status::OutOfMemory, message));
+        }
+        if let Some(timeout) = conditions.timeout.filter(|&timeout| start.elapsed() > timeout) {
+            let message = format!("still running after {}", humantime::format_duration(timeout));
+            return Err(Failure::new(Status::Timeout, message));
+        }
+        std::thread::sleep(WATCH_INTERVAL);
+    }
+}

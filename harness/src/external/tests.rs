@@ -1,0 +1,215 @@
+use std::os::unix::fs::PermissionsExt;
+
+use tempfile::TempDir;
+
+use super::input::{Format, Input};
+use super::*;
+use crate::dataset::{Cache, GraphRef};
+use crate::machine::{self, Placement};
+
+/// 0 -> 1 -> 2 -> 3 and 0 -> 2, by index.
+const GRAPH: &str = "10 20 5\n10 30 7\n20 30 1\n30 40 2\n";
+
+/// A graph, and a folder for a stand-in program. Its name would trip up a shell.
+struct Bench {
+    folder: TempDir,
+    stored: Stored,
+}
+
+impl Bench {
+    fn new(edges: &str) -> Self {
+        let folder = tempfile::Builder::new().prefix("it's {threads}; $x ").tempdir().unwrap();
+        let file = folder.path().join("graph.wel");
+        std::fs::write(&file, edges).unwrap();
+        let graph = GraphRef::new(file.to_str().unwrap());
+        let stored = Cache::at(folder.path().join("cache")).store(&graph, None).unwrap();
+        Self { folder, stored }
+    }
+
+    /// Installs a shell script that first logs its arguments, one call a line.
+    fn install(&self, program: &str, script: &str) {
+        let path = self.folder.path().join(program);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        let log = r#"(IFS='|'; echo "$*") >> "$0.log""#;
+        // Written by another process: a file that this one holds open while a parallel test forks
+        // could not be executed.
+        let mut write = std::process::Command::new("sh");
+        write.args(["-c", r#"printf '#!/bin/sh\n%s\n%s\n' "$1" "$2" > "$0""#]);
+        assert!(write.arg(&path).args([log, script]).status().unwrap().success());
+        std::fs::set_permissions(&path, std::fs::Permissions::from_mode(0o755)).unwrap();
+    }
+
+    fn calls(&self, program: &str) -> Vec<Vec<String>> {
+        let log = std::fs::read_to_string(self.folder.path().join(format!("{program}.log")));
+        log.unwrap().lines().map(|call| call.split('|').map(String::from).collect()).collect()
+    }
+
+    /// One warm-up round and two repetitions on one thread, unless `change` says otherwise.
+    fn run(
+        &self,
+        engine: &str,
+        options: &str,
+        jobs: &[Job],
+        change: impl FnOnce(&mut Request),
+    ) -> Result<Timing, Failure> {
+        let engine = External::named(engine).unwrap();
+        let mut options = Options::parse(engine.options(), options).unwrap();
+        options.set("path", self.folder.path().to_str().unwrap()).unwrap();
+        let mut request = Request {
+            stored: &self.stored,
+            jobs,
+            options: &options,
+            cpus: &machine::cpus(1, Placement::Cores).unwrap(),
+            warmup: 1,
+            repetitions: 2,
+            timeout: None,
+            memory_limit: None,
+        };
+        change(&mut request);
+        engine.run(&request)
+    }
+}
+
+fn words(path: impl AsRef<Path>) -> Vec<u32> {
+    bytemuck::pod_collect_to_vec(&std::fs::read(path).unwrap())
+}
+
+fn jobs(kind: Kind, sources: &[u32]) -> Vec<Job> {
+    sources.iter().map(|&source| Job::new(kind, &[source])).collect()
+}
+
+#[test]
+fn built_in_descriptions_carry_their_names() {
+    for name in External::NAMES {
+        assert_eq!(External::named(name).unwrap().name(), name);
+    }
+}
+
+#[test]
+fn a_batch_sums_a_process_for_each_source_and_drops_the_warm_up() {
+    let bench = Bench::new(GRAPH);
+    bench.install("sssp", r#"for time in 99 "$6.25" "$6.5"; do echo "Trial Time:  $time"; done"#);
+    let timing = bench.run("gap", "delta=7", &jobs(Kind::Sssp, &[1, 2]), |_| ()).unwrap();
+    assert_eq!(timing.seconds, [3.5, 4.0]);
+    let graph = bench.stored.exported("wsg").unwrap();
+    let call = |source| ["-f", graph.to_str().unwrap(), "-n", "3", "-r", source, "-d", "7"];
+    assert_eq!(bench.calls("sssp"), [call("1"), call("2")]);
+    assert!(timing.notes["program"].starts_with("sssp "));
+}
+
+#[test]
+fn a_program_is_pinned_and_given_huge_pages() {
+    let bench = Bench::new(GRAPH);
+    let settings =
+        "$OMP_NUM_THREADS $OMP_PLACES $(grep Cpus_allowed_list /proc/$$/status | cut -f2)";
+    bench.install("bfs", &format!("echo {settings} $GLIBC_TUNABLES; exit 1"));
+    let message = bench.run("gap", "", &jobs(Kind::Bfs, &[0]), |_| ()).unwrap_err().message;
+    let cpu = machine::cpus(1, Placement::Cores).unwrap()[0];
+    assert!(message.contains(&format!("1 {{{cpu}}} {cpu} glibc.malloc.hugetlb=1")), "{message}");
+}
+
+#[test]
+fn each_way_of_failing_has_its_status() {
+    let bench = Bench::new(GRAPH);
+    let status = |script: Option<&str>, change: fn(&mut Request)| {
+        script.inspect(|script| bench.install("cc", script));
+        bench.run("gap", "", &[Job::new(Kind::Wcc, &[])], change).unwrap_err().status
+    };
+    assert_eq!(status(None, |_| ()), Status::Unavailable, "the system's `cc` must not run");
+    assert_eq!(status(Some("kill -KILL $$"), |_| ()), Status::Crashed);
+    assert_eq!(status(Some("echo Trial Time: 1"), |_| ()), Status::Crashed, "too few rounds");
+    assert_eq!(status(Some("yes Trial Time: 0.00 | head -3"), |_| ()), Status::Unsupported);
+    let brief: fn(&mut Request) = |request| request.timeout = Some(Duration::from_millis(20));
+    assert_eq!(status(Some("exec sleep 60"), brief), Status::Timeout);
+    assert_eq!(status(None, |request| request.memory_limit = Some(1)), Status::OutOfMemory);
+}
+
+#[test]
+fn work_that_a_program_would_do_differently_is_refused() {
+    let bench = Bench::new("0 1 0.5\n");
+    let with = |kind, key, value| {
+        let mut job = Job::new(kind, &[]);
+        job.set(key, value).unwrap();
+        job
+    };
+    for (job, reason) in [
+        (Job::new(Kind::PageRank, &[]), "`precision: f32`"),
+        (with(Kind::PageRank, "damping", "0.5"), "`damping: 0.85`"),
+        (with(Kind::Bc, "weighted", "true"), "ignores weights"),
+        (Job::new(Kind::Sssp, &[0]), "whole weights"),
+        (Job::new(Kind::Katz, &[]), "has no `katz`"),
+    ] {
+        let Failure { status, message } = bench.run("gap", "", &[job], |_| ()).unwrap_err();
+        assert!(status == Status::Unsupported && message.contains(reason), "{message}");
+    }
+}
+
+#[test]
+fn ligra_warms_itself_and_gets_the_undirected_graph_for_components() {
+    let bench = Bench::new(GRAPH);
+    bench.install("apps/Components", "echo 'Running time : 0.5'; echo 'Running time : 2.5e-05'");
+    let timing = bench.run("ligra-cpp", "", &[Job::new(Kind::Wcc, &[])], |_| ()).unwrap();
+    assert_eq!(timing.seconds, [0.5, 2.5e-5]);
+    let graph = bench.calls("apps/Components")[0].pop().unwrap();
+    assert_eq!(std::fs::read_to_string(format!("{graph}.config")).unwrap(), "4\n");
+    assert_eq!(words(format!("{graph}.idx")), [0, 2, 4, 7]);
+    assert_eq!(words(format!("{graph}.adj")), [1, 2, 0, 2, 0, 1, 3, 2]);
+}
+
+#[test]
+fn binary_inputs_hold_the_graph_by_index() {
+    let bench = Bench::new(GRAPH);
+    let written = |format, weighted| {
+        let input = Input { format, weighted, symmetrised: false, parts: 0 };
+        words(input.provide(&bench.stored).unwrap())
+    };
+    assert_eq!(written(Format::Csr32, false), [4, 4, 0, 2, 3, 4, 1, 2, 2, 3]);
+    assert_eq!(written(Format::Csr32, true)[10..], [5, 7, 1, 2]);
+    assert_eq!(written(Format::Pairs32, false), [0, 1, 0, 2, 1, 2, 2, 3]);
+    assert_eq!(written(Format::Pairs32, true)[3..6], [0, 2, 7f32.to_bits()]);
+}
+
+#[test]
+fn preparation_runs_once_for_each_setting_and_each_round_has_a_process() {
+    let bench = Bench::new(GRAPH);
+    bench.install("bin/preprocess", r#"echo "$8" > "$4""#);
+    let report = r#"echo "20 iterations of pagerank took $(cat "$1").75 seconds.""#;
+    bench.install("bin/pagerank", &format!("echo degree calculation used 0.25 seconds; {report}"));
+    let mut job = Job::new(Kind::PageRank, &[]);
+    job.set("precision", "f32").unwrap();
+    for (options, seconds) in [("", 4.5), ("partitions=2", 2.5), ("memory_gib=1", 4.5)] {
+        let timing = bench.run("gridgraph", options, std::slice::from_ref(&job), |_| ()).unwrap();
+        assert_eq!(timing.seconds, [seconds; 2]);
+    }
+    assert_eq!((bench.calls("bin/preprocess").len(), bench.calls("bin/pagerank").len()), (2, 9));
+}
+
+#[test]
+fn a_time_that_is_not_a_plain_number_is_refused() {
+    let gap = External::named("gap").unwrap();
+    let time = gap.description.invocation(Kind::Bfs).unwrap().time();
+    let read = |line| output::round_times(line, "took", time).ok();
+    assert_eq!(read("round 3 took=0.25s.\r\nother 7"), Some(vec![0.25]));
+    for line in ["took 0,25", "took 1,234.5", "took -1", "took nan", "took 1m30s"] {
+        assert_eq!(read(line), None, "{line}");
+    }
+}
+
+#[test]
+fn a_mistake_in_a_description_is_named() {
+    let sound = include_str!("../../tests/fixtures/external/version-1.yaml");
+    assert_eq!(External::parse(sound).unwrap().kinds(), [Kind::Bfs]);
+    for (right, wrong, message) in [
+        ("version: 1", "version: 2", "this release reads 1"),
+        ("{block}", "{blok}", "did you mean `block`"),
+        ("\"{source}\"", "0", "need `{source}`"),
+        ("  bfs:", "  bsf:", "no such workload"),
+        ("bin/bfs", "/usr/bin/bc", "inside the engine's folder"),
+        ("name: mine", "name: ../mine", "a name takes"),
+        ("input:", "inputs:", "line 10"),
+        ("  block:", "  graph:", "is taken"),
+    ] {
+        let error = External::parse(&sound.replace(right, wrong)).unwrap_err();
+        assert!(error.contains(message), "{error}");
+    }
+}
