@@ -1,5 +1,8 @@
 //! Records how the harness was built, for the manifests of its runs.
 
+#[path = "build/experiments.rs"]
+mod experiments;
+
 use std::env::var;
 use std::path::Path;
 use std::process::Command;
@@ -19,6 +22,7 @@ fn main() {
         println!("cargo::rustc-env=CACHEWALK_BUILD_{name}={value}");
     }
     watch("build.rs");
+    experiments::embed();
 }
 
 /// The commit that `cargo package` wrote down, and whether the sources differed from it.

@@ -5,8 +5,10 @@ mod completions;
 mod doctor;
 mod graph;
 mod list;
+mod new;
 mod report;
 mod run;
+mod schema;
 mod solve;
 
 use std::io::{ErrorKind, Write};
@@ -35,12 +37,16 @@ enum Command {
     Compare(compare::Args),
     /// Run one workload, check its answer and print it
     Solve(solve::Args),
+    /// Write a commented starter spec for a graph
+    New(new::Args),
     /// Inspect, convert, fetch and store graphs
     Graph(graph::Args),
     /// List the engines, their options and the workloads
     List(list::Args),
     /// Show this machine's topology, counters, sources of noise and memory speeds
     Doctor(doctor::Args),
+    /// Print a JSON Schema of specs, for editors
+    Schema,
     /// Print a script that completes commands in your shell
     Completions(completions::Args),
     #[command(hide = true)]
@@ -55,9 +61,11 @@ pub fn main(registry: &Registry) -> ExitCode {
         Command::Report(args) => args.run(),
         Command::Compare(args) => args.run(),
         Command::Solve(args) => args.run(registry),
+        Command::New(args) => args.run(),
         Command::Graph(args) => args.run(),
         Command::List(args) => args.run(registry),
         Command::Doctor(args) => args.run(),
+        Command::Schema => schema::run(registry),
         Command::Completions(args) => args.run(),
         Command::Worker(args) => args.run(registry),
     };
@@ -71,7 +79,7 @@ pub fn main(registry: &Registry) -> ExitCode {
 
 /// Writes to standard output. A reader that stops early, as `head` does, is no error.
 fn print(text: impl std::fmt::Display) -> Result<()> {
-    let mut out = std::io::stdout().lock();
+    let mut out = std::io::BufWriter::new(std::io::stdout().lock());
     match write!(out, "{text}").and_then(|()| out.flush()) {
         Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {
             Err(Error::failed(format!("cannot write the output: {cause}")))

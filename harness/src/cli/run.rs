@@ -1,12 +1,87 @@
 //! `cachewalk run`.
 
+use std::collections::HashSet;
+use std::path::PathBuf;
+
+use cachewalk_engines::Registry;
+
+use crate::dataset::GraphRef;
 use crate::error::{Error, Exit, Result};
+use crate::machine::Machine;
+use crate::results::Shard;
+use crate::run::{self, Place};
+use crate::spec::{Overrides, Plan, Reader, SIZES, graph_entry};
 
 #[derive(clap::Args)]
-pub struct Args {}
+pub struct Args {
+    /// Spec files, folders of them, bundled experiments by name, or a manifest.json to repeat
+    #[arg(required = true, value_name = "SPEC")]
+    specs: Vec<PathBuf>,
+    /// The result folder [default: a new one under results/]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Which of a spec's sizes to run
+    #[arg(long, default_value = "small", value_parser = SIZES)]
+    size: String,
+    /// List the cells and run nothing
+    #[arg(long)]
+    dry_run: bool,
+    /// If the folder holds a different run, move it aside to DIR.old and start anew
+    #[arg(long, requires = "out", conflicts_with = "shard")]
+    replace: bool,
+    /// Run part I of N, counted from 1; contenders that are compared stay in one part
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+    /// Use this instead of the specs' `counters`
+    #[arg(long, value_parser = ["auto", "hardware", "simulated", "none"])]
+    counters: Option<String>,
+    /// Run on this graph instead of the specs' own; repeat it for several
+    #[arg(long)]
+    graph: Vec<String>,
+    /// With --graph: ignore the direction of edges
+    #[arg(long, requires = "graph")]
+    undirected: bool,
+    /// With --graph: give edges seeded whole weights in this range
+    #[arg(long, requires = "graph", value_name = "LOW..HIGH")]
+    weights: Option<String>,
+    /// With --graph: the file's format, where its content does not tell
+    #[arg(long, requires = "graph")]
+    format: Option<String>,
+}
 
 impl Args {
-    pub fn run(self, _: &cachewalk_engines::Registry) -> Result<Exit> {
-        Err(Error::failed("this command is not built yet"))
+    pub fn run(self, registry: &Registry) -> Result<Exit> {
+        let machine = Machine::detect()?;
+        let overrides = &self.overrides()?;
+        let reader =
+            Reader { registry, size: &self.size, max_threads: machine.max_threads(), overrides };
+        let plan = reader.plan(&self.specs)?;
+        if self.dry_run {
+            return super::print(listing(&plan, self.shard)).map(|()| Exit::Fine);
+        }
+        let place = Place { out: self.out, shard: self.shard, replace: self.replace };
+        let finished = run::run(&plan, &place, registry, &machine)?;
+        super::print(finished.summary).map(|()| finished.exit)
     }
+
+    fn overrides(&self) -> Result<Overrides> {
+        let entry = |source: &String| {
+            let mut graph = GraphRef { undirected: self.undirected, ..GraphRef::new(source) };
+            for (key, value) in [("weights", &self.weights), ("format", &self.format)] {
+                value.iter().try_for_each(|value| graph.set(key, value)).map_err(Error::input)?;
+            }
+            graph_entry(&graph, true)
+        };
+        let graphs = self.graph.iter().map(entry).collect::<Result<_>>()?;
+        Ok(Overrides { graphs, counters: self.counters.clone() })
+    }
+}
+
+/// A line for each cell. The count goes to standard error.
+fn listing(plan: &Plan, shard: Option<Shard>) -> String {
+    let mut unlisted: HashSet<_> =
+        plan.groups_of(shard).flat_map(|group| &group.cells).map(|cell| cell.id).collect();
+    eprintln!("{} cells", unlisted.len());
+    let firsts = plan.listing.iter().filter(|planned| unlisted.remove(&planned.cell));
+    firsts.map(|planned| format!("{}: {planned}\n", planned.experiment)).collect()
 }

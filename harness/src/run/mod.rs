@@ -1,12 +1,160 @@
-//! Running a plan.
+//! Running a plan: graphs are stored, groups of cells take turns in worker processes, every answer
+//! is checked, and every sample is kept as soon as it exists.
+
+mod answer;
+mod entrant;
+mod heat;
+mod jobs;
+mod judge;
+mod ledger;
+mod place;
+mod process;
+mod progress;
+mod protocol;
+mod signals;
+mod solve;
+mod stage;
+mod worker;
+
+use std::path::PathBuf;
+
+use cachewalk_engines::Registry;
+
+use entrant::Arena;
+use heat::Heats;
+use judge::Judge;
+use ledger::Ledger;
+pub use place::Place;
+use progress::Progress;
+use signals::Signals;
+pub use solve::Problem;
+use stage::Stage;
+pub use worker::WorkerArgs;
 
 use crate::error::{Error, Exit, Result};
+use crate::machine::{Build, Machine, hardware_counters};
+use crate::report;
+use crate::results::{Manifest, Parts};
+use crate::spec::{Counting, Plan};
+use crate::verify::Checker;
 
-#[derive(clap::Args)]
-pub struct WorkerArgs {}
+/// How a run ended.
+pub struct Finished {
+    pub exit: Exit,
+    /// The folder with its samples.
+    pub dir: PathBuf,
+    /// The report's summary, for standard output.
+    pub summary: String,
+}
 
-impl WorkerArgs {
-    pub fn run(self, _: &cachewalk_engines::Registry) -> Result<Exit> {
-        Err(Error::failed("this command is not built yet"))
+/// Measures what is left of the plan, and writes the tables and the report.
+pub fn run(plan: &Plan, place: &Place, registry: &Registry, machine: &Machine) -> Result<Finished> {
+    let has_counters = check_counters(plan)?;
+    let stages = stage::set_all(plan, place.shard, registry)?;
+    let (dir, mut ledger) = place.claim(plan, manifest(plan, &stages, place, machine))?;
+    // A resumed run keeps the usable cache that it began with.
+    let first_seen = serde_json::from_value(ledger.folder.manifest.machine.clone());
+    let machine =
+        Machine { memory_bytes: machine.memory_bytes, ..first_seen.map_err(Error::failed)? };
+    warn(plan, &machine);
+
+    let measured = measure(plan, &stages, registry, &machine, has_counters, &mut ledger);
+    let saved = ledger.save();
+    measured.and(saved)?;
+
+    let parts = place.shard.map(|_| Parts::lock(&dir)).transpose()?;
+    let mut summary = String::new();
+    for folder in parts.as_ref().map_or(Ok(vec![dir.clone()]), Parts::merge)? {
+        summary += report::write(&folder)?.terminal();
+    }
+    let failed = ledger.folder.samples.iter().any(|sample| sample.status.is_failure());
+    Ok(Finished { exit: if failed { Exit::Failed } else { Exit::Fine }, dir, summary })
+}
+
+fn measure(
+    plan: &Plan,
+    stages: &[Stage<'_>],
+    registry: &Registry,
+    machine: &Machine,
+    has_counters: bool,
+    ledger: &mut Ledger,
+) -> Result<()> {
+    let signals = &Signals::listen().map_err(Error::failed)?;
+    let mut left = Vec::new();
+    for stage in stages {
+        let shape = stage.stored.shape();
+        let cells = stage.work.iter().flat_map(|work| &work.group.cells);
+        let size = shape.arcs + shape.vertices as u64;
+        left.extend(cells.filter_map(|cell| Some((cell, size, ledger.unfinished(cell)?.len()))));
+    }
+    if !ledger.folder.samples.is_empty() {
+        eprintln!("resuming {}: {} cells are left", ledger.dir.display(), left.len());
+    }
+    let progress = &mut Progress::new(left.into_iter());
+    let (mut number, count) = (0, stages.iter().map(|stage| stage.work.len()).sum());
+    for Stage { stored, work, .. } in stages {
+        let is_done = |work: &stage::Work<'_>, ledger: &Ledger| {
+            work.group.cells.iter().all(|cell| ledger.unfinished(cell).is_none())
+        };
+        if work.iter().all(|work| is_done(work, ledger)) {
+            number += work.len();
+            continue;
+        }
+        let mapped = stored.map()?;
+        let checker = Checker::new(stored.shape(), mapped.block());
+        for stage::Work { group, batches, jobs } in work {
+            number += 1;
+            progress.group(number, count, &group.name());
+            let arena = &Arena { registry, machine, signals, has_counters, stored, batches, jobs };
+            let judge = Judge::new(&checker, stored, jobs);
+            Heats { plan, group, arena, judge, ledger, progress }.run()?;
+        }
+    }
+    Ok(())
+}
+
+/// Whether hardware events can be counted here. It is an error if a spec insists on them.
+fn check_counters(plan: &Plan) -> Result<bool> {
+    let Err(reason) = hardware_counters() else { return Ok(true) };
+    let hint = "`counters: simulated` counts cache misses on any machine";
+    match plan.cells().map(|cell| cell.method.counting).max() {
+        Some(Counting::Required) => {
+            return Err(Error::input(format!("`counters: hardware`: {reason}; {hint}")));
+        }
+        Some(Counting::IfPossible) if !plan.cells().any(|cell| cell.conditions.simulated) => {
+            eprintln!("note: {reason}; {hint}");
+        }
+        _ => {}
+    }
+    Ok(false)
+}
+
+fn warn(plan: &Plan, machine: &Machine) {
+    if !Build::current().optimised {
+        eprintln!(
+            "warning: this build is not optimised, so its times mean nothing; build with --release"
+        );
+    }
+    let (most, max) =
+        (plan.cells().map(|cell| cell.conditions.threads).max(), machine.max_threads());
+    if let Some(threads) = most.filter(|&threads| threads > max) {
+        eprintln!("warning: {threads} threads must share the {max} CPUs that this process may use");
+    }
+}
+
+fn manifest(plan: &Plan, stages: &[Stage<'_>], place: &Place, machine: &Machine) -> Manifest {
+    let build = Build::current();
+    Manifest {
+        created: humantime::format_rfc3339_seconds(std::time::SystemTime::now()).to_string(),
+        size: plan.size.clone(),
+        shard: place.shard,
+        machine: serde_json::json!(machine),
+        build: serde_json::json!(build),
+        machine_identity: machine.identity(),
+        build_identity: build.identity(),
+        graphs: stages.iter().map(|stage| stage.record.clone()).collect(),
+        experiments: plan.experiments.clone(),
+        cells: plan.listing.clone(),
+        ..Manifest::default()
     }
 }

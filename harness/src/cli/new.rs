@@ -1,0 +1,38 @@
+//! `cachewalk new`.
+
+use std::fs::File;
+use std::io::{ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
+use crate::dataset::GraphArgs;
+use crate::error::{Error, Exit, Result};
+use crate::spec::graph_entry;
+
+/// A spec whose one graph is the word `GRAPH`.
+const STARTER: &str = include_str!("starter.yaml");
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The spec to write
+    #[arg(long, value_name = "FILE", default_value = "experiment.yaml")]
+    out: PathBuf,
+    #[command(flatten)]
+    graph: GraphArgs,
+}
+
+impl Args {
+    pub fn run(self) -> Result<Exit> {
+        let elsewhere = self.out.parent() != Some(Path::new(""));
+        let entry = graph_entry(&self.graph.to_ref(), elsewhere)?;
+        let entry = serde_yaml_ng::to_string(&entry).map_err(Error::failed)?;
+        let spec = STARTER.replacen("GRAPH", &entry.trim_end().replace('\n', "\n    "), 1);
+        match File::create_new(&self.out).and_then(|mut file| file.write_all(spec.as_bytes())) {
+            Ok(()) => eprintln!("wrote {0}; run it with `cachewalk run {0}`", self.out.display()),
+            Err(cause) if cause.kind() == ErrorKind::AlreadyExists => {
+                return Err(Error::reading(&self.out, "this file exists; choose another --out"));
+            }
+            Err(cause) => return Err(Error::writing(&self.out, cause)),
+        }
+        Ok(Exit::Fine)
+    }
+}

@@ -1,0 +1,272 @@
+//! One cell while it is being measured: in a worker, under the simulator, or by another program.
+
+use std::process::Command;
+
+use cachewalk_engines::workload::Job;
+use cachewalk_engines::{Caches, Registry};
+
+use super::judge::Judge;
+use super::process::{Limits, Process, own_executable};
+use super::protocol::{
+    Answer, Columns, Failure, Layout, Measurement, Reply, Request, Setup, SourcedBatch,
+};
+use super::signals::Signals;
+use crate::dataset::Stored;
+use crate::external::{self, External};
+use crate::machine::{self, Machine, simulator};
+use crate::results::{CounterSource, Sample, Status};
+use crate::spec::{Cell, Counting};
+
+/// What the cells of one group have in common.
+pub struct Arena<'a> {
+    pub registry: &'a Registry,
+    pub machine: &'a Machine,
+    pub signals: &'a Signals,
+    pub has_counters: bool,
+    pub stored: &'a Stored,
+    pub batches: &'a [SourcedBatch],
+    pub jobs: &'a [Job],
+}
+
+pub struct Entrant<'a> {
+    pub cell: &'a Cell,
+    arena: &'a Arena<'a>,
+    /// The time of each repetition so far, those of earlier runs included.
+    pub seconds: Vec<f64>,
+    process: Option<Process>,
+    /// What preparing reported, and the untimed run with detail.
+    layout: Layout,
+}
+
+impl<'a> Entrant<'a> {
+    pub fn new(cell: &'a Cell, arena: &'a Arena<'a>, seconds: Vec<f64>) -> Self {
+        Self { cell, arena, seconds, process: None, layout: Layout::default() }
+    }
+
+    /// Prepares and warms up. Other programs and the simulator do everything in their turns.
+    pub fn get_ready(&mut self, judge: &mut Judge<'_>) -> Reply<()> {
+        self.check_support()?;
+        if self.cell.setting.external.is_some() || self.cell.conditions.simulated {
+            return Ok(());
+        }
+        self.start(Command::new(own_executable()))?;
+        let method = &self.cell.method;
+        if method.detail {
+            let detail = self.run(true, judge)?.columns;
+            self.layout.columns.extend(detail);
+        }
+        (u32::from(method.detail)..method.warmup).try_for_each(|_| self.run(false, judge).map(drop))
+    }
+
+    /// One or more repetitions, as samples that lack only their names and numbers.
+    pub fn take_turn(&mut self, judge: &mut Judge<'_>) -> Reply<Vec<Sample>> {
+        match &self.cell.setting.external {
+            Some(external) => self.visit(external),
+            None if self.cell.conditions.simulated => Ok(vec![self.simulate(judge)?]),
+            None => {
+                let measurement = self.run(false, judge)?;
+                Ok(vec![self.timed(measurement)])
+            }
+        }
+    }
+
+    /// Ends the worker, and returns what it printed.
+    pub fn leave(&mut self) -> String {
+        self.process.take().map(Process::finish).unwrap_or_default()
+    }
+
+    /// The memory that it holds between turns, and the most that it is known to have needed.
+    pub fn memory(&self) -> (u64, u64) {
+        let resident = self.process.as_ref().and_then(Process::resident_bytes);
+        (resident.unwrap_or(0), self.layout.peak_rss_bytes.unwrap_or(0))
+    }
+
+    /// The row that ends a cell.
+    pub fn failed(&self, failure: Failure) -> Sample {
+        Sample {
+            status: failure.status,
+            message: Some(failure.message),
+            ..self.sample(Columns::default())
+        }
+    }
+
+    /// Spares a worker the loading of a graph that its engine will not run.
+    fn check_support(&self) -> Reply<()> {
+        let (name, unsupported) = (&self.cell.setting.engine, Status::Unsupported);
+        if self.cell.setting.external.is_some() {
+            let refusal = Failure::new(unsupported, "other programs are not simulated");
+            return if self.cell.conditions.simulated { Err(refusal) } else { Ok(()) };
+        }
+        let kinds = self.arena.registry.get(name).map(|engine| engine.describe().workloads);
+        match self
+            .arena
+            .jobs
+            .iter()
+            .find(|job| kinds.as_ref().is_some_and(|kinds| !kinds.contains(&job.kind)))
+        {
+            Some(job) => {
+                Err(Failure::new(unsupported, format!("`{name}` does not run `{}`", job.kind)))
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn caches(&self) -> Caches {
+        self.cell.conditions.cache.over(self.arena.machine.caches())
+    }
+
+    fn counts_hardware(&self) -> bool {
+        self.arena.has_counters && self.cell.method.counting != Counting::Off
+    }
+
+    fn limits(&self) -> Limits {
+        let conditions = &self.cell.conditions;
+        // The simulator's own memory would count against the engine.
+        let asked = conditions.memory_limit.filter(|_| !conditions.simulated);
+        Limits {
+            time: self.cell.method.timeout,
+            memory: asked.or(Some(self.arena.machine.memory_bytes())),
+        }
+    }
+
+    fn start(&mut self, command: Command) -> Reply<()> {
+        let Cell { setting, conditions, method, .. } = self.cell;
+        let Caches { l1, l2, llc, ways, line, .. } = self.caches();
+        let setup = Setup {
+            stored: self.arena.stored.path().to_owned(),
+            engine: setting.engine.clone(),
+            options: setting
+                .options
+                .iter()
+                .map(|(key, value)| (key.to_string(), value.clone()))
+                .collect(),
+            batches: self.arena.batches.to_vec(),
+            threads: conditions.threads,
+            placement: conditions.placement,
+            caches: [l1, l2, llc, ways, line],
+            memory_limit: conditions.memory_limit,
+            events: (method.counting != Counting::Off).then(|| method.events.clone()),
+        };
+        let limits = self.limits();
+        let process = self.process.insert(Process::start(command, limits, self.arena.signals)?);
+        self.layout = process.ask(&setup, limits)?;
+        limits.check_memory(self.layout.peak_rss_bytes)
+    }
+
+    /// Has the worker run once, and checks its answers.
+    fn run(&mut self, detail: bool, judge: &mut Judge<'_>) -> Reply<Measurement> {
+        let limits = self.limits();
+        let handing_over = Limits { memory: None, ..limits };
+        // Gathering detail takes memory that no sample stands for.
+        let limits = if detail {
+            Limits { memory: Some(self.arena.machine.memory_bytes()), ..limits }
+        } else {
+            limits
+        };
+        let process = self.process.as_mut().expect("a worker was started");
+        let measurement: Measurement =
+            process.ask(&Request { detail, passed: judge.passed() }, limits)?;
+        limits.check_memory(measurement.peak_rss_bytes)?;
+        self.layout.peak_rss_bytes = self.layout.peak_rss_bytes.max(measurement.peak_rss_bytes);
+        for job in 0..if self.layout.bound { 0 } else { self.arena.jobs.len() } {
+            if let Answer::New(digest) = process.reply(handing_over)? {
+                judge.check(job, digest, &process.output()?)?;
+            }
+        }
+        process.reply(handing_over).map(|()| measurement)
+    }
+
+    fn timed(&self, mut measurement: Measurement) -> Sample {
+        measurement.columns.extend(measurement.counters);
+        let mut sample = self.checked(measurement.columns);
+        sample
+            .values
+            .extend(measurement.peak_rss_bytes.map(|peak| ("peak_rss_bytes".into(), peak as f64)));
+        (sample.seconds, sample.prepare_seconds) =
+            (Some(measurement.seconds), Some(self.layout.seconds));
+        if self.counts_hardware() {
+            sample.counter_source = CounterSource::Hardware;
+        }
+        sample
+    }
+
+    fn simulate(&mut self, judge: &mut Judge<'_>) -> Reply<Sample> {
+        simulator::find().map_err(|cause| Failure::new(Status::Unavailable, cause))?;
+        let folder = tempfile::tempdir()?;
+        let counts = folder.path().join("counts");
+        let command = simulator::command(&own_executable(), &self.caches(), &counts);
+        self.start(command.map_err(|cause| Failure::new(Status::Unsupported, cause))?)?;
+        let mut columns = self.run(false, judge)?.columns;
+        self.leave();
+        columns.extend(simulator::read(&counts)?.into());
+        let mut sample = self.checked(columns);
+        sample.values.retain(|name, _| !is_time(name));
+        sample.series.retain(|name, _| !is_time(name));
+        Ok(sample)
+    }
+
+    /// Runs another program. It loads the graph anew each time, so a visit takes half of the repetitions.
+    fn visit(&self, external: &External) -> Reply<Vec<Sample>> {
+        let Cell { setting, conditions, method, .. } = self.cell;
+        let least = method.repetitions.least;
+        let left = least.checked_sub(self.seconds.len() as u32).filter(|&left| left > 0);
+        let request = external::Request {
+            stored: self.arena.stored,
+            jobs: self.arena.jobs,
+            options: &setting.checked_options(external.options()),
+            cpus: &machine::cpus(conditions.threads, conditions.placement)?,
+            warmup: method.warmup,
+            repetitions: least.div_ceil(2).min(left.unwrap_or(least)),
+            timeout: Some(method.timeout),
+            memory_limit: conditions.memory_limit,
+        };
+        let timing = external.run(&request).map_err(|end| Failure::new(end.status, end.message))?;
+        let values = timing.peak_rss_bytes.map(|peak| ("peak_rss_bytes".to_owned(), peak as f64));
+        let columns = Columns {
+            values: values.into_iter().collect(),
+            notes: timing.notes,
+            ..Columns::default()
+        };
+        let sample = self.sample(columns);
+        Ok(timing
+            .seconds
+            .iter()
+            .map(|&seconds| Sample { seconds: Some(seconds), ..sample.clone() })
+            .collect())
+    }
+
+    /// A sample of a run whose answers have passed, or are wrong by design.
+    fn checked(&self, measured: Columns) -> Sample {
+        let mut columns = self.layout.columns.clone();
+        columns.extend(measured);
+        Sample { verified: !self.layout.bound, bound: self.layout.bound, ..self.sample(columns) }
+    }
+
+    /// A sample with these columns, and those that say what it was measured on.
+    fn sample(&self, columns: Columns) -> Sample {
+        let Columns { mut values, mut notes, series } = columns;
+        values.retain(|name, _| !Sample::FIELDS.contains(&name.as_str()));
+        notes.retain(|name, _| !Sample::FIELDS.contains(&name.as_str()));
+        let shape = self.arena.stored.shape();
+        let facts = [
+            ("vertices", Some(shape.vertices as u64)),
+            ("edges", Some(shape.edges())),
+            ("arcs", Some(shape.arcs)),
+            ("csr_bytes", Some(shape.csr_bytes())),
+            ("jobs", Some(self.arena.jobs.len() as u64)),
+            ("cache_llc", Some(self.caches().llc as u64)),
+            ("memory_limit", self.cell.conditions.memory_limit),
+        ];
+        values.extend(
+            facts.into_iter().filter_map(|(name, fact)| Some((name.to_owned(), fact? as f64))),
+        );
+        let simulated = self.cell.conditions.simulated;
+        let counter_source = if simulated { CounterSource::Simulated } else { CounterSource::None };
+        Sample { values, notes, series, counter_source, ..Sample::default() }
+    }
+}
+
+/// Whether a column is a time, which under the simulator means nothing.
+fn is_time(column: &str) -> bool {
+    column.split('_').any(|word| word == "seconds")
+}

@@ -1,0 +1,140 @@
+//! The order in which a group's cells run. As many as memory holds are prepared side by side, and
+//! then take turns in seeded order, so that a slow spell of the machine falls on all of them alike.
+
+use std::time::Duration;
+
+use cachewalk_engines::random;
+
+use super::entrant::{Arena, Entrant};
+use super::judge::Judge;
+use super::ledger::Ledger;
+use super::process::available_bytes;
+use super::progress::Progress;
+use super::protocol::Failure;
+use crate::error::{Error, Result};
+use crate::results::Status;
+use crate::spec::{Group, Plan};
+
+/// Each worker keeps its threads and their counters open, even while idle.
+const MOST_WORKERS: usize = 64;
+
+pub struct Heats<'a> {
+    pub plan: &'a Plan,
+    pub group: &'a Group,
+    pub arena: &'a Arena<'a>,
+    pub judge: Judge<'a>,
+    pub ledger: &'a mut Ledger,
+    pub progress: &'a mut Progress,
+}
+
+impl<'a> Heats<'a> {
+    /// Measures what is left of the group.
+    pub fn run(mut self) -> Result<()> {
+        let mut cells: Vec<_> = self.group.cells.iter().collect();
+        // Where the group must be split, the cells that are compared most directly stay together.
+        cells.sort_by_key(|cell| {
+            let conditions = &cell.conditions;
+            (
+                conditions.simulated,
+                conditions.threads,
+                conditions.memory_limit,
+                conditions.cache.llc,
+            )
+        });
+        let mut heat = Vec::new();
+        for cell in cells {
+            let Some(seconds) = self.ledger.unfinished(cell) else { continue };
+            if cell.conditions.simulated || !self.has_room(&heat) {
+                self.take_turns(std::mem::take(&mut heat))?;
+            }
+            let mut entrant = Entrant::new(cell, self.arena, seconds);
+            self.begin(&entrant)?;
+            match entrant.get_ready(&mut self.judge) {
+                Ok(()) => heat.push(entrant),
+                Err(failure) => self.fail(entrant, failure)?,
+            }
+            self.progress.prepared(cell);
+        }
+        self.take_turns(heat)
+    }
+
+    /// Whether one more worker is likely to fit beside these.
+    fn has_room(&self, heat: &[Entrant<'_>]) -> bool {
+        let (held, peaks): (Vec<u64>, Vec<u64>) = heat.iter().map(Entrant::memory).unzip();
+        let guess = 4 * self.arena.stored.shape().csr_bytes();
+        // The newcomer's own memory, and as much again for whoever is running, with its answers.
+        let needed = 2 * peaks.into_iter().fold(guess, u64::max);
+        let unheld = self.arena.machine.memory_bytes().saturating_sub(held.iter().sum());
+        heat.len() < MOST_WORKERS
+            && needed < (unheld / 4 * 3).min(available_bytes().unwrap_or(u64::MAX))
+    }
+
+    fn take_turns(&mut self, mut heat: Vec<Entrant<'a>>) -> Result<()> {
+        while let Some(next) = self.next_turn(&heat) {
+            let entrant = &mut heat[next];
+            self.begin(entrant)?;
+            self.arena.signals.was_suspended();
+            match entrant.take_turn(&mut self.judge) {
+                // A time that spans Ctrl-Z is not the engine's.
+                Ok(_)
+                    if self.arena.signals.was_suspended() && !entrant.cell.conditions.simulated => {
+                }
+                Ok(samples) => {
+                    for sample in samples {
+                        self.ledger.record(entrant.cell, entrant.seconds.len(), &sample)?;
+                        entrant.seconds.push(sample.seconds.unwrap_or(f64::NAN));
+                        self.progress.repeated(entrant.cell);
+                    }
+                }
+                Err(failure) => self.fail(heat.remove(next), failure)?,
+            }
+        }
+        for mut entrant in heat {
+            let printed = entrant.leave();
+            printed.lines().for_each(|line| {
+                self.progress.say(&format!("{}: {line}", entrant.cell.setting.engine))
+            });
+        }
+        Ok(())
+    }
+
+    /// Of those that have run least, the first in this round's order. While any cell needs more
+    /// repetitions, its rivals go on too, as far as their own settings allow.
+    fn next_turn(&self, heat: &[Entrant<'_>]) -> Option<usize> {
+        heat.iter().find(|entrant| entrant.cell.method.repetitions.need_more(&entrant.seconds))?;
+        let allowed =
+            |&place: &usize| heat[place].cell.method.repetitions.allow_more(&heat[place].seconds);
+        (0..heat.len()).filter(allowed).min_by_key(|&place| {
+            let (round, cell) = (heat[place].seconds.len() as u64, heat[place].cell.id);
+            (round, random::hash(random::hash(self.group.seed, round), cell.into()))
+        })
+    }
+
+    fn begin(&mut self, entrant: &Entrant<'_>) -> Result<()> {
+        self.progress.show(self.plan.describe(entrant.cell));
+        self.go_on()
+    }
+
+    fn fail(&mut self, entrant: Entrant<'_>, failure: Failure) -> Result<()> {
+        if failure.status == Status::Crashed {
+            // A signal to the whole job may reach a worker first. Its death is then no result.
+            std::thread::sleep(Duration::from_millis(200));
+        }
+        self.go_on()?;
+        let name = self.plan.describe(entrant.cell);
+        if failure.status != Status::Unsupported {
+            self.progress.say(&format!("{}: {name}: {}", failure.status.name(), failure.message));
+        }
+        self.progress.abandoned(entrant.cell);
+        self.ledger.record(entrant.cell, entrant.seconds.len(), &entrant.failed(failure))
+    }
+
+    fn go_on(&self) -> Result<()> {
+        if self.arena.signals.must_stop() {
+            return Err(Error::failed(
+                "interrupted; finished samples are kept, and the same command resumes",
+            ));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,41 @@
+//! Checking a group's answers, in the harness and never while anything is timed.
+
+use cachewalk_engines::workload::{Job, Output};
+
+use super::answer::Digest;
+use super::jobs;
+use super::protocol::{Failure, Reply};
+use crate::dataset::Stored;
+use crate::results::Status;
+use crate::verify::Checker;
+
+/// Answers in floating point differ from run to run, so only the latest few are worth keeping.
+const REMEMBERED: usize = 32;
+
+pub struct Judge<'a> {
+    checker: &'a Checker<'a>,
+    stored: &'a Stored,
+    jobs: &'a [Job],
+    passed: Vec<Vec<Digest>>,
+}
+
+impl<'a> Judge<'a> {
+    pub fn new(checker: &'a Checker<'a>, stored: &'a Stored, jobs: &'a [Job]) -> Self {
+        Self { checker, stored, jobs, passed: vec![Vec::new(); jobs.len()] }
+    }
+
+    /// For each job, answers that are known to be right.
+    pub fn passed(&self) -> Vec<Vec<Digest>> {
+        self.passed.clone()
+    }
+
+    pub fn check(&mut self, place: usize, digest: Digest, output: &Output) -> Reply<()> {
+        let job = &self.jobs[place];
+        self.checker.check(job, output).map_err(|cause| {
+            Failure::new(Status::Wrong, format!("{}: {cause}", jobs::describe(job, self.stored)))
+        })?;
+        self.passed[place].insert(0, digest);
+        self.passed[place].truncate(REMEMBERED);
+        Ok(())
+    }
+}

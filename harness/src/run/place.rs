@@ -1,0 +1,79 @@
+//! Choosing and claiming the folder that a run writes to.
+
+use std::path::{Path, PathBuf};
+
+use super::ledger::{self, Ledger};
+use crate::error::{Error, Result};
+use crate::results::{Folder, MANIFEST, Manifest, Parts, Shard};
+use crate::spec::Plan;
+
+/// Where results go.
+#[derive(Clone, Debug, Default)]
+pub struct Place {
+    /// By default, a folder under `results/` that is named after the first experiment.
+    pub out: Option<PathBuf>,
+    pub shard: Option<Shard>,
+    /// Whether another run in `out` is moved aside rather than an error.
+    pub replace: bool,
+}
+
+impl Place {
+    /// The folder of a run that is split. All its parts must agree on it, so it is never numbered.
+    pub fn split_folder(&self, plan: &Plan) -> PathBuf {
+        self.out.clone().unwrap_or_else(|| default_folder(plan))
+    }
+
+    /// Whether this part of a split run has nothing left to measure.
+    pub fn is_finished(&self, plan: &Plan) -> Result<bool> {
+        let dir = self.split_folder(plan);
+        let dir = self.shard.map_or(dir.clone(), |shard| Parts::folder(&dir, shard));
+        let folder =
+            if dir.join(MANIFEST).exists() { Folder::open(&dir)? } else { Folder::default() };
+        let mut cells = plan.groups_of(self.shard).flat_map(|group| &group.cells);
+        Ok(cells.all(|cell| ledger::unfinished(&folder, cell).is_none()))
+    }
+
+    /// The run's folder, and the ledger of this process's part of it.
+    pub(super) fn claim(&self, plan: &Plan, mut manifest: Manifest) -> Result<(PathBuf, Ledger)> {
+        let Some(shard) = self.shard else {
+            let dir = self.out.clone().unwrap_or_else(|| unfinished_or_new(plan, &manifest));
+            return Ledger::open(&dir, manifest, self.replace).map(|ledger| (dir, ledger));
+        };
+        let dir = self.split_folder(plan);
+        if dir.join(MANIFEST).exists() && !Parts::exist_in(&dir) {
+            return Err(Error::reading(
+                &dir,
+                "this holds a run that is not split; choose another --out",
+            ));
+        }
+        let parts = Parts::lock(&dir)?;
+        parts.admit(&manifest)?;
+        // Like machines measure their usable caches a little differently, and must use one value.
+        let like = parts
+            .list()?
+            .into_iter()
+            .find(|(_, part)| part.machine_identity == manifest.machine_identity);
+        if let Some((_, like)) = like {
+            manifest.machine["usable_llc"] = like.machine["usable_llc"].clone();
+        }
+        Ledger::open(&Parts::folder(&dir, shard), manifest, false).map(|ledger| (dir, ledger))
+    }
+}
+
+fn default_folder(plan: &Plan) -> PathBuf {
+    let safe = |c: char| if c.is_alphanumeric() || c == '_' { c } else { '-' };
+    let name: String = plan.experiments[0].name.chars().map(safe).take(100).collect();
+    Path::new("results").join(name)
+}
+
+/// The latest folder of this name if it holds this run unfinished, and otherwise a new one.
+fn unfinished_or_new(plan: &Plan, manifest: &Manifest) -> PathBuf {
+    let resumable = |dir: &PathBuf| {
+        let unfinished =
+            |folder: Folder| plan.cells().any(|cell| ledger::unfinished(&folder, cell).is_some());
+        matches!(ledger::conflict(dir, manifest), Ok(None))
+            && Folder::open(dir).is_ok_and(unfinished)
+    };
+    let (new, latest) = ledger::numbered(&default_folder(plan));
+    latest.filter(resumable).unwrap_or(new)
+}

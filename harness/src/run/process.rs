@@ -1,0 +1,227 @@
+//! A worker as the harness sees it: started, watched for time and memory, and explained if it dies.
+
+use std::fs::{self, File};
+use std::io::{self, BufReader, ErrorKind, Read, Seek};
+use std::net::Shutdown;
+use std::os::fd::OwnedFd;
+use std::os::unix::net::UnixStream;
+use std::os::unix::process::ExitStatusExt;
+use std::path::PathBuf;
+use std::process::{Child, Command};
+use std::time::{Duration, Instant};
+
+use cachewalk_engines::options::format_bytes;
+use cachewalk_engines::workload::Output;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::answer;
+use super::protocol::{self, Failure, Reply};
+use super::signals::{self, Signals};
+use crate::results::Status;
+
+/// How often a waiting harness looks at its worker. A look takes some tens of microseconds.
+const GLANCE: Duration = Duration::from_millis(50);
+
+/// What a worker may use.
+#[derive(Clone, Copy)]
+pub struct Limits {
+    /// For each reply.
+    pub time: Duration,
+    /// Resident bytes.
+    pub memory: Option<u64>,
+}
+
+impl Limits {
+    /// Fails if this much memory is too much.
+    pub fn check_memory(&self, resident: Option<u64>) -> Reply<()> {
+        match (resident, self.memory) {
+            (Some(resident), Some(limit)) if resident > limit => {
+                let (held, limit) = (resident.div_ceil(1 << 20), format_bytes(limit));
+                Err(Failure::new(
+                    Status::OutOfMemory,
+                    format!("held {held}MiB, over the limit of {limit}"),
+                ))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+/// A running worker. Dropping it kills the worker.
+pub struct Process {
+    link: BufReader<Link>,
+    /// What the worker printed.
+    log: File,
+    oom_kills_at_start: Option<u64>,
+}
+
+/// The socket, whose reads give up when the worker passes a limit or the run must stop.
+struct Link {
+    socket: UnixStream,
+    child: Child,
+    signals: Signals,
+    limits: Limits,
+    waited: Duration,
+    breach: Option<Failure>,
+}
+
+/// This executable, even if a rebuild has replaced its file since the run began.
+pub fn own_executable() -> PathBuf {
+    let by_process = || format!("/proc/{}/exe", std::process::id()).into();
+    std::env::current_exe().ok().filter(|path| path.exists()).unwrap_or_else(by_process)
+}
+
+impl Process {
+    /// Starts `command`, which names the executable but not yet the `worker` command.
+    pub fn start(mut command: Command, limits: Limits, signals: &Signals) -> io::Result<Self> {
+        let (socket, theirs) = UnixStream::pair()?;
+        socket.set_read_timeout(Some(GLANCE))?;
+        let log = tempfile::tempfile()?;
+        signals::bind_to_harness(&mut command);
+        command
+            .arg("worker")
+            .stdin(OwnedFd::from(theirs))
+            .stdout(log.try_clone()?)
+            .stderr(log.try_clone()?);
+        let (child, signals) = (command.spawn()?, signals.clone());
+        let link = Link { socket, child, signals, limits, waited: Duration::ZERO, breach: None };
+        Ok(Self { link: BufReader::new(link), log, oom_kills_at_start: oom_kills() })
+    }
+
+    /// Sends a message and waits for the first reply.
+    pub fn ask<T: DeserializeOwned>(
+        &mut self,
+        message: &impl Serialize,
+        limits: Limits,
+    ) -> Reply<T> {
+        let sent = protocol::send(&mut self.link.get_mut().socket, message);
+        sent.map_err(|cause| self.explain(cause))?;
+        self.reply(limits)
+    }
+
+    pub fn reply<T: DeserializeOwned>(&mut self, limits: Limits) -> Reply<T> {
+        (self.link.get_mut().limits, self.link.get_mut().waited) = (limits, Duration::ZERO);
+        protocol::receive(&mut self.link).map_err(|cause| self.explain(cause))?
+    }
+
+    /// The answer that the last reply announced.
+    pub fn output(&mut self) -> Reply<Output> {
+        answer::read(&mut self.link).map_err(|cause| self.explain(cause))
+    }
+
+    pub fn resident_bytes(&self) -> Option<u64> {
+        self.link.get_ref().resident_bytes()
+    }
+
+    /// Lets the worker exit by itself, so that it removes its files and the simulator writes its
+    /// counts. Returns what it printed.
+    pub fn finish(mut self) -> String {
+        let link = self.link.get_mut();
+        (link.limits.memory, link.waited) = (None, Duration::ZERO);
+        if link.socket.shutdown(Shutdown::Write).is_ok() && io::copy(link, &mut io::sink()).is_ok()
+        {
+            let _ = link.child.wait();
+        }
+        self.printed()
+    }
+
+    fn printed(&mut self) -> String {
+        let mut bytes = Vec::new();
+        let _ = self.log.rewind().and_then(|()| self.log.read_to_end(&mut bytes));
+        String::from_utf8_lossy(&bytes).into_owned()
+    }
+
+    /// Why the conversation ended.
+    fn explain(&mut self, cause: io::Error) -> Failure {
+        let link = self.link.get_mut();
+        if let Some(breach) = link.breach.take() {
+            return breach;
+        }
+        let hung_up = [ErrorKind::UnexpectedEof, ErrorKind::BrokenPipe, ErrorKind::ConnectionReset];
+        let exit = match hung_up.contains(&cause.kind()).then(|| link.child.wait()) {
+            Some(Ok(exit)) => exit,
+            _ => return cause.into(),
+        };
+        let words = last_words(&self.printed());
+        if exit.signal() == Some(libc::SIGKILL) && oom_kills() > self.oom_kills_at_start {
+            Failure::new(Status::OutOfMemory, "the kernel killed the worker for want of memory")
+        } else if words.contains("memory allocation of") {
+            Failure::new(Status::OutOfMemory, words)
+        } else {
+            let colon = if words.is_empty() { "" } else { ": " };
+            Failure::new(Status::Crashed, format!("the worker ended with {exit}{colon}{words}"))
+        }
+    }
+}
+
+impl Link {
+    fn resident_bytes(&self) -> Option<u64> {
+        kernel_figure(&format!("/proc/{}/status", self.child.id()), "VmRSS:").map(|kib| kib << 10)
+    }
+
+    fn glance(&mut self, waited: Duration) -> Reply<()> {
+        // A far longer wait means that the run was suspended, which is no fault of the worker's.
+        self.waited += waited.min(10 * GLANCE);
+        if self.signals.must_stop() {
+            return Err(Failure::new(Status::Crashed, "interrupted"));
+        }
+        if self.waited > self.limits.time {
+            let limit = humantime::format_duration(self.limits.time);
+            return Err(Failure::new(Status::Timeout, format!("no answer within {limit}")));
+        }
+        self.limits.check_memory(self.limits.memory.and_then(|_| self.resident_bytes()))
+    }
+}
+
+impl Read for Link {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            let start = Instant::now();
+            match self.socket.read(buffer) {
+                Err(cause)
+                    if matches!(cause.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) => {}
+                other => return other,
+            }
+            if let Err(breach) = self.glance(start.elapsed()) {
+                self.breach = Some(breach);
+                return Err(ErrorKind::TimedOut.into());
+            }
+        }
+    }
+}
+
+impl Drop for Link {
+    fn drop(&mut self) {
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+    }
+}
+
+/// The end of what a worker printed, on one line; from the panic on, if there was one.
+fn last_words(printed: &str) -> String {
+    const LINES: usize = 3;
+    let said = |line: &&str| !line.is_empty() && !line.starts_with("note: run with");
+    let lines: Vec<_> = printed.lines().map(str::trim).filter(said).collect();
+    let fatal = lines
+        .iter()
+        .position(|line| line.contains("panicked at") || line.contains("memory allocation of"));
+    let last = lines[fatal.unwrap_or(lines.len().saturating_sub(LINES))..].iter().take(LINES);
+    let words: Vec<_> = last.take_while(|line| **line != "stack backtrace:").copied().collect();
+    words.join(" ").chars().take(500).collect()
+}
+
+fn oom_kills() -> Option<u64> {
+    kernel_figure("/proc/vmstat", "oom_kill")
+}
+
+/// The memory that the machine could give without swapping.
+pub fn available_bytes() -> Option<u64> {
+    kernel_figure("/proc/meminfo", "MemAvailable:").map(|kib| kib << 10)
+}
+
+/// The number after `key` in a file of the kernel's.
+fn kernel_figure(path: &str, key: &str) -> Option<u64> {
+    let text = fs::read_to_string(path).ok()?;
+    text.lines().find_map(|line| line.strip_prefix(key)?.split_whitespace().next()?.parse().ok())
+}

@@ -1,0 +1,99 @@
+//! Progress on standard error: a bar on a terminal, and a line for each group elsewhere.
+
+use std::collections::HashMap;
+use std::time::{Duration, Instant};
+
+use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
+
+use crate::spec::Cell;
+
+/// Preparing a cell counts as this many runs, beside its warm-up.
+const RUNS_TO_PREPARE: u64 = 2;
+/// Roughly how much slower the simulator is.
+const SIMULATOR_SLOWDOWN: u64 = 30;
+
+/// Estimates the time left from the share of work done, where a run's work is its graph's size.
+/// It draws only between runs, and starts no thread that could disturb one.
+pub struct Progress {
+    bar: ProgressBar,
+    start: Instant,
+    /// For each cell, the work of one run and the runs that are left.
+    left: HashMap<u32, (u64, u64)>,
+    done: u64,
+}
+
+impl Progress {
+    /// Takes each unfinished cell with the size of its graph and the repetitions that it has.
+    pub fn new<'c>(cells: impl Iterator<Item = (&'c Cell, u64, usize)>) -> Self {
+        let entry = |(cell, size, repeated): (&Cell, u64, usize)| {
+            let slowdown = if cell.conditions.simulated { SIMULATOR_SLOWDOWN } else { 1 };
+            let repetitions =
+                u64::from(cell.method.repetitions.least).saturating_sub(repeated as u64);
+            (cell.id, (size.max(1) * slowdown, runs_to_get_ready(cell) + repetitions))
+        };
+        let style = ProgressStyle::with_template("{bar:24} {percent:>3}% {prefix} {wide_msg}");
+        let bar = ProgressBar::no_length().with_style(style.expect("the template is valid"));
+        Self { bar, start: Instant::now(), left: cells.map(entry).collect(), done: 0 }
+    }
+
+    /// Announces a group, where no bar shows it.
+    pub fn group(&self, place: usize, count: usize, name: &str) {
+        if self.bar.is_hidden() {
+            let left = self.time_left().map(|left| format!(", {left}")).unwrap_or_default();
+            eprintln!("[{place}/{count}{left}] {name}");
+        }
+    }
+
+    pub fn show(&self, activity: String) {
+        self.bar.set_length(self.done + self.work_left());
+        self.bar.set_position(self.done);
+        self.bar.set_prefix(self.time_left().unwrap_or_default());
+        self.bar.set_message(activity);
+    }
+
+    pub fn say(&self, line: &str) {
+        self.bar.suspend(|| eprintln!("{line}"));
+    }
+
+    pub fn prepared(&mut self, cell: &Cell) {
+        self.advance(cell, runs_to_get_ready(cell));
+    }
+
+    pub fn repeated(&mut self, cell: &Cell) {
+        self.advance(cell, 1);
+    }
+
+    pub fn abandoned(&mut self, cell: &Cell) {
+        self.left.remove(&cell.id);
+    }
+
+    fn advance(&mut self, cell: &Cell, runs: u64) {
+        if let Some((work, left)) = self.left.get_mut(&cell.id) {
+            let runs = runs.min(*left);
+            *left -= runs;
+            self.done += runs * *work;
+        }
+    }
+
+    fn work_left(&self) -> u64 {
+        self.left.values().map(|(work, runs)| work * runs).sum()
+    }
+
+    fn time_left(&self) -> Option<String> {
+        let seconds =
+            self.start.elapsed().as_secs_f64() * self.work_left() as f64 / self.done as f64;
+        Duration::try_from_secs_f64(seconds)
+            .ok()
+            .map(|left| format!("about {} left", HumanDuration(left)))
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        self.bar.finish_and_clear();
+    }
+}
+
+fn runs_to_get_ready(cell: &Cell) -> u64 {
+    RUNS_TO_PREPARE + u64::from(cell.method.warmup)
+}

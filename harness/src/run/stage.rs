@@ -1,0 +1,74 @@
+//! Storing a plan's graphs and finding its jobs' sources, so that all bad input shows before
+//! anything is measured.
+
+use cachewalk_engines::Registry;
+use cachewalk_engines::graph::WeightKind;
+use cachewalk_engines::workload::Job;
+
+use super::jobs;
+use super::protocol::SourcedBatch;
+use crate::dataset::{self, Stored};
+use crate::error::{Error, Exit, Result};
+use crate::results::{GraphRecord, Shard};
+use crate::spec::{Group, Plan};
+
+/// A spec may give its engines less memory than it takes to store a graph at a useful speed.
+const LEAST_MEMORY_TO_STORE: u64 = 1 << 30;
+
+/// A stored graph, and the work to do on it.
+pub struct Stage<'p> {
+    pub stored: Stored,
+    pub record: GraphRecord,
+    pub work: Vec<Work<'p>>,
+}
+
+pub struct Work<'p> {
+    pub group: &'p Group,
+    pub batches: Vec<SourcedBatch>,
+    pub jobs: Vec<Job>,
+}
+
+pub fn set_all<'p>(
+    plan: &'p Plan,
+    shard: Option<Shard>,
+    registry: &Registry,
+) -> Result<Vec<Stage<'p>>> {
+    let groups: Vec<_> = plan.groups_of(shard).collect();
+    groups.chunk_by(|a, b| a.graph == b.graph).map(|groups| set(plan, groups, registry)).collect()
+}
+
+fn set<'p>(plan: &Plan, groups: &[&'p Group], registry: &Registry) -> Result<Stage<'p>> {
+    let (index, graph) = (groups[0].graph, &plan.graphs[groups[0].graph]);
+    let mut limits =
+        groups.iter().flat_map(|group| &group.cells).map(|cell| cell.conditions.memory_limit);
+    let limit = limits.try_fold(LEAST_MEMORY_TO_STORE, |most, limit| Some(most.max(limit?)));
+    let stored = dataset::store(&graph.reference, limit)?;
+    let shape = stored.shape();
+    let record = GraphRecord {
+        index,
+        name: graph.name.clone(),
+        source: graph.reference.source.clone(),
+        checksum: stored.checksum(),
+        vertices: shape.vertices as u64,
+        edges: shape.edges(),
+        directed: shape.directed,
+        weighted: shape.weights != WeightKind::None,
+    };
+    if record.is_changed_in(&plan.repeated_graphs) {
+        let name = &graph.name;
+        return Err(Error::input(format!(
+            "the graph `{name}` has changed since the run that is being repeated"
+        )));
+    }
+    let work = |&group: &&'p Group| {
+        let found = jobs::find_sources(&group.batches, &stored).and_then(|batches| {
+            Ok(Work { group, jobs: jobs::jobs(&batches, registry, &stored)?, batches })
+        });
+        found.map_err(|error| match error.exit {
+            Exit::BadInput => group.error(format!("on `{}`: {error}", graph.name)),
+            _ => error,
+        })
+    };
+    let work = groups.iter().map(work).collect::<Result<_>>()?;
+    Ok(Stage { stored, record, work })
+}

@@ -1,0 +1,181 @@
+//! The worker process: prepares one cell, then runs it whenever the harness asks.
+
+use std::collections::BTreeMap;
+use std::io::{self, BufReader, BufWriter, Write};
+use std::os::fd::AsFd;
+use std::os::unix::net::UnixStream;
+use std::time::Instant;
+
+use cachewalk_engines::options::Options;
+use cachewalk_engines::workload::{Cluster, Output};
+use cachewalk_engines::{Caches, Description, Input, Instance, Registry, Resources, Work};
+
+use super::protocol::{Answer, Failure, Layout, Measurement, Reply, Request, Setup, receive, send};
+use super::{answer, jobs};
+use crate::dataset::Stored;
+use crate::error::{Error, Exit, Result};
+use crate::machine::{Counters, peak_rss_bytes, pinned_pool, simulator};
+use crate::results::Status;
+
+/// The hidden command that the harness starts its workers with. Standard input is their socket.
+#[derive(clap::Args)]
+pub struct WorkerArgs {}
+
+impl WorkerArgs {
+    pub fn run(self, registry: &Registry) -> Result<Exit> {
+        // Should memory run out, the kernel must take a worker rather than the harness.
+        let _ = std::fs::write("/proc/self/oom_score_adj", "1000");
+        match serve(registry) {
+            Err(cause) if cause.kind() != io::ErrorKind::UnexpectedEof => Err(Error::failed(cause)),
+            _ => Ok(Exit::Fine),
+        }
+    }
+}
+
+/// Serves until the harness hangs up or the cell fails.
+fn serve(registry: &Registry) -> io::Result<()> {
+    let socket = UnixStream::from(io::stdin().as_fd().try_clone_to_owned()?);
+    let (mut from, mut to) = (BufReader::new(&socket), BufWriter::new(&socket));
+    let (mut worker, layout) = match Worker::prepare(registry, &receive(&mut from)?) {
+        Ok(prepared) => prepared,
+        Err(failure) => return send(&mut to, &Reply::<()>::Err(failure)),
+    };
+    send(&mut to, &Reply::Ok(layout))?;
+    loop {
+        let request: Request = receive(&mut from)?;
+        let (measurement, outputs) = match worker.measure(request.detail) {
+            Ok(measured) => measured,
+            Err(failure) => return send(&mut to, &Reply::<()>::Err(failure)),
+        };
+        send(&mut to, &Reply::Ok(measurement))?;
+        worker.hand_over(outputs, &request, &mut to)?;
+        send(&mut to, &Reply::Ok(()))?;
+    }
+}
+
+struct Worker {
+    instance: Instance,
+    counters: Counters,
+    jobs: usize,
+    preparing_peak: Option<u64>,
+}
+
+impl Worker {
+    fn prepare(registry: &Registry, setup: &Setup) -> Reply<(Self, Layout)> {
+        let unknown = || Failure::new(Status::Unavailable, format!("no engine `{}`", setup.engine));
+        let engine = registry.get(&setup.engine).ok_or_else(unknown)?;
+        let description = engine.describe();
+        let mut options = Options::defaults(&description.options);
+        setup.options.iter().try_for_each(|(k, v)| options.set(k, v)).map_err(Error::input)?;
+
+        let stored = Stored::open(&setup.stored)?;
+        let jobs = jobs::jobs(&setup.batches, registry, &stored)?;
+        let [l1, l2, llc, ways, line] = setup.caches;
+        let mut caches = Caches::new(l1, l2, llc);
+        (caches.ways, caches.line) = (ways, line);
+        let pool = pinned_pool(setup.threads, setup.placement)?;
+        let resources = resources(Resources::new(pool, caches), &stored, setup.memory_limit);
+        let input = resources.pool.install(|| input(&description, &options, &stored))?;
+
+        let start = Instant::now();
+        let instance = Instance::prepare(engine, input, &jobs, &options, &resources)?;
+        // A result kept from an earlier run, such as a partitioning, must not make preparing look cheap.
+        let saved = instance.layout().values.get("prepare_saved_seconds").copied().unwrap_or(0.0);
+        let layout = Layout {
+            seconds: start.elapsed().as_secs_f64() + saved,
+            peak_rss_bytes: peak_rss_bytes(),
+            bound: instance.is_bound(),
+            columns: instance.layout().clone().into(),
+        };
+        let counters = match &setup.events {
+            Some(raw) => Counters::open(&resources.pool, raw),
+            None => Counters::software(&resources.pool),
+        };
+        Ok((
+            Self { instance, counters, jobs: jobs.len(), preparing_peak: layout.peak_rss_bytes },
+            layout,
+        ))
+    }
+
+    /// The one place where an engine is timed.
+    fn measure(&mut self, detail: bool) -> Reply<(Measurement, Vec<Output>)> {
+        // Resets the kernel's high-water mark, which mapping the last answers back has raised.
+        let _ = std::fs::write("/proc/self/clear_refs", "5");
+        self.counters.start();
+        simulator::start();
+        let start = Instant::now();
+        let outcome = self.instance.run(detail);
+        let seconds = start.elapsed().as_secs_f64();
+        simulator::stop();
+        let reading = self.counters.stop();
+        let peak_rss_bytes = peak_rss_bytes().max(self.preparing_peak);
+
+        let mut outcome = outcome?;
+        if outcome.outputs.len() != self.jobs {
+            let counts = format!("{} answers to {} jobs", outcome.outputs.len(), self.jobs);
+            return Err(Failure::new(Status::Wrong, counts));
+        }
+        if let [Output::Profile { clusters, .. }] = outcome.outputs.as_slice() {
+            add_profile(&mut outcome.work, clusters);
+        }
+        let (columns, counters) = (outcome.work.into(), reading.into());
+        Ok((Measurement { seconds, peak_rss_bytes, columns, counters }, outcome.outputs))
+    }
+
+    /// Sends and frees the answers one by one, so that a large batch is never held twice.
+    fn hand_over(
+        &self,
+        outputs: Vec<Output>,
+        request: &Request,
+        to: &mut impl Write,
+    ) -> io::Result<()> {
+        if self.instance.is_bound() {
+            return Ok(());
+        }
+        for (output, passed) in outputs.into_iter().zip(&request.passed) {
+            let output = self.instance.restore(output);
+            let digest = answer::digest(&output)?;
+            if passed.contains(&digest) {
+                send(to, &Reply::Ok(Answer::Known))?;
+            } else {
+                send(to, &Reply::Ok(Answer::New(digest)))?;
+                answer::write(to, &output)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Adds the memory budget and the graph's folders to threads and caches.
+pub fn resources(
+    mut resources: Resources,
+    stored: &Stored,
+    memory_limit: Option<u64>,
+) -> Resources {
+    resources.memory_budget = memory_limit;
+    resources.keep = Some(stored.keep_dir());
+    // The system's temporary folder is often in memory, which would flatter an out-of-core engine.
+    resources.scratch = resources.keep.clone().filter(|dir| std::fs::create_dir_all(dir).is_ok());
+    resources
+}
+
+/// The graph in the form that the engine takes.
+pub fn input(description: &Description, options: &Options, stored: &Stored) -> Result<Input> {
+    if description.wants_stream(options) {
+        stored.stream().map(Input::Stream)
+    } else {
+        stored.load().map(Input::Memory)
+    }
+}
+
+/// Adds a community profile as series for figures: the best cluster in each tenth of an e-fold of size.
+fn add_profile(work: &mut Work, clusters: &[Cluster]) {
+    let band = |cluster: &Cluster| (f64::from(cluster.size).ln() * 10.0) as u32;
+    let bands = clusters.chunk_by(|a, b| band(a) == band(b));
+    let best =
+        bands.filter_map(|band| band.iter().min_by(|a, b| a.conductance.total_cmp(&b.conductance)));
+    let (sizes, conductances) = best.map(|best| (f64::from(best.size), best.conductance)).unzip();
+    let series =
+        BTreeMap::from([("ncp_size".into(), sizes), ("ncp_conductance".into(), conductances)]);
+    work.series.extend(series);
+}

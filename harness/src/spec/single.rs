@@ -1,0 +1,59 @@
+//! One workload and one engine from `key=value` arguments, read as a spec's entries are.
+
+use std::path::Path;
+
+use cachewalk_engines::Registry;
+use serde_json::{Map, Value as Json};
+
+use super::node::{Node, Parsed};
+use super::{Batch, Setting, contenders, workloads};
+use crate::error::{Error, Result};
+
+/// The batches of a workload of this kind with these parameters.
+pub fn one_workload(registry: &Registry, kind: &str, parameters: &[String]) -> Result<Vec<Batch>> {
+    let context = workloads::Context { kinds: &registry.kinds(), graphs: &[], seed: 1 };
+    let entry = entry("kind", kind, parameters)?;
+    let batches = sole(workloads::read(&entry, context))?.batches;
+    let unsourced = entry.get("source").or(entry.get("sources")).or(entry.get("jobs")).is_none();
+    if unsourced && batches.iter().any(|batch| batch.origin != workloads::Origin::None) {
+        let forms = "source=ID, sources=[ID,ID], or sources=COUNT for random ones";
+        return Err(Error::input(format!("`{kind}` needs a source: --param {forms}")));
+    }
+    Ok(batches)
+}
+
+/// An engine with these options.
+pub fn one_engine(registry: &Registry, engine: &str, options: &[String]) -> Result<Setting> {
+    let context =
+        contenders::Context { registry, base: Path::new(""), graphs: &[], workloads: &[] };
+    Ok(sole(contenders::read(&entry("engine", engine, options)?, context))?.setting)
+}
+
+fn entry(title: &str, name: &str, pairs: &[String]) -> Result<Node> {
+    let mut keys = Map::from_iter([(title.to_owned(), name.into())]);
+    for pair in pairs {
+        let bad = |cause: &str| Error::input(format!("`{pair}`: {cause}"));
+        let (key, text) = pair.split_once('=').ok_or_else(|| bad("expected KEY=VALUE"))?;
+        let value = match serde_yaml_ng::from_str::<Json>(text) {
+            Ok(value @ (Json::Array(_) | Json::String(_))) => value,
+            Err(cause) if text.starts_with('[') => return Err(bad(&cause.to_string())),
+            // Anything else stays as typed, since an id may look like a number or a comment.
+            _ => text.into(),
+        };
+        if keys.insert(key.trim().to_owned(), value).is_some() {
+            return Err(bad("this key is given twice"));
+        }
+    }
+    let mut entry = Node::from_json(keys.into());
+    if let super::node::Content::Map(keys) = &mut entry.content {
+        keys.iter_mut().for_each(|(key, value)| value.path = vec![key.clone()]);
+    }
+    Ok(entry)
+}
+
+fn sole<T>(read: Parsed<Vec<T>>) -> Result<T> {
+    let all = read.map_err(|mistake| Error::input(mistake.message))?;
+    let [one] =
+        all.try_into().map_err(|_| Error::input("give one value: sweeps belong in a spec"))?;
+    Ok(one)
+}

@@ -1,0 +1,86 @@
+//! `solve`, `list`, `new` and `schema`.
+
+use serde_json::Value;
+
+use crate::sandbox::Sandbox;
+
+#[test]
+fn solve_prints_answers_by_the_users_ids() {
+    let sandbox = Sandbox::new();
+    for (arguments, answer) in [
+        ("bfs --param source=10", "10 0|20 1|30 1|40 2|50 inf|"),
+        ("sssp --param sources=[10,30]", "10 0 inf|20 1 inf|30 3 0|40 4 1|50 inf inf|"),
+        (
+            "sssp --param source=40 --undirected --option reorder=degree",
+            "10 4|20 3|30 1|40 0|50 5|",
+        ),
+        ("wcc --threads 1", "10 10|20 10|30 10|40 10|50 10|"),
+        ("pagerank --param iterations=0", "10 0.2|20 0.2|30 0.2|40 0.2|50 0.2|"),
+        ("dfs --param source=20", "10 inf|20 0|30 1|40 2|50 inf|"),
+        ("walk --param source=20", "0 20|1 30|2 40|"),
+        ("ppr --param source=40", "10 0|20 0|30 0|40 1|50 0|"),
+        ("mix --param jobs=[wcc,kcore]", "10 10 2|20 10 2|30 10 2|40 10 1|50 10 1|"),
+    ] {
+        let printed = sandbox.expect(0, &format!("solve g.wel --workload {arguments}")).out;
+        assert_eq!(printed.replace('\n', "|"), answer, "{arguments}");
+    }
+}
+
+#[test]
+fn solve_refuses_bad_requests_and_prints_no_wrong_answer() {
+    let sandbox = Sandbox::new();
+    for (arguments, words) in [
+        ("bfs", "needs a source"),
+        ("bfs --param source=11", "`11` is not in the graph"),
+        ("bfs --param source", "expected KEY=VALUE"),
+        ("pagerank --param iterations=[1,2]", "sweeps belong in a spec"),
+        ("pagerank --param dampin=0.5", "did you mean `damping`?"),
+        ("wcc --engine faulty", "does not run `wcc`"),
+        ("wcc --engine gap", "another program"),
+    ] {
+        sandbox.refuses(&format!("solve g.wel --workload {arguments}"), words);
+    }
+    let wrong = sandbox.expect(
+        1,
+        "solve g.wel --workload bfs --param source=10 --engine faulty --option fault=wrong",
+    );
+    assert!(wrong.out.is_empty() && wrong.err.contains("wrong answer to bfs from 10"), "{wrong:?}");
+}
+
+#[test]
+fn list_knows_a_users_engine() {
+    let sandbox = Sandbox::new();
+    let listing: Value = serde_json::from_str(&sandbox.expect(0, "list --json").out).unwrap();
+    let added = listing["engines"].as_array().unwrap().last().unwrap();
+    assert_eq!((&added["name"], &added["workloads"]), (&"faulty".into(), &["bfs"].into()));
+    assert!(sandbox.expect(0, "list").out.contains("fault=none"));
+}
+
+#[test]
+fn new_writes_a_spec_that_runs_and_overwrites_nothing() {
+    let sandbox = Sandbox::new();
+    sandbox.write("odd,#:name.wel", sandbox.read("g.wel"));
+    sandbox.write("specs/.keep", "");
+    sandbox.expect(0, "new odd,#:name.wel --undirected --out specs/mine.yaml");
+    sandbox.expect(0, "run specs/mine.yaml --out r");
+    assert!(
+        sandbox.samples("r").iter().all(|row| row["verified"] == "true" && row["arcs"] == "10")
+    );
+    sandbox.refuses("new g.wel --out specs/mine.yaml", "exists");
+}
+
+#[test]
+fn the_schema_has_the_keys_that_specs_take() {
+    let sandbox = Sandbox::with_spec("zzzz: 1");
+    let text = sandbox.expect(0, "schema").out;
+    let schema: Value = serde_json::from_str(&text).unwrap();
+    let refusal = sandbox.expect(2, "run s.yaml").err;
+    let mut taken: Vec<_> =
+        refusal.trim().split_once("the keys here are ").unwrap().1.split(", ").collect();
+    taken.sort_unstable();
+    assert_eq!(schema["properties"].as_object().unwrap().keys().collect::<Vec<_>>(), taken);
+    for reference in text.split("#/definitions/").skip(1) {
+        assert!(schema["definitions"][reference.split_once('"').unwrap().0].is_object());
+    }
+    assert!(schema["definitions"]["faulty.fault"].to_string().contains("hang"));
+}

@@ -1,0 +1,165 @@
+//! What a cell's rows say, and how cells take turns.
+
+use crate::sandbox::{Row, Sandbox, columns};
+
+fn last_of<'r>(rows: &'r [Row], contender: &str) -> &'r Row {
+    rows.iter().rfind(|row| row["contender"] == contender).unwrap()
+}
+
+#[test]
+fn each_fault_is_a_row_and_the_run_goes_on() {
+    let sandbox = Sandbox::with_spec(
+        "engines:
+  - serial
+  - {engine: faulty, label: '{fault}', fault: [wrong, panic, abort, hog, mute]}
+  - {engine: faulty, label: late, fault: wrong, after: 2}
+repetitions: 2
+memory_limit: 128MiB",
+    );
+    sandbox.expect(1, "run s.yaml --out r");
+    let rows = sandbox.samples("r");
+    let expected = [
+        "serial 0 ok true",
+        "serial 1 ok true",
+        "wrong 0 wrong false",
+        "panic 0 crashed false",
+        "abort 0 crashed false",
+        "hog 0 out_of_memory false",
+        "mute 0 wrong false",
+        "late 0 ok true",
+        "late 1 wrong false",
+    ];
+    assert_eq!(columns(&rows, &["contender", "repetition", "status", "verified"]), expected);
+    for (contender, words) in [
+        ("wrong", "bfs from 10"),
+        ("panic", "a fault on purpose"),
+        ("abort", "SIGABRT"),
+        ("hog", "128MiB"),
+    ] {
+        let row = last_of(&rows, contender);
+        assert!(row["message"].contains(words), "{row:?}");
+        assert_eq!(row["seconds"], "");
+    }
+    // The failures stand: the same command tries nothing again, and still says that it failed.
+    sandbox.expect(1, "run s.yaml --out r");
+    assert_eq!(sandbox.samples("r"), rows);
+}
+
+#[test]
+fn a_cell_that_hangs_times_out() {
+    let sandbox = Sandbox::with_spec("engines: [{engine: faulty, fault: hang}]\ntimeout: 500ms");
+    sandbox.expect(1, "run s.yaml --out r");
+    assert_eq!(
+        columns(&sandbox.samples("r"), &["status", "message"]),
+        ["timeout no answer within 500ms"]
+    );
+}
+
+#[test]
+fn gaps_and_bounds_are_not_failures() {
+    let sandbox = Sandbox::new();
+    let engines = "[{engine: faulty, fault: bound}, gap]";
+    sandbox.write(
+        "s.yaml",
+        format!("graphs: [g.wel]\nworkloads: [bfs, wcc]\nengines: {engines}\nrepetitions: 1"),
+    );
+    sandbox.expect(0, "run s.yaml --out r");
+    let rows = sandbox.samples("r");
+    let expected = [
+        "bfs faulty ok false true",
+        "bfs gap unavailable false false",
+        "wcc faulty unsupported false false",
+        "wcc gap unavailable false false",
+    ];
+    assert_eq!(columns(&rows, &["workload", "engine", "status", "verified", "bound"]), expected);
+    assert!(rows[0]["seconds"].parse::<f64>().unwrap() > 0.0);
+}
+
+#[test]
+fn contenders_prepare_once_warm_up_and_take_turns_in_seeded_order() {
+    let trace = |seed: u32| {
+        let engines = "engines: [{engine: faulty, trace: true, after: [1, 2, 3]}]";
+        let sandbox =
+            Sandbox::with_spec(&format!("{engines}\nwarmup: 2\nrepetitions: 6\nseed: {seed}"));
+        sandbox.expect(0, "run s.yaml --out r");
+        assert_eq!(sandbox.samples("r").len(), 18);
+        sandbox.read("trace").lines().map(String::from).collect::<Vec<_>>()
+    };
+    let calls = trace(1);
+    assert_eq!(calls[..4], ["prepare 1", "run 1", "run 1", "prepare 2"]);
+    let rounds: Vec<_> = calls[9..].chunks(3).collect();
+    assert_eq!(rounds.len(), 6);
+    for round in &rounds {
+        assert!((1..=3).all(|contender| round.contains(&format!("run {contender}"))), "{round:?}");
+    }
+    assert!(rounds.iter().any(|round| *round != rounds[0]));
+    assert_eq!(trace(1), calls);
+    assert_ne!(trace(2), calls);
+}
+
+#[test]
+fn shared_cells_run_once_and_detail_joins_their_samples() {
+    let sandbox = Sandbox::new();
+    let common = "graphs: [../g.wel]\nworkloads: [bfs]\nrepetitions: 2";
+    sandbox.write(
+        "specs/a.yaml",
+        format!("{common}\nengines: [{{engine: faulty, trace: true, label: x}}]"),
+    );
+    sandbox.write(
+        "specs/b.yaml",
+        format!("{common}\nengines: [{{engine: faulty, trace: true, label: y}}]\ndetail: true"),
+    );
+    sandbox.expect(0, "run specs --out r");
+    assert_eq!(sandbox.read("trace"), "prepare 0\ndetail 0\nrun 0\nrun 0\n");
+    let rows = sandbox.samples("r");
+    let expected = ["a x 7 5 5 1", "a x 7 5 5 1", "b y 7 5 5 1", "b y 7 5 5 1"];
+    assert_eq!(
+        columns(&rows, &["experiment", "contender", "costly_count", "vertices", "edges", "jobs"]),
+        expected
+    );
+    assert_eq!(columns(&rows[..2], &["seconds"]), columns(&rows[2..], &["seconds"]));
+    assert!(rows[0]["peak_rss_bytes"].parse::<u64>().unwrap() > 1 << 20);
+}
+
+#[test]
+fn automatic_repetitions_stop_at_the_budget() {
+    let sandbox =
+        Sandbox::with_spec("engines: [serial]\nrepetitions: {precision: 1e-12, budget: 1ns}");
+    sandbox.expect(0, "run s.yaml --out r");
+    assert_eq!(sandbox.samples("r").len(), 5);
+}
+
+#[test]
+fn names_stay_text() {
+    let sandbox = Sandbox::new();
+    let graphs = "graphs: [{name: '=1+1', source: g.wel}]";
+    sandbox.write(
+        "s.yaml",
+        format!("name: ../../up\n{graphs}\nworkloads: [wcc]\nengines: [serial]\nrepetitions: 1"),
+    );
+    sandbox.expect(0, "run s.yaml");
+    assert_eq!(columns(&sandbox.samples("results/------up"), &["graph"]), ["'=1+1"]);
+}
+
+#[test]
+#[ignore = "needs Valgrind"]
+fn a_simulated_row_has_misses_and_no_times_needs_valgrind() {
+    let sandbox =
+        Sandbox::with_spec("engines: [faulty]\nrepetitions: 1\nthreads: 1\ncache: {llc: 64KiB}");
+    sandbox.expect(0, "run s.yaml --out r --counters simulated");
+    let [timed, simulated] = &sandbox.samples("r")[..] else { panic!("two rows were expected") };
+    assert_eq!(timed["phase_seconds"], "0.5");
+    for (column, value) in [
+        ("counter_source", "simulated"),
+        ("verified", "true"),
+        ("cache_llc", "65536"),
+        ("seconds", ""),
+        ("prepare_seconds", ""),
+        ("phase_seconds", ""),
+        ("peak_rss_bytes", ""),
+        ("memory_stall_cycles", ""),
+    ] {
+        assert_eq!(simulated[column], value, "{column}");
+    }
+    assert!(simulated["llc_misses"].parse::<u64>().unwrap() > 0);
+}

@@ -1,0 +1,9 @@
+//! `run`, `solve`, `list` and `new`, driven as a user drives them.
+
+mod commands;
+mod faulty;
+mod isolation;
+mod plans;
+mod resuming;
+mod sandbox;
+mod shards;

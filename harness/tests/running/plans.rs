@@ -1,0 +1,138 @@
+//! From specs to cells, and from mistakes to messages.
+
+use crate::sandbox::Sandbox;
+
+fn cells(sandbox: &Sandbox, arguments: &str) -> Vec<String> {
+    let listing = sandbox.expect(0, &format!("run {arguments} --dry-run")).out;
+    listing.lines().map(|line| line.split_once(": ").unwrap().1.replace(", 1 thread", "")).collect()
+}
+
+#[test]
+fn a_mistake_names_its_line_and_the_nearest_valid_word() {
+    const SOUND: &str = "\
+graphs:
+  - {name: g, source: g.wel}
+workloads:
+  - wcc
+  - kind: pagerank
+    iterations:
+      smoke: 1
+      small: 3
+engines:
+  - serial
+  - engine: faulty
+    fault:
+      - none
+      - hang
+    only: {graphs: [g]}
+baseline: serial
+threads: [1, max]
+timeout: 10m
+";
+    let sandbox = Sandbox::new();
+    for (sound, slip, line, words) in [
+        ("threads:", "thraeds:", 17, "did you mean `threads`?"),
+        ("- wcc", "- wccc", 4, "did you mean `wcc`?"),
+        ("iterations", "iteration", 6, "did you mean `iterations`?"),
+        ("small: 3", "small: -3", 8, "takes a whole number"),
+        ("small: 3", "smal: 3", 6, "did you mean `small`?"),
+        ("- serial", "- seriel", 10, "did you mean `serial`?"),
+        ("- hang", "- hnag", 14, "did you mean `hang`?"),
+        ("engine: faulty", "engin: faulty", 11, "did you mean `engine`?"),
+        ("graphs: [g]", "graphs: [h]", 15, "none of the graphs (g) is `h`"),
+        ("g.wel", "absent.wel", 2, "absent.wel"),
+        ("g.wel", "kron:scale=4,degree=2", 2, "quote a value that has commas"),
+        ("baseline: serial", "baseline: ligra", 16, "none of the contenders"),
+        ("[1, max]", "[0, max]", 17, "a count from 1"),
+        ("[1, max]", "[]", 17, "`threads` is empty"),
+        ("10m", "soon", 18, "a time such as"),
+        ("- wcc", "- {kind: wcc, source: 10}", 4, "unknown key `source`"),
+        ("- wcc", "- {kind: bfs, source: 11}", 4, "the source `11` is not in the graph"),
+        ("- wcc", "- wcc\n  - wcc", 5, "another workload is `wcc` too"),
+        ("- serial", "- serial\n  - serial", 11, "another engine is `serial` too"),
+        ("- serial", "- {engine: serial, label: '{x}'}", 10, "names no setting"),
+        ("- serial", "- [serial", 11, "flow sequence"),
+        ("timeout: 10m", "figures:\n  - id: a\n    kind: barz", 20, "barz"),
+    ] {
+        sandbox.write("s.yaml", SOUND.replace(sound, slip));
+        let message = sandbox.expect(2, "run s.yaml --out r").err;
+        assert!(
+            message.contains(&format!("s.yaml: line {line}: ")) && message.contains(words),
+            "{slip}: {message}"
+        );
+    }
+    assert!(!sandbox.path("r").exists());
+    for (text, words) in [("", "expected a spec"), ("graphs: [g.wel]", "`workloads` is missing")] {
+        sandbox.write("s.yaml", text);
+        sandbox.refuses("run s.yaml", words);
+    }
+}
+
+#[test]
+fn sweeps_sizes_and_restrictions_give_the_cells() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "s.yaml",
+        "graphs:
+  - {name: a, source: g.wel}
+  - {smoke: [], small: {name: b, source: 'kron:scale=4'}}
+workloads:
+  - {kind: pagerank, iterations: {smoke: 1, small: [2, 3]}, only: {graphs: a}}
+  - {kind: bfs, sources: 2}
+  - {kind: bfs, source: 10, only: {graphs: a}}
+engines:
+  - {engine: serial, only: {workloads: pagerank}}
+  - {engine: faulty, label: 'f{after}', after: [1, 2], only: {workloads: bfs sources=2, graphs: {smoke: a, small: b}}}
+threads: 1",
+    );
+    let small = [
+        "pagerank on a by serial, iterations=2",
+        "pagerank on a by serial, iterations=3",
+        "bfs sources=2 on b by f1",
+        "bfs sources=2 on b by f2",
+    ];
+    assert_eq!(cells(&sandbox, "s.yaml"), small);
+    assert_eq!(cells(&sandbox, "s.yaml --size paper"), small);
+    assert_eq!(
+        cells(&sandbox, "s.yaml --size smoke")[..2],
+        ["pagerank on a by serial", "bfs sources=2 on a by f1"]
+    );
+    let replaced =
+        small.map(|cell| cell.replace(" on a", " on g.wel").replace(" on b", " on g.wel"));
+    assert_eq!(cells(&sandbox, "s.yaml --graph g.wel"), replaced);
+}
+
+#[test]
+fn conditions_sweep_and_simulation_adds_a_cell() {
+    let keys =
+        "engines: [serial]\nthreads: [1, 1]\ncounters: simulated\nmemory_limit: [none, 1GiB]";
+    let expected = [
+        "bfs on g.wel by serial, memory_limit=none",
+        "bfs on g.wel by serial, simulated, memory_limit=none",
+        "bfs on g.wel by serial, memory_limit=1GiB",
+        "bfs on g.wel by serial, simulated, memory_limit=1GiB",
+    ];
+    assert_eq!(cells(&Sandbox::with_spec(keys), "s.yaml"), expected);
+}
+
+#[test]
+fn a_spec_saved_on_windows_reads_the_same() {
+    let sandbox = Sandbox::with_spec("engines: [{engine: serial, label: é}]\nthreads: 1");
+    let text = format!("\u{feff}{}", sandbox.read("s.yaml").replace('\n', "\r\n"));
+    sandbox.write("utf8.yaml", &text);
+    sandbox.write("utf16.yaml", text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
+    sandbox.write("latin.yaml", text.chars().skip(1).map(|c| c as u8).collect::<Vec<_>>());
+    for name in ["utf8.yaml", "utf16.yaml"] {
+        assert_eq!(cells(&sandbox, name), ["bfs on g.wel by é"]);
+    }
+    sandbox.refuses("run latin.yaml", "line 3: not UTF-8");
+}
+
+#[test]
+fn bundled_experiments_run_by_name() {
+    let sandbox = Sandbox::new();
+    assert!(
+        cells(&sandbox, "quick").iter().any(|cell| cell.starts_with("pagerank on social by ligra"))
+    );
+    sandbox.refuses("run quik", "did you mean `quick`?");
+}
