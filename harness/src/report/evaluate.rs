@@ -24,15 +24,13 @@ impl Study<'_> {
         }
         match expression {
             Expression::Number(number) => Ok(Reading::Number(Quantity::constant(*number))),
-            Expression::Column(column, None) => self.read(column, cell),
-            Expression::Column(column, Some(filter)) => {
-                match self.matches(cell, filter, false)?[..] {
-                    [other] => self.read(column, other),
-                    _ => Err(Gap::absent(format!(
-                        "several cells have {filter}; name one, or take their `min` or `max`"
-                    ))),
-                }
-            }
+            Expression::Column(column) => self.read(column, cell),
+            Expression::Elsewhere(inner, filter) => match self.matches(cell, filter, false)?[..] {
+                [other] => self.evaluate(inner, other),
+                _ => Err(Gap::absent(format!(
+                    "several cells have {filter}; name one, or take their `min` or `max`"
+                ))),
+            },
             Expression::Binary(operator, operands) => {
                 let [left, right] = [0, 1].map(|side| self.evaluate(&operands[side], cell));
                 Ok(binary(*operator, left?, right?))
@@ -51,9 +49,9 @@ impl Study<'_> {
             number => number.number(),
         };
         let argument = |expression: &Expression| match expression {
-            Expression::Column(column, Some(filter)) => {
+            Expression::Elsewhere(inner, filter) => {
                 let others = self.matches(cell, filter, true)?.into_iter();
-                let parts = others.map(|other| self.read(column, other).and_then(reduced));
+                let parts = others.map(|other| self.evaluate(inner, other).and_then(reduced));
                 match parts.collect::<Vec<_>>() {
                     parts if parts.len() == 1 => Quantity::pool(Function::First, parts),
                     parts => Quantity::pool(function, parts),

@@ -20,7 +20,7 @@ pub enum Tag {
     FewRepetitions,
     /// A time that was taken once for all of a cell's repetitions.
     TimedOnce,
-    /// Pools or chooses among cells, some of which failed.
+    /// Pools or chooses among cells, some of which have no value.
     Partial,
 }
 
@@ -35,7 +35,7 @@ impl Tag {
             Self::Noisy => "noisy",
             Self::FewRepetitions => "too few repetitions",
             Self::TimedOnce => "partly timed once",
-            Self::Partial => "failed cells left out",
+            Self::Partial => "some cells left out",
         }
     }
 }
@@ -130,8 +130,7 @@ impl Quantity {
     /// The least or greatest has the caveats of the part that it is; anything else has them all.
     pub fn call(function: Function, parts: Vec<Self>) -> Self {
         let values: Vec<_> = parts.iter().map(Self::value).collect();
-        let (result, picks) =
-            (function.apply(&values), matches!(function, Function::Min | Function::Max));
+        let (result, picks) = (function.apply(&values), function.picks_one());
         let used = parts.iter().zip(&values).filter(|(_, value)| !picks || **value == result);
         let tags = Tags::union(used.map(|(part, _)| &part.tags));
         Self { term: Term::Call(function, parts.into_iter().map(|part| part.term).collect()), tags }

@@ -5,7 +5,7 @@ use crate::report::unit::Unit;
 
 /// Values that differ by more than this factor get a logarithmic axis.
 const LOG_RANGE: f64 = 50.0;
-const TICKS: f64 = 5.0;
+const TICKS: f64 = 6.0;
 
 pub struct Axis {
     low: f64,
@@ -24,10 +24,20 @@ impl Axis {
     pub fn of_values(values: &[f64], log: Option<bool>, unit: &Unit) -> Self {
         let (least, most) = extent(values.iter().copied()).unwrap_or((0.0, 1.0));
         let positive = extent(values.iter().copied().filter(|value| *value > 0.0));
-        match positive.filter(|_| log.unwrap_or(least > 0.0 && most > least * LOG_RANGE)) {
-            Some((least, most)) => Self::logarithmic(least, most, unit),
-            None => Self::linear(least.min(0.0), most.max(0.0), unit),
+        let mut axis =
+            match positive.filter(|_| log.unwrap_or(least > 0.0 && most > least * LOG_RANGE)) {
+                Some((least, most)) => Self::logarithmic(least, most, unit),
+                None => Self::linear(least.min(0.0), most.max(0.0), unit),
+            };
+        // A last tick far beyond the values would only waste room.
+        if let [_, _, .., (before, _), _] = axis.ticks[..]
+            && most > 0.0
+            && axis.share(most) < axis.share(before).midpoint(1.0)
+        {
+            axis.ticks.pop();
+            axis.high = most;
         }
+        axis
     }
 
     /// An axis with a tick at each value of a sweep. Values that grow by factors are spread evenly.

@@ -84,6 +84,7 @@ impl Bar<'_> {
         match (self.stack().count(), &first.value) {
             (0, Err(gap)) if gap.status.is_failure() => (gap.word(), NOTE.in_colour(ALERT)),
             (0, _) => (chart.show(first), NOTE),
+            _ if first.quartiles.is_some() => (format!("median {}", chart.show(first)), NOTE),
             (present, _) => {
                 let total = self.parts.iter().filter_map(|mark| mark.number()).sum();
                 let signs = signs(&Tags::union(self.parts.iter().map(|mark| &mark.tags)));
@@ -118,7 +119,7 @@ impl<'a> Plot<'a> {
     fn draw(&self, mut scene: Scene, bars: &[Bar], colour: &dyn Fn(&Mark) -> RGBColor) -> Scene {
         for bar in bars {
             if !bar.heading.is_empty() {
-                scene.height += GAP;
+                scene.height += GAP + 4.0;
                 scene.paragraph(bar.heading, Font { size: 14.0, ..HEADING.in_colour(MUTED) });
             }
             let name = LABEL.wrap(bar.name, WIDEST_NAME);

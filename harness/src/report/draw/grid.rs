@@ -14,7 +14,8 @@ use crate::report::unit::Unit;
 const PADDING: f64 = 8.0;
 const WIDEST_TEXT: f64 = 300.0;
 const LIGHT: RGBColor = RGBColor(0xf3, 0xf8, 0xfc);
-const DARK: RGBColor = RGBColor(0x08, 0x3d, 0x77);
+/// Light enough for black text.
+const DARK: RGBColor = RGBColor(0x4f, 0x9b, 0xd9);
 const SMALL: Font = Font { size: 11.0, ..NOTE };
 
 pub fn heat_map(chart: &Chart, panel: &Panel) -> Scene {
@@ -25,7 +26,7 @@ pub fn heat_map(chart: &Chart, panel: &Panel) -> Scene {
     let words = columns.iter().flat_map(|name| name.split(' '));
     let width = (HEADING.widest(panel.marks.iter().map(|mark| chart.show(mark))))
         .max(SMALL.widest(panel.marks.iter().filter_map(|mark| interval(mark))))
-        .max(LABEL.widest(words).min(WIDEST_TEXT / 2.0))
+        .max(LABEL.widest(words).clamp(WIDEST_TEXT / 4.0, WIDEST_TEXT / 2.0))
         + 2.0 * PADDING;
     let left = LABEL.widest(&rows).min(WIDEST_TEXT) + PADDING;
     let mut scene = panel.heading((left + width * columns.len() as f64).max(panel_width(2)));
@@ -73,7 +74,7 @@ fn style(chart: &Chart, mark: &Mark) -> (RGBColor, Font) {
     let share = (scale(value) - scale(least)) / range;
     let is_reference = value == 1.0 && chart.measure(mark).unit == Unit::Ratio;
     let font = if is_reference { HEADING } else { LABEL };
-    (mix(LIGHT, DARK, share), font.in_colour(if share > 0.6 { WHITE } else { INK }))
+    (mix(LIGHT, DARK, share), font)
 }
 
 pub fn table(table: &Table) -> Scene {

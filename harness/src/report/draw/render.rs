@@ -32,7 +32,9 @@ pub fn png(scene: &Scene) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     let mut encoder = png::Encoder::new(&mut bytes, width, height);
     encoder.set_color(png::ColorType::Rgb);
-    encoder.set_compression(png::Compression::Fastest);
+    encoder.set_compression(png::Compression::Balanced);
+    // Flat colours compress well as they are, and filtering would take most of the time.
+    encoder.set_filter(png::Filter::NoFilter);
     let mut writer = encoder.write_header()?;
     writer.write_image_data(&pixels)?;
     writer.finish()?;

@@ -11,8 +11,9 @@ const MAX_OPERANDS: usize = 100;
 #[derive(Clone, Debug, PartialEq)]
 pub enum Expression {
     Number(f64),
-    /// A column of this cell, or of the cells that the filter leads to from it.
-    Column(String, Option<Filter>),
+    Column(String),
+    /// The value in the cells that the filter leads to from this one.
+    Elsewhere(Box<Expression>, Filter),
     Binary(Operator, Box<[Expression; 2]>),
     Call(Function, Vec<Expression>),
     /// The first series' value where the second equals the number.
@@ -73,6 +74,10 @@ impl Function {
         Self::NAMED[self as usize].0
     }
 
+    pub fn picks_one(self) -> bool {
+        matches!(self, Self::Min | Self::Max)
+    }
+
     /// NaN where it has no value.
     pub fn apply(self, values: &[f64]) -> f64 {
         let (count, all) = (values.len() as f64, values.iter().copied());
@@ -94,7 +99,7 @@ impl Function {
 
 impl Expression {
     pub fn column(name: &str) -> Self {
-        Self::Column(name.to_owned(), None)
+        Self::Column(name.to_owned())
     }
 
     pub fn parse(text: &str) -> Result<Self, String> {
@@ -110,7 +115,8 @@ impl Expression {
     pub fn unit(&self) -> Unit {
         match self {
             Self::Number(_) | Self::Call(Function::Count, _) => Unit::Plain,
-            Self::Column(name, _) => Unit::of_column(name),
+            Self::Column(name) => Unit::of_column(name),
+            Self::Elsewhere(inner, _) => inner.unit(),
             Self::Call(_, arguments) => arguments[0].unit(),
             Self::At(arguments) => arguments[0].unit(),
             Self::Binary(operator, operands) => {
@@ -133,7 +139,8 @@ impl Expression {
     fn subject(&self) -> Option<&str> {
         match self {
             Self::Number(_) => None,
-            Self::Column(name, _) => Some(name),
+            Self::Column(name) => Some(name),
+            Self::Elsewhere(inner, _) => inner.subject(),
             Self::Binary(_, operands) => operands.iter().find_map(Self::subject),
             Self::Call(_, arguments) => arguments[0].subject(),
             Self::At(arguments) => arguments[0].subject(),
@@ -166,6 +173,16 @@ impl<'a> Parser<'a> {
     }
 
     fn operand(&mut self) -> Parsed {
+        let value = self.value()?;
+        if !self.eat('[') {
+            return Ok(value);
+        }
+        let inside = self.take(split_unquoted(self.rest, ']')[0].len());
+        self.close(']')?;
+        Ok(Expression::Elsewhere(Box::new(value), Filter::parse(inside)?))
+    }
+
+    fn value(&mut self) -> Parsed {
         self.operands += 1;
         if self.operands > MAX_OPERANDS {
             return Err(format!("more than {MAX_OPERANDS} operands"));
@@ -189,10 +206,6 @@ impl<'a> Parser<'a> {
             Err(self.expected("a column or a number"))
         } else if self.eat('(') {
             self.call(name)
-        } else if self.eat('[') {
-            let inside = self.take(split_unquoted(self.rest, ']')[0].len());
-            self.close(']')?;
-            Ok(Expression::Column(name.to_owned(), Some(Filter::parse(inside)?)))
         } else {
             Ok(Expression::column(name))
         }

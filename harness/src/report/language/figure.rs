@@ -138,7 +138,7 @@ impl Measure {
     fn read_expression(node: &Node) -> Result<Self, Mistake> {
         let source = node.text()?;
         let value = Expression::parse(&source).map_err(|message| node.mistake(message))?;
-        let is_column = matches!(value, Expression::Column(_, None));
+        let is_column = matches!(value, Expression::Column(_));
         let label = if is_column { column_label(&source) } else { source.clone() };
         Ok(Self { unit: value.unit(), value, source, label })
     }
