@@ -9,6 +9,9 @@ use super::unit::{Unit, column_label, counted};
 use crate::results::{Sample, Status};
 use crate::stats;
 
+/// The counters that both CPUs and the cache simulator give.
+pub const SIMULATED_COUNTERS: [&str; 3] = ["instructions", "llc_loads", "llc_misses"];
+
 /// The columns that say what work was done, under which limits. Only cells that agree on all of
 /// them can be ranked.
 pub type Setting = BTreeMap<String, String>;
@@ -116,10 +119,17 @@ impl<'a> Cell<'a> {
         Some(Gap { status: row.status, reason })
     }
 
-    /// A column from the timed rows, or else from the simulated ones, whose times never count.
+    /// A column from the timed rows, or else from the simulated ones, whose times never count. A
+    /// spec that asks for the simulator sizes its graphs for the simulated cache, so there the
+    /// CPU's own counts never stand in for the simulator's.
     pub fn read(&self, column: &str) -> Result<Reading, Gap> {
         let is_time = Unit::of_column(column) == Unit::Seconds;
-        for simulated in [false, true].into_iter().filter(|simulated| !(*simulated && is_time)) {
+        let sources: &[bool] = match self.rows(true).next() {
+            Some(_) if SIMULATED_COUNTERS.contains(&column) => &[true],
+            Some(row) if !is_time && row.status == Status::Ok => &[false, true],
+            _ => &[false],
+        };
+        for &simulated in sources {
             if let Some(failure) = self.failure(simulated) {
                 return Err(failure);
             }
@@ -156,7 +166,7 @@ impl<'a> Cell<'a> {
         let simulated = rows.iter().any(|row| row.is_simulated());
         let projected = column.starts_with("projected_");
         let is_time = Unit::of_column(column) == Unit::Seconds || column.ends_with("cycles");
-        let is_count = ["instructions", "llc_loads", "llc_misses"].contains(&column);
+        let is_count = SIMULATED_COUNTERS.contains(&column);
         let mut tags = Tags::default();
         tags.add_if(simulated || column.starts_with("simulated_"), Tag::Simulated);
         tags.add_if(projected, Tag::Projected);

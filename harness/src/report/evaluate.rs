@@ -1,6 +1,6 @@
 //! The value of an expression for a cell.
 
-use super::cell::{Cell, Reading, Series};
+use super::cell::{Cell, Reading, SIMULATED_COUNTERS, Series};
 use super::language::{Expression, Filter, Function, Operator};
 use super::quantity::{Gap, Quantity, Tags};
 use super::study::Study;
@@ -9,8 +9,6 @@ use crate::results::Status;
 
 /// Columns that only a CPU's own counters give.
 const HARDWARE_ONLY: [&str; 4] = ["cycles", "memory_stall_cycles", "dtlb_misses", "branch_misses"];
-/// Columns that the cache simulator gives too.
-const SIMULATED_TOO: [&str; 3] = ["instructions", "llc_loads", "llc_misses"];
 
 impl Study<'_> {
     pub fn number(&self, expression: &Expression, cell: &Cell) -> Result<Quantity, Gap> {
@@ -94,7 +92,7 @@ impl Study<'_> {
                 let note = cell.text(&format!("{column}_note"));
                 let note = note.map(|note| format!(" ({note})")).unwrap_or_default();
                 format!(": it needs a hardware counter that this run did not have{note}")
-            } else if SIMULATED_TOO.contains(&column) {
+            } else if SIMULATED_COUNTERS.contains(&column) {
                 ": it needs hardware counters, or `counters: simulated` and Valgrind".to_owned()
             } else {
                 let times = ["seconds", "prepare_seconds"];

@@ -90,7 +90,8 @@ fn brackets_change_only_what_they_name() {
 
 #[test]
 fn simulated_rows_give_counts_and_never_times() {
-    let folder = folder([runs("syze", "g", 2.0).with("projected_gain", 9).simulated(50.0)]);
+    let counted = runs("syze", "g", 2.0).with("llc_misses", 7).with("projected_gain", 9);
+    let folder = folder([counted.simulated(50.0)]);
     let basis = |text| evaluate(&folder, text).unwrap().tags.basis();
     assert_values(&folder, &[("seconds", 2.0), ("llc_misses / seconds", 25.0)]);
     let bases = ["seconds", "llc_misses / seconds", "projected_gain"].map(basis);
