@@ -1,10 +1,17 @@
 //! `cachewalk graph`.
 
-use std::path::PathBuf;
+mod info;
+mod stored;
 
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use cachewalk_engines::options::parse_bytes;
+
+use crate::dataset::fetch::Fetcher;
 use crate::dataset::write::{self, Target};
-use crate::dataset::{self, GraphArgs};
-use crate::error::{Error, Exit, Result};
+use crate::dataset::{self, Cache, GraphArgs, Stored, catalogue};
+use crate::error::{Error, Exit, Result, suggestion};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -14,34 +21,127 @@ pub struct Args {
 
 #[derive(clap::Subcommand)]
 enum Command {
-    /// Show a graph's size
+    /// Show a graph's size, degree skew and components, and its vertex data against the caches
     Info {
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
         #[command(flatten)]
-        graph: GraphArgs,
+        input: Input,
     },
-    /// Write a graph in the format that OUT's extension names
+    /// Write a graph in another format
     Convert {
+        /// The format to write, where OUT's extension does not tell
+        #[arg(long, value_name = "FORMAT")]
+        to: Option<String>,
         #[command(flatten)]
-        graph: GraphArgs,
+        input: Input,
+        /// The file to write; a further .gz, .bz2, .xz or .zst compresses it
+        #[arg(help_heading = None::<&str>)]
         out: PathBuf,
     },
+    /// Download and check a graph of the catalogue; without a name, list the catalogue
+    Fetch {
+        name: Option<String>,
+        /// Download from this folder's address, and not from the publisher
+        #[arg(long, value_name = "URL", requires = "name")]
+        mirror: Option<String>,
+    },
+    /// List the stored graphs
+    List {
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Remove stored graphs, with their exported copies and what engines kept; downloads stay
+    Clear {
+        /// The start of each one's key, as `graph list` shows it [default: all of them]
+        keys: Vec<String>,
+    },
+}
+
+#[derive(clap::Args)]
+struct Input {
+    /// Hold at most about this much of the edges while storing the graph, and sort the rest on disk
+    #[arg(long, value_name = "SIZE", value_parser = |text: &str| parse_bytes(text).ok_or("expected a size such as 2GiB"))]
+    memory_limit: Option<u64>,
+    #[command(flatten)]
+    graph: GraphArgs,
+}
+
+impl Input {
+    fn store(&self) -> Result<Stored> {
+        dataset::store(&self.graph.to_ref(), self.memory_limit)
+    }
 }
 
 impl Args {
     pub fn run(self) -> Result<Exit> {
-        match self.command {
-            Command::Info { graph } => {
-                let stored = dataset::store(&graph.to_ref(), None)?;
-                println!("{:?}\n{:?}", stored.load()?.shape(), stored.cleaning());
+        let text = match self.command {
+            Command::Info { json, input } => info::describe(&input.store()?, json)?,
+            Command::Convert { to, input, out } => convert(&input, &out, to.as_deref())?,
+            Command::Fetch { name: Some(name), mirror } => fetch(&name, mirror.as_deref())?,
+            Command::Fetch { name: None, .. } => list_catalogue()?,
+            Command::List { json } => stored::list(&Cache::from_environment()?, json)?,
+            Command::Clear { keys } => stored::clear(&Cache::from_environment()?, &keys)?,
+        };
+        match std::io::stdout().write_all(text.as_bytes()) {
+            Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+                Err(Error::writing(Path::new("standard output"), error))
             }
-            Command::Convert { graph, out } => {
-                let target = Target::of_path(&out).map_err(|cause| Error::reading(&out, cause))?;
-                let stored = dataset::store(&graph.to_ref(), None)?;
-                for loss in write::save(&stored, &stored.ids()?, target, &out)? {
-                    eprintln!("warning: {}: {loss}", out.display());
-                }
-            }
+            _ => Ok(Exit::Fine),
         }
-        Ok(Exit::Fine)
     }
+}
+
+fn convert(input: &Input, out: &Path, format: Option<&str>) -> Result<String> {
+    let target = format.map_or_else(|| Target::of_path(out), Target::named);
+    let target = target.map_err(|cause| Error::reading(out, cause))?;
+    let source = Path::new(&input.graph.to_ref().source).canonicalize();
+    if source.is_ok_and(|source| out.canonicalize().is_ok_and(|out| out == source)) {
+        return Err(Error::reading(out, "this is the file being read; write to another"));
+    }
+    let stored = input.store()?;
+    for loss in write::save(&stored, &stored.ids()?, target, out)? {
+        eprintln!("warning: {}: {loss}", out.display());
+    }
+    Ok(String::new())
+}
+
+fn fetch(name: &str, mirror: Option<&str>) -> Result<String> {
+    let entry = catalogue::find(name).ok_or_else(|| {
+        let hint = suggestion(name, catalogue::ENTRIES.iter().map(|entry| entry.name));
+        Error::input(format!(
+            "`{name}` is not in the catalogue, which `cachewalk graph fetch` lists{hint}"
+        ))
+    })?;
+    let address = mirror.unwrap_or(entry.address);
+    let (path, stored) = Fetcher::new().fetch(entry, address, &Cache::from_environment()?)?;
+    let (vertices, edges) = (stored.shape().vertices, stored.shape().edges());
+    Ok(format!(
+        "{}: {vertices} vertices, {edges} edges, in {}\ncredit: {}\n",
+        entry.name,
+        path.display(),
+        entry.credit
+    ))
+}
+
+fn list_catalogue() -> Result<String> {
+    let cache = Cache::from_environment()?;
+    let rows = catalogue::ENTRIES.iter().map(|entry| {
+        let here = if catalogue::present(entry, &cache).is_some() { "yes" } else { "no" };
+        let (vertices, edges) = (entry.vertices.to_string(), entry.edges.to_string());
+        [entry.name, &vertices, &edges, here, entry.credit].map(str::to_owned)
+    });
+    Ok(table(["name", "vertices", "edges", "here", "credit"], rows))
+}
+
+fn table<const N: usize>(header: [&str; N], rows: impl Iterator<Item = [String; N]>) -> String {
+    let mut table = comfy_table::Table::new();
+    table.load_style(comfy_table::presets::NOTHING).set_header(header).add_rows(rows);
+    table.trim_fmt() + "\n"
+}
+
+fn to_json(value: &impl serde::Serialize) -> Result<String> {
+    serde_json::to_string_pretty(value).map(|json| json + "\n").map_err(Error::failed)
 }

@@ -5,9 +5,11 @@
 
 mod build;
 pub mod catalogue;
+pub mod fetch;
 mod generate;
 mod ids;
 mod parallel;
+pub mod profile;
 mod read;
 mod reference;
 mod stored;
@@ -15,7 +17,7 @@ pub mod write;
 
 pub use ids::Ids;
 pub use reference::{GraphArgs, GraphRef};
-pub use stored::{Cache, Mapped, Stored};
+pub use stored::{Cache, Lock, Stored, partial_folder, publish};
 
 use crate::error::Result;
 

@@ -112,6 +112,11 @@ impl Collector {
         self.edges.len + self.batch.ends.len() as u64 - self.batch.mentions
     }
 
+    /// Refuses a declared size that this machine could not hold.
+    pub fn check_room(&self, name: &str, vertices: u64, arcs: u64) -> Result<()> {
+        self.budget.check_room(name, &self.edges.spill.folder, vertices, arcs)
+    }
+
     /// Takes a batch's edges, and leaves it empty.
     pub fn take(&mut self, batch: &mut Batch) -> Result<()> {
         self.batch.append(batch);

@@ -14,7 +14,7 @@ use super::Budget;
 use crate::error::{Error, Result};
 
 pub struct Spill {
-    folder: PathBuf,
+    pub folder: PathBuf,
     /// The bytes that may still stay in memory.
     room: AtomicU64,
     file: OnceLock<std::io::Result<File>>,

@@ -1,7 +1,7 @@
 //! DIMACS and PACE: a `p` line with the counts, then one edge a line, with ids from 1.
 
 use super::Parsed;
-use super::text::Text;
+use super::text::{Line, Sample, Text};
 use super::token::{
     declared_id, expect_end, expect_number, lowercase, number, quoted, weight, words,
 };
@@ -15,10 +15,31 @@ fn is_comment(first_word: &[u8]) -> bool {
     matches!(first_word[0], b'c' | b'C' | b'#' | b'%')
 }
 
-/// Whether this is a problem line, `p name vertices edges`.
-pub fn is_problem_line(line: &[u8]) -> bool {
-    let words: Vec<_> = words(line).take(6).collect();
-    matches!(words[..], [b"p" | b"P", name, vertices, _] if number(name).is_none() && vertices[0].is_ascii_digit())
+/// Whether this is a problem line, `p name vertices edges`, or what is left of one.
+fn is_problem_line(line: &[u8]) -> bool {
+    match words(line).take(6).collect::<Vec<_>>()[..] {
+        [b"p" | b"P", b"sp" | b"tw" | b"edge", ..] => true,
+        [b"p" | b"P", name, vertices, edges] => {
+            number(name).is_none() && number(vertices).and(number(edges)).is_some()
+        }
+        _ => false,
+    }
+}
+
+/// Whether a problem line comes first, or every line is an arc although that line was lost.
+pub fn is_dimacs(sample: &Sample) -> bool {
+    let is_content = |line: &&Line| words(line.text).next().is_some_and(|word| !is_comment(word));
+    let is_arc = |line: &Line| match words(line.text).take(5).collect::<Vec<_>>()[..] {
+        [b"a", u, v, _] => number(u).and(number(v)).is_some(),
+        _ => false,
+    };
+    let mut content = sample.lines.iter().filter(is_content).peekable();
+    match content.peek() {
+        Some(first) if is_arc(first) => {
+            content.all(|line| is_arc(line) || is_problem_line(line.text))
+        }
+        _ => content.take(3).any(|line| is_problem_line(line.text)),
+    }
 }
 
 /// The words of an edge line after its letter, or `None` for a line that is no edge.
@@ -41,8 +62,8 @@ fn edge_words(line: &[u8]) -> Result<Option<impl Iterator<Item = &[u8]>>, String
 pub fn read(mut text: Text, collector: &mut Collector) -> Result<Parsed> {
     // The first edge says whether edges have a direction and a weight.
     let sample = text.sample();
-    let body = sample.lines.iter().skip_while(|line| !is_problem_line(line.text));
-    let first_edge = body.into_iter().find_map(|line| {
+    let mut body = sample.lines.iter().skip_while(|line| !is_problem_line(line.text));
+    let first_edge = body.find_map(|line| {
         let count = edge_words(line.text).ok()??.count();
         Some((line.text.trim_ascii()[0].eq_ignore_ascii_case(&b'a'), count > 2))
     });

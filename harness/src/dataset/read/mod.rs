@@ -1,37 +1,84 @@
-//! Reading users' files.
+//! Reading users' files: exactly, or not at all.
+//!
+//! A [`Source`] finds the files, unpacks them and tells their format. Each format's reader then
+//! pushes edges, by the file's own ids, into a collector and returns what else it learnt.
 
+mod adjacency;
+mod archive;
+mod decompress;
+mod detect;
 mod dimacs;
+mod files;
+mod gap;
+mod graphalytics;
+mod konect;
+mod labels;
+mod ligra;
+mod matrix_market;
+mod metis;
+mod parquet;
 mod settings;
+mod source;
+mod symmetry;
+mod table;
 mod text;
 mod token;
+mod webgraph;
 
-use std::fs::File;
-use std::path::{Path, PathBuf};
-
+pub use files::with_known_extension;
 pub use settings::{IdKind, Settings};
-use text::{Stream, Text};
+pub use source::Source;
 
-use super::GraphRef;
-use super::build::{Collector, Naming, Vertices};
-use crate::error::{Error, Result};
+use super::build::{Naming, Vertices};
+use crate::error::suggestion;
 
+/// A format that can be read.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Format {
     Edges,
+    Ratings,
+    Parquet,
+    Konect,
+    Graphalytics,
+    Adjacency,
     Dimacs,
+    MatrixMarket,
+    Metis,
+    Ligra,
+    Gap,
+    WebGraph,
 }
+
+/// Each format with what `--format` takes for it; the first is its name.
+const FORMATS: &[(Format, &[&str])] = &[
+    (Format::Edges, &["edges", "edgelist", "edge-list", "snap", "el", "wel", "csv", "tsv", "txt"]),
+    (Format::Ratings, &["ratings", "bipartite"]),
+    (Format::Parquet, &["parquet"]),
+    (Format::Konect, &["konect"]),
+    (Format::Graphalytics, &["graphalytics", "ldbc"]),
+    (Format::Adjacency, &["adjacency", "adjlist", "adjacency-lines"]),
+    (Format::Dimacs, &["dimacs", "pace", "gr"]),
+    (Format::MatrixMarket, &["mtx", "matrix-market", "matrixmarket"]),
+    (Format::Metis, &["metis"]),
+    (Format::Ligra, &["ligra"]),
+    (Format::Gap, &["gap", "sg", "wsg"]),
+    (Format::WebGraph, &["webgraph", "bv", "bvgraph"]),
+];
 
 impl Format {
     pub fn named(name: &str) -> Result<Self, String> {
-        let found = [Self::Edges, Self::Dimacs].into_iter().find(|format| format.name() == name);
-        found.ok_or_else(|| format!("unknown format `{name}`"))
+        let lower = name.trim().to_lowercase();
+        let found = FORMATS.iter().find(|(_, names)| names.contains(&lower.as_str()));
+        found.map(|(format, _)| *format).ok_or_else(|| {
+            let names: Vec<_> = FORMATS.iter().map(|(_, names)| names[0]).collect();
+            let hint = suggestion(name, names.iter().copied());
+            format!("unknown format `{name}`; the formats are {}{hint}", names.join(", "))
+        })
     }
 
     pub fn name(self) -> &'static str {
-        match self {
-            Self::Edges => "edges",
-            Self::Dimacs => "dimacs",
-        }
+        let found = FORMATS.iter().find(|(format, _)| *format == self);
+        found.expect("every format is listed").1[0]
     }
 }
 
@@ -48,67 +95,9 @@ impl Parsed {
     fn new(naming: Naming, directed: bool, weighted: bool) -> Self {
         Self { vertices: Vertices::Shared(naming), directed, weighted, notes: Vec::new() }
     }
-}
 
-pub fn with_known_extension(path: &Path) -> Option<PathBuf> {
-    Some(path.with_added_extension("gr")).filter(|path| path.is_file())
-}
-
-pub struct Source {
-    name: String,
-    files: Vec<PathBuf>,
-}
-
-impl Source {
-    pub fn open(path: &Path, _: &GraphRef, _: &Path) -> Result<Self> {
-        Ok(Self { name: path.display().to_string(), files: vec![path.to_owned()] })
-    }
-
-    pub fn standard_input(_: &GraphRef, _: &Path) -> Result<Self> {
-        Err(Error::input("standard input cannot be read yet"))
-    }
-
-    pub fn name(&self) -> &str {
-        &self.name
-    }
-
-    pub fn file_name(&self) -> &str {
-        &self.name
-    }
-
-    pub fn files(&self) -> &[PathBuf] {
-        &self.files
-    }
-
-    pub fn read(&self, collector: &mut Collector) -> Result<(Format, Parsed)> {
-        let file =
-            File::open(&self.files[0]).map_err(|error| Error::reading(&self.files[0], error))?;
-        let stream: Stream = match self.name.rsplit('.').next() {
-            Some("gz") => Box::new(flate2::read::MultiGzDecoder::new(file)),
-            Some("xz") => Box::new(liblzma::read::XzDecoder::new_multi_decoder(file)),
-            _ => Box::new(file),
-        };
-        let mut text = Text::new(&self.name, stream, None)?;
-        if text.sample().lines.iter().any(|line| dimacs::is_problem_line(line.text)) {
-            return Ok((Format::Dimacs, dimacs::read(text, collector)?));
-        }
-        let is_edge = |line: &[u8]| !matches!(line.trim_ascii().first(), None | Some(b'#' | b'%'));
-        let first = text.sample().lines.into_iter().find(|line| is_edge(line.text));
-        let weighted = first.is_some_and(|line| token::words(line.text).count() > 2);
-        text.parse_lines(collector, |line, batch| {
-            let mut words = token::words(line);
-            if is_edge(line) {
-                let source = token::expect_number(words.next(), "the source")?;
-                let target = token::expect_number(words.next(), "the target")?;
-                batch.push(
-                    source,
-                    target,
-                    weighted.then(|| token::weight(words.next())).transpose()?,
-                );
-                token::expect_end(words.next())?;
-            }
-            Ok(())
-        })?;
-        Ok((Format::Edges, Parsed::new(Naming::Named, true, weighted)))
+    /// An undirected graph whose sources and targets are different vertices, whatever their ids.
+    fn bipartite(sides: [(&'static str, Naming); 2], weighted: bool) -> Self {
+        Self { vertices: Vertices::Bipartite(sides), directed: false, weighted, notes: Vec::new() }
     }
 }

@@ -3,6 +3,7 @@
 use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
+use super::Format;
 use crate::dataset::reference::parse_flag;
 
 /// Each is worked out from the file unless it is given.
@@ -60,6 +61,19 @@ impl Settings {
             _ => return Err(format!("unknown key `{key}`")),
         }
         Ok(())
+    }
+
+    /// A setting that was given, but that a format other than a text table would ignore.
+    pub(super) fn first_unused_by(&self, format: Format) -> Option<&'static str> {
+        let has_labels = matches!(format, Format::Parquet | Format::Adjacency);
+        let unused = [
+            ("columns", self.columns.is_some() && format != Format::Parquet),
+            ("header", self.header == Some(true)),
+            ("delimiter", self.delimiter.is_some() && format != Format::Adjacency),
+            ("decimal", self.decimal == Some(Decimal::Comma)),
+            ("ids", self.ids == Some(IdKind::Text) && !has_labels),
+        ];
+        unused.into_iter().find(|(_, unused)| *unused).map(|(flag, _)| flag)
     }
 }
 

@@ -92,3 +92,9 @@ pub fn quoted(text: &[u8]) -> String {
 pub fn lowercase(text: &[u8]) -> String {
     String::from_utf8_lossy(text).to_lowercase()
 }
+
+/// Whether a line of a structured format is blank, or a comment.
+#[inline]
+pub fn is_skipped(line: &[u8]) -> bool {
+    matches!(line.trim_ascii_start().first(), None | Some(b'%' | b'#'))
+}

@@ -10,14 +10,15 @@ use xxhash_rust::xxh3::xxh3_128;
 
 use super::meta::{self, Contents, Meta};
 use super::{Stored, array};
+use crate::dataset::GraphRef;
 use crate::dataset::build::{Budget, Build, Collector};
+use crate::dataset::catalogue::{self, Entry};
 use crate::dataset::read::Source;
 use crate::dataset::reference::Origin;
-use crate::dataset::{GraphRef, catalogue};
 use crate::error::{Error, Result};
 
 /// Part of every key. Raise it when a reader comes to read some file differently.
-const READER_REVISION: u32 = 1;
+const READER_REVISION: u32 = 2;
 const KEY_DIGITS: usize = 32;
 
 /// Where stored graphs and downloads live.
@@ -54,46 +55,67 @@ impl Cache {
 
     /// See [`store`](crate::dataset::store).
     pub fn store(&self, graph: &GraphRef, memory_limit: Option<u64>) -> Result<Stored> {
-        let (origin, budget) = (graph.origin()?, Budget::new(memory_limit));
-        let folder = self.graphs();
-        fs::create_dir_all(&folder).map_err(|error| {
-            Error::writing(&folder, format!("{error}; set CACHEWALK_CACHE to another folder"))
-        })?;
-        match origin {
+        let budget = Budget::new(memory_limit);
+        match graph.origin()? {
             Origin::Generator(recipe) => {
                 let name = recipe.to_string();
-                self.find_or_build(graph, &name, &name, |folder| {
-                    let build = Build { graph, folder, budget };
-                    Ok(("generator", build.generated(&*recipe.generator())?))
+                self.writable().and_then(|_| {
+                    self.find_or_build(graph, &name, &name, |folder| {
+                        let build = Build { graph, folder, budget };
+                        Ok(("generator", build.generated(&*recipe.generator())?))
+                    })
                 })
             }
             Origin::File(path) if path.join(meta::FILE).exists() => open_in_place(graph, &path),
-            Origin::File(path) => self.parse(graph, &Source::open(&path, graph, &folder)?, budget),
+            Origin::File(path) => {
+                self.parse(graph, &Source::open(&path, graph, &self.writable()?)?, budget)
+            }
             Origin::StandardInput => {
-                self.parse(graph, &Source::standard_input(graph, &folder)?, budget)
+                self.parse(graph, &Source::standard_input(graph, &self.writable()?)?, budget)
             }
             Origin::Catalogue(entry) => {
-                let (path, graph) = (catalogue::locate(entry, self)?, entry.settings(graph));
-                let stored = self.parse(&graph, &Source::open(&path, &graph, &folder)?, budget)?;
-                entry.check(&stored, &path).map(|()| stored)
+                self.store_entry(entry, &catalogue::locate(entry, self)?, graph, memory_limit)
             }
         }
     }
 
+    /// Stores a catalogue graph from the file at `path`, and checks its counts.
+    pub fn store_entry(
+        &self,
+        entry: &Entry,
+        path: &Path,
+        graph: &GraphRef,
+        memory_limit: Option<u64>,
+    ) -> Result<Stored> {
+        let graph = entry.settings(graph);
+        let source = Source::open(path, &graph, &self.writable()?)?;
+        let stored = self.parse(&graph, &source, Budget::new(memory_limit))?;
+        entry.check(&stored, path).map(|()| stored)
+    }
+
+    /// The folder of graphs, created if need be.
+    fn writable(&self) -> Result<PathBuf> {
+        let folder = self.graphs();
+        let advise = |error| {
+            Error::writing(&folder, format!("{error}; set CACHEWALK_CACHE to another folder"))
+        };
+        fs::create_dir_all(&folder).map_err(advise).map(|()| folder)
+    }
+
     fn parse(&self, graph: &GraphRef, source: &Source, budget: Budget) -> Result<Stored> {
         let identity = || -> Result<String> {
-            let describe = |path: &PathBuf| {
+            let describe = |path: &Path| {
                 let summary = File::open(path).and_then(|file| array::summarise(&file));
                 summary.map(|s| (s.bytes, s.checksum)).map_err(|error| Error::reading(path, error))
             };
-            let files = source.files().iter().map(describe).collect::<Result<Vec<_>>>()?;
+            let files = source.paths().map(describe).collect::<Result<Vec<_>>>()?;
             let parts = (READER_REVISION, source.file_name(), files, &graph.format, &graph.reader);
             serde_json::to_string(&parts).map_err(Error::failed)
         };
         let before = identity()?;
         self.find_or_build(graph, source.name(), &before, |folder| {
             let mut collector = Collector::new(folder, budget);
-            let (format, parsed) = source.read(&mut collector)?;
+            let (format, parsed) = source.read(&mut collector, folder)?;
             if identity()? != before {
                 return Err(Error::input(format!(
                     "{}: it changed while being read",
@@ -123,7 +145,11 @@ impl Cache {
         }
         let key = xxh3_128(format!("{identity}{changes}").as_bytes());
         let path = self.graphs().join(format!("{key:0KEY_DIGITS$x}"));
-        let open = || Stored::open(&path).and_then(|stored| stored.verify().map(|()| stored));
+        let open = || {
+            // The same content may have been stored from another path.
+            let stored = Stored::open(&path)?.named(name);
+            stored.verify().map(|()| stored)
+        };
         if let Ok(stored) = open() {
             return Ok(stored);
         }
@@ -143,7 +169,7 @@ impl Cache {
         Meta { source: format!("{name}{changes}"), format: format.to_owned(), contents }
             .write(partial.path())?;
         publish(partial, &path)?;
-        Stored::open(&path)
+        Stored::open(&path).map(|stored| stored.named(name))
     }
 
     /// The folder of every stored graph, sound or not, and of every unfinished one.

@@ -12,10 +12,9 @@ use cachewalk_engines::graph::{Shape, Vertex};
 use cachewalk_engines::random;
 
 use array::Array;
-pub use cache::Cache;
+pub use cache::{Cache, Lock, partial_folder, publish};
 use meta::Meta;
 pub use meta::{Cleaning, Contents};
-pub use rows::Mapped;
 pub use writer::RowWriter;
 
 use super::Ids;
@@ -117,6 +116,11 @@ impl Stored {
             cache::publish(partial, &folder)?;
         }
         Ok(path)
+    }
+
+    fn named(mut self, source: &str) -> Self {
+        source.clone_into(&mut self.meta.source);
+        self
     }
 
     /// Reads every array against its checksum, in little memory.

@@ -1,0 +1,296 @@
+//! Working out a table's layout from its first lines. Every later line is held to it.
+
+use super::columns::{Columns, names_both_ends, normalise};
+use super::decimal::{Notation, is_number, weight_attribute};
+use super::header::{Preamble, Row};
+use super::syntax::{Delimiter, Joiner, Syntax, common_width};
+use crate::dataset::read::files::is_ratings_name;
+use crate::dataset::read::labels::Resolver;
+use crate::dataset::read::text::{Sample, Text};
+use crate::dataset::read::token::{MAX_EXACT, lowercase, number};
+use crate::dataset::read::{Format, Settings};
+use crate::error::{Error, Result};
+
+/// The rows that the layout is worked out from.
+const SAMPLE_ROWS: usize = 2000;
+const DELIMITER_ROWS: usize = 200;
+/// Unix times from 1990 to 2040, in seconds.
+const LIKELY_TIMES: std::ops::Range<u64> = 631_152_000..2_208_988_800;
+
+pub struct Layout {
+    pub syntax: Syntax,
+    /// The line that the data starts on.
+    pub first_line: u64,
+    /// The header's fields, which joined files repeat.
+    pub header: Vec<Vec<u8>>,
+    pub columns: Columns,
+    /// The most fields that a row may have.
+    pub width: usize,
+    pub notation: Notation,
+    /// Whether the weight's column holds a dictionary of attributes.
+    pub has_attributes: bool,
+    /// The column that says, as in Gephi, whether an edge is directed.
+    pub direction_column: Option<usize>,
+    pub directed: bool,
+    /// One for all ids, or one for each side of a bipartite graph.
+    pub resolvers: Vec<Resolver>,
+    pub notes: Vec<String>,
+}
+
+impl Layout {
+    pub fn infer(text: &Text, settings: &Settings, format: Option<Format>) -> Result<Self> {
+        let (sample, mut notes) = (text.sample(), Vec::new());
+        let syntax = infer_syntax(&sample, settings);
+        let rows = split_rows(text, &sample, syntax)?;
+        let preamble =
+            if rows.is_empty() { None } else { Some(Preamble::find(&rows, settings, &mut notes)) };
+        let Some(preamble) = preamble.filter(|preamble| preamble.rows < rows.len()) else {
+            return Err(Error::input(format!(
+                "{}: the graph is empty: there are no edges",
+                text.name
+            )));
+        };
+        let header = preamble.has_header.then(|| &rows[preamble.rows - 1]);
+        let is_data = |row: &&Row| header.is_none_or(|header| header.fields != row.fields);
+        let body: Vec<_> = rows[preamble.rows..].iter().filter(is_data).collect();
+        let first_line = rows[preamble.rows].line;
+        let width = common_width(body.iter().map(|row| row.fields.len())).0.max(2);
+        // A header of numbers holds counts, not names.
+        let names = header
+            .map(Row::words)
+            .filter(|words| !words.iter().all(|word| is_number(word.as_bytes())));
+        let names = names
+            .or_else(|| commented_names(&sample, syntax, first_line, width))
+            .unwrap_or_default();
+        let table = Table { body, names, width };
+        let chosen = table.columns(settings, &mut notes);
+        let mut columns = chosen
+            .map_err(|cause| text.error_at(header.map_or(first_line, |row| row.line), cause))?;
+        let is_movielens = syntax.delimiter == Delimiter::Colons || is_ratings_name(&text.name);
+        if format.is_none() && table.names.is_empty() && columns.weight.is_some() && is_movielens {
+            notes.push(
+                "the rows are read as users' ratings of items; --format edges reads one set of ids"
+                    .to_owned(),
+            );
+            columns.is_bipartite = true;
+        }
+        columns.is_bipartite =
+            format.map_or(columns.is_bipartite, |format| format == Format::Ratings);
+
+        let mut resolver = |ends: &[usize]| {
+            let ids = table.body.iter().map(|row| ends.iter().map(|&place| row.field(place)));
+            Resolver::infer(ids, settings.ids, &mut notes)
+        };
+        let resolvers = match columns.is_bipartite {
+            true => vec![resolver(&[columns.source]), resolver(&[columns.target])],
+            false => vec![resolver(&[columns.source, columns.target])],
+        };
+        let has_labels = resolvers.iter().any(|resolver| matches!(resolver, Resolver::Text(_)));
+        if has_labels {
+            note_commented_rows(&sample, syntax, first_line, width, &mut notes);
+        }
+        let weights = || columns.weight.into_iter().flat_map(|place| table.column(place));
+        let direction_column = table.direction_column();
+        let all_undirected =
+            |place| table.column(place).all(|kind| kind.eq_ignore_ascii_case(b"undirected"));
+        // Free text after the numbers has any number of words.
+        let ends_in_words = syntax.delimiter == Delimiter::Spaces
+            && !has_labels
+            && width > 2
+            && !table.is_numeric(width - 1);
+        Ok(Self {
+            syntax,
+            first_line,
+            header: header.iter().flat_map(|row| &row.fields).map(|field| field.to_vec()).collect(),
+            columns,
+            width: match table.names.len() {
+                _ if settings.columns.is_some() || ends_in_words => usize::MAX,
+                named @ 1.. if syntax.delimiter == Delimiter::Byte(b',') => named,
+                named => named.max(width),
+            },
+            notation: Notation::infer(weights(), settings.decimal),
+            has_attributes: weights().any(|field| weight_attribute(field).is_some()),
+            direction_column,
+            directed: !says_undirected(&sample) && !direction_column.is_some_and(all_undirected),
+            resolvers,
+            notes,
+        })
+    }
+}
+
+/// The first rows of data, with the columns' names if they have any.
+struct Table<'a> {
+    body: Vec<&'a Row<'a>>,
+    names: Vec<String>,
+    width: usize,
+}
+
+impl Table<'_> {
+    fn column(&self, place: usize) -> impl Iterator<Item = &[u8]> {
+        self.body.iter().map(move |row| row.field(place))
+    }
+
+    fn is_numeric(&self, place: usize) -> bool {
+        let filled = self.column(place).filter(|field| !field.is_empty());
+        let (numbers, others): (Vec<_>, Vec<_>) =
+            filled.take(DELIMITER_ROWS).partition(|field| is_number(field));
+        numbers.len() >= others.len().max(1)
+    }
+
+    /// Whether a column counts the rows, from 0 or 1.
+    fn is_counter(&self, place: usize) -> bool {
+        (0..2).any(|first| {
+            self.column(place).zip(first..).all(|(field, row)| number(field) == Some(row))
+        })
+    }
+
+    fn direction_column(&self) -> Option<usize> {
+        let place = self.names.iter().position(|name| normalise(name) == "type")?;
+        self.column(place)
+            .all(|kind| matches!(lowercase(kind).as_str(), "directed" | "undirected"))
+            .then_some(place)
+    }
+
+    fn columns(&self, settings: &Settings, notes: &mut Vec<String>) -> Result<Columns, String> {
+        if self.names.is_empty() {
+            return Ok(
+                Columns::given(&[], settings)?.unwrap_or_else(|| self.columns_by_place(notes))
+            );
+        } else if settings.columns.is_none()
+            && self.names.len() + 1 == self.width
+            && self.is_counter(0)
+        {
+            let cause = "the rows have one field more than the header; pass --columns 2,3 if the first \
+                         numbers the rows, or --columns 1,2 if not";
+            return Err(cause.to_owned());
+        }
+        let is_numeric: Vec<_> =
+            (0..self.width.max(self.names.len())).map(|place| self.is_numeric(place)).collect();
+        Columns::choose(&self.names, &is_numeric, settings, notes)
+    }
+
+    /// The first two columns that hold anything are the ends, and numbers in the next are weights.
+    fn columns_by_place(&self, notes: &mut Vec<String>) -> Columns {
+        let mut filled =
+            (0..self.width).filter(|&place| self.column(place).any(|field| !field.is_empty()));
+        let (source, target) = filled.next().zip(filled.next()).unwrap_or((0, 1));
+        let mut columns = Columns { source, target, weight: None, is_bipartite: false };
+        let Some(third) = filled.next() else { return columns };
+        let all = |test: &dyn Fn(u64) -> bool| {
+            self.column(third).all(|field| number(field).is_some_and(test))
+        };
+        let (ends, name) = (format!("--columns {},{}", source + 1, target + 1), third + 1);
+        if self.column(third).all(|field| field.starts_with(b"{")) {
+            columns.weight = self.column(third).find_map(weight_attribute).map(|_| third);
+        } else if !self.is_numeric(third) || all(&|value| value > MAX_EXACT) && self.body.len() > 3
+        {
+            notes.push(format!(
+                "only columns {} and {} are read; {ends} confirms that",
+                source + 1,
+                target + 1
+            ));
+        } else {
+            columns.weight = Some(third);
+            if all(&|value| LIKELY_TIMES.contains(&value) || LIKELY_TIMES.contains(&(value / 1000)))
+            {
+                notes.push(format!("column {name} is read as the weight, but looks like a time; {ends} leaves it out"));
+            } else if filled.next().is_some() {
+                notes.push(format!("column {name} is read as the weight, and later ones are left out; --columns picks others"));
+            }
+        }
+        columns
+    }
+}
+
+fn infer_syntax(sample: &Sample, settings: &Settings) -> Syntax {
+    let plain = Syntax { delimiter: Delimiter::Spaces, hash_labels: false };
+    let lines = sample.lines.iter().map(|line| line.text).filter(|line| !plain.is_skipped(line));
+    let lines: Vec<_> = lines.take(DELIMITER_ROWS).collect();
+    let delimiter = settings.delimiter.map_or_else(|| Delimiter::infer(&lines), Delimiter::of);
+    let syntax = Syntax { delimiter, hash_labels: true };
+    let has_hash_target = |line: &&[u8]| {
+        syntax.split(line).is_some_and(|row| {
+            row.get(1).is_some_and(|id| id.len() > 1 && id[0] == b'#') && !is_number(&row[0])
+        })
+    };
+    Syntax { delimiter, hash_labels: lines.iter().any(has_hash_target) }
+}
+
+fn split_rows<'a>(text: &Text, sample: &Sample<'a>, syntax: Syntax) -> Result<Vec<Row<'a>>> {
+    let (mut rows, mut joiner) = (Vec::new(), Joiner::default());
+    for line in &sample.lines {
+        let start = line.number - joiner.lines;
+        let fields =
+            joiner.feed(syntax, line.text).map_err(|_| text.error_at(start, Joiner::UNCLOSED))?;
+        rows.extend(
+            fields.filter(|fields| !fields.is_empty()).map(|fields| Row { line: start, fields }),
+        );
+        if rows.len() == SAMPLE_ROWS {
+            return Ok(rows);
+        }
+    }
+    match joiner.lines {
+        open @ 1.. if sample.is_whole => {
+            Err(text.error_at(sample.lines.len() as u64 + 1 - open, Joiner::UNCLOSED))
+        }
+        _ => Ok(rows),
+    }
+}
+
+/// The text of each comment above the data.
+fn comments<'a>(sample: &Sample<'a>) -> impl Iterator<Item = &'a [u8]> {
+    let syntax = Syntax { delimiter: Delimiter::Spaces, hash_labels: false };
+    sample.lines.iter().take_while(move |line| syntax.is_skipped(line.text)).map(|line| {
+        let marks = line.text.iter().take_while(|byte| b"#%/\" \t".contains(byte)).count();
+        &line.text[marks..]
+    })
+}
+
+/// Whether a comment starts as SNAP's do for an undirected graph.
+pub fn says_undirected(sample: &Sample) -> bool {
+    let mut claims = comments(sample)
+        .map(lowercase)
+        .filter(|text| text.trim_start_matches("un").starts_with("directed"));
+    claims.next().is_some_and(|claim| {
+        claim.starts_with("un") && !claim.contains("false") && !claim.ends_with(" no")
+    })
+}
+
+/// Names in a comment, such as SNAP's `# FromNodeId ToNodeId`. A sentence has other words too.
+fn commented_names(
+    sample: &Sample,
+    syntax: Syntax,
+    line: u64,
+    width: usize,
+) -> Option<Vec<String>> {
+    let splits = comments(sample).flat_map(|text| {
+        [syntax.delimiter, Delimiter::Spaces, Delimiter::Byte(b',')]
+            .map(|delimiter| Syntax { delimiter, ..syntax }.split(text))
+    });
+    let names = splits.flatten().map(|fields| Row { line, fields }.words());
+    let is_sentence = |names: &[String]| {
+        names.iter().any(|name| name.ends_with(':') || matches!(name.as_str(), "->" | "-"))
+    };
+    names
+        .filter(|names| names.len() == width && !is_sentence(names) && names_both_ends(&names[..2]))
+        .last()
+}
+
+/// Among labels, `#tag other` could be an edge.
+fn note_commented_rows(
+    sample: &Sample,
+    syntax: Syntax,
+    first_line: u64,
+    width: usize,
+    notes: &mut Vec<String>,
+) {
+    let doubtful = sample.lines.iter().find(|line| {
+        line.number > first_line
+            && matches!(line.text, [b'#' | b'%', next, ..] if next.is_ascii_alphanumeric())
+            && syntax.is_skipped(line.text)
+            && syntax.split(line.text).is_some_and(|fields| fields.len() == width)
+    });
+    notes.extend(doubtful.map(|line| {
+        format!("line {} is skipped as a comment; quote a label that starts like one", line.number)
+    }));
+}

@@ -1,0 +1,204 @@
+//! Edge lists and ratings as people save them: one edge a row, in any delimited text.
+
+mod columns;
+mod decimal;
+mod header;
+mod layout;
+mod syntax;
+
+pub use columns::Columns;
+use decimal::weight_attribute;
+use layout::Layout;
+pub use layout::says_undirected;
+pub use syntax::{Delimiter, Syntax};
+use syntax::{Field, Joiner};
+
+use super::labels::{Resolver, is_padded};
+use super::text::{Sample, Text};
+use super::token::{self, leading_number, lowercase, quoted};
+use super::{Format, Parsed, Settings};
+use crate::dataset::build::{Batch, Collector};
+use crate::error::Result;
+
+/// The prefixes that keep users' and items' ids apart.
+pub const RATING_SIDES: [&str; 2] = ["user:", "item:"];
+
+/// `format` says whether the rows are ratings, if the user said.
+pub fn read(
+    mut text: Text,
+    settings: &Settings,
+    format: Option<Format>,
+    collector: &mut Collector,
+) -> Result<(Format, Parsed)> {
+    let mut layout = Layout::infer(&text, settings, format)?;
+    let mut resolvers = std::mem::take(&mut layout.resolvers);
+    let (sample, first_line) = (text.sample(), layout.first_line);
+    let announced = announced_edges(&sample);
+    let has_quotes =
+        sample.lines.iter().any(|line| line.number >= first_line && line.text.contains(&b'"'));
+    while text.line + 1 < first_line && text.next_line()?.is_some() {}
+
+    // Labels are numbered as they come, and a quoted field can span lines: both need lines in turn.
+    if has_quotes || resolvers.iter().any(|resolver| matches!(resolver, Resolver::Text(_))) {
+        let mut joiner = Joiner::default();
+        text.each_line(collector, |line, batch| match joiner.feed(layout.syntax, line)? {
+            Some(fields) => layout.push_row(&fields, &mut resolvers, batch),
+            None => Ok(()),
+        })?;
+        if joiner.lines > 0 {
+            return Err(text.error_at(text.line + 1 - joiner.lines, Joiner::UNCLOSED));
+        }
+    } else {
+        let plain = Plain::of(&layout);
+        text.parse_lines(collector, |line, batch| {
+            if let Some((source, target, weight)) = plain.and_then(|plain| plain.parse(line)) {
+                layout.push(source, target, weight, batch);
+            } else if !layout.syntax.is_skipped(line) {
+                let fields = layout.syntax.split(line).ok_or(Joiner::UNCLOSED)?;
+                layout.push_row(&fields, &mut resolvers.clone(), batch)?;
+            }
+            Ok(())
+        })?;
+    }
+
+    let (Layout { columns, directed, mut notes, .. }, found) = (layout, collector.edges());
+    if let Some(announced) = announced.filter(|&edges| {
+        edges != found && edges.checked_mul(2) != Some(found) && edges != 2 * found
+    }) {
+        notes.push(format!(
+            "a comment announces {announced} edges, but there are {found}; is the file whole?"
+        ));
+    }
+    let mut next = || resolvers.remove(0).finish(&mut notes);
+    let weighted = columns.weight.is_some();
+    let (format, parsed) = match columns.is_bipartite {
+        true => (
+            Format::Ratings,
+            Parsed::bipartite(RATING_SIDES.map(|prefix| (prefix, next())), weighted),
+        ),
+        false => (Format::Edges, Parsed::new(next(), directed, weighted)),
+    };
+    Ok((format, Parsed { notes, ..parsed }))
+}
+
+/// The count in SNAP's `# Nodes: 7115 Edges: 103689`.
+fn announced_edges(sample: &Sample) -> Option<u64> {
+    sample.lines.iter().take_while(|line| token::is_skipped(line.text)).find_map(|line| {
+        lowercase(line.text).split_once(" edges: ")?.1.split_whitespace().next()?.parse().ok()
+    })
+}
+
+impl Layout {
+    fn push_row(
+        &self,
+        fields: &[Field],
+        resolvers: &mut [Resolver],
+        batch: &mut Batch,
+    ) -> Result<(), String> {
+        let is_header =
+            |(field, name): (&Field, &Vec<u8>)| **field == **name && !decimal::is_number(name);
+        if fields.is_empty()
+            || (fields.len() == self.header.len() && fields.iter().zip(&self.header).all(is_header))
+        {
+            return Ok(());
+        } else if fields.len() == 1 {
+            return Err(format!(
+                "an edge needs two ids, but there is only {}; is the file cut off? If not, pass --delimiter, \
+                 or --format adjacency if lines list a vertex's neighbours",
+                quoted(&fields[0])
+            ));
+        } else if fields.len() > self.width {
+            return Err(format!(
+                "there are {} fields, where the table has {}; pass --columns to say which to read, or \
+                 --format adjacency if lines list a vertex's neighbours",
+                fields.len(),
+                self.width
+            ));
+        }
+        let field = |place: usize| fields.get(place).map_or(&[][..], |field| field);
+        let Columns { source, target, weight, is_bipartite } = self.columns;
+        let ignore =
+            |cause| format!("{cause}; --columns {},{} leaves weights out", source + 1, target + 1);
+        let source = resolvers[0].id(field(source))?;
+        let target = resolvers[usize::from(is_bipartite)].id(field(target))?;
+        let weight = weight.map(|place| match self.has_attributes {
+            true => token::weight(weight_attribute(field(place))),
+            false => self.notation.read(field(place)),
+        });
+        let weight = weight.transpose().map_err(ignore)?;
+        self.push(source, target, weight, batch);
+        match self.direction_column.map(|place| lowercase(field(place))).as_deref() {
+            Some("undirected") if self.directed && source != target => {
+                self.push(target, source, weight, batch)
+            }
+            Some("directed") if self.directed => {}
+            None | Some("undirected") => {}
+            Some(_) => return Err("this edge's type is unlike those above it".to_owned()),
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn push(&self, source: u64, target: u64, weight: Option<f64>, batch: &mut Batch) {
+        match self.columns.is_bipartite {
+            true => batch.push_across(source, target, weight),
+            false => batch.push(source, target, weight),
+        }
+    }
+}
+
+/// A short cut for the rows that make up large files: two numbers, and perhaps a weight and a
+/// time, with one mark between each. Any other line takes the general path.
+#[derive(Clone, Copy)]
+struct Plain {
+    marks: [u8; 2],
+    weighted: bool,
+    has_spare_column: bool,
+}
+
+impl Plain {
+    fn of(layout: &Layout) -> Option<Self> {
+        let marks = match layout.syntax.delimiter {
+            Delimiter::Spaces => [b' ', b'\t'],
+            Delimiter::Byte(mark) => [mark; 2],
+            Delimiter::Colons => return None,
+        };
+        let Columns { source: 0, target: 1, weight: weight @ (None | Some(2)), .. } =
+            layout.columns
+        else {
+            return None;
+        };
+        let has_spare_column = layout.width > 2 + usize::from(weight.is_some());
+        let is_plain = layout.notation.has_points()
+            && !layout.has_attributes
+            && layout.direction_column.is_none();
+        is_plain.then_some(Self { marks, weighted: weight.is_some(), has_spare_column })
+    }
+
+    #[inline(always)]
+    fn parse(self, line: &[u8]) -> Option<(u64, u64, Option<f64>)> {
+        let id = |text| leading_number(text).filter(|_| !is_padded(text));
+        let (source, rest) = id(line)?;
+        let (target, mut rest) = id(self.after_mark(rest)?)?;
+        let mut weight = None;
+        if self.weighted {
+            let text = self.after_mark(rest)?;
+            let field;
+            (field, rest) = text.split_at(
+                text.iter().position(|byte| self.marks.contains(byte)).unwrap_or(text.len()),
+            );
+            weight = Some(token::weight(Some(field)).ok()?);
+        }
+        if self.has_spare_column && !rest.is_empty() {
+            rest = leading_number(self.after_mark(rest)?)?.1;
+        }
+        matches!(rest, b"" | b" ").then_some((source, target, weight))
+    }
+
+    #[inline(always)]
+    fn after_mark(self, text: &[u8]) -> Option<&[u8]> {
+        text.split_first()
+            .filter(|(mark, _)| **mark == self.marks[0] || **mark == self.marks[1])
+            .map(|(_, rest)| rest)
+    }
+}

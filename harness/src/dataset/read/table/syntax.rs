@@ -1,0 +1,247 @@
+//! Splitting a table's lines into fields, and working out what separates them.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+
+use memchr::memmem;
+
+use super::decimal::is_number;
+use crate::dataset::read::labels::numeric_id;
+
+pub type Field<'a> = Cow<'a, [u8]>;
+
+const NO_BREAK_SPACE: &[u8] = "\u{a0}".as_bytes();
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Delimiter {
+    /// Any run of spaces and tabs.
+    Spaces,
+    Byte(u8),
+    /// `::`, as in MovieLens.
+    Colons,
+}
+
+impl Delimiter {
+    /// In the order that settles a tie.
+    const CANDIDATES: [Self; 6] = [
+        Self::Byte(b'\t'),
+        Self::Byte(b';'),
+        Self::Byte(b','),
+        Self::Byte(b'|'),
+        Self::Colons,
+        Self::Spaces,
+    ];
+
+    pub fn of(mark: char) -> Self {
+        if mark == ' ' { Self::Spaces } else { Self::Byte(mark as u8) }
+    }
+
+    /// The length of the delimiter that `text` starts with.
+    fn at(self, text: &[u8]) -> Option<usize> {
+        match (self, text) {
+            (Self::Spaces, [first, ..]) if first.is_ascii_whitespace() => Some(1),
+            (Self::Spaces, [0xc2, 0xa0, b'0'..=b'9', ..]) | (Self::Colons, [b':', b':', ..]) => {
+                Some(2)
+            }
+            (Self::Byte(mark), [first, ..]) if *first == mark => Some(1),
+            _ => None,
+        }
+    }
+
+    /// The one under which most lines start with two numbers, or else have the same width.
+    pub fn infer(lines: &[&[u8]]) -> Self {
+        let split = |delimiter| -> Vec<_> {
+            lines
+                .iter()
+                .filter_map(|line| Syntax { delimiter, hash_labels: false }.split(line))
+                .collect()
+        };
+        let tables = Self::CANDIDATES.map(|delimiter| (delimiter, split(delimiter)));
+        let best = |score: &dyn Fn(&[Vec<Field>]) -> usize| {
+            let scored = tables.iter().rev().map(|(delimiter, rows)| (score(rows), *delimiter));
+            scored.max_by_key(|(score, _)| *score).unwrap_or((0, Self::Spaces))
+        };
+        let (numeric, by_numbers) =
+            best(&|rows| rows.iter().filter(|row| starts_with_numbers(row)).count());
+        let (regular, by_width) =
+            best(&|rows| common_width(rows.iter().map(Vec::len).filter(|&width| width > 1)).1);
+        let (by_tabs, by_spaces) = (&tables[0].1, &tables[5].1);
+        // The commas in `a b 0,5` and `a b {'x': 1, 'y': 2}` separate nothing.
+        let ends_in_value = |row: &Vec<Field>| {
+            row.len() == 3
+                && !row[..2].iter().any(|id| id.contains(&b','))
+                && (is_number(&row[2]) || row[2].starts_with(b"{"))
+        };
+        match if 2 * numeric >= regular.max(1) { by_numbers } else { by_width } {
+            _ if regular == 0 => Self::Spaces,
+            Self::Byte(b'\t') if numeric > 0 && by_tabs == by_spaces => Self::Spaces,
+            Self::Byte(b',')
+                if by_spaces.iter().filter(|row| ends_in_value(row)).count() >= regular =>
+            {
+                Self::Spaces
+            }
+            delimiter => delimiter,
+        }
+    }
+}
+
+pub fn starts_with_numbers(row: &[Field]) -> bool {
+    let filled = row.iter().filter(|field| !field.is_empty());
+    filled.take(2).filter(|field| numeric_id(field).is_some()).count() == 2
+}
+
+/// The commonest width, the greater in a tie, and how often it occurs.
+pub fn common_width(widths: impl Iterator<Item = usize>) -> (usize, usize) {
+    let mut counts = HashMap::new();
+    widths.for_each(|width| *counts.entry(width).or_insert(0) += 1);
+    counts.into_iter().max_by_key(|&(width, count)| (count, width)).unwrap_or((0, 0))
+}
+
+#[derive(Clone, Copy)]
+pub struct Syntax {
+    pub delimiter: Delimiter,
+    /// Whether labels can start with `#`, so that only `# ` starts a comment.
+    pub hash_labels: bool,
+}
+
+impl Syntax {
+    /// Whether a line is blank, a comment, a rule, or a spreadsheet's empty row or `sep=` line.
+    pub fn is_skipped(self, line: &[u8]) -> bool {
+        match trim(line) {
+            [b'#', next, ..] if self.hash_labels => matches!(next, b' ' | b'\t' | b'#'),
+            [b'#' | b'%', ..] | [b'/', b'/', ..] | [b'"', b'#' | b'%', b' ', ..] => true,
+            [b's', b'e', b'p', b'=', _] | [b'"', b's', b'e', b'p', b'=', _, b'"'] => true,
+            line => {
+                let only = |marks: &[u8]| line.iter().all(|byte| marks.contains(byte));
+                only(b",;|\t \"")
+                    || (only(b"-=+|:,; \t")
+                        && line.windows(3).any(|w| matches!(w, b"---" | b"===")))
+            }
+        }
+    }
+
+    /// The fields, trimmed and unquoted, without empty ones or a comment at the end. `None` if a
+    /// quote is still open.
+    pub fn split(self, line: &[u8]) -> Option<Vec<Field<'_>>> {
+        let (mut fields, mut rest) = (Vec::with_capacity(4), line);
+        loop {
+            rest = self.skip_padding(rest);
+            let is_comment = match rest {
+                [b'#' | b'%'] | [b'#' | b'%', b' ', ..] => true,
+                _ => rest.starts_with(b"#") && !self.hash_labels,
+            };
+            if rest.is_empty()
+                || (is_comment && fields.len() > 1 && self.delimiter == Delimiter::Spaces)
+            {
+                break;
+            }
+            let (field, after) = match rest[0] {
+                // NetworkX writes an edge's attributes as a dictionary, to the end of the line.
+                b'{' if fields.len() == 2 && trim(rest).ends_with(b"}") => {
+                    (trim(rest).into(), &[][..])
+                }
+                b'"' => self.quoted(rest)?,
+                b'\'' => self.quoted(rest).unwrap_or_else(|| self.plain(rest)),
+                _ => self.plain(rest),
+            };
+            fields.push(field);
+            rest = &after[self.delimiter.at(after).unwrap_or(after.len())..];
+        }
+        while fields.pop_if(|last| last.is_empty()).is_some() {}
+        Some(fields)
+    }
+
+    fn skip_padding(self, mut text: &[u8]) -> &[u8] {
+        loop {
+            text = match text {
+                [b'\t', ..] if self.delimiter == Delimiter::Byte(b'\t') => return text,
+                [b' ' | b'\t' | 0x0c, rest @ ..] | [0xc2, 0xa0, rest @ ..] => rest,
+                _ => return text,
+            };
+        }
+    }
+
+    fn plain(self, text: &[u8]) -> (Field<'_>, &[u8]) {
+        let end = (0..text.len()).find(|&i| self.delimiter.at(&text[i..]).is_some());
+        let (field, after) = text.split_at(end.unwrap_or(text.len()));
+        let comment =
+            if self.delimiter == Delimiter::Spaces { None } else { memmem::find(field, b" #") };
+        match comment.map(|start| trim(&field[..start])) {
+            Some(value) if is_number(value) => (value.into(), &[]),
+            _ => (trim(field).into(), after),
+        }
+    }
+
+    /// A doubled quote stands for one. A field with more after its closing quote is plain text.
+    fn quoted(self, text: &[u8]) -> Option<(Field<'_>, &[u8])> {
+        let (quote, mut value, mut rest) = (text[0], Vec::new(), &text[1..]);
+        loop {
+            let end = memchr::memchr(quote, rest)?;
+            value.extend_from_slice(&rest[..end]);
+            rest = &rest[end + 1..];
+            if rest.first() != Some(&quote) {
+                break;
+            }
+            value.push(quote);
+            rest = &rest[1..];
+        }
+        let after =
+            if self.delimiter == Delimiter::Spaces { rest } else { self.skip_padding(rest) };
+        Some(match after.is_empty() || self.delimiter.at(after).is_some() {
+            true => (trim(&value).to_vec().into(), after),
+            false => self.plain(text),
+        })
+    }
+}
+
+fn trim(mut text: &[u8]) -> &[u8] {
+    loop {
+        text = text.trim_ascii();
+        match text.strip_prefix(NO_BREAK_SPACE).or_else(|| text.strip_suffix(NO_BREAK_SPACE)) {
+            Some(inner) => text = inner,
+            None => return text,
+        }
+    }
+}
+
+/// Joins the lines of a row that has line breaks inside quotes.
+#[derive(Default)]
+pub struct Joiner {
+    held: Vec<u8>,
+    pub lines: u64,
+}
+
+impl Joiner {
+    /// Beyond this, the quote was more likely never closed.
+    const MAX_LINES: u64 = 100;
+    pub const UNCLOSED: &str = "a quote is not closed";
+
+    /// The fields of the row that this line ends, or `None` if it ends none.
+    pub fn feed<'a>(
+        &mut self,
+        syntax: Syntax,
+        line: &'a [u8],
+    ) -> Result<Option<Vec<Field<'a>>>, String> {
+        if self.lines == 0 {
+            if syntax.is_skipped(line) {
+                return Ok(None);
+            } else if let Some(fields) = syntax.split(line) {
+                return Ok(Some(fields));
+            }
+            self.held.clear();
+        }
+        self.held.extend(line.iter().chain(b"\n"));
+        self.lines += 1;
+        match syntax.split(&self.held) {
+            Some(fields) => {
+                self.lines = 0;
+                Ok(Some(fields.into_iter().map(|field| field.into_owned().into()).collect()))
+            }
+            None if syntax.delimiter == Delimiter::Spaces => Err(Self::UNCLOSED.to_owned()),
+            None if self.lines > Self::MAX_LINES => {
+                Err(format!("{} since {} lines above", Self::UNCLOSED, Self::MAX_LINES))
+            }
+            None => Ok(None),
+        }
+    }
+}
