@@ -1,3 +1,235 @@
-//! The `syze` engine.
+//! Partition-centric processing with unequal segments, from Chen and Chung, "An Unequal Caching
+//! Strategy for Shared-Memory Graph Analytics".
+//!
+//! The vertices are cut into cache-sized segments, and the hot ones are subdivided ([`unequal`],
+//! [`anchor`]). Each round has two parallel regions with one task a subgraph. In the first, a
+//! subgraph scatters messages into its [`bins`] and resets its vertices. In the second, it gathers
+//! the bins that reach it and applies the result. A task touches only its own subgraph's vertices,
+//! so random accesses stay in cache and none is atomic.
 
-pub(crate) fn register<D: crate::workload::Definitions>(_: &mut crate::Registry) {}
+mod anchor;
+mod bins;
+mod compression;
+mod dense;
+mod frontier;
+mod mail;
+mod pagerank;
+mod propagate;
+mod replay;
+mod sparse;
+mod stream;
+mod timeline;
+mod unequal;
+
+use std::hint::black_box;
+use std::marker::PhantomData;
+
+use crate::graph::{Graph, Vertex, WeightKind};
+use crate::options::{Domain, OptionSpec, Options};
+use crate::workload::{Definitions, Facts, Job, Kind, Output, Precision, Propagation, Visitor};
+use crate::{Description, Engine, Input, Outcome, Prepared, Registry, Resources, Result, Work};
+
+use bins::Bins;
+use mail::{Mail, Path};
+use propagate::Run;
+use timeline::Timeline;
+use unequal::Caching;
+
+const OPTIONS: [OptionSpec; 3] = [
+    OptionSpec::new("segment_size", Domain::Bytes, "256KiB", "the values of one initial segment"),
+    OptionSpec::new("subdivide", Domain::Flag, "true", "cut hot segments into smaller subgraphs"),
+    OptionSpec::new("scatter", Domain::Word, "auto", "how a subgraph sends its frontier")
+        .words(&["auto", "dense", "sparse"]),
+];
+
+pub(crate) fn register<D: Definitions>(registry: &mut Registry) {
+    registry.register(Syze::<D>(PhantomData));
+}
+
+struct Syze<D>(PhantomData<D>);
+
+impl<D: Definitions> Engine for Syze<D> {
+    fn describe(&self) -> Description {
+        let summary = "partition-centric scatter and gather, with hot segments subdivided";
+        let workloads = [D::propagations(), vec![Kind::PageRank]].concat();
+        OPTIONS.into_iter().fold(Description::new("syze", summary, &workloads), Description::option)
+    }
+
+    fn prepare(
+        &self,
+        input: Input,
+        jobs: &[Job],
+        options: &Options,
+        resources: &Resources,
+    ) -> Result<Box<dyn Prepared>> {
+        let graph = input.into_graph()?;
+        let facts = Facts::gather(&graph, jobs)?;
+        let (symmetric, forward): (Vec<_>, Vec<_>) =
+            jobs.iter().partition(|job| needs_symmetric(job, &facts));
+        let build = |graph, jobs: &[&Job]| {
+            let needs = jobs.iter().map(|job| Needs::of::<D>(job, &facts)).reduce(Needs::and);
+            needs.map(|needs| Layout::build(graph, needs, options, resources))
+        };
+        let symmetric = (!symmetric.is_empty()).then(|| build(graph.undirected(), &symmetric));
+        let (symmetric, forward) = (symmetric.flatten(), build(graph, &forward));
+        Ok(Box::new(Segments::<D> { forward, symmetric, facts, definitions: PhantomData }))
+    }
+
+    fn conformance_settings(&self) -> Vec<String> {
+        let settings = [
+            "subdivide=false",
+            "segment_size=256 scatter=dense",
+            "segment_size=1KiB scatter=sparse",
+            "segment_size=512 reorder=degree",
+        ];
+        settings.map(String::from).into()
+    }
+}
+
+fn needs_symmetric(job: &Job, facts: &Facts) -> bool {
+    facts.shape.directed && job.kind.ignores_direction()
+}
+
+/// What jobs ask of a layout.
+#[derive(Clone, Copy)]
+struct Needs {
+    value_bytes: usize,
+    weights: bool,
+    frontier: bool,
+}
+
+impl Needs {
+    fn of<D: Definitions>(job: &Job, facts: &Facts) -> Self {
+        struct Ask;
+        impl<'f> Visitor<'f> for Ask {
+            type Made = Needs;
+            fn visit<P: Propagation + 'f>(self, _: P) -> Needs {
+                let weights = size_of::<P::Weight>() > 0;
+                Needs { value_bytes: size_of::<P::Value>(), weights, frontier: true }
+            }
+        }
+        let value_bytes = if job.precision == Precision::F32 { 4 } else { 8 };
+        D::visit(job, facts, Ask).unwrap_or(Self { value_bytes, weights: false, frontier: false })
+    }
+
+    fn and(self, other: Self) -> Self {
+        Self {
+            value_bytes: self.value_bytes.max(other.value_bytes),
+            weights: self.weights || other.weights,
+            frontier: self.frontier || other.frontier,
+        }
+    }
+}
+
+/// One form of the graph, cut and binned.
+struct Layout {
+    bins: Bins,
+    mail: Mail,
+    /// The rows, kept only for jobs with a frontier.
+    graph: Option<Graph>,
+    report: Work,
+}
+
+impl Layout {
+    fn build(graph: Graph, needs: Needs, options: &Options, resources: &Resources) -> Self {
+        let segment_size = options.bytes("segment_size").expect("the option takes no words");
+        let caching = Caching {
+            capacity: segment_size / needs.value_bytes as u64,
+            threads: resources.threads(),
+            subdivide: options.flag("subdivide"),
+        };
+        let mut report = Work::default();
+        let subgraphs = caching.cut(graph.csr(), &mut report);
+        let weights = if needs.weights { graph.shape().weights } else { WeightKind::None };
+        let bins = Bins::build(graph.csr(), subgraphs, weights);
+        // The rows go before the mail comes, which lowers the peak.
+        let graph = needs.frontier.then_some(graph);
+        let path = match options.text("scatter") {
+            "auto" if needs.frontier => Path::Auto,
+            "sparse" if needs.frontier => Path::Sparse,
+            _ => Path::Dense,
+        };
+        let mail = Mail::new(&bins, path, needs.value_bytes, resources.caches.llc);
+        report.count("subgraphs", bins.subgraphs.count() as u64);
+        report.count("inter_edges", bins.inter_edges as u64);
+        report.count("message_bytes", mail.bytes() as u64);
+        bins.outflows.iter().for_each(|outflow| report.push("subgraph_arcs", outflow.arcs as f64));
+        Self { bins, mail, graph, report }
+    }
+}
+
+struct Segments<D> {
+    /// For jobs that follow the arcs as they are.
+    forward: Option<Layout>,
+    /// For jobs that ignore the direction of a directed graph.
+    symmetric: Option<Layout>,
+    facts: Facts,
+    definitions: PhantomData<D>,
+}
+
+impl<D> Segments<D> {
+    /// The layout that is reported, where a mix has two.
+    fn main_layout(&self) -> Option<&Layout> {
+        self.forward.as_ref().or(self.symmetric.as_ref())
+    }
+}
+
+impl<D: Definitions> Prepared for Segments<D> {
+    fn run(&mut self, jobs: &[Job], detail: bool) -> Result<Outcome> {
+        let (mut timeline, mut work) = (Timeline::start(detail), Work::default());
+        let solve = |job| {
+            let is_symmetric = needs_symmetric(job, &self.facts);
+            let layout = if is_symmetric { &mut self.symmetric } else { &mut self.forward };
+            let layout = layout.as_mut().expect("jobs are of the kinds that were prepared for");
+            Solver { job, layout, timeline: &mut timeline, work: &mut work }.solve::<D>(&self.facts)
+        };
+        let outputs = jobs.iter().map(solve).collect::<Result<_>>()?;
+        timeline.report(&mut work);
+        if let Some(layout) = self.main_layout().filter(|_| detail) {
+            // Table 6: the time to find every vertex's subgraph.
+            let vertices = 0..black_box(self.facts.shape.vertices) as Vertex;
+            let locate = |v| layout.bins.subgraphs.locate(v);
+            work.time("locate_seconds", || black_box(vertices.map(locate).sum::<usize>()));
+        }
+        Ok(Outcome::new(outputs, work))
+    }
+
+    fn layout(&self) -> Work {
+        self.main_layout().map(|layout| layout.report.clone()).unwrap_or_default()
+    }
+}
+
+/// One job, on the whole pool.
+struct Solver<'a> {
+    job: &'a Job,
+    layout: &'a mut Layout,
+    timeline: &'a mut Timeline,
+    work: &'a mut Work,
+}
+
+impl Solver<'_> {
+    fn solve<D: Definitions>(self, facts: &Facts) -> Result<Output> {
+        if self.job.kind != Kind::PageRank {
+            return D::visit(self.job, facts, self).expect("every other kind is a propagation");
+        }
+        let Self { job, layout: Layout { bins, mail, .. }, timeline, work } = self;
+        Ok(match job.precision {
+            Precision::F32 => pagerank::solve::<f32>(job, facts, bins, mail, timeline, work),
+            Precision::F64 => pagerank::solve::<f64>(job, facts, bins, mail, timeline, work),
+        })
+    }
+}
+
+impl<'f> Visitor<'f> for Solver<'_> {
+    type Made = Result<Output>;
+
+    fn visit<P: Propagation + 'f>(self, rule: P) -> Self::Made {
+        let Layout { bins, mail, graph, .. } = self.layout;
+        let csr = graph.as_ref().expect("the rows are kept for a propagation").csr();
+        Run { rule: &rule, source: self.job.source(), bins, csr }.solve(
+            mail,
+            self.timeline,
+            self.work,
+        )
+    }
+}

@@ -1,0 +1,72 @@
+//! The dense path: every vertex of a subgraph sends, so only values travel, and the prebuilt lists
+//! say where they go.
+
+use super::bins::{Bin, Bins};
+use super::compression::{AnyLists, Id, expand};
+use super::mail::Mail;
+use super::stream::{self, BLOCK};
+use crate::graph::Weight;
+use crate::vector::prefetch;
+use crate::workload::Value;
+
+/// Cache lines of the next bin to ask for, which cover the hardware prefetcher's start.
+const HEAD_START: usize = 4;
+
+/// Writes a subgraph's messages from what each of its vertices sends. `outgoing` covers its span.
+pub(super) fn scatter<V: Value>(
+    bins: &Bins,
+    subgraph: usize,
+    outgoing: &[V],
+    outbox: &mut [V],
+    bypass_cache: bool,
+) {
+    fn copy<I: Id, V: Value>(senders: &[I], outgoing: &[V], outbox: &mut [V], bypass: bool) {
+        let mask = outgoing.len() - 1;
+        let outgoing = &outgoing[..=mask];
+        let (slots, senders) = (outbox.as_chunks_mut().0, senders.as_chunks::<BLOCK>().0);
+        stream::fill(slots, senders, bypass, |ids| {
+            std::array::from_fn(|lane| outgoing[ids[lane].bits() & mask])
+        });
+    }
+    let messages = bins.outflows[subgraph].messages.clone();
+    match &bins.lists {
+        AnyLists::Narrow(lists) => copy(&lists.senders[messages], outgoing, outbox, bypass_cache),
+        AnyLists::Wide(lists) => copy(&lists.senders[messages], outgoing, outbox, bypass_cache),
+    }
+}
+
+/// Calls `receive(value, message, weight)` for each arc of bin `index`. `values` covers the span
+/// of its destination.
+#[inline(never)]
+pub(super) fn gather<V: Value, W: Weight>(
+    bins: &Bins,
+    mail: &Mail,
+    index: usize,
+    values: &mut [V],
+    receive: impl Fn(&mut V, V, W),
+) {
+    let first_message = |bin: &Bin| mail.start(bin.source as usize) + bin.first_message;
+    let (bin, messages) = (&bins.bins[index], mail.values::<V>());
+    let next = bins.bins.get(index + 1).unwrap_or(bin);
+    let weights = W::view(bins.weights.as_slice());
+    prefetch_head(messages, first_message(next));
+    prefetch_head(weights, next.arcs.start);
+    let (messages, weights) = (&messages[first_message(bin) - 1..], &weights[bin.arcs.clone()]);
+    match &bins.lists {
+        AnyLists::Narrow(lists) => {
+            prefetch_head(&lists.receivers, next.arcs.start);
+            expand(&lists.receivers[bin.arcs.clone()], weights, messages, values, receive);
+        }
+        AnyLists::Wide(lists) => {
+            prefetch_head(&lists.receivers, next.arcs.start);
+            expand(&lists.receivers[bin.arcs.clone()], weights, messages, values, receive);
+        }
+    }
+}
+
+#[inline(always)]
+fn prefetch_head<T>(slice: &[T], start: usize) {
+    if let Some(per_line) = 64usize.checked_div(size_of::<T>()) {
+        (0..HEAD_START).for_each(|line| prefetch(slice, start + line * per_line));
+    }
+}

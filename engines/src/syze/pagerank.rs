@@ -1,0 +1,56 @@
+//! Algorithm 1 for synchronous PageRank, which needs no frontier. Apply is folded into the next
+//! scatter and reset into the next gather, so a step passes over the vertices only twice.
+
+use super::bins::Bins;
+use super::dense;
+use super::mail::Mail;
+use super::timeline::Timeline;
+use crate::Work;
+use crate::graph::Buffer;
+use crate::team::{Team, pieces};
+use crate::workload::pagerank::{Rank, Step};
+use crate::workload::{Facts, Job, Output};
+
+pub(super) fn solve<R: Rank>(
+    job: &Job,
+    facts: &Facts,
+    bins: &Bins,
+    mail: &mut Mail,
+    timeline: &mut Timeline,
+    work: &mut Work,
+) -> Output {
+    let (team, subgraphs, vertices) = (Team::all(), &bins.subgraphs, facts.shape.vertices);
+    let mut sums = Buffer::<R>::zeroed(subgraphs.padded_vertices());
+    let mut sunk = vec![0.0; subgraphs.count()];
+    let mut step = Step::<R>::start(vertices);
+    let bypass_cache = mail.overflows_cache;
+    for _ in 0..job.iterations {
+        let senders = mail.outboxes().zip(&mut sunk).enumerate();
+        timeline.region(team, senders, |shares: &mut Vec<R>, subgraph, (outbox, sunk)| {
+            let span = &subgraphs.spans()[subgraph];
+            let ids = span.start..span.end.min(vertices);
+            shares.resize(span.len(), R::ZERO);
+            let degrees = &facts.out_degrees[ids.clone()];
+            *sunk = step.share(&sums[ids], degrees, &mut shares[..degrees.len()]);
+            dense::scatter(bins, subgraph, shares, outbox, bypass_cache);
+        });
+        let receivers = pieces(&mut sums, subgraphs.sizes()).enumerate();
+        timeline.region(team, receivers, |(), subgraph, sums| {
+            sums.fill(R::ZERO);
+            for bin in bins.inflow(subgraph) {
+                dense::gather(bins, mail, bin, sums, |sum, share, ()| *sum += share);
+            }
+        });
+        step = Step::after(job, vertices, sunk.iter().sum());
+    }
+    timeline.region(team, pieces(&mut sums, subgraphs.sizes()).enumerate(), |(), _, sums| {
+        sums.iter_mut().for_each(|sum| *sum = step.rank(*sum));
+    });
+    sums.truncate(vertices);
+
+    let iterations = u64::from(job.iterations);
+    work.count("rounds", iterations);
+    work.count("updates", iterations * vertices as u64);
+    work.count("edges_visited", iterations * facts.shape.arcs);
+    Output::PerVertex(R::wrap(sums))
+}

@@ -1,0 +1,74 @@
+//! The sparse path: only active vertices send, and each message carries its destination's id.
+
+use std::ops::Range;
+
+use super::bins::Bins;
+use crate::graph::{Arcs, Csr, Vertex};
+use crate::vector::prefetch;
+use crate::workload::{Propagation, Value};
+
+/// Active vertices between the one being read and the one whose row is asked for.
+const LOOKAHEAD: usize = 8;
+
+/// A destination's id, in the low bytes of a value, and what reaches it.
+pub(super) type Letter<V> = [V; 2];
+
+#[inline(always)]
+fn letter<V: Value>(v: Vertex, message: V) -> Letter<V> {
+    let mut address = V::ZERO;
+    bytemuck::bytes_of_mut(&mut address)[..size_of::<Vertex>()].copy_from_slice(&v.to_ne_bytes());
+    [address, message]
+}
+
+#[inline(always)]
+pub(super) fn open<V: Value>([address, message]: Letter<V>) -> (Vertex, V) {
+    (bytemuck::pod_read_unaligned(&bytemuck::bytes_of(&address)[..size_of::<Vertex>()]), message)
+}
+
+/// Sorts the letters of a subgraph's active vertices by destination subgraph.
+pub(super) struct Sorter<'a> {
+    pub bins: &'a Bins,
+    pub csr: &'a Csr,
+    pub subgraph: usize,
+    /// One for each subgraph; zero between scatters.
+    pub cursors: &'a mut [usize],
+}
+
+impl Sorter<'_> {
+    /// Writes a letter for each arc of `active`, whose vertices send `outgoing(v)`, and calls
+    /// `post(destination, bin, letters)` for each bin that got any.
+    #[inline(always)]
+    pub fn scatter<P: Propagation>(
+        self,
+        active: &[Vertex],
+        outbox: &mut [Letter<P::Value>],
+        outgoing: impl Fn(Vertex) -> P::Value,
+        mut post: impl FnMut(usize, usize, Range<usize>),
+    ) {
+        let Self { bins, csr, subgraph, cursors } = self;
+        let (subgraphs, arcs): (_, Arcs<P::Weight>) = (&bins.subgraphs, csr.arcs());
+        let ahead = |place: usize| active.get(place + LOOKAHEAD).map(|&u| arcs.range(u).start);
+        for (place, &u) in active.iter().enumerate() {
+            ahead(place).inspect(|&row| prefetch(csr.targets(), row));
+            arcs.neighbors(u).iter().for_each(|&v| cursors[subgraphs.locate(v)] += 1);
+        }
+        let mut start = 0;
+        for &(destination, bin) in &bins.outflows[subgraph].bins {
+            let count = std::mem::replace(&mut cursors[destination as usize], start);
+            if count > 0 {
+                post(destination as usize, bin, start..start + count);
+                start += count;
+            }
+        }
+        for (place, &u) in active.iter().enumerate() {
+            ahead(place).inspect(|&row| prefetch(csr.targets(), row));
+            let message = outgoing(u);
+            for (v, weight) in arcs.of(u) {
+                let cursor = &mut cursors[subgraphs.locate(v)];
+                outbox[*cursor] = letter(v, P::along(message, weight));
+                *cursor += 1;
+            }
+        }
+        bins.outflows[subgraph].bins.iter().for_each(|&(to, _)| cursors[to as usize] = 0);
+    }
+}
