@@ -1,3 +1,257 @@
-//! The `depgraph` engine.
+//! DepGraph-S: the software form of Zhang, Liao, Jin, He, He, Liu and Gu, "DepGraph: A
+//! Dependency-Driven Accelerator for Efficient Iterative Graph Processing".
+//!
+//! Preparing finds the [`hubs`] and the [`core_paths`] between them. In each of the [`rounds`],
+//! threads take [`partitions`] and update their active vertices asynchronously, depth first along
+//! each dependency [`chain`]. When the head of a core path changes, the [`hub_index`] gives its
+//! influence on the tail at once.
 
-pub(crate) fn register<D: crate::workload::Definitions>(_: &mut crate::Registry) {}
+mod chain;
+mod core_paths;
+mod hub_index;
+mod hubs;
+mod kcore;
+mod links;
+mod partitions;
+mod phases;
+mod priority;
+mod propagate;
+mod rounds;
+
+use std::marker::PhantomData;
+
+use crate::graph::{Buffer, Graph, Vertex};
+use crate::options::{Domain, OptionSpec, Options};
+use crate::shared::share;
+use crate::workload::{Definitions, Facts, Job, Kind, Output, Propagation, Visitor};
+use crate::{Description, Engine, Input, Outcome, Prepared, Registry, Resources, Result, Work};
+
+use chain::Rules;
+use core_paths::CoreSubgraph;
+use links::Links;
+use phases::Marker;
+use priority::Priority;
+use rounds::Schedule;
+
+const SHARE: Domain = Domain::Real(0.0, 1.0);
+const COUNT: Domain = Domain::Integer(1, u32::MAX as u64);
+const OPTIONS: [OptionSpec; 7] = [
+    OptionSpec::new("stack_depth", COUNT, "10", "the most vertices on one chain"),
+    OptionSpec::new("hub_index", Domain::Flag, "true", "take shortcuts along core paths"),
+    OptionSpec::new("lambda", SHARE, "0.005", "the share of vertices that are hubs"),
+    OptionSpec::new(
+        "beta",
+        SHARE,
+        "0.001",
+        "the share of vertices sampled for the hubs' threshold",
+    ),
+    OptionSpec::new("partitions", COUNT, "auto", "ranges of vertices that chains stay within")
+        .words(&["auto"]),
+    OptionSpec::new("priority", Domain::Flag, "true", "favour the best values and largest changes"),
+    OptionSpec::new("sequential", Domain::Flag, "false", "the run that defines useful updates"),
+];
+
+/// With `partitions: auto`, enough for stealing to balance a round.
+const PARTITIONS_PER_THREAD: usize = 8;
+/// With `partitions: auto`, what a vertex takes of the second-level cache: two values.
+const VERTEX_BYTES: usize = 16;
+
+pub(crate) fn register<D: Definitions>(registry: &mut Registry) {
+    registry.register(DepGraph::<D>(PhantomData));
+}
+
+struct DepGraph<D>(PhantomData<D>);
+
+impl<D: Definitions> Engine for DepGraph<D> {
+    fn describe(&self) -> Description {
+        let summary = "asynchronous updates along dependency chains, with shortcuts between hubs";
+        let workloads = [D::propagations(), vec![Kind::KCore]].concat();
+        let description = Description::new("depgraph", summary, &workloads);
+        OPTIONS.into_iter().fold(description, Description::option)
+    }
+
+    fn prepare(
+        &self,
+        input: Input,
+        jobs: &[Job],
+        options: &Options,
+        resources: &Resources,
+    ) -> Result<Box<dyn Prepared>> {
+        let graph = input.into_graph()?;
+        let facts = Facts::gather(&graph, jobs)?;
+        let settings = Settings::new(options, graph.vertices(), resources);
+        let (symmetric, forward): (Vec<_>, Vec<_>) =
+            jobs.iter().partition(|job| needs_symmetric(job, &facts));
+        let build = |graph, jobs: &[&Job]| {
+            let has_shortcuts = jobs.iter().any(|job| job.kind != Kind::KCore);
+            Layout::build(graph, settings.hubs.filter(|_| has_shortcuts))
+        };
+        let symmetric = (!symmetric.is_empty()).then(|| build(graph.undirected(), &symmetric));
+        let forward = (!forward.is_empty()).then(|| build(graph, &forward));
+        Ok(Box::new(Chains::<D> { forward, symmetric, facts, settings, definitions: PhantomData }))
+    }
+
+    fn conformance_settings(&self) -> Vec<String> {
+        let settings = [
+            "hub_index=false stack_depth=1",
+            "hub_index=false stack_depth=64 priority=false",
+            "lambda=0 partitions=1",
+            "lambda=0.05 stack_depth=64 reorder=random",
+            "lambda=0.3 stack_depth=1 priority=false partitions=100",
+            "lambda=1",
+            "sequential=true",
+        ];
+        settings.map(String::from).into()
+    }
+}
+
+fn needs_symmetric(job: &Job, facts: &Facts) -> bool {
+    facts.shape.directed && job.kind.ignores_direction()
+}
+
+struct Settings {
+    threads: usize,
+    partitions: usize,
+    stack_depth: usize,
+    /// Lambda and beta, with the hub index.
+    hubs: Option<(f64, f64)>,
+    priority: bool,
+}
+
+impl Settings {
+    fn new(options: &Options, vertices: usize, resources: &Resources) -> Self {
+        // Section II: one thread takes all the vertices depth first, once a round.
+        if options.flag("sequential") {
+            let stack_depth = usize::MAX;
+            return Self { threads: 1, partitions: 1, stack_depth, hubs: None, priority: false };
+        }
+        let threads = resources.threads();
+        let in_cache = (vertices * VERTEX_BYTES).div_ceil(resources.caches.l2.max(1));
+        let count = |name| options.integer(name).map(|count| count as usize);
+        Self {
+            threads,
+            partitions: count("partitions")
+                .unwrap_or(in_cache.max(PARTITIONS_PER_THREAD * threads)),
+            stack_depth: count("stack_depth").expect("the option takes no words"),
+            hubs: options
+                .real("lambda")
+                .zip(options.real("beta"))
+                .filter(|_| options.flag("hub_index")),
+            priority: options.flag("priority"),
+        }
+    }
+}
+
+/// One form of the graph, with its core subgraph.
+struct Layout {
+    graph: Graph,
+    links: Option<Links>,
+    report: Work,
+}
+
+impl Layout {
+    fn build(graph: Graph, hubs: Option<(f64, f64)>) -> Self {
+        let mut report = Work::default();
+        let links = hubs.map(|(lambda, beta)| {
+            let (core, links) = report.time("core_seconds", || {
+                let core = CoreSubgraph::find(&graph, hubs::find(graph.csr(), lambda, beta));
+                let links = Links::new(graph.csr(), &core);
+                (core, links)
+            });
+            report.count("hubs", core.hubs.len() as u64);
+            report.count("core_vertices", core.core_vertices.len() as u64);
+            report.count("core_paths", links.paths as u64);
+            links
+        });
+        Self { graph, links, report }
+    }
+}
+
+struct Chains<D> {
+    /// For jobs that follow the arcs as they are.
+    forward: Option<Layout>,
+    /// For jobs that ignore the direction of a directed graph.
+    symmetric: Option<Layout>,
+    facts: Facts,
+    settings: Settings,
+    definitions: PhantomData<D>,
+}
+
+impl<D: Definitions> Prepared for Chains<D> {
+    fn run(&mut self, jobs: &[Job], detail: bool) -> Result<Outcome> {
+        let markers: Vec<_> = (0..self.settings.threads).map(|_| Marker::default()).collect();
+        let solve_all = |total: &mut Work| {
+            let solve = |job| {
+                let mut work = Work::default();
+                let output = self.solve(job, &markers, detail, &mut work);
+                total.merge(work);
+                output
+            };
+            jobs.iter().map(solve).collect::<Result<_>>()
+        };
+        let mut work = Work::default();
+        let outputs = if detail {
+            phases::sample(&markers, &mut work, solve_all)
+        } else {
+            solve_all(&mut work)
+        };
+        Ok(Outcome::new(outputs?, work))
+    }
+
+    fn layout(&self) -> Work {
+        let main = self.forward.as_ref().or(self.symmetric.as_ref());
+        let mut report = main.map(|layout| layout.report.clone()).unwrap_or_default();
+        let partitions =
+            partitions::Partitions::new(self.facts.shape.vertices, self.settings.partitions);
+        report.count("partitions", partitions.count() as u64);
+        report
+    }
+}
+
+impl<D: Definitions> Chains<D> {
+    fn solve(
+        &self,
+        job: &Job,
+        markers: &[Marker],
+        detail: bool,
+        work: &mut Work,
+    ) -> Result<Output> {
+        let layout =
+            if needs_symmetric(job, &self.facts) { &self.symmetric } else { &self.forward };
+        let layout = layout.as_ref().expect("jobs are of the kinds that were prepared for");
+        let (csr, links) = (layout.graph.csr(), layout.links.as_ref());
+        let Settings { partitions, stack_depth, priority, .. } = self.settings;
+        let mut updates =
+            Buffer::zeroed(if detail && links.is_some() { csr.vertices() } else { 0 });
+        let update_counts = share(&mut updates);
+        let rules = Rules { csr, links, stack_depth, priority: Priority::None, update_counts };
+        let schedule = Schedule { rules, partitions, markers, detail };
+        let output = if job.kind == Kind::KCore {
+            Ok(kcore::solve(schedule, work))
+        } else {
+            let solver = Solver { source: job.source(), schedule, priority, work };
+            D::visit(job, &self.facts, solver).expect("every other kind is a propagation")
+        };
+        if let Some(links) = links.filter(|_| detail) {
+            let messages = |(v, &updates)| u64::from(updates) * links.core_degree(csr, v) as u64;
+            let count = || (0..).zip(updates.iter()).map(messages).sum();
+            work.count("core_messages", phases::unsampled(markers, count));
+        }
+        output
+    }
+}
+
+struct Solver<'a> {
+    source: Option<Vertex>,
+    schedule: Schedule<'a>,
+    priority: bool,
+    work: &'a mut Work,
+}
+
+impl<'f> Visitor<'f> for Solver<'_> {
+    type Made = Result<Output>;
+
+    fn visit<P: Propagation + 'f>(self, rule: P) -> Self::Made {
+        propagate::solve(&rule, self.source, self.schedule, self.priority, self.work)
+    }
+}

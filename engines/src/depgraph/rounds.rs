@@ -1,0 +1,81 @@
+//! Rounds: every partition that is awake gets one turn, until none is.
+
+use super::chain::{Context, Counts, Rules, States, Turn, Walker};
+use super::partitions::{Deal, Partitions};
+use super::phases::{Marker, Phase};
+use crate::Work;
+use crate::graph::Vertex;
+use crate::team::Team;
+
+/// How one job is walked.
+#[derive(Clone, Copy)]
+pub(super) struct Schedule<'a> {
+    pub rules: Rules<'a>,
+    pub partitions: usize,
+    /// One for each thread that may run.
+    pub markers: &'a [Marker],
+    pub detail: bool,
+}
+
+impl Schedule<'_> {
+    pub fn team(&self) -> Team {
+        Team::of(self.markers.len())
+    }
+
+    /// Runs until no vertex is active. At first only `source` is, or without one any may be.
+    pub fn converge(&self, states: &impl States, source: Option<Vertex>, work: &mut Work) {
+        let take_turn = |walker: &mut Walker, context: &mut Context, partition| {
+            Turn::take(states, self.rules, walker, context, partition);
+        };
+        self.rounds(&take_turn, source, work);
+    }
+
+    fn rounds(
+        &self,
+        take_turn: &(dyn Fn(&mut Walker, &mut Context, usize) + Sync),
+        source: Option<Vertex>,
+        work: &mut Work,
+    ) {
+        let mut partitions = Partitions::new(self.rules.csr.vertices(), self.partitions);
+        match source {
+            Some(source) => partitions.wake(source),
+            None => partitions.wake_all(),
+        }
+        let mut walkers: Vec<_> = self.markers.iter().map(|_| Walker::default()).collect();
+        while let awake @ 1.. = partitions.next_round() {
+            let threads = awake.min(walkers.len());
+            let (partitions, deal) = (&partitions, Deal::new(&partitions, threads));
+            Team::of(threads).each(
+                walkers[..threads].iter_mut().enumerate(),
+                |(thread, walker)| {
+                    let marker = &self.markers[thread];
+                    let mut context =
+                        Context { partitions, marker, is_shared: threads > 1, tails: Vec::new() };
+                    marker.enter(Phase::Fetching);
+                    while let Some((partition, is_stolen)) = deal.next(thread) {
+                        walker.counts.steals += u64::from(is_stolen);
+                        take_turn(walker, &mut context, partition);
+                    }
+                    marker.enter(Phase::Idle);
+                },
+            );
+            self.report_round(&mut walkers, work);
+        }
+    }
+
+    fn report_round(&self, walkers: &mut [Walker], work: &mut Work) {
+        let counts: Vec<_> =
+            walkers.iter_mut().map(|walker| std::mem::take(&mut walker.counts)).collect();
+        let total = |count: fn(&Counts) -> u64| counts.iter().map(count).sum::<u64>();
+        let active = total(|counts| counts.active);
+        work.count("rounds", u64::from(active > 0));
+        work.count("updates", total(|counts| counts.updates));
+        work.count("edges_visited", total(|counts| counts.arcs));
+        work.count("chains", total(|counts| counts.roots));
+        work.count("shortcuts", total(|counts| counts.shortcuts));
+        work.count("steals", total(|counts| counts.steals));
+        if self.detail && active > 0 {
+            work.push("active_vertices", active as f64);
+        }
+    }
+}
