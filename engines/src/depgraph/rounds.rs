@@ -75,7 +75,7 @@ impl Schedule<'_> {
         work.count("shortcuts", total(|counts| counts.shortcuts));
         work.count("steals", total(|counts| counts.steals));
         if self.detail && active > 0 {
-            work.push("active_vertices", active as f64);
+            work.push("active_by_round", active as f64);
         }
     }
 }
