@@ -6,11 +6,10 @@
 
 use crate::workload::Combine;
 
-pub(super) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |text| text.parse().unwrap())
-}
-static BAR: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| knob("BAR", 0.5));
-static REP: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| knob("REP", 4.0));
+/// Under a sum, a change below this share of its partition's mean waits.
+const BAR: f64 = 0.5;
+/// A turn may spend this many updates for each of its vertices on those it has visited.
+const REPEATS: usize = 4;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Priority {
@@ -32,7 +31,7 @@ impl Priority {
     pub fn bar(self, urgencies: impl ExactSizeIterator<Item = f64>) -> f64 {
         let roots = urgencies.len() as f64;
         match self {
-            Self::LargestChange => *BAR * urgencies.sum::<f64>() / roots,
+            Self::LargestChange => BAR * urgencies.sum::<f64>() / roots,
             _ => f64::NEG_INFINITY,
         }
     }
@@ -40,7 +39,7 @@ impl Priority {
     /// How many updates a turn at this many vertices may spend on those it has visited. The limit
     /// keeps the worst case polynomial.
     pub fn repeats(self, vertices: usize) -> usize {
-        if self == Self::None { 0 } else { (*REP * vertices as f64) as usize }
+        if self == Self::None { 0 } else { REPEATS * vertices }
     }
 
     #[inline(always)]
