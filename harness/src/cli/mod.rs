@@ -10,6 +10,7 @@ mod report;
 mod run;
 mod schema;
 mod solve;
+mod sweep;
 
 use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
@@ -37,6 +38,8 @@ enum Command {
     Compare(compare::Args),
     /// Run one workload, check its answer and print it
     Solve(solve::Args),
+    /// Tune an engine's options for a graph, and print the line for a spec
+    Sweep(sweep::Args),
     /// Write a commented starter spec for a graph
     New(new::Args),
     /// Inspect, convert, fetch and store graphs
@@ -61,6 +64,7 @@ pub fn main(registry: &Registry) -> ExitCode {
         Command::Report(args) => args.run(),
         Command::Compare(args) => args.run(),
         Command::Solve(args) => args.run(registry),
+        Command::Sweep(args) => args.run(registry),
         Command::New(args) => args.run(),
         Command::Graph(args) => args.run(),
         Command::List(args) => args.run(registry),

@@ -4,30 +4,37 @@ use cachewalk_engines::Registry;
 use cachewalk_engines::options::parse_bytes;
 
 use crate::dataset::{self, GraphArgs};
-use crate::error::{Exit, Result};
+use crate::error::{Error, Exit, Result};
 use crate::run::Problem;
 use crate::spec::{Origin, one_engine, one_workload};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The kind of workload; `cachewalk list` names them
-    #[arg(long, value_name = "KIND")]
-    workload: String,
     /// The engine that computes the answer
     #[arg(long, default_value = "serial")]
     engine: String,
-    /// A key of the workload, written as in a spec: source=1, sources=[1,5], iterations=10
+    #[command(flatten)]
+    problem: ProblemArgs,
+}
+
+/// One workload on one graph, and what an engine is given for it.
+#[derive(clap::Args)]
+pub(super) struct ProblemArgs {
+    /// The kind of workload; `cachewalk list` names them
+    #[arg(long, value_name = "KIND")]
+    workload: String,
+    /// A key of the workload, written as in a spec, such as source=1 or iterations=10
     #[arg(long, value_name = "KEY=VALUE")]
     param: Vec<String>,
     /// An option of the engine
     #[arg(long, value_name = "KEY=VALUE")]
     option: Vec<String>,
-    /// How many threads to use [default: all]
+    /// How many threads to use; all by default
     #[arg(long, value_parser = clap::value_parser!(u16).range(1..=4096))]
     threads: Option<u16>,
     /// The memory budget for storing the graph, and for an out-of-core engine
     #[arg(long, value_name = "SIZE", value_parser = size)]
-    memory_budget: Option<u64>,
+    memory_limit: Option<u64>,
     #[command(flatten)]
     graph: GraphArgs,
 }
@@ -38,15 +45,43 @@ fn size(text: &str) -> Result<u64, &'static str> {
 
 impl Args {
     pub fn run(self, registry: &Registry) -> Result<Exit> {
-        let batches = &one_workload(registry, &self.workload, &self.param)?;
-        let setting = &one_engine(registry, &self.engine, &self.option)?;
-        let (threads, memory_limit) = (self.threads.map(usize::from), self.memory_budget);
-        let stored = &dataset::store(&self.graph.to_ref(), memory_limit)?;
-        let solution =
-            Problem { stored, batches, setting, threads, memory_limit }.solve(registry)?;
-        if batches.iter().any(|batch| matches!(batch.origin, Origin::Random { .. })) {
+        let problem = self.problem.read(registry, &self.engine, false)?;
+        let solution = problem.solve(registry)?;
+        if problem.batches.iter().any(|batch| matches!(batch.origin, Origin::Random { .. })) {
             eprintln!("sources: {}", solution.sources().join(" "));
         }
         super::print(solution).map(|()| Exit::Fine)
     }
+}
+
+impl ProblemArgs {
+    /// Checks the arguments, then stores the graph. Unless `any_source` will do, a workload that
+    /// takes sources must be given them.
+    pub fn read(&self, registry: &Registry, engine: &str, any_source: bool) -> Result<Problem> {
+        let batches = one_workload(registry, &self.workload, &self.param)?;
+        let sourced =
+            keys(&self.param).iter().any(|key| ["source", "sources", "jobs"].contains(key));
+        if !(any_source || sourced || batches[0].origin == Origin::None) {
+            let forms = "source=ID, sources=[ID,ID], or sources=COUNT for random ones";
+            return Err(Error::input(format!(
+                "`{}` needs a source: --param {forms}",
+                self.workload
+            )));
+        }
+        Ok(Problem {
+            batches,
+            setting: one_engine(registry, engine, &self.option)?,
+            threads: self.threads.map(usize::from),
+            memory_limit: self.memory_limit,
+            stored: dataset::store(&self.graph.to_ref(), self.memory_limit)?,
+        })
+    }
+
+    pub fn option_keys(&self) -> Vec<&str> {
+        keys(&self.option)
+    }
+}
+
+fn keys(pairs: &[String]) -> Vec<&str> {
+    pairs.iter().filter_map(|pair| Some(pair.split_once('=')?.0.trim())).collect()
 }

@@ -8,6 +8,8 @@ mod manifest;
 mod parts;
 mod sample;
 mod table;
+#[cfg(test)]
+mod tests;
 
 use std::collections::{HashMap, HashSet};
 use std::fs::{self, File};

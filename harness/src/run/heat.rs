@@ -44,7 +44,11 @@ impl<'a> Heats<'a> {
         let mut heat = Vec::new();
         for cell in cells {
             let Some(seconds) = self.ledger.unfinished(cell) else { continue };
-            if cell.conditions.simulated || !self.has_room(&heat) {
+            if !heat.is_empty() && (cell.conditions.simulated || !self.has_room(&heat)) {
+                if !cell.conditions.simulated {
+                    let count = heat.len();
+                    self.progress.say(&format!("note: there is room for {count} of these cells to take turns; the rest follow"));
+                }
                 self.take_turns(std::mem::take(&mut heat))?;
             }
             let mut entrant = Entrant::new(cell, self.arena, seconds);

@@ -14,9 +14,8 @@ mod protocol;
 mod signals;
 mod solve;
 mod stage;
+mod tune;
 mod worker;
-
-use std::path::PathBuf;
 
 use cachewalk_engines::Registry;
 
@@ -29,6 +28,7 @@ use progress::Progress;
 use signals::Signals;
 pub use solve::Problem;
 use stage::Stage;
+pub use tune::Tuned;
 pub use worker::WorkerArgs;
 
 use crate::error::{Error, Exit, Result};
@@ -41,8 +41,6 @@ use crate::verify::Checker;
 /// How a run ended.
 pub struct Finished {
     pub exit: Exit,
-    /// The folder with its samples.
-    pub dir: PathBuf,
     /// The report's summary, for standard output.
     pub summary: String,
 }
@@ -68,7 +66,7 @@ pub fn run(plan: &Plan, place: &Place, registry: &Registry, machine: &Machine) -
         summary += report::write(&folder)?.terminal();
     }
     let failed = ledger.folder.samples.iter().any(|sample| sample.status.is_failure());
-    Ok(Finished { exit: if failed { Exit::Failed } else { Exit::Fine }, dir, summary })
+    Ok(Finished { exit: if failed { Exit::Failed } else { Exit::Fine }, summary })
 }
 
 fn measure(

@@ -4,7 +4,7 @@ use std::fmt::{self, Formatter};
 
 use cachewalk_engines::graph::Vertex;
 use cachewalk_engines::workload::{Job, Kind, Output, Values};
-use cachewalk_engines::{Instance, Registry, Resources};
+use cachewalk_engines::{Engine, Instance, Registry, Resources};
 
 use super::{jobs, worker};
 use crate::dataset::{Ids, Stored};
@@ -13,10 +13,11 @@ use crate::machine::{Machine, Placement, pinned_pool};
 use crate::spec::{Batch, Setting};
 use crate::verify::Checker;
 
-pub struct Problem<'a> {
-    pub stored: &'a Stored,
-    pub batches: &'a [Batch],
-    pub setting: &'a Setting,
+/// One workload on one graph, for one engine.
+pub struct Problem {
+    pub stored: Stored,
+    pub batches: Vec<Batch>,
+    pub setting: Setting,
     pub threads: Option<usize>,
     pub memory_limit: Option<u64>,
 }
@@ -28,15 +29,18 @@ pub struct Solution {
     vertices: usize,
 }
 
-impl Problem<'_> {
+impl Problem {
+    pub fn engine<'r>(&self, registry: &'r Registry) -> Result<&'r dyn Engine> {
+        let name = &self.setting.engine;
+        let external = || format!("`{name}` is another program, whose answers cannot be read");
+        registry.get(name).ok_or_else(|| Error::input(external()))
+    }
+
     pub fn solve(&self, registry: &Registry) -> Result<Solution> {
-        let (stored, name) = (self.stored, &self.setting.engine);
-        let external =
-            || Error::input(format!("`{name}` is another program, whose answers cannot be read"));
-        let engine = registry.get(name).ok_or_else(external)?;
+        let (stored, engine) = (&self.stored, self.engine(registry)?);
         let description = engine.describe();
         let options = self.setting.checked_options(&description.options);
-        let jobs = jobs::jobs(&jobs::find_sources(self.batches, stored)?, registry, stored)?;
+        let jobs = jobs::jobs(&jobs::find_sources(&self.batches, stored)?, registry, stored)?;
 
         let machine = Machine::detect()?;
         let pool = pinned_pool(self.threads.unwrap_or(machine.max_threads()), Placement::Cores)?;

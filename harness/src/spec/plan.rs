@@ -1,5 +1,7 @@
 //! The cells of some specs, each listed once however many experiments share it.
 
+use std::time::Duration;
+
 use cachewalk_engines::options::format_bytes;
 
 use super::contenders::{Contender, Setting};
@@ -93,7 +95,12 @@ impl Plan {
         for contender in spec.contenders.iter().filter(|c| c.runs(&graph.name, &workload.name)) {
             for conditions in conditions(spec) {
                 let method = &spec.settings.method;
-                let method = if conditions.simulated { method.simulated() } else { method.clone() };
+                // The simulator counts the same each time, so one run is all that it needs.
+                let method = if conditions.simulated {
+                    Method::once(method.timeout)
+                } else {
+                    method.clone()
+                };
                 let repetitions = method.repetitions.least;
                 let next_id = self.cells().count() as u32;
                 let group = self.group(spec, graph, workload);
@@ -147,6 +154,20 @@ impl Plan {
     pub fn describe(&self, cell: &Cell) -> String {
         let planned = self.listing.iter().find(|planned| planned.cell == cell.id);
         planned.map(PlannedCell::to_string).unwrap_or_default()
+    }
+}
+
+impl Cell {
+    /// A cell of no plan, which is timed and nothing more.
+    pub fn trial(
+        setting: Setting,
+        threads: usize,
+        memory_limit: Option<u64>,
+        timeout: Duration,
+    ) -> Self {
+        let (placement, cache) = (Placement::Cores, CacheSizes::default());
+        let conditions = Conditions { threads, placement, cache, memory_limit, simulated: false };
+        Self { id: 0, setting, conditions, method: Method::once(timeout), rows: Vec::new() }
     }
 }
 
@@ -238,6 +259,8 @@ fn row(
         threads: cell.conditions.threads as u32,
         ..Sample::default()
     };
+    let by_cores = cell.conditions.placement == Placement::Cores;
+    row.set_text("placement", if by_cores { "cores" } else { "siblings" });
     for (prefix, settings) in [("option", &contender.written), ("param", &workload.columns)] {
         settings.iter().for_each(|(key, value)| row.set_text(&format!("{prefix}_{key}"), value));
     }

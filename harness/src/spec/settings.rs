@@ -152,12 +152,12 @@ impl Method {
         }
     }
 
-    /// The simulator counts the same each time, so one run is all that it needs.
-    pub fn simulated(&self) -> Self {
+    /// One run, with nothing before it and no hardware events.
+    pub fn once(timeout: Duration) -> Self {
         Self {
             repetitions: Repetitions::exactly(1),
             warmup: 0,
-            timeout: self.timeout,
+            timeout,
             detail: false,
             counting: Counting::Off,
             events: Vec::new(),

@@ -5,21 +5,14 @@ use std::path::Path;
 use cachewalk_engines::Registry;
 use serde_json::{Map, Value as Json};
 
-use super::node::{Node, Parsed};
+use super::node::{Content, Node, Parsed};
 use super::{Batch, Setting, contenders, workloads};
 use crate::error::{Error, Result};
 
 /// The batches of a workload of this kind with these parameters.
 pub fn one_workload(registry: &Registry, kind: &str, parameters: &[String]) -> Result<Vec<Batch>> {
     let context = workloads::Context { kinds: &registry.kinds(), graphs: &[], seed: 1 };
-    let entry = entry("kind", kind, parameters)?;
-    let batches = sole(workloads::read(&entry, context))?.batches;
-    let unsourced = entry.get("source").or(entry.get("sources")).or(entry.get("jobs")).is_none();
-    if unsourced && batches.iter().any(|batch| batch.origin != workloads::Origin::None) {
-        let forms = "source=ID, sources=[ID,ID], or sources=COUNT for random ones";
-        return Err(Error::input(format!("`{kind}` needs a source: --param {forms}")));
-    }
-    Ok(batches)
+    Ok(sole(workloads::read(&entry("kind", kind, parameters)?, context))?.batches)
 }
 
 /// An engine with these options.
@@ -45,7 +38,7 @@ fn entry(title: &str, name: &str, pairs: &[String]) -> Result<Node> {
         }
     }
     let mut entry = Node::from_json(keys.into());
-    if let super::node::Content::Map(keys) = &mut entry.content {
+    if let Content::Map(keys) = &mut entry.content {
         keys.iter_mut().for_each(|(key, value)| value.path = vec![key.clone()]);
     }
     Ok(entry)

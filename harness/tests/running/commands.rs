@@ -1,4 +1,4 @@
-//! `solve`, `list`, `new` and `schema`.
+//! `solve`, `sweep`, `list`, `new` and `schema`.
 
 use serde_json::Value;
 
@@ -83,4 +83,15 @@ fn the_schema_has_the_keys_that_specs_take() {
         assert!(schema["definitions"][reference.split_once('"').unwrap().0].is_object());
     }
     assert!(schema["definitions"]["faulty.fault"].to_string().contains("hang"));
+}
+
+#[test]
+fn sweep_finds_the_honest_gain_and_passes_over_bounds_and_wrong_answers() {
+    let fixed =
+        ["nap=60", "fault=none", "after=0", "trace=false", "reorder=none"].join(" --option ");
+    let arguments =
+        format!("sweep g.wel --workload bfs --engine faulty --budget 1h --option {fixed}");
+    let ended = Sandbox::new().expect(1, &arguments);
+    assert_eq!(ended.out, "- {engine: faulty, nap: 60, shortcut: honest}\n");
+    assert!(ended.err.contains("shortcut=wrong: wrong: bfs from"), "{ended:?}");
 }

@@ -38,6 +38,11 @@ impl Engine for Faulty {
         let faults = &["none", "wrong", "panic", "abort", "hang", "hog", "bound", "mute", "gate"];
         Description::new("faulty", "`serial`, with a fault", &[Kind::Bfs])
             .option(OptionSpec::new("fault", Domain::Word, "none", "what goes wrong").words(faults))
+            .option(OptionSpec::new("nap", Domain::Integer(0, 999), "0", "milliseconds lost a run"))
+            .option(
+                OptionSpec::new("shortcut", Domain::Word, "none", "how to skip the nap")
+                    .words(&["none", "bound", "wrong", "honest"]),
+            )
             .option(OptionSpec::new("after", Domain::Integer(0, 99), "0", "sound runs before that"))
             .option(OptionSpec::new(
                 "trace",
@@ -75,6 +80,13 @@ struct Misbehaving {
 }
 
 impl Misbehaving {
+    fn fault(&self) -> &str {
+        match self.options.text("shortcut") {
+            cheat @ ("bound" | "wrong") => cheat,
+            _ => self.options.text("fault"),
+        }
+    }
+
     fn trace(&self, call: &str) {
         if self.options.flag("trace") {
             let mut file =
@@ -93,8 +105,11 @@ impl Prepared for Misbehaving {
             outcome.work.set("costly_count", 7.0);
             outcome.work.push("by_round", 3.0);
         }
+        if self.options.text("shortcut") == "none" {
+            std::thread::sleep(Duration::from_millis(self.options.integer("nap").unwrap()));
+        }
         self.runs += 1;
-        match self.options.text("fault") {
+        match self.fault() {
             _ if Some(self.runs) <= self.options.integer("after") => {}
             "wrong" | "bound" => match outcome.outputs.last_mut() {
                 Some(Output::PerVertex(Values::U32(depths))) => depths[0] ^= 1,
@@ -112,7 +127,7 @@ impl Prepared for Misbehaving {
     }
 
     fn is_bound(&self) -> bool {
-        self.options.text("fault") == "bound"
+        self.fault() == "bound"
     }
 }
 

@@ -1,4 +1,4 @@
-//! `run`, `solve`, `list` and `new`, driven as a user drives them.
+//! `run` and the commands around it, driven as a user drives them.
 
 mod commands;
 mod faulty;

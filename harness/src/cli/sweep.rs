@@ -1,0 +1,60 @@
+//! `cachewalk sweep`.
+
+use std::time::Duration;
+
+use cachewalk_engines::Registry;
+use cachewalk_engines::options::Options;
+
+use super::solve;
+use crate::error::{Exit, Result};
+use crate::machine::Build;
+use crate::run::Tuned;
+use crate::spec::Setting;
+use crate::stats::Estimate;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The engine to tune; the options given with --option stay fixed
+    #[arg(long, default_value = "tuned")]
+    engine: String,
+    /// About how long to search
+    #[arg(long, value_name = "TIME", default_value = "2m", value_parser = humantime::parse_duration)]
+    budget: Duration,
+    #[command(flatten)]
+    problem: solve::ProblemArgs,
+}
+
+impl Args {
+    pub fn run(self, registry: &Registry) -> Result<Exit> {
+        if !Build::current().optimised {
+            eprintln!(
+                "warning: this build is not optimised, so its best options may not be a real one's"
+            );
+        }
+        let problem = self.problem.read(registry, &self.engine, true)?;
+        let Tuned { setting, speed_up, tried, faulty } =
+            problem.tune(registry, &self.problem.option_keys(), self.budget)?;
+        match speed_up {
+            Some(Estimate { value, low: Some(low), high: Some(high) }) => eprintln!(
+                "of {tried} settings, this runs {value:.2}x ({low:.2} to {high:.2}) as fast as the first, preparation aside:"
+            ),
+            _ => eprintln!("of {tried} settings, none was clearly faster than the first:"),
+        }
+        let defaults = Options::defaults(&problem.engine(registry)?.describe().options);
+        super::print(spec_line(&setting, &defaults))?;
+        Ok(if faulty { Exit::Failed } else { Exit::Fine })
+    }
+}
+
+/// An entry for a spec's `engines`.
+fn spec_line(setting: &Setting, defaults: &Options) -> String {
+    let changed = setting.options.iter().filter(|(key, value)| defaults.text(key) != *value);
+    let pair = |(key, value): (&&str, &String)| {
+        let plain = value.chars().all(|c| c.is_ascii_alphanumeric() || "-_./".contains(c));
+        format!(
+            ", {key}: {}",
+            if plain { value.clone() } else { serde_json::json!(value).to_string() }
+        )
+    };
+    format!("- {{engine: {}{}}}\n", setting.engine, changed.map(pair).collect::<String>())
+}

@@ -1,0 +1,66 @@
+use super::*;
+
+fn sample(cell: u32, repetition: u32, columns: &[(&str, &str)]) -> Sample {
+    let mut sample = Sample { graph: "=a,\"b\"\n".into(), cell, repetition, ..Sample::default() };
+    columns.iter().for_each(|(column, text)| sample.set_text(column, text));
+    sample
+}
+
+fn folder() -> Folder {
+    let timed = Sample {
+        seconds: Some(0.1 + 0.2),
+        verified: true,
+        series: [("by_round".into(), vec![1.5, 2.0])].into(),
+        ..sample(
+            0,
+            0,
+            &[("option_size", "4096"), ("share", "0.25"), ("seed", "18446744073709551615")],
+        )
+    };
+    let failed = Sample {
+        status: Status::OutOfMemory,
+        message: Some(String::new()),
+        ..sample(1, 0, &[("option_size", "auto"), ("share", "1"), ("updates", "3")])
+    };
+    Folder { samples: vec![timed, failed], ..Folder::default() }
+}
+
+#[test]
+fn the_tables_give_back_every_value() {
+    let dir = tempfile::tempdir().unwrap();
+    for folder in [Folder::default(), folder()] {
+        folder.save(dir.path()).unwrap();
+        assert_eq!(Folder::open(dir.path()).unwrap(), folder);
+    }
+    let mut csv = csv::Reader::from_path(dir.path().join("samples.csv")).unwrap();
+    let row: HashMap<String, String> = csv.deserialize().next().unwrap().unwrap();
+    assert_eq!([&row["graph"], &row["updates"], &row["llc_misses"]], ["'=a,\"b\"\n", "", ""]);
+}
+
+#[test]
+fn a_journal_that_outlives_its_folding_doubles_nothing() {
+    let (dir, mut folder) = (tempfile::tempdir().unwrap(), folder());
+    folder.save(dir.path()).unwrap();
+    folder.samples.push(sample(0, 1, &[]));
+    Journal::open(dir.path()).unwrap().append(&folder.samples).unwrap();
+    assert_eq!(Folder::open(dir.path()).unwrap(), folder);
+}
+
+#[test]
+fn a_torn_last_line_is_dropped_and_other_damage_is_an_error() {
+    let (dir, folder) = (tempfile::tempdir().unwrap(), folder());
+    let (dir, path) = (dir.path(), dir.path().join(journal::JOURNAL));
+    folder.manifest.write(dir).unwrap();
+    Journal::open(dir).unwrap().append(&folder.samples[..1]).unwrap();
+    let line = fs::read_to_string(&path).unwrap();
+    fs::write(&path, format!("{line}{}", line.trim_end())).unwrap();
+    Journal::open(dir).unwrap().append(&folder.samples[1..]).unwrap();
+    assert_eq!(Folder::open(dir).unwrap(), folder);
+
+    fs::write(&path, format!("{line}[{{\n{line}")).unwrap();
+    assert!(Folder::open(dir).unwrap_err().message.contains("line 2: damaged"));
+    folder.save(dir).unwrap();
+    let table = fs::read(dir.join(table::PARQUET)).unwrap();
+    fs::write(dir.join(table::PARQUET), &table[..table.len() / 2]).unwrap();
+    assert!(Folder::open(dir).unwrap_err().message.contains("damaged"));
+}

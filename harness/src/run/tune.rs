@@ -1,0 +1,230 @@
+//! Tuning an engine's options by coordinate search: the best setting so far meets its neighbours
+//! one at a time, taking turns with each, and gives way only to one that is clearly faster.
+
+use std::collections::HashSet;
+use std::time::{Duration, Instant};
+
+use cachewalk_engines::options::{Domain, OptionSpec, parse_bytes};
+use cachewalk_engines::{Caches, Registry};
+
+use super::entrant::{Arena, Entrant};
+use super::judge::Judge;
+use super::protocol::{Failure, Reply};
+use super::signals::Signals;
+use super::{Problem, jobs};
+use crate::error::{Error, Result};
+use crate::machine::Machine;
+use crate::results::{Sample, Status};
+use crate::spec::{Cell, Setting};
+use crate::stats::{self, Estimate};
+use crate::verify::Checker;
+
+const ROUNDS: usize = 7;
+/// A smaller gain is not worth a line in a spec.
+const LEAST_GAIN: f64 = 1.02;
+/// A rival whose best run is this much slower than the champion's worst needs no more rounds.
+const HOPELESS: f64 = 1.1;
+/// The rest of the budget confirms the winner on fresh samples, since those that chose it flatter it.
+const SEARCH_SHARE: f64 = 0.8;
+
+/// The outcome of a search.
+pub struct Tuned {
+    /// The starting point, unless another setting was confirmed to be faster.
+    pub setting: Setting,
+    /// Of that other setting, over the starting point.
+    pub speed_up: Option<Estimate>,
+    pub tried: usize,
+    /// Whether some setting gave a wrong answer or crashed.
+    pub faulty: bool,
+}
+
+struct Search<'a> {
+    arena: &'a Arena<'a>,
+    judge: Judge<'a>,
+    problem: &'a Problem,
+    /// The options that may change.
+    free: Vec<OptionSpec>,
+    /// The place among them of the one that is being tuned.
+    turn: usize,
+    tried: HashSet<Vec<String>>,
+    deadline: Instant,
+    faulty: bool,
+}
+
+impl Problem {
+    /// Searches from this problem's setting, leaving the `fixed` options as they are.
+    pub fn tune(&self, registry: &Registry, fixed: &[&str], budget: Duration) -> Result<Tuned> {
+        let (stored, machine) = (&self.stored, &Machine::detect()?);
+        let mut free = self.engine(registry)?.describe().options;
+        free.retain(|option| !fixed.contains(&option.name));
+        let batches = &jobs::find_sources(&self.batches, stored)?;
+        let (jobs, signals) = (&jobs::jobs(batches, registry, stored)?, &Signals::default());
+        let arena =
+            &Arena { registry, machine, signals, has_counters: false, stored, batches, jobs };
+        let mapped = stored.map()?;
+        let checker = Checker::new(stored.shape(), mapped.block());
+        let deadline = Instant::now().checked_add(budget.mul_f64(SEARCH_SHARE));
+        let search = Search {
+            arena,
+            judge: Judge::new(&checker, stored, jobs),
+            problem: self,
+            free,
+            turn: 0,
+            tried: HashSet::from([self.setting.options.values().cloned().collect()]),
+            deadline: deadline.ok_or_else(|| Error::input("the budget is too long"))?,
+            faulty: false,
+        };
+        search.run().map_err(|Failure { status, message }| match status {
+            Status::Unsupported => Error::input(message),
+            _ => Error::failed(format!("{}: {message}", status.name())),
+        })
+    }
+}
+
+impl Search<'_> {
+    fn run(mut self) -> Reply<Tuned> {
+        let start = &self.problem.setting;
+        let mut best = start.clone();
+        while let Some(better) = self.improve(&best)? {
+            best = better;
+        }
+        let mut speed_up = None;
+        if best != *start {
+            let cell = self.cell(start, Duration::MAX);
+            let mut champion = enter(self.arena, &mut self.judge, &cell)?.0;
+            speed_up = self.duel(&mut champion, &best, Duration::MAX)?.filter(is_clear_gain);
+        }
+        let setting = if speed_up.is_some() { best } else { start.clone() };
+        Ok(Tuned { setting, speed_up, tried: self.tried.len(), faulty: self.faulty })
+    }
+
+    /// The first untried neighbour of `best` that beats it, while there is time.
+    fn improve(&mut self, best: &Setting) -> Reply<Option<Setting>> {
+        let (cell, arrival) = (self.cell(best, Duration::MAX), Instant::now());
+        let (mut champion, sample) = enter(self.arena, &mut self.judge, &cell)?;
+        let patience = (10 * arrival.elapsed()).max(Duration::from_secs(5));
+        for _ in 0..self.free.len() {
+            let option = self.free[self.turn].clone();
+            for value in neighbours(
+                &option,
+                &best.options[option.name],
+                &sample,
+                self.arena.machine.caches(),
+            ) {
+                let Some(left) = self.deadline.checked_duration_since(Instant::now()) else {
+                    return Ok(None);
+                };
+                let mut rival = best.clone();
+                rival.options.insert(option.name, value.clone());
+                if !self.tried.insert(rival.options.values().cloned().collect()) {
+                    continue;
+                }
+                let name = format!("{}={value}", option.name);
+                match self.duel(&mut champion, &rival, patience.min(left)) {
+                    Ok(None) => eprintln!("{name}: slower"),
+                    Ok(Some(gain)) => {
+                        eprintln!("{name}: {:.2}x the speed", gain.value);
+                        if is_clear_gain(&gain) {
+                            return Ok(Some(rival));
+                        }
+                    }
+                    Err(Failure { status, message }) => {
+                        eprintln!("{name}: {}: {message}", status.name());
+                        self.faulty |= matches!(status, Status::Wrong | Status::Crashed);
+                    }
+                }
+            }
+            self.turn = (self.turn + 1) % self.free.len();
+        }
+        Ok(None)
+    }
+
+    /// The rival's speed-up over the champion; `None` if it is plainly slower.
+    fn duel(
+        &mut self,
+        champion: &mut Entrant<'_>,
+        rival: &Setting,
+        timeout: Duration,
+    ) -> Reply<Option<Estimate>> {
+        let cell = self.cell(rival, timeout);
+        let mut rival = enter(self.arena, &mut self.judge, &cell)?.0;
+        let (mut ours, mut theirs) = (Vec::new(), Vec::new());
+        for round in 0..ROUNDS {
+            ours.extend(champion.take_turn(&mut self.judge)?[0].seconds);
+            theirs.extend(rival.take_turn(&mut self.judge)?[0].seconds);
+            let worst = ours.iter().copied().fold(0.0, f64::max);
+            if round > 0 && theirs.iter().all(|&seconds| seconds > HOPELESS * worst) {
+                return Ok(None);
+            }
+        }
+        Ok(stats::ratio(&ours, &theirs))
+    }
+
+    fn cell(&self, setting: &Setting, timeout: Duration) -> Cell {
+        let threads = self.problem.threads.unwrap_or(self.arena.machine.max_threads());
+        Cell::trial(setting.clone(), threads, self.problem.memory_limit, timeout)
+    }
+}
+
+/// Prepares a cell and warms it up, which shows what the engine chose for itself.
+fn enter<'c>(
+    arena: &'c Arena<'c>,
+    judge: &mut Judge<'_>,
+    cell: &'c Cell,
+) -> Reply<(Entrant<'c>, Sample)> {
+    let mut entrant = Entrant::new(cell, arena, Vec::new());
+    entrant.get_ready(judge)?;
+    match entrant.take_turn(judge)?.swap_remove(0) {
+        sample if sample.bound => Err(Failure::new(Status::Unsupported, "a bound gives no answer")),
+        sample => Ok((entrant, sample)),
+    }
+}
+
+fn is_clear_gain(gain: &Estimate) -> bool {
+    gain.value >= LEAST_GAIN && gain.low.is_some_and(|low| low > 1.0)
+}
+
+/// The values to try for an option, nearest first. Where it is a word such as `auto`, numbers start
+/// from what the engine recorded in `sample`.
+fn neighbours(option: &OptionSpec, current: &str, sample: &Sample, caches: Caches) -> Vec<String> {
+    let recorded = ["", "_bytes", "_size"]
+        .iter()
+        .find_map(|end| sample.number(&format!("{}{end}", option.name)));
+    let centre =
+        current.parse().ok().or(parse_bytes(current).map(|bytes| bytes as f64)).or(recorded);
+    let numbers = match (option.domain, centre.filter(|&centre| centre > 0.0)) {
+        (Domain::Bytes | Domain::Integer(..) | Domain::Real(..), Some(centre)) => {
+            [0.5, 2.0, 0.25, 4.0].map(|factor| centre * factor)
+        }
+        (Domain::Bytes, None) => {
+            [caches.l1, caches.l2, caches.llc / 2, caches.llc].map(|bytes| bytes as f64)
+        }
+        (Domain::Integer(..), None) => [1.0, 4.0, 16.0, 64.0],
+        (Domain::Real(..), None) => [0.01, 0.1, 1.0, 10.0],
+        (Domain::Flag, _) => return vec![(current != "true").to_string()],
+        _ => return option.words.iter().map(|word| word.to_string()).collect(),
+    };
+    let is_real = matches!(option.domain, Domain::Real(..));
+    let numbers = numbers.map(|number| if is_real { number } else { number.round() }.to_string());
+    let valid = numbers.iter().filter_map(|number| option.check(number).ok());
+    option.words.iter().map(|word| word.to_string()).chain(valid).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn neighbours_surround_the_value_in_use_within_the_domain() {
+        let mut sample = Sample::default();
+        sample.set_text("block_bytes", "4096");
+        let around = |option, current| {
+            neighbours(&option, current, &sample, Caches::new(1 << 10, 1 << 12, 1 << 20))
+        };
+        let size = |name| OptionSpec::new(name, Domain::Bytes, "auto", "").words(&["auto"]);
+        assert_eq!(around(size("block"), "auto"), ["auto", "2KiB", "8KiB", "1KiB", "16KiB"]);
+        assert_eq!(around(size("other"), "auto"), ["auto", "1KiB", "4KiB", "512KiB", "1MiB"]);
+        assert_eq!(around(OptionSpec::new("n", Domain::Integer(3, 20), "8", ""), "8"), ["4", "16"]);
+        assert_eq!(around(OptionSpec::new("on", Domain::Flag, "true", ""), "true"), ["false"]);
+    }
+}
