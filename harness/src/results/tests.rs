@@ -64,3 +64,20 @@ fn a_torn_last_line_is_dropped_and_other_damage_is_an_error() {
     fs::write(dir.join(table::PARQUET), &table[..table.len() / 2]).unwrap();
     assert!(Folder::open(dir).unwrap_err().message.contains("damaged"));
 }
+
+/// The fixture is a run that was interrupted, resumed, and then killed.
+#[test]
+fn a_folder_of_the_first_format_reads_the_same() {
+    let dir = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/results/v1");
+    let folder = Folder::open(&dir).unwrap();
+    let plain = folder.samples.iter().filter(|sample| sample.contender == "plain");
+    assert_eq!(
+        plain.flat_map(|sample| sample.seconds).collect::<Vec<_>>(),
+        [0.427585329, 0.339486372, 0.321723424]
+    );
+    let ligra = &folder.samples[3];
+    assert_eq!(ligra.series["active_by_round"], [8.0, 432.0, 34028.0, 60779.0, 4472.0, 17.0]);
+    assert_eq!([ligra.number("updates"), ligra.number("llc_misses")], [Some(99736.0), None]);
+    assert_eq!((folder.samples.len(), folder.missing().len()), (6, 2));
+    assert_eq!(folder.manifest.graphs[0].checksum, "f84c9ac6c7021d1a");
+}
