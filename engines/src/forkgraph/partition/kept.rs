@@ -66,7 +66,8 @@ mod tests {
     use super::*;
 
     /// Parts 1, 0, 2, found in 1.5 seconds, as format 1 was first written.
-    const FORMAT_1: &[u8] = b"cwparts1\0\0\0\0\0\0\xf8\x3f\x01\0\0\0\0\0\0\0\x02\0\0\0HASH";
+    const FORMAT_1: &[u8] =
+        b"cwparts1\0\0\0\0\0\0\xf8\x3f\x01\0\0\0\0\0\0\0\x02\0\0\0\x59\xd1\x8d\x96\x9a\xe0\x3f\x20";
 
     #[test]
     fn format_1_still_opens() {

@@ -3,7 +3,7 @@
 //! An operation wakes a vertex whose pending change has become significant. It carries a round, one
 //! more than that of the vertex that woke it, so that partitions converge together.
 
-use super::best_first::{BestFirst, Caused, Frontier, Operation};
+use super::best_first::{BestFirst, Caused, Frontier, Operation, prefetch_row};
 use super::keys::Grain;
 use super::selective::State as Start;
 use super::{Marks, Pattern, Query, map_each};
@@ -90,6 +90,11 @@ impl<P: Propagation> Frontier for Spreading<'_, P> {
     #[inline(always)]
     fn key(round: u32) -> f64 {
         round.into()
+    }
+
+    #[inline(always)]
+    fn foresee(&self, operations: &[Operation<u32>]) {
+        operations.iter().for_each(|operation| prefetch_row(self.query.arcs, operation.vertex));
     }
 
     #[inline(always)]

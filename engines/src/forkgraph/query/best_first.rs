@@ -5,11 +5,14 @@ use std::collections::BinaryHeap;
 
 use super::keys::Grain;
 use crate::forkgraph::buffer::Turn;
-use crate::graph::Vertex;
+use crate::graph::{Arcs, Vertex, Weight};
+use crate::vector::prefetch;
 use crate::workload::Value;
 
 /// The most buckets in the ring. Keys beyond it wait in a heap.
 const MOST_BUCKETS: usize = 1024;
+/// Operations that go through each stage together, so that their cache misses overlap.
+const STAGE: usize = 128;
 
 /// A vertex that must pass something on.
 #[derive(Clone, Copy, Debug)]
@@ -24,12 +27,30 @@ pub(super) trait Frontier {
 
     fn key(value: Self::Value) -> f64;
 
+    /// Asks for the cache lines that these operations are about to read.
+    fn foresee(&self, operations: &[Operation<Self::Value>]);
+
     /// Runs an operation and returns the arcs examined, or `None` if a later one replaced it.
     fn expand(
         &mut self,
         operation: Operation<Self::Value>,
         caused: &mut Caused<Self::Value>,
     ) -> Option<usize>;
+
+    /// Moves the caused operations that are worth running to the front, and returns their number.
+    #[inline(always)]
+    fn sift(&mut self, caused: &mut [Operation<Self::Value>]) -> usize {
+        caused.len()
+    }
+}
+
+/// Asks for the start of a vertex's row.
+#[inline(always)]
+pub(super) fn prefetch_row<W: Weight>(arcs: Arcs<W>, v: Vertex) {
+    prefetch(arcs.neighbors(v), 0);
+    if size_of::<W>() > 0 {
+        prefetch(arcs.weights(v), 0);
+    }
 }
 
 /// The operations that one bucket has caused.
@@ -146,26 +167,31 @@ impl<V: Value> BestFirst<V> {
         let Self { grain, ring, bucket, caused } = self;
         route::<F>(operations, turn, ring, grain);
         while ring.pop(bucket) {
-            let (mut edges, mut updates) = (turn.edges, turn.updates);
-            let mut left = bucket.iter();
-            while edges < turn.limit.edges
-                && let Some(&operation) = left.next()
-            {
-                if let Some(examined) = frontier.expand(operation, caused) {
-                    edges += examined as u64;
-                    updates += 1;
+            for stage in bucket.chunks(STAGE) {
+                frontier.foresee(stage);
+                let (mut edges, mut updates, most) = (turn.edges, turn.updates, turn.limit.edges);
+                let mut left = stage.iter();
+                while edges < most
+                    && let Some(&operation) = left.next()
+                {
+                    if let Some(examined) = frontier.expand(operation, caused) {
+                        edges += examined as u64;
+                        updates += 1;
+                    }
                 }
+                (turn.edges, turn.updates) = (edges, updates);
+                for &operation in left {
+                    turn.outbox.send(operation.vertex, F::key(operation.value), operation);
+                }
+                let kept = frontier.sift(&mut caused.slots[..std::mem::take(&mut caused.len)]);
+                route::<F>(&caused.slots[..kept], turn, ring, grain);
             }
-            (turn.edges, turn.updates) = (edges, updates);
-            for &operation in left {
-                turn.outbox.send(operation.vertex, F::key(operation.value), operation);
-            }
-            route::<F>(&caused.slots[..std::mem::take(&mut caused.len)], turn, ring, grain);
         }
     }
 }
 
 /// Queues the operations that this turn may run, and sends the others.
+#[inline(always)]
 fn route<F: Frontier>(
     operations: &[Operation<F::Value>],
     turn: &mut Turn<Operation<F::Value>>,

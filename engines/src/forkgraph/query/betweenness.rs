@@ -4,7 +4,7 @@
 //! and runs it again if a predecessor runs later. So the last runs of the vertices are in an order
 //! of the shortest-path DAG, and the backward pass replays the search's visits in reverse.
 
-use super::best_first::{BestFirst, Caused, Frontier, Operation};
+use super::best_first::{BestFirst, Caused, Frontier, Operation, prefetch_row};
 use super::keys::Grain;
 use super::selective::{State as Distances, reached_arcs};
 use super::{Marks, Pattern, Query, map_each};
@@ -14,8 +14,12 @@ use crate::forkgraph::scheduling::Schedule;
 use crate::forkgraph::waves::Footprint;
 use crate::forkgraph::yielding::Heuristic;
 use crate::graph::{Arcs, Buffer, Csr, Vertex};
+use crate::vector::prefetch;
 use crate::workload::{self, Combine, Job, Kind, Output, Propagation, Value, Values, Visitor};
 use crate::{Error, Result};
+
+/// How many vertices early the backward pass asks for a row.
+const LOOK_AHEAD: usize = 8;
 
 /// `incoming` is the reversed graph.
 pub(in crate::forkgraph) fn betweenness(pattern: Pattern, incoming: &Csr) -> Result<Output> {
@@ -47,7 +51,7 @@ fn run<P: Propagation>(mut pattern: Pattern, shortest: &P, incoming: &Csr) -> Re
     let is_symmetric = std::ptr::eq(csr, incoming);
     let incoming = (!is_symmetric).then(|| incoming.arcs());
     let search = Search::<P> { arcs: csr.arcs(), incoming, grain };
-    let gather = Gather::<P> { arcs: csr.arcs(), vertices };
+    let gather = Gather::<P> { arcs: csr.arcs(), offsets: csr.offsets() };
     let mut scores = Buffer::<f64>::zeroed(vertices);
     let all_scores = (8 * vertices * (1 + rayon::current_num_threads())) as u64;
     pattern.ledger.waves.hold(all_scores);
@@ -173,6 +177,15 @@ impl<P: Propagation> Frontier for Counting<'_, P> {
     }
 
     #[inline(always)]
+    fn foresee(&self, operations: &[Operation<P::Value>]) {
+        for operation in operations {
+            prefetch(self.distances, operation.vertex as usize);
+            prefetch(self.paths, operation.vertex as usize);
+            prefetch_row(self.search.arcs, operation.vertex);
+        }
+    }
+
+    #[inline(always)]
     fn expand(
         &mut self,
         Operation { vertex: u, value: distance }: Operation<P::Value>,
@@ -211,7 +224,7 @@ impl<P: Propagation> Frontier for Counting<'_, P> {
 /// The backward pass. Its one operation stands for the last turn of the search not yet replayed.
 struct Gather<'a, P: Propagation> {
     arcs: Arcs<'a, P::Weight>,
-    vertices: usize,
+    offsets: &'a [u64],
 }
 
 impl<P: Propagation> Query for Gather<'_, P> {
@@ -221,7 +234,7 @@ impl<P: Propagation> Query for Gather<'_, P> {
     type Scratch = Buffer<f64>;
 
     fn scratch(&self) -> Buffer<f64> {
-        Buffer::zeroed(self.vertices)
+        Buffer::zeroed(self.offsets.len() - 1)
     }
 
     fn seed(&self, state: &mut Self::State, outbox: &mut Outbox<()>) {
@@ -240,7 +253,15 @@ impl<P: Propagation> Query for Gather<'_, P> {
         let (distances, paths, scores) =
             (&state.distances[..], &mut state.paths[..], &mut scores[..]);
         while let Some((_, start)) = state.turns.pop_if(|last| turn.holds(state.log[last.1])) {
-            for u in state.log.drain(start..).rev() {
+            for place in (start..state.log.len()).rev() {
+                // A row's offset must arrive before the row can be asked for.
+                let ahead = |steps| state.log[place.saturating_sub(steps)];
+                let (u, near, far) = (ahead(0), ahead(LOOK_AHEAD), ahead(2 * LOOK_AHEAD) as usize);
+                prefetch(self.offsets, far);
+                prefetch(distances, far);
+                prefetch(paths, far);
+                prefetch(scores, far);
+                prefetch_row(self.arcs, near);
                 if !state.marks.mark(u) || u == state.source {
                     continue;
                 }
@@ -254,6 +275,7 @@ impl<P: Propagation> Query for Gather<'_, P> {
                 paths[u as usize] = 1.0 / count + beyond;
                 turn.update(self.arcs.degree(u));
             }
+            state.log.truncate(start);
         }
         self.seed(state, &mut turn.outbox);
     }

@@ -7,6 +7,8 @@ use crate::workload::{Job, Kind};
 
 /// Weights read to find a typical one.
 const SAMPLE: u64 = 1001;
+/// How fast Δ grows as fewer arcs are cut. On roads this repeats about 5% of the work.
+const WIDENING: f64 = 8.0;
 
 /// What sizes a query's steps.
 #[derive(Clone, Copy, Debug)]
@@ -58,7 +60,8 @@ impl Terrain {
     /// The default Δ. For distances it is the step, widened as fewer arcs are cut, because then
     /// fewer shortcuts lead through other partitions.
     pub fn delta(&self, job: &Job) -> f64 {
-        let insulation = (self.shape.arcs as f64 / self.cut_arcs.max(1) as f64).sqrt().max(1.0);
+        let hops = (self.shape.arcs as f64 / self.cut_arcs.max(1) as f64).sqrt().max(1.0);
+        let insulation = 1.0 + WIDENING * (hops - 1.0);
         match job.kind {
             Kind::Wcc => self.shape.vertices as f64 / 8.0,
             Kind::Sswp => self.typical_weight / 8.0,

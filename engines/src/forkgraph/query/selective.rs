@@ -3,22 +3,24 @@
 //! A query's values belong to the thread that runs it, in every partition. So an offer is written
 //! at once, and becomes an operation only if it improved the vertex.
 
-use super::best_first::{BestFirst, Caused, Frontier, Operation};
+use super::best_first::{BestFirst, Caused, Frontier, Operation, prefetch_row};
 use super::keys::Grain;
 use super::{Pattern, Query, map_each};
 use crate::Result;
 use crate::forkgraph::buffer::{Outbox, Turn};
 use crate::forkgraph::waves::Footprint;
-use crate::graph::{Arcs, Buffer, Csr, Vertex};
+use crate::graph::{Arcs, Buffer, Csr, Vertex, Weight};
+use crate::vector::prefetch;
 use crate::workload::{Combine, Kind, Output, Propagation, Value};
 
-/// From this degree on few offers improve, and a branch is cheaper than a store.
-const HIGH_DEGREE: usize = 16;
+/// A row of up to this many arcs is read as a block of this many, which spares the branch that
+/// would end its loop. Nearly every row of a road network is.
+const BLOCK_ROW: usize = 4;
 
 pub(super) fn run<P: Propagation>(mut pattern: Pattern, propagation: &P) -> Result<Vec<Output>> {
     let csr = pattern.fork.csr;
     let grain = pattern.terrain.grain(pattern.job, P::COMBINE == Combine::Max);
-    let query = Selective { propagation, arcs: csr.arcs(), grain };
+    let query = Selective { propagation, csr, grain };
     let value_bytes = if pattern.job.kind == Kind::Sswp { 8 } else { size_of::<P::Value>() };
     let each = Footprint {
         working: pattern.operation_bytes::<Operation<P::Value>>(),
@@ -72,7 +74,7 @@ impl<V: Value> State<V> {
 
 struct Selective<'a, P: Propagation> {
     propagation: &'a P,
-    arcs: Arcs<'a, P::Weight>,
+    csr: &'a Csr,
     grain: Grain,
 }
 
@@ -88,7 +90,7 @@ impl<P: Propagation> Query for Selective<'_, P> {
     fn seed(&self, state: &mut Self::State, outbox: &mut Outbox<Self::Operation>) {
         for vertex in state.source.map_or(0..state.values.len() as Vertex, |s| s..s + 1) {
             let value = state.values[vertex as usize];
-            if value != P::IDENTITY && self.arcs.degree(vertex) > 0 {
+            if value != P::IDENTITY && self.csr.degree(vertex) > 0 {
                 outbox.send(vertex, Relaxing::<P>::key(value), Operation { vertex, value });
             }
         }
@@ -101,14 +103,22 @@ impl<P: Propagation> Query for Selective<'_, P> {
         turn: &mut Turn<Self::Operation>,
         queue: &mut Self::Scratch,
     ) {
-        let (propagation, arcs) = (self.propagation, self.arcs);
-        queue.run(Relaxing { propagation, arcs, values: &mut state.values }, operations, turn);
+        let relaxing = Relaxing {
+            propagation: self.propagation,
+            arcs: self.csr.arcs(),
+            targets: self.csr.targets(),
+            weights: P::Weight::view(self.csr.weights().as_slice()),
+            values: &mut state.values,
+        };
+        queue.run(relaxing, operations, turn);
     }
 }
 
 struct Relaxing<'a, P: Propagation> {
     propagation: &'a P,
     arcs: Arcs<'a, P::Weight>,
+    targets: &'a [Vertex],
+    weights: &'a [P::Weight],
     values: &'a mut [P::Value],
 }
 
@@ -121,6 +131,14 @@ impl<P: Propagation> Frontier for Relaxing<'_, P> {
     }
 
     #[inline(always)]
+    fn foresee(&self, operations: &[Operation<P::Value>]) {
+        for operation in operations {
+            prefetch(self.values, operation.vertex as usize);
+            prefetch_row(self.arcs, operation.vertex);
+        }
+    }
+
+    #[inline(always)]
     fn expand(
         &mut self,
         Operation { vertex: u, value }: Operation<P::Value>,
@@ -129,30 +147,39 @@ impl<P: Propagation> Frontier for Relaxing<'_, P> {
         if P::improves(self.values[u as usize], value) {
             return None;
         }
-        let (message, arcs) = (self.propagation.emit(u, value), self.arcs.of(u));
-        let degree = arcs.len();
-        caused.write(degree, |slots| {
-            let mut len = 0;
-            if degree < HIGH_DEGREE {
-                for (vertex, weight) in arcs {
-                    let (value, held) =
-                        (P::along(message, weight), &mut self.values[vertex as usize]);
-                    slots[len] = Operation { vertex, value };
-                    len += usize::from(P::improves(value, *held));
-                    *held = P::combine(*held, value);
-                }
-            } else {
-                for (vertex, weight) in arcs {
-                    let (value, held) =
-                        (P::along(message, weight), &mut self.values[vertex as usize]);
-                    if P::improves(value, *held) {
-                        (*held, slots[len]) = (value, Operation { vertex, value });
-                        len += 1;
+        let (message, row) = (self.propagation.emit(u, value), self.arcs.range(u));
+        let (degree, block) = (row.end - row.start, row.start..row.start + BLOCK_ROW);
+        let offer = |vertex, weight| Operation { vertex, value: P::along(message, weight) };
+        if degree <= BLOCK_ROW && block.end <= self.targets.len() {
+            let (targets, weights) = (&self.targets[block.clone()], &self.weights[block]);
+            caused.write(BLOCK_ROW, |slots| {
+                (0..BLOCK_ROW).for_each(|i| slots[i] = offer(targets[i], weights[i]));
+                degree
+            });
+        } else {
+            caused.write(degree, |slots| {
+                self.arcs.of(u).fold(0, |len, (v, weight)| {
+                    let offer = offer(v, weight);
+                    if !P::improves(offer.value, self.values[v as usize]) {
+                        return len;
                     }
-                }
-            }
-            len
-        });
+                    slots[len] = offer;
+                    len + 1
+                })
+            });
+        }
         Some(degree)
+    }
+
+    /// Applies the offers, without a branch, and keeps those that improved their vertex.
+    #[inline(always)]
+    fn sift(&mut self, offers: &mut [Operation<P::Value>]) -> usize {
+        (0..offers.len()).fold(0, |kept, place| {
+            let offer = offers[place];
+            let held = &mut self.values[offer.vertex as usize];
+            let improves = P::improves(offer.value, *held);
+            (*held, offers[kept]) = (P::combine(*held, offer.value), offer);
+            kept + usize::from(improves)
+        })
     }
 }
