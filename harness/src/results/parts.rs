@@ -52,12 +52,7 @@ impl Parts {
 
     /// Checks that a part belongs with those that are here.
     pub fn admit(&self, newcomer: &Manifest) -> Result<()> {
-        self.list()?.iter().try_for_each(|(dir, part)| match conflict(part, newcomer) {
-            Some(cause) => {
-                Err(Error::reading(dir, format!("this is part of another run: {cause}")))
-            }
-            None => Ok(()),
-        })
+        self.list()?.iter().try_for_each(|(dir, part)| check_kinship(part, newcomer, dir))
     }
 
     /// Merges the parts and returns the folders written: the run's own and then, since samples
@@ -65,7 +60,7 @@ impl Parts {
     pub fn merge(&self) -> Result<Vec<PathBuf>> {
         let mut merges = Vec::<Folder>::new();
         for (dir, manifest) in self.list()? {
-            self.admit(&manifest)?;
+            merges.iter().try_for_each(|merge| check_kinship(&merge.manifest, &manifest, &dir))?;
             let mut part = Folder::open(&dir)?;
             part.manifest.parts.extend(part.manifest.shard.take());
             match merges
@@ -122,11 +117,17 @@ impl Parts {
     }
 }
 
-fn conflict(part: &Manifest, other: &Manifest) -> Option<String> {
-    let count = |manifest: &Manifest| manifest.shard.map_or(1, |shard| shard.count);
-    let (before, now) = (count(part), count(other));
+/// Checks that two manifests are of parts of one run, and blames `dir` if not.
+fn check_kinship(first: &Manifest, second: &Manifest, dir: &Path) -> Result<()> {
+    let count = |manifest: &Manifest| {
+        manifest.shard.iter().chain(&manifest.parts).map(|shard| shard.count).max()
+    };
+    let (before, now) = (count(first).unwrap_or(1), count(second).unwrap_or(1));
     let resplit = (before != now).then(|| format!("it was split in {before}, not {now}"));
-    resplit.or_else(|| part.conflict(other))
+    match resplit.or_else(|| first.conflict(second)) {
+        Some(cause) => Err(Error::reading(dir, format!("this is part of another run: {cause}"))),
+        None => Ok(()),
+    }
 }
 
 fn absorb(merge: &mut Folder, part: Folder) {

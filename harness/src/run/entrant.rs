@@ -76,9 +76,9 @@ impl<'a> Entrant<'a> {
     }
 
     /// The memory that it holds between turns, and the most that it is known to have needed.
-    pub fn memory(&self) -> (u64, u64) {
+    pub fn memory(&self) -> (u64, Option<u64>) {
         let resident = self.process.as_ref().and_then(Process::resident_bytes);
-        (resident.unwrap_or(0), self.layout.peak_rss_bytes.unwrap_or(0))
+        (resident.unwrap_or(0), self.layout.peak_rss_bytes)
     }
 
     /// The row that ends a cell.

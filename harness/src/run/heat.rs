@@ -13,10 +13,12 @@ use super::progress::Progress;
 use super::protocol::Failure;
 use crate::error::{Error, Result};
 use crate::results::Status;
-use crate::spec::{Group, Plan};
+use crate::spec::{Cell, Group, Plan};
 
 /// Each worker keeps its threads and their counters open, even while idle.
 const MOST_WORKERS: usize = 64;
+/// What an engine that has not been seen yet is taken to need, in copies of the graph.
+const USUAL_COPIES: u64 = 3;
 
 pub struct Heats<'a> {
     pub plan: &'a Plan,
@@ -44,7 +46,7 @@ impl<'a> Heats<'a> {
         let mut heat = Vec::new();
         for cell in cells {
             let Some(seconds) = self.ledger.unfinished(cell) else { continue };
-            if !heat.is_empty() && (cell.conditions.simulated || !self.has_room(&heat)) {
+            if !heat.is_empty() && (cell.conditions.simulated || !self.has_room(&heat, cell)) {
                 if !cell.conditions.simulated {
                     let count = heat.len();
                     self.progress.say(&format!("note: there is room for {count} of these cells to take turns; the rest follow"));
@@ -62,15 +64,19 @@ impl<'a> Heats<'a> {
         self.take_turns(heat)
     }
 
-    /// Whether one more worker is likely to fit beside these.
-    fn has_room(&self, heat: &[Entrant<'_>]) -> bool {
-        let (held, peaks): (Vec<u64>, Vec<u64>) = heat.iter().map(Entrant::memory).unzip();
-        let guess = 4 * self.arena.stored.shape().csr_bytes();
-        // The newcomer's own memory, and as much again for whoever is running, with its answers.
-        let needed = 2 * peaks.into_iter().fold(guess, u64::max);
-        let unheld = self.arena.machine.memory_bytes().saturating_sub(held.iter().sum());
-        heat.len() < MOST_WORKERS
-            && needed < (unheld / 4 * 3).min(available_bytes().unwrap_or(u64::MAX))
+    /// Whether one more worker is likely to fit, and leave room for any of these to run.
+    fn has_room(&self, heat: &[Entrant<'_>], newcomer: &Cell) -> bool {
+        let memory: Vec<_> = heat.iter().map(Entrant::memory).collect();
+        let usual = USUAL_COPIES * self.arena.stored.shape().csr_bytes();
+        let greatest = memory.iter().filter_map(|(_, peak)| *peak).fold(usual, u64::max);
+        let growth =
+            memory.iter().map(|(held, peak)| peak.unwrap_or(usual).saturating_sub(*held)).max();
+        let needed = newcomer.conditions.memory_limit.map_or(greatest, |limit| limit.min(greatest))
+            + growth.unwrap_or(0);
+        // A tenth is left to the harness and its checks.
+        let ours = self.arena.machine.memory_bytes() / 10 * 9;
+        let unheld = ours.saturating_sub(memory.iter().map(|(held, _)| held).sum());
+        heat.len() < MOST_WORKERS && needed < unheld.min(available_bytes().unwrap_or(u64::MAX))
     }
 
     fn take_turns(&mut self, mut heat: Vec<Entrant<'a>>) -> Result<()> {

@@ -50,11 +50,11 @@ pub fn run(plan: &Plan, place: &Place, registry: &Registry, machine: &Machine) -
     let has_counters = check_counters(plan)?;
     let stages = stage::set_all(plan, place.shard, registry)?;
     let (dir, mut ledger) = place.claim(plan, manifest(plan, &stages, place, machine))?;
+    warn(plan, machine);
     // A resumed run keeps the usable cache that it began with.
     let first_seen = serde_json::from_value(ledger.folder.manifest.machine.clone());
     let machine =
         Machine { memory_bytes: machine.memory_bytes, ..first_seen.map_err(Error::failed)? };
-    warn(plan, &machine);
 
     let measured = measure(plan, &stages, registry, &machine, has_counters, &mut ledger);
     let saved = ledger.save();
@@ -128,6 +128,9 @@ fn check_counters(plan: &Plan) -> Result<bool> {
 }
 
 fn warn(plan: &Plan, machine: &Machine) {
+    for noise in machine.noise() {
+        eprintln!("note: {}; see `cachewalk doctor`", noise.cause);
+    }
     if !Build::current().optimised {
         eprintln!(
             "warning: this build is not optimised, so its times mean nothing; build with --release"

@@ -160,17 +160,18 @@ impl Link {
         kernel_figure(&format!("/proc/{}/status", self.child.id()), "VmRSS:").map(|kib| kib << 10)
     }
 
-    fn glance(&mut self, waited: Duration) -> Reply<()> {
+    /// Counts a wait against the limit. One that ended in `silence` is a time to look at the rest.
+    fn account(&mut self, waited: Duration, silence: bool) -> Reply<()> {
         // A far longer wait means that the run was suspended, which is no fault of the worker's.
         self.waited += waited.min(10 * GLANCE);
-        if self.signals.must_stop() {
-            return Err(Failure::new(Status::Crashed, "interrupted"));
-        }
         if self.waited > self.limits.time {
             let limit = humantime::format_duration(self.limits.time);
             return Err(Failure::new(Status::Timeout, format!("no answer within {limit}")));
         }
-        self.limits.check_memory(self.limits.memory.and_then(|_| self.resident_bytes()))
+        if silence && self.signals.must_stop() {
+            return Err(Failure::new(Status::Crashed, "interrupted"));
+        }
+        self.limits.check_memory(silence.then(|| self.resident_bytes()).flatten())
     }
 }
 
@@ -178,14 +179,15 @@ impl Read for Link {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
             let start = Instant::now();
-            match self.socket.read(buffer) {
-                Err(cause)
-                    if matches!(cause.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) => {}
-                other => return other,
-            }
-            if let Err(breach) = self.glance(start.elapsed()) {
+            let read = self.socket.read(buffer);
+            let kind = read.as_ref().err().map(io::Error::kind);
+            let silence = matches!(kind, Some(ErrorKind::WouldBlock | ErrorKind::Interrupted));
+            if let Err(breach) = self.account(start.elapsed(), silence) {
                 self.breach = Some(breach);
                 return Err(ErrorKind::TimedOut.into());
+            }
+            if !silence {
+                return read;
             }
         }
     }

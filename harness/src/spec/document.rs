@@ -113,12 +113,29 @@ impl Document {
 
     pub(super) fn yaml(&self) -> Result<serde_yaml_ng::Value> {
         let invalid = |cause: serde_yaml_ng::Error| {
-            self.error_at(cause.location().map(|place| place.line() as u64), cause.to_string())
+            let line = cause.location().map(|place| place.line());
+            self.error_at(
+                line.map(|line| line as u64),
+                format!("{cause}{}", self.unseen_cause(line)),
+            )
         };
         let mut yaml: serde_yaml_ng::Value =
             serde_yaml_ng::from_str(&self.text).map_err(invalid)?;
         yaml.apply_merge().map_err(invalid)?;
         Ok(yaml)
+    }
+
+    /// A hint at what an editor does not show, on a line that is not YAML or the one before it.
+    fn unseen_cause(&self, line: Option<usize>) -> &'static str {
+        let mut near =
+            self.text.lines().take(line.unwrap_or(0)).skip(line.unwrap_or(0).saturating_sub(2));
+        let hint = near.find_map(|text| match text.trim_start_matches(' ') {
+            text if text.starts_with('\t') => Some("; indent with spaces, not tabs"),
+            text if text.starts_with("```") => Some("; remove the Markdown fence"),
+            text if text.contains('\u{a0}') => Some("; replace the no-break space by a plain one"),
+            _ => None,
+        });
+        hint.unwrap_or_default()
     }
 
     /// The mistake, with this document's name and the line.

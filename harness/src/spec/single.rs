@@ -27,11 +27,11 @@ fn entry(title: &str, name: &str, pairs: &[String]) -> Result<Node> {
     for pair in pairs {
         let bad = |cause: &str| Error::input(format!("`{pair}`: {cause}"));
         let (key, text) = pair.split_once('=').ok_or_else(|| bad("expected KEY=VALUE"))?;
-        let value = match serde_yaml_ng::from_str::<Json>(text) {
-            Ok(value @ (Json::Array(_) | Json::String(_))) => value,
-            Err(cause) if text.starts_with('[') => return Err(bad(&cause.to_string())),
-            // Anything else stays as typed, since an id may look like a number or a comment.
-            _ => text.into(),
+        // Only lists and quoted text are YAML, since an id may look like a number or a comment.
+        let value = if text.starts_with(['[', '"', '\'']) {
+            serde_yaml_ng::from_str::<Json>(text).map_err(|cause| bad(&cause.to_string()))?
+        } else {
+            text.into()
         };
         if keys.insert(key.trim().to_owned(), value).is_some() {
             return Err(bad("this key is given twice"));

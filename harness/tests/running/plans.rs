@@ -51,6 +51,7 @@ timeout: 10m
         ("- wcc", "- wcc\n  - wcc", 5, "another workload is `wcc` too"),
         ("- serial", "- serial\n  - serial", 11, "another engine is `serial` too"),
         ("- serial", "- {engine: serial, label: '{x}'}", 10, "names no setting"),
+        ("  - serial", "\t- serial", 10, "not tabs"),
         ("- serial", "- [serial", 11, "flow sequence"),
         ("timeout: 10m", "figures:\n  - id: a\n    kind: barz", 20, "barz"),
     ] {

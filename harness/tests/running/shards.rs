@@ -36,6 +36,13 @@ fn parts_add_up_to_the_whole_and_keep_rivals_together() {
 }
 
 #[test]
+fn a_part_with_no_work_is_fine() {
+    let sandbox = sandbox();
+    sandbox.expect(0, "run s.yaml --out r --shard 4/4");
+    assert!(sandbox.samples("r").is_empty());
+}
+
+#[test]
 fn report_gathers_parts_but_never_pools_different_hardware() {
     let sandbox = sandbox();
     for (dir, part) in [("a", 1), ("b", 2), ("c", 3)] {
