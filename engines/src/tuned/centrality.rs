@@ -4,16 +4,15 @@
 //! A pull needs no test of depth: an in-neighbour is at most one level up and an out-neighbour at
 //! most one down, and the levels that a pass has not reached still hold zeros.
 
-use crate::graph::{Buffer, Csr, Vertex};
-use crate::shared::share;
+use crate::graph::{Arcs, Buffer, Csr, Vertex};
 use crate::team::{Team, pieces};
 use crate::vector::prefetch;
 use crate::workload::pagerank::sum_of;
 
 /// Arcs that one thread takes at a time.
 const GRAIN: usize = 1 << 14;
-/// What an arc costs when pushed with an atomic addition, in pulled arcs.
-const PUSH_COST: u64 = 5;
+/// Rows asked for ahead of the one being read.
+const AHEAD: usize = 8;
 
 /// The reached vertices by depth, then by id.
 pub(super) struct Layers<'a> {
@@ -54,29 +53,29 @@ impl<'a> Layers<'a> {
 
     /// Adds the source's dependencies to `scores`, and returns the arcs visited.
     pub fn accumulate(&self, scores: &mut [f64]) -> u64 {
-        let mut paths = Buffer::<f64>::zeroed(self.depths.len());
-        let widest = (0..self.arcs.len()).map(|depth| self.level(depth).len()).max();
-        let mut sums = Buffer::<f64>::zeroed(widest.unwrap_or(0));
-        let mut edges = 0;
-        paths[self.vertices[0] as usize] = 1.0;
-        for depth in 1..self.arcs.len() {
-            edges += self.transfer(depth - 1, depth, &mut paths, &mut sums);
-            self.level(depth)
-                .iter()
-                .zip(sums.iter())
-                .for_each(|(&v, &sum)| paths[v as usize] = sum);
+        // Path counts on the way out. On the way back, what each path to a vertex is owed:
+        // `(1 + dependency) / paths`.
+        let mut values = Buffer::<f64>::zeroed(self.depths.len());
+        let mut paths = Buffer::<f64>::zeroed(self.vertices.len());
+        let (levels, mut edges) = (self.arcs.len(), 0);
+        values[self.vertices[0] as usize] = 1.0;
+        for depth in 1..levels {
+            let paths = &mut paths[self.starts[depth]..self.starts[depth + 1]];
+            edges += self.transfer(depth - 1, depth, &values, paths);
+            self.level(depth).iter().zip(paths).for_each(|(&v, count)| values[v as usize] = *count);
         }
-        // What each path to a vertex is owed: `(1 + dependency) / paths`.
-        let mut credits = Buffer::<f64>::zeroed(self.depths.len());
-        for depth in (1..self.arcs.len()).rev() {
-            if depth + 1 < self.arcs.len() {
-                edges += self.transfer(depth + 1, depth, &mut credits, &mut sums);
-            } else {
-                sums[..self.level(depth).len()].fill(0.0);
+        self.team.each(values.chunks_mut(1 << 18), |values| values.fill(0.0));
+        let widest = (0..levels).map(|depth| self.level(depth).len()).max();
+        let mut sums = Buffer::<f64>::zeroed(widest.unwrap_or(0));
+        for depth in (1..levels).rev() {
+            let sums = &mut sums[..self.level(depth).len()];
+            if depth + 1 < levels {
+                edges += self.transfer(depth + 1, depth, &values, sums);
             }
-            for (&v, &beyond) in self.level(depth).iter().zip(sums.iter()) {
-                scores[v as usize] += paths[v as usize] * beyond;
-                credits[v as usize] = 1.0 / paths[v as usize] + beyond;
+            let counts = paths[self.starts[depth]..].iter().zip(sums);
+            for (&v, (&count, &mut beyond)) in self.level(depth).iter().zip(counts) {
+                scores[v as usize] += count * beyond;
+                values[v as usize] = 1.0 / count + beyond;
             }
         }
         edges
@@ -84,35 +83,20 @@ impl<'a> Layers<'a> {
 
     /// Sets the sum of each vertex of level `to`, in order, to the total of its neighbours' values
     /// in the adjacent level `from`. Returns the arcs visited.
-    fn transfer(&self, from: usize, to: usize, values: &mut [f64], sums: &mut [f64]) -> u64 {
+    fn transfer(&self, from: usize, to: usize, values: &[f64], sums: &mut [f64]) -> u64 {
         let (along, against) =
             if from < to { (self.outgoing, self.incoming) } else { (self.incoming, self.outgoing) };
-        if PUSH_COST * self.arcs[from] < self.arcs[to] {
-            let values = share(values);
-            let edges = self.team.sum(self.tasks(from), |task| {
-                let push = |&u: &Vertex| {
-                    let value = values[u as usize].get();
-                    let is_next = |&&v: &&Vertex| self.depths[v as usize] as usize == to;
-                    for &v in along.neighbors(u).iter().filter(is_next) {
-                        values[v as usize].update(|sum| Some(sum + value));
-                    }
-                    along.degree(u) as u64
-                };
-                task.iter().map(push).sum::<u64>()
-            });
-            sums.iter_mut()
-                .zip(self.level(to))
-                .for_each(|(sum, &v)| *sum = values[v as usize].get());
-            return edges;
+        let span = self.level(to)[sums.len() - 1] as usize + 1;
+        let clearing = (span * self.team.threads()) as u64;
+        if self.arcs[from] * 3 / 2 + clearing < self.arcs[to] {
+            return self.push(along.arcs(), from, to, values, sums);
         }
         let arcs = against.arcs::<()>();
         let outputs = pieces(sums, self.tasks(to).map(<[_]>::len));
         self.team.sum(self.tasks(to).zip(outputs), |(task, sums)| {
             let mut edges = 0;
             for (place, (&v, sum)) in task.iter().zip(sums).enumerate() {
-                if let Some(&later) = task.get(place + 8) {
-                    prefetch(arcs.neighbors(later), 0);
-                }
+                prefetch_row(arcs, task.get(place + AHEAD));
                 *sum = sum_of(values, arcs.neighbors(v));
                 edges += arcs.degree(v) as u64;
             }
@@ -120,8 +104,44 @@ impl<'a> Layers<'a> {
         })
     }
 
+    /// Each thread adds into an array of its own, so that the hubs need no atomics.
+    fn push(
+        &self,
+        arcs: Arcs<()>,
+        from: usize,
+        to: usize,
+        values: &[f64],
+        sums: &mut [f64],
+    ) -> u64 {
+        let last = self.level(to)[sums.len() - 1];
+        let start = || (Buffer::<f64>::zeroed(last as usize + 1), 0);
+        let parts = self.team.fold(self.tasks(from), start, |(received, edges), task| {
+            let received = &mut received[..];
+            for (place, &u) in task.iter().enumerate() {
+                prefetch_row(arcs, task.get(place + AHEAD));
+                let value = values[u as usize];
+                for &v in arcs.neighbors(u) {
+                    let Some(sum) = received.get_mut(v as usize) else { break };
+                    *sum += value;
+                    *edges += 1;
+                }
+            }
+        });
+        for (sum, &v) in sums.iter_mut().zip(self.level(to)) {
+            *sum = parts.iter().map(|(received, _)| received[v as usize]).sum();
+        }
+        parts.iter().map(|(_, edges)| edges).sum()
+    }
+
     fn tasks(&self, depth: usize) -> std::slice::Chunks<'_, Vertex> {
         let level = self.level(depth);
         level.chunks(level.len().div_ceil(self.arcs[depth] as usize / GRAIN + 1))
+    }
+}
+
+#[inline(always)]
+fn prefetch_row(arcs: Arcs<()>, v: Option<&Vertex>) {
+    if let Some(&v) = v {
+        prefetch(arcs.neighbors(v), 0);
     }
 }

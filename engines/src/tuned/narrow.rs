@@ -9,6 +9,8 @@ use crate::vector::prefetch;
 use crate::workload::Value;
 
 pub(super) const WIDTH: usize = 4;
+/// Vertices between asking for a row, asking for its targets' distances, and relaxing it.
+const AHEAD: usize = 6;
 /// In a row's first place, says that the row is too long and must be read from the graph.
 const LONG: Vertex = Vertex::MAX;
 
@@ -49,7 +51,13 @@ impl<W: Weight> Narrow<W> {
     ) -> (usize, u64) {
         let (targets, weights) = (&self.targets[..], &self.weights[..]);
         let (mut count, mut visited) = (0, 0);
-        for &(u, distance) in frontier {
+        for (place, &(u, distance)) in frontier.iter().enumerate() {
+            if let Some(&(later, _)) = frontier.get(place + 2 * AHEAD) {
+                self.prefetch(later);
+                let row = &targets[frontier[place + AHEAD].0 as usize];
+                prefetch(distances, row[0] as usize);
+                prefetch(distances, row[2] as usize);
+            }
             let row = targets[u as usize];
             let room = count + if row[0] == LONG { arcs.degree(u) } else { WIDTH };
             if improved.len() < room {

@@ -37,6 +37,8 @@ struct Buckets<V> {
     per_distance: f64,
     near: Vec<Vec<(Vertex, V)>>,
     far: Vec<(Vertex, V)>,
+    /// The storage of finished buckets, which is still in cache.
+    spare: Vec<Vec<(Vertex, V)>>,
     edges: u64,
 }
 
@@ -44,7 +46,11 @@ impl<V: Value> Buckets<V> {
     #[inline(always)]
     fn push(&mut self, v: Vertex, distance: V) {
         let place = ((distance.real() - self.base) * self.per_distance) as u32;
-        self.near.get_mut(place as usize).unwrap_or(&mut self.far).push((v, distance));
+        let bucket = self.near.get_mut(place as usize).unwrap_or(&mut self.far);
+        if bucket.capacity() == 0 {
+            *bucket = self.spare.pop().unwrap_or_default();
+        }
+        bucket.push((v, distance));
     }
 
     /// Moves the window to start at `base`.
@@ -91,7 +97,14 @@ pub(super) fn distances<V: Value, W: Weight>(
     let distances = &mut answer[..];
     let open = || {
         let near = vec![Vec::new(); WINDOW];
-        Buckets { base: 0.0, per_distance: 1.0 / delta, near, far: Vec::new(), edges: 0 }
+        Buckets {
+            base: 0.0,
+            per_distance: 1.0 / delta,
+            near,
+            far: Vec::new(),
+            spare: Vec::new(),
+            edges: 0,
+        }
     };
     let mut threads: Vec<Buckets<V>> = std::iter::repeat_with(open).take(team.threads()).collect();
     distances[source as usize] = V::ZERO;
@@ -150,6 +163,9 @@ fn next_bucket<V: Value>(
         }
         if size > 0 {
             return Some(size);
+        }
+        for buckets in threads.iter_mut().filter(|buckets| buckets.near[*current].capacity() > 0) {
+            buckets.spare.push(std::mem::take(&mut buckets.near[*current]));
         }
         *current += 1;
     }
