@@ -54,8 +54,21 @@ impl Parts {
     }
 }
 
-fn partition(_: &Graph, _: u64) -> Result<Vec<i32>> {
-    Err(Error::input("needs METIS, which the harness does not link"))
+fn partition(undirected: &Graph, parts: u64) -> Result<Vec<metis::Idx>> {
+    let csr = undirected.csr();
+    if !(2..=csr.vertices() as u64).contains(&parts) {
+        return Err(Error::input("needs `partitions` from 2 to the number of vertices"));
+    }
+    if metis::Idx::try_from(csr.arc_count()).is_err() {
+        return Err(Error::input("needs fewer than 2^31 arcs for METIS"));
+    }
+    let offsets: Vec<_> = csr.offsets().iter().map(|&offset| offset as metis::Idx).collect();
+    let failed = |cause: &dyn std::fmt::Display| Error::failed(format!("METIS failed: {cause}"));
+    let graph =
+        metis::Graph::new(1, parts as metis::Idx, &offsets, bytemuck::cast_slice(csr.targets()));
+    let mut part_of = vec![0; csr.vertices()];
+    graph.map_err(|e| failed(&e))?.part_kway(&mut part_of).map_err(|e| failed(&e))?;
+    Ok(part_of)
 }
 
 /// The arcs that `keep` accepts, with whole weights.

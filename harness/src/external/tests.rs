@@ -185,6 +185,24 @@ fn preparation_runs_once_for_each_setting_and_each_round_has_a_process() {
 }
 
 #[test]
+fn a_partitioned_input_keeps_every_arc_and_renumbers_the_sources() {
+    // Two cliques, of the even and the odd vertices, and one arc of weight 9 from 1 to 0.
+    let pairs = (0..12).flat_map(|u| (0..12).map(move |v| (u, v)));
+    let cliques = pairs.filter(|(u, v)| u != v && u % 2 == v % 2);
+    let edges: String = cliques.map(|(u, v)| format!("{u} {v} 1\n")).collect();
+    let bench = Bench::new(&format!("{edges}1 0 9\n"));
+    bench.install("build/sssp", r#"cp "$4" "$0.sources"; echo 'exuection time: 1500 ms'"#);
+    let timing = bench.run("forkgraph-cpp", "partitions=2", &jobs(Kind::Sssp, &[0, 3]), |_| ());
+    assert_eq!(timing.unwrap().seconds, [1.5; 2]);
+    let [.., inside, across, parts] = &bench.calls("build/sssp")[0][..] else { panic!() };
+    assert_eq!(std::fs::read_to_string(parts).unwrap(), "0\n".repeat(6) + &"1\n".repeat(6));
+    assert_eq!(words(format!("{inside}.adj")).len(), 2 * 60);
+    let [zero, 9] = words(format!("{across}.adj"))[..] else { panic!("one arc is across") };
+    let sources = std::fs::read_to_string(bench.folder.path().join("build/sssp.sources"));
+    assert_eq!(sources.unwrap(), format!("{zero}\n{}\n", 7 - zero));
+}
+
+#[test]
 fn a_time_that_is_not_a_plain_number_is_refused() {
     let gap = External::named("gap").unwrap();
     let time = gap.description.invocation(Kind::Bfs).unwrap().time();
