@@ -1,0 +1,38 @@
+# counters.yaml for machines with no hardware counters. The simulator is slow, so the graph and the
+# cache shrink together: at `small`, an array of ranks is four times the cache.
+name: counters-simulated
+description: Every engine on the same work, by simulated cache misses.
+
+graphs:
+  - name: social
+    source: {smoke: "kron:scale=10", small: "kron:scale=19,degree=8", paper: "kron:scale=21"}
+    weights: 1..19
+
+workloads:
+  - {kind: pagerank, iterations: 2}
+  - {kind: sssp, sources: 2}
+
+engines: [serial, ligra, segmented, syze, forkgraph, graphso, depgraph, tuned]
+baseline: ligra
+cache: {llc: {smoke: 16KiB, small: 1MiB, paper: 4MiB}}
+counters: simulated
+repetitions: 1
+warmup: 0
+
+figures:
+  - id: simulated-counters
+    title: Counts over the timed region
+    kind: table
+    x: [workload, contender]
+    y:
+      - instructions
+      - {label: LLC loads, value: llc_loads}
+      - {label: LLC misses, value: llc_misses}
+      - {label: LLC miss ratio, value: llc_misses / llc_loads, unit: "%"}
+      - {label: LLC store misses, value: llc_store_misses}
+  - id: simulated-counters-against-ligra
+    title: Counts relative to Ligra's
+    x: workload
+    y:
+      - {label: LLC misses, value: "llc_misses / llc_misses[baseline]"}
+      - {label: instructions, value: "instructions / instructions[baseline]"}
