@@ -5,6 +5,7 @@
 //! [`conformance`] tests an engine.
 
 mod cli;
+mod cluster;
 pub mod conformance;
 mod dataset;
 mod error;

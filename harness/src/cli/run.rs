@@ -47,19 +47,26 @@ pub struct Args {
     /// With --graph: the file's format, where its content does not tell
     #[arg(long, requires = "graph")]
     format: Option<String>,
+    #[command(flatten)]
+    cluster: crate::cluster::Args,
 }
 
 impl Args {
     pub fn run(self, registry: &Registry) -> Result<Exit> {
-        let machine = Machine::detect()?;
         let overrides = &self.overrides()?;
-        let reader =
-            Reader { registry, size: &self.size, max_threads: machine.max_threads(), overrides };
-        let plan = reader.plan(&self.specs)?;
+        let plan_for = |max_threads| {
+            Reader { registry, size: &self.size, max_threads, overrides }.plan(&self.specs)
+        };
+        let place = Place { out: self.out.clone(), shard: self.shard, replace: self.replace };
+        // The array's tasks are this very command, with `--shard` added.
+        if self.cluster.slurm && self.shard.is_none() && !self.dry_run {
+            return self.cluster.submit(&place, plan_for);
+        }
+        let machine = Machine::detect()?;
+        let plan = plan_for(machine.max_threads())?;
         if self.dry_run {
             return super::print(listing(&plan, self.shard)).map(|()| Exit::Fine);
         }
-        let place = Place { out: self.out, shard: self.shard, replace: self.replace };
         let finished = run::run(&plan, &place, registry, &machine)?;
         super::print(finished.summary).map(|()| finished.exit)
     }

@@ -45,7 +45,8 @@ pub struct Topology {
 }
 
 impl Topology {
-    pub(super) fn detect() -> Result<Self> {
+    /// Of this process.
+    pub fn detect() -> Result<Self> {
         Ok(Hardware::get()?.describe())
     }
 }

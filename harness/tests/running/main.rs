@@ -3,7 +3,9 @@
 mod commands;
 mod faulty;
 mod isolation;
+mod measuring;
 mod plans;
 mod resuming;
 mod sandbox;
 mod shards;
+mod slurm;

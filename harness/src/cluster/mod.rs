@@ -1,0 +1,92 @@
+//! `run --slurm`: a job array whose tasks are the same command, each with its own `--shard`.
+
+mod slurm;
+
+use std::path::Path;
+
+use crate::error::{Error, Exit, Result};
+use crate::machine::{Build, Machine, Topology};
+use crate::results::{MANIFEST, Manifest, Parts, Shard};
+use crate::run::Place;
+use crate::spec::Plan;
+use slurm::Slurm;
+
+/// Every task merges the parts when it ends, so many more would spend their time on that.
+const DEFAULT_TASKS: usize = 32;
+
+#[derive(clap::Args)]
+#[group(id = "cluster")]
+#[command(next_help_heading = "Slurm")]
+pub struct Args {
+    /// Submit the run as a job array on exclusive nodes; again, submit only what is missing
+    #[arg(long, conflicts_with = "replace")]
+    pub slurm: bool,
+    /// The parts to split the run into [default: one for each graph and workload, up to 32]
+    #[arg(long, requires = "slurm", value_name = "N")]
+    tasks: Option<std::num::NonZeroUsize>,
+    /// An option for sbatch, such as --sbatch=--time=4:00:00; repeat it for several
+    #[arg(long, requires = "slurm", value_name = "OPTION", allow_hyphen_values = true)]
+    sbatch: Vec<String>,
+}
+
+impl Args {
+    /// Submits the parts that are neither finished nor in the queue. `plan_for` reads the specs
+    /// for a machine with that many threads.
+    pub fn submit(&self, place: &Place, plan_for: impl Fn(usize) -> Result<Plan>) -> Result<Exit> {
+        let mut plan = plan_for(Topology::detect()?.threads)?;
+        let dir = place.split_folder(&plan);
+        let slurm = Slurm::find(&dir, &self.sbatch)?;
+        if dir.join(MANIFEST).exists() && !Parts::exist_in(&dir) {
+            let cause = "this holds a run that is not split; choose another --out";
+            return Err(Error::reading(&dir, cause));
+        }
+        // Held until the job is recorded, so that two commands cannot submit one part twice.
+        let parts = Parts::lock(&dir)?;
+        let begun = parts.list()?.into_iter().next().map(|(_, manifest)| manifest);
+        if let Some(manifest) = &begun {
+            // `threads: max` means the compute nodes' threads, not this machine's.
+            let node: Machine = serde_json::from_value(manifest.machine.clone())
+                .map_err(|cause| Error::reading(&dir, cause))?;
+            plan = plan_for(node.max_threads())?;
+        }
+        let queued = slurm.queued()?;
+        let earlier = begun.and_then(|manifest| manifest.shard).or(queued.first().copied());
+        let count = self.count(&plan, earlier, &dir)?;
+        parts.admit(&Manifest {
+            shard: Some(Shard { index: 1, count }),
+            experiments: plan.experiments.clone(),
+            build_identity: Build::current().identity(),
+            ..Manifest::default()
+        })?;
+
+        let mut wanted = Vec::new();
+        for shard in (1..=count).map(|index| Shard { index, count }) {
+            let part = Place { shard: Some(shard), ..place.clone() };
+            if !queued.contains(&shard) && !part.is_finished(&plan)? {
+                wanted.push(shard.index);
+            }
+        }
+        let (submitted, queued) = (wanted.len(), queued.len());
+        let finished = (count - submitted).saturating_sub(queued);
+        eprintln!("{count} parts: {finished} finished, {queued} queued, {submitted} to submit");
+        eprintln!("results and logs gather in {}", dir.display());
+        if wanted.is_empty() {
+            return Ok(Exit::Fine);
+        }
+        let submission = slurm.submit(&wanted, count)?;
+        drop(parts);
+        submission.finish()
+    }
+
+    /// The number of parts, which cannot change once one has begun.
+    fn count(&self, plan: &Plan, earlier: Option<Shard>, dir: &Path) -> Result<usize> {
+        let asked = self.tasks.map(|tasks| tasks.get().min(plan.groups.len()));
+        match (asked, earlier.map(|shard| shard.count)) {
+            (Some(asked), Some(before)) if asked != before.min(plan.groups.len()) => {
+                Err(Error::reading(dir, format!("this run was split in {before}, not {asked}")))
+            }
+            (_, Some(before)) => Ok(before),
+            (asked, None) => Ok(asked.unwrap_or(plan.groups.len().min(DEFAULT_TASKS))),
+        }
+    }
+}
