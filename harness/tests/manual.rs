@@ -1,0 +1,137 @@
+//! The manual is true: its commands run, its specs are valid and its links lead somewhere. So do
+//! the bundled experiments, at their smallest size.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+fn root() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("..")
+}
+
+fn files(folder: &Path, extension: &str) -> Vec<PathBuf> {
+    let mut found = Vec::new();
+    for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
+        if path.is_dir() {
+            found.extend(files(&path, extension));
+        } else if path.extension().is_some_and(|found| found == extension) {
+            found.push(path);
+        }
+    }
+    found.sort();
+    found
+}
+
+fn pages() -> Vec<(PathBuf, String)> {
+    let paths = files(&root().join("docs"), "md").into_iter().chain([root().join("README.md")]);
+    paths.map(|path| (path.clone(), fs::read_to_string(path).unwrap())).collect()
+}
+
+/// The fenced blocks of one language.
+fn blocks<'a>(page: &'a str, language: &str) -> Vec<&'a str> {
+    let fenced = page.split("```").skip(1).step_by(2);
+    fenced.filter_map(|block| block.strip_prefix(language)?.strip_prefix('\n')).collect()
+}
+
+/// Runs shell text in `folder`, with `cachewalk` on the path and a cache of its own.
+#[track_caller]
+fn shell(folder: &Path, script: &str) {
+    let binaries = Path::new(env!("CARGO_BIN_EXE_cachewalk")).parent().unwrap();
+    let output = Command::new("bash")
+        .args(["-euo", "pipefail", "-c", script])
+        .current_dir(folder)
+        .env("PATH", format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap()))
+        .env("CACHEWALK_CACHE", folder.join("cache"))
+        .env("CACHEWALK_PEERS", folder.join("peers"))
+        .env("ROOT", root())
+        .output()
+        .unwrap();
+    assert!(output.status.success(), "{script}\n{}", String::from_utf8_lossy(&output.stderr));
+}
+
+/// `make` is only asked what it would do. Commands that need a network, a build or a cluster are
+/// fenced as `console`.
+#[test]
+fn every_command_runs() {
+    let mut count = 0;
+    for (_, page) in pages() {
+        let folder = tempfile::tempdir().unwrap();
+        for block in blocks(&page, "sh") {
+            shell(folder.path(), &format!("make() {{ command make -nC \"$ROOT\" \"$@\"; }}\n{block}"));
+            count += 1;
+        }
+    }
+    assert!(count >= 10, "only {count} blocks were found");
+}
+
+#[test]
+fn every_spec_is_valid() {
+    let folder = tempfile::tempdir().unwrap();
+    let pages = pages();
+    let examples = pages.iter().flat_map(|(_, page)| blocks(page, "yaml"));
+    let specs: Vec<_> = examples.filter(|yaml| yaml.lines().any(|l| l.starts_with("graphs:"))).collect();
+    assert!(specs.len() >= 5, "only {} specs were found", specs.len());
+    for spec in specs {
+        fs::write(folder.path().join("spec.yaml"), spec).unwrap();
+        shell(folder.path(), "cachewalk run spec.yaml --dry-run || { cat spec.yaml >&2; false; }");
+    }
+}
+
+#[test]
+fn every_link_leads_to_a_file() {
+    for (path, page) in pages() {
+        let prose = page.split("```").step_by(2).flat_map(|text| text.split('`').step_by(2));
+        for rest in prose.flat_map(|text| text.split("](").skip(1)) {
+            let target = rest.split([')', '#']).next().unwrap();
+            let exists = target.contains("://") || path.with_file_name(target).exists();
+            assert!(target.is_empty() || exists, "{} links to {target}", path.display());
+        }
+    }
+}
+
+/// Runs a bundled experiment, and requires a drawn figure for each claim that can be measured.
+fn smoke(experiment: &str) -> usize {
+    let folder = tempfile::tempdir().unwrap();
+    shell(folder.path(), &format!("cachewalk run {experiment} --size smoke --out out"));
+    let out = folder.path().join("out");
+    assert!(out.join("report.html").exists());
+    let mut claims = csv::Reader::from_path(out.join("claims.csv")).unwrap();
+    let mut count = 0;
+    for claim in claims.deserialize::<std::collections::HashMap<String, String>>() {
+        let claim = claim.unwrap();
+        if claim["verdict"] != "not_measurable" {
+            let figure = out.join("figures").join(format!("{}.svg", claim["figure"]));
+            assert!(figure.exists(), "{} was not drawn", claim["figure"]);
+            count += 1;
+        }
+    }
+    count
+}
+
+#[test]
+fn the_general_experiments_run() {
+    ["quick", "all-engines", "peers"].into_iter().for_each(|experiment| _ = smoke(experiment));
+}
+
+#[test]
+#[ignore = "needs Valgrind"]
+fn needs_valgrind_the_counter_experiments_run() {
+    smoke("counters counters-simulated");
+}
+
+macro_rules! papers {
+    ($($test:ident: $paper:literal),*) => {$(
+        #[test]
+        #[ignore = "needs Valgrind"]
+        fn $test() {
+            assert!(smoke($paper) >= 8);
+        }
+    )*};
+}
+papers!(
+    needs_valgrind_segmenting: "segmenting",
+    needs_valgrind_syze: "syze",
+    needs_valgrind_forkgraph: "forkgraph",
+    needs_valgrind_graphso: "graphso",
+    needs_valgrind_depgraph: "depgraph"
+);
