@@ -14,10 +14,13 @@ experiment: build
 	$(CACHEWALK) run "$$SPEC" --size "$$SIZE"
 
 figures: build valgrind
-	$(CACHEWALK) run $(addprefix experiments/,$(PAPER)) --size "$$SIZE" --out results/figures
+	$(CACHEWALK) run $(addprefix experiments/,$(PAPER)) --size "$$SIZE" --out results/figures --replace
 
-counters: build valgrind
-	$(CACHEWALK) run experiments/counters.yaml --size "$$SIZE"
+# Hardware counters want large graphs, and the simulator small ones.
+counters: build
+	if $(CACHEWALK) doctor --has-counters; \
+	then $(CACHEWALK) run experiments/counters.yaml --size "$$SIZE" --counters hardware; \
+	else $(MAKE) valgrind && $(CACHEWALK) run experiments/counters-simulated.yaml --size "$$SIZE"; fi
 
 # Tests that need something optional are ignored by default, and run here where it exists.
 test: libraries valgrind
@@ -25,7 +28,7 @@ test: libraries valgrind
 	@groups=needs_valgrind; \
 	have() { if eval "$$2" >/dev/null 2>&1; then groups="$$groups $$1"; else echo "skipped: $$1 ($$3)"; fi; }; \
 	have needs_data 'test -d "$$CACHEWALK_DATA"' 'CACHEWALK_DATA names no folder of real graphs'; \
-	have needs_counters 'ls -d /sys/bus/event_source/devices/*/events/*cpu?cycles' 'no hardware counters'; \
+	have needs_counters '$${CARGO_TARGET_DIR:-target}/debug/cachewalk doctor --has-counters' 'no hardware counters'; \
 	have needs_browser 'command -v chromium' 'no chromium'; \
 	have needs_slurm 'command -v slurmctld && test "$$(id -u)" = 0' 'no Slurm, or not root'; \
 	set -x; cargo test --workspace --locked --tests -- --ignored $$groups
