@@ -41,13 +41,7 @@ pub fn exhibits(folder: &Folder, studies: &[Study]) -> Vec<Exhibit> {
         for figure in figures {
             let names = figure.as_ref().map(|figure| (&*figure.id, &*figure.title));
             let (stem, title) = names.unwrap_or(("unreadable", "A figure that cannot be read"));
-            let mut id = stem.to_owned();
-            for number in 2.. {
-                if !exhibits.iter().any(|other| other.id.eq_ignore_ascii_case(&id)) {
-                    break;
-                }
-                id = format!("{stem}-{number}");
-            }
+            let id = unused_id(stem, &exhibits);
             let drawing = figure
                 .as_ref()
                 .map_err(describe_mistake)
@@ -61,6 +55,12 @@ pub fn exhibits(folder: &Folder, studies: &[Study]) -> Vec<Exhibit> {
         }
     }
     exhibits
+}
+
+fn unused_id(stem: &str, exhibits: &[Exhibit]) -> String {
+    let is_free = |id: &String| !exhibits.iter().any(|other| other.id.eq_ignore_ascii_case(id));
+    let numbered = (2..).map(|number| format!("{stem}-{number}"));
+    std::iter::once(stem.to_owned()).chain(numbered).find(is_free).unwrap_or_default()
 }
 
 impl Drawing {

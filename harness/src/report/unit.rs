@@ -16,6 +16,9 @@ pub enum Unit {
 /// A unit's multiples, in ascending order.
 type Multiples = [(f64, &'static str)];
 
+/// Numbers of any other size get an exponent.
+const PLAIN_RANGE: std::ops::Range<f64> = 1e-4..1e7;
+
 const KIB: f64 = 1024.0;
 const COUNTS: &Multiples = &[(1.0, ""), (1e3, "k"), (1e6, "M"), (1e9, "G"), (1e12, "T")];
 const TIMES: &Multiples = &[(1e-9, " ns"), (1e-6, " µs"), (1e-3, " ms"), (1.0, " s")];
@@ -88,25 +91,23 @@ impl Unit {
     pub fn tick(&self, value: f64) -> String {
         let (size, suffix) = self.multiple(value);
         let rounded: f64 = format!("{:.3e}", value / size).parse().unwrap_or(value);
-        let tiny = rounded != 0.0 && rounded.abs() < 1e-4;
-        if tiny { format!("{rounded:e}{suffix}") } else { format!("{rounded}{suffix}") }
+        let extreme = rounded != 0.0 && !PLAIN_RANGE.contains(&rounded.abs());
+        if extreme { format!("{rounded:e}{suffix}") } else { format!("{rounded}{suffix}") }
     }
 
     /// `low to high`, or nothing if there is no interval.
     pub fn interval(&self, estimate: &Estimate) -> String {
         let (Some(low), Some(high)) = (estimate.low, estimate.high) else { return String::new() };
         let (size, suffix) = self.multiple(high);
-        match low == high {
-            true => String::new(),
-            false => format!("{} to {}{suffix}", digits(low / size), digits(high / size)),
-        }
+        let [low, high] = [low, high].map(|end| digits(end / size));
+        if low == high { String::new() } else { format!("{low} to {high}{suffix}") }
     }
 }
 
 fn digits(value: f64) -> String {
     match value.abs() {
+        size if size != 0.0 && !PLAIN_RANGE.contains(&size) => format!("{value:.2e}"),
         size if size.fract() == 0.0 || size >= 99.95 => format!("{value:.0}"),
-        size if size < 1e-4 => format!("{value:.2e}"),
         size => format!("{value:.*}", (2.0 - (size * 1.0005).log10().floor()) as usize),
     }
 }

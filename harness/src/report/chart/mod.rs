@@ -18,9 +18,9 @@ use crate::stats::Estimate;
 
 /// The caveats that a value wears as a sign, and what each sign means.
 const SIGNS: [(Tag, &str, &str); 3] = [
-    (Tag::Noisy, "*", "from noisy times"),
-    (Tag::Unverified, "†", "from an answer that could not be verified"),
-    (Tag::Partial, "‡", "leaves out cells that have no value"),
+    (Tag::Noisy, "*", "From noisy times"),
+    (Tag::Unverified, "†", "From an answer that could not be verified"),
+    (Tag::Partial, "‡", "Leaves out cells that have no value"),
 ];
 
 #[derive(Clone)]
@@ -153,6 +153,6 @@ fn notes(figure: &Figure, marks: &[Mark]) -> Vec<String> {
     let mut notes: Vec<_> = intervals.into_iter().chain(remarks).map(str::to_owned).collect();
     notes.extend(figure.combine.map(|how| format!("Cells are combined by {}.", how.name())));
     let used = SIGNS.iter().filter(|(tag, ..)| tags.has(*tag));
-    notes.extend(used.map(|(_, sign, meaning)| format!("{sign} {meaning}.")));
+    notes.extend(used.map(|(_, sign, meaning)| format!("{sign}{meaning}.")));
     notes
 }

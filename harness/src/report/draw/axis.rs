@@ -67,9 +67,8 @@ impl Axis {
 
     fn logarithmic(least: f64, most: f64, unit: &Unit) -> Self {
         let base: f64 = if *unit == Unit::Bytes { 4.0 } else { 10.0 };
-        // Starting below the least value leaves it a bar.
-        let first = (least.log(base) - 0.05).floor() as i32;
-        let last = (most.log(base) - 1e-9).ceil() as i32;
+        let first = (least.log(base) + 1e-9).floor() as i32;
+        let last = ((most.log(base) - 1e-9).ceil() as i32).max(first + 1);
         let ticks = (first..=last).map(|n| base.powi(n)).map(|value| (value, unit.tick(value)));
         Self { low: base.powi(first), high: base.powi(last), log: true, ticks: ticks.collect() }
     }

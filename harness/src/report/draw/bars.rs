@@ -49,7 +49,7 @@ pub fn panels(chart: &Chart, panels: &[Panel], palette: &Palette) -> Vec<Scene> 
     };
     let left = names.clamp(10.0, WIDEST_NAME) + GAP;
     let draw = |(panel, bars): (&Panel, &Vec<Bar>)| {
-        Plot::new(chart, bars, left, width).draw(panel.heading(width), bars, &colour)
+        Plot::new(chart, bars, left, width).draw(panel, width, bars, &colour)
     };
     panels.iter().zip(&bars).map(draw).collect()
 }
@@ -104,7 +104,9 @@ struct Plot<'a> {
 
 impl<'a> Plot<'a> {
     fn new(chart: &'a Chart, bars: &[Bar], left: f64, width: f64) -> Self {
-        let values: Vec<_> = bars.iter().flat_map(Bar::reach).collect();
+        // A logarithmic axis must start below the least value, to leave it a bar.
+        let values: Vec<_> =
+            bars.iter().flat_map(Bar::reach).flat_map(|end| [0.9 * end, end]).collect();
         let log = if chart.figure.kind == Kind::Stacked { Some(false) } else { chart.figure.log };
         let axis = Axis::of_values(&values, log, &chart.measure(bars[0].parts[0]).unit);
         let labels = NOTE.widest(bars.iter().map(|bar| bar.label(chart).0)).max(30.0);
@@ -116,7 +118,14 @@ impl<'a> Plot<'a> {
         self.left + self.axis.share(value) * (self.right - self.left)
     }
 
-    fn draw(&self, mut scene: Scene, bars: &[Bar], colour: &dyn Fn(&Mark) -> RGBColor) -> Scene {
+    fn draw(
+        &self,
+        panel: &Panel,
+        width: f64,
+        bars: &[Bar],
+        colour: &dyn Fn(&Mark) -> RGBColor,
+    ) -> Scene {
+        let mut scene = panel.heading(width);
         for bar in bars {
             if !bar.heading.is_empty() {
                 scene.height += GAP + 4.0;
@@ -132,12 +141,9 @@ impl<'a> Plot<'a> {
         }
         let y = scene.height + GAP + NOTE.size / 2.0;
         self.axis.label_across(&mut scene, |value| self.x(value), y);
-        let measure = self.chart.measure(bars[0].parts[0]);
-        let several = bars.iter().any(|bar| bar.parts[0].measure != bars[0].parts[0].measure);
-        let label = if several || bars[0].parts.len() > 1 { "" } else { &measure.label };
+
         let mut caption = Scene::new(scene.width - self.left);
-        let text = self.axis.caption(label, &measure.unit);
-        caption.paragraph(text.trim_start_matches([',', ' ']), NOTE.in_colour(INK));
+        caption.paragraph(&panel.caption(self.chart, &self.axis), NOTE.in_colour(INK));
         scene.place(caption, (self.left, y + NOTE.size));
         scene
     }

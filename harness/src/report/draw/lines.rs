@@ -141,10 +141,7 @@ impl<'a> Plot<'a> {
             self.line(&mut plot, marks.collect(), *pen);
         }
         let mut scene = panel.heading(self.width);
-        let measure = self.chart.measure(panel.marks[0]);
-        let one_measure = panel.marks.iter().all(|mark| mark.measure == panel.marks[0].measure);
-        let caption = self.up.caption(if one_measure { &measure.label } else { "" }, &measure.unit);
-        scene.paragraph(caption.trim_start_matches([',', ' ']), NOTE.in_colour(INK));
+        scene.paragraph(&panel.caption(self.chart, &self.up), NOTE.in_colour(INK));
         scene.place(plot, (0.0, scene.height + NOTE.size));
         scene.paragraph(&missing(panel), NOTE.in_colour(ALERT));
         scene

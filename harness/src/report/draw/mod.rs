@@ -8,6 +8,7 @@ mod palette;
 pub mod render;
 pub mod scene;
 
+use axis::Axis;
 pub use palette::Palette;
 use scene::{ALERT, Align, HEADING, LABEL, MUTED, NOTE, Scene, TITLE};
 
@@ -28,6 +29,15 @@ struct Panel<'a> {
 }
 
 impl Panel<'_> {
+    /// What the axis of values shows, less what the title or the series' names already say.
+    fn caption(&self, chart: &Chart, axis: &Axis) -> String {
+        let measure = chart.measure(self.marks[0]);
+        let several = self.marks.iter().any(|mark| mark.measure != self.marks[0].measure);
+        let is_named = several || self.title.starts_with(&measure.label);
+        let caption = axis.caption(if is_named { "" } else { &measure.label }, &measure.unit);
+        caption.trim_start_matches([',', ' ']).to_owned()
+    }
+
     fn heading(&self, width: f64) -> Scene {
         let mut scene = Scene::new(width);
         scene.paragraph(self.title, HEADING);

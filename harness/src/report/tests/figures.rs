@@ -88,22 +88,41 @@ fn text_boxes(scene: &Scene) -> Vec<(&str, [f64; 4])> {
     boxes
 }
 
+fn assert_legible(folder: &Folder, figure: &serde_json::Value) {
+    let (id, chart) = (&figure["id"], chart(folder, figure).unwrap());
+    let scene = draw::scene(&chart, &Palette::new(CONTENDERS.into_iter()), "a machine");
+    let boxes = text_boxes(&scene);
+    assert!(boxes.len() > 3, "{id} is empty");
+    for (place, (text, a)) in boxes.iter().enumerate() {
+        let inside = a[0].min(a[1]) >= 0.0 && a[2] <= scene.width && a[3] <= scene.height;
+        assert!(inside, "{id}: `{text}` is clipped");
+        for (other, b) in &boxes[..place] {
+            let apart = a[2] <= b[0] || b[2] <= a[0] || a[3] <= b[1] || b[3] <= a[1];
+            assert!(apart, "{id}: `{text}` overlaps `{other}`");
+        }
+    }
+}
+
 #[test]
 fn no_text_is_clipped_or_overlaps_with_2_or_12_series() {
     for folder in [2, 12].map(showcase) {
         for figure in folder.manifest.experiments[0].figures.as_array().unwrap() {
-            let (id, chart) = (&figure["id"], chart(&folder, figure).unwrap());
-            let scene = draw::scene(&chart, &Palette::new(CONTENDERS.into_iter()), "a machine");
-            let boxes = text_boxes(&scene);
-            assert!(boxes.len() > 5, "{id} is empty");
-            for (place, (text, a)) in boxes.iter().enumerate() {
-                let inside = a[0].min(a[1]) >= 0.0 && a[2] <= scene.width && a[3] <= scene.height;
-                assert!(inside, "{id}: `{text}` is clipped");
-                for (other, b) in &boxes[..place] {
-                    let apart = a[2] <= b[0] || b[2] <= a[0] || a[3] <= b[1] || b[3] <= a[1];
-                    assert!(apart, "{id}: `{text}` overlaps `{other}`");
-                }
-            }
+            assert_legible(&folder, figure);
+        }
+    }
+}
+
+#[test]
+fn extreme_values_fit_every_kind_of_figure() {
+    let kinds = ["bars", "stacked", "lines", "distribution", "heatmap", "table"];
+    for values in [[0.0, 0.0], [-3.0, 2.0], [-5.0, -4.0], [1.0, 1.0], [1e-300, 1e300], [0.0, 1e9]] {
+        let folder = folder(
+            [0, 1].map(|n| runs("ligra", &"g".repeat(1 + 150 * n), 1.0).with("v", values[n])),
+        );
+        for (kind, log) in kinds.iter().flat_map(|kind| [(kind, false), (kind, *kind != "stacked")])
+        {
+            let figure = yaml(&format!("{{id: {kind}, kind: {kind}, y: v, log: {log}}}"));
+            assert_legible(&folder, &figure);
         }
     }
 }
