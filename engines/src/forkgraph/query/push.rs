@@ -11,12 +11,14 @@ use crate::Result;
 use crate::forkgraph::buffer::{Outbox, Turn};
 use crate::forkgraph::waves::Footprint;
 use crate::graph::{Arcs, Vertex};
+use crate::vector::prefetch;
 use crate::workload::Push;
 use crate::workload::ppr::PushRule;
 
 pub(in crate::forkgraph) fn pushes(mut pattern: Pattern) -> Result<Vec<Push>> {
     let (csr, partitions) = (pattern.fork.csr, pattern.fork.partitions.count());
-    let query = Pushing { rule: PushRule::of(pattern.job), arcs: csr.arcs() };
+    let query =
+        Pushing { rule: PushRule::of(pattern.job), arcs: csr.arcs(), offsets: csr.offsets() };
     // The mass is 1 in all, and each operation or touched vertex holds about epsilon or more.
     let items = pattern.job.epsilon.recip() as u64;
     let entries = items.min(csr.vertices() as u64) * size_of::<Entry>() as u64;
@@ -37,6 +39,8 @@ pub(in crate::forkgraph) fn pushes(mut pattern: Pattern) -> Result<Vec<Push>> {
     })
 }
 
+/// How many operations early a vertex's place and degree are asked for.
+const LOOK_AHEAD: usize = 12;
 /// For each vertex of a [`Push`].
 const ANSWER_BYTES: u64 = 20;
 
@@ -91,6 +95,7 @@ struct Scratch {
 struct Pushing<'a> {
     rule: PushRule,
     arcs: Arcs<'a, ()>,
+    offsets: &'a [u64],
 }
 
 impl Pushing<'_> {
@@ -142,7 +147,14 @@ impl Query for Pushing<'_> {
     ) {
         let (entries, (first, end)) =
             (&mut state.touched[turn.partition], (turn.vertices.start, turn.vertices.end));
-        operations.iter().for_each(|&mass| self.receive(mass, first, entries, scratch));
+        entries.reserve(operations.len().min(turn.vertices.len() - entries.len()));
+        for (place, &mass) in operations.iter().enumerate() {
+            if let Some(&Mass { vertex, .. }) = operations.get(place + LOOK_AHEAD) {
+                prefetch(&scratch.places, (vertex - first) as usize);
+                prefetch(self.offsets, vertex as usize);
+            }
+            self.receive(mass, first, entries, scratch);
+        }
         while let Some(place) = scratch.due.pop_front() {
             let entry = &mut entries[place as usize];
             let (u, degree) = (entry.vertex, entry.degree as usize);
