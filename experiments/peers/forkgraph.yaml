@@ -1,0 +1,41 @@
+name: peers-forkgraph
+description: >-
+  64 shortest-path queries on a real road network, against the ForkGraph authors' program, Ligra and a
+  bucket queue on each core. `one partition` is our engine's search with no buffering.
+graphs:
+  - {name: roads, source: {smoke: "road:scale=9", small: road-ne}, weights: 1..19}
+workloads:
+  - {kind: sssp, sources: {smoke: 4, small: 64}}
+engines:
+  - forkgraph
+  - {engine: forkgraph, label: one partition, partitions: 1}
+  - serial
+  - {engine: ligra, label: ligra one thread, threads_per_job: 1}
+  - {engine: ligra, label: ligra all threads, threads_per_job: all}
+  - forkgraph-cpp
+baseline: serial
+repetitions: {smoke: 1, small: 3, paper: 5}
+warmup: 0
+
+figures:
+  - {id: peers-forkgraph, title: 64 shortest-path queries on roads, x: contender, log: true}
+
+claims:
+  - figure: peers-forkgraph
+    says: Our engine is at least 6x as fast as the authors' program.
+    paper_value: target 6x
+    where: {contender: forkgraph}
+    value: seconds[forkgraph-cpp] / seconds
+    at_least: 6
+  - figure: peers-forkgraph
+    says: It is at least 10x as fast as Ligra at its better setting.
+    paper_value: target 10x
+    where: {contender: forkgraph}
+    value: min(seconds[engine=ligra]) / seconds
+    at_least: 10
+  - figure: peers-forkgraph
+    says: It takes at most 1.25x the time of a bucket queue on each core.
+    paper_value: target 1.25x
+    where: {contender: forkgraph}
+    value: seconds / seconds[serial]
+    at_most: 1.25
