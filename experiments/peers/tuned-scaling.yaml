@@ -5,7 +5,7 @@ graphs:
   - smoke: ["kron:scale=9", "kron:scale=10"]
     small: ["kron:scale=20", "kron:scale=21", "kron:scale=22", "kron:scale=23", "kron:scale=24"]
 workloads:
-  - {kind: pagerank, name: pagerank-f32, iterations: 3, precision: f32}
+  - {kind: pagerank, name: pagerank f32, iterations: 3, precision: f32}
   - {kind: bfs, sources: 1}
 engines: [tuned]
 repetitions: 3

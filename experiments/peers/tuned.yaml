@@ -9,7 +9,7 @@ graphs:
   - {name: roads, source: {smoke: "road:scale=10", small: road-ne}, weights: 1..19}
 
 workloads:
-  - {kind: pagerank, name: pagerank-f32, iterations: 3, precision: f32, only: {graphs: [kron-23, urand-23]}}
+  - {kind: pagerank, name: pagerank f32, iterations: 3, precision: f32, only: {graphs: [kron-23, urand-23]}}
   - {kind: bfs, sources: 1, only: {graphs: [kron-23, urand-23, roads]}}
   - {kind: sssp, sources: 1, only: {graphs: [kron-22, roads]}}
   - {kind: wcc, only: {graphs: [kron-23, urand-23]}}
@@ -20,7 +20,7 @@ workloads:
 
 engines:
   - tuned
-  - {engine: gpop, only: {workloads: [pagerank-f32]}}
+  - {engine: gpop, only: {workloads: [pagerank f32]}}
   - {engine: gap, only: {workloads: [bfs, wcc, 64 bfs]}}
   - {engine: gap, delta: [1, 2, 4], only: {graphs: [kron-22], workloads: [sssp]}}
   - {engine: gap, delta: [25, 100, 400], only: {graphs: [roads], workloads: [sssp]}}

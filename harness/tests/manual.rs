@@ -57,7 +57,10 @@ fn every_command_runs() {
     for (_, page) in pages() {
         let folder = tempfile::tempdir().unwrap();
         for block in blocks(&page, "sh") {
-            shell(folder.path(), &format!("make() {{ command make -nC \"$ROOT\" \"$@\"; }}\n{block}"));
+            shell(
+                folder.path(),
+                &format!("make() {{ command make -nC \"$ROOT\" \"$@\"; }}\n{block}"),
+            );
             count += 1;
         }
     }
@@ -69,7 +72,8 @@ fn every_spec_is_valid() {
     let folder = tempfile::tempdir().unwrap();
     let pages = pages();
     let examples = pages.iter().flat_map(|(_, page)| blocks(page, "yaml"));
-    let specs: Vec<_> = examples.filter(|yaml| yaml.lines().any(|l| l.starts_with("graphs:"))).collect();
+    let specs: Vec<_> =
+        examples.filter(|yaml| yaml.lines().any(|l| l.starts_with("graphs:"))).collect();
     assert!(specs.len() >= 5, "only {} specs were found", specs.len());
     for spec in specs {
         fs::write(folder.path().join("spec.yaml"), spec).unwrap();

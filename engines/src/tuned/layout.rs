@@ -12,7 +12,7 @@ use super::tiles::{self, SIDE, Strip};
 use crate::graph::{Csr, Graph, Order, WeightKind};
 use crate::options::Options;
 use crate::workload::{Facts, Job, Kind, Precision};
-use crate::{Resources, Result, VectorPath, Work};
+use crate::{Caches, Resources, Result, VectorPath, Work};
 
 /// The fewest searches for which contracting a road network is worth its preparation.
 const BATCH: usize = 16;
@@ -117,11 +117,14 @@ impl Layout {
     }
 }
 
-/// A tile's targets and sources. By default each side's ranks fill half the second-level cache.
+/// A tile's targets and sources. By default the targets' sums fill a quarter of the second-level
+/// cache, and the sources' shares the first.
 fn tile_sides(jobs: &[Job], options: &Options, resources: &Resources) -> [usize; 2] {
     let is_double = |job: &Job| job.kind == Kind::PageRank && job.precision == Precision::F64;
     let rank_bytes = if jobs.iter().any(is_double) { 8 } else { 4 };
-    let fitting = (resources.caches.l2 / 2 / rank_bytes).clamp(16, SIDE);
-    let side = |name| options.integer(name).map_or(fitting, |side| side as usize);
-    [side("tile_targets"), 1 << side("tile_sources").ilog2()]
+    let side = |name, bytes: usize| {
+        options.integer(name).map_or((bytes / rank_bytes).clamp(16, SIDE), |side| side as usize)
+    };
+    let Caches { l1, l2, .. } = resources.caches;
+    [side("tile_targets", l2 / 4), 1 << side("tile_sources", l1).ilog2()]
 }

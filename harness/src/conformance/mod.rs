@@ -103,8 +103,11 @@ impl<'e> Suite<'e> {
                     other => other.map_err(|error| error.to_string())?,
                 };
                 // Now and then a second run, with detail, shows that the first left nothing behind.
-                let runs =
-                    if (self.turn + list) % 4 == 0 && case.graph.vertices() < 1000 { 2 } else { 1 };
+                let runs = if (self.turn + list).is_multiple_of(4) && case.graph.vertices() < 1000 {
+                    2
+                } else {
+                    1
+                };
                 for run in 0..runs {
                     let outcome = instance.solve(run == 1).map_err(|error| error.to_string())?;
                     if instance.is_bound() {
