@@ -1,0 +1,49 @@
+name: segmenting-cf
+description: >-
+  Collaborative filtering on generated ratings, enlarged as the paper enlarges Netflix's. `ligra`
+  is the plain pull that the paper takes as its baseline.
+graphs:
+  smoke: [{name: ratings, source: "ratings:users=300,items=30,ratings=2000"}]
+  small:
+    - {name: ratings, source: "ratings:users=480000,items=17770,ratings=8000000"}
+    - {name: ratings-2x, source: "ratings:users=480000,items=17770,ratings=8000000,enlarge=2"}
+  paper:
+    - {name: ratings, source: "ratings:users=480000,items=17770,ratings=100000000"}
+    - {name: ratings-2x, source: "ratings:users=480000,items=17770,ratings=100000000,enlarge=2"}
+    - {name: ratings-4x, source: "ratings:users=480000,items=17770,ratings=100000000,enlarge=4"}
+workloads:
+  - {kind: cf, iterations: {smoke: 1, small: 2, paper: 5}}
+engines:
+  - serial
+  - ligra
+  - {engine: segmented, label: segmenting, reorder: none}
+  - {engine: segmented, label: both}
+baseline: ligra
+repetitions: {smoke: 1, small: 3, paper: 5}
+warmup: 0
+
+figures:
+  - id: segmenting-table3
+    title: Collaborative filtering, time an iteration
+    kind: table
+    y:
+      - {label: an iteration, value: seconds / param_iterations}
+      - {label: slowdown, value: "seconds / seconds[both]"}
+  - id: segmenting-fig9-cf
+    title: Collaborative filtering, time and stalls an arc as graphs grow
+    where: {engine: [ligra, segmented]}
+    y:
+      - {label: time an arc, value: seconds / edges_visited}
+      - {label: stalled cycles an arc, value: memory_stall_cycles / edges_visited}
+
+claims:
+  - figure: segmenting-table3
+    says: Collaborative filtering is faster than by a plain pull.
+    paper_value: 1.56 to 2.80x
+    where: {contender: both}
+    value: seconds[baseline] / seconds
+    at_least: 1.56
+    conditions:
+      machine: 2 x 12-core Xeon E5-2695 v2, 30 MB LLC a socket
+      threads: 48
+      graphs: Netflix, Netflix2x and Netflix4x

@@ -1,0 +1,37 @@
+name: segmenting-stalls
+description: >-
+  How much of each application's time goes to waiting for memory. Stalls need hardware counters;
+  the time an arc stands beside them on every machine.
+graphs:
+  smoke: [{name: kron-10, source: "kron:scale=10"}]
+  small: [{name: kron-21, source: "kron:scale=21"}]
+  paper: [twitter]
+workloads:
+  - {kind: pagerank, iterations: {smoke: 2, small: 3, paper: 20}}
+  - {kind: cf, iterations: {smoke: 1, small: 1, paper: 5}}
+  - {kind: bfs, sources: {smoke: 2, small: 12}}
+  - {kind: bc, sources: {smoke: 2, small: 3, paper: 12}}
+engines: [ligra]
+repetitions: {smoke: 1, small: 3, paper: 5}
+warmup: 0
+
+figures:
+  - id: segmenting-fig3
+    title: Waiting for memory in Ligra
+    x: workload
+    y:
+      - {label: cycles stalled on memory, value: memory_stall_cycles / cycles, unit: "%"}
+      - {label: time an arc visited, value: seconds / edges_visited}
+
+claims:
+  - figure: segmenting-fig3
+    says: Graph applications spend most of their cycles stalled on memory.
+    paper_value: 60 to 80%
+    value: memory_stall_cycles / cycles
+    unit: "%"
+    combine: mean
+    at_least: 0.6
+    at_most: 0.8
+    conditions:
+      machine: 2 x 12-core Xeon E5-2695 v2, 30 MB LLC a socket
+      threads: 48
