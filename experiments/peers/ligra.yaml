@@ -1,18 +1,17 @@
 name: peers-ligra
 description: Our Ligra beside the original, which it must match to be a fair baseline.
 graphs:
-  - {name: kron, source: {smoke: "kron:scale=10", small: "kron:scale=23"}}
+  - {name: kron-23, source: {smoke: "kron:scale=10", small: "kron:scale=23"}}
   - {name: roads, source: {smoke: "road:scale=10", small: road-ne}, weights: 1..19}
 workloads:
-  - {kind: bfs, sources: 2, only: {graphs: [kron]}}
-  - {kind: wcc, only: {graphs: [kron]}}
-  - {kind: bc, sources: 1, only: {graphs: [kron]}}
-  - {kind: pagerank, iterations: 2, only: {graphs: [kron]}}
-  - {kind: sssp, sources: 2, only: {graphs: [roads]}}
+  - {kind: bfs, sources: 1, only: {graphs: [kron-23]}}
+  - {kind: wcc, only: {graphs: [kron-23]}}
+  - {kind: bc, sources: 1, only: {graphs: [kron-23]}}
+  - {kind: pagerank, iterations: 3, only: {graphs: [kron-23]}}
+  - {kind: sssp, sources: 1, only: {graphs: [roads]}}
 engines: [ligra-cpp, ligra]
 baseline: ligra-cpp
-repetitions: {smoke: 1, small: 3, paper: 7}
-warmup: 0
+repetitions: {smoke: 1, small: 3}
 
 figures:
   - id: ligra-peers
@@ -32,7 +31,7 @@ claims:
   - figure: ligra-peers
     says: It peaks under 1.5x its CSR plus its vertex arrays, which take at most 32 bytes a vertex.
     paper_value: "target: 1.5x"
-    where: {contender: ligra, graph: kron}
+    where: {contender: ligra, graph: kron-23}
     value: (peak_rss_bytes - 32 * vertices) / csr_bytes
     combine: max
     at_most: 1.5

@@ -1,8 +1,8 @@
 name: peers-segmented
 description: The speed and memory targets of `segmented`, beside GAP and the original Ligra.
 graphs:
-  - {name: kron, source: {smoke: "kron:scale=10", small: "kron:scale=23"}}
-  - {name: urand, source: {smoke: "urand:scale=10", small: "urand:scale=23"}}
+  - {name: kron-23, source: {smoke: "kron:scale=10", small: "kron:scale=23"}}
+  - {name: urand-23, source: {smoke: "urand:scale=10", small: "urand:scale=23"}}
   - name: ratings
     source:
       smoke: ratings:users=300,items=30,ratings=2000
@@ -11,11 +11,11 @@ workloads:
   - name: pagerank-f32
     kind: pagerank
     precision: f32
-    iterations: &iterations {smoke: 2, small: 4, paper: 10}
-    only: {graphs: [kron, urand]}
-  - {name: pagerank-f64, kind: pagerank, iterations: *iterations, only: {graphs: [kron]}}
-  - {kind: bfs, sources: 2, only: {graphs: [kron]}}
-  - {kind: bc, sources: 1, only: {graphs: [kron]}}
+    iterations: 3
+    only: {graphs: [kron-23, urand-23]}
+  - {name: pagerank-f64, kind: pagerank, iterations: 3, only: {graphs: [kron-23]}}
+  - {kind: bfs, sources: 1, only: {graphs: [kron-23]}}
+  - {kind: bc, sources: 1, only: {graphs: [kron-23]}}
   - {kind: cf, iterations: 5, only: {graphs: [ratings]}}
 engines:
   - segmented
@@ -32,8 +32,7 @@ engines:
     traversal: bound
     reorder: none
     only: {workloads: [pagerank-f64]}
-repetitions: {smoke: 1, small: 3, paper: 7}
-warmup: 0
+repetitions: {smoke: 1, small: 3}
 
 figures:
   - id: segmented-peers
@@ -48,13 +47,13 @@ claims:
   - figure: segmented-peers
     says: PageRank on kron is at least 4x as fast as GAP's.
     paper_value: "target: 4x"
-    where: {contender: segmented, workload: pagerank-f32, graph: kron}
+    where: {contender: segmented, workload: pagerank-f32, graph: kron-23}
     value: seconds[gap] / seconds
     at_least: 4
   - figure: segmented-peers
     says: PageRank on urand is at least 2.5x as fast as GAP's.
     paper_value: "target: 2.5x"
-    where: {contender: segmented, workload: pagerank-f32, graph: urand}
+    where: {contender: segmented, workload: pagerank-f32, graph: urand-23}
     value: seconds[gap] / seconds
     at_least: 2.5
   - figure: segmented-peers

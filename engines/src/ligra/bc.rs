@@ -1,6 +1,8 @@
 //! Betweenness centrality as Ligra does it: path counts flow forward level by level, and
 //! dependencies flow back over the same levels on the reversed graph.
 
+use std::hint::select_unpredictable;
+
 use super::edge_map::{EdgeMap, PullFunction, PushFunction, Settings, update};
 use super::subset::vertex_map;
 use crate::graph::{Buffer, Csr, Vertex};
@@ -134,9 +136,16 @@ impl PullFunction for Flow<'_> {
     }
 
     #[inline(always)]
-    fn pull(&self, v: Vertex, arcs: impl Iterator<Item = (Vertex, ())>) -> bool {
+    fn pull(
+        &self,
+        v: Vertex,
+        arcs: impl Iterator<Item = (Vertex, ())>,
+        is_member: impl Fn(Vertex) -> bool,
+    ) -> bool {
         let amounts = self.amounts;
-        let sum = arcs.fold(0.0, |sum, (u, ())| sum + amounts[u as usize].get());
+        // `v` still holds 0, so reading it in place of an outsider spares a branch on each arc.
+        let read = |u| amounts[select_unpredictable(is_member(u), u, v) as usize].get();
+        let sum = arcs.fold(0.0, |sum, (u, ())| sum + read(u));
         amounts[v as usize].set(sum);
         sum > 0.0
     }

@@ -54,8 +54,13 @@ impl<P: Propagation> PullFunction for Visit<'_, P> {
     }
 
     #[inline(always)]
-    fn pull(&self, v: Vertex, mut arcs: impl Iterator<Item = (Vertex, P::Weight)>) -> bool {
+    fn pull(
+        &self,
+        v: Vertex,
+        mut arcs: impl Iterator<Item = (Vertex, P::Weight)>,
+        is_member: impl Fn(Vertex) -> bool,
+    ) -> bool {
         let reach = |(_, weight)| self.values[v as usize].set(P::along(self.message, weight));
-        arcs.next().map(reach).is_some()
+        arcs.find(|&(u, _)| is_member(u)).map(reach).is_some()
     }
 }

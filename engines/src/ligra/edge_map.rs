@@ -35,9 +35,15 @@ pub(crate) trait PullFunction: PushFunction {
     /// Whether `v` can still change.
     fn wants(&self, v: Vertex) -> bool;
 
-    /// Takes as many as it needs of the arcs into `v` from the frontier. No other thread writes
-    /// to `v` meanwhile. Returns whether `v` joins the next frontier.
-    fn pull(&self, v: Vertex, arcs: impl Iterator<Item = (Vertex, Self::Weight)>) -> bool;
+    /// Reads as many of the arcs into `v` as it needs, and applies those whose source `is_member`
+    /// of the frontier. No other thread writes to `v` meanwhile. Returns whether `v` joins the
+    /// next frontier.
+    fn pull(
+        &self,
+        v: Vertex,
+        arcs: impl Iterator<Item = (Vertex, Self::Weight)>,
+        is_member: impl Fn(Vertex) -> bool,
+    ) -> bool;
 }
 
 /// How one job traverses.
@@ -173,9 +179,11 @@ impl<'g> EdgeMap<'g> {
             let (arcs, first) = (inward.arcs::<F::Weight>(), span.start);
             // Testing a word's vertices together spares an unpredictable branch for each.
             let wanted = word_of(span, |v| function.wants(v) & (arcs.degree(v) > 0));
+            // Rows that are skipped or left early defeat the hardware's prefetcher.
+            ones(first, wanted).for_each(|v| prefetch(arcs.neighbors(v), 0));
             ones(first, wanted).fold(0, |chosen, v| {
                 let mut row = arcs.of(v);
-                let joins = function.pull(v, row.by_ref().filter(|&(u, _)| is_member(u)));
+                let joins = function.pull(v, &mut row, is_member);
                 *visited += (arcs.degree(v) - row.len()) as u64;
                 chosen | u64::from(joins) << (v as usize - first)
             })

@@ -2,7 +2,7 @@
 //! Framework for Shared Memory".
 //!
 //! An algorithm is a loop over a frontier, a [`subset`] of the vertices, and a function that
-//! [`edge_map`] applies to the frontier's arcs. The graph stays a plain CSR, and nothing is done
+//! [`edge_map`] applies to the frontier's arcs. The graph stays a plain CSR, not laid out
 //! for the cache.
 
 mod accumulative;

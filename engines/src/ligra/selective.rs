@@ -160,8 +160,15 @@ impl<P: Propagation> PullFunction for Relax<'_, P> {
     }
 
     #[inline(always)]
-    fn pull(&self, v: Vertex, arcs: impl Iterator<Item = (Vertex, P::Weight)>) -> bool {
-        let offers = arcs.map(|(u, weight)| P::along(self.emitted(u), weight));
+    fn pull(
+        &self,
+        v: Vertex,
+        arcs: impl Iterator<Item = (Vertex, P::Weight)>,
+        is_member: impl Fn(Vertex) -> bool,
+    ) -> bool {
+        let offers = arcs
+            .filter(|&(u, _)| is_member(u))
+            .map(|(u, weight)| P::along(self.emitted(u), weight));
         self.keep_if_better(v, offers.fold(P::IDENTITY, P::combine))
     }
 }

@@ -1,6 +1,8 @@
 //! The segmented edge map of sections 4.2 and 4.4: one function computes partial results over a
 //! segment, and another merges two of them.
 
+use std::marker::PhantomData;
+use std::sync::MutexGuard;
 use std::time::Instant;
 
 use bytemuck::Pod;
@@ -10,24 +12,32 @@ use super::segments::{Block, Run, Segments, Tile};
 use crate::graph::{Buffer, Vertex, Weight};
 use crate::ligra::gather::{Fold, fold_row};
 use crate::team::{Team, pieces};
-use crate::workload::cf::{Factors, Lanes};
+use crate::workload::cf::{Factors, Lanes, Row};
 use crate::{VectorPath, Work, with_weight};
 
 /// One job's passes over a segmented graph, with `stride` values of type `T` for each vertex.
 pub(super) struct SegmentedEdgeMap<'s, T> {
     segments: &'s Segments,
     stride: usize,
-    /// Every segment's intermediate results, one segment after another.
-    partials: Buffer<T>,
+    partials: MutexGuard<'s, Buffer<Lanes>>,
     passes: u64,
     segment_seconds: f64,
     merge_seconds: f64,
+    values: PhantomData<T>,
 }
 
 impl<'s, T: Pod + Send + Sync> SegmentedEdgeMap<'s, T> {
     pub fn new(segments: &'s Segments, stride: usize) -> Self {
-        let partials = Buffer::zeroed(segments.rows() * stride);
-        Self { segments, stride, partials, passes: 0, segment_seconds: 0.0, merge_seconds: 0.0 }
+        let partials = segments.partials();
+        Self {
+            segments,
+            stride,
+            partials,
+            passes: 0,
+            segment_seconds: 0.0,
+            merge_seconds: 0.0,
+            values: PhantomData,
+        }
     }
 
     /// `partial` sets the results of one tile's rows, and `combine` merges them into `totals`.
@@ -42,12 +52,12 @@ impl<'s, T: Pod + Send + Sync> SegmentedEdgeMap<'s, T> {
         // Tiles are handed out in order, so all threads read the same segment and share it in the
         // cache, without a barrier between segments.
         let (tiles, stride) = (self.segments.tiles(), self.stride);
-        let results =
-            pieces(&mut self.partials, tiles.clone().map(|(_, tile)| tile.partials.len() * stride));
+        let partials: &mut [T] = bytemuck::cast_slice_mut(&mut self.partials);
+        let results = pieces(partials, tiles.clone().map(|(_, tile)| tile.partials.len() * stride));
         Team::all()
             .each(tiles.zip(results), |((block, tile), results)| partial(block, tile, results));
         let middle = Instant::now();
-        merge(self.segments, stride, &self.partials, totals, identity, combine);
+        merge(self.segments, stride, partials, totals, identity, combine);
         self.passes += 1;
         self.segment_seconds += (middle - start).as_secs_f64();
         self.merge_seconds += middle.elapsed().as_secs_f64();
@@ -77,7 +87,7 @@ impl<'s, T: Pod + Send + Sync> SegmentedEdgeMap<'s, T> {
 
     #[cfg(test)]
     pub fn partials(&self) -> &[T] {
-        &self.partials
+        &bytemuck::cast_slice(&self.partials)[..self.segments.rows() * self.stride]
     }
 }
 
@@ -93,7 +103,7 @@ impl SegmentedEdgeMap<'_, Lanes> {
         let partial = |block: &Block, tile: &Tile, results: &mut [Lanes]| {
             with_weight!(segments.weights().kind(), W => path.run(
                 #[inline(always)]
-                || tile_gradients(segments.runs::<W>(block, tile), factors, results)
+                || tile_gradients::<W>(segments, block, tile, factors, results)
             ));
         };
         let add = |a: Lanes, b: Lanes| std::array::from_fn(|k| a[k] + b[k]);
@@ -124,23 +134,29 @@ fn fold_rows<F: Fold>(
     read: impl Fn(Vertex) -> F::Value + Copy,
     results: &mut [F::Value],
 ) {
-    let rows = run.sources.chunks_exact(length).zip(run.weights.chunks_exact(length));
+    let rows = run.sources().chunks_exact(length).zip(run.weights.chunks_exact(length));
     for ((sources, weights), result) in rows.zip(results) {
         *result = fold_row::<F>(sources, weights, read);
     }
 }
 
 #[inline(always)]
-fn tile_gradients<'a, W: Weight>(
-    runs: impl Iterator<Item = Run<'a, W>>,
+fn tile_gradients<W: Weight>(
+    segments: &Segments,
+    block: &Block,
+    tile: &Tile,
     factors: Factors<'_>,
     results: &mut [Lanes],
 ) {
+    // Sorted by length, the rows read their own factors out of sequence.
+    let base = block.vertices.start as Vertex;
+    block.index(tile).iter().for_each(|&v| factors.prefetch(base + Vertex::from(v)));
     let mut results = results.chunks_exact_mut(factors.stride());
-    for run in runs {
-        let rows = run.sources.chunks_exact(run.length).zip(run.weights.chunks_exact(run.length));
-        for ((&v, (raters, ratings)), result) in run.index.iter().zip(rows).zip(&mut results) {
-            factors.gradient(run.base + Vertex::from(v), raters, ratings, result);
+    for run in segments.runs::<W>(block, tile) {
+        let rows = run.index.iter().zip(run.weights.chunks_exact(run.length)).enumerate();
+        for ((place, (&v, ratings)), result) in rows.zip(&mut results) {
+            let row = Row { onward: &run.onward[place * run.length..], ratings };
+            factors.gradient(base + Vertex::from(v), row, result);
         }
     }
 }

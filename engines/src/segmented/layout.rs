@@ -109,16 +109,25 @@ impl Layout {
                     (inward, served.map(|demand| demand.value_bytes).max())
                 {
                     let sizes = sizes(options, caches, bytes);
-                    layout.segments[slot] = Some(layout.segment(inward.csr(), sizes, weighted));
+                    layout.segments[slot] = Some(layout.segment(inward, sizes, bytes, weighted));
                 }
             }
         }
         layout
     }
 
-    fn segment(&mut self, inward: &Csr, sizes: Sizes, weighted: bool) -> Segments {
-        let segments =
-            self.report.time("segmenting_seconds", || Segments::new(inward, sizes, weighted));
+    fn segment(
+        &mut self,
+        inward: Graph,
+        sizes: Sizes,
+        value_bytes: usize,
+        weighted: bool,
+    ) -> Segments {
+        let segments = self.report.time("segmenting_seconds", move || {
+            let segments = Segments::new(inward.csr(), sizes, weighted);
+            drop(inward);
+            segments.with_partials(value_bytes)
+        });
         self.report.set("segments", segments.count() as f64);
         self.report.set("segment_vertices", sizes.segment as f64);
         self.report.set("block_vertices", sizes.block as f64);

@@ -65,7 +65,7 @@ impl Sweeps<'_> {
         self.count(segments.arc_count());
         let mut map = SegmentedEdgeMap::new(segments, cf::stride(job));
         let degree = |v| layout.rating_count(v);
-        let factors = cf::iterate(job, facts, Team::all(), degree, |factors, gradients| {
+        let factors = cf::iterate(job, facts, Team::all(), path, degree, |factors, gradients| {
             map.gather_gradients(path, factors, gradients);
         });
         map.report(self.work);
@@ -88,7 +88,7 @@ impl Sweeps<'_> {
             (_, Some(segments)) => {
                 let runs =
                     segments.tiles().flat_map(|(block, tile)| segments.runs::<()>(block, tile));
-                (None, runs.map(|run| run.sources).collect())
+                (None, runs.map(|run| run.sources()).collect())
             }
             _ => return,
         };

@@ -12,21 +12,22 @@ fn six_vertices() -> Segments {
         [(1, 0), (2, 0), (0, 1), (1, 2), (0, 5), (2, 5), (3, 0), (4, 3), (5, 3), (3, 4), (4, 5)];
     let edges = arcs.map(|(u, v)| (u, v, 10 * u + v));
     let graph = Graph::from_edges(6, true, &edges).unwrap().0;
-    Segments::new(graph.transposed().csr(), Sizes { segment: 3, block: 4 }, true)
+    Segments::new(graph.transposed().csr(), Sizes { segment: 3, block: 4 }, true).with_partials(8)
 }
 
 /// A segment's rows in the order stored: the index vector's entry, the sources and the weights.
 fn rows(segments: &Segments, segment: usize) -> Vec<(Vertex, &[Vertex], &[u32])> {
     let tiles = segments.tiles().filter(|(_, tile)| tile.segment == segment);
-    let runs = tiles.flat_map(|(block, tile)| segments.runs::<u32>(block, tile));
-    runs.flat_map(|run| {
-        let arcs = run.sources.chunks(run.length).zip(run.weights.chunks(run.length));
-        run.index
-            .iter()
-            .zip(arcs)
-            .map(move |(&v, (sources, weights))| (run.base + Vertex::from(v), sources, weights))
-    })
-    .collect()
+    let mut rows = Vec::new();
+    for (block, tile) in tiles {
+        for run in segments.runs::<u32>(block, tile) {
+            let arcs = run.sources().chunks(run.length).zip(run.weights.chunks(run.length));
+            for (&v, (sources, weights)) in run.index.iter().zip(arcs) {
+                rows.push((block.vertices.start as Vertex + Vertex::from(v), sources, weights));
+            }
+        }
+    }
+    rows
 }
 
 #[test]

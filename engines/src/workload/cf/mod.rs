@@ -4,14 +4,21 @@
 //! the graph ignoring direction. An engine supplies that sum, from [`Factors::gradient`] over any
 //! split of each vertex's arcs, and takes the rest from here.
 
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+
 use std::ops::Range;
 
 use super::{Facts, Job, Output};
 use crate::graph::{Buffer, Csr, Vertex, Weight};
 use crate::team::{Team, pieces};
+use crate::vector::prefetch;
 use crate::{VectorPath, random, with_weight};
 
 const LANES: usize = 8;
+/// How many arcs ahead factors are asked for. An arc takes so many instructions that the processor
+/// does not look this far by itself.
+const LOOKAHEAD: usize = 24;
 /// Vertices that one thread steps at a time.
 const VERTEX_GRAIN: usize = 1 << 11;
 /// Arcs that one thread pulls at a time.
@@ -25,11 +32,35 @@ pub(crate) fn stride(job: &Job) -> usize {
     job.factors.div_ceil(LANES)
 }
 
+/// Some of one vertex's arcs.
+#[derive(Clone, Copy)]
+pub(crate) struct Row<'a, W> {
+    /// Its neighbours, followed by those of the rows that come next.
+    pub onward: &'a [Vertex],
+    /// One for each of its own neighbours.
+    pub ratings: &'a [W],
+}
+
+impl<'a, W: Weight> Row<'a, W> {
+    #[inline(always)]
+    fn raters(self) -> &'a [Vertex] {
+        &self.onward[..self.ratings.len()]
+    }
+
+    /// For each neighbour, the vertex to prefetch as it is read.
+    #[inline(always)]
+    fn upcoming(self) -> &'a [Vertex] {
+        self.onward.get(LOOKAHEAD..).unwrap_or_default()
+    }
+}
+
 /// Every vertex's factors at the start of a step.
 #[derive(Clone, Copy)]
 pub(crate) struct Factors<'a> {
     lanes: &'a [Lanes],
     stride: usize,
+    #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
+    path: VectorPath,
 }
 
 impl<'a> Factors<'a> {
@@ -40,45 +71,38 @@ impl<'a> Factors<'a> {
     }
 
     #[inline(always)]
-    pub fn of(self, v: Vertex) -> &'a [Lanes] {
+    fn of(self, v: Vertex) -> &'a [Lanes] {
         &self.lanes[v as usize * self.stride..][..self.stride]
     }
 
-    /// Sets `sum` to the part of the gradient of `v` that comes from these neighbours.
+    /// Asks for the factors of `v` ahead of their use.
     #[inline(always)]
-    pub fn gradient<W: Weight>(
-        self,
-        v: Vertex,
-        raters: &[Vertex],
-        ratings: &[W],
-        sum: &mut [Lanes],
-    ) {
-        match self.stride {
-            1 => self.gradient_in_registers::<W, 1>(v, raters, ratings, sum),
-            2 => self.gradient_in_registers::<W, 2>(v, raters, ratings, sum),
-            _ => {
-                sum.fill([0.0; LANES]);
-                for (&u, rating) in raters.iter().zip(ratings) {
-                    add_term(self.of(v), self.of(u), rating.real() as f32, sum);
-                }
-            }
-        }
+    pub fn prefetch(self, v: Vertex) {
+        prefetch(self.lanes, v as usize * self.stride);
     }
 
+    /// Sets `sum` to the part of the gradient of `v` that comes from a row of its neighbours.
     #[inline(always)]
-    fn gradient_in_registers<W: Weight, const STRIDE: usize>(
-        self,
-        v: Vertex,
-        raters: &[Vertex],
-        ratings: &[W],
-        sum: &mut [Lanes],
-    ) {
-        let (rows, _) = self.lanes.as_chunks::<STRIDE>();
-        let (own, mut total) = (rows[v as usize], [[0.0; LANES]; STRIDE]);
-        for (&u, rating) in raters.iter().zip(ratings) {
-            add_term(&own, &rows[u as usize], rating.real() as f32, &mut total);
+    pub fn gradient<W: Weight>(self, v: Vertex, row: Row<'_, W>, sum: &mut [Lanes]) {
+        let own = self.of(v);
+        #[cfg(target_arch = "x86_64")]
+        if self.path.level() != crate::vector::Level::Portable {
+            // SAFETY: a path wider than the portable one proves that the CPU has AVX2 and FMA.
+            return unsafe {
+                match self.stride {
+                    1 => avx2::gradient::<W, 1>(self.lanes, own, row, sum),
+                    2 => avx2::gradient::<W, 2>(self.lanes, own, row, sum),
+                    _ => avx2::gradient::<W, 0>(self.lanes, own, row, sum),
+                }
+            };
         }
-        sum.copy_from_slice(&total);
+        sum.fill(Lanes::default());
+        for (place, (&u, rating)) in row.raters().iter().zip(row.ratings).enumerate() {
+            if let Some(&soon) = row.upcoming().get(place) {
+                self.prefetch(soon);
+            }
+            add_term(own, self.of(u), rating.real() as f32, sum);
+        }
     }
 }
 
@@ -101,6 +125,7 @@ pub(crate) fn iterate(
     job: &Job,
     facts: &Facts,
     team: Team,
+    path: VectorPath,
     degree: impl Fn(Vertex) -> usize + Sync,
     mut gather: impl FnMut(Factors<'_>, &mut [Lanes]),
 ) -> Output {
@@ -111,7 +136,7 @@ pub(crate) fn iterate(
     let mut gradients = Buffer::<Lanes>::zeroed(lanes.len());
     let (step, regularization) = (job.step as f32, job.regularization as f32);
     for _ in 0..job.iterations {
-        gather(Factors { lanes: &lanes, stride }, &mut gradients);
+        gather(Factors { lanes: &lanes, stride, path }, &mut gradients);
         let grain = VERTEX_GRAIN * stride;
         let tasks = lanes.chunks_mut(grain).zip(gradients.chunks(grain)).enumerate();
         team.each(tasks, |(task, (lanes, gradients))| {
@@ -167,7 +192,7 @@ pub(crate) fn pull(
             ));
         });
     };
-    iterate(job, facts, team, |v| ratings.degree(v), gather)
+    iterate(job, facts, team, path, |v| ratings.degree(v), gather)
 }
 
 #[inline(always)]
@@ -180,6 +205,7 @@ fn pull_rows<W: Weight>(
     let arcs = ratings.arcs::<W>();
     for (v, gradient) in rows.zip(gradients.chunks_exact_mut(factors.stride)) {
         let v = v as Vertex;
-        factors.gradient(v, arcs.neighbors(v), arcs.weights(v), gradient);
+        let onward = &ratings.targets()[arcs.range(v).start..];
+        factors.gradient(v, Row { onward, ratings: arcs.weights(v) }, gradient);
     }
 }

@@ -6,11 +6,17 @@
 //! mispredict nearly every row's end. The merge takes a block's rows in any order, so a tile keeps
 //! them sorted by length, in *runs* of equal length, which also replace the CSR's offsets.
 
+mod rows;
+
 use std::ops::Range;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::graph::{Buffer, Csr, Vertex, Weight, Weights};
 use crate::team::{Team, pieces, ranges};
 use crate::with_weight;
+use crate::workload::cf::Lanes;
+
+use rows::{Row, copy_rows, describe_block, sorted_rows};
 
 /// The most vertices in a block, so that the index vectors hold 16 bits a row.
 pub(super) const MAX_BLOCK: usize = 1 << 16;
@@ -34,6 +40,8 @@ pub(super) struct Segments {
     blocks: Vec<Block>,
     /// Each tile's block and place in it, segment after segment.
     schedule: Vec<(usize, usize)>,
+    /// Room for every segment's intermediate results. A pass overwrites all that it reads.
+    partials: Mutex<Buffer<Lanes>>,
 }
 
 /// A range of destinations.
@@ -67,11 +75,18 @@ struct RunLength {
 pub(super) struct Run<'a, W> {
     /// The arcs in each row; at least 1.
     pub length: usize,
-    pub sources: &'a [Vertex],
+    /// The rows' sources, followed by those of later runs.
+    pub onward: &'a [Vertex],
     pub weights: &'a [W],
-    /// Each row's destination, counted from `base`.
+    /// Each row's destination, counted from the block's first.
     pub index: &'a [u16],
-    pub base: Vertex,
+}
+
+impl<'a, W> Run<'a, W> {
+    #[inline(always)]
+    pub fn sources(&self) -> &'a [Vertex] {
+        &self.onward[..self.weights.len()]
+    }
 }
 
 impl Block {
@@ -117,7 +132,28 @@ impl Segments {
         blocks.sort_unstable_by_key(|block| block.vertices.start);
         let schedule = schedule(&mut blocks);
         let (vertices, weights) = (inward.vertices(), W::wrap(weights));
-        Self { vertices, sizes, sources, weights, blocks, schedule }
+        Self {
+            vertices,
+            sizes,
+            sources,
+            weights,
+            blocks,
+            schedule,
+            partials: Mutex::new(Buffer::zeroed(0)),
+        }
+    }
+
+    /// Sets room aside for intermediate results of this size. A step of its own, so that the
+    /// unsegmented graph can be freed first.
+    pub fn with_partials(self, value_bytes: usize) -> Self {
+        let len = (self.rows() * value_bytes).div_ceil(size_of::<Lanes>());
+        // Not zeros, which could leave the pages unmapped until the first pass.
+        Self { partials: Mutex::new(Buffer::from_fn(len, |_| [f32::NAN; 8])), ..self }
+    }
+
+    /// That room, for one job at a time.
+    pub fn partials(&self) -> MutexGuard<'_, Buffer<Lanes>> {
+        self.partials.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn vertices(&self) -> usize {
@@ -165,99 +201,15 @@ impl Segments {
         block: &'a Block,
         tile: &Tile,
     ) -> impl Iterator<Item = Run<'a, W>> + use<'a, W> {
-        let (weights, base) = (W::view(self.weights.as_slice()), block.vertices.start as Vertex);
+        let weights = W::view(self.weights.as_slice());
         let (mut arc, mut row) = (tile.first_arc, tile.first_row);
         block.runs[tile.runs.clone()].iter().map(move |run| {
             let (length, rows) = (run.length as usize, run.rows as usize);
             let (arcs, index) = (arc..arc + length * rows, &block.index[row..row + rows]);
             (arc, row) = (arcs.end, row + rows);
-            Run {
-                length,
-                sources: &self.sources[arcs.clone()],
-                weights: &weights[arcs],
-                index,
-                base,
-            }
+            Run { length, onward: &self.sources[arcs.start..], weights: &weights[arcs], index }
         })
     }
-}
-
-/// The part of a vertex's in-arcs that comes from one segment.
-#[derive(Clone, Copy)]
-struct Row {
-    /// The segment, above the length.
-    key: u64,
-    /// Its first arc in the unsegmented CSR, above its destination within the block.
-    place: u64,
-}
-
-impl Row {
-    fn new(segment: u32, length: usize, first_arc: usize, destination: usize) -> Self {
-        Self {
-            key: u64::from(segment) << 32 | length as u64,
-            place: (first_arc << 16 | destination) as u64,
-        }
-    }
-
-    fn segment(self) -> usize {
-        (self.key >> 32) as usize
-    }
-
-    fn length(self) -> u32 {
-        self.key as u32
-    }
-
-    fn first_arc(self) -> usize {
-        (self.place >> 16) as usize
-    }
-
-    fn destination(self) -> u16 {
-        self.place as u16
-    }
-}
-
-/// Lists a block's rows by segment, then length, then destination.
-fn sorted_rows(inward: &Csr, block: Range<usize>, segment_size: usize, rows: &mut Vec<Row>) {
-    let segment_size = u32::try_from(segment_size).unwrap_or(u32::MAX);
-    rows.clear();
-    for (destination, v) in block.enumerate() {
-        let (mut rest, mut arc) = (inward.neighbors(v as Vertex), inward.offsets()[v] as usize);
-        while let Some(&first) = rest.first() {
-            let segment = first / segment_size;
-            let end = (segment * segment_size).saturating_add(segment_size);
-            let length = rest.iter().position(|&u| u >= end).unwrap_or(rest.len());
-            rows.push(Row::new(segment, length, arc, destination));
-            (rest, arc) = (&rest[length..], arc + length);
-        }
-    }
-    rows.sort_by_key(|row| row.key);
-}
-
-fn copy_rows<T: Copy>(rows: &[Row], from: &[T], to: &mut [T]) {
-    for (row, slots) in rows.iter().zip(pieces(to, rows.iter().map(|row| row.length() as usize))) {
-        slots.copy_from_slice(&from[row.first_arc()..][..slots.len()]);
-    }
-}
-
-/// A block's tiles, runs and index vectors. [`schedule`] moves the tiles' `partials` into place.
-fn describe_block(vertices: Range<usize>, mut first_arc: usize, rows: &[Row]) -> Block {
-    let (mut tiles, mut runs, mut first_row) = (Vec::new(), Vec::new(), 0);
-    for tile in rows.chunk_by(|a, b| a.segment() == b.segment()) {
-        let first_run = runs.len();
-        let of_equal_length = tile.chunk_by(|a, b| a.key == b.key);
-        runs.extend(
-            of_equal_length
-                .map(|run| RunLength { length: run[0].length(), rows: run.len() as u32 }),
-        );
-        let (segment, partials) = (tile[0].segment(), 0..tile.len());
-        tiles.push(Tile { segment, partials, first_arc, first_row, runs: first_run..runs.len() });
-        first_arc += runs[first_run..]
-            .iter()
-            .map(|run| run.length as usize * run.rows as usize)
-            .sum::<usize>();
-        first_row += tile.len();
-    }
-    Block { vertices, tiles, index: rows.iter().map(|row| row.destination()).collect(), runs }
 }
 
 /// Orders all tiles by segment, and lays their intermediate results out in that order.
