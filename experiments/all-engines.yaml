@@ -6,13 +6,13 @@ description: >-
   edges from disk in every run; the others hold them in memory.
 graphs:
   - name: social
-    source: {smoke: "kron:scale=8", small: "kron:scale=20,degree=4", paper: "kron:scale=23"}
+    source: {smoke: "kron:scale=8", small: "kron:scale=19,degree=4", paper: "kron:scale=23"}
     weights: 1..19
   - name: uniform
-    source: {smoke: "urand:scale=8", small: "urand:scale=20,degree=4", paper: "urand:scale=23"}
+    source: {smoke: "urand:scale=8", small: "urand:scale=19,degree=4", paper: "urand:scale=23"}
     weights: 1..19
   - name: roads
-    source: {smoke: "road:scale=8", small: "road:scale=18", paper: road-ne}
+    source: {smoke: "road:scale=8", small: "road:scale=17", paper: road-ne}
     weights: 1..19
 workloads:
   - {kind: bfs, sources: 1}
