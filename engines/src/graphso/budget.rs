@@ -2,7 +2,7 @@
 //! is allocated or written.
 
 use super::chunk_table::{ChunkEquation, places, table_bytes};
-use super::disk::covering_bytes;
+use super::disk::{BLOCK, covering_bytes};
 use super::edges::EdgeFormat;
 use super::frontier::Frontier;
 use super::host::{Layout, STAGING_BYTES};
@@ -23,7 +23,7 @@ const READ_BYTES: u64 = 512 << 10;
 /// What `reads: auto` keeps in flight.
 const READ_AHEAD_BYTES: u64 = 8 << 20;
 /// The scheduler's, loader's and buffer's records of one chunk, and each job's.
-const BOOKKEEPING_BYTES: (u64, u64) = (200, 9);
+const BOOKKEEPING_BYTES: (u64, u64) = (240, 17);
 
 /// The memory that reads arrive in.
 #[derive(Clone, Copy, Debug)]
@@ -154,7 +154,8 @@ fn chunk_bytes(
         vertices: shape.vertices as f64,
         vertex_value: traits.iter().map(|traits| traits.value_bytes).max().unwrap_or(0) as f64,
     };
-    let bytes = settings.chunk_bytes.unwrap_or_else(|| equation.solve()).min(MAX_CHUNK_BYTES);
+    // Less than a block would be no less to read.
+    let bytes = settings.chunk_bytes.unwrap_or(equation.solve().max(BLOCK)).min(MAX_CHUNK_BYTES);
     (bytes / format.bytes()).min(shape.arcs).max(1) * format.bytes()
 }
 

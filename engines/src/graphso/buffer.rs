@@ -71,13 +71,10 @@ impl ChunkBuffer {
         origins
     }
 
-    /// The first `words` of a slot.
-    pub fn read(&self, slot: usize, words: usize) -> &[u32] {
-        &self.memory[slot * self.slot_words..][..words]
-    }
-
-    pub fn write(&mut self, slot: usize, words: &[u32]) {
-        self.memory[slot * self.slot_words..][..words.len()].copy_from_slice(words);
+    /// The slots in use, each to be taken by the one chunk of a logical partition that has it.
+    pub fn slots(&mut self) -> Vec<Option<&mut [u32]>> {
+        let slots = self.memory.chunks_mut(self.slot_words.max(1));
+        slots.take(self.held.len()).map(Some).collect()
     }
 
     /// Up to `count` slots that may be evicted, with their worth: the least first, and among equals

@@ -58,7 +58,8 @@ pub(super) struct Chunk {
     pub checksum: u64,
     /// The mean out-degree of its sources, in the whole graph.
     pub mean_degree: f32,
-    /// The frontier words that its targets span.
+    /// The frontier words that its sources span, and its targets.
+    source_words: RangeInclusive<u32>,
     target_words: RangeInclusive<u32>,
     groups: Box<[Group]>,
     /// For each source, where its edges end, from its group's first edge. The differences are the
@@ -90,6 +91,34 @@ pub(super) fn table_bytes(chunks: u64, edges: u64, sources: u64, groups: u64) ->
     chunks * size_of::<Chunk>() as u64
         + (groups + cuts) * size_of::<Group>() as u64
         + (sources + cuts) * size_of::<u16>() as u64
+}
+
+/// Lists those of some chunks whose span of sources has an active vertex. Halving finds them without
+/// a look at the rest, since the chunks of a column are in the order of their sources.
+pub(super) fn near_frontier(
+    table: &[Chunk],
+    chunks: Range<usize>,
+    frontier: &Frontier,
+    found: &mut Vec<usize>,
+) {
+    let (Some(first), Some(last)) = (table[chunks.clone()].first(), table[chunks.clone()].last())
+    else {
+        return;
+    };
+    let words = *first.source_words.start()..=*last.source_words.end();
+    if first.column == last.column && frontier.occupied(words).is_empty() {
+        return;
+    }
+    if chunks.len() == 1 {
+        return found.push(chunks.start);
+    }
+    let middle_column = first.column.midpoint(last.column);
+    let half = match first.column == last.column {
+        true => chunks.len() / 2,
+        false => table[chunks.clone()].partition_point(|chunk| chunk.column <= middle_column),
+    };
+    near_frontier(table, chunks.start..chunks.start + half, frontier, found);
+    near_frontier(table, chunks.start + half..chunks.end, frontier, found);
 }
 
 impl Chunk {
@@ -125,6 +154,7 @@ impl Chunk {
             column: place.column,
             checksum: edges.checksum(),
             mean_degree: degrees as f32 / ends.len() as f32,
+            source_words: groups[0].word..=group.word,
             target_words: least / 64..=greatest / 64,
             // Copies of the exact size leave no holes in the heap.
             groups: groups.as_slice().into(),
@@ -185,7 +215,7 @@ impl Chunk {
         /// A search costs about as much as testing this many groups.
         const SEARCH: usize = 16;
         let mut groups = &self.groups[..];
-        let mut words = frontier.occupied(groups[0].word..=groups[groups.len() - 1].word);
+        let mut words = frontier.occupied(self.source_words.clone());
         let sparse = words.len() * SEARCH < groups.len();
         while let Some(&word) = words.split_off_first() {
             let stretch = if sparse {

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::graph::{Vertex, Weight, WeightKind};
+use crate::vector::prefetch;
 use crate::with_weight;
 
 /// The size of an edge's record.
@@ -41,6 +42,10 @@ pub(super) struct Edges<'a> {
 }
 
 impl<'a> Edges<'a> {
+    pub fn words(self) -> &'a [u32] {
+        self.words
+    }
+
     #[inline(always)]
     pub fn slice(self, range: Range<usize>) -> Self {
         Self { words: &self.words[range.start * self.stride..range.end * self.stride], ..self }
@@ -62,6 +67,21 @@ impl<'a> Edges<'a> {
                 Some((record[0], record[1], weight))
             },
         )
+    }
+
+    /// Shows `visit` every edge, having asked in good time for its target's entry of `state`.
+    #[inline(always)]
+    pub fn sweep<W: Weight, T>(self, state: &[T], mut visit: impl FnMut(Vertex, Vertex, W)) {
+        /// Edges that pass while a cache line arrives.
+        const AHEAD: usize = 32;
+        let mut coming = AHEAD * self.stride + 1;
+        for (source, target, weight) in self.iter() {
+            if let Some(&target) = self.words.get(coming) {
+                prefetch(state, target as usize);
+            }
+            coming += self.stride;
+            visit(source, target, weight);
+        }
     }
 
     /// The same for the same bytes, and almost surely different otherwise.

@@ -19,6 +19,8 @@ pub(super) struct Loaded<'a> {
     pub words: &'a [u32],
     /// Whether it has just come from the disk, and so has yet to be checked.
     pub fresh: bool,
+    /// Room in the buffer that it must be copied to.
+    pub keep_in: Option<&'a mut [u32]>,
 }
 
 /// Chunks that follow each other in the file and in a strip, and are read at once.
@@ -44,11 +46,12 @@ impl Loader<'_> {
         chunks: &[usize],
         origins: &[Origin],
         accounts: &mut Accounts,
-        mut process: impl FnMut(&[Loaded<'_>], &mut Accounts) -> Result<()>,
+        mut process: impl FnMut(Vec<Loaded<'_>>, &mut Accounts) -> Result<()>,
     ) -> Result<()> {
         let steps = chunks.len().div_ceil(self.strips);
         let extents = self.extents(chunks, origins, steps);
         let Self { table, queue, buffer, .. } = self;
+        let mut buffered = buffer.slots();
         let mut unread = extents.iter().peekable();
         // For each chunk whose read has started: the slot, and the extent that is read into it.
         let mut reads: Vec<Option<(usize, &Extent)>> = vec![None; chunks.len()];
@@ -65,19 +68,22 @@ impl Loader<'_> {
                 let (slot, extent) = reads[at].expect("every strip has a slot");
                 within(queue.words(slot), covering(&extent.bytes).start, &table[chunks[at]].bytes)
             };
-            let load = |at: usize| match (origins[at], chunks[at]) {
-                (Origin::Disk { .. }, index) => Loaded { index, words: read(at), fresh: true },
-                (Origin::Buffered(slot), index) => {
-                    let words = buffer.read(slot, table[index].size() as usize / 4);
-                    Loaded { index, words, fresh: false }
+            let load = |at: usize| {
+                let index = chunks[at];
+                let mut room = |slot: usize| {
+                    let slot = buffered[slot].take().expect("no two chunks have one slot");
+                    &mut slot[..table[index].size() as usize / 4]
+                };
+                match origins[at] {
+                    Origin::Disk { keep_in } => {
+                        Loaded { index, words: read(at), fresh: true, keep_in: keep_in.map(room) }
+                    }
+                    Origin::Buffered(slot) => {
+                        Loaded { index, words: room(slot), fresh: false, keep_in: None }
+                    }
                 }
             };
-            process(&window.clone().map(load).collect::<Vec<_>>(), accounts)?;
-            for at in window.clone() {
-                if let Origin::Disk { keep_in: Some(slot) } = origins[at] {
-                    timed(&mut accounts.common.management, || buffer.write(slot, read(at)));
-                }
-            }
+            process(window.clone().map(load).collect(), accounts)?;
             for at in window {
                 match reads[at] {
                     Some((slot, extent)) if extent.positions.end == at + 1 => queue.release(slot),

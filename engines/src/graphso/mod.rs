@@ -9,6 +9,7 @@ mod accounts;
 mod budget;
 mod buffer;
 mod chunk_table;
+mod cores;
 mod disk;
 mod edges;
 mod frontier;

@@ -23,12 +23,12 @@ struct Tally {
 
 impl Tally {
     fn add(&mut self, demand: Demand) {
-        self.jobs += u32::from(demand.sources > 0);
+        self.jobs += 1;
         self.sources += u64::from(demand.sources);
     }
 
     fn remove(&mut self, demand: Demand) {
-        self.jobs -= u32::from(demand.sources > 0);
+        self.jobs -= 1;
         self.sources -= u64::from(demand.sources);
     }
 
@@ -38,10 +38,12 @@ impl Tally {
     }
 }
 
-/// What one job's current iteration wants of every chunk.
-#[derive(Clone)]
+/// What one job's current iteration wants.
+#[derive(Clone, Default)]
 struct Interest {
-    demands: Vec<Demand>,
+    /// By ascending chunk.
+    demands: Vec<(usize, Demand)>,
+    /// For each of those, whether the job has yet to process it.
     waits_for: Vec<bool>,
     waiting: usize,
 }
@@ -61,29 +63,31 @@ pub(super) struct ActiveChunks<'t> {
     waiting: Vec<Tally>,
     /// Over the jobs whose current iteration has each chunk, processed or not.
     wanted: Vec<Tally>,
+    /// The chunks that any job waits for, once those just processed have been swept out.
+    queue: Vec<usize>,
     turn: usize,
 }
 
 impl<'t> ActiveChunks<'t> {
     pub fn new(table: &'t [Chunk], jobs: usize) -> Self {
-        let (demands, waits_for) = (vec![Demand::default(); table.len()], vec![false; table.len()]);
-        let tallies = vec![Tally::default(); table.len()];
-        let jobs = vec![Interest { demands, waits_for, waiting: 0 }; jobs];
-        Self { table, jobs, waiting: tallies.clone(), wanted: tallies, turn: 0 }
+        let (jobs, tallies) =
+            (vec![Interest::default(); jobs], vec![Tally::default(); table.len()]);
+        Self { table, jobs, waiting: tallies.clone(), wanted: tallies, queue: Vec::new(), turn: 0 }
     }
 
-    /// Records what a job's new iteration wants of each chunk.
-    pub fn begin_iteration(&mut self, job: usize, demands: Vec<Demand>) {
+    /// Records the chunks of a job's new iteration, which ascend, and what it wants of each.
+    pub fn begin_iteration(&mut self, job: usize, demands: Vec<(usize, Demand)>) {
+        self.sweep_queue();
         let interest = &mut self.jobs[job];
         assert_eq!(interest.waiting, 0, "an iteration ends before the next begins");
-        for (chunk, (&old, &new)) in interest.demands.iter().zip(&demands).enumerate() {
-            self.wanted[chunk].remove(old);
-            self.wanted[chunk].add(new);
-            self.waiting[chunk].add(new);
-            interest.waits_for[chunk] = new.sources > 0;
-            interest.waiting += usize::from(new.sources > 0);
+        interest.demands.iter().for_each(|&(chunk, demand)| self.wanted[chunk].remove(demand));
+        for &(chunk, demand) in &demands {
+            self.queue.extend((self.waiting[chunk].jobs == 0).then_some(chunk));
+            self.wanted[chunk].add(demand);
+            self.waiting[chunk].add(demand);
         }
-        interest.demands = demands;
+        let waiting = demands.len();
+        *interest = Interest { demands, waits_for: vec![true; waiting], waiting };
     }
 
     /// Whether a job's iteration still has chunks to process.
@@ -102,9 +106,15 @@ impl<'t> ActiveChunks<'t> {
         let count = self.jobs.len();
         let job = (0..count).map(|i| (self.turn + i) % count).find(|&job| self.is_waiting(job))?;
         self.turn = job + 1;
+        self.sweep_queue();
         let chunks = match mode {
-            Mode::Separate => self.static_partitions(|chunk| self.jobs[job].waits_for[chunk]),
-            Mode::Shared => self.static_partitions(|chunk| self.waiting[chunk].jobs > 0),
+            Mode::Separate => {
+                self.static_partitions(self.jobs[job].demands.iter().map(|(chunk, _)| *chunk))
+            }
+            Mode::Shared => {
+                self.queue.sort_unstable();
+                self.static_partitions(self.queue.iter().copied())
+            }
             Mode::GraphSo => self.most_wanted(size),
         };
         Some(LogicalPartition { chunks, only_job: (mode == Mode::Separate).then_some(job) })
@@ -115,40 +125,100 @@ impl<'t> ActiveChunks<'t> {
         let mut related = Vec::new();
         for job in only_job.map_or(0..self.jobs.len(), |job| job..job + 1) {
             let interest = &mut self.jobs[job];
-            if std::mem::take(&mut interest.waits_for[chunk]) {
+            if let Ok(at) = interest.demands.binary_search_by_key(&chunk, |(chunk, _)| *chunk)
+                && std::mem::take(&mut interest.waits_for[at])
+            {
                 interest.waiting -= 1;
-                self.waiting[chunk].remove(interest.demands[chunk]);
-                related.push((job, interest.demands[chunk]));
+                self.waiting[chunk].remove(interest.demands[at].1);
+                related.push((job, interest.demands[at].1));
             }
         }
         related
     }
 
+    fn sweep_queue(&mut self) {
+        self.queue.retain(|&chunk| self.waiting[chunk].jobs > 0);
+    }
+
     /// The other active chunks are delayed, and gain the jobs that begin an iteration meanwhile.
     fn most_wanted(&self, size: usize) -> Vec<usize> {
-        let mut chunks: Vec<_> =
-            (0..self.table.len()).filter(|&chunk| self.waiting[chunk].jobs > 0).collect();
+        let mut chunks = self.queue.clone();
         if chunks.len() > size {
             let priority = |chunk: usize| self.waiting[chunk].priority(&self.table[chunk]);
             let by_rank =
                 |&a: &usize, &b: &usize| priority(b).total_cmp(&priority(a)).then(a.cmp(&b));
             chunks.select_nth_unstable_by(size, by_rank);
             chunks.truncate(size);
-            chunks.sort_unstable();
         }
+        chunks.sort_unstable();
         chunks
     }
 
-    /// Every chunk of each static partition that has an active one.
-    fn static_partitions(&self, is_active: impl Fn(usize) -> bool) -> Vec<usize> {
-        let (mut chunks, mut start) = (Vec::new(), 0);
-        for partition in self.table.chunk_by(|a, b| a.partition == b.partition) {
-            let members = start..start + partition.len();
-            start = members.end;
-            if members.clone().any(&is_active) {
-                chunks.extend(members);
+    /// Every chunk of the static partitions that hold some ascending chunks.
+    fn static_partitions(&self, active: impl Iterator<Item = usize>) -> Vec<usize> {
+        let mut chunks = Vec::new();
+        for chunk in active {
+            if chunks.last().is_none_or(|&last| last < chunk) {
+                let partition = self.table[chunk].partition;
+                let start = self.table.partition_point(|other| other.partition < partition);
+                chunks.extend(
+                    start..self.table.partition_point(|other| other.partition <= partition),
+                );
             }
         }
         chunks
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::chunk_table::places;
+    use super::super::edges::EdgeFormat;
+    use super::super::host::Partition;
+    use super::*;
+    use crate::graph::WeightKind;
+
+    /// Two partitions of three chunks. Chunk `v` has the one source `v`, and source 4 is a hub.
+    fn table() -> Vec<Chunk> {
+        let partitions = [0..24, 24..48].map(|bytes| Partition { bytes, column: 0 });
+        let format = EdgeFormat { weights: WeightKind::None };
+        let describe =
+            |(v, place)| Chunk::describe(place, format.view(&[v, 0]), &[1, 1, 1, 1, 9, 1]);
+        (0..).zip(places(&partitions, 8)).map(describe).collect()
+    }
+
+    fn wanting(chunks: &[(usize, u32)]) -> Vec<(usize, Demand)> {
+        chunks.iter().map(|&(chunk, sources)| (chunk, Demand { sources, edges: sources })).collect()
+    }
+
+    #[test]
+    fn jobs_active_vertices_and_degrees_all_raise_a_chunk() {
+        let table = table();
+        let mut active = ActiveChunks::new(&table, 2);
+        active.begin_iteration(0, wanting(&[(0, 3), (1, 1), (2, 1), (4, 1), (5, 5)]));
+        active.begin_iteration(1, wanting(&[(2, 1)]));
+        let mut next = |size| {
+            let chunks = active.next_partition(Mode::GraphSo, size).map(|next| next.chunks);
+            chunks.iter().flatten().for_each(|&chunk| _ = active.take_jobs(chunk, None));
+            chunks
+        };
+        assert_eq!(next(1).unwrap(), [4]);
+        assert_eq!(next(2).unwrap(), [2, 5], "in disk order, though 5 ranks higher");
+        assert_eq!(next(1).unwrap(), [0]);
+        assert_eq!(next(9).unwrap(), [1]);
+        assert_eq!(next(9), None);
+    }
+
+    #[test]
+    fn the_baselines_take_whole_partitions() {
+        let table = table();
+        let mut active = ActiveChunks::new(&table, 2);
+        active.begin_iteration(0, wanting(&[(4, 1)]));
+        active.begin_iteration(1, wanting(&[(1, 1), (2, 1)]));
+        let mut next =
+            |mode| active.next_partition(mode, 1).map(|next| (next.chunks, next.only_job));
+        assert_eq!(next(Mode::Separate).unwrap(), (vec![3, 4, 5], Some(0)));
+        assert_eq!(next(Mode::Separate).unwrap(), (vec![0, 1, 2], Some(1)));
+        assert_eq!(next(Mode::Shared).unwrap(), (vec![0, 1, 2, 3, 4, 5], None));
     }
 }

@@ -2,11 +2,12 @@
 //! profiled load (section 3.2.3).
 
 use std::ops::Range;
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock};
 use std::time::Instant;
 
-use super::accounts::{Accounts, timed};
+use super::accounts::{Accounts, Common, timed};
 use super::chunk_table::{Chunk, Demand};
+use super::cores::Cores;
 use super::edges::Edges;
 use super::frontier::Frontier;
 use super::programs::{Kernel, Piece, Traits};
@@ -34,6 +35,8 @@ pub(super) struct Offer<'a> {
     pub edges: Edges<'a>,
     /// Whether it has just come from the disk.
     pub fresh: bool,
+    /// Room in the buffer, which whoever inspects the chunk copies it to.
+    pub keep_in: Option<Mutex<&'a mut [u32]>>,
     pub related: Vec<(usize, Demand)>,
 }
 
@@ -41,7 +44,7 @@ pub(super) struct Offer<'a> {
 struct Inspection {
     sound: bool,
     active_edges: u32,
-    seconds: f64,
+    spent: Common,
 }
 
 /// One job's work on one offer.
@@ -107,8 +110,10 @@ impl Sharing {
         let fresh = (0..offers.len()).filter(|&at| offers[at].fresh);
         let checking: f64 = fresh.clone().map(|at| offers[at].chunk.size() as f64).sum();
         let team = Team::of(((load + checking * CHECK_SECONDS) / LEAST_SHARED_LOAD) as usize);
-        let steps = fresh.map(Step::Inspect).chain(tasks.iter().map(Step::Process));
-        let done = team.fold(steps, Vec::new, |done, step| match step {
+        let home = |task: &Task| visits[task.visits.start].offer + task.part;
+        let steps = (fresh.map(|at| (at, Step::Inspect(at))))
+            .chain(tasks.iter().map(|task| (home(task), Step::Process(task))));
+        let done = Cores::assign(steps).fold(team, Vec::new, |done, step| match step {
             Step::Inspect(at) => _ = inspection(at),
             Step::Process(task) => {
                 for visit in &visits[task.visits.clone()] {
@@ -134,8 +139,10 @@ impl Sharing {
                 if !inspection.sound {
                     return Err(offer.chunk);
                 }
-                accounts.common.access += inspection.seconds / cores as f64;
-                idle -= inspection.seconds / cores as f64;
+                let Common { access, management } = inspection.spent;
+                accounts.common.access += access / cores as f64;
+                accounts.common.management += management / cores as f64;
+                idle -= (access + management) / cores as f64;
             }
             offer.record(inspection(at).map(|inspection| inspection.active_edges), accounts);
         }
@@ -188,7 +195,7 @@ fn divide(
 }
 
 impl Task {
-    fn piece<'a>(&self, visit: &Visit, offer: &Offer<'a>, job: &Running<'a>) -> Piece<'a> {
+    fn piece<'a>(&self, visit: &Visit, offer: &'a Offer<'_>, job: &'a Running<'_>) -> Piece<'a> {
         let cut = |part: usize| offer.chunk.edges as usize * part / self.parts;
         Piece {
             chunk: offer.chunk,
@@ -212,14 +219,18 @@ impl Offer<'_> {
 }
 
 fn inspect(offer: &Offer<'_>, jobs: &[Running<'_>]) -> Inspection {
-    let start = Instant::now();
-    let sound = offer.edges.checksum() == offer.chunk.checksum;
-    let most = offer.related.iter().map(|(_, demand)| demand.edges).max().unwrap_or(0);
-    let active_edges = if offer.related.len() < 2 || most == offer.chunk.edges {
-        most
-    } else {
+    let mut spent = Common::default();
+    let sound = timed(&mut spent.access, || offer.edges.checksum() == offer.chunk.checksum);
+    let active_edges = timed(&mut spent.management, || {
+        if let Some(room) = &offer.keep_in {
+            room.lock().expect("only one thread takes it").copy_from_slice(offer.edges.words());
+        }
+        let most = offer.related.iter().map(|(_, demand)| demand.edges).max().unwrap_or(0);
+        if offer.related.len() < 2 || most == offer.chunk.edges {
+            return most;
+        }
         let frontiers: Vec<_> = offer.related.iter().map(|&(job, _)| jobs[job].frontier).collect();
         offer.chunk.edges_active_in(&frontiers)
-    };
-    Inspection { sound, active_edges, seconds: start.elapsed().as_secs_f64() }
+    });
+    Inspection { sound, active_edges, spent }
 }

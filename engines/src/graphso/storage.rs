@@ -3,10 +3,12 @@
 //! [`Storage::initialise`] is `Init`. [`Session::get_active_chunks`] and [`Session::schedule`] keep
 //! their names. The layer knows a host only by its list of static partitions.
 
+use std::sync::Mutex;
+
 use super::accounts::{Accounts, timed};
 use super::budget::Transfers;
 use super::buffer::ChunkBuffer;
-use super::chunk_table::{Chunk, Demand, places};
+use super::chunk_table::{Chunk, Demand, near_frontier, places};
 use super::disk::{Blocks, EdgeFile, covering, covering_bytes, within};
 use super::edges::EdgeFormat;
 use super::frontier::Frontier;
@@ -19,7 +21,7 @@ use crate::team::Team;
 use crate::{Result, Work};
 
 /// Chunks whose demand one thread works out at a time.
-const SURVEY_GRAIN: usize = 64;
+const SURVEY_GRAIN: usize = 16;
 /// Active vertices below which one thread works out a whole iteration's demands.
 const SMALL_FRONTIER: usize = 1 << 12;
 
@@ -109,17 +111,22 @@ impl Session<'_> {
     /// those that lead to an active vertex.
     pub fn get_active_chunks(&mut self, job: usize, frontier: &Frontier, both_ways: bool) {
         let table = &self.storage.table;
-        let mut demands = vec![Demand::default(); table.len()];
+        let mut chunks = Vec::new();
+        match both_ways {
+            true => chunks.extend(0..table.len()),
+            false => near_frontier(table, 0..table.len(), frontier, &mut chunks),
+        }
+        let mut demands: Vec<_> = chunks.into_iter().map(|at| (at, Demand::default())).collect();
         let team = if frontier.len() < SMALL_FRONTIER { Team::of(1) } else { Team::all() };
-        let tasks = table.chunks(SURVEY_GRAIN).zip(demands.chunks_mut(SURVEY_GRAIN));
-        team.each(tasks, |(chunks, demands)| {
-            for (chunk, demand) in chunks.iter().zip(demands) {
-                *demand = chunk.demand(frontier);
+        team.each(demands.chunks_mut(SURVEY_GRAIN), |demands| {
+            for (chunk, demand) in demands {
+                *demand = table[*chunk].demand(frontier);
                 if both_ways && demand.sources == 0 {
-                    demand.sources = chunk.may_lead_to(frontier).into();
+                    demand.sources = table[*chunk].may_lead_to(frontier).into();
                 }
             }
         });
+        demands.retain(|(_, demand)| demand.sources > 0);
         self.active.begin_iteration(job, demands);
     }
 
@@ -145,8 +152,9 @@ impl Session<'_> {
         let Some((partition, origins)) = chosen else { return Ok(false) };
         accounts.logical_partitions += 1;
         loader.stream(&partition.chunks, &origins, accounts, |window, accounts| {
-            let offers: Vec<_> = (window.iter())
-                .map(|&Loaded { index, words, fresh }| Offer {
+            let offers: Vec<_> = (window.into_iter())
+                .map(|Loaded { index, words, fresh, keep_in }| Offer {
+                    keep_in: keep_in.map(Mutex::new),
                     chunk: &storage.table[index],
                     edges: storage.format.view(words),
                     fresh,

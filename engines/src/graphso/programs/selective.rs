@@ -60,14 +60,14 @@ fn process<P: Propagation>(
         }
     };
     if both_ways {
-        for (source, target, weight) in piece.all().iter() {
+        piece.all().sweep(values, |source, target, weight| {
             offer(target, P::along(message(source), weight));
             offer(source, P::along(message(target), weight));
-        }
+        });
     } else if piece.dense {
-        for (source, target, weight) in piece.all().iter() {
+        piece.all().sweep(values, |source, target, weight| {
             offer(target, P::along(message(source), weight));
-        }
+        });
     } else {
         return piece.each_active_run(|source, edges| {
             let message = message(source);

@@ -67,12 +67,12 @@ pub(super) fn scatter<V: Value, W: Weight>(
     along: impl Fn(V, W) -> V,
 ) -> usize {
     if piece.exclusive {
-        send(piece, messages, along, |target, message| {
-            sums[target].set(sums[target].get().plus(message));
+        send(piece, messages, sums, along, |sum, message| {
+            sum.set(sum.get().plus(message));
         })
     } else {
-        send(piece, messages, along, |target, message| {
-            sums[target].update(|sum| Some(sum.plus(message)));
+        send(piece, messages, sums, along, |sum, message| {
+            sum.update(|sum| Some(sum.plus(message)));
         })
     }
 }
@@ -81,17 +81,19 @@ pub(super) fn scatter<V: Value, W: Weight>(
 fn send<V: Value, W: Weight>(
     piece: &Piece<'_>,
     messages: &[V],
+    sums: &[Shared<V>],
     along: impl Fn(V, W) -> V,
-    add: impl Fn(usize, V),
+    add: impl Fn(&Shared<V>, V),
 ) -> usize {
+    let add = |target: Vertex, message| add(&sums[target as usize], message);
     if piece.dense {
-        for (source, target, weight) in piece.all().iter() {
-            add(target as usize, along(messages[source as usize], weight));
-        }
+        piece.all().sweep(sums, |source, target, weight| {
+            add(target, along(messages[source as usize], weight));
+        });
         return piece.range.len();
     }
     piece.each_active_run(|source, edges| {
         let message = messages[source as usize];
-        edges.iter().for_each(|(_, target, weight)| add(target as usize, along(message, weight)));
+        edges.iter().for_each(|(_, target, weight)| add(target, along(message, weight)));
     })
 }
