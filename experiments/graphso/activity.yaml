@@ -1,0 +1,53 @@
+name: graphso-activity
+description: How few vertices stay active, and how unevenly they are updated.
+graphs:
+  - name: {small: web, paper: twitter}
+    source: {smoke: "web:scale=10", small: "web:scale=18,degree=32", paper: twitter}
+    weights: 0..256
+workloads:
+  - wcc
+  - sssp
+  - bfs
+engines:
+  - {engine: graphso, label: shared, mode: shared}
+memory_limit: {smoke: 256MiB, small: 56MiB, paper: 32GiB}
+repetitions: 1
+warmup: 0
+detail: true
+
+figures:
+  - id: graphso-fig4
+    title: Active vertices by iteration
+    kind: lines
+    x: index
+    x_label: iteration
+    series: workload
+    y: {label: active vertices, value: active_vertices / vertices, unit: "%"}
+  - id: graphso-fig4-updates
+    title: Updates by vertex
+    kind: lines
+    x: index
+    x_label: percentile of vertices, from the most updated
+    series: workload
+    y: {label: mean updates, value: updates_by_percentile}
+
+claims:
+  - figure: graphso-fig4
+    says: Over its iterations, a job has few of its vertices active.
+    paper_value: falls fast; taken as under half on average
+    value: mean(active_vertices) / vertices
+    unit: "%"
+    combine: max
+    at_most: 0.5
+    conditions: &paper
+      machine: 2 x 8-core Xeon E5-2670, 32 GB, one hard disk
+      threads: 16
+      graphs: Twitter, Friendster and three web crawls, of 17.5 to 317 GB
+      note: Below the paper size, graphso's chunks are smaller than equation 1 gives, so that there are many.
+  - figure: graphso-fig4
+    says: The most updated hundredth of the vertices is updated far more than the rest.
+    paper_value: skewed; taken as twice the mean
+    where: {workload: [wcc, sssp]}
+    value: first(updates_by_percentile) / mean(updates_by_percentile)
+    at_least: 2
+    conditions: *paper
