@@ -30,10 +30,10 @@ impl States {
         let mut state = state.unwrap_or_else(|| Buffer::zeroed(map.vertices() * FIELDS));
         let vertices = spread(job, map, share(&mut state).as_chunks().0);
         let slots = state.as_chunks_mut::<FIELDS>().0;
-        let taken = vertices.iter().map(|&v| std::mem::take(&mut slots[v as usize]));
-        let (estimates, residuals) = taken.map(|slot| (slot[ESTIMATE], slot[RESIDUAL])).unzip();
+        let take = |v: Vertex| (v, std::mem::take(&mut slots[v as usize])[ESTIMATE]);
+        let push = Push::of_touched(vertices.into_iter().map(take));
         spare().push(state);
-        Push { vertices, estimates, residuals }
+        push
     }
 }
 

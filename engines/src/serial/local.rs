@@ -57,11 +57,8 @@ impl Pushers {
             edges += csr.degree(u) as u64;
             updates += 1;
         }
-        let clear =
-            |&v: &Vertex| std::mem::replace(&mut slots[v as usize], Slot::zeroed()).residual;
-        push.residuals = push.vertices.iter().map(clear).collect();
-        push.vertices.shrink_to_fit();
-        push.estimates.shrink_to_fit();
+        push.vertices.iter().for_each(|&v| slots[v as usize] = Slot::zeroed());
+        let push = Push::of_touched(push.vertices.into_iter().zip(push.estimates));
         idle().push(scratch);
         work.count("edges_visited", edges);
         work.count("updates", updates);

@@ -17,15 +17,16 @@ pub enum Values {
     F64(Buffer<f64>),
 }
 
-/// The state in which a local push ended. Vertices that are not listed hold zeros.
+/// The estimates in which a local push ended. Vertices that are not listed hold zero.
+///
+/// Residuals follow from the estimates and are left out: on a skewed graph, most of the vertices
+/// that a push touches never push.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Push {
-    /// The vertices touched, each once.
+    /// The vertices that pushed, each once.
     pub vertices: Vec<Vertex>,
     /// Their personalised PageRank so far.
     pub estimates: Vec<f64>,
-    /// The mass that they have not passed on.
-    pub residuals: Vec<f64>,
 }
 
 /// The best cluster of one size.
@@ -108,13 +109,21 @@ impl Values {
 }
 
 impl Push {
+    /// The answer from every touched vertex with its estimate.
+    pub(crate) fn of_touched(touched: impl Iterator<Item = (Vertex, f64)>) -> Self {
+        let (mut vertices, mut estimates): (Vec<_>, Vec<_>) =
+            touched.filter(|&(_, estimate)| estimate > 0.0).unzip();
+        vertices.shrink_to_fit();
+        estimates.shrink_to_fit();
+        Self { vertices, estimates }
+    }
+
     /// In the old numbering, by ascending vertex.
     fn restored(self, old_id: impl Fn(Vertex) -> Vertex) -> Self {
-        let rows = self.vertices.into_iter().map(old_id).zip(self.estimates).zip(self.residuals);
-        let mut rows: Vec<_> = rows.collect();
-        rows.sort_unstable_by_key(|((vertex, _), _)| *vertex);
-        let ((vertices, estimates), residuals) = rows.into_iter().unzip();
-        Self { vertices, estimates, residuals }
+        let mut rows: Vec<_> = self.vertices.into_iter().map(old_id).zip(self.estimates).collect();
+        rows.sort_unstable_by_key(|(vertex, _)| *vertex);
+        let (vertices, estimates) = rows.into_iter().unzip();
+        Self { vertices, estimates }
     }
 }
 

@@ -93,7 +93,7 @@ impl Encoder<'_> {
     }
 
     fn push(&mut self, push: &Push) -> io::Result<&mut Self> {
-        self.array(&push.vertices)?.array(&push.estimates)?.array(&push.residuals)
+        self.array(&push.vertices)?.array(&push.estimates)
     }
 }
 
@@ -129,7 +129,7 @@ impl Decoder<'_> {
     }
 
     fn push(&mut self) -> io::Result<Push> {
-        Ok(Push { vertices: self.vector()?, estimates: self.vector()?, residuals: self.vector()? })
+        Ok(Push { vertices: self.vector()?, estimates: self.vector()? })
     }
 }
 
@@ -139,7 +139,7 @@ mod tests {
 
     #[test]
     fn every_form_of_answer_crosses_unchanged_and_has_its_own_digest() {
-        let push = Push { vertices: vec![4], estimates: vec![0.5], residuals: vec![0.25] };
+        let push = Push { vertices: vec![4], estimates: vec![0.5] };
         let outputs = [
             Output::PerVertex(Values::U32(vec![1, 2].into())),
             Output::PerVertex(Values::F32(vec![f32::from_bits(1), f32::from_bits(2)].into())),

@@ -6,27 +6,23 @@ use cachewalk_engines::workload::{Cluster, Job, Push};
 
 use super::{Rows, Verdict, expect_count};
 
-/// Each vertex's mass received, less what it pushed or holds. All zeros between checks.
+/// Each vertex's mass received, less what it pushed. All zeros between checks.
 #[derive(Default)]
 pub struct Ledger(Vec<f64>);
 
 impl Ledger {
-    /// No residual may be due, and the estimates must account for every residual: a vertex's
-    /// estimate tells how much it has pushed, whatever the order of the pushes.
+    /// No residual may be negative or due. The estimates give the residuals: a vertex's estimate
+    /// tells how much it has pushed, whatever the order of the pushes.
     pub fn check(&mut self, rows: Rows, job: &Job, source: Vertex, push: &Push) -> Verdict {
-        let Push { vertices, estimates, residuals } = push;
+        let Push { vertices, estimates } = push;
         expect_count("estimates", estimates.len(), vertices.len())?;
-        expect_count("residuals", residuals.len(), vertices.len())?;
         let is_outside = |&v: &Vertex| v as usize >= rows.vertices();
         if !vertices.is_sorted_by(|a, b| a < b) || vertices.last().is_some_and(is_outside) {
             return Err("the vertices are not distinct vertices of the graph".into());
         }
-        let entries = || vertices.iter().map(|&v| v as usize).zip(estimates.iter().zip(residuals));
-        for (v, (&estimate, &residual)) in entries() {
-            let limit = (job.epsilon * rows.degree(v) as f64).max(f64::MIN_POSITIVE);
-            if !((0.0..limit).contains(&residual) && estimate >= 0.0) {
-                return Err(format!("index {v} has estimate {estimate} and residual {residual}"));
-            }
+        let entries = || vertices.iter().map(|&v| v as usize).zip(estimates);
+        if let Some((v, estimate)) = entries().find(|(_, p)| !(0.0..f64::INFINITY).contains(*p)) {
+            return Err(format!("index {v} has estimate {estimate}"));
         }
 
         let alpha = job.alpha.expect("`ppr` and `ncp` have an alpha");
@@ -34,20 +30,22 @@ impl Ledger {
         balances.resize(rows.vertices(), 0.0);
         balances[source as usize] = 1.0;
         let mut touched = vec![source];
-        for (u, (&estimate, &residual)) in entries() {
+        for (u, &estimate) in entries() {
             let pushed = if rows.degree(u) == 0 { estimate } else { estimate / alpha };
-            balances[u] -= pushed + residual;
+            balances[u] -= pushed;
             if pushed > 0.0 {
                 let share = (pushed - estimate) / rows.degree(u) as f64;
                 rows.neighbors(u).iter().for_each(|&v| balances[v as usize] += share);
                 touched.extend(rows.neighbors(u));
             }
         }
-        let mut verdict = Ok(());
+        let (mut verdict, rounding) = (Ok(()), 1e-12 / alpha);
         for &v in touched.iter().chain(vertices) {
-            let balance = std::mem::take(&mut balances[v as usize]);
-            if verdict.is_ok() && (balance.is_nan() || balance.abs() > 1e-12 / alpha) {
-                verdict = Err(format!("a mass of {balance:e} is unaccounted for at index {v}"));
+            let residual = std::mem::take(&mut balances[v as usize]);
+            let due = job.epsilon * rows.degree(v as usize) as f64;
+            if verdict.is_ok() && !(-rounding..due + rounding).contains(&residual) {
+                verdict =
+                    Err(format!("the estimates leave a residual of {residual:e} at index {v}"));
             }
         }
         verdict

@@ -42,11 +42,11 @@ fn corrupt_values(values: &Values) -> Vec<Values> {
 
 fn corrupt_push(push: &Push) -> Vec<Push> {
     let changes: [fn(&mut Push); 4] = [
-        |push| push.estimates[0] += 1e-7,
-        |push| push.residuals.fill(0.0),
+        |push| push.estimates[0] += 1e-3,
+        |push| push.estimates[0] = 0.0,
         |push| push.vertices[0] = u32::MAX,
         // Nothing pushed: the mass adds up, but the source is due.
-        |push| (push.vertices, push.estimates, push.residuals) = (vec![0], vec![0.0], vec![1.0]),
+        |push| *push = Push::default(),
     ];
     changes.iter().map(|change| changed(push, change)).collect()
 }

@@ -42,7 +42,7 @@ pub(in crate::forkgraph) fn pushes(mut pattern: Pattern) -> Result<Vec<Push>> {
 /// How many operations early a vertex's place and degree are asked for.
 const LOOK_AHEAD: usize = 12;
 /// For each vertex of a [`Push`].
-const ANSWER_BYTES: u64 = 20;
+const ANSWER_BYTES: u64 = 12;
 
 /// Mass for a vertex's residual. With none, it marks a vertex that was due when its query yielded.
 #[derive(Clone, Copy)]
@@ -68,18 +68,7 @@ struct State {
 
 impl State {
     fn finish(self) -> Push {
-        let len = self.touched.iter().map(Vec::len).sum();
-        let mut push = Push {
-            vertices: Vec::with_capacity(len),
-            estimates: Vec::with_capacity(len),
-            residuals: Vec::with_capacity(len),
-        };
-        for entry in self.touched.iter().flatten() {
-            push.vertices.push(entry.vertex);
-            push.estimates.push(entry.estimate);
-            push.residuals.push(entry.residual);
-        }
-        push
+        Push::of_touched(self.touched.iter().flatten().map(|entry| (entry.vertex, entry.estimate)))
     }
 }
 
