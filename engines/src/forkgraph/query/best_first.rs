@@ -27,10 +27,6 @@ pub(super) trait Frontier {
 
     fn key(value: Self::Value) -> f64;
 
-    /// Asks for the place of a vertex's row as it is queued, so that `foresee` need not wait for it.
-    #[inline(always)]
-    fn expect(&self, _: Vertex) {}
-
     /// Asks for the cache lines that these operations are about to read.
     fn foresee(&self, operations: &[Operation<Self::Value>]);
 
@@ -169,7 +165,7 @@ impl<V: Value> BestFirst<V> {
         turn: &mut Turn<Operation<V>>,
     ) {
         let Self { grain, ring, bucket, caused } = self;
-        route(&frontier, operations, turn, ring, grain);
+        route::<F>(operations, turn, ring, grain);
         while ring.pop(bucket) {
             for stage in bucket.chunks(STAGE) {
                 frontier.foresee(stage);
@@ -188,7 +184,7 @@ impl<V: Value> BestFirst<V> {
                     turn.outbox.send(operation.vertex, F::key(operation.value), operation);
                 }
                 let kept = frontier.sift(&mut caused.slots[..std::mem::take(&mut caused.len)]);
-                route(&frontier, &caused.slots[..kept], turn, ring, grain);
+                route::<F>(&caused.slots[..kept], turn, ring, grain);
             }
         }
     }
@@ -197,7 +193,6 @@ impl<V: Value> BestFirst<V> {
 /// Queues the operations that this turn may run, and sends the others.
 #[inline(always)]
 fn route<F: Frontier>(
-    frontier: &F,
     operations: &[Operation<F::Value>],
     turn: &mut Turn<Operation<F::Value>>,
     ring: &mut Ring<F::Value>,
@@ -207,7 +202,6 @@ fn route<F: Frontier>(
     for &operation in operations {
         let key = F::key(operation.value);
         if turn.holds(operation.vertex) && !turn.yields_at(key) {
-            frontier.expect(operation.vertex);
             ring.push(((key - base) * scale) as u32, operation);
         } else {
             turn.outbox.send(operation.vertex, key, operation);

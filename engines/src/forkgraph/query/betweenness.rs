@@ -50,7 +50,7 @@ fn run<P: Propagation>(mut pattern: Pattern, shortest: &P, incoming: &Csr) -> Re
     let vertices = csr.vertices();
     let is_symmetric = std::ptr::eq(csr, incoming);
     let incoming = (!is_symmetric).then(|| incoming.arcs());
-    let search = Search::<P> { arcs: csr.arcs(), offsets: csr.offsets(), incoming, grain };
+    let search = Search::<P> { arcs: csr.arcs(), incoming, grain };
     let gather = Gather::<P> { arcs: csr.arcs(), offsets: csr.offsets() };
     let mut scores = Buffer::<f64>::zeroed(vertices);
     let all_scores = (8 * vertices * (1 + rayon::current_num_threads())) as u64;
@@ -105,7 +105,6 @@ struct State<V> {
 
 struct Search<'a, P: Propagation> {
     arcs: Arcs<'a, P::Weight>,
-    offsets: &'a [u64],
     /// `None` where in-arcs mirror out-arcs.
     incoming: Option<Arcs<'a, P::Weight>>,
     grain: Grain,
@@ -178,15 +177,10 @@ impl<P: Propagation> Frontier for Counting<'_, P> {
     }
 
     #[inline(always)]
-    fn expect(&self, v: Vertex) {
-        prefetch(self.search.offsets, v as usize);
-        prefetch(self.paths, v as usize);
-    }
-
-    #[inline(always)]
     fn foresee(&self, operations: &[Operation<P::Value>]) {
         for operation in operations {
             prefetch(self.distances, operation.vertex as usize);
+            prefetch(self.paths, operation.vertex as usize);
             prefetch_row(self.search.arcs, operation.vertex);
         }
     }

@@ -106,7 +106,6 @@ impl<P: Propagation> Query for Selective<'_, P> {
         let relaxing = Relaxing {
             propagation: self.propagation,
             arcs: self.csr.arcs(),
-            offsets: self.csr.offsets(),
             targets: self.csr.targets(),
             weights: P::Weight::view(self.csr.weights().as_slice()),
             values: &mut state.values,
@@ -118,7 +117,6 @@ impl<P: Propagation> Query for Selective<'_, P> {
 struct Relaxing<'a, P: Propagation> {
     propagation: &'a P,
     arcs: Arcs<'a, P::Weight>,
-    offsets: &'a [u64],
     targets: &'a [Vertex],
     weights: &'a [P::Weight],
     values: &'a mut [P::Value],
@@ -130,11 +128,6 @@ impl<P: Propagation> Frontier for Relaxing<'_, P> {
     #[inline(always)]
     fn key(value: P::Value) -> f64 {
         if P::COMBINE == Combine::Max { -value.real() } else { value.real() }
-    }
-
-    #[inline(always)]
-    fn expect(&self, v: Vertex) {
-        prefetch(self.offsets, v as usize);
     }
 
     #[inline(always)]
