@@ -9,13 +9,13 @@ graphs:
   - name: social
     source: {smoke: "kron:scale=8", small: "kron:scale=20", paper: livejournal}
 workloads:
-  - {kind: bc, name: bc, weighted: true, sources: {smoke: 4, small: 8, paper: 100}, only: {graphs: [roads]}}
+  - {kind: bc, name: bc, weighted: true, sources: {smoke: 4, small: 4, paper: 100}, only: {graphs: [roads]}}
   - {kind: bc, name: bc, sources: {smoke: 4, small: 8, paper: 100}, only: {graphs: [social]}}
   - kind: ncp
     sources: {smoke: 4, small: 100, paper: 485}
     epsilon: {smoke: 1e-4, small: 1e-6, paper: 1e-7}
     only: {graphs: [social]}
-  - {kind: landmarks, sources: {smoke: 4, small: 12, paper: 1024}, only: {graphs: [roads]}}
+  - {kind: landmarks, sources: {smoke: 4, small: 8, paper: 1024}, only: {graphs: [roads]}}
 engines:
   - {engine: ligra, label: ligra one thread, threads_per_job: 1}
   - {engine: ligra, label: ligra all threads, threads_per_job: all}

@@ -5,7 +5,7 @@ graphs:
     source: {smoke: "road:scale=9", small: "road:scale=20", paper: road-usa}
     weights: {smoke: 1..19, small: 1..19, paper: 1..24}
 workloads:
-  - {kind: landmarks, sources: {smoke: 4, small: 12, paper: 1024}}
+  - {kind: landmarks, sources: {smoke: 4, small: 8, paper: 1024}}
 engines:
   - {engine: ligra, label: ligra one thread, threads_per_job: 1}
   - serial

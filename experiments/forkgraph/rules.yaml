@@ -7,7 +7,7 @@ graphs:
     source: {smoke: "road:scale=9", small: "road:scale=18", paper: road-usa}
     weights: {smoke: 1..19, small: 1..19, paper: 1..24}
 workloads:
-  - {kind: bc, weighted: true, sources: {smoke: 4, small: 16, paper: 100}}
+  - {kind: bc, weighted: true, sources: {smoke: 4, small: 8, paper: 100}}
 engines:
   - {engine: ligra, label: ligra one thread, threads_per_job: 1}
   - serial
@@ -30,7 +30,7 @@ figures:
     x: contender
     y: &columns
       - seconds
-      - {label: edges relative to serial, value: "edges_visited / edges_visited[serial]"}
+      - {label: edges relative to Brandes, value: work_ratio}
       - partition_visits
       - yields
   - id: forkgraph-table4b

@@ -6,8 +6,8 @@ graphs:
     weights: {smoke: 1..19, small: 1..19, paper: 1..24}
 workloads:
   - {kind: landmarks, name: few, sources: {smoke: 2, small: 2, paper: 16}}
-  - {kind: landmarks, name: some, sources: {smoke: 4, small: 12, paper: 128}}
-  - {kind: landmarks, name: many, sources: {smoke: 8, small: 48, paper: 1024}}
+  - {kind: landmarks, name: some, sources: {smoke: 4, small: 8, paper: 128}}
+  - {kind: landmarks, name: many, sources: {smoke: 8, small: 32, paper: 1024}}
 engines:
   - {engine: ligra, label: ligra one thread, threads_per_job: 1, only: {workloads: [few]}}
   - serial

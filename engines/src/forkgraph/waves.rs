@@ -4,7 +4,7 @@ use crate::{Error, Result};
 
 /// The most working memory that a wave takes however much is free. Larger waves gain little
 /// sharing, and touch more fresh pages.
-const MOST_WORKING_BYTES: u64 = 2 << 30;
+const MOST_WORKING_BYTES: u64 = 1 << 30;
 
 /// What one query is expected to hold.
 #[derive(Clone, Copy, Debug)]
