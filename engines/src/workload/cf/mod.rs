@@ -60,7 +60,7 @@ pub(crate) struct Factors<'a> {
     lanes: &'a [Lanes],
     stride: usize,
     #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
-    path: VectorPath,
+    has_avx2: bool,
 }
 
 impl<'a> Factors<'a> {
@@ -86,7 +86,7 @@ impl<'a> Factors<'a> {
     pub fn gradient<W: Weight>(self, v: Vertex, row: Row<'_, W>, sum: &mut [Lanes]) {
         let own = self.of(v);
         #[cfg(target_arch = "x86_64")]
-        if self.path.level() != crate::vector::Level::Portable {
+        if self.has_avx2 {
             // SAFETY: a path wider than the portable one proves that the CPU has AVX2 and FMA.
             return unsafe {
                 match self.stride {
@@ -136,7 +136,10 @@ pub(crate) fn iterate(
     let mut gradients = Buffer::<Lanes>::zeroed(lanes.len());
     let (step, regularization) = (job.step as f32, job.regularization as f32);
     for _ in 0..job.iterations {
-        gather(Factors { lanes: &lanes, stride, path }, &mut gradients);
+        gather(
+            Factors { lanes: &lanes, stride, has_avx2: path.name() != "portable" },
+            &mut gradients,
+        );
         let grain = VERTEX_GRAIN * stride;
         let tasks = lanes.chunks_mut(grain).zip(gradients.chunks(grain)).enumerate();
         team.each(tasks, |(task, (lanes, gradients))| {
