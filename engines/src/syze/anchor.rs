@@ -9,8 +9,10 @@ use crate::graph::Vertex;
 struct Anchor {
     /// The paper's `map[i]`: its first subgraph.
     subgraph: u32,
-    /// The paper's `O_i`: it was cut into `2^chain_bits` subgraphs.
-    chain_bits: u32,
+    /// `(1 << O_i) - 1`, where it was cut into `2^O_i` subgraphs.
+    chain_mask: u32,
+    /// `R - O_i`.
+    chain_shift: u32,
 }
 
 /// The vertices, cut into subgraphs whose sizes are powers of two.
@@ -26,20 +28,24 @@ impl Subgraphs {
     pub fn new(vertices: usize, segment_bits: u32, chain_bits: &[u32]) -> Self {
         let (mut anchors, mut spans) = (Vec::new(), Vec::new());
         for (segment, &chain_bits) in chain_bits.iter().enumerate() {
-            anchors.push(Anchor { subgraph: spans.len() as u32, chain_bits });
-            let size = 1 << (segment_bits - chain_bits);
+            let (chain_mask, chain_shift) = ((1 << chain_bits) - 1, segment_bits - chain_bits);
+            anchors.push(Anchor { subgraph: spans.len() as u32, chain_mask, chain_shift });
+            let size = 1 << chain_shift;
             let starts = segment << segment_bits..vertices.min((segment + 1) << segment_bits);
             spans.extend(starts.step_by(size).map(|start| start..start + size));
         }
         Self { segment_bits, anchors, spans }
     }
 
-    /// The subgraph that holds `v`: equations 4a to 4d.
+    /// The function from a vertex to its subgraph: equations 4a to 4d.
     #[inline(always)]
-    pub fn locate(&self, v: Vertex) -> usize {
-        let Anchor { subgraph, chain_bits } = self.anchors[(v >> self.segment_bits) as usize];
-        let chain = ((1 << chain_bits) - 1) & (v >> (self.segment_bits - chain_bits));
-        (subgraph + chain) as usize
+    pub fn locator(&self) -> impl Fn(Vertex) -> usize + Copy {
+        let (anchors, segment_bits) = (&self.anchors[..], self.segment_bits);
+        move |v| {
+            let anchor = anchors[(v >> segment_bits) as usize];
+            let chain = anchor.chain_mask & (v >> anchor.chain_shift);
+            (anchor.subgraph + chain) as usize
+        }
     }
 
     /// The ids of each subgraph. A span is aligned to its length, so the low bits of an id are the
@@ -79,7 +85,7 @@ mod tests {
         let subgraphs = Subgraphs::new(64, 4, &[2, 1, 0, 0]);
         assert_eq!(subgraphs.spans(), [0..4, 4..8, 8..12, 12..16, 16..24, 24..32, 32..48, 48..64]);
         // The vertices of figure 5.
-        assert_eq!([6, 7, 51].map(|v| subgraphs.locate(v)), [1, 1, 7]);
+        assert_eq!([6, 7, 51].map(|v| subgraphs.locator()(v)), [1, 1, 7]);
     }
 
     proptest! {
@@ -100,7 +106,7 @@ mod tests {
             let subgraphs = Subgraphs::new(vertices, segment_bits, &chain_bits);
             for v in 0..vertices {
                 let searched = subgraphs.spans().iter().position(|span| span.contains(&v));
-                prop_assert_eq!(Some(subgraphs.locate(v as Vertex)), searched);
+                prop_assert_eq!(Some(subgraphs.locator()(v as Vertex)), searched);
             }
         }
     }

@@ -10,6 +10,7 @@ use super::compression::{AnyLists, Id, Lists};
 use super::stream::BLOCK;
 use crate::graph::{Arcs, Buffer, Csr, Vertex, Weight, WeightKind, Weights};
 use crate::team::{Team, pieces};
+use crate::vector::prefetch;
 use crate::with_weight;
 
 /// The arcs from one subgraph to another.
@@ -103,10 +104,11 @@ fn for_each_arc<W: Weight>(
     mut visit: impl FnMut(Vertex, Vertex, W, usize, bool),
 ) {
     let (arcs, span): (Arcs<W>, _) = (csr.arcs(), &subgraphs.spans()[source]);
+    let locate = subgraphs.locator();
     for u in span.start as Vertex..span.end.min(csr.vertices()) as Vertex {
         let mut previous = usize::MAX;
         for (v, weight) in arcs.of(u) {
-            let destination = subgraphs.locate(v);
+            let destination = locate(v);
             visit(u, v, weight, destination, destination != previous);
             previous = destination;
         }
@@ -151,6 +153,7 @@ impl Plan<'_> {
             .enumerate();
         let start = || vec![Tally::default(); self.subgraphs.count()];
         Team::all().fold(tasks, start, |cursors, (source, (senders, (receivers, weights)))| {
+            let cursors = &mut cursors[..];
             let mut arcs = 0;
             for &(destination, bin) in &self.outflows[source].bins {
                 let bin = &self.bins[bin];
@@ -158,11 +161,14 @@ impl Plan<'_> {
                 arcs += bin.arcs.len();
             }
             for_each_arc(csr, self.subgraphs, source, |u, v, weight, destination, starts| {
-                let cursor = &mut cursors[destination];
-                cursor.messages += usize::from(starts);
-                senders[cursor.messages - 1] = I::new(u, false);
-                (receivers[cursor.arcs], weights[cursor.arcs]) = (I::new(v, starts), weight);
-                cursor.arcs += 1;
+                let Tally { messages, arcs } = cursors[destination];
+                let messages = messages + usize::from(starts);
+                cursors[destination] = Tally { messages, arcs: arcs + 1 };
+                senders[messages - 1] = I::new(u, false);
+                (receivers[arcs], weights[arcs]) = (I::new(v, starts), weight);
+                // There are more streams than the hardware prefetcher follows.
+                prefetch(senders, messages + 64 / size_of::<I>());
+                prefetch(receivers, arcs + 64 / size_of::<I>());
             });
         });
         (I::wrap(Lists { senders, receivers }), W::wrap(weights))

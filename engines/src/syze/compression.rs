@@ -10,10 +10,10 @@ use crate::graph::{Buffer, Vertex};
 
 /// The largest subgraph whose ids leave a top bit free has 2 to this power vertices.
 pub(super) const MAX_SEGMENT_BITS: u32 = <u32 as Id>::FREE_BITS;
-/// Arcs that [`expand`] takes at a time.
-const UNROLL: usize = 8;
-/// [`expand`] needs this many readable values after a bin's messages.
-pub(super) const SLACK: usize = 2 * UNROLL;
+/// Arcs that [`Delivery::expand`] takes at a time.
+pub(super) const GROUP: usize = 8;
+/// [`Delivery::expand`] needs this many readable values after a bin's messages.
+pub(super) const SLACK: usize = 2 * GROUP;
 
 /// A vertex's place in its subgraph, under the compress bit.
 pub(super) trait Id: Pod + Send + Sync {
@@ -59,36 +59,70 @@ pub(super) enum AnyLists {
     Wide(Lists<u32>),
 }
 
-/// Calls `receive(value, message, weight)` for each arc of a bin, on the value that it reaches.
-///
-/// `values` is the whole subgraph, a power of two long. `messages` starts one before the bin's
-/// first, because the first arc's compress bit steps onto it.
+/// Some arcs with their compression undone.
+#[derive(Debug, PartialEq)]
+pub(super) struct Group<V> {
+    pub messages: [V; GROUP],
+    /// The messages that these arcs started.
+    pub steps: usize,
+}
+
+/// `window` starts at the message of the arc before these.
 #[inline(always)]
-pub(super) fn expand<I: Id, V: Copy, W: Copy>(
-    receivers: &[I],
-    weights: &[W],
-    messages: &[V],
-    values: &mut [V],
-    receive: impl Fn(&mut V, V, W),
-) {
-    // Masks and fixed windows let the compiler drop the bounds checks on each arc.
-    let mask = values.len() - 1;
-    let values = &mut values[..=mask];
-    let (groups, last_receivers) = receivers.as_chunks::<UNROLL>();
-    let (weight_groups, last_weights) = weights[..receivers.len()].as_chunks::<UNROLL>();
-    let mut message = 0;
-    for (ids, weights) in groups.iter().zip(weight_groups) {
-        let window = &messages[message..][..SLACK];
-        let mut step = 0;
-        for (id, &weight) in ids.iter().zip(weights) {
-            step += id.bits() >> I::FREE_BITS;
-            receive(&mut values[id.bits() & mask], window[step], weight);
-        }
-        message += step;
+pub(super) fn decode<I: Id, V: Copy>(ids: &[I; GROUP], window: &[V; SLACK]) -> Group<V> {
+    let mut group = Group { messages: [window[0]; GROUP], steps: 0 };
+    for arc in 0..GROUP {
+        group.steps += ids[arc].bits() >> I::FREE_BITS;
+        group.messages[arc] = window[group.steps];
     }
-    for (id, &weight) in last_receivers.iter().zip(last_weights) {
-        message += id.bits() >> I::FREE_BITS;
-        receive(&mut values[id.bits() & mask], messages[message], weight);
+    group
+}
+
+/// The arcs of one bin, and their messages.
+pub(super) struct Delivery<'a, I, V, W> {
+    pub receivers: &'a [I],
+    pub weights: &'a [W],
+    /// Starts one before the bin's first, because the first arc's compress bit steps onto it.
+    pub messages: &'a [V],
+}
+
+impl<I: Id, V: Copy, W: Copy> Delivery<'_, I, V, W> {
+    /// Combines each arc's message, passed `along` it, into the value that it reaches. `values`
+    /// is the whole subgraph, a power of two long. `IN_VECTORS` says where `decode` leaves a group.
+    #[inline(always)]
+    pub fn expand<const IN_VECTORS: bool>(
+        self,
+        values: &mut [V],
+        decode: impl Fn(&[I; GROUP], &[V; SLACK]) -> Group<V>,
+        (along, combine): (impl Fn(V, W) -> V, impl Fn(V, V) -> V),
+    ) {
+        // The mask and the fixed window let the compiler drop the bounds checks on each arc.
+        let mask = values.len() - 1;
+        let values = &mut values[..=mask];
+        let (groups, last_receivers) = self.receivers.as_chunks::<GROUP>();
+        let (weights, last_weights) = self.weights[..self.receivers.len()].as_chunks::<GROUP>();
+        let mut message = 0;
+        for (ids, weights) in groups.iter().zip(weights) {
+            let window = self.messages[message..].first_chunk().expect("the mail ends in slack");
+            let mut group = decode(ids, window);
+            message += group.steps;
+            for arc in 0..GROUP {
+                group.messages[arc] = along(group.messages[arc], weights[arc]);
+            }
+            if IN_VECTORS {
+                // Loading a lane from the stack is cheaper than extracting it from a register.
+                std::hint::black_box(&mut group.messages);
+            }
+            for arc in 0..GROUP {
+                let value = &mut values[ids[arc].bits() & mask];
+                *value = combine(*value, group.messages[arc]);
+            }
+        }
+        for (id, &weight) in last_receivers.iter().zip(last_weights) {
+            message += id.bits() >> I::FREE_BITS;
+            let value = &mut values[id.bits() & mask];
+            *value = combine(*value, along(self.messages[message], weight));
+        }
     }
 }
 
@@ -102,7 +136,12 @@ mod tests {
         let receivers = [(0, true), (last, false), (last + 1 + last, true)];
         let receivers = receivers.map(|(v, starts)| u16::new(v, starts));
         let mut values = vec![0; last as usize + 1];
-        expand(&receivers, &[(); 3], &[0, 1, 10], &mut values, |sum, message, ()| *sum += message);
+        let delivery = Delivery { receivers: &receivers, weights: &[(); 3], messages: &[0, 1, 10] };
+        delivery.expand::<false>(
+            &mut values,
+            decode,
+            (|message, ()| message, |sum, message| sum + message),
+        );
         assert_eq!((values[0], values[last as usize]), (1, 11));
     }
 }

@@ -2,7 +2,7 @@
 //! say where they go.
 
 use super::bins::{Bin, Bins};
-use super::compression::{AnyLists, Id, expand};
+use super::compression::{AnyLists, Delivery, Id, decode};
 use super::mail::Mail;
 use super::stream::{self, BLOCK};
 use crate::graph::Weight;
@@ -24,9 +24,13 @@ pub(super) fn scatter<V: Value>(
         let mask = outgoing.len() - 1;
         let outgoing = &outgoing[..=mask];
         let (slots, senders) = (outbox.as_chunks_mut().0, senders.as_chunks::<BLOCK>().0);
-        stream::fill(slots, senders, bypass, |ids| {
-            std::array::from_fn(|lane| outgoing[ids[lane].bits() & mask])
-        });
+        stream::fill(
+            slots,
+            senders,
+            bypass,
+            #[inline(always)]
+            |id| outgoing[id.bits() & mask],
+        );
     }
     let messages = bins.outflows[subgraph].messages.clone();
     match &bins.lists {
@@ -35,15 +39,15 @@ pub(super) fn scatter<V: Value>(
     }
 }
 
-/// Calls `receive(value, message, weight)` for each arc of bin `index`. `values` covers the span
-/// of its destination.
+/// Combines the messages of bin `index`, passed along its arcs, into `values`, which covers the
+/// span of its destination.
 #[inline(never)]
 pub(super) fn gather<V: Value, W: Weight>(
     bins: &Bins,
     mail: &Mail,
     index: usize,
     values: &mut [V],
-    receive: impl Fn(&mut V, V, W),
+    along_and_combine: (impl Fn(V, W) -> V, impl Fn(V, V) -> V),
 ) {
     let first_message = |bin: &Bin| mail.start(bin.source as usize) + bin.first_message;
     let (bin, messages) = (&bins.bins[index], mail.values::<V>());
@@ -55,11 +59,29 @@ pub(super) fn gather<V: Value, W: Weight>(
     match &bins.lists {
         AnyLists::Narrow(lists) => {
             prefetch_head(&lists.receivers, next.arcs.start);
-            expand(&lists.receivers[bin.arcs.clone()], weights, messages, values, receive);
+            let delivery =
+                Delivery { receivers: &lists.receivers[bin.arcs.clone()], weights, messages };
+            #[cfg(target_arch = "x86_64")]
+            if let Some(shuffler) = super::shuffle::Shuffler::new(mail.vector) {
+                return mail.vector.run(
+                    #[inline(always)]
+                    || {
+                        delivery.expand::<true>(
+                            values,
+                            #[inline(always)]
+                            |ids, window| shuffler.decode(ids, window),
+                            along_and_combine,
+                        );
+                    },
+                );
+            }
+            delivery.expand::<false>(values, decode, along_and_combine);
         }
         AnyLists::Wide(lists) => {
             prefetch_head(&lists.receivers, next.arcs.start);
-            expand(&lists.receivers[bin.arcs.clone()], weights, messages, values, receive);
+            let delivery =
+                Delivery { receivers: &lists.receivers[bin.arcs.clone()], weights, messages };
+            delivery.expand::<false>(values, decode, along_and_combine);
         }
     }
 }

@@ -4,6 +4,7 @@
 use super::bins::{Bins, Outflow};
 use super::compression::SLACK;
 use super::stream::BLOCK;
+use crate::VectorPath;
 use crate::graph::Buffer;
 use crate::team::pieces;
 use crate::workload::Value;
@@ -36,12 +37,20 @@ pub(super) struct Mail {
     /// Where each outbox starts, and the last one ends, in values.
     starts: Vec<usize>,
     pub path: Path,
+    /// The instructions to read it with.
+    pub vector: VectorPath,
     /// Whether a dense round's messages overflow the last-level cache.
     pub overflows_cache: bool,
 }
 
 impl Mail {
-    pub fn new(bins: &Bins, path: Path, value_bytes: usize, llc: usize) -> Self {
+    pub fn new(
+        bins: &Bins,
+        path: Path,
+        vector: VectorPath,
+        value_bytes: usize,
+        llc: usize,
+    ) -> Self {
         // A gather starts one value before its bin's first message.
         let mut starts = vec![BLOCK];
         for outflow in &bins.outflows {
@@ -50,7 +59,7 @@ impl Mail {
         let values = starts[starts.len() - 1] + SLACK;
         // Written now, so that no run pays for the pages.
         let words = Buffer::from_fn(values * value_bytes / size_of::<u64>(), |_| u64::MAX);
-        Self { words, starts, path, overflows_cache: bins.inter_edges * value_bytes > llc }
+        Self { words, starts, path, vector, overflows_cache: bins.inter_edges * value_bytes > llc }
     }
 
     /// Each subgraph's outbox.

@@ -16,6 +16,8 @@ mod mail;
 mod pagerank;
 mod propagate;
 mod replay;
+#[cfg(target_arch = "x86_64")]
+mod shuffle;
 mod sparse;
 mod stream;
 mod timeline;
@@ -27,7 +29,9 @@ use std::marker::PhantomData;
 use crate::graph::{Graph, Vertex, WeightKind};
 use crate::options::{Domain, OptionSpec, Options};
 use crate::workload::{Definitions, Facts, Job, Kind, Output, Precision, Propagation, Visitor};
-use crate::{Description, Engine, Input, Outcome, Prepared, Registry, Resources, Result, Work};
+use crate::{
+    Description, Engine, Input, Outcome, Prepared, Registry, Resources, Result, VectorPath, Work,
+};
 
 use bins::Bins;
 use mail::{Mail, Path};
@@ -35,12 +39,22 @@ use propagate::Run;
 use timeline::Timeline;
 use unequal::Caching;
 
-const OPTIONS: [OptionSpec; 3] = [
-    OptionSpec::new("segment_size", Domain::Bytes, "256KiB", "the values of one initial segment"),
+const OPTIONS: [OptionSpec; 4] = [
+    OptionSpec::new(
+        "segment_size",
+        Domain::Bytes,
+        "256KiB",
+        "an initial segment, at 8 bytes a vertex",
+    ),
     OptionSpec::new("subdivide", Domain::Flag, "true", "cut hot segments into smaller subgraphs"),
     OptionSpec::new("scatter", Domain::Word, "auto", "how a subgraph sends its frontier")
         .words(&["auto", "dense", "sparse"]),
+    OptionSpec::vector(),
 ];
+
+/// What a vertex takes of a segment: an 8-byte value, or a 4-byte one with its scratch copy. One
+/// size for all workloads gives them the same subgraphs, and at the default size, 16-bit ids.
+const VERTEX_BYTES: u64 = 8;
 
 pub(crate) fn register<D: Definitions>(registry: &mut Registry) {
     registry.register(Syze::<D>(PhantomData));
@@ -62,13 +76,13 @@ impl<D: Definitions> Engine for Syze<D> {
         options: &Options,
         resources: &Resources,
     ) -> Result<Box<dyn Prepared>> {
-        let graph = input.into_graph()?;
+        let (graph, vector) = (input.into_graph()?, VectorPath::chosen(options)?);
         let facts = Facts::gather(&graph, jobs)?;
         let (symmetric, forward): (Vec<_>, Vec<_>) =
             jobs.iter().partition(|job| needs_symmetric(job, &facts));
         let build = |graph, jobs: &[&Job]| {
             let needs = jobs.iter().map(|job| Needs::of::<D>(job, &facts)).reduce(Needs::and);
-            needs.map(|needs| Layout::build(graph, needs, options, resources))
+            needs.map(|needs| Layout::build(graph, needs, options, vector, resources))
         };
         let symmetric = (!symmetric.is_empty()).then(|| build(graph.undirected(), &symmetric));
         let (symmetric, forward) = (symmetric.flatten(), build(graph, &forward));
@@ -77,7 +91,7 @@ impl<D: Definitions> Engine for Syze<D> {
 
     fn conformance_settings(&self) -> Vec<String> {
         let settings = [
-            "subdivide=false",
+            "subdivide=false vector=portable",
             "segment_size=256 scatter=dense",
             "segment_size=1KiB scatter=sparse",
             "segment_size=512 reorder=degree",
@@ -131,10 +145,16 @@ struct Layout {
 }
 
 impl Layout {
-    fn build(graph: Graph, needs: Needs, options: &Options, resources: &Resources) -> Self {
+    fn build(
+        graph: Graph,
+        needs: Needs,
+        options: &Options,
+        vector: VectorPath,
+        resources: &Resources,
+    ) -> Self {
         let segment_size = options.bytes("segment_size").expect("the option takes no words");
         let caching = Caching {
-            capacity: segment_size / needs.value_bytes as u64,
+            capacity: segment_size / VERTEX_BYTES,
             threads: resources.threads(),
             subdivide: options.flag("subdivide"),
         };
@@ -149,7 +169,7 @@ impl Layout {
             "sparse" if needs.frontier => Path::Sparse,
             _ => Path::Dense,
         };
-        let mail = Mail::new(&bins, path, needs.value_bytes, resources.caches.llc);
+        let mail = Mail::new(&bins, path, vector, needs.value_bytes, resources.caches.llc);
         report.count("subgraphs", bins.subgraphs.count() as u64);
         report.count("inter_edges", bins.inter_edges as u64);
         report.count("message_bytes", mail.bytes() as u64);
@@ -188,7 +208,7 @@ impl<D: Definitions> Prepared for Segments<D> {
         if let Some(layout) = self.main_layout().filter(|_| detail) {
             // Table 6: the time to find every vertex's subgraph.
             let vertices = 0..black_box(self.facts.shape.vertices) as Vertex;
-            let locate = |v| layout.bins.subgraphs.locate(v);
+            let locate = layout.bins.subgraphs.locator();
             work.time("locate_seconds", || black_box(vertices.map(locate).sum::<usize>()));
         }
         Ok(Outcome::new(outputs, work))

@@ -38,7 +38,7 @@ pub(super) fn solve<R: Rank>(
         timeline.region(team, receivers, |(), subgraph, sums| {
             sums.fill(R::ZERO);
             for bin in bins.inflow(subgraph) {
-                dense::gather(bins, mail, bin, sums, |sum, share, ()| *sum += share);
+                dense::gather(bins, mail, bin, sums, (|share, ()| share, |sum, share| sum + share));
             }
         });
         step = Step::after(job, vertices, sunk.iter().sum());

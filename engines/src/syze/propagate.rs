@@ -286,11 +286,7 @@ impl<P: Propagation> Run<'_, P> {
         for bin in inflow {
             match board.read(bin) {
                 Post::Empty => {}
-                Post::Dense => {
-                    dense::gather(self.bins, mail, bin, held, |held, message, weight| {
-                        *held = P::combine(*held, P::along(message, weight));
-                    })
-                }
+                Post::Dense => dense::gather(self.bins, mail, bin, held, (P::along, P::combine)),
                 Post::Sparse(letters) => {
                     for &letter in self.letters(mail, bin, letters) {
                         let (v, message) = sparse::open(letter);

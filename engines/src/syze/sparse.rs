@@ -46,11 +46,11 @@ impl Sorter<'_> {
         mut post: impl FnMut(usize, usize, Range<usize>),
     ) {
         let Self { bins, csr, subgraph, cursors } = self;
-        let (subgraphs, arcs): (_, Arcs<P::Weight>) = (&bins.subgraphs, csr.arcs());
+        let (locate, arcs): (_, Arcs<P::Weight>) = (bins.subgraphs.locator(), csr.arcs());
         let ahead = |place: usize| active.get(place + LOOKAHEAD).map(|&u| arcs.range(u).start);
         for (place, &u) in active.iter().enumerate() {
             ahead(place).inspect(|&row| prefetch(csr.targets(), row));
-            arcs.neighbors(u).iter().for_each(|&v| cursors[subgraphs.locate(v)] += 1);
+            arcs.neighbors(u).iter().for_each(|&v| cursors[locate(v)] += 1);
         }
         let mut start = 0;
         for &(destination, bin) in &bins.outflows[subgraph].bins {
@@ -64,9 +64,11 @@ impl Sorter<'_> {
             ahead(place).inspect(|&row| prefetch(csr.targets(), row));
             let message = outgoing(u);
             for (v, weight) in arcs.of(u) {
-                let cursor = &mut cursors[subgraphs.locate(v)];
-                outbox[*cursor] = letter(v, P::along(message, weight));
-                *cursor += 1;
+                let cursor = &mut cursors[locate(v)];
+                let slot = std::mem::replace(cursor, *cursor + 1);
+                outbox[slot] = letter(v, P::along(message, weight));
+                // There are more streams than the hardware prefetcher follows.
+                prefetch(outbox, slot + 128 / size_of::<Letter<P::Value>>());
             }
         }
         bins.outflows[subgraph].bins.iter().for_each(|&(to, _)| cursors[to as usize] = 0);

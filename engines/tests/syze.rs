@@ -1,0 +1,86 @@
+//! The `syze` engine's mechanisms, on graphs where each must show.
+
+mod driver;
+
+use cachewalk_engines::graph::{Graph, Vertex};
+use cachewalk_engines::random;
+use cachewalk_engines::workload::{Job, Kind};
+
+use driver::Driver;
+
+/// Arcs from the first `senders` vertices to anywhere.
+fn clustered(vertices: u64, senders: u64, arcs: u64, directed: bool) -> Graph {
+    let draw = |i, bound| random::below(5, i, bound) as Vertex;
+    let edge = |i| (draw(3 * i, senders), draw(3 * i + 1, vertices), 1 + draw(3 * i + 2, 9));
+    let edges: Vec<_> = (0..arcs).map(edge).collect();
+    Graph::from_edges(vertices as usize, directed, &edges).unwrap().0
+}
+
+fn pagerank(iterations: u32) -> Job {
+    let mut job = Job::new(Kind::PageRank, &[]);
+    job.iterations = iterations;
+    job
+}
+
+#[test]
+fn subdividing_spreads_a_hot_segment_and_adds_inter_edges() {
+    let driver = Driver::new(&clustered(4096, 256, 20_000, false), pagerank(3), 2);
+    let [equal, unequal] = ["subdivide=false", ""].map(|pairs| driver.check("syze", pairs));
+    // The first of 16 segments holds just over half the arcs, so it is cut in 8.
+    assert_eq!([equal.values["subgraphs"], unequal.values["subgraphs"]], [16.0, 23.0]);
+    assert_eq!(unequal.values["largest_subdivision"], 8.0);
+    assert!(unequal.values["inter_edges"] > equal.values["inter_edges"]);
+    let [before, after] = [&equal, &unequal]
+        .map(|work| work.series["subgraph_arcs"].iter().copied().fold(0.0, f64::max));
+    assert!(after < before / 6.0, "{after} against {before}");
+    assert_eq!(unequal.series["task_seconds"].len(), 23);
+}
+
+#[test]
+fn a_vertex_sends_one_message_to_each_subgraph() {
+    let edges: Vec<_> = (1..64).map(|v| (0, v, ())).collect();
+    let star = Graph::from_edges(64, true, &edges).unwrap().0;
+    let work = Driver::new(&star, pagerank(2), 1).check("syze", "subdivide=false");
+    assert_eq!([work.values["subgraphs"], work.values["inter_edges"]], [8.0, 8.0]);
+}
+
+#[test]
+fn ids_on_both_sides_of_the_sixteen_bit_limit_give_the_same_answers() {
+    let vertices = 8 << 16;
+    let graph = clustered(vertices, vertices, 50_000, false);
+    for job in [pagerank(1), Job::new(Kind::Wcc, &[])] {
+        let driver = Driver::new(&graph, job, 1);
+        let segments = ["256KiB", "512KiB"].map(|size| {
+            driver.check("syze", &format!("segment_size={size}")).values["segment_vertices"]
+        });
+        assert_eq!(segments, [32768.0, 65536.0]);
+    }
+}
+
+#[test]
+fn small_frontiers_go_sparse_and_large_ones_dense() {
+    let driver = Driver::new(&clustered(4096, 4096, 40_000, true), Job::new(Kind::Sssp, &[0]), 2);
+    let [auto, dense, sparse] = ["auto", "dense", "sparse"]
+        .map(|path| driver.check("syze", &format!("scatter={path}")).values);
+    assert!(auto["dense_scatters"] > 0.0 && auto["sparse_scatters"] > 0.0);
+    assert_eq!([dense["sparse_scatters"], sparse["dense_scatters"]], [0.0, 0.0]);
+    assert!(sparse["edges_visited"] < auto["edges_visited"]);
+    assert!(auto["edges_visited"] < dense["edges_visited"]);
+    assert_eq!([dense["updates"], sparse["updates"]], [auto["updates"]; 2]);
+}
+
+#[test]
+fn tasks_add_up_to_busy_time_and_the_replay_never_beats_its_bounds() {
+    let work = Driver::new(&clustered(4096, 256, 20_000, false), pagerank(3), 3).check("syze", "");
+    let total = |name: &str| work.series[name].iter().sum::<f64>();
+    assert!((total("task_seconds") / total("thread_busy_seconds") - 1.0).abs() < 1e-9);
+    assert_eq!(work.series["thread_busy_seconds"].len(), 3);
+    assert!(work.values["parallel_efficiency"] > 0.0 && work.values["parallel_efficiency"] <= 1.0);
+    for (workers, seconds) in
+        work.series["projected_workers"].iter().zip(&work.series["projected_seconds"])
+    {
+        assert!(
+            *seconds >= work.values["longest_task_seconds"].max(total("task_seconds") / workers)
+        );
+    }
+}
