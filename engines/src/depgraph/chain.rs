@@ -11,17 +11,22 @@ use std::ops::Range;
 use super::links::Links;
 use super::partitions::Partitions;
 use super::phases::{Marker, Phase};
-use super::priority::Priority;
+use super::priority::{Priority, Waiting};
 use crate::graph::{Csr, Vertex};
 use crate::shared::Shared;
 use crate::vector::prefetch;
+
+/// Roots between the next one and the one whose row is asked for.
+const ROOTS_AHEAD: usize = 4;
+/// Below this mean degree, reading a root's row twice costs more than its prefetches save.
+const PREFETCHED_DEGREE: u64 = 8;
 
 /// An algorithm's state, as the walk sees it. Only a vertex's owner calls these for it.
 pub(super) trait States: Sync {
     /// Whether `v` has something to pass on.
     fn is_active(&self, v: Vertex) -> bool;
 
-    /// How much an active `v` has to pass on, or how good its value is. Greater goes first.
+    /// How much `v` has to pass on, or how good its value is. Greater goes first.
     fn urgency(&self, v: Vertex) -> f64;
 
     /// Updates `v` and tells its successors, waking each that may have become active.
@@ -37,6 +42,8 @@ pub(super) struct Context<'a> {
     pub marker: &'a Marker,
     /// Whether other threads run in this round.
     pub is_shared: bool,
+    /// See [`Horizon`](super::priority::Horizon).
+    pub horizon: f64,
     /// The tails of the shortcuts that the update took.
     pub tails: Vec<Vertex>,
 }
@@ -50,6 +57,7 @@ pub(super) struct Counts {
     pub roots: u64,
     pub shortcuts: u64,
     pub steals: u64,
+    pub waiting: Waiting,
 }
 
 /// What a thread knows of a vertex in the partition that it is walking.
@@ -68,7 +76,25 @@ pub(super) struct Walker {
     stack: Vec<Range<usize>>,
     marks: Vec<Mark>,
     visited: Vec<Vertex>,
+    /// Room for the active vertices of a partition, with their urgencies.
+    found: Vec<(Vertex, f64)>,
     pub counts: Counts,
+}
+
+impl Walker {
+    /// Lists a partition's active vertices and counts them. No branch depends on which they are.
+    #[inline(always)]
+    fn scan(&mut self, states: &impl States, partitions: &Partitions, partition: usize) -> usize {
+        self.found.resize(partitions.size(), (0, 0.0));
+        let (found, mut count) = (&mut self.found[..], 0);
+        for block in partitions.woken(partition) {
+            for v in block {
+                found[count] = (v, states.urgency(v));
+                count += usize::from(states.is_active(v));
+            }
+        }
+        count
+    }
 }
 
 /// What stays the same through a job.
@@ -105,14 +131,12 @@ impl<'a, 'c, S: States> Turn<'a, 'c, S> {
     ) {
         let (partitions, priority) = (context.partitions, rules.priority);
         walker.marks.resize(partitions.size(), Mark::default());
-        for block in partitions.woken(partition) {
-            walker.queue.extend(block.filter(|&v| states.is_active(v)));
-        }
-        let bar = priority.bar(walker.queue.iter().map(|&v| states.urgency(v)));
+        let found = walker.scan(states, partitions, partition);
+        let bar = priority.bar(context.horizon, walker.found[..found].iter().map(|root| root.1));
         let span = partitions.span(partition);
         let repeats = priority.repeats(span.len());
         let mut turn = Self { states, rules, walker, context, span, bar, repeats };
-        turn.admit_roots();
+        turn.admit_roots(found);
         while let Some(root) = turn.next_root() {
             turn.walk_from(root);
         }
@@ -127,24 +151,33 @@ impl<'a, 'c, S: States> Turn<'a, 'c, S> {
     }
 
     /// Keeps the roots that clear the bar, and leaves the others to the next round.
-    fn admit_roots(&mut self) {
-        let Walker { queue, marks, .. } = &mut *self.walker;
-        queue.retain(|&v| {
-            let is_admitted = self.states.urgency(v) >= self.bar;
-            marks[(v - self.span.start) as usize].is_queued = is_admitted;
-            if !is_admitted {
-                self.context.partitions.wake(v);
-            }
-            is_admitted
-        });
+    fn admit_roots(&mut self, found: usize) {
+        let Walker { queue, marks, counts, found: roots, .. } = &mut *self.walker;
+        let (roots, bar, mut admitted) = (&mut roots[..found], self.bar, 0);
+        let mut waiting = counts.waiting;
+        for place in 0..found {
+            let (v, urgency) = roots[place];
+            roots[admitted].0 = v;
+            admitted += usize::from(urgency >= bar);
+            waiting.add_if(urgency < bar, urgency);
+            self.context.partitions.wake(v);
+        }
+        counts.waiting = waiting;
+        for &(v, _) in &roots[..admitted] {
+            marks[(v - self.span.start) as usize].is_queued = true;
+            queue.push_back(v);
+        }
     }
 
     /// A vertex that is refused here is active through a message of this round, which woke it.
     #[inline(always)]
     fn is_due(&mut self, v: Vertex) -> bool {
-        (self.repeats > 0 || !self.mark(v).is_visited)
-            && self.states.is_active(v)
-            && self.states.urgency(v) >= self.bar
+        let is_allowed = self.repeats > 0 || !self.mark(v).is_visited;
+        let (is_active, urgency) = (is_allowed & self.states.is_active(v), self.states.urgency(v));
+        if self.rules.priority.orders_roots() {
+            self.walker.counts.waiting.add_if(is_active & (urgency < self.bar), urgency);
+        }
+        is_active & (urgency >= self.bar)
     }
 
     #[inline(always)]
@@ -163,7 +196,9 @@ impl<'a, 'c, S: States> Turn<'a, 'c, S> {
     #[inline(always)]
     fn prefetch_roots(&self) {
         let (csr, queue) = (self.rules.csr, &self.walker.queue);
-        if let Some(&later) = queue.get(4) {
+        if csr.arc_count() >= PREFETCHED_DEGREE * csr.vertices() as u64
+            && let Some(&later) = queue.get(ROOTS_AHEAD)
+        {
             prefetch(csr.targets(), csr.offsets()[later as usize] as usize);
             self.states.prefetch(csr.neighbors(queue[0]));
         }

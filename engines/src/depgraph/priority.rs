@@ -6,16 +6,22 @@
 
 use crate::workload::Combine;
 
-/// Under a sum, a change below this share of its partition's mean waits.
-const BAR: f64 = 0.5;
+/// Under a sum, a change below this share of its partition's mean waits. From 1 on, the last
+/// rounds would take only a few vertices each.
+const BAR: f64 = 0.9;
 /// A turn may spend this many updates for each of its vertices on those it has visited.
 const REPEATS: usize = 4;
+/// A round is small if it makes fewer updates than this,
+const SMALL_ROUND: u64 = 1024;
+/// or if it leaves this many vertices waiting for each update.
+const WAITING_PER_UPDATE: u64 = 8;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Priority {
     /// The paper's rule.
     None,
-    /// Under a min or max: a chain goes on only while it is ahead of the next root.
+    /// Under a min or max: values beyond the [`Horizon`] wait, and a chain goes on only while it
+    /// is ahead of the next root.
     BestValue,
     /// Under a sum: changes that are small for their partition wait, and grow.
     LargestChange,
@@ -26,13 +32,19 @@ impl Priority {
         if combine == Combine::Sum { Self::LargestChange } else { Self::BestValue }
     }
 
-    /// The least urgency that a turn with these roots takes. The greatest always clears it.
+    /// The least urgency that a turn with these roots takes.
     #[inline]
-    pub fn bar(self, urgencies: impl ExactSizeIterator<Item = f64>) -> f64 {
-        let roots = urgencies.len() as f64;
+    pub fn bar(self, horizon: f64, urgencies: impl ExactSizeIterator<Item = f64>) -> f64 {
         match self {
-            Self::LargestChange => BAR * urgencies.sum::<f64>() / roots,
-            _ => f64::NEG_INFINITY,
+            Self::None => f64::NEG_INFINITY,
+            Self::BestValue => horizon,
+            Self::LargestChange => {
+                let roots = urgencies.len() as f64;
+                let (sum, greatest) = urgencies.fold((0.0, 0.0), |(sum, greatest), urgency| {
+                    (sum + urgency, if urgency > greatest { urgency } else { greatest })
+                });
+                (BAR * sum / roots).min(greatest)
+            }
         }
     }
 
@@ -45,5 +57,59 @@ impl Priority {
     #[inline(always)]
     pub fn orders_roots(self) -> bool {
         self == Self::BestValue
+    }
+}
+
+/// The vertices that a round left waiting.
+#[derive(Clone, Copy)]
+pub(super) struct Waiting {
+    count: u64,
+    best: f64,
+}
+
+impl Default for Waiting {
+    fn default() -> Self {
+        Self { count: 0, best: f64::NEG_INFINITY }
+    }
+}
+
+impl Waiting {
+    #[inline(always)]
+    pub fn add_if(&mut self, waits: bool, urgency: f64) {
+        let best = std::hint::select_unpredictable(waits, urgency, f64::NEG_INFINITY);
+        *self = self.and(Self { count: waits.into(), best });
+    }
+
+    #[inline(always)]
+    pub fn and(self, other: Self) -> Self {
+        let best = if other.best > self.best { other.best } else { self.best };
+        Self { count: self.count + other.count, best }
+    }
+}
+
+/// The least urgency that a round takes under a min or max: a step below the best that waits. The
+/// step grows while rounds are too small to repay their scan, and shrinks otherwise, so it finds
+/// the scale of any weights.
+pub(super) struct Horizon {
+    pub bar: f64,
+    step: f64,
+    /// The best urgency that waited after the round before.
+    best: Option<f64>,
+}
+
+impl Horizon {
+    /// Admits nothing, so that the first round only finds the best value.
+    pub const CLOSED: Self = Self { bar: f64::INFINITY, step: 0.0, best: None };
+
+    pub fn advance(&mut self, updates: u64, waiting: Waiting) {
+        if waiting.count == 0 {
+            return;
+        }
+        let gained = self.best.map_or(0.0, |best| best - waiting.best);
+        let is_small = updates < SMALL_ROUND.max(waiting.count / WAITING_PER_UPDATE);
+        self.step = if is_small { 2.0 * self.step.max(gained) } else { self.step / 2.0 };
+        // A source's value is no measure of the others'.
+        self.best = (updates > 0 || self.best.is_some()).then_some(waiting.best);
+        self.bar = waiting.best - self.step;
     }
 }

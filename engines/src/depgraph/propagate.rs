@@ -7,6 +7,8 @@
 //! path's last arc drops it. A vertex that carries any stays active, so none is left on the way.
 
 use std::ops::Range;
+use std::sync::atomic::Ordering::{Acquire, Release};
+use std::sync::atomic::fence;
 
 use super::chain::{Context, States};
 use super::hub_index::HubIndex;
@@ -39,18 +41,23 @@ pub(super) fn solve<P: Propagation>(
     let mut passed = Buffer::from_fn_on(team, csr.vertices(), |_| P::IDENTITY);
     let links = schedule.rules.links.filter(|_| sums).map_or(0, |links| links.count());
     let mut carried = Buffer::filled(links, P::IDENTITY);
+    let mut is_carrying = Buffer::zeroed(if links > 0 { csr.vertices() } else { 0 });
     let changes = Changes {
         rule,
         arcs: csr.arcs(),
         held: share(&mut held),
         passed: share(&mut passed),
         carried: share(&mut carried),
+        is_carrying: share(&mut is_carrying),
         index: index.as_ref(),
     };
     schedule.converge(&changes, source, work);
     if let Some(index) = index {
         work.count("index_entries", index.filled() as u64);
-        work.count("index_bytes", (index.bytes() + size_of_val(&carried[..])) as u64);
+        work.count(
+            "index_bytes",
+            (index.bytes() + size_of_val(&carried[..]) + is_carrying.len()) as u64,
+        );
     }
     rule.finish(if sums { passed } else { held }, source)
 }
@@ -64,6 +71,8 @@ struct Changes<'a, P: Propagation> {
     passed: &'a [Shared<P::Value>],
     /// Under a sum, for each link: the change at its vertex that the path's tail already has.
     carried: &'a [Shared<P::Value>],
+    /// Whether each vertex may carry anything. Empty where `carried` is.
+    is_carrying: &'a [Shared<u8>],
     index: Option<&'a HubIndex<'a, P>>,
 }
 
@@ -77,13 +86,6 @@ impl<P: Propagation> Changes<'_, P> {
             Some(index) if Self::SUMS || index.links.is_end(v) => index.links.of(v),
             _ => 0..0,
         }
-    }
-
-    /// What `v` carries. Only inner vertices carry anything, and they have one link each way.
-    #[inline(always)]
-    fn carried_by(&self, v: Vertex) -> &[Shared<P::Value>] {
-        let links = self.links(v);
-        &self.carried[links.start..links.end.min(links.start + 2)]
     }
 
     #[inline(always)]
@@ -148,7 +150,12 @@ impl<P: Propagation> Changes<'_, P> {
         if is_head {
             self.take_shortcuts(v, own, index, context);
         } else {
-            let slots = carried.iter_mut().zip(self.carried_by(v));
+            if self.is_carrying[v as usize].get() != 0 {
+                self.is_carrying[v as usize].swap(0);
+                fence(Acquire);
+            }
+            // An inner vertex has at most one link each way.
+            let slots = carried.iter_mut().zip(&self.carried[index.links.of(v)]);
             slots.for_each(|(change, slot)| *change = Self::take(slot, context));
         }
         let change = carried.into_iter().fold(own, P::combine);
@@ -164,6 +171,9 @@ impl<P: Propagation> Changes<'_, P> {
             let delivered = if is_head { change } else { carried[nth] };
             if let Some(next) = link.next().filter(|_| delivered != P::IDENTITY) {
                 Self::deliver(&self.carried[next], target, over_link(delivered), context);
+                // Whoever clears this flag then finds the change.
+                fence(Release);
+                self.is_carrying[target as usize].swap(1);
             }
         }
         context.marker.enter(Phase::Processing);
@@ -188,8 +198,8 @@ impl<P: Propagation> States for Changes<'_, P> {
     fn is_active(&self, v: Vertex) -> bool {
         let held = self.held[v as usize].get();
         if Self::SUMS {
-            self.rule.is_significant(v, held)
-                || self.carried_by(v).iter().any(|change| change.get() != P::IDENTITY)
+            let is_carrying = self.is_carrying.get(v as usize).is_some_and(|flag| flag.get() != 0);
+            self.rule.is_significant(v, held) | is_carrying
         } else {
             P::improves(held, self.passed[v as usize].get())
         }
@@ -201,10 +211,7 @@ impl<P: Propagation> States for Changes<'_, P> {
         match P::COMBINE {
             Combine::Min => -held,
             Combine::Max => held,
-            Combine::Sum => self
-                .carried_by(v)
-                .iter()
-                .fold(held.abs(), |sum, change| sum + change.get().real().abs()),
+            Combine::Sum => held.abs(),
         }
     }
 

@@ -3,6 +3,7 @@
 use super::chain::{Context, Counts, Rules, States, Turn, Walker};
 use super::partitions::{Deal, Partitions};
 use super::phases::{Marker, Phase};
+use super::priority::{Horizon, Waiting};
 use crate::Work;
 use crate::graph::Vertex;
 use crate::team::Team;
@@ -42,6 +43,7 @@ impl Schedule<'_> {
             None => partitions.wake_all(),
         }
         let mut walkers: Vec<_> = self.markers.iter().map(|_| Walker::default()).collect();
+        let mut horizon = Horizon::CLOSED;
         while let awake @ 1.. = partitions.next_round() {
             let threads = awake.min(walkers.len());
             let (partitions, deal) = (&partitions, Deal::new(&partitions, threads));
@@ -49,8 +51,13 @@ impl Schedule<'_> {
                 walkers[..threads].iter_mut().enumerate(),
                 |(thread, walker)| {
                     let marker = &self.markers[thread];
-                    let mut context =
-                        Context { partitions, marker, is_shared: threads > 1, tails: Vec::new() };
+                    let mut context = Context {
+                        partitions,
+                        marker,
+                        is_shared: threads > 1,
+                        horizon: horizon.bar,
+                        tails: Vec::new(),
+                    };
                     marker.enter(Phase::Fetching);
                     while let Some((partition, is_stolen)) = deal.next(thread) {
                         walker.counts.steals += u64::from(is_stolen);
@@ -59,13 +66,16 @@ impl Schedule<'_> {
                     marker.enter(Phase::Idle);
                 },
             );
-            self.report_round(&mut walkers, work);
+            let counts: Vec<_> =
+                walkers.iter_mut().map(|walker| std::mem::take(&mut walker.counts)).collect();
+            let waiting =
+                counts.iter().map(|counts| counts.waiting).fold(Waiting::default(), Waiting::and);
+            horizon.advance(counts.iter().map(|counts| counts.updates).sum(), waiting);
+            self.report_round(&counts, work);
         }
     }
 
-    fn report_round(&self, walkers: &mut [Walker], work: &mut Work) {
-        let counts: Vec<_> =
-            walkers.iter_mut().map(|walker| std::mem::take(&mut walker.counts)).collect();
+    fn report_round(&self, counts: &[Counts], work: &mut Work) {
         let total = |count: fn(&Counts) -> u64| counts.iter().map(count).sum::<u64>();
         let active = total(|counts| counts.active);
         work.count("rounds", u64::from(active > 0));
