@@ -4,7 +4,7 @@ use crate::options::Options;
 use crate::{Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Level {
+pub(crate) enum Level {
     Portable,
     Avx2,
     Avx512,
@@ -46,6 +46,11 @@ impl VectorPath {
             Level::Avx2 => "avx2",
             Level::Avx512 => "avx512",
         }
+    }
+
+    /// Which path this is, for kernels written with intrinsics.
+    pub(crate) fn level(self) -> Level {
+        self.0
     }
 
     /// Runs `kernel` compiled for this path. Only code inlined into it is affected, so mark the
