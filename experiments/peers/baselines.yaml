@@ -1,28 +1,23 @@
 # A speed-up means little over a weak baseline, so this sets ours beside the programs that others
-# use. It needs them built under CACHEWALK_PEERS; see docs/peers.md. The targets are stated for
-# `--size paper`.
+# use. It needs them built under CACHEWALK_PEERS; see docs/peers.md.
 name: peer-baselines
 description: >-
   Our Ligra against the original, and segmented PageRank against GAP and GPOP, with the same graph,
   sources, threads and precision.
 
 graphs:
-  - name: kron
-    source: {smoke: "kron:scale=12", small: "kron:scale=22", paper: "kron:scale=23"}
-  - name: urand
-    source: {smoke: "urand:scale=12", small: "urand:scale=22", paper: "urand:scale=23"}
-  - name: roads
-    source: {smoke: "road:scale=12", small: road-ne}
-    weights: 1..19
+  - {name: kron-23, source: {smoke: "kron:scale=10", small: "kron:scale=23"}}
+  - {name: urand-23, source: {smoke: "urand:scale=10", small: "urand:scale=23"}}
+  - {name: roads, source: {smoke: "road:scale=10", small: road-ne}, weights: 1..19}
 
 # Each peer's PageRank has one precision. The original Ligra's stops once it converges, which three
 # steps never do.
 workloads:
-  - {kind: bfs, sources: 1, only: {graphs: [kron]}}
-  - {kind: wcc, only: {graphs: [kron]}}
-  - {kind: bc, sources: 1, only: {graphs: [kron]}}
-  - {kind: pagerank, name: pagerank f64, iterations: 3, precision: f64, only: {graphs: [kron]}}
-  - {kind: pagerank, name: pagerank f32, iterations: 3, precision: f32, only: {graphs: [kron, urand]}}
+  - {kind: bfs, sources: 1, only: {graphs: [kron-23]}}
+  - {kind: wcc, only: {graphs: [kron-23]}}
+  - {kind: bc, sources: 1, only: {graphs: [kron-23]}}
+  - {kind: pagerank, name: pagerank f64, iterations: 3, precision: f64, only: {graphs: [kron-23]}}
+  - {kind: pagerank, name: pagerank f32, iterations: 3, precision: f32, only: {graphs: [kron-23, urand-23]}}
   - {kind: sssp, sources: 1, only: {graphs: [roads]}}
 
 engines:
@@ -30,10 +25,9 @@ engines:
   - {engine: ligra-cpp, only: {workloads: *ligras}}
   - {engine: segmented, only: {workloads: [pagerank f32]}}
   - {engine: gpop, only: {workloads: [pagerank f32]}}
-  - {engine: gap, label: gap, delta: 100, only: {workloads: [bfs, wcc, pagerank f32, sssp]}}
+  - {engine: gap, only: {workloads: [pagerank f32]}}
 
 repetitions: 3
-counters: none
 
 figures:
   - id: peers-times
@@ -61,12 +55,12 @@ claims:
   - figure: peers-segmented
     says: On a skewed graph, segmented PageRank is at least 4x as fast as GAP's.
     paper_value: a target of 4x
-    where: {contender: segmented, graph: kron}
+    where: {contender: segmented, graph: kron-23}
     value: seconds[gap] / seconds
     at_least: 4
   - figure: peers-segmented
     says: On a uniform graph, segmented PageRank is at least 2.5x as fast as GAP's.
     paper_value: a target of 2.5x
-    where: {contender: segmented, graph: urand}
+    where: {contender: segmented, graph: urand-23}
     value: seconds[gap] / seconds
     at_least: 2.5

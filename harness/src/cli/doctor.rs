@@ -26,7 +26,7 @@ impl Args {
             let missing = machine::hardware_counters().inspect_err(|reason| eprintln!("{reason}"));
             return Ok(if missing.is_ok() { Exit::Fine } else { Exit::Failed });
         }
-        let (machine, build) = (Machine::detect()?, Build::current());
+        let (machine, build) = (Machine::detect()?.with_bandwidth()?, Build::current());
         section("Machine", &overview(&machine, &build)?)?;
         section("Counters", &counters()?)?;
         section("External engines", &external_engines())?;
@@ -45,7 +45,9 @@ impl Args {
         let probe = Probe::new(&machine.topology)?;
         let costs = probe.random_reads();
         let dearest = costs.iter().map(|cost| cost.nanoseconds).fold(0.0, f64::max);
-        let mut rows = vec![row("streaming", format!("{:.1} GB/s", probe.bandwidth() / 1e9))];
+        let streaming =
+            |bytes| row("streaming", format!("{:.1} GB/s on all threads", bytes as f64 / 1e9));
+        let mut rows = Rows::from_iter(machine.memory_bandwidth.map(streaming));
         rows.extend(costs.iter().map(|cost| {
             let bar = "#".repeat((40.0 * cost.nanoseconds / dearest).round() as usize);
             let label = format!("random in {}", size(cost.working_set));
@@ -64,7 +66,7 @@ impl Args {
             "`--remember` makes later runs use it"
         };
         rows.push(row("usable LLC now", format!("{usable}; {advice}")));
-        section(&format!("Memory, read by {} threads", probe.threads()), &rows)
+        section(&format!("Memory, read at random by {} threads", probe.threads()), &rows)
     }
 }
 

@@ -67,7 +67,7 @@ impl Args {
         if self.dry_run {
             return super::print(listing(&plan, self.shard)).map(|()| Exit::Fine);
         }
-        let finished = run::run(&plan, &place, registry, &machine)?;
+        let finished = run::run(&plan, &place, registry, &machine.with_bandwidth()?)?;
         super::print(finished.summary).map(|()| finished.exit)
     }
 

@@ -1,6 +1,5 @@
 //! Jobs that one external program serves, and the processes that it takes.
 
-use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use cachewalk_engines::graph::Vertex;
@@ -13,6 +12,7 @@ use super::parts::Parts;
 use super::process::{self, Conditions};
 use super::template::Values;
 use super::{External, Failure, Request, Timing, output};
+use crate::dataset::Lock;
 use crate::error::Error;
 use crate::results::Status;
 
@@ -104,7 +104,7 @@ impl<'a> Batch<'a> {
 
     /// Sets `{prepared}`, running the engine's preparation if this graph has not had it. Programs
     /// write their own state there, so the result keeps other runs out until it is dropped.
-    fn prepare(&self, values: &mut Values, folder: &Path) -> Result<Option<File>, Failure> {
+    fn prepare(&self, values: &mut Values, folder: &Path) -> Result<Option<Lock>, Failure> {
         const NAME: &str = "prepared";
         let Some(Preparation { program, arguments }) = &self.engine.description.prepare else {
             return Ok(None);
@@ -122,7 +122,7 @@ impl<'a> Batch<'a> {
             process::run(&program, &arguments, &unlimited).map(drop)
         })?;
         values.set(NAME, kept.join(NAME));
-        Ok(Some(input::lock(&kept)?))
+        Ok(Some(Lock::take(&kept)?))
     }
 
     /// One process serves every round if the program takes `{rounds}`; otherwise each has its own.

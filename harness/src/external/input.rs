@@ -10,7 +10,7 @@ use cachewalk_engines::graph::{ArcBlock, ArcSource, Shape, WeightKind};
 use serde::Deserialize;
 
 use super::parts;
-use crate::dataset::Stored;
+use crate::dataset::{Lock, Stored, partial_folder, publish};
 use crate::error::{Error, Result};
 
 /// The name of an input inside its folder, before any suffix.
@@ -129,26 +129,15 @@ pub fn kept<E: From<Error>>(
     key: &str,
     fill: impl FnOnce(&Path) -> Result<(), E>,
 ) -> Result<PathBuf, E> {
-    let parent = stored.keep_dir().join("external-v1");
-    let unwritable = |cause| Error::writing(&parent, cause);
-    let folder = std::path::absolute(parent.join(key)).map_err(unwritable)?;
-    std::fs::create_dir_all(&parent).map_err(unwritable)?;
-    let _only_writer = lock(&folder)?;
+    let folder = stored.keep_dir().join("external-v1").join(key);
+    let folder = std::path::absolute(&folder).map_err(|cause| Error::writing(&folder, cause))?;
+    let _only_writer = Lock::take(&folder)?;
     if !folder.is_dir() {
-        let partial = folder.with_added_extension("partial");
-        let _ = std::fs::remove_dir_all(&partial);
-        std::fs::create_dir(&partial).map_err(unwritable)?;
-        fill(&partial).inspect_err(|_| _ = std::fs::remove_dir_all(&partial))?;
-        std::fs::rename(&partial, &folder).map_err(unwritable)?;
+        let partial = partial_folder(&folder)?;
+        fill(partial.path())?;
+        publish(partial, &folder)?;
     }
     Ok(folder)
-}
-
-/// Waits until no other run uses a kept folder, and holds it until the result is dropped.
-pub fn lock(folder: &Path) -> Result<File> {
-    let path = folder.with_added_extension("lock");
-    let file = File::create(&path).and_then(|file| file.lock().map(|()| file));
-    file.map_err(|cause| Error::writing(&path, cause))
 }
 
 /// What one pass over the graph writes for each block.

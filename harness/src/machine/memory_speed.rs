@@ -18,6 +18,7 @@ const ROUNDS: usize = 7;
 const TIMED_READS: usize = 1 << 16;
 const LIST_LENGTH: usize = 1 << 13;
 const MOST_WARMING_READS: usize = 1 << 21;
+const SMALLEST_ARRAY: usize = 64 << 20;
 const LARGEST_WORKING_SET: usize = 1 << 30;
 
 /// The time between two random reads of one thread, which keeps many in flight.
@@ -37,7 +38,7 @@ pub struct Probe {
 impl Probe {
     pub fn new(topology: &Topology) -> Result<Self> {
         let pool = pinned_pool(topology.cores_per_llc, Placement::Cores)?;
-        let bytes = (4 * topology.llc).clamp(64 << 20, LARGEST_WORKING_SET);
+        let bytes = (4 * topology.llc).clamp(SMALLEST_ARRAY, LARGEST_WORKING_SET);
         let words = pool.install(|| Buffer::from_fn(bytes / 8, |i| i as u64));
         Ok(Self { pool, words, topology: *topology })
     }
@@ -78,20 +79,26 @@ impl Probe {
             read_at_random(words, TIMED_READS, !seed).as_secs_f64() * 1e9 / TIMED_READS as f64
         })
     }
+}
 
-    /// Bytes a second when the threads stream through the array, a share each: the best round.
-    pub fn bandwidth(&self) -> f64 {
-        let share = self.words.len() / self.threads();
-        let round = |_| {
-            let start = Instant::now();
-            self.pool.broadcast(|thread| {
-                let words = &self.words[thread.index() * share..][..share];
-                black_box(words.iter().fold(0, |sum, word| sum ^ word))
-            });
-            (8 * share * self.threads()) as f64 / start.elapsed().as_secs_f64()
-        };
-        (0..ROUNDS).map(round).fold(0.0, f64::max)
+/// Bytes a second when every allowed thread streams through its own part of an array several times
+/// all the last-level caches: the best round. `None` if such an array would crowd `memory_bytes`.
+pub fn bandwidth(topology: &Topology, memory_bytes: u64) -> Result<Option<u64>> {
+    let caches = topology.cores.div_ceil(topology.cores_per_llc);
+    let bytes = (4 * caches * topology.llc).max(SMALLEST_ARRAY);
+    if bytes as u64 > memory_bytes / 4 {
+        return Ok(None);
     }
+    let pool = pinned_pool(topology.threads, Placement::Cores)?;
+    let share = bytes / 8 / topology.threads;
+    // Each thread writes its own part, which puts it in that thread's NUMA node.
+    let parts = pool.broadcast(|_| Buffer::filled(share, 1u64));
+    let round = |_| {
+        let start = Instant::now();
+        pool.broadcast(|thread| black_box(parts[thread.index()].iter().fold(0, |sum, w| sum ^ w)));
+        ((8 * share * parts.len()) as f64 / start.elapsed().as_secs_f64()) as u64
+    };
+    Ok((0..ROUNDS).map(round).max())
 }
 
 /// The time of the reads alone. Their places come from a list, as an engine's do: computing each

@@ -48,6 +48,8 @@ pub struct Machine {
     pub cpu_quota: Option<f64>,
     /// The one-minute load average when the machine was examined.
     pub load: Option<f64>,
+    /// Bytes a second that all threads read in sequence. See [`Self::with_bandwidth`].
+    pub memory_bandwidth: Option<u64>,
 }
 
 impl Machine {
@@ -69,7 +71,16 @@ impl Machine {
             huge_pages: system::huge_pages(),
             numa_balancing: system::setting("/proc/sys/kernel/numa_balancing").map(|on| on != "0"),
             cpu_quota: system::cpu_quota(),
+            memory_bandwidth: None,
         })
+    }
+
+    /// Measures the bandwidth too, unless this build is too slow to reach it.
+    pub fn with_bandwidth(mut self) -> Result<Self> {
+        if Build::current().optimised {
+            self.memory_bandwidth = memory_speed::bandwidth(&self.topology, self.memory_bytes)?;
+        }
+        Ok(self)
     }
 
     /// What `threads: max` means: every hardware thread that this process may use.

@@ -256,6 +256,7 @@ impl<'a> Entrant<'a> {
             ("jobs", Some(self.arena.jobs.len() as u64)),
             ("cache_llc", Some(self.caches().llc as u64)),
             ("memory_limit", self.cell.conditions.memory_limit),
+            ("memory_bandwidth", self.arena.machine.memory_bandwidth),
         ];
         values.extend(
             facts.into_iter().filter_map(|(name, fact)| Some((name.to_owned(), fact? as f64))),

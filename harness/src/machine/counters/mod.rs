@@ -77,9 +77,8 @@ impl Counters {
     /// Begins a region.
     pub fn start(&mut self) {
         for column in &mut self.columns {
-            match column.counting.as_mut().map(Counting::start) {
-                Ok(Err(cause)) => column.counting = Err(unreadable(&cause)),
-                Ok(Ok(())) | Err(_) => {}
+            if let Ok(Err(cause)) = column.counting.as_mut().map(Counting::start) {
+                column.counting = Err(unreadable(&cause));
             }
         }
     }
