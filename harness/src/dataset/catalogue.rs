@@ -77,7 +77,13 @@ pub fn find(name: &str) -> Option<&'static Entry> {
 }
 
 impl Entry {
-    const fn with(self, name: &'static str, file: &'static str, vertices: u64, edges: u64) -> Self {
+    pub(super) const fn with(
+        self,
+        name: &'static str,
+        file: &'static str,
+        vertices: u64,
+        edges: u64,
+    ) -> Self {
         Self { name, file, vertices, edges, ..self }
     }
 

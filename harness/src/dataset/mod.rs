@@ -13,6 +13,8 @@ pub mod profile;
 mod read;
 mod reference;
 mod stored;
+#[cfg(test)]
+mod tests;
 pub mod write;
 
 pub use ids::Ids;

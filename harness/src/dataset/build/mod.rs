@@ -72,6 +72,7 @@ impl Build<'_> {
         contents.cleaning.self_loops -= edges.mentions;
         contents.unfit_weight = edges.unfit_weight.filter(|_| keeps_weights);
         contents.notes = parsed.notes;
+        contents.notes.retain(|note| directed || !note.contains("--undirected"));
         Ok(contents)
     }
 

@@ -25,7 +25,7 @@ pub fn read(mut text: Text, settings: &Settings, collector: &mut Collector) -> R
     let rows: Vec<_> = sample.lines.iter().filter_map(|line| ids(line.text).ok()).collect();
     let rows = rows.iter().filter(|row| !row.is_empty()).map(|row| row.iter().map(Vec::as_slice));
     let mut resolver = Resolver::infer(rows, settings.ids, &mut notes);
-    let directed = !says_undirected(&sample);
+    let directed = !says_undirected(&sample, &mut notes);
     text.each_line(collector, |line, batch| {
         let ids = ids(line)?;
         if let Some((source, targets)) = ids.split_first() {

@@ -111,7 +111,12 @@ pub fn refuse_other_content(text: &Text, head: &[u8], format_given: bool) -> Res
 }
 
 /// [`Format::Edges`] stands for any table: its reader tells ratings from other edges.
-pub fn text_format(text: &Text, files: &Files, settings: &Settings) -> Result<Format> {
+pub fn text_format(
+    text: &Text,
+    files: &Files,
+    settings: &Settings,
+    notes: &mut Vec<String>,
+) -> Result<Format> {
     let (sample, extension) = (text.sample(), split_name(&text.name).1);
     let rows: Vec<_> = sample.lines.iter().copied().filter(|line| !is_skipped(line.text)).collect();
     let first_word = rows.first().and_then(|line| words(line.text).next()).unwrap_or_default();
@@ -137,7 +142,17 @@ pub fn text_format(text: &Text, files: &Files, settings: &Settings) -> Result<Fo
             .main
             .error("the .e or .graph file that this belongs to is not beside it"));
     } else {
-        return by_shape(text, &sample, &rows, &extension);
+        let format = by_shape(text, &sample, &rows, &extension)?;
+        // Longer lines than an edge with a weight and a time leave no doubt.
+        if format == Format::Adjacency
+            && extension != "adj"
+            && rows.iter().all(|row| words(row.text).count() <= 4)
+        {
+            notes.push(
+                "each line is read as a vertex and its neighbours; --format settles it".to_owned(),
+            );
+        }
+        format
     })
 }
 

@@ -126,6 +126,9 @@ impl Labels {
             self.legacy.get_or_insert_with(|| label.replace(char::is_control, "?"));
             label
         });
+        // Text pasted from a page has no-break spaces that look like the plain ones elsewhere.
+        let label =
+            if label.contains('\u{a0}') { label.replace('\u{a0}', " ").into() } else { label };
         if let Some(&position) = self.positions.get(&*label) {
             return Ok(position);
         } else if label.contains(|c: char| c.is_ascii_control() || c == char::REPLACEMENT_CHARACTER)

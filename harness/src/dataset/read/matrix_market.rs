@@ -32,7 +32,9 @@ fn parse_banner(line: &[u8]) -> Result<(bool, Symmetry), String> {
         "pattern" => false,
         "integer" | "real" | "double" => true,
         _ => {
-            return Err(format!("{field} entries cannot be weights; pattern, integer and real can"));
+            return Err(format!(
+                "{field} entries cannot be weights; pattern, integer and real can"
+            ));
         }
     };
     match symmetry {

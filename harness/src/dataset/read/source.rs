@@ -22,6 +22,7 @@ pub struct Source {
     files: Files,
     format: Option<Format>,
     settings: Settings,
+    label: Option<&'static str>,
     /// A pipe's content, which must be read twice: once for its checksum.
     _copy: Option<TempPath>,
 }
@@ -62,12 +63,22 @@ impl Source {
     fn new(files: Files, graph: &GraphRef, copy: Option<TempPath>) -> Result<Self> {
         let format =
             graph.format.as_deref().map(Format::named).transpose().map_err(Error::input)?;
-        Ok(Self { files, format, settings: graph.reader.clone(), _copy: copy })
+        Ok(Self { files, format, settings: graph.reader.clone(), label: None, _copy: copy })
     }
 
     /// Its name in messages.
     pub fn name(&self) -> &str {
         &self.files.main.name
+    }
+
+    /// Has it stored under a catalogue name, and not under its path.
+    pub fn listed_as(self, label: &'static str) -> Self {
+        Self { label: Some(label), ..self }
+    }
+
+    /// Its name among the stored graphs.
+    pub fn label(&self) -> &str {
+        self.label.unwrap_or(self.name())
     }
 
     /// The part of its name that can decide its format.
@@ -130,7 +141,8 @@ impl Source {
         // Ratings can come in Parquet too.
         let is_ratings = self.format == Some(Format::Ratings);
         let given = self.format.filter(|_| !(is_ratings && binary == Some(Format::Parquet)));
-        let (format, parsed) = match given.or(binary) {
+        let mut notes = Vec::new();
+        let (format, mut parsed) = match given.or(binary) {
             Some(format @ Format::Gap) => {
                 (format, gap::read(main, &seekable(main, content, scratch)?, collector)?)
             }
@@ -144,8 +156,8 @@ impl Source {
             _ => {
                 let text = Text::new(&main.name, content.stream, settings.encoding.as_deref())?;
                 detect::refuse_other_content(&text, &content.head, given.is_some())?;
-                let format =
-                    given.map_or_else(|| detect::text_format(&text, files, settings), Ok)?;
+                let format = given
+                    .map_or_else(|| detect::text_format(&text, files, settings, &mut notes), Ok)?;
                 let reopen = |member: &Member| {
                     Text::new(&member.name, open(member)?.stream, settings.encoding.as_deref())
                 };
@@ -165,6 +177,7 @@ impl Source {
                 (format, parsed)
             }
         };
+        parsed.notes.append(&mut notes);
         match settings.first_unused_by(format) {
             Some(flag) => {
                 Err(main.error(format!("--{flag} does not apply to the {} format", format.name())))

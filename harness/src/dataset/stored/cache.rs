@@ -88,7 +88,7 @@ impl Cache {
         memory_limit: Option<u64>,
     ) -> Result<Stored> {
         let graph = entry.settings(graph);
-        let source = Source::open(path, &graph, &self.writable()?)?;
+        let source = Source::open(path, &graph, &self.writable()?)?.listed_as(entry.name);
         let stored = self.parse(&graph, &source, Budget::new(memory_limit))?;
         entry.check(&stored, path).map(|()| stored)
     }
@@ -113,7 +113,7 @@ impl Cache {
             serde_json::to_string(&parts).map_err(Error::failed)
         };
         let before = identity()?;
-        self.find_or_build(graph, source.name(), &before, |folder| {
+        self.find_or_build(graph, source.label(), &before, |folder| {
             let mut collector = Collector::new(folder, budget);
             let (format, parsed) = source.read(&mut collector, folder)?;
             if identity()? != before {

@@ -1,7 +1,7 @@
 //! Where a table's data starts: below any title and header.
 
-use super::columns::{is_vertex_word, names_both_ends, normalise};
 use super::decimal::is_number;
+use super::names::{is_vertex_word, names_both_ends, normalise};
 use super::syntax::{Field, common_width, starts_with_numbers};
 use crate::dataset::read::Settings;
 use crate::dataset::read::token::number;
@@ -52,7 +52,12 @@ impl Preamble {
             Some(name) => {
                 rows[*place].words().iter().any(|word| normalise(word) == normalise(name))
             }
-            None => names_both_ends(&rows[*place].words()) && !recurs(rows, *place),
+            None => {
+                names_both_ends(&rows[*place].words())
+                    && !(0..=*place).any(|row| {
+                        recurs(rows, row) && (row == *place || rows[row].fields.len() == width)
+                    })
+            }
         };
         let named = (0..first_numeric.unwrap_or(top.len())).find(is_named);
         // A title is as wide as the table only by chance.

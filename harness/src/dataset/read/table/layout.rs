@@ -1,13 +1,15 @@
 //! Working out a table's layout from its first lines. Every later line is held to it.
 
-use super::columns::{Columns, names_both_ends, normalise};
+use super::columns::Columns;
+use super::comments::{commented_names, note_commented_rows, says_undirected};
 use super::decimal::{Notation, is_number, weight_attribute};
 use super::header::{Preamble, Row};
+use super::names::normalise;
 use super::syntax::{Delimiter, Joiner, Syntax, common_width};
 use crate::dataset::read::files::is_ratings_name;
 use crate::dataset::read::labels::Resolver;
 use crate::dataset::read::text::{Sample, Text};
-use crate::dataset::read::token::{MAX_EXACT, lowercase, number};
+use crate::dataset::read::token::{lowercase, number};
 use crate::dataset::read::{Format, Settings};
 use crate::error::{Error, Result};
 
@@ -111,7 +113,8 @@ impl Layout {
             notation: Notation::infer(weights(), settings.decimal),
             has_attributes: weights().any(|field| weight_attribute(field).is_some()),
             direction_column,
-            directed: !says_undirected(&sample) && !direction_column.is_some_and(all_undirected),
+            directed: !says_undirected(&sample, &mut notes)
+                && !direction_column.is_some_and(all_undirected),
             resolvers,
             notes,
         })
@@ -176,14 +179,12 @@ impl Table<'_> {
         let (source, target) = filled.next().zip(filled.next()).unwrap_or((0, 1));
         let mut columns = Columns { source, target, weight: None, is_bipartite: false };
         let Some(third) = filled.next() else { return columns };
-        let all = |test: &dyn Fn(u64) -> bool| {
-            self.column(third).all(|field| number(field).is_some_and(test))
-        };
+        let is_time =
+            |value: u64| LIKELY_TIMES.contains(&value) || LIKELY_TIMES.contains(&(value / 1000));
         let (ends, name) = (format!("--columns {},{}", source + 1, target + 1), third + 1);
         if self.column(third).all(|field| field.starts_with(b"{")) {
             columns.weight = self.column(third).find_map(weight_attribute).map(|_| third);
-        } else if !self.is_numeric(third) || all(&|value| value > MAX_EXACT) && self.body.len() > 3
-        {
+        } else if !self.is_numeric(third) {
             notes.push(format!(
                 "only columns {} and {} are read; {ends} confirms that",
                 source + 1,
@@ -191,11 +192,16 @@ impl Table<'_> {
             ));
         } else {
             columns.weight = Some(third);
-            if all(&|value| LIKELY_TIMES.contains(&value) || LIKELY_TIMES.contains(&(value / 1000)))
-            {
-                notes.push(format!("column {name} is read as the weight, but looks like a time; {ends} leaves it out"));
+            if self.column(third).all(|field| number(field).is_some_and(is_time)) {
+                notes.push(format!(
+                    "column {name} is read as the weight, but looks like a time; {ends} leaves \
+                     it out"
+                ));
             } else if filled.next().is_some() {
-                notes.push(format!("column {name} is read as the weight, and later ones are left out; --columns picks others"));
+                notes.push(format!(
+                    "column {name} is read as the weight, and later ones are left out; --columns \
+                     picks others, and --format adjacency reads them all as neighbours"
+                ));
             }
         }
         columns
@@ -235,62 +241,4 @@ fn split_rows<'a>(text: &Text, sample: &Sample<'a>, syntax: Syntax) -> Result<Ve
         }
         _ => Ok(rows),
     }
-}
-
-/// The text of each comment above the data.
-fn comments<'a>(sample: &Sample<'a>) -> impl Iterator<Item = &'a [u8]> {
-    let syntax = Syntax { delimiter: Delimiter::Spaces, hash_labels: false };
-    sample.lines.iter().take_while(move |line| syntax.is_skipped(line.text)).map(|line| {
-        let marks = line.text.iter().take_while(|byte| b"#%/\" \t".contains(byte)).count();
-        &line.text[marks..]
-    })
-}
-
-/// Whether a comment starts as SNAP's do for an undirected graph.
-pub fn says_undirected(sample: &Sample) -> bool {
-    let mut claims = comments(sample)
-        .map(lowercase)
-        .filter(|text| text.trim_start_matches("un").starts_with("directed"));
-    claims.next().is_some_and(|claim| {
-        claim.starts_with("un") && !claim.contains("false") && !claim.ends_with(" no")
-    })
-}
-
-/// Names in a comment, such as SNAP's `# FromNodeId ToNodeId`. A sentence has other words too.
-fn commented_names(
-    sample: &Sample,
-    syntax: Syntax,
-    line: u64,
-    width: usize,
-) -> Option<Vec<String>> {
-    let splits = comments(sample).flat_map(|text| {
-        [syntax.delimiter, Delimiter::Spaces, Delimiter::Byte(b',')]
-            .map(|delimiter| Syntax { delimiter, ..syntax }.split(text))
-    });
-    let names = splits.flatten().map(|fields| Row { line, fields }.words());
-    let is_sentence = |names: &[String]| {
-        names.iter().any(|name| name.ends_with(':') || matches!(name.as_str(), "->" | "-"))
-    };
-    names
-        .filter(|names| names.len() == width && !is_sentence(names) && names_both_ends(&names[..2]))
-        .last()
-}
-
-/// Among labels, `#tag other` could be an edge.
-fn note_commented_rows(
-    sample: &Sample,
-    syntax: Syntax,
-    first_line: u64,
-    width: usize,
-    notes: &mut Vec<String>,
-) {
-    let doubtful = sample.lines.iter().find(|line| {
-        line.number > first_line
-            && matches!(line.text, [b'#' | b'%', next, ..] if next.is_ascii_alphanumeric())
-            && syntax.is_skipped(line.text)
-            && syntax.split(line.text).is_some_and(|fields| fields.len() == width)
-    });
-    notes.extend(doubtful.map(|line| {
-        format!("line {} is skipped as a comment; quote a label that starts like one", line.number)
-    }));
 }

@@ -1,20 +1,22 @@
 //! Edge lists and ratings as people save them: one edge a row, in any delimited text.
 
 mod columns;
+mod comments;
 mod decimal;
 mod header;
 mod layout;
+mod names;
 mod syntax;
 
 pub use columns::Columns;
+pub use comments::says_undirected;
 use decimal::weight_attribute;
 use layout::Layout;
-pub use layout::says_undirected;
 pub use syntax::{Delimiter, Syntax};
 use syntax::{Field, Joiner};
 
 use super::labels::{Resolver, is_padded};
-use super::text::{Sample, Text};
+use super::text::Text;
 use super::token::{self, leading_number, lowercase, quoted};
 use super::{Format, Parsed, Settings};
 use crate::dataset::build::{Batch, Collector};
@@ -33,7 +35,7 @@ pub fn read(
     let mut layout = Layout::infer(&text, settings, format)?;
     let mut resolvers = std::mem::take(&mut layout.resolvers);
     let (sample, first_line) = (text.sample(), layout.first_line);
-    let announced = announced_edges(&sample);
+    let announced = comments::announced_edges(&sample);
     let has_quotes =
         sample.lines.iter().any(|line| line.number >= first_line && line.text.contains(&b'"'));
     while text.line + 1 < first_line && text.next_line()?.is_some() {}
@@ -81,13 +83,6 @@ pub fn read(
     Ok((format, Parsed { notes, ..parsed }))
 }
 
-/// The count in SNAP's `# Nodes: 7115 Edges: 103689`.
-fn announced_edges(sample: &Sample) -> Option<u64> {
-    sample.lines.iter().take_while(|line| token::is_skipped(line.text)).find_map(|line| {
-        lowercase(line.text).split_once(" edges: ")?.1.split_whitespace().next()?.parse().ok()
-    })
-}
-
 impl Layout {
     fn push_row(
         &self,
@@ -117,10 +112,24 @@ impl Layout {
         }
         let field = |place: usize| fields.get(place).map_or(&[][..], |field| field);
         let Columns { source, target, weight, is_bipartite } = self.columns;
-        let ignore =
-            |cause| format!("{cause}; --columns {},{} leaves weights out", source + 1, target + 1);
-        let source = resolvers[0].id(field(source))?;
-        let target = resolvers[usize::from(is_bipartite)].id(field(target))?;
+        let ignore = |cause| {
+            let other = if fields.len() == 2 && self.header.is_empty() {
+                ", and --format adjacency reads lists of neighbours"
+            } else {
+                ""
+            };
+            format!("{cause}; --columns {},{} leaves weights out{other}", source + 1, target + 1)
+        };
+        let could_be_header = batch.line == self.first_line && self.header.is_empty();
+        let skip = |cause| {
+            if could_be_header {
+                format!("{cause}; if it is a title, --header true")
+            } else {
+                cause
+            }
+        };
+        let source = resolvers[0].id(field(source)).map_err(skip)?;
+        let target = resolvers[usize::from(is_bipartite)].id(field(target)).map_err(skip)?;
         let weight = weight.map(|place| match self.has_attributes {
             true => token::weight(weight_attribute(field(place))),
             false => self.notation.read(field(place)),

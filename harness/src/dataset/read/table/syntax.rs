@@ -105,11 +105,12 @@ pub struct Syntax {
 }
 
 impl Syntax {
-    /// Whether a line is blank, a comment, a rule, or a spreadsheet's empty row or `sep=` line.
+    /// Whether a line is blank, a comment, a Markdown rule or fence, or a spreadsheet's empty row or `sep=` line.
     pub fn is_skipped(self, line: &[u8]) -> bool {
         match trim(line) {
             [b'#', next, ..] if self.hash_labels => matches!(next, b' ' | b'\t' | b'#'),
             [b'#' | b'%', ..] | [b'/', b'/', ..] | [b'"', b'#' | b'%', b' ', ..] => true,
+            [b'`', b'`', b'`', ..] => true,
             [b's', b'e', b'p', b'=', _] | [b'"', b's', b'e', b'p', b'=', _, b'"'] => true,
             line => {
                 let only = |marks: &[u8]| line.iter().all(|byte| marks.contains(byte));
@@ -230,7 +231,7 @@ impl Joiner {
             }
             self.held.clear();
         }
-        self.held.extend(line.iter().chain(b"\n"));
+        self.held.extend((self.lines > 0).then_some(&b'\n').into_iter().chain(line));
         self.lines += 1;
         match syntax.split(&self.held) {
             Some(fields) => {

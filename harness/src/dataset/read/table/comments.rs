@@ -1,0 +1,75 @@
+//! What the comments above a table say about it.
+
+use super::header::Row;
+use super::names::names_both_ends;
+use super::syntax::{Delimiter, Syntax};
+use crate::dataset::read::text::Sample;
+use crate::dataset::read::token::lowercase;
+
+/// The text of each comment above the data.
+fn comments<'a>(sample: &Sample<'a>) -> impl Iterator<Item = &'a [u8]> {
+    let syntax = Syntax { delimiter: Delimiter::Spaces, hash_labels: false };
+    sample.lines.iter().take_while(move |line| syntax.is_skipped(line.text)).map(|line| {
+        let marks = line.text.iter().take_while(|byte| b"#%/\" \t".contains(byte)).count();
+        &line.text[marks..]
+    })
+}
+
+/// Whether a comment starts as SNAP's do for an undirected graph.
+pub fn says_undirected(sample: &Sample, notes: &mut Vec<String>) -> bool {
+    let comments: Vec<_> = comments(sample).map(lowercase).collect();
+    let claim = comments.iter().find(|text| text.trim_start_matches("un").starts_with("directed"));
+    if claim.is_none() && comments.iter().any(|text| text.contains("undirected")) {
+        notes.push(
+            "a comment speaks of undirected edges; only --undirected reads them so".to_owned(),
+        );
+    }
+    let is_denied = |claim: &str| claim.contains("false") || claim.trim_end().ends_with(" no");
+    claim.is_some_and(|claim| claim.starts_with("un") != is_denied(claim))
+}
+
+/// Names in a comment, such as SNAP's `# FromNodeId ToNodeId`. A sentence has other words too.
+pub fn commented_names(
+    sample: &Sample,
+    syntax: Syntax,
+    line: u64,
+    width: usize,
+) -> Option<Vec<String>> {
+    let splits = comments(sample).flat_map(|text| {
+        [syntax.delimiter, Delimiter::Spaces, Delimiter::Byte(b',')]
+            .map(|delimiter| Syntax { delimiter, ..syntax }.split(text))
+    });
+    let names = splits.flatten().map(|fields| Row { line, fields }.words());
+    let is_sentence = |names: &[String]| {
+        names.iter().any(|name| name.ends_with(':') || matches!(name.as_str(), "->" | "-"))
+    };
+    names
+        .filter(|names| names.len() == width && !is_sentence(names) && names_both_ends(&names[..2]))
+        .last()
+}
+
+/// Among labels, `#tag other` could be an edge.
+pub fn note_commented_rows(
+    sample: &Sample,
+    syntax: Syntax,
+    first_line: u64,
+    width: usize,
+    notes: &mut Vec<String>,
+) {
+    let doubtful = sample.lines.iter().find(|line| {
+        line.number > first_line
+            && matches!(line.text, [b'#' | b'%', next, ..] if next.is_ascii_alphanumeric())
+            && syntax.is_skipped(line.text)
+            && syntax.split(line.text).is_some_and(|fields| fields.len() == width)
+    });
+    notes.extend(doubtful.map(|line| {
+        format!("line {} is skipped as a comment; quote a label that starts like one", line.number)
+    }));
+}
+
+/// The count in SNAP's `# Nodes: 7115 Edges: 103689`.
+pub fn announced_edges(sample: &Sample) -> Option<u64> {
+    comments(sample).find_map(|text| {
+        lowercase(text).split_once(" edges: ")?.1.split_whitespace().next()?.parse().ok()
+    })
+}

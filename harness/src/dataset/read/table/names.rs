@@ -1,0 +1,107 @@
+//! The words that people head columns with.
+
+const SOURCES: &[&str] = &["source", "src", "from", "start", "origin", "sender"];
+#[rustfmt::skip]
+const TARGETS: &[&str] = &[
+    "target", "dst", "destination", "dest", "to", "end", "tgt", "trg", "receiver", "recipient",
+];
+const USERS: &[&str] = &["user", "customer", "reviewer"];
+#[rustfmt::skip]
+const ITEMS: &[&str] = &[
+    "item", "movie", "film", "product", "book", "song", "artist", "anime", "business", "isbn",
+    "asin",
+];
+/// What may follow any of the words above in the name of a column of ids.
+const ID_ENDINGS: &[&str] =
+    &["", "id", "node", "nodeid", "vertex", "vertexid", "s", "name", "label"];
+/// In order of preference.
+#[rustfmt::skip]
+const WEIGHTS: &[&str] = &[
+    "weight", "rating", "cost", "length", "distance", "traveltime", "duration", "value", "score",
+    "capacity",
+];
+const SHORT_WEIGHTS: &[&str] = &["w", "wt", "wgt", "len", "dist", "val"];
+const TIMES: &[&str] = &["time", "date", "year", "created", "epoch", "unix"];
+/// Columns that number or describe the rows.
+#[rustfmt::skip]
+const ASIDES: &[&str] = &[
+    "", "id", "index", "idx", "row", "key", "no", "edgeid", "unnamed0", "indexlevel0", "type",
+    "label",
+];
+/// Words that name a column of ids without saying which end it is.
+#[rustfmt::skip]
+const VERTEX_WORDS: &[&str] = &[
+    "node", "vertex", "id", "name", "user", "person", "friend", "follower", "followee", "parent",
+    "child", "head", "tail", "protein", "gene", "page", "city", "author", "actor", "character",
+    "citing", "cited", "left", "right",
+];
+
+/// A name's letters and digits, in lower case.
+pub fn normalise(name: &str) -> String {
+    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+fn is_time(name: &str) -> bool {
+    matches!(name, "t" | "ts") || TIMES.iter().any(|word| name.contains(word))
+}
+
+/// Whether a column numbers, dates or describes the rows.
+pub fn is_aside(name: &str) -> bool {
+    is_time(name) || ASIDES.contains(&name)
+}
+
+/// How well a name fits a weight: 0 is best.
+pub fn weight_rank(name: &str) -> Option<usize> {
+    let is_named = |word: &&str| {
+        name.strip_prefix(word)
+            .or_else(|| name.strip_suffix(word))
+            .is_some_and(|rest| !is_time(rest))
+    };
+    WEIGHTS.iter().position(is_named).or(SHORT_WEIGHTS.contains(&name).then_some(WEIGHTS.len()))
+}
+
+/// The column of ids that one of `words` names.
+fn find(names: &[String], words: &[&str]) -> Option<usize> {
+    let mut spellings =
+        words.iter().flat_map(|word| ID_ENDINGS.iter().map(move |ending| (word, ending)));
+    spellings.find_map(|(word, ending)| {
+        names.iter().position(|name| {
+            [name.strip_prefix(word), name.strip_suffix(word)].contains(&Some(*ending))
+        })
+    })
+}
+
+/// The source and target columns that the names point to, and whether they are users and items.
+pub fn named_ends(names: &[String]) -> Option<([usize; 2], bool)> {
+    let pair = |a, b| Some([find(names, a)?, find(names, b)?]).filter(|[a, b]| a != b);
+    let directed = pair(SOURCES, TARGETS).map(|ends| (ends, false));
+    directed.or_else(|| pair(USERS, ITEMS).map(|ends| (ends, true)))
+}
+
+/// Two columns named alike but for their direction, such as `from_station` and `to_station`.
+pub fn paired_ends(names: &[String]) -> Option<[usize; 2]> {
+    names.iter().enumerate().find_map(|(source, name)| {
+        let thing = SOURCES
+            .iter()
+            .find_map(|word| name.strip_prefix(word))
+            .filter(|thing| !is_time(thing))?;
+        let is_target =
+            |name: &String| TARGETS.iter().any(|word| name.strip_prefix(word) == Some(thing));
+        Some([source, names.iter().position(is_target)?])
+    })
+}
+
+/// Whether these words say which column is the source and which the target.
+pub fn names_both_ends(words: &[String]) -> bool {
+    named_ends(&words.iter().map(|word| normalise(word)).collect::<Vec<_>>()).is_some()
+}
+
+/// Whether a word is one that people head a column of vertices with, such as `node1` or `PersonA`.
+pub fn is_vertex_word(word: &str) -> bool {
+    let name = normalise(word);
+    let endings = || ID_ENDINGS.iter().chain(&["1", "2", "a", "b", "1id", "2id", "id1", "id2"]);
+    let mut words = [VERTEX_WORDS, SOURCES, TARGETS].into_iter().flatten();
+    words.any(|word| {
+        name.strip_prefix(word).is_some_and(|rest| endings().any(|ending| *ending == rest))
+    })
+}

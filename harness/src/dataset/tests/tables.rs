@@ -1,0 +1,202 @@
+//! Edge lists as people save them.
+
+use super::Bench;
+
+#[test]
+fn every_spelling_of_an_edge_list_gives_one_graph() {
+    let bench = Bench::new();
+    for text in [
+        "1 2\n2 30\n30 1\n",
+        "1\t2\r\n2\t30\r\n30\t1",
+        "1 2\r2 30\r30 1\r",
+        "\u{feff}1,2\n2,30\n30,1\n\x1a",
+        "\n# a comment\n  1   2  \n\n% another\n2 \t30 # and one more\n// and\n30 1\n\n",
+        "Source,Target\n1,2\n2,30\n,\n30,1\n",
+        "TARGET;SOURCE\n2;1\n30;2\n1;30\n",
+        "My graph, as of May\n\nfrom,to\n1,2\n2,30\n30,1\n",
+        "An export of 3 rows\n1 2\n2 30\n30 1\n",
+        "sep=;\n\"von\";\"nach\"\n\"1\";\"2\"\n\"2\";\"30\"\n\"30\";\"1\"\n",
+        "1 , 2,\n2,\u{a0}30 ,\n30, 1,\n",
+        ",1,2\n,2,30\n,30,1\n",
+        ",0,1\n0,1,2\n1,2,30\n2,30,1\n",
+        "id,a,b\n7,1,2\n8,2,30\n9,30,1\n",
+        "src,dst,timestamp\n1,2,1700000000\n2,30,1700000001\n30,1,1700000002\n",
+        "# SRC DST UNIXTS\n1 2 1700000000\n2 30 1700000001\n30 1 1700000002\n",
+        "1 2 2024-01-01 10:00\n2 30 2024-01-02 11:00\n30 1 2024-01-03 12:00\n",
+        "from,to,note\n1,2,\"two\nlines, and a comma\"\n2,30,\n30,1,\"a \"\"word\"\"\"\n",
+        "source,target\n1,2\n\u{feff}source,target\n2,30\n30,1\n",
+        "1.0 2.0\n2.0 3.000000000000000000e+01\n30.0 1.0\n",
+        "1 2 {}\n2 30 {}\n30 1 {}\n",
+        "| from | to |\n|---|---|\n| 1 | 2 |\n| 2 | 30 |\n| 30 | 1 |\n",
+        "3\n1 2\n2 30\n30 1\n",
+        "to_stop,from_stop\n2,1\n30,2\n1,30\n",
+        "start,end,source,target\nx,y,1,2\nx,y,2,30\nx,y,30,1\n",
+    ] {
+        bench.expect("g.txt", text, "1>2 2>30 30>1");
+    }
+}
+
+#[test]
+fn every_spelling_of_weights_gives_one_graph() {
+    let bench = Bench::new();
+    for text in [
+        "1 2 0.5\n2 3 1250\n",
+        "1;2;0,5\n2;3;1250\n",
+        "1 2 0,5\n2 3 1.250,0\n",
+        "1,2,\"0,5\"\n2,3,1250\n",
+        "1\t2\t5e-1\n2\t3\t1 250\n",
+        "1 2 .5 1700000000\n2 3 +1250 1700000001\n",
+        "time,Weight,to,from\n9,0.5,2,1\n9,1250,3,2\n",
+        "u,v,minutes\n1,2,0.5\n2,3,1250\n",
+        "1 2 {'weight': 0.5, 'colour': 'red'}\n2 3 {'colour': 'red', 'weight': np.int64(1250)}\n",
+        "3 2\n1 2 0.5\n2 3 1250\n",
+    ] {
+        bench.expect("g.txt", text, "1>2=0.5 2>3=1250");
+    }
+}
+
+#[test]
+fn text_is_decoded() {
+    let (bench, text) = (Bench::new(), "source,target\r\nZoë,Åsa\r\nÅsa,José\r\n");
+    let graph = "Zoë>Åsa Åsa>José";
+    for mark in ["\u{feff}", ""] {
+        let units = || mark.encode_utf16().chain(text.encode_utf16());
+        bench.expect("g.csv", units().flat_map(u16::to_le_bytes).collect::<Vec<_>>(), graph);
+        bench.expect("g.csv", units().flat_map(u16::to_be_bytes).collect::<Vec<_>>(), graph);
+    }
+    let legacy = bench.expect("g.csv", encoding_rs::WINDOWS_1252.encode(text).0, graph);
+    assert!(legacy.notes()[0].contains("--encoding"));
+    let cyrillic = encoding_rs::WINDOWS_1251.encode("Ян Ева\n").0;
+    bench.expect("g.txt encoding=windows-1251", cyrillic, "Ян>Ева");
+}
+
+#[test]
+fn ids_may_be_labels_or_huge_numbers() {
+    let bench = Bench::new();
+    for (text, graph) in [
+        ("b a\na c\n", "a>c b>a"),
+        ("New York,\"Paris, TX\"\nO'Hare,New York\n", "New York>Paris, TX O'Hare>New York"),
+        ("\"New York\" Rome 0,5\nRome Oslo 2,5\n", "New York>Rome=0.5 Rome>Oslo=2.5"),
+        ("source sink\nsink drain\n", "sink>drain source>sink"),
+        ("source target\ntarget source\n", "source>target target>source"),
+        ("node1 node2\nnode3 node4\n", "node1>node2 node3>node4"),
+        ("protein1 protein2\nTP53 MDM2\n", "TP53>MDM2"),
+        ("who,whom,km\nann,bo,2\nbo,cy,3\n", "ann>bo=2 bo>cy=3"),
+        ("# tags\nann #rust\n#rust #go\n", "#rust>#go ann>#rust"),
+        ("c d\np q\na c\n", "a>c c>d p>q"),
+        ("18446744073709551615 7\n7 4294967296\n", "7>4294967296 18446744073709551615>7"),
+        (
+            "99999999999999999999998 99999999999999999999999\n",
+            "99999999999999999999998>99999999999999999999999",
+        ),
+        ("5 5\n1 2\n", "1>2 5"),
+    ] {
+        let ids = bench.expect("g.txt", text, graph).ids().unwrap();
+        (0..ids.len() as u32)
+            .for_each(|v| assert_eq!(ids.index_of(&ids.name(v).to_string()), Some(v)));
+        assert_eq!(ids.index_of("3"), None);
+    }
+}
+
+#[test]
+fn a_file_can_say_that_it_is_undirected() {
+    let bench = Bench::new();
+    bench.expect("g.txt", "# Undirected graph: g.txt\n2 1\n", "1-2");
+    bench.expect("g.txt", "# Directed graph\n# undirected edges, listed twice\n2 1\n", "2>1");
+    bench.expect("g.csv", "Source,Target,Type\n2,1,Undirected\n", "1-2");
+    bench.expect("g.csv", "Source,Target,Type\n2,1,Undirected\n2,3,Directed\n", "1>2 2>1 2>3");
+}
+
+#[test]
+fn loops_are_dropped_and_repeats_keep_the_least_weight() {
+    let (bench, text) = (Bench::new(), "1 2 5\n1 2 3\n2 1 4\n3 3 -1\n");
+    let cleaning = bench.expect("g.txt", text, "1>2=3 2>1=4 3").cleaning();
+    assert_eq!((cleaning.self_loops, cleaning.duplicates), (1, 1));
+    let stored = bench.expect("g.txt undirected=true", text, "1-2=3 3");
+    assert_eq!((stored.cleaning().duplicates, stored.unfit_weight()), (2, None));
+}
+
+#[test]
+fn weights_unfit_for_paths_are_read_and_located() {
+    let bench = Bench::new();
+    let negative = bench.expect("g.txt", "1 2 1\n\n2 3 -2\n", "1>2=1 2>3=-2");
+    assert_eq!(negative.unfit_weight(), Some("line 3: the weight is -2"));
+    assert!(bench.expect("g.txt", "1 2 1\n1 2 NaN\n", "1>2=NaN").shape().min_weight.is_nan());
+    bench.expect("g.txt", "1 2 9007199254740992\n", "1>2=9007199254740992");
+}
+
+#[test]
+fn users_and_items_are_kept_apart() {
+    let (bench, graph) = (Bench::new(), "user:1-item:1=4.5 user:2-item:1=3");
+    let stored =
+        bench.expect("r.csv", "userId,movieId,rating,timestamp\n1,1,4.5,9\n2,1,3,9\n", graph);
+    assert_eq!(stored.ids().unwrap().index_of("item:1"), Some(2));
+    bench.expect("r.dat", "1::1::4.5::9\n2::1::3::9\n", graph);
+    bench.expect("r.txt format=ratings", "1 1 4.5\n2 1 3\n", graph);
+    bench.expect("ratings.csv", "rater,rated,rating\n1,2,4\n", "1>2=4");
+}
+
+#[test]
+fn what_is_assumed_is_said_with_the_flag_that_settles_it() {
+    let bench = Bench::new();
+    for (text, assumed, setting, settled) in [
+        ("1 2 1700000000\n", "1>2=1700000000", "columns=1,2", "1>2"),
+        ("wer wen\nann bo\nbo ann\n", "ann>bo bo>ann wer>wen", "header=true", "ann>bo bo>ann"),
+        ("x y\n1 2\n2 3\n", "1>2 2>3", "header=false ids=text", "1>2 2>3 x>y"),
+        ("4 3\n1 2\n2 3\n1 4\n", "1>2 1>4 2>3 4>3", "header=true", "1>2 1>4 2>3"),
+        ("# An undirected graph\n1 2\n", "1>2", "undirected=true", "1-2"),
+        ("1 2 3\n2 3\n3\n", "1>2 1>3 2>3", "format=adjacency", "1>2 1>3 2>3"),
+        ("u,v,start,end\n1,2,3,4\n", "3>4", "columns=u,v", "1>2"),
+        ("from,friend,total\n1,2,3\n", "1>2=3", "columns=1,2", "1>2"),
+        ("007 010\n", "7>10", "ids=text", "007>010"),
+        ("from,to,p,q\n1,2,3,4\n", "1>2", "columns=to,from,q", "2>1=4"),
+    ] {
+        let flag = format!("--{}", setting.split('=').next().unwrap());
+        assert!(bench.expect("g.txt", text, assumed).notes().concat().contains(&flag), "{text}");
+        assert_eq!(bench.expect(&format!("g.txt {setting}"), text, settled).notes(), [""; 0]);
+    }
+    let short = bench.expect("g.txt", "# Nodes: 5 Edges: 9\n1 2\n", "1>2");
+    assert!(short.notes()[0].contains("announces 9 edges"));
+}
+
+#[test]
+fn faulty_and_ambiguous_rows_are_refused_by_line() {
+    let bench = Bench::new();
+    for (text, cause) in [
+        ("1 2\n2 x\n3 4\n", "line 2: a vertex id must be a whole number"),
+        ("1 x\n2 3\n3 4\n", "line 1: a vertex id"),
+        ("1 2\n-2 3\n3 4\n", "--ids text"),
+        ("1 2\n2 3.5\n3 4\n", "line 2"),
+        ("1 2\n2 18446744073709551616\n3 4\n", "line 2"),
+        ("1 2\n2 3\n3", "line 3: an edge needs two ids"),
+        ("1 2 5\n2 3 5\n3 4 5\n4 5\n", "line 4: the weight is missing"),
+        ("1 2\n2 3 5\n3 4\n", "line 2: there are 3 fields"),
+        ("1 2 5\n2 3 five\n3 4 5\n", "line 2: the weight must be a number"),
+        ("1 2 5\n2 3 9007199254740993\n", "line 2: the weight"),
+        ("1,2\n,3\n3,4\n", "line 2: a vertex id is missing"),
+        ("from,to,weight\n7,2,0,5\n2,3,1,5\n", "line 2: there are 4 fields"),
+        ("1;2;1,234\n", "--decimal"),
+        ("7 1\n07 2\n", "line 2: the id `07` has leading zeros"),
+        ("a,b\n\"c,d\ne,f\n", "line 2: a quote is not closed"),
+        ("from to\n1 a b\n2 b c\n", "--columns 2,3"),
+        ("1 2 3 4\n2 3 4\n3 4 5 6\n", "--format adjacency"),
+        ("", "empty"),
+        ("# nothing\n\n", "empty"),
+        ("source,target\n", "empty"),
+        ("\n<!DOCTYPE html>\n<html>\n", "line 2: this is an HTML page"),
+        ("404: Not Found", "error message"),
+        ("{\"nodes\": [1, 2]}", "JSON"),
+        ("1 2\n\0\x01\x02\n", "line 2: this is binary"),
+    ] {
+        bench.refuse("g.txt", text, cause);
+    }
+}
+
+#[test]
+fn a_fault_far_into_a_file_is_found_on_its_line() {
+    let bench = Bench::new();
+    let good: String = (0..60_000).map(|i| format!("{i} {}\r\n", i + 1)).collect();
+    let bad = format!("{good}7 x\r\n{good}8 y\r\n");
+    bench.refuse("g.txt", bad, "line 60001: a vertex id");
+    assert_eq!(bench.read("g.txt", good).unwrap().shape().edges(), 60_000);
+}

@@ -1,0 +1,91 @@
+//! `cachewalk graph`, as a user runs it.
+
+use std::io::Write;
+use std::process::{Command, Stdio};
+
+use serde_json::{Value, json};
+use tempfile::TempDir;
+
+/// Runs `cachewalk graph` in the folder, and returns its exit status, output and messages.
+fn graph(folder: &TempDir, arguments: &str, input: &str) -> (i32, String, String) {
+    let mut child = Command::new(env!("CARGO_BIN_EXE_cachewalk"))
+        .arg("graph")
+        .args(arguments.split(' '))
+        .current_dir(folder)
+        .env("CACHEWALK_CACHE", folder.path().join("cache"))
+        .env("CACHEWALK_DATA", folder.path().join("data"))
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+    let ended = child.wait_with_output().unwrap();
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    (ended.status.code().unwrap(), text(ended.stdout), text(ended.stderr))
+}
+
+#[test]
+fn info_describes_a_graph_from_standard_input() {
+    let (folder, edges) = (tempfile::tempdir().unwrap(), "1 2 5\n2 1 3\n1 3 4\n8 9 1\n7 7 1\n");
+    let info: Value =
+        serde_json::from_str(&graph(&folder, "info - --json --undirected", edges).1).unwrap();
+    let expected = json!({
+        "vertices": 6, "edges": 3, "directed": false, "weighted": true, "self_loops": 1,
+        "duplicates": 1, "components": 3, "largest_component": 3, "isolated": 1, "max_weight": 4.0,
+    });
+    expected
+        .as_object()
+        .unwrap()
+        .iter()
+        .for_each(|(key, value)| assert_eq!(&info[key], value, "{key}"));
+    assert_eq!(info["out_degree"]["max"], 2);
+    let (status, text, _) = graph(&folder, "info /dev/stdin", edges);
+    assert!(status == 0 && text.contains("4, directed") && text.contains("usable LLC"), "{text}");
+}
+
+#[test]
+fn convert_writes_all_or_nothing() {
+    let folder = tempfile::tempdir().unwrap();
+    let (status, _, message) = graph(&folder, "convert - out.gr", "1 2\n2 x\n3 4\n");
+    assert!(status == 2 && message.contains("standard input: line 2"), "{message}");
+    assert!(!folder.path().join("out.gr").exists());
+    let (status, _, message) = graph(&folder, "convert - out.gr --weights 7..7", "10 20\n");
+    assert!(status == 0 && message.contains("renumbered from 1"), "{message}");
+    assert_eq!(graph(&folder, "convert out.gr /dev/stdout --to wel", "").1, "1 2 7\n");
+    assert_eq!(graph(&folder, "convert out.gr out.gr", "").0, 2);
+    assert_eq!(graph(&folder, "convert out.gr out.xyz", "").0, 2);
+}
+
+#[test]
+fn stored_graphs_are_listed_and_cleared() {
+    let folder = tempfile::tempdir().unwrap();
+    let listed = || {
+        serde_json::from_str::<Value>(&graph(&folder, "list --json", "").1).unwrap()["graphs"]
+            .clone()
+    };
+    for recipe in ["road:scale=4", "urand:scale=4"] {
+        assert_eq!(graph(&folder, &format!("convert {recipe} out.sg"), "").0, 0);
+    }
+    assert!(graph(&folder, "list", "").1.contains("road:scale=4,seed=1"));
+    assert_eq!(graph(&folder, "clear zz", "").0, 2);
+    graph(&folder, &format!("clear {}", &listed()[0]["key"].as_str().unwrap()[..8]), "");
+    assert!(listed()[0]["source"].as_str().unwrap().starts_with("urand") && listed()[1].is_null());
+    let bystander = folder.path().join("cache/graphs/mine");
+    std::fs::create_dir(&bystander).unwrap();
+    graph(&folder, "clear", "");
+    assert!(listed() == json!([]) && bystander.exists());
+}
+
+#[test]
+fn a_catalogue_graph_is_looked_for_locally_and_checked() {
+    let folder = tempfile::tempdir().unwrap();
+    assert!(graph(&folder, "fetch", "").1.contains("road-ny"));
+    assert!(graph(&folder, "fetch orkutt", "").2.contains("did you mean `orkut`"));
+    let (status, _, message) = graph(&folder, "info road-ny", "");
+    assert!(status == 2 && message.contains("graph fetch road-ny") && message.contains("NY.gr.xz"));
+    std::fs::create_dir(folder.path().join("data")).unwrap();
+    std::fs::write(folder.path().join("data/NY.gr.xz"), "p tw 2 1\n1 2\n").unwrap();
+    let (status, _, message) = graph(&folder, "info road-ny", "");
+    assert!(status == 2 && message.contains("but road-ny has 264346"), "{message}");
+}
