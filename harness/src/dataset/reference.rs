@@ -75,7 +75,8 @@ impl GraphRef {
         Ok(())
     }
 
-    /// Checks, without reading it, that the source is a sound generator, a file or a catalogue name.
+    /// Checks, without reading it, that the source is a sound generator, a file or a catalogue
+    /// name.
     pub fn validate(&self) -> Result<()> {
         self.origin().map(drop)
     }

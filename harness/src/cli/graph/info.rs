@@ -130,6 +130,7 @@ fn weights(stored: &Stored) -> String {
 fn degrees(Degrees { mean, median, max, top_percent_share }: Degrees) -> String {
     let share = 100.0 * top_percent_share;
     format!(
-        "mean {mean:.2}, median {median}, max {max}; the top 1% of vertices have {share:.1}% of arcs"
+        "mean {mean:.2}, median {median}, max {max}; the top 1% of vertices have {share:.1}% of \
+         arcs"
     )
 }

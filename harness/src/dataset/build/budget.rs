@@ -69,8 +69,8 @@ impl Budget {
         let needed = arcs.saturating_mul(4).saturating_add(spilled).saturating_add(8 * vertices);
         match free_disk(folder) {
             Some(free) if free < needed => refuse(format!(
-                "building it needs about {} of disk, and {} is free; set CACHEWALK_CACHE to a folder \
-                 on a larger disk",
+                "building it needs about {} of disk, and {} is free; set CACHEWALK_CACHE to a \
+                 folder on a larger disk",
                 gib(needed),
                 gib(free)
             )),

@@ -170,8 +170,8 @@ fn by_shape(text: &Text, sample: &Sample, rows: &[Line], extension: &str) -> Res
     if !is_named_edges && metis::fits(sample, is_named_metis) {
         return Ok(Format::Metis);
     } else if extension == "mtx" && matches!(first[..], [rows, columns, _] if rows == columns) {
-        let cause = "there is no %%MatrixMarket line; pass --format mtx if this line is the size of a \
-                     general matrix, or --format edges if it is an edge";
+        let cause = "there is no %%MatrixMarket line; pass --format mtx if this line is the size \
+                     of a general matrix, or --format edges if it is an edge";
         return Err(text.error_at(rows[0].number, cause));
     }
     let Some(whole_rows) = whole_rows.filter(|_| !is_named_edges) else {
@@ -189,8 +189,8 @@ fn by_shape(text: &Text, sample: &Sample, rows: &[Line], extension: &str) -> Res
         3.. if inner.len() > 1 || whole_rows.len() < 5 => Format::Adjacency,
         2 if widths.last() > Some(&3) && !has_counts_first => {
             let odd = whole_rows.iter().position(|row| row.len() != first.len()).unwrap_or(0);
-            let cause = "the lines differ in length; pass --format adjacency if each lists a vertex's \
-                         neighbours, or --columns 1,2 or 1,2,3 if each is one edge";
+            let cause = "the lines differ in length; pass --format adjacency if each lists a \
+                         vertex's neighbours, or --columns 1,2 or 1,2,3 if each is one edge";
             return Err(text.error_at(rows[odd].number, cause));
         }
         _ => Format::Edges,

@@ -20,7 +20,8 @@ pub struct Member {
     pub path: PathBuf,
 }
 
-/// A name without its compression, as the part before its extension and the extension in lower case.
+/// A name without its compression, as the part before its extension and the extension in lower
+/// case.
 pub fn split_name(name: &str) -> (&str, String) {
     let compressed = COMPRESSIONS[1..].iter().find_map(|suffix| name.strip_suffix(suffix));
     let name = compressed.unwrap_or(name);

@@ -87,12 +87,14 @@ impl Resolver {
             _ if field.is_empty() => Err("a vertex id is missing".to_owned()),
             Self::Text(labels) => labels.position(field),
             Self::Numbers { padded: false } if is_padded(field) => Err(format!(
-                "the id {} has leading zeros, unlike others; pass --ids numbers to drop them, or --ids text to keep them",
+                "the id {} has leading zeros, unlike others; pass --ids numbers to drop them, or \
+                 --ids text to keep them",
                 quoted(field)
             )),
             Self::Numbers { .. } => numeric_id(field).ok_or_else(|| {
                 format!(
-                    "a vertex id must be a whole number from 0 to 2^64 - 1, not {}; if ids are labels, pass --ids text",
+                    "a vertex id must be a whole number from 0 to 2^64 - 1, not {}; if ids are \
+                     labels, pass --ids text",
                     quoted(field)
                 )
             }),
@@ -102,7 +104,10 @@ impl Resolver {
     pub fn finish(self, notes: &mut Vec<String>) -> Naming {
         let Self::Text(Labels { positions, legacy }) = self else { return Naming::Named };
         notes.extend(legacy.map(|label| {
-            format!("the text is not UTF-8, so it is read as Windows-1252, as in `{label}`; --encoding names another")
+            format!(
+                "the text is not UTF-8, so it is read as Windows-1252, as in `{label}`; \
+                --encoding names another"
+            )
         }));
         let mut labels = vec![Box::default(); positions.len()];
         positions.into_iter().for_each(|(label, position)| labels[position as usize] = label);
@@ -120,7 +125,8 @@ pub struct Labels {
 
 impl Labels {
     fn position(&mut self, field: &[u8]) -> Result<u64, String> {
-        // Windows-1252 gives every byte its own character, so a wrong guess cannot merge two labels.
+        // Windows-1252 gives every byte its own character, so a wrong guess cannot merge two
+        // labels.
         let label = str::from_utf8(field).map(Cow::from).unwrap_or_else(|_| {
             let label = encoding_rs::WINDOWS_1252.decode_without_bom_handling(field).0;
             self.legacy.get_or_insert_with(|| label.replace(char::is_control, "?"));
@@ -134,7 +140,8 @@ impl Labels {
         } else if label.contains(|c: char| c.is_ascii_control() || c == char::REPLACEMENT_CHARACTER)
         {
             return Err(format!(
-                "the id {} holds a control character or damaged text; is it binary, or in another --encoding?",
+                "the id {} holds a control character or damaged text; is it binary, or in another \
+                 --encoding?",
                 quoted(field)
             ));
         }

@@ -1,5 +1,5 @@
-//! METIS: the counts, then line `i` lists the neighbours of vertex `i`, from 1. Every edge is listed
-//! from both ends, and an empty line is a vertex without edges.
+//! METIS: the counts, then line `i` lists the neighbours of vertex `i`, from 1. Every edge is
+//! listed from both ends, and an empty line is a vertex without edges.
 
 use super::Parsed;
 use super::symmetry::Balance;
@@ -95,7 +95,8 @@ impl Body {
         } else if ![self.arcs, self.arcs + self.self_loops].contains(&edges.saturating_mul(2)) {
             let found = self.arcs as f64 / 2.0;
             Err(format!(
-                "the header declares {edges} edges, but the file has {found}, counting each end as half"
+                "the header declares {edges} edges, but the file has {found}, counting each end \
+                 as half"
             ))
         } else if let Some(edge) = self.balance.mismatch(1) {
             Err(format!("{edge} is not listed alike from both ends"))

@@ -130,7 +130,8 @@ impl<'a> Table<'a> {
             Some(A::Utf8View | A::LargeUtf8 | A::Utf8) => {}
             Some(other) => {
                 return Err(self.member.error(format!(
-                    "the column `{}` is of type {other:?}; ids and weights must be text, or numbers of 32 or 64 bits",
+                    "the column `{}` is of type {other:?}; ids and weights must be text, or \
+                     numbers of 32 or 64 bits",
                     self.names[place]
                 )));
             }

@@ -1,7 +1,8 @@
 //! The BV format of Boldi and Vigna, "The WebGraph Framework I: Compression Techniques".
 //!
 //! A vertex's successors are those it copies from a recent vertex, runs of consecutive ids, and the
-//! rest as gaps. Every count is checked before it is used, so damage cannot cause a large allocation.
+//! rest as gaps. Every count is checked before it is used, so damage cannot cause a large
+//! allocation.
 
 use std::collections::{HashMap, VecDeque};
 use std::io::{BufReader, Bytes, Read};

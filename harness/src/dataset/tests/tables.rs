@@ -83,6 +83,8 @@ fn ids_may_be_labels_or_huge_numbers() {
         ("protein1 protein2\nTP53 MDM2\n", "TP53>MDM2"),
         ("who,whom,km\nann,bo,2\nbo,cy,3\n", "ann>bo=2 bo>cy=3"),
         ("# tags\nann #rust\n#rust #go\n", "#rust>#go ann>#rust"),
+        ("a;b;0,5;x\nb;c;1,5;\nc;a;2,5;y;z\nc;b;1,5;y;z\n", "a>b=0.5 b>c=1.5 c>a=2.5 c>b=1.5"),
+        ("A map of roads\nNew York,Rome\nRome,San Jose\n", "New York>Rome Rome>San Jose"),
         ("c d\np q\na c\n", "a>c c>d p>q"),
         ("18446744073709551615 7\n7 4294967296\n", "7>4294967296 18446744073709551615>7"),
         (

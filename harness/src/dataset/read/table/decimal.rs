@@ -69,7 +69,8 @@ impl Notation {
             _ => match (read_with(field, Decimal::Point), read_with(field, Decimal::Comma)) {
                 (Ok(_), Ok(comma)) if has_comma && matches!(self, Self::Commas) => Ok(comma),
                 (Ok(point), Ok(comma)) if point.to_bits() != comma.to_bits() => Err(format!(
-                    "the weight {} could be {point} or {comma}; pass --decimal point or --decimal comma",
+                    "the weight {} could be {point} or {comma}; pass --decimal point or --decimal \
+                     comma",
                     quoted(field)
                 )),
                 (point, comma) => comma.or(point),

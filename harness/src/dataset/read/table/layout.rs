@@ -163,8 +163,8 @@ impl Table<'_> {
             && self.names.len() + 1 == self.width
             && self.is_counter(0)
         {
-            let cause = "the rows have one field more than the header; pass --columns 2,3 if the first \
-                         numbers the rows, or --columns 1,2 if not";
+            let cause = "the rows have one field more than the header; pass --columns 2,3 if the \
+                         first numbers the rows, or --columns 1,2 if not";
             return Err(cause.to_owned());
         }
         let is_numeric: Vec<_> =

@@ -98,14 +98,14 @@ impl Layout {
             return Ok(());
         } else if fields.len() == 1 {
             return Err(format!(
-                "an edge needs two ids, but there is only {}; is the file cut off? If not, pass --delimiter, \
-                 or --format adjacency if lines list a vertex's neighbours",
+                "an edge needs two ids, but there is only {}; is the file cut off? If not, pass \
+                 --delimiter, or --format adjacency if lines list a vertex's neighbours",
                 quoted(&fields[0])
             ));
         } else if fields.len() > self.width {
             return Err(format!(
-                "there are {} fields, where the table has {}; pass --columns to say which to read, or \
-                 --format adjacency if lines list a vertex's neighbours",
+                "there are {} fields, where the table has {}; pass --columns to say which to \
+                 read, or --format adjacency if lines list a vertex's neighbours",
                 fields.len(),
                 self.width
             ));

@@ -48,7 +48,7 @@ impl Delimiter {
         }
     }
 
-    /// The one under which most lines start with two numbers, or else have the same width.
+    /// The one under which most lines start with two numbers, or else have several fields.
     pub fn infer(lines: &[&[u8]]) -> Self {
         let split = |delimiter| -> Vec<_> {
             lines
@@ -57,14 +57,16 @@ impl Delimiter {
                 .collect()
         };
         let tables = Self::CANDIDATES.map(|delimiter| (delimiter, split(delimiter)));
-        let best = |score: &dyn Fn(&[Vec<Field>]) -> usize| {
-            let scored = tables.iter().rev().map(|(delimiter, rows)| (score(rows), *delimiter));
+        let best = |tables: &[(Self, Vec<Vec<Field>>)], test: fn(&[Field]) -> bool| {
+            let count = |rows: &Vec<Vec<Field>>| rows.iter().filter(|row| test(row)).count();
+            let scored = tables.iter().rev().map(|(delimiter, rows)| (count(rows), *delimiter));
             scored.max_by_key(|(score, _)| *score).unwrap_or((0, Self::Spaces))
         };
-        let (numeric, by_numbers) =
-            best(&|rows| rows.iter().filter(|row| starts_with_numbers(row)).count());
-        let (regular, by_width) =
-            best(&|rows| common_width(rows.iter().map(Vec::len).filter(|&width| width > 1)).1);
+        let (numeric, by_numbers) = best(&tables, starts_with_numbers);
+        // Labels and titles hold spaces far more often than marks.
+        let [marked, spaced] =
+            [&tables[..5], &tables[5..]].map(|tables| best(tables, |row| row.len() > 1));
+        let (regular, by_width) = if 2 * marked.0 >= spaced.0 { marked } else { spaced };
         let (by_tabs, by_spaces) = (&tables[0].1, &tables[5].1);
         // The commas in `a b 0,5` and `a b {'x': 1, 'y': 2}` separate nothing.
         let ends_in_value = |row: &Vec<Field>| {
@@ -105,7 +107,8 @@ pub struct Syntax {
 }
 
 impl Syntax {
-    /// Whether a line is blank, a comment, a Markdown rule or fence, or a spreadsheet's empty row or `sep=` line.
+    /// Whether a line is blank, a comment, a Markdown rule or fence, or a spreadsheet's empty
+    /// row or `sep=` line.
     pub fn is_skipped(self, line: &[u8]) -> bool {
         match trim(line) {
             [b'#', next, ..] if self.hash_labels => matches!(next, b' ' | b'\t' | b'#'),
