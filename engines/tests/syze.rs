@@ -61,7 +61,7 @@ fn ids_on_both_sides_of_the_sixteen_bit_limit_give_the_same_answers() {
 fn small_frontiers_go_sparse_and_large_ones_dense() {
     let driver = Driver::new(&clustered(4096, 4096, 40_000, true), Job::new(Kind::Sssp, &[0]), 2);
     let [auto, dense, sparse] = ["auto", "dense", "sparse"]
-        .map(|path| driver.check("syze", &format!("scatter={path}")).values);
+        .map(|path| driver.check("syze", &format!("scatter={path} interleave=false")).values);
     assert!(auto["dense_scatters"] > 0.0 && auto["sparse_scatters"] > 0.0);
     assert_eq!([dense["sparse_scatters"], sparse["dense_scatters"]], [0.0, 0.0]);
     assert!(sparse["edges_visited"] < auto["edges_visited"]);
@@ -83,4 +83,11 @@ fn tasks_add_up_to_busy_time_and_the_replay_never_beats_its_bounds() {
             *seconds >= work.values["longest_task_seconds"].max(total("task_seconds") / workers)
         );
     }
+}
+
+#[test]
+fn interleaving_carries_values_through_several_subgraphs_in_a_round() {
+    let driver = Driver::new(&clustered(4096, 4096, 20_000, false), Job::new(Kind::Wcc, &[]), 1);
+    let [early, late] = ["", "interleave=false"].map(|pairs| driver.check("syze", pairs).values);
+    assert!(early["rounds"] < late["rounds"] && early["updates"] < late["updates"]);
 }

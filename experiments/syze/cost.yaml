@@ -1,4 +1,5 @@
 # Simulated, on a graph and caches that are scaled down together.
+# `interleave: false` keeps to the paper's algorithm 1, whose tasks do not depend on their order.
 name: syze-cost
 description: What subdividing costs in memory traffic and cache misses.
 
@@ -9,8 +10,8 @@ workloads:
   - {kind: pagerank, iterations: 3, precision: f32}
   - {smoke: [], small: [wcc]}
 engines:
-  - {engine: syze, label: equal, subdivide: false, segment_size: &segment {small: 8KiB, paper: 256KiB}}
-  - {engine: syze, label: syze, segment_size: *segment}
+  - {engine: syze, label: equal, subdivide: false, interleave: false, segment_size: &segment {small: 8KiB, paper: 256KiB}}
+  - {engine: syze, label: syze, interleave: false, segment_size: *segment}
 baseline: equal
 cache: {l1: {small: 4KiB, paper: 32KiB}, llc: {small: 256KiB, paper: 16MiB}}
 counters: simulated

@@ -10,8 +10,8 @@ graphs:
 workloads:
   - {kind: pagerank, iterations: {smoke: 2, small: 5, paper: 20}, precision: f32}
 engines:
-  - {engine: syze, label: equal, subdivide: false}
-  - syze
+  - {engine: syze, label: equal, subdivide: false, interleave: false}
+  - {engine: syze, label: syze, interleave: false}
 threads: doubling
 baseline: equal
 repetitions: {smoke: 2, small: 3, paper: 10}

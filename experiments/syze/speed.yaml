@@ -1,5 +1,6 @@
 # Syze against Ligra and against equal segments, which stand for GPOP. The paper subdivides hot
 # segments, so its graphs have their hubs close together, as an unscrambled Kronecker graph does.
+# `interleave: false` keeps to the paper's algorithm 1, whose tasks do not depend on their order.
 name: syze-speed
 description: Time, preparation and balance with unequal and equal segments.
 
@@ -17,8 +18,8 @@ workloads:
   - {kind: bfs, sources: 1}
 engines:
   - ligra
-  - {engine: syze, label: equal, subdivide: false}
-  - syze
+  - {engine: syze, label: equal, subdivide: false, interleave: false}
+  - {engine: syze, label: syze, interleave: false}
 baseline: equal
 repetitions: {smoke: 2, small: 3, paper: 10}
 detail: true

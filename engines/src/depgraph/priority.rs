@@ -6,9 +6,8 @@
 
 use crate::workload::Combine;
 
-/// Under a sum, a change below this share of its partition's mean waits. From 1 on, the last
-/// rounds would take only a few vertices each.
-const BAR: f64 = 0.9;
+/// Under a sum, a change below this share of its partition's mean waits.
+const BAR: f64 = 0.5;
 /// A turn may spend this many updates for each of its vertices on those it has visited.
 const REPEATS: usize = 4;
 /// A round is small if it makes fewer updates than this,
@@ -49,9 +48,9 @@ impl Priority {
     }
 
     /// How many updates a turn at this many vertices may spend on those it has visited. The limit
-    /// keeps the worst case polynomial.
+    /// keeps the worst case polynomial. A sum gets none, as its changes grow by waiting.
     pub fn repeats(self, vertices: usize) -> usize {
-        if self == Self::None { 0 } else { REPEATS * vertices }
+        if self == Self::BestValue { REPEATS * vertices } else { 0 }
     }
 
     #[inline(always)]

@@ -1,9 +1,9 @@
 //! The dense path: every vertex of a subgraph sends, so only values travel, and the prebuilt lists
 //! say where they go.
 
-use super::bins::{Bin, Bins};
+use super::bins::Bins;
 use super::compression::{AnyLists, Delivery, Id, decode};
-use super::mail::Mail;
+use super::mail::{HEADROOM, Sent};
 use super::stream::{self, BLOCK};
 use crate::graph::Weight;
 use crate::vector::prefetch;
@@ -17,7 +17,7 @@ pub(super) fn scatter<V: Value>(
     bins: &Bins,
     subgraph: usize,
     outgoing: &[V],
-    outbox: &mut [V],
+    room: &mut [V],
     bypass_cache: bool,
 ) {
     fn copy<I: Id, V: Value>(senders: &[I], outgoing: &[V], outbox: &mut [V], bypass: bool) {
@@ -34,36 +34,36 @@ pub(super) fn scatter<V: Value>(
     }
     let messages = bins.outflows[subgraph].messages.clone();
     match &bins.lists {
-        AnyLists::Narrow(lists) => copy(&lists.senders[messages], outgoing, outbox, bypass_cache),
-        AnyLists::Wide(lists) => copy(&lists.senders[messages], outgoing, outbox, bypass_cache),
+        AnyLists::Narrow(lists) => copy(&lists.senders[messages], outgoing, room, bypass_cache),
+        AnyLists::Wide(lists) => copy(&lists.senders[messages], outgoing, room, bypass_cache),
     }
 }
 
 /// Combines the messages of bin `index`, passed along its arcs, into `values`, which covers the
-/// span of its destination.
+/// span of its destination. The bin's outbox must have been published.
 #[inline(never)]
 pub(super) fn gather<V: Value, W: Weight>(
     bins: &Bins,
-    mail: &Mail,
+    sent: &Sent<V>,
     index: usize,
     values: &mut [V],
     along_and_combine: (impl Fn(V, W) -> V, impl Fn(V, V) -> V),
 ) {
-    let first_message = |bin: &Bin| mail.start(bin.source as usize) + bin.first_message;
-    let (bin, messages) = (&bins.bins[index], mail.values::<V>());
+    let (bin, weights) = (&bins.bins[index], W::view(bins.weights.as_slice()));
     let next = bins.bins.get(index + 1).unwrap_or(bin);
-    let weights = W::view(bins.weights.as_slice());
-    prefetch_head(messages, first_message(next));
+    prefetch_head(sent.outbox(next).unwrap_or(&[]), HEADROOM + next.first_message);
     prefetch_head(weights, next.arcs.start);
-    let (messages, weights) = (&messages[first_message(bin) - 1..], &weights[bin.arcs.clone()]);
+    let outbox = sent.outbox(bin).expect("a bin is gathered after its scatter");
+    let messages = &outbox[HEADROOM + bin.first_message - 1..];
+    let weights = &weights[bin.arcs.clone()];
     match &bins.lists {
         AnyLists::Narrow(lists) => {
             prefetch_head(&lists.receivers, next.arcs.start);
             let delivery =
                 Delivery { receivers: &lists.receivers[bin.arcs.clone()], weights, messages };
             #[cfg(target_arch = "x86_64")]
-            if let Some(shuffler) = super::shuffle::Shuffler::new(mail.vector) {
-                return mail.vector.run(
+            if let Some(shuffler) = super::shuffle::Shuffler::new(sent.handling.vector) {
+                return sent.handling.vector.run(
                     #[inline(always)]
                     || {
                         delivery.expand::<true>(

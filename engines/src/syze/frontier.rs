@@ -7,7 +7,6 @@ use crate::shared::{Shared, share};
 
 /// What a bin holds in this round.
 pub(super) enum Post {
-    Empty,
     /// A message for each of its senders.
     Dense,
     /// These letters of its source's outbox.
@@ -32,7 +31,6 @@ impl<'a> Board<'a> {
 
     pub fn post(&self, destination: usize, bin: usize, post: Post) {
         let [start, end] = match post {
-            Post::Empty => return,
             Post::Dense => [0, Self::DENSE],
             Post::Sparse(letters) => [letters.start as u64, letters.end as u64],
         };
@@ -47,19 +45,22 @@ impl<'a> Board<'a> {
         self.has_mail[subgraph].get() != 0
     }
 
+    /// Empties a bin.
     #[inline]
-    pub fn read(&self, bin: usize) -> Post {
-        match self.posts[bin][1].get() {
-            0 => Post::Empty,
+    pub fn take(&self, bin: usize) -> Option<Post> {
+        let [start, end] = &self.posts[bin];
+        let post = match end.get() {
+            0 => return None,
             Self::DENSE => Post::Dense,
-            end => Post::Sparse(self.posts[bin][0].get() as usize..end as usize),
-        }
+            end => Post::Sparse(start.get() as usize..end as usize),
+        };
+        end.set(0);
+        Some(post)
     }
 
-    /// Empties a subgraph's incoming bins.
-    pub fn clear(&self, subgraph: usize, bins: Range<usize>) {
+    /// Only once every scatter of the round has finished.
+    pub fn clear_mail(&self, subgraph: usize) {
         self.has_mail[subgraph].set(0);
-        self.posts[bins].iter().filter(|post| post[1].get() != 0).for_each(|post| post[1].set(0));
     }
 }
 

@@ -1,7 +1,9 @@
 //! The memory that messages wait in between scatter and gather. Each subgraph writes only its own
-//! outbox, and nobody reads one until all are written, so no access is atomic.
+//! outbox, and nobody reads one until it is published whole, so no message needs an atomic.
 
-use super::bins::{Bins, Outflow};
+use std::sync::OnceLock;
+
+use super::bins::{Bin, Bins, Outflow};
 use super::compression::SLACK;
 use super::stream::BLOCK;
 use crate::VectorPath;
@@ -30,57 +32,71 @@ impl Path {
     }
 }
 
+/// The values of an outbox before its first message. A gather starts one before its bin.
+pub(super) const HEADROOM: usize = BLOCK;
+
+/// The part of an outbox that a scatter writes.
+pub(super) fn room<V>(outbox: &mut [V]) -> &mut [V] {
+    let end = outbox.len() - SLACK;
+    &mut outbox[HEADROOM..end]
+}
+
+/// How a layout's messages are written and read.
+#[derive(Clone, Copy)]
+pub(super) struct Handling {
+    pub path: Path,
+    /// Whether a subgraph gathers what has already been sent to it before it scatters.
+    pub interleave: bool,
+    pub vector: VectorPath,
+    /// Set where a dense round's messages overflow the last-level cache.
+    pub bypass_cache: bool,
+}
+
 /// Every subgraph's outbox. It serves jobs of any value type in turn, and carries nothing from one
 /// round to the next.
 pub(super) struct Mail {
     words: Buffer<u64>,
-    /// Where each outbox starts, and the last one ends, in values.
-    starts: Vec<usize>,
-    pub path: Path,
-    /// The instructions to read it with.
-    pub vector: VectorPath,
-    /// Whether a dense round's messages overflow the last-level cache.
-    pub overflows_cache: bool,
+    /// In values.
+    sizes: Vec<usize>,
+    pub handling: Handling,
 }
 
 impl Mail {
-    pub fn new(
-        bins: &Bins,
-        path: Path,
-        vector: VectorPath,
-        value_bytes: usize,
-        llc: usize,
-    ) -> Self {
-        // A gather starts one value before its bin's first message.
-        let mut starts = vec![BLOCK];
-        for outflow in &bins.outflows {
-            starts.push(starts[starts.len() - 1] + path.room(outflow));
-        }
-        let values = starts[starts.len() - 1] + SLACK;
+    pub fn new(bins: &Bins, handling: Handling, value_bytes: usize) -> Self {
+        let size = |outflow| HEADROOM + handling.path.room(outflow) + SLACK;
+        let sizes: Vec<_> = bins.outflows.iter().map(size).collect();
+        let words = sizes.iter().sum::<usize>() * value_bytes / size_of::<u64>();
         // Written now, so that no run pays for the pages.
-        let words = Buffer::from_fn(values * value_bytes / size_of::<u64>(), |_| u64::MAX);
-        Self { words, starts, path, vector, overflows_cache: bins.inter_edges * value_bytes > llc }
+        Self { words: Buffer::from_fn(words, |_| u64::MAX), sizes, handling }
     }
 
     /// Each subgraph's outbox.
     pub fn outboxes<V: Value>(&mut self) -> impl Iterator<Item = &mut [V]> + Send {
-        let values = &mut bytemuck::cast_slice_mut(&mut self.words)[BLOCK..];
-        pieces(values, self.starts.windows(2).map(|ends| ends[1] - ends[0]))
-    }
-
-    /// All outboxes together.
-    #[inline(always)]
-    pub fn values<V: Value>(&self) -> &[V] {
-        bytemuck::cast_slice(&self.words)
-    }
-
-    /// Where a subgraph's outbox starts in [`values`](Self::values).
-    #[inline(always)]
-    pub fn start(&self, subgraph: usize) -> usize {
-        self.starts[subgraph]
+        pieces(bytemuck::cast_slice_mut(&mut self.words), self.sizes.iter().copied())
     }
 
     pub fn bytes(&self) -> usize {
         size_of_val(&self.words[..])
+    }
+}
+
+/// The outboxes whose scatter has finished in this round, for any task to read.
+pub(super) struct Sent<'a, V> {
+    outboxes: Vec<OnceLock<&'a [V]>>,
+    pub handling: Handling,
+}
+
+impl<'a, V: Clone> Sent<'a, V> {
+    pub fn new(subgraphs: usize, handling: Handling) -> Self {
+        Self { outboxes: vec![OnceLock::new(); subgraphs], handling }
+    }
+
+    pub fn publish(&self, subgraph: usize, outbox: &'a [V]) {
+        self.outboxes[subgraph].get_or_init(|| outbox);
+    }
+
+    #[inline(always)]
+    pub fn outbox(&self, bin: &Bin) -> Option<&'a [V]> {
+        self.outboxes[bin.source as usize].get().copied()
     }
 }

@@ -12,8 +12,10 @@ mod bins;
 mod compression;
 mod dense;
 mod frontier;
+mod gather;
 mod mail;
 mod pagerank;
+mod part;
 mod propagate;
 mod replay;
 #[cfg(target_arch = "x86_64")]
@@ -34,12 +36,12 @@ use crate::{
 };
 
 use bins::Bins;
-use mail::{Mail, Path};
+use mail::{Handling, Mail, Path};
 use propagate::Run;
 use timeline::Timeline;
 use unequal::Caching;
 
-const OPTIONS: [OptionSpec; 4] = [
+const OPTIONS: [OptionSpec; 5] = [
     OptionSpec::new(
         "segment_size",
         Domain::Bytes,
@@ -49,6 +51,7 @@ const OPTIONS: [OptionSpec; 4] = [
     OptionSpec::new("subdivide", Domain::Flag, "true", "cut hot segments into smaller subgraphs"),
     OptionSpec::new("scatter", Domain::Word, "auto", "how a subgraph sends its frontier")
         .words(&["auto", "dense", "sparse"]),
+    OptionSpec::new("interleave", Domain::Flag, "true", "gather early mail before scattering"),
     OptionSpec::vector(),
 ];
 
@@ -92,7 +95,7 @@ impl<D: Definitions> Engine for Syze<D> {
     fn conformance_settings(&self) -> Vec<String> {
         let settings = [
             "subdivide=false vector=portable",
-            "segment_size=256 scatter=dense",
+            "segment_size=256 scatter=dense interleave=false",
             "segment_size=1KiB scatter=sparse",
             "segment_size=512 reorder=degree",
         ];
@@ -169,7 +172,10 @@ impl Layout {
             "sparse" if needs.frontier => Path::Sparse,
             _ => Path::Dense,
         };
-        let mail = Mail::new(&bins, path, vector, needs.value_bytes, resources.caches.llc);
+        let bypass_cache = bins.inter_edges * needs.value_bytes > resources.caches.llc;
+        let handling =
+            Handling { path, interleave: options.flag("interleave"), vector, bypass_cache };
+        let mail = Mail::new(&bins, handling, needs.value_bytes);
         report.count("subgraphs", bins.subgraphs.count() as u64);
         report.count("inter_edges", bins.inter_edges as u64);
         report.count("message_bytes", mail.bytes() as u64);

@@ -3,7 +3,7 @@
 
 use super::bins::Bins;
 use super::dense;
-use super::mail::Mail;
+use super::mail::{Mail, Sent, room};
 use super::timeline::Timeline;
 use crate::Work;
 use crate::graph::Buffer;
@@ -23,8 +23,9 @@ pub(super) fn solve<R: Rank>(
     let mut sums = Buffer::<R>::zeroed(subgraphs.padded_vertices());
     let mut sunk = vec![0.0; subgraphs.count()];
     let mut step = Step::<R>::start(vertices);
-    let bypass_cache = mail.overflows_cache;
+    let handling = mail.handling;
     for _ in 0..job.iterations {
+        let sent = Sent::new(subgraphs.count(), handling);
         let senders = mail.outboxes().zip(&mut sunk).enumerate();
         timeline.region(team, senders, |shares: &mut Vec<R>, subgraph, (outbox, sunk)| {
             let span = &subgraphs.spans()[subgraph];
@@ -32,13 +33,20 @@ pub(super) fn solve<R: Rank>(
             shares.resize(span.len(), R::ZERO);
             let degrees = &facts.out_degrees[ids.clone()];
             *sunk = step.share(&sums[ids], degrees, &mut shares[..degrees.len()]);
-            dense::scatter(bins, subgraph, shares, outbox, bypass_cache);
+            dense::scatter(bins, subgraph, shares, room(outbox), handling.bypass_cache);
+            sent.publish(subgraph, outbox);
         });
         let receivers = pieces(&mut sums, subgraphs.sizes()).enumerate();
         timeline.region(team, receivers, |(), subgraph, sums| {
             sums.fill(R::ZERO);
             for bin in bins.inflow(subgraph) {
-                dense::gather(bins, mail, bin, sums, (|share, ()| share, |sum, share| sum + share));
+                dense::gather(
+                    bins,
+                    &sent,
+                    bin,
+                    sums,
+                    (|share, ()| share, |sum, share| sum + share),
+                );
             }
         });
         step = Step::after(job, vertices, sunk.iter().sum());

@@ -1,13 +1,13 @@
 //! Algorithm 1 for any propagation: scatter and reset, then gather and apply, until the frontier
 //! is empty.
 
-use std::ops::Range;
-
 use super::bins::Bins;
 use super::dense;
 use super::frontier::{Active, Board, Post};
-use super::mail::{Mail, Path};
-use super::sparse::{self, Letter, Sorter};
+use super::gather::Gather;
+use super::mail::{Handling, Mail, Path, Sent, room};
+use super::part::{Counts, Part, Scratch};
+use super::sparse::Sorter;
 use super::timeline::Timeline;
 use crate::graph::{Buffer, Csr, Vertex};
 use crate::team::{Team, pieces};
@@ -16,32 +16,6 @@ use crate::{Result, Work};
 
 /// A round with fewer active arcs is over before a second thread would wake.
 const PARALLEL_ARCS: usize = 1 << 13;
-/// Sorting the vertices that letters changed beats a scan while they are this many times fewer.
-const SCAN_RATIO: usize = 32;
-
-/// One subgraph's share of a job's state.
-struct Part<'a, V> {
-    /// Its vertices, without the padding of its span.
-    vertices: Range<Vertex>,
-    /// What messages combine into: the values, or under a sum the pending changes.
-    held: &'a mut [V],
-    /// Under a sum, the values.
-    totals: &'a mut [V],
-    active: Active<'a>,
-}
-
-/// A thread's working memory, which grows only on the paths that it takes.
-struct Scratch<V> {
-    values: Vec<V>,
-    cursors: Vec<usize>,
-    changed: Vec<Vertex>,
-}
-
-impl<V> Default for Scratch<V> {
-    fn default() -> Self {
-        Self { values: Vec::new(), cursors: Vec::new(), changed: Vec::new() }
-    }
-}
 
 /// One job on one layout.
 pub(super) struct Run<'a, P> {
@@ -70,7 +44,13 @@ impl<P: Propagation> Run<'_, P> {
             .zip(pieces(&mut totals, subgraphs.sizes().map(|size| size * usize::from(Self::SUMS))))
             .map(|((span, (held, slots)), totals)| {
                 let vertices = vertex(span.start)..vertex(span.end);
-                Part { vertices, held, totals, active: Active::new(slots) }
+                Part {
+                    vertices,
+                    held,
+                    totals,
+                    active: Active::new(slots),
+                    counts: Counts::default(),
+                }
             })
             .collect();
         timeline.region(Team::all(), parts.iter_mut().enumerate(), |(), _, part| self.start(part));
@@ -78,6 +58,12 @@ impl<P: Propagation> Run<'_, P> {
         let (mut posts, mut has_mail) = (vec![0; 2 * self.bins.bins.len()], vec![0; parts.len()]);
         let board = Board::new(&mut posts, &mut has_mail);
         while self.round(&mut parts, &board, mail, timeline, work) {}
+        let total =
+            |count: fn(&Counts) -> usize| parts.iter().map(|p| count(&p.counts) as u64).sum();
+        work.count("updates", total(|counts| counts.updates));
+        work.count("edges_visited", total(|counts| counts.arcs));
+        work.count("dense_scatters", total(|counts| counts.dense));
+        work.count("sparse_scatters", total(|counts| counts.sparse));
 
         let mut values = if Self::SUMS { totals } else { held };
         values.truncate(self.csr.vertices());
@@ -116,49 +102,58 @@ impl<P: Propagation> Run<'_, P> {
         timeline: &mut Timeline,
         work: &mut Work,
     ) -> bool {
-        let (path, bypass_cache) = (mail.path, mail.overflows_cache);
-        let (mut senders, mut updates, mut arcs) = (Vec::new(), 0, 0);
-        for (subgraph, (part, outbox)) in parts.iter_mut().zip(mail.outboxes()).enumerate() {
-            if !part.active.vertices().is_empty() {
-                let is_dense = path == Path::Dense || 2 * part.active.arcs() > outbox.len();
-                updates += part.active.vertices().len();
-                arcs +=
-                    if is_dense { self.bins.outflows[subgraph].arcs } else { part.active.arcs() };
-                senders.push((subgraph, (part, outbox, is_dense)));
-            }
-        }
+        let (handling, arcs) =
+            (mail.handling, parts.iter().map(|p| p.active.arcs()).sum::<usize>());
+        let team = if arcs < PARALLEL_ARCS { Team::of(1) } else { Team::all() };
+        let sent = Sent::new(parts.len(), handling);
+        let gather = Gather { rule: self.rule, bins: self.bins, csr: self.csr, board, sent: &sent };
+        let senders: Vec<_> = (parts.iter_mut().zip(mail.outboxes()).enumerate())
+            .filter(|(_, (part, _))| !part.active.vertices().is_empty())
+            .collect();
         if senders.is_empty() {
             return false;
         }
-        let dense_scatters = senders.iter().filter(|(_, (.., is_dense))| *is_dense).count();
-        work.count("rounds", 1);
-        work.count("updates", updates as u64);
-        work.count("edges_visited", arcs as u64);
-        work.count("dense_scatters", dense_scatters as u64);
-        work.count("sparse_scatters", (senders.len() - dense_scatters) as u64);
-
-        let team = if arcs < PARALLEL_ARCS { Team::of(1) } else { Team::all() };
-        timeline.region(
-            team,
-            senders.into_iter(),
-            |scratch, subgraph, (part, outbox, is_dense)| {
-                if is_dense {
-                    self.scatter_dense(subgraph, part, outbox, board, bypass_cache, scratch);
-                } else {
-                    self.scatter_sparse(subgraph, part, outbox, board, scratch);
-                }
-                Self::reset(part);
-            },
-        );
+        timeline.region(team, senders.into_iter(), |scratch, subgraph, (part, outbox)| {
+            // In a search by levels, a value that came early would only have to be corrected.
+            if handling.interleave && !P::BY_LEVEL && board.has_mail(subgraph) {
+                gather.apply(subgraph, part, scratch);
+            }
+            self.scatter(subgraph, part, room(outbox), board, handling, scratch);
+            sent.publish(subgraph, outbox);
+            Self::reset(part);
+        });
         let receivers: Vec<_> = parts
             .iter_mut()
             .enumerate()
             .filter(|(subgraph, _)| board.has_mail(*subgraph))
             .collect();
         timeline.region(team, receivers.into_iter(), |scratch, subgraph, part| {
-            self.gather_and_apply(subgraph, part, mail, board, scratch);
+            gather.apply(subgraph, part, scratch);
+            board.clear_mail(subgraph);
         });
+        work.count("rounds", 1);
         true
+    }
+
+    fn scatter(
+        &self,
+        subgraph: usize,
+        part: &mut Part<P::Value>,
+        room: &mut [P::Value],
+        board: &Board,
+        handling: Handling,
+        scratch: &mut Scratch<P::Value>,
+    ) {
+        part.counts.updates += part.active.vertices().len();
+        if handling.path == Path::Dense || 2 * part.active.arcs() > room.len() {
+            part.counts.dense += 1;
+            part.counts.arcs += self.bins.outflows[subgraph].arcs;
+            self.scatter_dense(subgraph, part, room, board, handling.bypass_cache, scratch);
+        } else {
+            part.counts.sparse += 1;
+            part.counts.arcs += part.active.arcs();
+            self.scatter_sparse(subgraph, part, room, board, scratch);
+        }
     }
 
     fn scatter_dense(
@@ -209,98 +204,5 @@ impl<P: Propagation> Run<'_, P> {
             }
         }
         part.active.clear();
-    }
-
-    fn gather_and_apply(
-        &self,
-        subgraph: usize,
-        part: &mut Part<P::Value>,
-        mail: &Mail,
-        board: &Board,
-        scratch: &mut Scratch<P::Value>,
-    ) {
-        let inflow = self.bins.inflow(subgraph);
-        let volume = |bin| match board.read(bin) {
-            Post::Empty => 0,
-            Post::Dense => part.held.len(),
-            Post::Sparse(letters) => letters.len(),
-        };
-        if inflow.clone().map(volume).sum::<usize>() * SCAN_RATIO < part.held.len() {
-            self.gather_few(inflow.clone(), part, mail, board, &mut scratch.changed);
-        } else {
-            self.gather_many(inflow.clone(), part, mail, board, &mut scratch.values);
-        }
-        board.clear(subgraph, inflow);
-    }
-
-    fn letters<'m>(
-        &self,
-        mail: &'m Mail,
-        bin: usize,
-        letters: Range<usize>,
-    ) -> &'m [Letter<P::Value>] {
-        let outbox = &mail.values()[mail.start(self.bins.bins[bin].source as usize)..];
-        &outbox.as_chunks().0[letters]
-    }
-
-    /// Notes each change as it happens. Every post is sparse.
-    fn gather_few(
-        &self,
-        inflow: Range<usize>,
-        part: &mut Part<P::Value>,
-        mail: &Mail,
-        board: &Board,
-        changed: &mut Vec<Vertex>,
-    ) {
-        let place = |v: Vertex| (v - part.vertices.start) as usize;
-        for bin in inflow {
-            let Post::Sparse(letters) = board.read(bin) else { continue };
-            for (v, message) in self.letters(mail, bin, letters).iter().copied().map(sparse::open) {
-                let held = &mut part.held[place(v)];
-                if P::improves(message, *held) {
-                    *held = P::combine(*held, message);
-                    changed.push(v);
-                }
-            }
-        }
-        changed.sort_unstable();
-        changed.dedup();
-        let is_active = |v| !Self::SUMS || self.rule.is_significant(v, part.held[place(v)]);
-        part.active.select(self.csr, changed.drain(..).map(|v| (v, is_active(v))));
-    }
-
-    /// Combines without a branch, and finds the changes by a scan afterwards.
-    fn gather_many(
-        &self,
-        inflow: Range<usize>,
-        part: &mut Part<P::Value>,
-        mail: &Mail,
-        board: &Board,
-        before: &mut Vec<P::Value>,
-    ) {
-        let held = &mut *part.held;
-        if !Self::SUMS {
-            before.clear();
-            before.extend_from_slice(held);
-        }
-        for bin in inflow {
-            match board.read(bin) {
-                Post::Empty => {}
-                Post::Dense => dense::gather(self.bins, mail, bin, held, (P::along, P::combine)),
-                Post::Sparse(letters) => {
-                    for &letter in self.letters(mail, bin, letters) {
-                        let (v, message) = sparse::open(letter);
-                        let held = &mut held[(v - part.vertices.start) as usize];
-                        *held = P::combine(*held, message);
-                    }
-                }
-            }
-        }
-        let now = part.vertices.clone().zip(held.iter().copied());
-        if Self::SUMS {
-            part.active.select(self.csr, now.map(|(v, now)| (v, self.rule.is_significant(v, now))));
-        } else {
-            part.active.select(self.csr, now.zip(&*before).map(|((v, now), &old)| (v, now != old)));
-        }
     }
 }

@@ -1,0 +1,116 @@
+//! A propagation's gather and apply: a subgraph takes in its mail, and the vertices that it
+//! changes join the frontier.
+
+use std::ops::Range;
+
+use super::bins::Bins;
+use super::dense;
+use super::frontier::{Board, Post};
+use super::mail::{HEADROOM, Sent};
+use super::part::{Part, Scratch};
+use super::sparse;
+use crate::graph::{Csr, Vertex};
+use crate::workload::{Combine, Propagation};
+
+/// Sorting the vertices that letters changed beats a scan while they are this many times fewer.
+const SCAN_RATIO: usize = 32;
+
+/// The gathers of one round.
+pub(super) struct Gather<'a, 'm, P: Propagation> {
+    pub rule: &'a P,
+    pub bins: &'a Bins,
+    pub csr: &'a Csr,
+    pub board: &'a Board<'a>,
+    pub sent: &'a Sent<'m, P::Value>,
+}
+
+impl<P: Propagation> Gather<'_, '_, P> {
+    const SUMS: bool = matches!(P::COMBINE, Combine::Sum);
+
+    /// Empties those of a subgraph's bins whose scatter has finished. Active vertices stay active.
+    pub fn apply(
+        &self,
+        subgraph: usize,
+        part: &mut Part<P::Value>,
+        scratch: &mut Scratch<P::Value>,
+    ) {
+        let mut volume = part.active.vertices().len();
+        let is_sent = |&bin: &usize| self.sent.outbox(&self.bins.bins[bin]).is_some();
+        for bin in self.bins.inflow(subgraph).filter(is_sent) {
+            let Some(post) = self.board.take(bin) else { continue };
+            volume +=
+                if let Post::Sparse(letters) = &post { letters.len() } else { part.held.len() };
+            scratch.posts.push((bin, post));
+        }
+        if scratch.posts.is_empty() {
+            return;
+        }
+        if volume * SCAN_RATIO < part.held.len() {
+            self.few(part, scratch);
+        } else {
+            self.many(part, scratch);
+        }
+    }
+
+    fn letters(
+        &self,
+        bin: usize,
+        letters: Range<usize>,
+    ) -> impl Iterator<Item = (Vertex, P::Value)> {
+        let outbox = self.sent.outbox(&self.bins.bins[bin]).expect("only sent bins are taken");
+        outbox[HEADROOM..].as_chunks().0[letters].iter().copied().map(sparse::open)
+    }
+
+    /// Notes each change as it happens.
+    fn few(
+        &self,
+        part: &mut Part<P::Value>,
+        Scratch { posts, changed, .. }: &mut Scratch<P::Value>,
+    ) {
+        let place = |v: Vertex| (v - part.vertices.start) as usize;
+        changed.extend(part.active.vertices());
+        for (bin, post) in posts.drain(..) {
+            let Post::Sparse(letters) = post else { unreachable!("a dense bin is never few") };
+            for (v, message) in self.letters(bin, letters) {
+                let held = &mut part.held[place(v)];
+                if P::improves(message, *held) {
+                    *held = P::combine(*held, message);
+                    changed.push(v);
+                }
+            }
+        }
+        changed.sort_unstable();
+        changed.dedup();
+        let is_active = |v| !Self::SUMS || self.rule.is_significant(v, part.held[place(v)]);
+        part.active.select(self.csr, changed.drain(..).map(|v| (v, is_active(v))));
+    }
+
+    /// Combines without a branch, and finds the changes by a scan afterwards.
+    fn many(&self, part: &mut Part<P::Value>, scratch: &mut Scratch<P::Value>) {
+        let (held, before, first) = (&mut *part.held, &mut scratch.values, part.vertices.start);
+        if !Self::SUMS {
+            before.clear();
+            before.extend_from_slice(held);
+            part.active.vertices().iter().for_each(|&v| before[(v - first) as usize] = P::IDENTITY);
+        }
+        for (bin, post) in scratch.posts.drain(..) {
+            match post {
+                Post::Dense => {
+                    dense::gather(self.bins, self.sent, bin, held, (P::along, P::combine))
+                }
+                Post::Sparse(letters) => {
+                    for (v, message) in self.letters(bin, letters) {
+                        let held = &mut held[(v - first) as usize];
+                        *held = P::combine(*held, message);
+                    }
+                }
+            }
+        }
+        let now = part.vertices.clone().zip(held.iter().copied());
+        if Self::SUMS {
+            part.active.select(self.csr, now.map(|(v, now)| (v, self.rule.is_significant(v, now))));
+        } else {
+            part.active.select(self.csr, now.zip(&*before).map(|((v, now), &old)| (v, now != old)));
+        }
+    }
+}
