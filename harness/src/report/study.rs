@@ -14,6 +14,8 @@ pub struct Study<'a> {
     pub experiment: &'a Experiment,
     /// In the spec's order.
     pub cells: Vec<Cell<'a>>,
+    /// Whether some planned cell still lacks samples.
+    pub unfinished: bool,
 }
 
 impl<'a> Study<'a> {
@@ -22,7 +24,8 @@ impl<'a> Study<'a> {
         let samples = folder.samples.iter().filter(|sample| sample.experiment == experiment.name);
         let cells = group_by(samples, |sample| (setting_of(sample), sample.contender.clone()));
         let cell = |((setting, _), samples)| Cell { setting, samples, optimised };
-        Self { experiment, cells: cells.into_iter().map(cell).collect() }
+        let unfinished = folder.missing().iter().any(|cell| cell.experiment == experiment.name);
+        Self { experiment, cells: cells.into_iter().map(cell).collect(), unfinished }
     }
 
     pub fn select(&self, filter: &Filter) -> Result<Vec<&Cell<'a>>, Gap> {

@@ -126,6 +126,7 @@ fn measure_over(
     let [least, most] = [Function::Min, Function::Max].map(|end| end.apply(&values));
     let mut pooled = Quantity::pool(function, parts.clone())?;
     pooled.tags = Tags::union(parts.iter().flatten().map(|part| &part.tags).chain([&pooled.tags]));
+    pooled.tags.add_if(study.unfinished, Tag::Partial);
     let some = if values.len() < cells.len() { format!("{} of ", values.len()) } else { "".into() };
     let method = match cells.len() {
         1 => "one cell".to_owned(),
@@ -147,7 +148,7 @@ fn judge(claim: &Claim, estimate: &Estimate, tags: &Tags) -> (Verdict, &'static 
         false => (none - high, none - low),
     });
     match side {
-        _ if tags.has(Tag::Partial) => (Verdict::Inconclusive, "some of its cells failed"),
+        _ if tags.has(Tag::Partial) => (Verdict::Inconclusive, "some cells failed or have not run"),
         _ if tags.has(Tag::FewRepetitions) => {
             (Verdict::Inconclusive, "too few repetitions for an interval")
         }
@@ -182,6 +183,14 @@ pub fn tally<'a>(findings: impl Iterator<Item = &'a Finding> + Clone) -> [usize;
     Verdict::ALL.map(|verdict| findings.clone().filter(|found| found.verdict == verdict).count())
 }
 
+fn shortened(text: &str) -> String {
+    const LONGEST: usize = 32;
+    match text.char_indices().nth(LONGEST) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.to_owned(),
+    }
+}
+
 /// The short form, for the terminal.
 pub fn table(findings: &[Finding]) -> Table {
     let mut table = Table::new([
@@ -198,7 +207,7 @@ pub fn table(findings: &[Finding]) -> Table {
         let Finding { claim, measured, .. } = finding;
         table.push([
             claim.figure.as_str().into(),
-            claim.paper_value.as_str().into(),
+            shortened(&claim.paper_value).into(),
             finding.test().into(),
             Entry::number(measured.map(|estimate| estimate.value), finding.unit()),
             measured.map(|estimate| finding.unit().interval(&estimate)).unwrap_or_default().into(),

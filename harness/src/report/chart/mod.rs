@@ -81,6 +81,7 @@ impl Chart {
         let left_out = left_out.iter().map(|(label, why)| format!("Not shown: {label}, as {why}."));
         let mut notes = notes(&figure, &marks);
         notes.extend(left_out);
+        notes.extend(study.unfinished.then(|| "The run is incomplete.".to_owned()));
         let x = &plotter.roles.x;
         let x_names: Vec<_> = x.iter().map(|column| column_label(column)).collect();
         let is_size = cells.iter().filter_map(|cell| cell.text(x[0])).any(|x| x.ends_with("iB"));

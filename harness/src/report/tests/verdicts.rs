@@ -3,17 +3,20 @@ use crate::report::language::{Claim, Node};
 use crate::report::study::Study;
 use crate::report::verdict::Finding;
 use crate::report::verdict::Verdict::{Holds, Inconclusive, NotMeasurable, Reversed, Weaker};
-use crate::results::Status;
+use crate::results::{Folder, PlannedCell, Status};
 
 const SPEED_UP: &str = "value: 'seconds[baseline] / seconds', at_least: 4";
 
 /// A claim about `syze`, where `ligra` takes 10 s on the graphs `g` and `h`.
 fn find(keys: &str, cells: impl IntoIterator<Item = Runs>) -> Finding {
     let baselines = ["g", "h"].map(|graph| runs("ligra", graph, 10.0).simulated(1000.0));
-    let folder = folder(baselines.into_iter().chain(cells));
+    find_in(&folder(baselines.into_iter().chain(cells)), keys)
+}
+
+fn find_in(folder: &Folder, keys: &str) -> Finding {
     let claim = yaml(&format!("{{figure: p-1, paper_value: v, where: {{engine: syze}}, {keys}}}"));
     let claim = Claim::read(&Node::root("claims", &claim)).unwrap();
-    Finding::new(&Study::new(&folder, &folder.manifest.experiments[0]), claim)
+    Finding::new(&Study::new(folder, &folder.manifest.experiments[0]), claim)
 }
 
 #[test]
@@ -63,6 +66,20 @@ fn failures_and_single_runs_never_make_a_claim_hold() {
     assert_eq!(find(SPEED_UP, [timed("syze", "g", &[1.0, 1.01])]).verdict, Inconclusive);
     let with_bound = [runs("syze", "g", 5.0), runs("syze cheat", "g", 0.01).bound()];
     assert_eq!(find(SPEED_UP, with_bound).verdict, Weaker);
+}
+
+#[test]
+fn an_unfinished_run_decides_nothing() {
+    let mut folder = folder([runs("ligra", "g", 10.0), runs("syze", "g", 1.0)]);
+    assert_eq!(find_in(&folder, SPEED_UP).verdict, Holds);
+    let experiment = "trial".to_owned();
+    folder.manifest.cells.push(PlannedCell {
+        cell: 2,
+        experiment,
+        repetitions: 3,
+        ..PlannedCell::default()
+    });
+    assert_eq!(find_in(&folder, SPEED_UP).verdict, Inconclusive);
 }
 
 #[test]
