@@ -2,7 +2,7 @@
 //! is allocated or written.
 
 use super::chunk_table::{ChunkEquation, places, table_bytes};
-use super::disk::{BLOCK, covering_bytes};
+use super::disk::covering_bytes;
 use super::edges::EdgeFormat;
 use super::frontier::Frontier;
 use super::host::{Layout, STAGING_BYTES};
@@ -16,6 +16,8 @@ use crate::{Error, Input, Resources, Result};
 const PROCESS_BYTES: u64 = 24 << 20;
 /// What the buffer takes its share of when there is no budget.
 const NOMINAL_BUDGET: u64 = 1 << 30;
+/// Below this, handling a chunk costs more than its edges, whatever equation 1 says.
+const LEAST_CHUNK_BYTES: u64 = 64 << 10;
 /// Keeps a chunk's edges countable in 32 bits, and its read in one system call.
 const MAX_CHUNK_BYTES: u64 = 1 << 30;
 /// Smaller chunks that follow each other are read together, up to this.
@@ -55,10 +57,11 @@ struct Fixed {
     always: u64,
     preparing: u64,
     running: u64,
+    jobs: u64,
 }
 
 impl Plan {
-    /// With `intervals: auto`, halves the intervals until the chunk table fits.
+    /// Halves the sizes that are `auto` until they fit: first large chunks, then the intervals.
     pub fn fit(
         input: &Input,
         jobs: &[Job],
@@ -70,30 +73,34 @@ impl Plan {
         let weighted = jobs.iter().any(Job::reads_weights);
         let format =
             EdgeFormat { weights: if weighted { shape.weights } else { WeightKind::None } };
-        let chunk_bytes = chunk_bytes(&shape, format, traits, settings, resources);
-        let transfers = transfers(shape.arcs * format.bytes(), chunk_bytes, settings, resources);
-        let fixed = Fixed::new(input, jobs, traits, chunk_bytes, transfers, resources);
+        let largest = chunk_bytes(&shape, format, traits, settings, resources);
+        let halve = |&bytes: &u64| {
+            let half = bytes / 2 / format.bytes() * format.bytes();
+            (settings.chunk_bytes.is_none() && bytes > READ_BYTES).then_some(half)
+        };
+        let fixed = Fixed::new(input, jobs, traits);
         let budget = resources.memory_budget.unwrap_or(u64::MAX);
         let hopeless = fixed.always + fixed.preparing.max(fixed.running) > budget;
         let wanted = if hopeless { 1 } else { cache_intervals(&shape, traits, resources) };
-        let mut intervals = settings.intervals.unwrap_or(wanted);
+        let (mut intervals, mut needed) = (settings.intervals.unwrap_or(wanted), u64::MAX);
         loop {
             let layout = Layout::plan(input.source(), settings.host, intervals, format)?;
-            let chunks = places(&layout.partitions, chunk_bytes).count() as u64;
-            let always = fixed.always
-                + table_bytes(chunks, shape.arcs, layout.sources, layout.source_groups)
-                + size_of_val(&layout.partitions[..]) as u64;
-            let records = chunks * (BOOKKEEPING_BYTES.0 + BOOKKEEPING_BYTES.1 * jobs.len() as u64);
-            let running = always + fixed.running + records;
-            let needed_bytes = running.max(always + fixed.preparing);
-            if needed_bytes <= budget {
-                let memory = resources.memory_budget.unwrap_or(NOMINAL_BUDGET);
-                let share = (settings.buffer_share * memory as f64) as u64;
-                let buffer_bytes = share.min(budget - running);
-                return Ok(Self { layout, chunk_bytes, transfers, needed_bytes, buffer_bytes });
+            for chunk_bytes in std::iter::successors(Some(largest), halve) {
+                let transfers =
+                    transfers(shape.arcs * format.bytes(), chunk_bytes, settings, resources);
+                let [preparing, running] =
+                    fixed.with(&layout, chunk_bytes, transfers, resources.threads());
+                let needed_bytes = preparing.max(running);
+                if needed_bytes <= budget {
+                    let memory = resources.memory_budget.unwrap_or(NOMINAL_BUDGET);
+                    let share = (settings.buffer_share * memory as f64) as u64;
+                    let buffer_bytes = share.min(budget - running);
+                    return Ok(Self { layout, chunk_bytes, transfers, needed_bytes, buffer_bytes });
+                }
+                needed = needed.min(needed_bytes);
             }
             if settings.intervals.is_some() || intervals == 1 {
-                return Err(Error::OverBudget { needed: needed_bytes, budget });
+                return Err(Error::OverBudget { needed, budget });
             }
             intervals /= 2;
         }
@@ -101,14 +108,7 @@ impl Plan {
 }
 
 impl Fixed {
-    fn new(
-        input: &Input,
-        jobs: &[Job],
-        traits: &[Traits],
-        chunk_bytes: u64,
-        transfers: Transfers,
-        resources: &Resources,
-    ) -> Self {
+    fn new(input: &Input, jobs: &[Job], traits: &[Traits]) -> Self {
         let shape = input.source().shape();
         let vertices = shape.vertices as u64;
         let array_for = |kinds: &[Kind], bytes: u64| {
@@ -119,9 +119,6 @@ impl Fixed {
         // Both directions of the order, and a second copy of an answer while it is mapped back.
         let order = if input.source().order().is_some() { 16 * vertices } else { 0 };
         let resident = if matches!(input, Input::Memory(_)) { shape.csr_bytes() } else { 0 };
-        // A chunk's table is built in growing lists, which take at most half as much as the chunk
-        // in any but the sparsest partitions.
-        let dividing = resources.threads() as u64 * covering_bytes(chunk_bytes) * 3 / 2;
         // Degrees while preparing. Later, updates by vertex, or components' least vertices.
         let spare = 4 * vertices;
         // A job's frontier, and its bits for the next iteration.
@@ -130,10 +127,34 @@ impl Fixed {
         };
         Self {
             always: PROCESS_BYTES + facts + order + spare,
-            preparing: resident + dividing.max(STAGING_BYTES),
-            running: traits.iter().map(state).sum::<u64>()
-                + transfers.slots as u64 * transfers.slot_bytes(),
+            preparing: resident,
+            running: traits.iter().map(state).sum(),
+            jobs: jobs.len() as u64,
         }
+    }
+
+    /// All the memory held with these sizes: while preparing, and while running.
+    fn with(
+        &self,
+        layout: &Layout,
+        chunk_bytes: u64,
+        transfers: Transfers,
+        threads: usize,
+    ) -> [u64; 2] {
+        let chunks = places(&layout.partitions, chunk_bytes).count() as u64;
+        let edges = layout.file_bytes() / layout.format.bytes();
+        let always = self.always
+            + table_bytes(chunks, edges, layout.sources, layout.source_groups)
+            + size_of_val(&layout.partitions[..]) as u64;
+        // A chunk's table is built in growing lists, which take at most half as much as the chunk
+        // in any but the sparsest partitions.
+        let dividing = threads as u64 * covering_bytes(chunk_bytes) * 3 / 2;
+        let records = chunks * (BOOKKEEPING_BYTES.0 + BOOKKEEPING_BYTES.1 * self.jobs);
+        let reading = transfers.slots as u64 * transfers.slot_bytes();
+        [
+            always + self.preparing + dividing.max(STAGING_BYTES),
+            always + self.running + records + reading,
+        ]
     }
 }
 
@@ -154,8 +175,10 @@ fn chunk_bytes(
         vertices: shape.vertices as f64,
         vertex_value: traits.iter().map(|traits| traits.value_bytes).max().unwrap_or(0) as f64,
     };
-    // Less than a block would be no less to read.
-    let bytes = settings.chunk_bytes.unwrap_or(equation.solve().max(BLOCK)).min(MAX_CHUNK_BYTES);
+    let bytes = settings
+        .chunk_bytes
+        .unwrap_or(equation.solve().max(LEAST_CHUNK_BYTES))
+        .min(MAX_CHUNK_BYTES);
     (bytes / format.bytes()).min(shape.arcs).max(1) * format.bytes()
 }
 
@@ -165,7 +188,8 @@ fn transfers(
     settings: &Settings,
     resources: &Resources,
 ) -> Transfers {
-    let read_bytes = READ_BYTES.min(edge_bytes).max(chunk_bytes);
+    let core_share = READ_AHEAD_BYTES / 2 / resources.threads() as u64;
+    let read_bytes = READ_BYTES.min(core_share).min(edge_bytes).max(chunk_bytes);
     let usual = ((READ_AHEAD_BYTES / read_bytes) as usize).clamp(2, 16).max(resources.threads());
     Transfers { slots: resources.threads() + settings.reads.unwrap_or(usual), read_bytes }
 }

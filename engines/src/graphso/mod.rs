@@ -70,15 +70,16 @@ impl Engine for GraphSo {
 
     fn conformance_settings(&self) -> Vec<String> {
         let settings = [
-            "layout=grid mode=graphso chunk=1KiB stagger=2 intervals=3 buffer=0.00001",
-            "layout=grid mode=shared chunk=256 stagger=1",
-            "layout=grid mode=separate chunk=1KiB stagger=3 intervals=2 buffer=0.25",
-            "layout=shards mode=graphso chunk=256 stagger=1 lockstep=true",
-            "layout=shards mode=shared chunk=1KiB stagger=3 intervals=7 buffer=0.25",
-            "layout=shards mode=separate chunk=256 stagger=2 intervals=2 direct=false",
-            "layout=streams mode=graphso chunk=64 stagger=3 intervals=5",
-            "layout=streams mode=shared chunk=1KiB stagger=2 reads=1",
-            "layout=streams mode=separate chunk=1KiB stagger=1 buffer=0.25 reorder=degree",
+            // Most have a buffer, or the suite would spend its time waiting for the disk.
+            "layout=grid mode=graphso chunk=1KiB stagger=2 intervals=3 buffer=0.00002",
+            "layout=grid mode=shared chunk=4KiB stagger=1 intervals=2",
+            "layout=grid mode=separate chunk=4KiB stagger=3 intervals=2 buffer=0.25",
+            "layout=shards mode=graphso chunk=512 stagger=1 lockstep=true",
+            "layout=shards mode=shared chunk=2KiB stagger=3 intervals=7 buffer=0.25",
+            "layout=shards mode=separate chunk=4KiB stagger=2 buffer=0.25 direct=false",
+            "layout=streams mode=graphso chunk=256 stagger=3 intervals=5",
+            "layout=streams mode=shared chunk=2KiB stagger=2 reads=1 buffer=0.25",
+            "layout=streams mode=separate chunk=4KiB stagger=1 buffer=0.25 reorder=degree",
         ];
         settings.map(String::from).to_vec()
     }
