@@ -63,10 +63,14 @@ enum Command {
 #[derive(clap::Args)]
 struct Input {
     /// Hold at most about this much of the edges while storing the graph, and sort the rest on disk
-    #[arg(long, value_name = "SIZE", value_parser = |text: &str| parse_bytes(text).ok_or("expected a size such as 2GiB"))]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     memory_limit: Option<u64>,
     #[command(flatten)]
     graph: GraphArgs,
+}
+
+fn parse_size(text: &str) -> Result<u64, &'static str> {
+    parse_bytes(text).ok_or("expected a size such as 2GiB")
 }
 
 impl Input {

@@ -65,7 +65,7 @@ impl GraphRef {
                 let bad = |_| format!("`weight_seed` takes a whole number, not `{value}`");
                 self.weight_seed = Some(value.trim().parse().map_err(bad)?);
             }
-            "format" => self.format = Some(super::read::Format::named(value)?.name().to_owned()),
+            "format" => self.format = Some(parse_format(value)?),
             _ if Self::KEYS.contains(&key) => self.reader.set(key, value)?,
             _ => {
                 let hint = suggestion(key, Self::KEYS.iter().copied());
@@ -122,6 +122,10 @@ pub(super) fn parse_flag(key: &str, value: &str) -> Result<bool, String> {
     }
 }
 
+fn parse_format(name: &str) -> Result<String, String> {
+    super::read::Format::named(name).map(|format| format.name().to_owned())
+}
+
 fn parse_weights(text: &str) -> Result<(u32, u32), String> {
     let ends = text.split_once("..=").or_else(|| text.split_once(".."));
     ends.and_then(|(low, high)| Some((low.trim().parse().ok()?, high.trim().parse().ok()?)))
@@ -149,7 +153,7 @@ pub struct GraphArgs {
     #[arg(long, value_name = "SEED", requires = "weights")]
     weight_seed: Option<u64>,
     /// The file's format, where its content and name do not tell
-    #[arg(long, value_parser = |name: &str| super::read::Format::named(name).map(|f| f.name().to_owned()))]
+    #[arg(long, value_parser = parse_format)]
     format: Option<String>,
     #[command(flatten)]
     reader: Settings,

@@ -65,7 +65,8 @@ impl Build<'_> {
         let chunks = std::mem::take(&mut edges.chunks);
         let mut contents = with_weight!(kind, W => {
             let mut sorter = Sorter::<W>::new(ids.len(), directed, &edges.spill, self.budget);
-            sorter.add(chunks.into_iter(), |chunk, out| chunk.number(&edges.spill, &numbering, out))?;
+            let spill = &edges.spill;
+            sorter.add(chunks.into_iter(), |chunk, out| chunk.number(spill, &numbering, out))?;
             drop(numbering);
             self.write(sorter, &ids, None)?
         });

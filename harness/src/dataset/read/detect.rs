@@ -175,7 +175,11 @@ fn by_shape(text: &Text, sample: &Sample, rows: &[Line], extension: &str) -> Res
         return Err(text.error_at(rows[0].number, cause));
     }
     let Some(whole_rows) = whole_rows.filter(|_| !is_named_edges) else {
-        return Ok(if extension == "adj" { Format::Adjacency } else { Format::Edges });
+        let is_list = |row: &Line| {
+            words(row.text).next().and_then(|id| id.strip_suffix(b":")).and_then(number).is_some()
+        };
+        let is_lists = !rows.is_empty() && rows.iter().all(is_list);
+        return Ok(if extension == "adj" || is_lists { Format::Adjacency } else { Format::Edges });
     };
     let widths: BTreeSet<_> = whole_rows.iter().map(Vec::len).collect();
     let sources: HashSet<_> = whole_rows.iter().map(|row| row[0]).collect();

@@ -29,6 +29,9 @@ fn every_spelling_of_an_edge_list_gives_one_graph() {
         "1 2 {}\n2 30 {}\n30 1 {}\n",
         "| from | to |\n|---|---|\n| 1 | 2 |\n| 2 | 30 |\n| 30 | 1 |\n",
         "3\n1 2\n2 30\n30 1\n",
+        "1 -> 2\n2 -> 30\n30 -> 1\n",
+        "1: 2\n2: 30\n30: 1\n",
+        "id,friend,note\n1,2,x\n2,30,y\n30,1,z\n",
         "to_stop,from_stop\n2,1\n30,2\n1,30\n",
         "start,end,source,target\nx,y,1,2\nx,y,2,30\nx,y,30,1\n",
     ] {
@@ -182,6 +185,8 @@ fn faulty_and_ambiguous_rows_are_refused_by_line() {
         ("a,b\n\"c,d\ne,f\n", "line 2: a quote is not closed"),
         ("from to\n1 a b\n2 b c\n", "--columns 2,3"),
         ("1 2 3 4\n2 3 4\n3 4 5 6\n", "--format adjacency"),
+        ("(1, 2)\n(2, 3)\n", "brackets"),
+        ("New York Rome\nSan Jose Rome\nRome Oslo\n", "line 3: there are 2 fields"),
         ("", "empty"),
         ("# nothing\n\n", "empty"),
         ("source,target\n", "empty"),

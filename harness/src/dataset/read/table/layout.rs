@@ -4,20 +4,17 @@ use super::columns::Columns;
 use super::comments::{commented_names, note_commented_rows, says_undirected};
 use super::decimal::{Notation, is_number, weight_attribute};
 use super::header::{Preamble, Row};
-use super::names::normalise;
+use super::sample::Table;
 use super::syntax::{Delimiter, Joiner, Syntax, common_width};
 use crate::dataset::read::files::is_ratings_name;
 use crate::dataset::read::labels::Resolver;
 use crate::dataset::read::text::{Sample, Text};
-use crate::dataset::read::token::{lowercase, number};
 use crate::dataset::read::{Format, Settings};
 use crate::error::{Error, Result};
 
 /// The rows that the layout is worked out from.
 const SAMPLE_ROWS: usize = 2000;
 const DELIMITER_ROWS: usize = 200;
-/// Unix times from 1990 to 2040, in seconds.
-const LIKELY_TIMES: std::ops::Range<u64> = 631_152_000..2_208_988_800;
 
 pub struct Layout {
     pub syntax: Syntax,
@@ -28,6 +25,8 @@ pub struct Layout {
     pub columns: Columns,
     /// The most fields that a row may have.
     pub width: usize,
+    /// The fewest.
+    pub min_width: usize,
     pub notation: Notation,
     /// Whether the weight's column holds a dictionary of attributes.
     pub has_attributes: bool,
@@ -100,7 +99,11 @@ impl Layout {
             && !has_labels
             && width > 2
             && !table.is_numeric(width - 1);
+        // Rows of words that differ in length are prose, or labels with spaces that need quotes.
+        let is_words =
+            syntax.delimiter == Delimiter::Spaces && has_labels && columns.weight.is_none();
         Ok(Self {
+            min_width: if is_words && settings.columns.is_none() { width } else { 2 },
             syntax,
             first_line,
             header: header.iter().flat_map(|row| &row.fields).map(|field| field.to_vec()).collect(),
@@ -118,93 +121,6 @@ impl Layout {
             resolvers,
             notes,
         })
-    }
-}
-
-/// The first rows of data, with the columns' names if they have any.
-struct Table<'a> {
-    body: Vec<&'a Row<'a>>,
-    names: Vec<String>,
-    width: usize,
-}
-
-impl Table<'_> {
-    fn column(&self, place: usize) -> impl Iterator<Item = &[u8]> {
-        self.body.iter().map(move |row| row.field(place))
-    }
-
-    fn is_numeric(&self, place: usize) -> bool {
-        let filled = self.column(place).filter(|field| !field.is_empty());
-        let (numbers, others): (Vec<_>, Vec<_>) =
-            filled.take(DELIMITER_ROWS).partition(|field| is_number(field));
-        numbers.len() >= others.len().max(1)
-    }
-
-    /// Whether a column counts the rows, from 0 or 1.
-    fn is_counter(&self, place: usize) -> bool {
-        (0..2).any(|first| {
-            self.column(place).zip(first..).all(|(field, row)| number(field) == Some(row))
-        })
-    }
-
-    fn direction_column(&self) -> Option<usize> {
-        let place = self.names.iter().position(|name| normalise(name) == "type")?;
-        self.column(place)
-            .all(|kind| matches!(lowercase(kind).as_str(), "directed" | "undirected"))
-            .then_some(place)
-    }
-
-    fn columns(&self, settings: &Settings, notes: &mut Vec<String>) -> Result<Columns, String> {
-        if self.names.is_empty() {
-            return Ok(
-                Columns::given(&[], settings)?.unwrap_or_else(|| self.columns_by_place(notes))
-            );
-        } else if settings.columns.is_none()
-            && self.names.len() + 1 == self.width
-            && self.is_counter(0)
-        {
-            let cause = "the rows have one field more than the header; pass --columns 2,3 if the \
-                         first numbers the rows, or --columns 1,2 if not";
-            return Err(cause.to_owned());
-        }
-        let is_numeric: Vec<_> =
-            (0..self.width.max(self.names.len())).map(|place| self.is_numeric(place)).collect();
-        Columns::choose(&self.names, &is_numeric, settings, notes)
-    }
-
-    /// The first two columns that hold anything are the ends, and numbers in the next are weights.
-    fn columns_by_place(&self, notes: &mut Vec<String>) -> Columns {
-        let mut filled =
-            (0..self.width).filter(|&place| self.column(place).any(|field| !field.is_empty()));
-        let (source, target) = filled.next().zip(filled.next()).unwrap_or((0, 1));
-        let mut columns = Columns { source, target, weight: None, is_bipartite: false };
-        let Some(third) = filled.next() else { return columns };
-        let is_time =
-            |value: u64| LIKELY_TIMES.contains(&value) || LIKELY_TIMES.contains(&(value / 1000));
-        let (ends, name) = (format!("--columns {},{}", source + 1, target + 1), third + 1);
-        if self.column(third).all(|field| field.starts_with(b"{")) {
-            columns.weight = self.column(third).find_map(weight_attribute).map(|_| third);
-        } else if !self.is_numeric(third) {
-            notes.push(format!(
-                "only columns {} and {} are read; {ends} confirms that",
-                source + 1,
-                target + 1
-            ));
-        } else {
-            columns.weight = Some(third);
-            if self.column(third).all(|field| number(field).is_some_and(is_time)) {
-                notes.push(format!(
-                    "column {name} is read as the weight, but looks like a time; {ends} leaves \
-                     it out"
-                ));
-            } else if filled.next().is_some() {
-                notes.push(format!(
-                    "column {name} is read as the weight, and later ones are left out; --columns \
-                     picks others, and --format adjacency reads them all as neighbours"
-                ));
-            }
-        }
-        columns
     }
 }
 

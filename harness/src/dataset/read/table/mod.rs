@@ -6,6 +6,7 @@ mod decimal;
 mod header;
 mod layout;
 mod names;
+mod sample;
 mod syntax;
 
 pub use columns::Columns;
@@ -102,7 +103,7 @@ impl Layout {
                  --delimiter, or --format adjacency if lines list a vertex's neighbours",
                 quoted(&fields[0])
             ));
-        } else if fields.len() > self.width {
+        } else if !(self.min_width..=self.width).contains(&fields.len()) {
             return Err(format!(
                 "there are {} fields, where the table has {}; pass --columns to say which to \
                  read, or --format adjacency if lines list a vertex's neighbours",

@@ -78,8 +78,14 @@ pub fn named_ends(names: &[String]) -> Option<([usize; 2], bool)> {
     directed.or_else(|| pair(USERS, ITEMS).map(|ends| (ends, true)))
 }
 
-/// Two columns named alike but for their direction, such as `from_station` and `to_station`.
+/// Two columns named alike but for their direction, such as `from_station` and `to_station`, or a
+/// vertex's `id` and its relation.
 pub fn paired_ends(names: &[String]) -> Option<[usize; 2]> {
+    let relations = ["neighbo", "friend", "parent", "child", "follow"];
+    if matches!(names, [id, other, ..] if id == "id" && relations.iter().any(|word| other.starts_with(word)))
+    {
+        return Some([0, 1]);
+    }
     names.iter().enumerate().find_map(|(source, name)| {
         let thing = SOURCES
             .iter()
