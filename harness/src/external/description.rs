@@ -109,7 +109,6 @@ pub enum Unit {
 
 impl Description {
     pub fn parse(text: &str) -> Result<Self, String> {
-        let text = text.trim_start_matches('\u{feff}');
         let mut description: Self = serde_yaml_ng::from_str(text).map_err(|e| e.to_string())?;
         for invocation in description.workloads.values_mut() {
             invocation.time = invocation.time.take().or_else(|| description.time.clone());

@@ -113,7 +113,12 @@ impl External {
 
     /// A user's own description.
     pub fn from_file(path: &Path) -> Result<Self> {
-        let text = std::fs::read_to_string(path).map_err(|cause| Error::reading(path, cause))?;
+        let bytes = std::fs::read(path).map_err(|cause| Error::reading(path, cause))?;
+        // A byte-order mark overrides the encoding, and is dropped.
+        let (text, _, malformed) = encoding_rs::UTF_8.decode(&bytes);
+        if malformed {
+            return Err(Error::reading(path, "this is not UTF-8; save it as UTF-8"));
+        }
         Self::parse(&text).map_err(|cause| Error::reading(path, cause))
     }
 
