@@ -1,0 +1,35 @@
+name: peers-graphso-locality
+description: >
+  Bytes read by mixes of traversals on graphs with locality. These graphs are small, so chunks are too,
+  and the buffer is kept to well under half of the edges.
+graphs:
+  - {name: new-york, source: {smoke: "road:scale=10", small: road-ny}, weights: 1..19}
+  - {name: web, source: {smoke: "web:scale=10", small: "web:scale=18,degree=32"}, weights: 0..256}
+workloads:
+  - {kind: mix, name: W5, jobs: [bfs, bfs, bfs, bfs]}
+  - {kind: mix, name: W7, jobs: [sssp, sssp, bfs, bfs]}
+engines:
+  - {engine: graphso, label: shared, mode: shared}
+  - {engine: graphso, label: unbuffered, chunk: 16KiB, buffer: 0}
+  - {engine: graphso, label: graphso, chunk: 16KiB, buffer: 0.04, only: {graphs: [new-york]}}
+  - {engine: graphso, label: graphso, chunk: 16KiB, only: {graphs: [web]}}
+baseline: shared
+memory_limit: {smoke: 256MiB, small: 56MiB}
+repetitions: 1
+warmup: 0
+
+figures:
+  - id: peers-graphso-locality
+    title: Bytes read by mixes of traversals
+    kind: table
+    x: [graph, workload]
+    y: {label: relative to shared, value: "bytes_read / bytes_read[baseline]"}
+
+claims:
+  - figure: peers-graphso-locality
+    says: On every mix, graphso reads at most half the bytes that shared does.
+    paper_value: our own target, half
+    where: {contender: graphso}
+    value: bytes_read / bytes_read[baseline]
+    combine: max
+    at_most: 0.5
