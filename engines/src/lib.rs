@@ -5,8 +5,6 @@
 //! maps answers back. This crate knows nothing of file formats, specs, counters or tables: threads,
 //! cache sizes and the memory budget arrive in [`Resources`].
 
-#![allow(unexpected_cfgs)]
-
 mod engine;
 mod error;
 pub mod graph;
@@ -21,19 +19,14 @@ mod vector;
 mod work;
 pub mod workload;
 
-#[cfg(not(without_depgraph))]
+// One folder an engine.
 mod depgraph;
-#[cfg(not(without_forkgraph))]
 pub mod forkgraph;
-#[cfg(not(without_graphso))]
 mod graphso;
 mod ligra;
-#[cfg(not(without_segmented))]
 mod segmented;
 mod serial;
-#[cfg(not(without_syze))]
 mod syze;
-#[cfg(not(without_tuned))]
 mod tuned;
 
 pub use engine::{Description, Engine, Input, Outcome, Prepared};

@@ -22,17 +22,11 @@ impl Registry {
         let mut registry = Self { engines: Vec::new() };
         crate::serial::register::<D>(&mut registry);
         crate::ligra::register::<D>(&mut registry);
-        #[cfg(not(without_segmented))]
         crate::segmented::register::<D>(&mut registry);
-        #[cfg(not(without_syze))]
         crate::syze::register::<D>(&mut registry);
-        #[cfg(not(without_forkgraph))]
         crate::forkgraph::register::<D>(&mut registry);
-        #[cfg(not(without_graphso))]
         crate::graphso::register::<D>(&mut registry);
-        #[cfg(not(without_depgraph))]
         crate::depgraph::register::<D>(&mut registry);
-        #[cfg(not(without_tuned))]
         crate::tuned::register(&mut registry);
         registry
     }
