@@ -100,6 +100,7 @@ impl<D: Definitions> Engine for DepGraph<D> {
             "lambda=0.3 stack_depth=1 priority=false partitions=100",
             "lambda=1",
             "sequential=true",
+            "hub_index=false",
         ];
         settings.map(String::from).into()
     }
