@@ -35,6 +35,7 @@ fn checked(graph: &Graph, jobs: &[Job], pairs: &str, on: &Resources) -> Work {
     let mut instance = prepare("graphso", stream(graph), jobs, pairs, on).unwrap();
     let mut outcome = instance.solve(true).unwrap();
     let mut serial = prepare("serial", Input::Memory(graph.clone()), jobs, "", on).unwrap();
+    assert_eq!(outcome.outputs.len(), jobs.len());
     for (found, expected) in outcome.outputs.iter().zip(serial.solve(false).unwrap().outputs) {
         if let (Output::PerVertex(Values::F64(found)), Output::PerVertex(Values::F64(expected))) =
             (found, &expected)
