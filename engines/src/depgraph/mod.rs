@@ -101,6 +101,7 @@ impl<D: Definitions> Engine for DepGraph<D> {
             "lambda=1",
             "sequential=true",
             "hub_index=false",
+            "hub_index=false priority=false",
         ];
         settings.map(String::from).into()
     }
