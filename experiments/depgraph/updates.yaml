@@ -174,8 +174,11 @@ claims:
   - figure: depgraph-overhead
     says: The hub index is a small part of the storage.
     paper_value: 0.9 to 2.8%
-    where: {workload: pagerank-delta, contender: DepGraph-S, graph: skewed}
+    where: {workload: pagerank-delta, contender: DepGraph-S}
     value: *storage
     unit: "%"
+    combine: max
     at_most: 0.028
-    conditions: *paper
+    conditions:
+      graphs: six SNAP graphs
+      note: This engine limits the paths from a hub to keep the index small, so the size is partly our choice.

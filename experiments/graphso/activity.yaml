@@ -43,7 +43,6 @@ claims:
       machine: 2 x 8-core Xeon E5-2670, 32 GB, one hard disk
       threads: 16
       graphs: Twitter, Friendster and three web crawls, of 17.5 to 317 GB
-      note: Below the paper size, graphso's chunks are smaller than equation 1 gives, so that there are many.
   - figure: graphso-fig4
     says: The most updated hundredth of the vertices is updated far more than the rest.
     paper_value: skewed; taken as twice the mean

@@ -41,7 +41,9 @@ claims:
       machine: 2 x 8-core Xeon E5-2670, 32 GB, one hard disk
       threads: 16
       graphs: Twitter, Friendster and three web crawls, of 17.5 to 317 GB
-      note: Below the paper size, graphso's chunks are smaller than equation 1 gives, so that there are many.
+      note: >-
+        The baseline keeps no edges in memory, so a gain over it includes the buffer's. Below the paper
+        size, graphso's chunks are smaller than equation 1 gives, so that there are many.
   - figure: graphso-fig19
     says: Mixes of traversals gain more than W1.
     paper_value: best on W4 and W5

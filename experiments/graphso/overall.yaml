@@ -12,6 +12,7 @@ workloads:
 engines:
   - {engine: graphso, label: separate, mode: separate}
   - {engine: graphso, label: shared, mode: shared}
+  - {engine: graphso, label: shared and buffered, mode: shared, buffer: 0.25}
   - {engine: graphso, label: unbuffered, buffer: 0, chunk: {smoke: 4KiB, small: 64KiB, paper: auto}}
   - {engine: graphso, label: graphso, chunk: {smoke: 4KiB, small: 64KiB, paper: auto}}
 baseline: shared
@@ -88,7 +89,9 @@ claims:
       machine: 2 x 8-core Xeon E5-2670, 32 GB, one hard disk
       threads: 16
       graphs: Twitter, Friendster and three web crawls, of 17.5 to 317 GB
-      note: Below the paper size, graphso's chunks are smaller than equation 1 gives, so that there are many.
+      note: >-
+        The baseline keeps no edges in memory, so a gain over it includes the buffer's. Below the paper
+        size, graphso's chunks are smaller than equation 1 gives, so that there are many.
   - figure: graphso-table2
     says: Building the chunk table adds little to preparing.
     paper_value: 4.2 to 7.2% more time
@@ -119,6 +122,13 @@ claims:
     where: {contender: graphso}
     value: seconds[baseline] / seconds
     at_least: 1.4
+    conditions: *paper
+  - figure: graphso-fig9
+    says: They also finish sooner than when the baseline has the same buffer.
+    paper_value: not measured in the paper
+    where: {contender: graphso}
+    value: seconds[shared and buffered] / seconds
+    at_least: 1
     conditions: *paper
   - figure: graphso-fig10
     says: Less time goes to data access.

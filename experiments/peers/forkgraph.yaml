@@ -14,8 +14,7 @@ engines:
   - {engine: ligra, label: ligra all threads, threads_per_job: all}
   - forkgraph-cpp
 baseline: serial
-# Ligra and the authors' program take minutes for each repetition.
-repetitions: {smoke: 1, small: 1, paper: 5}
+repetitions: {smoke: 1, small: 3, paper: 5}
 warmup: 0
 
 figures:

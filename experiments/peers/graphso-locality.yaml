@@ -33,3 +33,10 @@ claims:
     value: bytes_read / bytes_read[baseline]
     combine: max
     at_most: 0.5
+  - figure: peers-graphso-locality
+    says: It does so without its buffer too.
+    paper_value: our own target, half
+    where: {contender: unbuffered}
+    value: bytes_read / bytes_read[baseline]
+    combine: max
+    at_most: 0.5

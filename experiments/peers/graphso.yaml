@@ -15,6 +15,13 @@ memory_limit: 1GiB
 repetitions: {smoke: 1, small: 3}
 warmup: 0
 
+figures:
+  - id: peers-graphso
+    title: Three jobs out of core
+    kind: table
+    x: contender
+    y: [seconds, prepare_seconds, peak_rss_bytes, bytes_read]
+
 claims:
   - figure: peers-graphso
     says: The mix finishes at least 3x sooner than GridGraph runs its three jobs.
