@@ -21,6 +21,11 @@ pub(super) enum Path {
 }
 
 impl Path {
+    /// Whether a frontier with this many `arcs` goes densely into an outbox of `room` values.
+    pub fn is_dense(self, arcs: usize, room: usize) -> bool {
+        self == Self::Dense || 2 * arcs > room
+    }
+
     /// The values that a subgraph's outbox holds. The sparse path takes two for each active arc.
     fn room(self, outflow: &Outflow) -> usize {
         let sparse = match self {

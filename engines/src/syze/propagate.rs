@@ -5,7 +5,7 @@ use super::bins::Bins;
 use super::dense;
 use super::frontier::{Active, Board, Post};
 use super::gather::Gather;
-use super::mail::{Handling, Mail, Path, Sent, room};
+use super::mail::{Handling, Mail, Sent, room};
 use super::part::{Counts, Part, Scratch};
 use super::sparse::Sorter;
 use super::timeline::Timeline;
@@ -14,7 +14,7 @@ use crate::team::{Team, pieces};
 use crate::workload::{Combine, Output, Propagation};
 use crate::{Result, Work};
 
-/// A round with fewer active arcs is over before a second thread would wake.
+/// A round that visits fewer arcs is over before a second thread would wake.
 const PARALLEL_ARCS: usize = 1 << 13;
 
 /// One job on one layout.
@@ -102,17 +102,21 @@ impl<P: Propagation> Run<'_, P> {
         timeline: &mut Timeline,
         work: &mut Work,
     ) -> bool {
-        let (handling, arcs) =
-            (mail.handling, parts.iter().map(|p| p.active.arcs()).sum::<usize>());
-        let team = if arcs < PARALLEL_ARCS { Team::of(1) } else { Team::all() };
+        let handling = mail.handling;
         let sent = Sent::new(parts.len(), handling);
         let gather = Gather { rule: self.rule, bins: self.bins, csr: self.csr, board, sent: &sent };
-        let senders: Vec<_> = (parts.iter_mut().zip(mail.outboxes()).enumerate())
+        let mut senders: Vec<_> = (parts.iter_mut().zip(mail.outboxes()).enumerate())
             .filter(|(_, (part, _))| !part.active.vertices().is_empty())
             .collect();
         if senders.is_empty() {
             return false;
         }
+        let mut arcs = 0;
+        for (subgraph, (part, outbox)) in &mut senders {
+            let is_dense = handling.path.is_dense(part.active.arcs(), room(outbox).len());
+            arcs += if is_dense { self.bins.outflows[*subgraph].arcs } else { part.active.arcs() };
+        }
+        let team = if arcs < PARALLEL_ARCS { Team::of(1) } else { Team::all() };
         timeline.region(team, senders.into_iter(), |scratch, subgraph, (part, outbox)| {
             // In a search by levels, a value that came early would only have to be corrected.
             if handling.interleave && !P::BY_LEVEL && board.has_mail(subgraph) {
@@ -145,7 +149,7 @@ impl<P: Propagation> Run<'_, P> {
         scratch: &mut Scratch<P::Value>,
     ) {
         part.counts.updates += part.active.vertices().len();
-        if handling.path == Path::Dense || 2 * part.active.arcs() > room.len() {
+        if handling.path.is_dense(part.active.arcs(), room.len()) {
             part.counts.dense += 1;
             part.counts.arcs += self.bins.outflows[subgraph].arcs;
             self.scatter_dense(subgraph, part, room, board, handling.bypass_cache, scratch);
