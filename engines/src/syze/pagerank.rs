@@ -4,10 +4,10 @@
 use super::bins::Bins;
 use super::dense;
 use super::mail::{Mail, Sent, room};
-use super::timeline::Timeline;
+use super::timeline::{Threads, Timeline};
 use crate::Work;
 use crate::graph::Buffer;
-use crate::team::{Team, pieces};
+use crate::team::pieces;
 use crate::workload::pagerank::{Rank, Step};
 use crate::workload::{Facts, Job, Output};
 
@@ -19,7 +19,7 @@ pub(super) fn solve<R: Rank>(
     timeline: &mut Timeline,
     work: &mut Work,
 ) -> Output {
-    let (team, subgraphs, vertices) = (Team::all(), &bins.subgraphs, facts.shape.vertices);
+    let (subgraphs, vertices) = (&bins.subgraphs, facts.shape.vertices);
     let mut sums = Buffer::<R>::zeroed(subgraphs.padded_vertices());
     let mut sunk = vec![0.0; subgraphs.count()];
     let mut step = Step::<R>::start(vertices);
@@ -27,7 +27,7 @@ pub(super) fn solve<R: Rank>(
     for _ in 0..job.iterations {
         let sent = Sent::new(subgraphs.count(), handling);
         let senders = mail.outboxes().zip(&mut sunk).enumerate();
-        timeline.region(team, senders, |shares: &mut Vec<R>, subgraph, (outbox, sunk)| {
+        timeline.region(Threads::All, senders, |shares: &mut Vec<R>, subgraph, (outbox, sunk)| {
             let span = &subgraphs.spans()[subgraph];
             let ids = span.start..span.end.min(vertices);
             shares.resize(span.len(), R::ZERO);
@@ -37,7 +37,7 @@ pub(super) fn solve<R: Rank>(
             sent.publish(subgraph, outbox);
         });
         let receivers = pieces(&mut sums, subgraphs.sizes()).enumerate();
-        timeline.region(team, receivers, |(), subgraph, sums| {
+        timeline.region(Threads::All, receivers, |(), subgraph, sums| {
             sums.fill(R::ZERO);
             for bin in bins.inflow(subgraph) {
                 dense::gather(
@@ -51,9 +51,13 @@ pub(super) fn solve<R: Rank>(
         });
         step = Step::after(job, vertices, sunk.iter().sum());
     }
-    timeline.region(team, pieces(&mut sums, subgraphs.sizes()).enumerate(), |(), _, sums| {
-        sums.iter_mut().for_each(|sum| *sum = step.rank(*sum));
-    });
+    timeline.region(
+        Threads::All,
+        pieces(&mut sums, subgraphs.sizes()).enumerate(),
+        |(), _, sums| {
+            sums.iter_mut().for_each(|sum| *sum = step.rank(*sum));
+        },
+    );
     sums.truncate(vertices);
 
     let iterations = u64::from(job.iterations);

@@ -8,9 +8,9 @@ use super::gather::Gather;
 use super::mail::{Handling, Mail, Sent, room};
 use super::part::{Counts, Part, Scratch};
 use super::sparse::Sorter;
-use super::timeline::Timeline;
+use super::timeline::{Threads, Timeline};
 use crate::graph::{Buffer, Csr, Vertex};
-use crate::team::{Team, pieces};
+use crate::team::pieces;
 use crate::workload::{Combine, Output, Propagation};
 use crate::{Result, Work};
 
@@ -53,7 +53,7 @@ impl<P: Propagation> Run<'_, P> {
                 }
             })
             .collect();
-        timeline.region(Team::all(), parts.iter_mut().enumerate(), |(), _, part| self.start(part));
+        timeline.region(Threads::All, parts.iter_mut().enumerate(), |(), _, part| self.start(part));
 
         let (mut posts, mut has_mail) = (vec![0; 2 * self.bins.bins.len()], vec![0; parts.len()]);
         let board = Board::new(&mut posts, &mut has_mail);
@@ -116,8 +116,8 @@ impl<P: Propagation> Run<'_, P> {
             let is_dense = handling.path.is_dense(part.active.arcs(), room(outbox).len());
             arcs += if is_dense { self.bins.outflows[*subgraph].arcs } else { part.active.arcs() };
         }
-        let team = if arcs < PARALLEL_ARCS { Team::of(1) } else { Team::all() };
-        timeline.region(team, senders.into_iter(), |scratch, subgraph, (part, outbox)| {
+        let threads = if arcs < PARALLEL_ARCS { Threads::One } else { Threads::All };
+        timeline.region(threads, senders.into_iter(), |scratch, subgraph, (part, outbox)| {
             // In a search by levels, a value that came early would only have to be corrected.
             if handling.interleave && !P::BY_LEVEL && board.has_mail(subgraph) {
                 gather.apply(subgraph, part, scratch);
@@ -131,7 +131,7 @@ impl<P: Propagation> Run<'_, P> {
             .enumerate()
             .filter(|(subgraph, _)| board.has_mail(*subgraph))
             .collect();
-        timeline.region(team, receivers.into_iter(), |scratch, subgraph, part| {
+        timeline.region(threads, receivers.into_iter(), |scratch, subgraph, part| {
             gather.apply(subgraph, part, scratch);
             board.clear_mail(subgraph);
         });

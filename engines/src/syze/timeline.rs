@@ -6,6 +6,14 @@ use super::replay::{self, Region};
 use crate::Work;
 use crate::team::Team;
 
+/// The threads that a region runs on, however large the pool is.
+#[derive(Clone, Copy)]
+pub(super) enum Threads {
+    All,
+    /// The replay counts such a region as serial time.
+    One,
+}
+
 /// The tasks of one run.
 pub(super) struct Timeline {
     start: Instant,
@@ -13,7 +21,7 @@ pub(super) struct Timeline {
     task_seconds: Vec<f64>,
     /// For each thread of the pool.
     busy_seconds: Vec<f64>,
-    /// Every region, if the run is to be replayed.
+    /// Every region on all threads, if the run is to be replayed.
     regions: Option<Vec<Region>>,
 }
 
@@ -37,10 +45,14 @@ impl Timeline {
     /// `work` gets the thread's scratch state, the subgraph and its task.
     pub fn region<T: Send, S: Default + Send>(
         &mut self,
-        team: Team,
+        threads: Threads,
         tasks: impl Iterator<Item = (usize, T)> + Send,
         work: impl Fn(&mut S, usize, T) + Sync,
     ) {
+        let team = match threads {
+            Threads::All => Team::all(),
+            Threads::One => Team::of(1),
+        };
         let opened = Instant::now();
         let start = || {
             let thread = rayon::current_thread_index().unwrap_or(0);
@@ -51,10 +63,10 @@ impl Timeline {
             work(scratch, subgraph, task);
             shift.tasks.push((subgraph, started.elapsed().as_secs_f64()));
         });
-        self.record(opened, states.into_iter().map(|(_, shift)| shift).collect());
+        self.record(opened, threads, states.into_iter().map(|(_, shift)| shift).collect());
     }
 
-    fn record(&mut self, opened: Instant, shifts: Vec<Shift>) {
+    fn record(&mut self, opened: Instant, threads: Threads, shifts: Vec<Shift>) {
         for shift in &shifts {
             for &(subgraph, seconds) in &shift.tasks {
                 self.task_seconds.resize(self.task_seconds.len().max(subgraph + 1), 0.0);
@@ -62,7 +74,7 @@ impl Timeline {
                 self.busy_seconds[shift.thread] += seconds;
             }
         }
-        if let Some(regions) = &mut self.regions {
+        if let (Some(regions), Threads::All) = (&mut self.regions, threads) {
             let seconds = opened.elapsed().as_secs_f64();
             let mut tasks: Vec<_> = shifts.into_iter().flat_map(|shift| shift.tasks).collect();
             tasks.sort_unstable_by_key(|&(subgraph, _)| subgraph);
