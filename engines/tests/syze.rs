@@ -91,3 +91,16 @@ fn interleaving_carries_values_through_several_subgraphs_in_a_round() {
     let [early, late] = ["", "interleave=false"].map(|pairs| driver.check("syze", pairs).values);
     assert!(early["rounds"] < late["rounds"] && early["updates"] < late["updates"]);
 }
+
+#[test]
+fn interleaving_loses_no_mail_while_other_threads_scatter() {
+    let graph = clustered(4096, 4096, 40_000, true);
+    let searches = [Kind::Sssp, Kind::Sswp].map(|kind| Job::new(kind, &[0]));
+    let sweeps = [Kind::Wcc, Kind::Katz].map(|kind| Job::new(kind, &[]));
+    for job in searches.into_iter().chain(sweeps) {
+        let driver = Driver::new(&graph, job, 4);
+        for path in ["auto", "dense", "sparse"] {
+            driver.check("syze", &format!("scatter={path}"));
+        }
+    }
+}

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use cachewalk_engines::graph::Graph;
 use cachewalk_engines::options::Options;
-use cachewalk_engines::workload::{Job, Output};
+use cachewalk_engines::workload::{Job, Kind, Output};
 use cachewalk_engines::{Caches, Input, Instance, Registry, Resources, Work};
 
 pub struct Driver {
@@ -45,9 +45,11 @@ impl Driver {
     pub fn check(&self, engine: &str, pairs: &str) -> Work {
         let (values, work) = self.solve(engine, pairs);
         assert_eq!(values.len(), self.expected.len());
+        let kind = self.job.kind;
+        // A relative tolerance would let large labels and depths be off by one.
+        let is_whole = matches!(kind, Kind::Bfs | Kind::Wcc | Kind::KCore);
         for (v, (&found, &expected)) in values.iter().zip(&self.expected).enumerate() {
-            let is_close = (found / expected - 1.0).abs() < 1e-4;
-            let kind = self.job.kind;
+            let is_close = !is_whole && (found / expected - 1.0).abs() < 1e-4;
             assert!(
                 found == expected || is_close,
                 "{kind} [{pairs}] at {v}: {found}, not {expected}"
