@@ -108,7 +108,7 @@ mod tests {
 
     /// The first six vertices of the order, where 0 to 5 have these degrees and 94 more have none.
     fn head(reordering: Reordering) -> Vec<Vertex> {
-        let degrees = (0..).zip([1, 12, 3, 19, 40, 2]);
+        let degrees = (0..).zip([1, 12, 2, 19, 40, 3]);
         let edges: Vec<_> =
             degrees.flat_map(|(u, degree)| (0..degree).map(move |i| (u, 10 + i, ()))).collect();
         let order = reordering.order(&Graph::from_edges(100, true, &edges).unwrap().0);
@@ -117,7 +117,7 @@ mod tests {
 
     #[test]
     fn orders_sort_by_their_own_key_and_keep_ties() {
-        assert_eq!(head(Reordering::Degree), [4, 3, 1, 2, 5, 0]);
+        assert_eq!(head(Reordering::Degree), [4, 3, 1, 5, 2, 0]);
         assert_eq!(head(Reordering::Coarse), [4, 1, 3, 0, 2, 5]);
         // The mean degree is 0.77, so 2 and 3 share the group from 1.54 to 3.08.
         assert_eq!(head(Reordering::Grouped), [4, 3, 1, 2, 5, 0]);
