@@ -209,3 +209,15 @@ fn degree_order_and_segments_each_lower_the_miss_rate() {
     }
     assert!(rates("reorder=random")["simulated_miss_rate"] < 0.1 * random["simulated_miss_rate"]);
 }
+
+#[test]
+fn a_mix_reports_the_mean_of_its_miss_rates() {
+    let (graph, pagerank) = (skewed(1000, 9000, true), Job::new(Kind::PageRank, &[]));
+    let rate = |jobs: &[Job]| {
+        let work = solve("segmented", "traversal=pull", &graph, jobs, &resources(1)).work;
+        work.values["simulated_miss_rate"]
+    };
+    let jobs = [pagerank.clone(), pagerank];
+    assert!(rate(&jobs) > 0.0);
+    assert_eq!(rate(&jobs), rate(&jobs[..1]));
+}

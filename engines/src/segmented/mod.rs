@@ -33,7 +33,7 @@ use crate::{
 use edge_map::SegmentedEdgeMap;
 use layout::{Demand, Layout, Traversal};
 use segments::Segments;
-use sweeps::Sweeps;
+use sweeps::{MISS_RATES, Sweeps};
 
 pub(crate) fn register<D: Definitions>(registry: &mut Registry) {
     registry.register(Segmented::<D>(PhantomData));
@@ -142,7 +142,15 @@ impl<D: Definitions> Prepared for Ready<D> {
     /// Jobs run in turn, because the point of a segment is that all threads share it.
     fn run(&mut self, jobs: &[Job], detail: bool) -> Result<Outcome> {
         self.settings.detail = detail;
-        Team::all().run_jobs(jobs, |job, work| self.solve(job, work))
+        let mut outcome = Team::all().run_jobs(jobs, |job, work| self.solve(job, work))?;
+        // The jobs' values have been added up, but a rate is their mean.
+        let modelled = jobs.iter().filter(|job| job.kind == Kind::PageRank).count();
+        for name in MISS_RATES {
+            if let Some(rate) = outcome.work.values.get_mut(name) {
+                *rate /= modelled as f64;
+            }
+        }
+        Ok(outcome)
     }
 
     fn layout(&self) -> Work {

@@ -13,6 +13,9 @@ use crate::workload::pagerank::{self, Rank};
 use crate::workload::{Facts, Job, Output, cf};
 use crate::{Caches, VectorPath, Work};
 
+/// The names of the model's miss rate and the simulation's.
+pub(super) const MISS_RATES: [&str; 2] = ["projected_miss_rate", "simulated_miss_rate"];
+
 /// One run of such a job.
 pub(super) struct Sweeps<'a> {
     pub job: &'a Job,
@@ -93,8 +96,7 @@ impl Sweeps<'_> {
             _ => return,
         };
         let simulated = cache.simulated_miss_rate(&trace);
-        for (name, rate) in [("projected_miss_rate", predicted), ("simulated_miss_rate", simulated)]
-        {
+        for (name, rate) in MISS_RATES.into_iter().zip([predicted, simulated]) {
             rate.into_iter().for_each(|rate| self.work.set(name, rate));
         }
     }
