@@ -221,3 +221,17 @@ fn a_mix_reports_the_mean_of_its_miss_rates() {
     assert!(rate(&jobs) > 0.0);
     assert_eq!(rate(&jobs), rate(&jobs[..1]));
 }
+
+#[test]
+fn a_katz_series_that_diverges_is_refused() {
+    let resources = resources(2);
+    let katz = |alpha: &str| [job(Kind::Katz, &[], &[("alpha", alpha)])];
+    for engine in ["serial", "ligra", "segmented"] {
+        // On one edge, changes would go back and forth for ever.
+        let steady = prepare(engine, "", &path(2), &katz("1"), &resources);
+        assert!(matches!(steady, Err(Error::BadInput(_))), "{engine}");
+        // The mean degree is 4/3, and the greatest eigenvalue the root of 2.
+        let mut growing = prepare(engine, "", &path(3), &katz("0.74"), &resources).unwrap();
+        assert!(matches!(growing.solve(false), Err(Error::BadInput(_))), "{engine}");
+    }
+}

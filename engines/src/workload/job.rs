@@ -126,6 +126,12 @@ impl Job {
         if self.sources.iter().any(|&source| source as usize >= shape.vertices) {
             return bad("was given a source that is not in the graph");
         }
+        // An undirected graph's greatest eigenvalue is at least its mean degree. Where `alpha` is
+        // just its inverse, as on a ring, changes neither fade nor grow and a run would never end.
+        let is_too_large = |alpha: f64| alpha * shape.arcs as f64 >= shape.vertices as f64;
+        if self.kind == Kind::Katz && !shape.directed && self.alpha.is_some_and(is_too_large) {
+            return bad("diverges with an `alpha` of 1 over the mean degree or more: lower it");
+        }
         if !self.reads_weights() {
             return Ok(());
         }
