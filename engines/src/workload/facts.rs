@@ -53,6 +53,12 @@ impl Facts {
         Ok(Self { shape, out_degrees, in_weights, max_in_degree, order: graph.order() })
     }
 
+    /// The graph's shape. A [`Definitions`](super::Definitions) needs its kind of weights to choose
+    /// a propagation's [`Weight`](super::Propagation::Weight).
+    pub fn shape(&self) -> Shape {
+        self.shape
+    }
+
     /// What `v` was called before any renumbering. Seeded values and ties go by this.
     #[inline]
     pub fn original_id(&self, v: Vertex) -> Vertex {
