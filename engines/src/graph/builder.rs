@@ -24,7 +24,11 @@ impl Graph {
         directed: bool,
         edges: &[(Vertex, Vertex, W)],
     ) -> Result<(Self, Cleaning)> {
-        if vertices > MAX_VERTICES || edges.iter().any(|e| e.0.max(e.1) as usize >= vertices) {
+        if vertices > MAX_VERTICES {
+            let cause = format!("{vertices} vertices exceed the limit of {MAX_VERTICES}");
+            return Err(Error::BadInput(cause));
+        }
+        if edges.iter().any(|e| e.0.max(e.1) as usize >= vertices) {
             return Err(Error::BadInput(format!("an edge leaves the {vertices} vertices")));
         }
         let mut arcs: Vec<_> = edges.iter().copied().filter(|e| e.0 != e.1).collect();
