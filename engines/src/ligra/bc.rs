@@ -33,7 +33,7 @@ pub(crate) fn by_hops(
         map.tally.report(&mut own);
         work.merge(own);
     });
-    total(parts, work)
+    betweenness::total(parts, work)
 }
 
 /// Runs a weighted job. `distances` answers one source's `sssp`. Weighted paths have no levels
@@ -54,19 +54,7 @@ pub(crate) fn by_weight(
             work.count("edges_visited", betweenness::accumulate(outward, true, distances, scores));
         });
     }
-    Ok(total(parts, work))
-}
-
-fn total(parts: Vec<(Buffer<f64>, Work)>, work: &mut Work) -> Output {
-    let scores = parts.into_iter().map(|(scores, theirs)| {
-        work.merge(theirs);
-        scores
-    });
-    let add = |mut sums: Buffer<f64>, scores: Buffer<f64>| {
-        sums.iter_mut().zip(scores.iter()).for_each(|(sum, score)| *sum += score);
-        sums
-    };
-    Output::PerVertex(Values::F64(scores.reduce(add).expect("a job has a source")))
+    Ok(betweenness::total(parts, work))
 }
 
 /// Adds the dependencies of one source to `scores`.
