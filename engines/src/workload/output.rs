@@ -196,3 +196,19 @@ fn least_labels(mut labels: Buffer<Vertex>) -> Buffer<Vertex> {
     }
     labels
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn landmarks_bound_a_distance_from_both_sides() {
+        let label = |distances: [u32; 3]| Values::U32(Buffer::from(distances.to_vec()));
+        let answer = Output::Landmarks(vec![label([2, 7, u32::MAX]), label([4, 3, u32::MAX])]);
+        assert_eq!(answer.distance_bounds(0, 1, false), Some((5.0, 7.0)));
+        assert_eq!(answer.distance_bounds(1, 0, true), Some((1.0, f64::INFINITY)));
+        assert_eq!(answer.distance_bounds(0, 2, false), Some((f64::INFINITY, f64::INFINITY)));
+        assert_eq!(answer.distance_bounds(2, 2, false), Some((0.0, 0.0)));
+        assert_eq!(answer.distance_bounds(0, 3, false), None);
+    }
+}
