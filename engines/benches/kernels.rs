@@ -103,6 +103,9 @@ fn main() {
         "segmented",
         "segmented traversal=hilbert-merged",
         "segmented traversal=bound reorder=none",
+        "syze vector=portable",
+        "syze",
+        "tuned",
     ];
     bench.group("pagerank step", Phase::Run, &skewed, iterations(Kind::PageRank, "1"), &gathers);
 
@@ -117,7 +120,7 @@ fn main() {
     for kind in [Kind::Bfs, Kind::Bc] {
         bench.group(kind.name(), Phase::Run, &skewed, Job::new(kind, &[1]), &searches);
     }
-    let engines = ["serial", "ligra", "ligra asynchronous=true", "segmented"];
+    let engines = ["serial", "ligra", "ligra asynchronous=true", "segmented", "syze", "tuned"];
     bench.group("wcc", Phase::Run, &skewed, Job::new(Kind::Wcc, &[]), &engines);
     bench.group("sssp on a grid", Phase::Run, &grid, Job::new(Kind::Sssp, &[0]), &engines);
 
