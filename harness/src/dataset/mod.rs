@@ -19,7 +19,7 @@ pub mod write;
 
 pub use ids::Ids;
 pub use reference::{GraphArgs, GraphRef};
-pub use stored::{Cache, Stored};
+pub use stored::{Cache, Lock, Stored, partial_folder, publish};
 
 use crate::error::Result;
 

@@ -12,7 +12,7 @@ use cachewalk_engines::graph::{Shape, Vertex};
 use cachewalk_engines::random;
 
 use array::Array;
-pub use cache::{Cache, Lock};
+pub use cache::{Cache, Lock, partial_folder, publish};
 use meta::Meta;
 pub use meta::{Cleaning, Contents};
 pub use writer::RowWriter;
