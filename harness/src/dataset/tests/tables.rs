@@ -207,3 +207,12 @@ fn a_fault_far_into_a_file_is_found_on_its_line() {
     bench.refuse("g.txt", bad, "line 60001: a vertex id");
     assert_eq!(bench.read("g.txt", good).unwrap().shape().edges(), 60_000);
 }
+
+#[test]
+fn counts_above_a_long_table_are_noticed() {
+    let bench = Bench::new();
+    let rows: String = (0..3000).map(|i| format!("{i} {}\n", i + 1)).collect();
+    let stored = bench.read("g.txt", format!("3001 3000\n{rows}")).unwrap();
+    assert!(stored.notes().concat().contains("--header true"));
+    assert_eq!(bench.store("g.txt header=true").unwrap().shape().edges(), 3000);
+}

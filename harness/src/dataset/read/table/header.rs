@@ -120,13 +120,22 @@ fn is_above_numbers(rows: &[Row], first: usize, width: usize) -> bool {
     2 * numeric > rows.len() - first && !(0..first).any(could_be_edge)
 }
 
-/// Whether the first row could be `vertices edges`, or ends in the number of rows below it.
+/// Whether the first row could be `vertices edges`, and ends in the number of rows below it.
 fn is_counts(rows: &[Row]) -> bool {
+    rows.len() > 1 && counted_edges(rows) == Some(rows.len() as u64 - 1)
+}
+
+/// The first row's last number, if that row could be `vertices edges`.
+pub fn counted_edges(rows: &[Row]) -> Option<u64> {
     let counts: Option<Vec<_>> = rows[0].fields.iter().map(|field| number(field)).collect();
-    let Some(&[vertices, .., edges]) = counts.as_deref() else { return false };
+    let Some(&[vertices, .., edges]) = counts.as_deref() else { return None };
     let is_within =
         |row: &Row| (0..2).all(|end| number(row.field(end)).is_some_and(|id| id <= vertices));
-    rows.len() > 1 && edges == rows.len() as u64 - 1 && rows[1..].iter().all(is_within)
+    rows[1..].iter().all(is_within).then_some(edges)
+}
+
+pub fn counts_note(line: u64) -> String {
+    format!("line {line} is read as an edge; if it holds the counts, pass --header true")
 }
 
 /// Whether a row above labels reads as a header, although it does not name both ends.
@@ -160,9 +169,7 @@ fn note_doubts(rows: &[Row], first: usize, notes: &mut Vec<String>) {
     let (row, line) = (&rows[first], rows[first].line);
     let is_words = !row.fields.iter().any(|field| is_number(field));
     if first == 0 && rows.len() > 3 && is_counts(rows) {
-        notes.push(format!(
-            "line {line} is read as an edge; if it holds the counts, pass --header true"
-        ));
+        notes.push(counts_note(line));
     } else if is_words && rows.len() > first + 1 && !recurs(rows, first) {
         notes.push(format!(
             "line {line} is read as an edge; if it names the columns, pass --header true"

@@ -3,7 +3,7 @@
 use super::columns::Columns;
 use super::comments::{commented_names, note_commented_rows, says_undirected};
 use super::decimal::{Notation, is_number, weight_attribute};
-use super::header::{Preamble, Row};
+use super::header::{Preamble, Row, counted_edges};
 use super::sample::Table;
 use super::syntax::{Delimiter, Joiner, Syntax, common_width};
 use crate::dataset::read::files::is_ratings_name;
@@ -22,6 +22,8 @@ pub struct Layout {
     pub first_line: u64,
     /// The header's fields, which joined files repeat.
     pub header: Vec<Vec<u8>>,
+    /// The edges below the first row, if that holds counts too large for the sample to confirm.
+    pub counted_edges: Option<u64>,
     pub columns: Columns,
     /// The most fields that a row may have.
     pub width: usize,
@@ -102,7 +104,10 @@ impl Layout {
         // Rows of words that differ in length are prose, or labels with spaces that need quotes.
         let is_words =
             syntax.delimiter == Delimiter::Spaces && has_labels && columns.weight.is_none();
+        let could_be_counts = preamble.rows == 0 && settings.header.is_none();
         Ok(Self {
+            counted_edges: counted_edges(&rows)
+                .filter(|&edges| could_be_counts && edges >= rows.len() as u64),
             min_width: if is_words && settings.columns.is_none() { width } else { 2 },
             syntax,
             first_line,

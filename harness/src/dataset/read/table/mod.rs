@@ -64,7 +64,11 @@ pub fn read(
         })?;
     }
 
-    let (Layout { columns, directed, mut notes, .. }, found) = (layout, collector.edges());
+    let Layout { columns, directed, counted_edges, mut notes, .. } = layout;
+    let found = collector.edges();
+    if counted_edges.is_some_and(|edges| edges.checked_add(1) == Some(found)) {
+        notes.push(header::counts_note(first_line));
+    }
     if let Some(announced) = announced.filter(|&edges| {
         edges != found && edges.checked_mul(2) != Some(found) && edges != 2 * found
     }) {
