@@ -32,6 +32,8 @@ fn every_spelling_of_an_edge_list_gives_one_graph() {
         "1 -> 2\n2 -> 30\n30 -> 1\n",
         "1: 2\n2: 30\n30: 1\n",
         "id,friend,note\n1,2,x\n2,30,y\n30,1,z\n",
+        "from,to,source\n1,2,x\n2,30,y\n30,1,z\n",
+        "origin,destination,start,end\n1,2,x,y\n2,30,x,y\n30,1,x,y\n",
         "to_stop,from_stop\n2,1\n30,2\n1,30\n",
         "start,end,source,target\nx,y,1,2\nx,y,2,30\nx,y,30,1\n",
     ] {
@@ -152,6 +154,7 @@ fn what_is_assumed_is_said_with_the_flag_that_settles_it() {
         ("# An undirected graph\n1 2\n", "1>2", "undirected=true", "1-2"),
         ("1 2 3\n2 3\n3\n", "1>2 1>3 2>3", "format=adjacency", "1>2 1>3 2>3"),
         ("u,v,start,end\n1,2,3,4\n", "3>4", "columns=u,v", "1>2"),
+        ("origin,dest,source\n1,2,x\n", "x>2=1", "columns=1,2", "1>2"),
         ("from,friend,total\n1,2,3\n", "1>2=3", "columns=1,2", "1>2"),
         ("007 010\n", "7>10", "ids=text", "007>010"),
         ("from,to,p,q\n1,2,3,4\n", "1>2", "columns=to,from,q", "2>1=4"),

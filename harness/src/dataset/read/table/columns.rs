@@ -1,6 +1,6 @@
 //! What a table's columns mean, by their names where they have any.
 
-use super::names::{is_aside, named_ends, normalise, paired_ends, weight_rank};
+use super::names::{has_rival_ends, is_aside, named_ends, normalise, paired_ends, weight_rank};
 use crate::dataset::read::Settings;
 
 /// Places from 0.
@@ -89,6 +89,7 @@ impl Header<'_> {
         let first_free = free.first_chunk().copied();
         let ends = named.or_else(|| paired_ends(&self.names)).or(first_free).unwrap_or([0, 1]);
         let is_doubtful = match named {
+            Some(_) if has_rival_ends(&self.names) => true,
             // In `u,v,start,end`, the named pair is not the ends.
             Some(_) => {
                 first_free.is_some_and(|pair| pair.iter().all(|place| !ends.contains(place)))

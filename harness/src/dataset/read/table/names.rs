@@ -1,10 +1,12 @@
 //! The words that people head columns with.
 
-const SOURCES: &[&str] = &["source", "src", "from", "start", "origin", "sender"];
+const SOURCES: &[&str] = &["source", "src", "from", "origin", "sender", "start"];
 #[rustfmt::skip]
 const TARGETS: &[&str] = &[
-    "target", "dst", "destination", "dest", "to", "end", "tgt", "trg", "receiver", "recipient",
+    "target", "dst", "destination", "dest", "to", "tgt", "trg", "receiver", "recipient", "end",
 ];
+const FROM: &[&str] = &["from"];
+const TO: &[&str] = &["to"];
 const USERS: &[&str] = &["user", "customer", "reviewer"];
 #[rustfmt::skip]
 const ITEMS: &[&str] = &[
@@ -74,8 +76,16 @@ fn find(names: &[String], words: &[&str]) -> Option<usize> {
 /// The source and target columns that the names point to, and whether they are users and items.
 pub fn named_ends(names: &[String]) -> Option<([usize; 2], bool)> {
     let pair = |a, b| Some([find(names, a)?, find(names, b)?]).filter(|[a, b]| a != b);
-    let directed = pair(SOURCES, TARGETS).map(|ends| (ends, false));
+    // In `from,to,source`, the last says where the data came from.
+    let from_to = pair(FROM, TO).filter(|ends| find(names, TARGETS) == Some(ends[1]));
+    let directed = from_to.or_else(|| pair(SOURCES, TARGETS)).map(|ends| (ends, false));
     directed.or_else(|| pair(USERS, ITEMS).map(|ends| (ends, true)))
+}
+
+/// Whether several columns are named as the source, or several as the target.
+pub fn has_rival_ends(names: &[String]) -> bool {
+    let count = |words: &[&str]| words.chunks(1).filter_map(|word| find(names, word)).count();
+    count(SOURCES) > 1 || count(TARGETS) > 1
 }
 
 /// Two columns named alike but for their direction, such as `from_station` and `to_station`, or a
