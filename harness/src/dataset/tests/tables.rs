@@ -110,6 +110,8 @@ fn a_file_can_say_that_it_is_undirected() {
     let bench = Bench::new();
     bench.expect("g.txt", "# Undirected graph: g.txt\n2 1\n", "1-2");
     bench.expect("g.txt", "# Directed graph\n# undirected edges, listed twice\n2 1\n", "2>1");
+    bench.expect("g.txt", "# directed: true, weighted: false\n2 1\n", "2>1");
+    bench.expect("g.txt", "# directed=no\n2 1\n", "1-2");
     bench.expect("g.csv", "Source,Target,Type\n2,1,Undirected\n", "1-2");
     bench.expect("g.csv", "Source,Target,Type\n2,1,Undirected\n2,3,Directed\n", "1>2 2>1 2>3");
 }

@@ -24,8 +24,15 @@ pub fn says_undirected(sample: &Sample, notes: &mut Vec<String>) -> bool {
             "a comment speaks of undirected edges; only --undirected reads them so".to_owned(),
         );
     }
-    let is_denied = |claim: &str| claim.contains("false") || claim.trim_end().ends_with(" no");
     claim.is_some_and(|claim| claim.starts_with("un") != is_denied(claim))
+}
+
+/// Whether a comment takes its first word back, as `directed: false` does.
+fn is_denied(claim: &str) -> bool {
+    let clause = claim.split([',', ';']).next().unwrap_or(claim);
+    let words: Vec<&str> =
+        clause.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
+    matches!(words[..], [_, "false", ..] | [_, "no" | "0"] | [_, "graph", "false" | "no"])
 }
 
 /// Names in a comment, such as SNAP's `# FromNodeId ToNodeId`. A sentence has other words too.
