@@ -221,3 +221,13 @@ fn counts_above_a_long_table_are_noticed() {
     assert!(stored.notes().concat().contains("--header true"));
     assert_eq!(bench.store("g.txt header=true").unwrap().shape().edges(), 3000);
 }
+
+#[test]
+fn a_comment_that_could_be_an_edge_is_noticed_anywhere() {
+    let bench = Bench::new();
+    let first = bench.expect("g.txt", "%C3%89ire\tRome\nRome\tOslo\n", "Rome>Oslo");
+    assert!(first.notes().concat().contains("line 1 is skipped as a comment"));
+    let rows: String = (0..30_000).map(|i| format!("u{i} v{i}\n")).collect();
+    let last = bench.read("g.txt", format!("{rows}#tag v1\n")).unwrap();
+    assert!(last.notes().concat().contains("line 30001 is skipped as a comment"));
+}

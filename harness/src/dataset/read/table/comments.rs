@@ -55,23 +55,15 @@ pub fn commented_names(
         .last()
 }
 
-/// Among labels, `#tag other` could be an edge.
-pub fn note_commented_rows(
-    sample: &Sample,
-    syntax: Syntax,
-    first_line: u64,
-    width: usize,
-    notes: &mut Vec<String>,
-) {
-    let doubtful = sample.lines.iter().find(|line| {
-        line.number > first_line
-            && matches!(line.text, [b'#' | b'%', next, ..] if next.is_ascii_alphanumeric())
-            && syntax.is_skipped(line.text)
-            && syntax.split(line.text).is_some_and(|fields| fields.len() == width)
-    });
-    notes.extend(doubtful.map(|line| {
-        format!("line {} is skipped as a comment; quote a label that starts like one", line.number)
-    }));
+/// Whether a comment could be an edge between labels, as `#tag other` could. Above the data, where
+/// comments are usual, it must start as an escaped name does: `%C3%89ire`.
+pub fn could_be_edge(line: &[u8], is_above: bool, syntax: Syntax, width: usize) -> bool {
+    let starts_like_label = match line {
+        [b'%', high, low, ..] if high.is_ascii_hexdigit() && low.is_ascii_hexdigit() => true,
+        [b'#' | b'%', next, ..] => !is_above && next.is_ascii_alphanumeric(),
+        _ => false,
+    };
+    starts_like_label && syntax.split(line).is_some_and(|fields| fields.len() == width)
 }
 
 /// The count in SNAP's `# Nodes: 7115 Edges: 103689`.

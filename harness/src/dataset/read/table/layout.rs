@@ -1,7 +1,7 @@
 //! Working out a table's layout from its first lines. Every later line is held to it.
 
 use super::columns::Columns;
-use super::comments::{commented_names, note_commented_rows, says_undirected};
+use super::comments::{commented_names, says_undirected};
 use super::decimal::{Notation, is_number, weight_attribute};
 use super::header::{Preamble, Row, counted_edges};
 use super::sample::Table;
@@ -29,6 +29,8 @@ pub struct Layout {
     pub width: usize,
     /// The fewest.
     pub min_width: usize,
+    /// The commonest.
+    pub usual_width: usize,
     pub notation: Notation,
     /// Whether the weight's column holds a dictionary of attributes.
     pub has_attributes: bool,
@@ -89,9 +91,6 @@ impl Layout {
             false => vec![resolver(&[columns.source, columns.target])],
         };
         let has_labels = resolvers.iter().any(|resolver| matches!(resolver, Resolver::Text(_)));
-        if has_labels {
-            note_commented_rows(&sample, syntax, first_line, width, &mut notes);
-        }
         let weights = || columns.weight.into_iter().flat_map(|place| table.column(place));
         let direction_column = table.direction_column();
         let all_undirected =
@@ -109,6 +108,7 @@ impl Layout {
             counted_edges: counted_edges(&rows)
                 .filter(|&edges| could_be_counts && edges >= rows.len() as u64),
             min_width: if is_words && settings.columns.is_none() { width } else { 2 },
+            usual_width: width,
             syntax,
             first_line,
             header: header.iter().flat_map(|row| &row.fields).map(|field| field.to_vec()).collect(),

@@ -39,14 +39,29 @@ pub fn read(
     let announced = comments::announced_edges(&sample);
     let has_quotes =
         sample.lines.iter().any(|line| line.number >= first_line && line.text.contains(&b'"'));
+    let has_labels = resolvers.iter().any(|resolver| matches!(resolver, Resolver::Text(_)));
+    let (syntax, width) = (layout.syntax, layout.usual_width);
+    let is_doubtful = |line: &[u8], is_above: bool| {
+        has_labels && comments::could_be_edge(line, is_above, syntax, width)
+    };
+    let mut doubtful = sample
+        .lines
+        .iter()
+        .find(|line| line.number < first_line && is_doubtful(line.text, true))
+        .map(|line| line.number);
     while text.line + 1 < first_line && text.next_line()?.is_some() {}
 
     // Labels are numbered as they come, and a quoted field can span lines: both need lines in turn.
-    if has_quotes || resolvers.iter().any(|resolver| matches!(resolver, Resolver::Text(_))) {
+    if has_quotes || has_labels {
         let mut joiner = Joiner::default();
         text.each_line(collector, |line, batch| match joiner.feed(layout.syntax, line)? {
             Some(fields) => layout.push_row(&fields, &mut resolvers, batch),
-            None => Ok(()),
+            None => {
+                if doubtful.is_none() && joiner.lines == 0 && is_doubtful(line, false) {
+                    doubtful = Some(batch.line);
+                }
+                Ok(())
+            }
         })?;
         if joiner.lines > 0 {
             return Err(text.error_at(text.line + 1 - joiner.lines, Joiner::UNCLOSED));
@@ -65,6 +80,9 @@ pub fn read(
     }
 
     let Layout { columns, directed, counted_edges, mut notes, .. } = layout;
+    notes.extend(doubtful.map(|line| {
+        format!("line {line} is skipped as a comment; quote a label that starts like one")
+    }));
     let found = collector.edges();
     if counted_edges.is_some_and(|edges| edges.checked_add(1) == Some(found)) {
         notes.push(header::counts_note(first_line));
