@@ -127,12 +127,12 @@ pub fn text_format(
         Format::Ligra
     } else if dimacs::is_dimacs(&sample) {
         Format::Dimacs
-    } else if settings.columns.is_some() || settings.header.is_some() {
-        Format::Edges
     } else if comments.clone().any(|line| konect::is_banner(line.text)) {
         Format::Konect
     } else if files.vertices.is_some() || files.properties.is_some() && extension == "e" {
         Format::Graphalytics
+    } else if settings.columns.is_some() || settings.header.is_some() {
+        Format::Edges
     } else if comments.any(|line| lowercase(line.text).contains("adjacency li")) && !is_pairs(&rows)
         || extension == "adjlist"
     {

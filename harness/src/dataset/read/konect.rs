@@ -38,8 +38,8 @@ pub fn read(mut text: Text, collector: &mut Collector) -> Result<Parsed> {
     let weighted = match kinds.get(1).map_or("", String::as_str) {
         "unweighted" => false,
         "dynamic" => {
-            let cause =
-                "a dynamic network also removes edges; --columns 1,2 reads every line as an edge";
+            let cause = "a dynamic network also removes edges; --format edges --columns 1,2 reads \
+                         every line as a directed edge";
             return Err(text.error_at(banner.number, cause));
         }
         // Repeated edges, which a third column may count.

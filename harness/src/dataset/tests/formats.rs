@@ -55,6 +55,7 @@ fn content_comes_before_the_name_and_the_flag_before_both() {
     bench.expect("g.txt", triangle, "1-2 1-3 2-3");
     bench.expect("g.txt format=edges", triangle, "1>2 1>3 2>3");
     bench.refuse("g.txt columns=2,1", "p tw 2 1\n1 2\n", "--columns does not apply");
+    bench.refuse("out.g columns=1,2", "% bip posweighted\n1 1 3\n", "--columns does not apply");
 }
 
 #[test]
