@@ -141,6 +141,7 @@ fn users_and_items_are_kept_apart() {
         bench.expect("r.csv", "userId,movieId,rating,timestamp\n1,1,4.5,9\n2,1,3,9\n", graph);
     assert_eq!(stored.ids().unwrap().index_of("item:1"), Some(2));
     bench.expect("r.dat", "1::1::4.5::9\n2::1::3::9\n", graph);
+    bench.expect("r.dat columns=1,2", "1::1::4.5::9\n", "user:1-item:1");
     bench.expect("r.txt format=ratings", "1 1 4.5\n2 1 3\n", graph);
     bench.expect("ratings.csv", "rater,rated,rating\n1,2,4\n", "1>2=4");
 }

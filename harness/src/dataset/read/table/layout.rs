@@ -72,7 +72,8 @@ impl Layout {
         let mut columns = chosen
             .map_err(|cause| text.error_at(header.map_or(first_line, |row| row.line), cause))?;
         let is_movielens = syntax.delimiter == Delimiter::Colons || is_ratings_name(&text.name);
-        if format.is_none() && table.names.is_empty() && columns.weight.is_some() && is_movielens {
+        let has_ratings = columns.weight.is_some() || table.is_numeric(2);
+        if format.is_none() && table.names.is_empty() && has_ratings && is_movielens {
             notes.push(
                 "the rows are read as users' ratings of items; --format edges reads one set of ids"
                     .to_owned(),
