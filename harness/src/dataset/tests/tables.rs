@@ -232,3 +232,10 @@ fn a_comment_that_could_be_an_edge_is_noticed_anywhere() {
     let last = bench.read("g.txt", format!("{rows}#tag v1\n")).unwrap();
     assert!(last.notes().concat().contains("line 30001 is skipped as a comment"));
 }
+
+#[test]
+fn a_first_column_that_counts_the_rows_is_noticed() {
+    let rows: String = (0..10).map(|i| format!("{i},{},7\n", i + 20)).collect();
+    let bench = Bench::new();
+    assert!(bench.read("g.csv", rows).unwrap().notes().concat().contains("--columns 2,3"));
+}

@@ -9,6 +9,8 @@ use crate::dataset::read::token::{lowercase, number};
 
 /// The values that decide whether a column holds numbers.
 const TESTED_VALUES: usize = 200;
+/// Fewer rows than this often count up by chance.
+const MIN_COUNTED_ROWS: usize = 10;
 /// Unix times from 1990 to 2040, in seconds.
 const LIKELY_TIMES: std::ops::Range<u64> = 631_152_000..2_208_988_800;
 
@@ -103,6 +105,12 @@ impl Table<'_> {
                 notes.push(format!(
                     "column {name} is read as the weight, and later ones are left out; --columns \
                      picks others, and --format adjacency reads them all as neighbours"
+                ));
+            } else if self.body.len() >= MIN_COUNTED_ROWS && self.is_counter(0) {
+                notes.push(format!(
+                    "column 1 is read as the source, but counts the rows; --columns {},{name} \
+                     leaves it out",
+                    target + 1
                 ));
             }
         }
