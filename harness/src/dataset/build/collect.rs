@@ -27,7 +27,7 @@ impl Batch {
         self.ends.push([source, target]);
         if let Some(weight) = weight {
             // A self-loop is dropped, so its weight must not decide how the others are held.
-            let weight = if source == target && !is_fit(weight) { 0.0 } else { weight };
+            let weight = if source == target { 0.0 } else { weight };
             self.push_weight(weight);
         }
     }
