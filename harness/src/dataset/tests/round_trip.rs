@@ -109,3 +109,12 @@ fn exported_copies_go_by_index_and_list_both_arcs() {
     assert_eq!(text("wel"), "0 2 4\n1 2 5\n2 0 4\n2 1 5\n");
     assert_eq!(text("adj").replace('\n', " "), "WeightedAdjacencyGraph 3 4 0 1 2 2 2 0 1 4 5 4 5 ");
 }
+
+#[test]
+fn the_properties_of_a_webgraph_are_not_overwritten() {
+    let (bench, (bytes, properties)) = (Bench::new(), super::formats::webgraph());
+    bench.write("g.properties", properties);
+    let given = bench.read("g.graph", bytes).unwrap();
+    assert!(save(&bench, &given, Target::named("graphalytics").unwrap(), "g.e").is_err());
+    assert_eq!(std::fs::read_to_string(bench.path("g.properties")).unwrap(), properties);
+}

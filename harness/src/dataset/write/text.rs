@@ -196,6 +196,10 @@ pub fn graphalytics(job: &mut Job) -> Result<()> {
     } else if job.path.extension().is_none_or(|extension| extension != "e") {
         return job.refuse("name the Graphalytics edge file, which ends in .e");
     }
+    let properties = std::fs::read_to_string(job.path.with_extension("properties"));
+    if properties.is_ok_and(|text| text.contains("windowsize")) {
+        return job.refuse("a WebGraph's .properties file would be replaced; choose another name");
+    }
     with_header(job, "", Style::new(job.ids, job.weighted, Arcs::Ascending))?;
     job.file(job.path.with_extension("v"), |job, out| {
         (0..job.shape.vertices).try_for_each(|v| writeln!(out, "{}", job.ids.name(v as Vertex)))
