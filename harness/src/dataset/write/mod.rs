@@ -152,8 +152,11 @@ impl Job<'_> {
     ) -> Result<()> {
         let failed = |error| Error::writing(&path, error);
         // A device or a pipe is written in place: renaming a file over it would replace it.
-        let (file, temporary) = if path.metadata().is_ok_and(|found| !found.is_file()) {
-            (File::options().write(true).open(&path).map_err(failed)?, None)
+        // So is `/dev/stdout`, which leads to a plain file when output is redirected.
+        let is_device = (path.starts_with("/dev") && path.is_symlink())
+            || path.metadata().is_ok_and(|found| !found.is_file());
+        let (file, temporary) = if is_device {
+            (File::options().append(true).open(&path).map_err(failed)?, None)
         } else {
             let mut builder = tempfile::Builder::new();
             builder.permissions(PermissionsExt::from_mode(0o666));
