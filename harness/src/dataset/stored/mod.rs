@@ -112,7 +112,11 @@ impl Stored {
         if !folder.exists() {
             let partial = cache::partial_folder(&folder)?;
             let indices = Ids::range(0, self.shape().vertices as u64);
-            write::save(self, &indices, target, &partial.path().join(target.file_name("graph")))?;
+            let copy = partial.path().join(target.file_name("graph"));
+            write::save(self, &indices, target, &copy)?;
+            // Synced now, so that the disk is not still busy with it while a program is timed.
+            let synced = std::fs::File::open(&copy).and_then(|file| file.sync_all());
+            synced.map_err(|error| Error::writing(&copy, error))?;
             cache::publish(partial, &folder)?;
         }
         Ok(path)
