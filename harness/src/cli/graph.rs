@@ -3,10 +3,7 @@
 mod info;
 mod stored;
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
-
-use cachewalk_engines::options::parse_bytes;
 
 use crate::dataset::fetch::Fetcher;
 use crate::dataset::write::{self, Target};
@@ -63,14 +60,10 @@ enum Command {
 #[derive(clap::Args)]
 struct Input {
     /// Hold at most about this much of the edges while storing the graph, and sort the rest on disk
-    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    #[arg(long, value_name = "SIZE", value_parser = super::parse_size)]
     memory_limit: Option<u64>,
     #[command(flatten)]
     graph: GraphArgs,
-}
-
-fn parse_size(text: &str) -> Result<u64, &'static str> {
-    parse_bytes(text).ok_or("expected a size such as 2GiB")
 }
 
 impl Input {
@@ -89,12 +82,7 @@ impl Args {
             Command::List { json } => stored::list(&Cache::from_environment()?, json)?,
             Command::Clear { keys } => stored::clear(&Cache::from_environment()?, &keys)?,
         };
-        match std::io::stdout().write_all(text.as_bytes()) {
-            Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
-                Err(Error::writing(Path::new("standard output"), error))
-            }
-            _ => Ok(Exit::Fine),
-        }
+        super::print(text).map(|()| Exit::Fine)
     }
 }
 

@@ -16,6 +16,7 @@ use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
 
 use cachewalk_engines::Registry;
+use cachewalk_engines::options::parse_bytes;
 use clap::{Parser, Subcommand};
 
 use crate::error::{Error, Result};
@@ -90,4 +91,8 @@ fn print(text: impl std::fmt::Display) -> Result<()> {
         }
         _ => Ok(()),
     }
+}
+
+fn parse_size(text: &str) -> Result<u64, &'static str> {
+    parse_bytes(text).ok_or("expected a size such as 2GiB")
 }

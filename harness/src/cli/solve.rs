@@ -1,7 +1,6 @@
 //! `cachewalk solve`.
 
 use cachewalk_engines::Registry;
-use cachewalk_engines::options::parse_bytes;
 
 use crate::dataset::{self, GraphArgs};
 use crate::error::{Error, Exit, Result};
@@ -33,14 +32,10 @@ pub(super) struct ProblemArgs {
     #[arg(long, value_parser = clap::value_parser!(u16).range(1..=4096))]
     threads: Option<u16>,
     /// The memory budget for storing the graph, and for an out-of-core engine
-    #[arg(long, value_name = "SIZE", value_parser = size)]
+    #[arg(long, value_name = "SIZE", value_parser = super::parse_size)]
     memory_limit: Option<u64>,
     #[command(flatten)]
     graph: GraphArgs,
-}
-
-fn size(text: &str) -> Result<u64, &'static str> {
-    parse_bytes(text).ok_or("expected a size such as 1GiB")
 }
 
 impl Args {
