@@ -33,7 +33,12 @@ impl Filter {
             if column.trim().is_empty() || values.iter().any(|value| value.trim().is_empty()) {
                 return Err(format!("`[{text}]` needs a contender, or `column=value`"));
             }
-            let choices = values.iter().map(|value| Choice::new(value.trim()));
+            // `engine=a|engine=b` means `engine=a|b`, not a value that matches nothing.
+            let again = format!("{}=", column.trim());
+            let values = values.iter().map(|value| value.trim());
+            let choices = values.map(|value| {
+                Choice::new(value.strip_prefix(again.as_str()).unwrap_or(value).trim())
+            });
             Ok((column.trim().to_owned(), choices.collect()))
         };
         split_unquoted(text, ',').into_iter().map(condition).collect::<Result<_, _>>().map(Self)

@@ -79,6 +79,8 @@ fn brackets_change_only_what_they_name() {
             ("min(seconds[option_chunk=*])", 1.5),
             ("min(seconds[engine=ligra])", 6.0),
             ("min(seconds[engine=*])", 1.2),
+            ("min(seconds[engine=ligra|syze])", 1.2),
+            ("min(seconds[engine=ligra|engine=syze])", 1.2),
             ("max((seconds[ligra] / seconds)[option_chunk=*])", 8.0 / 1.5),
             ("min(seconds[ligra|segmented])", 0.5),
         ],
