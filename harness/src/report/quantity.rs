@@ -165,6 +165,16 @@ impl Quantity {
         if let Term::Median(repetitions) = &self.term { Some(repetitions) } else { None }
     }
 
+    /// Whether it depends on repetitions that differ, and so needs an interval.
+    pub fn varies(&self) -> bool {
+        let mut varies = false;
+        self.term.compute(&mut |repetitions| {
+            varies |= repetitions.len() > 1;
+            0.0
+        });
+        varies
+    }
+
     pub fn estimate(&self) -> Estimate {
         // Equal repetitions are one measurement named twice, and must move together.
         let (mut groups, mut places) = (Vec::<&[f64]>::new(), Vec::new());

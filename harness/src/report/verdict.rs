@@ -63,7 +63,7 @@ impl Finding {
         let (measured, tags, method, (verdict, reason)) = match outcome {
             Ok((quantity, method)) => {
                 let estimate = quantity.estimate();
-                let (verdict, reason) = judge(&claim, &estimate, &quantity.tags);
+                let (verdict, reason) = judge(&claim, &estimate, &quantity);
                 (Some(estimate), quantity.tags, method, (verdict, reason.to_owned()))
             }
             Err(gap) => {
@@ -138,7 +138,8 @@ fn measure_over(
     Ok((pooled, method))
 }
 
-fn judge(claim: &Claim, estimate: &Estimate, tags: &Tags) -> (Verdict, &'static str) {
+fn judge(claim: &Claim, estimate: &Estimate, quantity: &Quantity) -> (Verdict, &'static str) {
+    let tags = &quantity.tags;
     let (least, most) = claim.range();
     let [low, high] = [estimate.low, estimate.high].map(|end| end.unwrap_or(estimate.value));
     let misses = high < least || low > most;
@@ -151,6 +152,9 @@ fn judge(claim: &Claim, estimate: &Estimate, tags: &Tags) -> (Verdict, &'static 
         _ if tags.has(Tag::Partial) => (Verdict::Inconclusive, "some cells failed or have not run"),
         _ if tags.has(Tag::FewRepetitions) => {
             (Verdict::Inconclusive, "too few repetitions for an interval")
+        }
+        _ if estimate.low.is_none() && quantity.varies() => {
+            (Verdict::Inconclusive, "the value varies, and its interval is undefined")
         }
         _ if least <= low && high <= most => (Verdict::Holds, ""),
         Some((_, best)) if best < 0.0 => (Verdict::Reversed, "the effect goes the other way"),

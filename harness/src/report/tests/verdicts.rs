@@ -69,6 +69,14 @@ fn failures_and_single_runs_never_make_a_claim_hold() {
 }
 
 #[test]
+fn a_noisy_value_with_no_interval_decides_nothing() {
+    // Resampled overheads fall below zero, where they have no geometric mean.
+    let cells = ["g", "h"].map(|graph| timed("syze", graph, &[9.0, 10.1, 14.0]));
+    let finding = find("value: 'seconds / seconds[ligra] - 1', at_most: 0.1", cells);
+    assert_eq!((finding.verdict, finding.measured.unwrap().low), (Inconclusive, None));
+}
+
+#[test]
 fn an_unfinished_run_decides_nothing() {
     let mut folder = folder([runs("ligra", "g", 10.0), runs("syze", "g", 1.0)]);
     assert_eq!(find_in(&folder, SPEED_UP).verdict, Holds);
