@@ -27,6 +27,16 @@ impl Overrides {
                 list.content = Content::List(for_any_graph(list, title));
             }
         }
+        let names: Vec<Json> = self
+            .graphs
+            .iter()
+            .map(|graph| graph.get("name").unwrap_or(&graph["source"]).clone())
+            .collect();
+        for key in ["figures", "claims"] {
+            if let Some(list) = keys.get_mut(key).filter(|list| list.is_list() || list.is_map()) {
+                list.content = Content::List(about_any_graph(list, &names));
+            }
+        }
     }
 }
 
@@ -50,4 +60,36 @@ fn for_any_graph(list: &Node, title: &str) -> Vec<Node> {
         }
     }
     entries
+}
+
+/// The figures or claims, with no `graph` in their `where` unless it is one of `names`. Claims that
+/// test one value on different graphs keep theirs, since no graph can stand for both.
+fn about_any_graph(list: &Node, names: &[Json]) -> Vec<Node> {
+    let entries = list.items();
+    let value = |entry: &Node| entry.get("value").map(Node::to_json);
+    let mut freed = Vec::new();
+    for &entry in &entries {
+        let (tested, graphs) = (value(entry), chosen_graphs(entry));
+        let contrasts = |other: &Node| {
+            let theirs = chosen_graphs(other);
+            tested.is_some() && value(other) == tested && !theirs.is_empty() && theirs != graphs
+        };
+        let is_kept = graphs.iter().any(|graph| names.contains(graph))
+            || entries.iter().copied().any(contrasts);
+        let mut entry = entry.clone();
+        if !is_kept
+            && let Content::Map(keys) = &mut entry.content
+            && let Some(Node { content: Content::Map(filter), .. }) = keys.get_mut("where")
+        {
+            filter.remove("graph");
+        }
+        freed.push(entry);
+    }
+    freed
+}
+
+/// The graphs that an entry's `where` names.
+fn chosen_graphs(entry: &Node) -> Vec<Json> {
+    let graphs = entry.get("where").and_then(|filter| filter.get("graph"));
+    graphs.into_iter().flat_map(Node::items).map(Node::to_json).collect()
 }

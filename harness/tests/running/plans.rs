@@ -104,6 +104,26 @@ threads: 1",
 }
 
 #[test]
+fn figures_and_claims_about_a_replaced_graph_show_the_users() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "s.yaml",
+        "graphs: [{name: a, source: 'kron:scale=4'}, {name: b, source: 'kron:scale=5'}]
+workloads: [wcc]
+engines: [serial]
+repetitions: 1
+figures: [{id: times, where: {graph: a}}]
+claims:
+  - {figure: one, paper_value: 5, where: {graph: a}, value: vertices, at_least: 5}
+  - {figure: few, paper_value: 9, where: {graph: a}, value: edges, at_most: 9}
+  - {figure: many, paper_value: 10, where: {graph: b}, value: edges, at_least: 10}",
+    );
+    let printed = sandbox.expect(0, "run s.yaml --out r --graph g.wel").out;
+    assert!(sandbox.read("r/figures/times.csv").contains("g.wel"));
+    assert!(printed.contains("1 holds") && printed.contains("2 not_measurable"), "{printed}");
+}
+
+#[test]
 fn conditions_sweep_and_simulation_adds_a_cell() {
     let keys =
         "engines: [serial]\nthreads: [1, 1]\ncounters: simulated\nmemory_limit: [none, 1GiB]";
