@@ -162,7 +162,8 @@ fn cells(folder: &Folder) -> Vec<(&PlannedCell, Vec<&Sample>)> {
 fn changed_settings(old: &Sample, new: &Sample) -> Vec<String> {
     let is_setting = |column: &&String| {
         ["option_", "param_"].iter().any(|prefix| column.starts_with(prefix))
-            || ["cache_llc", "memory_limit", "jobs", "program"].contains(&column.as_str())
+            || ["placement", "cache_llc", "memory_limit", "jobs", "program"]
+                .contains(&column.as_str())
     };
     let columns = [old, new].into_iter().flat_map(|s| s.values.keys().chain(s.notes.keys()));
     let difference = |column: &String| {
