@@ -37,7 +37,11 @@ pub fn find(argument: &Path) -> Result<Found> {
                 fresh(files.iter().map(|file| Document::read(file)).collect::<Result<_>>()?)
             }
             _ if argument.join(MANIFEST).exists() => repeat(&argument.join(MANIFEST)),
-            _ => Err(Error::reading(argument, "this folder holds no .yaml spec")),
+            // A folder such as `peers` must not hide the bundled experiment of its name.
+            _ => match bundled::named(&argument.to_string_lossy()) {
+                documents if !documents.is_empty() => fresh(documents),
+                _ => Err(Error::reading(argument, "this folder holds no .yaml spec")),
+            },
         };
     }
     if argument.exists() {

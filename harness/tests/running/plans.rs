@@ -152,6 +152,7 @@ fn a_spec_saved_on_windows_reads_the_same() {
 #[test]
 fn bundled_experiments_run_by_name() {
     let sandbox = Sandbox::new();
+    sandbox.write("quick/notes.txt", "a folder with no spec");
     assert!(
         cells(&sandbox, "quick").iter().any(|cell| cell.starts_with("pagerank on social by ligra"))
     );
