@@ -34,8 +34,14 @@ fn packaged_commit() -> Option<(String, bool)> {
 
 /// The commit that is checked out, and whether the sources differ from it.
 fn checkout_commit() -> Option<(String, bool)> {
-    const SOURCES: [&str; 5] =
-        ["src", "Cargo.toml", "../engines/src", "../Cargo.toml", "../Cargo.lock"];
+    const SOURCES: [&str; 6] = [
+        "src",
+        "Cargo.toml",
+        "../engines/src",
+        "../engines/Cargo.toml",
+        "../Cargo.toml",
+        "../Cargo.lock",
+    ];
     // Sources unpacked inside somebody else's repository must not take on its commit.
     output("git", &["ls-files", "--error-unmatch", "build.rs"])?;
     for file in ["HEAD", "logs/HEAD"] {
