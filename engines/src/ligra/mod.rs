@@ -102,7 +102,8 @@ impl<D: Definitions> Engine for Ligra<D> {
             detail: false,
         };
         let facts = Facts::gather(&graph, jobs)?;
-        let views = Views::new(graph, jobs, |kind| pulls(kind, &facts));
+        let reverses = jobs.iter().any(|job| !job.kind.ignores_direction() && pulls(job, &facts));
+        let views = Views::new(graph, jobs, |_| reverses);
         let path = VectorPath::chosen(options)?;
         Ok(Box::new(Frontiers::<D> { views, facts, settings, path, definitions: PhantomData }))
     }
@@ -118,11 +119,13 @@ impl<D: Definitions> Engine for Ligra<D> {
     }
 }
 
-/// Whether any round of this kind of job reads in-arcs.
-fn pulls(kind: Kind, facts: &Facts) -> bool {
-    match kind {
+/// Whether any round of this job reads in-arcs.
+fn pulls(job: &Job, facts: &Facts) -> bool {
+    let by_level = facts.shape.weights == WeightKind::None;
+    match job.kind {
         Kind::Sswp | Kind::Ppr => false,
-        Kind::Sssp | Kind::Landmarks => facts.shape.weights == WeightKind::None,
+        Kind::Sssp | Kind::Landmarks => by_level,
+        Kind::Bc if job.weighted => by_level,
         _ => true,
     }
 }
@@ -185,7 +188,7 @@ impl<D: Definitions> Frontiers<D> {
     }
 
     fn propagate(&self, job: &Job, work: &mut Work) -> Result<Output> {
-        let inward = pulls(job.kind, &self.facts).then(|| self.inward(job.kind));
+        let inward = pulls(job, &self.facts).then(|| self.inward(job.kind));
         let map = EdgeMap::new(self.views.forward(job.kind).csr(), inward, self.settings);
         D::visit(job, &self.facts, Propagate { job, map, work }).expect("the kind is a propagation")
     }
@@ -209,5 +212,24 @@ impl<'f> Visitor<'f> for Propagate<'_> {
 
     fn visit<P: Propagation + 'f>(self, propagation: P) -> Self::Made {
         propagate(&propagation, self.job, self.map, None, self.work)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::pulls;
+    use crate::graph::Graph;
+    use crate::workload::{Facts, Job, Kind};
+
+    #[test]
+    fn weighted_bc_reads_in_arcs_only_if_its_searches_do() {
+        let weighted = Graph::from_edges(2, true, &[(0, 1, 5u32)]).unwrap().0;
+        let plain = Graph::from_edges(2, true, &[(0, 1, ())]).unwrap().0;
+        let [weighted, plain] = [weighted, plain].map(|graph| Facts::gather(&graph, &[]).unwrap());
+        let mut job = Job::new(Kind::Bc, &[0]);
+        assert!(pulls(&job, &weighted));
+        job.set("weighted", "true").unwrap();
+        assert!(!pulls(&job, &weighted));
+        assert!(pulls(&job, &plain));
     }
 }
