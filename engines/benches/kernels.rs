@@ -1,5 +1,5 @@
 //! The hot loops, each reached through the smallest job that spends its time there. Throughput is
-//! in arcs of the graph. The graphs' vertex values overflow the cache that the engines are told of.
+//! in arcs of the graph for each job. The graphs overflow the cache that the engines are told of.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -13,6 +13,7 @@ use criterion::{Criterion, SamplingMode, Throughput};
 const SCALE: u32 = 20;
 const EDGES: u64 = 8 << SCALE;
 const GRID_SIDE: u32 = 512;
+const QUERIES: u32 = 8;
 
 /// A power-law graph whose hubs are scattered among the other vertices.
 fn skewed() -> Graph {
@@ -53,10 +54,22 @@ enum Phase {
 impl Bench {
     /// Times each contender, written as an engine followed by its options.
     fn group(&mut self, name: &str, phase: Phase, graph: &Graph, job: Job, contenders: &[&str]) {
-        let (registry, jobs) = (Registry::builtin(), [job]);
+        self.batch(name, phase, graph, &[job], contenders);
+    }
+
+    /// As `group`, for jobs that run together.
+    fn batch(
+        &mut self,
+        name: &str,
+        phase: Phase,
+        graph: &Graph,
+        jobs: &[Job],
+        contenders: &[&str],
+    ) {
+        let registry = Registry::builtin();
         let mut group = self.criterion.benchmark_group(name);
         group
-            .throughput(Throughput::Elements(graph.shape().arcs))
+            .throughput(Throughput::Elements(graph.shape().arcs * jobs.len() as u64))
             .sampling_mode(SamplingMode::Flat);
         for &contender in contenders {
             let (engine, setting) = contender.split_once(' ').unwrap_or((contender, ""));
@@ -67,7 +80,7 @@ impl Bench {
                 Instance::prepare(
                     engine,
                     Input::Memory(graph.clone()),
-                    &jobs,
+                    jobs,
                     &options,
                     &self.resources,
                 )
@@ -120,9 +133,30 @@ fn main() {
     for kind in [Kind::Bfs, Kind::Bc] {
         bench.group(kind.name(), Phase::Run, &skewed, Job::new(kind, &[1]), &searches);
     }
-    let engines = ["serial", "ligra", "ligra asynchronous=true", "segmented", "syze", "tuned"];
+    let engines =
+        ["serial", "ligra", "ligra asynchronous=true", "segmented", "syze", "depgraph", "tuned"];
     bench.group("wcc", Phase::Run, &skewed, Job::new(Kind::Wcc, &[]), &engines);
     bench.group("sssp on a grid", Phase::Run, &grid, Job::new(Kind::Sssp, &[0]), &engines);
+
+    let mut changes = Job::new(Kind::PageRankDelta, &[]);
+    changes.set("tolerance", "0.01").expect("the kind has a tolerance");
+    let chains = ["ligra asynchronous=true", "depgraph hub_index=false", "depgraph"];
+    bench.group("pagerank-delta on a grid", Phase::Run, &grid, changes, &chains);
+
+    let queries = |kind: Kind, step: u32| -> Vec<Job> {
+        (1..=QUERIES).map(|i| Job::new(kind, &[i * step])).collect()
+    };
+    let distances = queries(Kind::Sssp, GRID_SIDE * GRID_SIDE / (QUERIES + 1));
+    let forks = ["forkgraph partitions=16 yield=none", "forkgraph partitions=16"];
+    bench.batch("sssp batch on a grid", Phase::Run, &grid, &distances, &forks);
+    let forks = ["ligra threads_per_job=1", "forkgraph"];
+    bench.batch("ppr batch", Phase::Run, &skewed, &queries(Kind::Ppr, 1), &forks);
+
+    // Reads come from the page cache, so that the loops are timed and not the disk.
+    let streams = ["graphso direct=false mode=separate", "graphso direct=false"];
+    let steps = [iterations(Kind::PageRank, "1"), iterations(Kind::PageRank, "1")];
+    bench.batch("concurrent pagerank steps", Phase::Run, &skewed, &steps, &streams);
+    bench.batch("concurrent bfs", Phase::Run, &skewed, &queries(Kind::Bfs, 1)[..2], &streams);
 
     let layouts = ["ligra reorder=coarse", "ligra reorder=grouped", "segmented reorder=none"];
     bench.group("prepare", Phase::Prepare, &skewed, Job::new(Kind::PageRank, &[]), &layouts);
