@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::Buffer;
 
-/// How a graph's weights are held.
+/// How a graph's weights are held. No kind will be added, so a match may list all three.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum WeightKind {
     /// Unweighted: every arc counts 1.
@@ -88,8 +88,16 @@ impl WeightSlice<'_> {
     }
 }
 
+/// Cannot be named outside this crate, so nothing there can implement [`Weight`].
+pub trait Sealed {}
+
+impl Sealed for () {}
+impl Sealed for u32 {}
+impl Sealed for f64 {}
+
 /// The type that a kernel reads weights as: `u32`, `f64`, or `()` to ignore them at no cost.
-pub trait Weight: Pod + PartialOrd + Send + Sync + std::fmt::Debug {
+/// No other type can implement it.
+pub trait Weight: Sealed + Pod + PartialOrd + Send + Sync + std::fmt::Debug {
     /// The weights as this type. `()` views any weights, as an endless slice.
     ///
     /// # Panics

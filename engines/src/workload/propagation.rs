@@ -18,7 +18,7 @@ pub enum Combine {
     Sum,
 }
 
-/// A number held for each vertex: `u32`, `u64`, `f32` or `f64`.
+/// A number held for each vertex: `u32`, `u64`, `f32` or `f64`. No other type can implement it.
 pub trait Value: Word + PartialOrd + std::fmt::Debug {
     /// Zero.
     const ZERO: Self;
