@@ -96,6 +96,7 @@ impl Description {
     }
 
     /// Whether to hand it [`Input::Stream`] under these options. Reordering needs the edges in memory.
+    #[doc(hidden)]
     pub fn wants_stream(&self, options: &Options) -> bool {
         self.out_of_core && options.text("reorder") == "none"
     }

@@ -4,6 +4,9 @@
 //! it. Callers go through [`Instance`], which validates the jobs, applies the `reorder` option and
 //! maps answers back. This crate knows nothing of file formats, specs, counters or tables: threads,
 //! cache sizes and the memory budget arrive in [`Resources`].
+//!
+//! Items that are hidden from this documentation are not part of the interface, and may change in
+//! any release.
 
 mod engine;
 mod error;

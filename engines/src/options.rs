@@ -69,6 +69,7 @@ impl OptionSpec {
     }
 
     /// Checks a value and returns its canonical spelling, so that equal settings compare equal.
+    #[doc(hidden)]
     pub fn check(&self, value: &str) -> Result<String, SettingError> {
         let value = value.trim();
         let canonical = match self.domain {
@@ -92,6 +93,7 @@ impl OptionSpec {
     }
 
     /// The values it takes, in words.
+    #[doc(hidden)]
     pub fn expected(&self) -> String {
         let domain = match self.domain {
             Domain::Flag => Some("true or false".to_owned()),
@@ -127,8 +129,10 @@ pub struct SettingError {
     /// What is wrong.
     pub message: String,
     /// The key or value at fault.
+    #[doc(hidden)]
     pub given: String,
     /// The words that would have been valid in its place.
+    #[doc(hidden)]
     pub candidates: Vec<&'static str>,
 }
 
@@ -173,6 +177,7 @@ impl Options {
     }
 
     /// The options that differ from their defaults, by name.
+    #[doc(hidden)]
     pub fn changed(&self) -> impl Iterator<Item = (&'static str, &str)> {
         let defaults = Self::defaults(&self.specs);
         self.iter().filter(move |(name, value)| defaults.text(name) != *value)
@@ -216,6 +221,7 @@ const DECIMAL_UNITS: [(&str, u64); 6] = [
 ];
 
 /// Reads a positive size such as `4096`, `1.5MiB` or `1 GB`.
+#[doc(hidden)]
 pub fn parse_bytes(text: &str) -> Option<u64> {
     let number = text.trim().trim_end_matches(char::is_alphabetic);
     let unit = &text.trim()[number.len()..];
@@ -226,6 +232,7 @@ pub fn parse_bytes(text: &str) -> Option<u64> {
 }
 
 /// Writes a size exactly, in the largest binary unit that divides it.
+#[doc(hidden)]
 pub fn format_bytes(bytes: u64) -> String {
     match BINARY_UNITS.iter().find(|(_, scale)| bytes > 0 && bytes.is_multiple_of(*scale)) {
         Some((unit, scale)) => format!("{}{unit}", bytes / scale),

@@ -44,6 +44,7 @@ impl Registry {
     }
 
     /// Every kind of job that can be named: the built-in ones, then those that were added.
+    #[doc(hidden)]
     pub fn kinds(&self) -> Vec<Kind> {
         let listed = self.iter().flat_map(|engine| engine.describe().workloads);
         let kinds: std::collections::BTreeSet<_> = listed.chain(Kind::ALL.to_vec()).collect();

@@ -7,6 +7,7 @@ use bytemuck::{Pod, cast};
 /// A number that has an atomic of the same size.
 pub trait Word: Pod + Send + Sync {
     /// The atomic that holds its bits.
+    #[doc(hidden)]
     type Atomic: Send + Sync;
     #[doc(hidden)]
     fn load(atomic: &Self::Atomic) -> Self;

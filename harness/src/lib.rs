@@ -2,7 +2,8 @@
 //!
 //! Data flows one way: spec, plan, graph, worker, samples, report. The library's surface is small:
 //! [`main`] runs the whole command line over a [`Registry`](engines::Registry) of engines, and
-//! [`conformance`] tests an engine.
+//! [`conformance`] tests an engine. Items of [`engines`] that are hidden from its documentation are
+//! not part of the interface.
 
 mod cli;
 mod cluster;

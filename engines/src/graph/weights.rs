@@ -105,12 +105,14 @@ pub trait Weight: Sealed + Pod + PartialOrd + Send + Sync + std::fmt::Debug {
     fn view(weights: WeightSlice<'_>) -> &[Self];
 
     /// Wraps an array of this type.
+    #[doc(hidden)]
     fn wrap(weights: Buffer<Self>) -> Weights;
 
     /// The weight as a number; 1 for `()`.
     fn real(self) -> f64;
 
     /// The weight that parallel arcs merge to: the lesser, or NaN if either is.
+    #[doc(hidden)]
     #[inline]
     fn least(self, other: Self) -> Self {
         if other < self || other.real().is_nan() { other } else { self }

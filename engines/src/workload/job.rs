@@ -112,6 +112,7 @@ impl Job {
     }
 
     /// Checks that the job has an answer on such a graph.
+    #[doc(hidden)]
     pub fn validate(&self, shape: &Shape) -> Result<()> {
         let bad = |cause: &str| Err(Error::BadInput(format!("`{}` {cause}", self.kind)));
         match (self.kind.sources(), self.sources.len()) {

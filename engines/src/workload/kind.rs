@@ -110,6 +110,7 @@ impl Kind {
     }
 
     /// The built-in kind called `name`.
+    #[doc(hidden)]
     pub fn named(name: &str) -> Option<Self> {
         Self::ALL.iter().copied().find(|kind| kind.name() == name)
     }

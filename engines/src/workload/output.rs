@@ -129,7 +129,7 @@ impl Push {
 
 impl Output {
     /// The values of a [`PerVertex`](Self::PerVertex) answer.
-    pub fn into_values(self) -> Option<Values> {
+    pub(crate) fn into_values(self) -> Option<Values> {
         match self {
             Self::PerVertex(values) => Some(values),
             _ => None,

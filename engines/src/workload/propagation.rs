@@ -33,6 +33,7 @@ pub trait Value: Word + PartialOrd + std::fmt::Debug {
     /// A weight as this type. Whole weights do not pass through a float.
     fn from_weight<W: Weight>(weight: W) -> Self;
     /// The bits, which order as the values do where those are at least 0.
+    #[doc(hidden)]
     #[inline(always)]
     fn bits(self) -> u64 {
         match size_of::<Self>() {
