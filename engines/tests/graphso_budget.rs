@@ -43,7 +43,7 @@ impl ArcSource for Rook {
             }
             let offsets = &[(v * DEGREE) as u64, ((v + 1) * DEGREE) as u64];
             let weights = WeightSlice::Real(&weights);
-            visit(ArcBlock { first: v, offsets, targets: &targets, weights })?;
+            visit(ArcBlock::new(v, offsets, &targets, weights))?;
         }
         Ok(())
     }

@@ -62,6 +62,7 @@ impl Shape {
 
 /// The whole rows of some consecutive vertices.
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub struct ArcBlock<'a> {
     /// The first vertex.
     pub first: Vertex,
@@ -71,6 +72,18 @@ pub struct ArcBlock<'a> {
     pub targets: &'a [Vertex],
     /// The block's weights.
     pub weights: WeightSlice<'a>,
+}
+
+impl<'a> ArcBlock<'a> {
+    /// The rows from vertex `first` on.
+    pub fn new(
+        first: Vertex,
+        offsets: &'a [u64],
+        targets: &'a [Vertex],
+        weights: WeightSlice<'a>,
+    ) -> Self {
+        Self { first, offsets, targets, weights }
+    }
 }
 
 impl ArcBlock<'_> {

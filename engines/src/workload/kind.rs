@@ -43,7 +43,7 @@ pub enum Kind {
     Custom(&'static Custom),
 }
 
-/// How many sources a job takes.
+/// How many sources a job takes. No case will be added, so a match may list all three.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Sources {
     /// None: the job covers the graph.

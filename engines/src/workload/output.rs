@@ -6,6 +6,7 @@ use crate::graph::{Buffer, Order, Vertex};
 
 /// One number for each vertex. The greatest value of an integer type means infinity.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Values {
     /// Depths, core numbers, and distances that cannot reach 2^32.
     U32(Buffer<u32>),
@@ -22,6 +23,7 @@ pub enum Values {
 /// Residuals follow from the estimates and are left out: on a skewed graph, most of the vertices
 /// that a push touches never push.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Push {
     /// The vertices that pushed, each once.
     pub vertices: Vec<Vertex>,
@@ -31,6 +33,7 @@ pub struct Push {
 
 /// The best cluster of one size.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Cluster {
     /// Its number of vertices.
     pub size: u32,
@@ -108,7 +111,19 @@ impl Values {
     }
 }
 
+impl Cluster {
+    /// A cluster of this size and conductance.
+    pub fn new(size: u32, conductance: f64) -> Self {
+        Self { size, conductance }
+    }
+}
+
 impl Push {
+    /// The answer from the vertices that pushed and an estimate for each.
+    pub fn new(vertices: Vec<Vertex>, estimates: Vec<f64>) -> Self {
+        Self { vertices, estimates }
+    }
+
     /// The answer from every touched vertex with its estimate.
     pub(crate) fn of_touched(touched: impl Iterator<Item = (Vertex, f64)>) -> Self {
         let (mut vertices, mut estimates): (Vec<_>, Vec<_>) =

@@ -9,6 +9,7 @@ use crate::{Result, with_weight};
 
 /// How values that meet at a vertex combine.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Combine {
     /// The least wins.
     Min,

@@ -60,7 +60,7 @@ pub fn read(from: &mut dyn Read) -> io::Result<Output> {
         6 => {
             let clusters = from.vector()?.into_iter().zip(from.vector()?);
             let clusters =
-                clusters.map(|(size, conductance)| Cluster { size, conductance }).collect();
+                clusters.map(|(size, conductance)| Cluster::new(size, conductance)).collect();
             Output::Profile { clusters, pushes: from.several(Decoder::push)? }
         }
         _ => return Err(unknown_form()),
@@ -89,6 +89,7 @@ impl Encoder<'_> {
             Values::U64(values) => self.number(1)?.array(values),
             Values::F32(values) => self.number(2)?.array(values),
             Values::F64(values) => self.number(3)?.array(values),
+            _ => Err(unknown_form()),
         }
     }
 
@@ -129,7 +130,7 @@ impl Decoder<'_> {
     }
 
     fn push(&mut self) -> io::Result<Push> {
-        Ok(Push { vertices: self.vector()?, estimates: self.vector()? })
+        Ok(Push::new(self.vector()?, self.vector()?))
     }
 }
 
@@ -139,7 +140,7 @@ mod tests {
 
     #[test]
     fn every_form_of_answer_crosses_unchanged_and_has_its_own_digest() {
-        let push = Push { vertices: vec![4], estimates: vec![0.5] };
+        let push = Push::new(vec![4], vec![0.5]);
         let outputs = [
             Output::PerVertex(Values::U32(vec![1, 2].into())),
             Output::PerVertex(Values::F32(vec![f32::from_bits(1), f32::from_bits(2)].into())),
@@ -151,7 +152,7 @@ mod tests {
             Output::Landmarks(vec![Values::U64(vec![7].into()), Values::F64(vec![0.5].into())]),
             Output::Profile {
                 pushes: vec![push, Push::default()],
-                clusters: vec![Cluster { size: 3, conductance: 0.125 }],
+                clusters: vec![Cluster::new(3, 0.125)],
             },
         ];
         let mut bytes = Vec::new();

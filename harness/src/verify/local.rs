@@ -14,7 +14,7 @@ impl Ledger {
     /// No residual may be negative or due. The estimates give the residuals: a vertex's estimate
     /// tells how much it has pushed, whatever the order of the pushes.
     pub fn check(&mut self, rows: Rows, job: &Job, source: Vertex, push: &Push) -> Verdict {
-        let Push { vertices, estimates } = push;
+        let Push { vertices, estimates, .. } = push;
         expect_count("estimates", estimates.len(), vertices.len())?;
         let is_outside = |&v: &Vertex| v as usize >= rows.vertices();
         if !vertices.is_sorted_by(|a, b| a < b) || vertices.last().is_some_and(is_outside) {

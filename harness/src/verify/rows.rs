@@ -18,7 +18,8 @@ impl<'g> Rows<'g> {
 
     /// The same graph with every arc weighing 1.
     pub fn unweighted(self) -> Self {
-        let block = ArcBlock { weights: WeightSlice::None, ..self.block };
+        let mut block = self.block;
+        block.weights = WeightSlice::None;
         Self { shape: self.shape.weighted(WeightKind::None, 1.0, 1.0), block }
     }
 
@@ -81,6 +82,6 @@ impl OwnedRows {
     pub fn rows(&self) -> Rows<'_> {
         let (offsets, targets) = (&self.offsets, &self.targets);
         let weights = WeightSlice::Real(&self.weights);
-        Rows { shape: self.shape, block: ArcBlock { first: 0, offsets, targets, weights } }
+        Rows { shape: self.shape, block: ArcBlock::new(0, offsets, targets, weights) }
     }
 }

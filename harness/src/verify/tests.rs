@@ -37,6 +37,7 @@ fn corrupt_values(values: &Values) -> Vec<Values> {
         Values::F64(values) => {
             copies!(F64, values, x => [x * 1.001, x * 0.999, f64::INFINITY, f64::NAN])
         }
+        _ => unreachable!("every type of value is listed"),
     }
 }
 

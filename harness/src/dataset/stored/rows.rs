@@ -106,12 +106,7 @@ impl Mapped {
     /// Every row.
     pub fn block(&self) -> ArcBlock<'_> {
         let weights = weight_slice(self.shape.weights, &self.weights);
-        ArcBlock {
-            first: 0,
-            offsets: cast_slice(&self.offsets),
-            targets: cast_slice(&self.targets),
-            weights,
-        }
+        ArcBlock::new(0, cast_slice(&self.offsets), cast_slice(&self.targets), weights)
     }
 }
 
@@ -167,7 +162,7 @@ impl Scanner {
                     .and_then(|()| weight_reader.read(weights))
                     .map_err(fail)?;
                 let weights = weight_slice(self.shape.weights, weights);
-                let block = ArcBlock { first, offsets: &rest[..=rows], targets: &targets, weights };
+                let block = ArcBlock::new(first, &rest[..=rows], &targets, weights);
                 if !block.rows().all(|(v, arcs)| is_clean_row(v, &targets[arcs], self.shape)) {
                     return Err(fail(damaged(&self.path, BROKEN_ROWS)));
                 }
