@@ -47,8 +47,12 @@ pub struct Custom {
 }
 
 impl Custom {
-    /// Declares a kind.
+    /// Declares a kind. Its name must differ from those of the built-in kinds.
+    ///
+    /// # Panics
+    /// If `sources` is [`Sources::Many`].
     pub const fn new(name: &'static str, sources: Sources, check: Check) -> Self {
+        assert!(!matches!(sources, Sources::Many), "an added propagation takes one source or none");
         Self { name, sources, check }
     }
 }
