@@ -92,7 +92,7 @@ value! {
 /// * Under [`Combine::Sum`], a vertex holds a *value*, at first zero, and a *pending* change, at
 ///   first [`initial`](Self::initial), to which arriving messages are added. While the change
 ///   [`is_significant`](Self::is_significant), the vertex moves it into its value and passes it on.
-///   What is still pending at the end is left out of the answer.
+///   What is still pending at the end is left out of the answer. No message may be negative.
 ///
 /// To pass `x` on, `u` sends `along(emit(u, x), weight)` down each out-arc. Both functions map the
 /// identity to itself, so a dense sweep may treat idle vertices as sending the identity.
@@ -116,6 +116,7 @@ pub trait Propagation: Send + Sync {
     const BY_LEVEL: bool = false;
 
     /// What `v` starts with. With a source, every other vertex starts with the identity.
+    /// Engines may renumber the vertices: [`Facts::original_id`] gives the graph's own index.
     fn initial(&self, v: Vertex, source: Option<Vertex>) -> Self::Value;
 
     /// The part of the edge function that all of a vertex's out-arcs share.
