@@ -82,6 +82,11 @@ impl Gap {
         Self { status: Status::Ok, reason: reason.to_string() }
     }
 
+    /// Whether the cell would have a value, had it not failed or lacked its program.
+    fn hides_a_value(&self) -> bool {
+        self.status.is_failure() || self.status == Status::Unavailable
+    }
+
     /// What stands in the value's place.
     pub fn word(&self) -> String {
         match self.status {
@@ -127,25 +132,27 @@ impl Quantity {
         Self::binary(Operator::Divide, self, divisor)
     }
 
-    /// The least or greatest has the caveats of the part that it is; anything else has them all.
+    /// The least or greatest has the caveats of the part that it is, and is partial if any part is.
+    /// Anything else has them all.
     pub fn call(function: Function, parts: Vec<Self>) -> Self {
         let values: Vec<_> = parts.iter().map(Self::value).collect();
         let (result, picks) = (function.apply(&values), function.picks_one());
         let used = parts.iter().zip(&values).filter(|(_, value)| !picks || **value == result);
-        let tags = Tags::union(used.map(|(part, _)| &part.tags));
+        let mut tags = Tags::union(used.map(|(part, _)| &part.tags));
+        tags.add_if(parts.iter().any(|part| part.tags.has(Tag::Partial)), Tag::Partial);
         Self { term: Term::Call(function, parts.into_iter().map(|part| part.term).collect()), tags }
     }
 
     /// Pools those that have a value. If none has, gives the gravest reason.
     pub fn pool(function: Function, parts: Vec<Result<Self, Gap>>) -> Result<Self, Gap> {
         let gaps = parts.iter().filter_map(|part| part.as_ref().err());
-        let gap = gaps.min_by_key(|gap| !gap.status.is_failure()).cloned();
+        let gap = gaps.min_by_key(|gap| (!gap.status.is_failure(), !gap.hides_a_value())).cloned();
         let present: Vec<_> = parts.into_iter().flatten().collect();
         if present.is_empty() {
             return Err(gap.unwrap_or(Gap::absent("no cell matches")));
         }
         let mut pooled = Self::call(function, present);
-        pooled.tags.add_if(gap.is_some_and(|gap| gap.status.is_failure()), Tag::Partial);
+        pooled.tags.add_if(gap.is_some_and(|gap| gap.hides_a_value()), Tag::Partial);
         pooled.finite()
     }
 

@@ -91,6 +91,24 @@ fn brackets_change_only_what_they_name() {
 }
 
 #[test]
+fn the_best_of_several_is_partial_without_a_rival_that_could_have_run() {
+    let is_partial = |status, text| {
+        let folder = folder([
+            runs("syze", "g", 1.0),
+            runs("ligra", "g", 2.0),
+            runs("gpop", "g", 0.1).ending(Status::Unsupported),
+            runs("gap", "g", 0.1).ending(status),
+        ]);
+        evaluate(&folder, text).unwrap().tags.has(Tag::Partial)
+    };
+    for text in ["min(seconds[ligra|gpop|gap])", "min(seconds, seconds[ligra|gpop|gap])"] {
+        assert!(is_partial(Status::Unavailable, text), "{text}");
+        assert!(is_partial(Status::Timeout, text), "{text}");
+        assert!(!is_partial(Status::Unsupported, text), "{text}");
+    }
+}
+
+#[test]
 fn simulated_rows_give_counts_and_never_times() {
     let counted = runs("syze", "g", 2.0).with("llc_misses", 7).with("projected_gain", 9);
     let folder = folder([counted.simulated(50.0)]);
