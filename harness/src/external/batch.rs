@@ -184,6 +184,6 @@ impl<'a> Batch<'a> {
     }
 }
 
-fn checksum(program: &Path) -> Option<String> {
+pub fn checksum(program: &Path) -> Option<String> {
     Some(format!("{:016x}", xxh3_64(&std::fs::read(program).ok()?)))
 }

@@ -20,10 +20,11 @@ use std::time::Duration;
 
 use cachewalk_engines::options::{OptionSpec, Options};
 use cachewalk_engines::workload::{Job, Kind};
+use xxhash_rust::xxh3::xxh3_64;
 
 use crate::dataset::Stored;
 use crate::error::{Error, Exit, Result};
-use crate::results::Status;
+use crate::results::{ExternalRecord, Status};
 use batch::Batch;
 use description::Description;
 
@@ -150,6 +151,20 @@ impl External {
         let options = Options::defaults(&self.options);
         let mut programs = self.description.programs();
         programs.find_map(|program| Some(self.find(program, &options).err()?.message))
+    }
+
+    /// The checksums of its description, and of those of its programs that are installed.
+    pub fn record(&self, options: &Options) -> ExternalRecord {
+        let programs = self.description.programs().filter_map(|program| {
+            let checksum = batch::checksum(&self.find(program, options).ok()?)?;
+            Some((program.display().to_string(), checksum))
+        });
+        let description = xxh3_64(format!("{:?}", self.description).as_bytes());
+        ExternalRecord {
+            name: self.name().to_owned(),
+            description: format!("{description:016x}"),
+            programs: programs.collect(),
+        }
     }
 
     /// Times the jobs. Those of a batch or a mix run in turn, unless the program takes a batch.

@@ -1,5 +1,6 @@
 //! What was run, on what, with which build.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
@@ -36,6 +37,8 @@ pub struct Manifest {
     /// The same for the build.
     pub build_identity: String,
     pub graphs: Vec<GraphRecord>,
+    /// One for each distinct setting of an external engine, in the order of the whole plan.
+    pub externals: Vec<ExternalRecord>,
     pub experiments: Vec<Experiment>,
     /// The whole plan, also in a part's folder.
     pub cells: Vec<PlannedCell>,
@@ -75,6 +78,17 @@ pub struct GraphRecord {
     pub weighted: bool,
 }
 
+/// What of an external engine must not change among samples that are pooled.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct ExternalRecord {
+    pub name: String,
+    /// A checksum of its description, comparable only within one build.
+    pub description: String,
+    /// The checksum of each program that was found, by its path in the engine's folder.
+    pub programs: BTreeMap<String, String>,
+}
+
 /// A cell as one experiment names it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -112,6 +126,7 @@ impl Default for Manifest {
             machine_identity: String::new(),
             build_identity: String::new(),
             graphs: Vec::new(),
+            externals: Vec::new(),
             experiments: Vec::new(),
             cells: Vec::new(),
         }
@@ -146,7 +161,17 @@ impl Manifest {
             return Some(format!("the graph `{}` has changed", graph.name));
         }
         let (before, now) = (&self.build_identity, &other.build_identity);
-        (before != now).then(|| format!("the build has changed from ({before}) to ({now})"))
+        if before != now {
+            return Some(format!("the build has changed from ({before}) to ({now})"));
+        }
+        self.externals.iter().zip(&other.externals).find_map(|(ours, theirs)| ours.change(theirs))
+    }
+
+    /// Records the external programs that a resumed run, or another part, has found.
+    pub fn add_programs(&mut self, found: Vec<ExternalRecord>) {
+        for (ours, theirs) in self.externals.iter_mut().zip(found) {
+            ours.programs.extend(theirs.programs);
+        }
     }
 
     pub fn write(&self, dir: &Path) -> Result<()> {
@@ -174,6 +199,20 @@ impl GraphRecord {
         records.iter().any(|other| {
             (other.index, &other.source) == (self.index, &self.source)
                 && other.checksum != self.checksum
+        })
+    }
+}
+
+impl ExternalRecord {
+    /// How the other differs. A program that one side lacks gave it no samples, so is no change.
+    fn change(&self, other: &Self) -> Option<String> {
+        let name = &self.name;
+        if self.description != other.description {
+            return Some(format!("the description of `{name}` has changed"));
+        }
+        self.programs.iter().find_map(|(program, before)| {
+            let now = other.programs.get(program)?;
+            (before != now).then(|| format!("the program `{program}` of `{name}` has changed"))
         })
     }
 }

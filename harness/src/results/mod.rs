@@ -17,7 +17,9 @@ use std::io::Write;
 use std::path::Path;
 
 pub use journal::Journal;
-pub use manifest::{Experiment, GraphRecord, MANIFEST, Manifest, PlannedCell, Shard};
+pub use manifest::{
+    Experiment, ExternalRecord, GraphRecord, MANIFEST, Manifest, PlannedCell, Shard,
+};
 pub use parts::{Parts, gather};
 pub use sample::{CounterSource, Sample, Series, Status, series_with_gaps};
 pub use table::csv_text;

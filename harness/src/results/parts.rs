@@ -133,6 +133,7 @@ fn check_kinship(first: &Manifest, second: &Manifest, dir: &Path) -> Result<()> 
 fn absorb(merge: &mut Folder, part: Folder) {
     merge.samples.extend(part.samples);
     merge.manifest.parts.extend(part.manifest.parts);
+    merge.manifest.add_programs(part.manifest.externals);
     merge.manifest.graphs.extend(part.manifest.graphs);
     merge.manifest.graphs.sort_by_key(|graph| graph.index);
     merge.manifest.graphs.dedup_by_key(|graph| graph.index);

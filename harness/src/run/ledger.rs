@@ -77,8 +77,9 @@ impl Ledger {
         let mut folder = Folder { manifest, samples: Vec::new() };
         if dir.join(MANIFEST).exists() {
             let earlier = Folder::open(dir)?;
-            let experiments = folder.manifest.experiments;
+            let Manifest { experiments, externals, .. } = folder.manifest;
             folder = Folder { manifest: Manifest { experiments, ..earlier.manifest }, ..earlier };
+            folder.manifest.add_programs(externals);
         }
         folder.manifest.write(dir)?;
         Ok(Self { dir: dir.to_owned(), folder, journal: Journal::open(dir)?, _lock: lock })

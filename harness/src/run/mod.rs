@@ -34,7 +34,7 @@ pub use worker::WorkerArgs;
 use crate::error::{Error, Exit, Result};
 use crate::machine::{Build, Machine, hardware_counters};
 use crate::report;
-use crate::results::{Manifest, Parts};
+use crate::results::{ExternalRecord, Manifest, Parts};
 use crate::spec::{Counting, Plan};
 use crate::verify::Checker;
 
@@ -154,8 +154,21 @@ fn manifest(plan: &Plan, stages: &[Stage<'_>], place: &Place, machine: &Machine)
         machine_identity: machine.identity(),
         build_identity: build.identity(),
         graphs: stages.iter().map(|stage| stage.record.clone()).collect(),
+        externals: externals(plan),
         experiments: plan.experiments.clone(),
         cells: plan.listing.clone(),
         ..Manifest::default()
     }
+}
+
+fn externals(plan: &Plan) -> Vec<ExternalRecord> {
+    let (mut seen, mut records) = (Vec::new(), Vec::new());
+    for setting in plan.cells().map(|cell| &cell.setting) {
+        let Some(external) = &setting.external else { continue };
+        if !seen.contains(&setting) {
+            seen.push(setting);
+            records.push(external.record(&setting.checked_options(external.options())));
+        }
+    }
+    records
 }

@@ -31,6 +31,23 @@ fn an_external_engine_is_unverified_and_a_missing_one_unavailable() {
 }
 
 #[test]
+fn a_changed_external_program_or_description_is_refused() {
+    const RUN: &str = "run s.yaml --out r";
+    let sandbox = Sandbox::new();
+    run_echo(&sandbox, 0.25, "r");
+    sandbox.write("echo.yaml", ECHO.replace("{line: took}", "{line: took, unit: ms}"));
+    sandbox.refuses(RUN, "the description of `echo` has changed");
+    sandbox.write("echo.yaml", format!("# A comment changes nothing.\n{ECHO}"));
+    sandbox.expect(0, RUN);
+
+    let program = sandbox.path("peers/echo/echo");
+    std::fs::remove_file(&program).unwrap();
+    sandbox.expect(0, RUN);
+    std::os::unix::fs::symlink("/bin/sh", &program).unwrap();
+    sandbox.refuses(RUN, "the program `echo` of `echo` has changed");
+}
+
+#[test]
 fn compare_exits_with_3_only_on_a_regression_past_the_threshold() {
     let sandbox = Sandbox::new();
     run_echo(&sandbox, 2.0, "old");
