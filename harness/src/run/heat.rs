@@ -19,6 +19,8 @@ use crate::spec::{Cell, Group, Plan};
 const MOST_WORKERS: usize = 64;
 /// What an engine that has not been seen yet is taken to need, in copies of the graph.
 const USUAL_COPIES: u64 = 3;
+/// The column that numbers a group's heats.
+const HEAT: &str = "heat";
 
 pub struct Heats<'a> {
     pub plan: &'a Plan,
@@ -80,6 +82,7 @@ impl<'a> Heats<'a> {
     }
 
     fn take_turns(&mut self, mut heat: Vec<Entrant<'a>>) -> Result<()> {
+        let number = self.next_heat();
         while let Some(next) = self.next_turn(&heat) {
             let entrant = &mut heat[next];
             self.begin(entrant)?;
@@ -90,7 +93,10 @@ impl<'a> Heats<'a> {
                     if self.arena.signals.was_suspended() && !entrant.cell.conditions.simulated => {
                 }
                 Ok(samples) => {
-                    for sample in samples {
+                    for mut sample in samples {
+                        if !sample.is_simulated() {
+                            sample.values.insert(HEAT.to_owned(), number);
+                        }
                         self.ledger.record(entrant.cell, entrant.seconds.len(), &sample)?;
                         entrant.seconds.push(sample.seconds.unwrap_or(f64::NAN));
                         self.progress.repeated(entrant.cell);
@@ -106,6 +112,13 @@ impl<'a> Heats<'a> {
             });
         }
         Ok(())
+    }
+
+    /// One more than the group's last heat, which may have run before a stop.
+    fn next_heat(&self) -> f64 {
+        let samples = self.ledger.folder.samples.iter();
+        let ours = samples.filter(|row| self.group.cells.iter().any(|cell| cell.id == row.cell));
+        ours.filter_map(|row| row.number(HEAT)).reduce(f64::max).map_or(0.0, |last| last + 1.0)
     }
 
     /// Of those that have run least, the first in this round's order. While any cell needs more

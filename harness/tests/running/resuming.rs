@@ -58,6 +58,7 @@ fn a_killed_run_takes_its_worker_along_and_resumes() {
     let kept = journalled(&sandbox);
     assert_eq!(kept.len(), 2);
     resumes_after(&sandbox, &kept, 5);
+    assert_eq!(columns(&sandbox.samples("r"), &["heat"]), ["0", "0", "1", "1", "1"]);
 }
 
 #[test]
