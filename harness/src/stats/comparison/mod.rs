@@ -42,6 +42,16 @@ impl Change {
             _ => Self::Unclear,
         }
     }
+
+    /// Where the old median is 0 there is no ratio, so a difference decides.
+    fn since_zero(old: &[f64], new: &[f64], threshold: f64) -> Self {
+        let excess = |medians: &[f64]| medians[1] - (1.0 + threshold) * medians[0];
+        match super::of_medians(&[old, new], excess) {
+            Some(excess) if excess.low.unwrap_or(excess.value) > 0.0 => Self::Worse,
+            Some(excess) if excess.high.unwrap_or(excess.value) <= 0.0 => Self::Same,
+            _ => Self::Unclear,
+        }
+    }
 }
 
 impl std::fmt::Display for Change {
@@ -131,9 +141,10 @@ impl<'a> Pair<'a> {
         let enough = cell.simulated || old.len().min(new.len()) >= FEWEST_SAMPLES;
         let change = match (ratio, failure(after)) {
             (Some(ratio), _) if enough => Change::of(ratio, threshold),
-            (Some(_), _) => Change::TooFewSamples,
             (None, Some(status)) if !old.is_empty() => Change::Broke(status),
-            (None, _) => Change::NotCompared,
+            _ if old.is_empty() || new.is_empty() => Change::NotCompared,
+            _ if enough => Change::since_zero(&old, &new, threshold),
+            _ => Change::TooFewSamples,
         };
         let ratio = ratio.map(|ratio| if enough { ratio } else { Estimate::point(ratio.value) });
         Self { cell, old, new, ratio, change }

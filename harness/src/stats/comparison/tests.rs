@@ -32,6 +32,16 @@ fn only_an_interval_wholly_past_the_threshold_is_a_change() {
 }
 
 #[test]
+fn a_rise_from_zero_is_a_regression() {
+    let (zero, some) = (folder(&[("a", &[0.0; 5])]), folder(&[("a", &STEADY)]));
+    assert_eq!(change(&zero, &some), Change::Worse);
+    assert_eq!(change(&some, &zero), Change::Better);
+    assert_eq!(change(&zero, &zero), Change::Same);
+    assert_eq!(change(&zero, &folder(&[("a", &[0.0, 0.0, 1.0, 1.0, 1.0])])), Change::Unclear);
+    assert_eq!(change(&zero, &folder(&[("a", &[9.0])])), Change::TooFewSamples);
+}
+
+#[test]
 fn a_wrong_answer_is_a_regression_however_fast_its_earlier_repetitions() {
     let (good, mut bad) = (folder(&[("a", &STEADY)]), folder(&[("a", &[0.1; 5])]));
     bad.samples[4].status = Status::Wrong;
