@@ -26,7 +26,10 @@ pub struct Row<'a> {
     seconds: Option<Estimate>,
     speed_up: Option<Estimate>,
     repaid_after: Option<f64>,
+    /// Of the contender's times and the baseline's.
     tags: Tags,
+    /// Of the contender's alone.
+    own_tags: Tags,
 }
 
 pub fn rows<'a>(study: &'a Study<'a>) -> Vec<Row<'a>> {
@@ -66,6 +69,7 @@ impl<'a> Row<'a> {
             mean_of: None,
             status: cell.failure(false).map_or(Status::Ok, |gap| gap.status),
             tags: Tags::union(seconds.iter().chain(&speed_up).map(|quantity| &quantity.tags)),
+            own_tags: Tags::union(seconds.iter().map(|quantity| &quantity.tags)),
             seconds: seconds.map(|seconds| seconds.estimate()),
             speed_up: speed_up.map(|ratio| ratio.estimate()),
             repaid_after: study.baseline_of(cell).and_then(|base| runs_to_repay(cell, base)),
@@ -76,6 +80,8 @@ impl<'a> Row<'a> {
         let ratios: Vec<_> = cells.iter().filter_map(|cell| speed_up(study, cell)).collect();
         let count = Some(ratios.len()).filter(|count| *count > 1)?;
         let mean = Quantity::call(Function::Geomean, ratios);
+        let compared = cells.iter().filter(|cell| speed_up(study, cell).is_some());
+        let times: Vec<_> = compared.filter_map(|cell| cell.number("seconds").ok()).collect();
         Some(Self {
             cell: cells[0],
             setting,
@@ -85,6 +91,7 @@ impl<'a> Row<'a> {
             speed_up: Some(mean.estimate()),
             repaid_after: None,
             tags: mean.tags,
+            own_tags: Tags::union(times.iter().map(|quantity| &quantity.tags)),
         })
     }
 
@@ -120,7 +127,10 @@ impl<'a> Row<'a> {
             false => format!("only {count} of {all} cells"),
         });
         let tags = [Tag::Bound, Tag::Unverified, Tag::Noisy, Tag::Unoptimised];
-        let tags = tags.into_iter().filter(|tag| self.tags.has(*tag)).map(|tag| tag.name().into());
+        let tags = tags.into_iter().filter(|tag| self.tags.has(*tag)).map(|tag| {
+            let whose = if self.own_tags.has(tag) { "" } else { "baseline " };
+            format!("{whose}{}", tag.name())
+        });
         let simulation = simulation.map(|gap| format!("simulation: {}", gap.status.name()));
         let notes = failed.into_iter().chain(share).chain(tags).chain(simulation);
         notes.collect::<Vec<_>>().join(", ")
@@ -181,7 +191,7 @@ pub fn table(rows: &[Row]) -> Table {
 }
 
 pub fn csv(rows: &[(&Study, &Row)]) -> Result<Vec<u8>> {
-    let timed = |row: &Row, tag| row.seconds.or(row.speed_up).map(|_| row.tags.has(tag));
+    let timed = |row: &Row, tag| row.seconds.or(row.speed_up).map(|_| row.own_tags.has(tag));
     Sheet::new(rows)
         .text("experiment", |(study, _)| &study.experiment.name)
         .text("graph", |(_, row)| row.name("graph"))

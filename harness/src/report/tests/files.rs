@@ -84,6 +84,18 @@ fn the_summary_has_speed_ups_and_labels_what_it_must() {
 }
 
 #[test]
+fn the_baselines_caveats_are_noted_as_its_own() {
+    let baseline =
+        |graph| timed("ligra", graph, &[1.0, 2.0, 4.0]).each(|sample| sample.verified = false);
+    let cells = [runs("syze", "g", 1.0), runs("syze", "h", 1.0), baseline("g"), baseline("h")];
+    let rows = Reported::new(&folder(cells)).csv("summary.csv");
+    let flags = |row: usize| ["verified", "noisy", "notes"].map(|name| rows[row][name].clone());
+    assert_eq!(flags(0), ["true", "false", "baseline unverified, baseline noisy"]);
+    assert_eq!(flags(2), ["false", "true", "unverified, noisy"]);
+    assert_eq!(flags(4), ["true", "false", "2 cells, baseline unverified, baseline noisy"]);
+}
+
+#[test]
 fn preparation_can_change_the_winner_and_bounds_never_win() {
     let folder = contest();
     let table = ranking::table(&[Study::new(&folder, &folder.manifest.experiments[0])]);
