@@ -41,6 +41,33 @@ impl Study<'_> {
         }
     }
 
+    /// Whether the expression sets a value against itself, as `seconds[threads=1] / seconds` does
+    /// in a cell of one thread. The best of a sweep may be the cell itself, so calls do not count.
+    pub fn compares_with_itself(&self, expression: &Expression, cell: &Cell) -> bool {
+        let (expression, cell) = self.follow(expression, cell);
+        let Expression::Binary(operator, operands) = expression else { return false };
+        let (left, here) = self.follow(&operands[0], cell);
+        let (right, there) = self.follow(&operands[1], cell);
+        let compares = matches!(operator, Operator::Divide | Operator::Subtract)
+            && !matches!(left, Expression::Number(_));
+        (compares && left == right && std::ptr::eq(here, there))
+            || operands.iter().any(|operand| self.compares_with_itself(operand, cell))
+    }
+
+    /// The expression without its brackets, and the cell that they lead to.
+    fn follow<'s>(
+        &'s self,
+        expression: &'s Expression,
+        cell: &'s Cell<'s>,
+    ) -> (&'s Expression, &'s Cell<'s>) {
+        let Expression::Elsewhere(inner, filter) = expression else { return (expression, cell) };
+        let others = self.related(cell, filter, false);
+        match others[..] {
+            [other] => self.follow(inner, other),
+            _ => (expression, cell),
+        }
+    }
+
     fn call(&self, function: Function, of: &[Expression], cell: &Cell) -> Result<Reading, Gap> {
         let reduced = |reading| match reading {
             Reading::Series(series) => reduce(function, series),

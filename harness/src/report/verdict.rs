@@ -125,6 +125,10 @@ fn measure_over(
     };
     let [least, most] = [Function::Min, Function::Max].map(|end| end.apply(&values));
     let mut pooled = Quantity::pool(function, parts.clone())?;
+    let mut measured = cells.iter().zip(&parts).filter(|(_, part)| part.is_ok());
+    if measured.all(|(cell, _)| study.compares_with_itself(&measure.value, cell)) {
+        return Err(Gap::absent("the value compares a cell with itself"));
+    }
     pooled.tags = Tags::union(parts.iter().flatten().map(|part| &part.tags).chain([&pooled.tags]));
     pooled.tags.add_if(study.unfinished, Tag::Partial);
     let some = if values.len() < cells.len() { format!("{} of ", values.len()) } else { "".into() };

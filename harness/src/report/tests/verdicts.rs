@@ -103,6 +103,18 @@ fn what_cannot_be_measured_says_why() {
 }
 
 #[test]
+fn a_cell_against_itself_is_no_evidence() {
+    let scaling = "value: 'seconds[threads=1] / seconds / threads', at_least: 0.7";
+    let alone = || runs("syze", "g", 1.0).threads(1);
+    let finding = find(scaling, [alone()]);
+    assert_eq!(finding.verdict, NotMeasurable);
+    assert!(finding.reason.contains("with itself"), "{}", finding.reason);
+    assert_eq!(find(scaling, [alone(), runs("syze", "g", 0.5)]).verdict, Holds);
+    let best = "value: 'seconds / min(seconds[engine=*])', at_most: 1.1";
+    assert_eq!(find(best, [runs("syze", "g", 1.0)]).verdict, Holds);
+}
+
+#[test]
 fn basis_and_conditions_stand_beside_the_verdict() {
     let keys = "value: 'llc_misses[ligra] / llc_misses', at_least: 4, conditions: {threads: 20}";
     let finding = find(keys, [timed("syze", "g", &[1.0]).simulated(100.0)]);
