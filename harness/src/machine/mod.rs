@@ -17,7 +17,9 @@ use serde::{Deserialize, Serialize};
 pub use build::Build;
 pub use counters::{Counters, RawEvent, Reading, hardware_counters};
 pub use cpu::Cpu;
-pub use system::{load_average, peak_rss_bytes, peak_rss_bytes_of};
+pub use system::{
+    available_bytes, load_average, oom_kills, peak_rss_bytes, peak_rss_bytes_of, rss_bytes_of,
+};
 pub use topology::{Placement, Topology, cpus, pinned_pool};
 pub use usable_cache::UsableCache;
 

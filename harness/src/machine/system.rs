@@ -30,6 +30,21 @@ pub fn peak_rss_bytes_of(process: u32) -> Option<u64> {
     size_field(&format!("/proc/{process}/status"), "VmHWM")
 }
 
+/// The memory that another process holds now.
+pub fn rss_bytes_of(process: u32) -> Option<u64> {
+    size_field(&format!("/proc/{process}/status"), "VmRSS")
+}
+
+/// The memory that the machine could give without swapping.
+pub fn available_bytes() -> Option<u64> {
+    size_field("/proc/meminfo", "MemAvailable")
+}
+
+/// How many processes the kernel has killed for lack of memory.
+pub fn oom_kills() -> Option<u64> {
+    setting("/proc/vmstat")?.lines().find_map(|line| line.strip_prefix("oom_kill ")?.parse().ok())
+}
+
 /// The mean number of runnable tasks over the last minute.
 pub fn load_average() -> Option<f64> {
     setting("/proc/loadavg")?.split(' ').next()?.parse().ok()

@@ -164,7 +164,7 @@ impl Quantity {
     }
 
     pub fn value(&self) -> f64 {
-        self.term.compute(&mut |repetitions| quantile(repetitions, 0.5))
+        self.term.compute(&mut |repetitions| stats::quantile(repetitions, 0.5))
     }
 
     /// The repetitions, if it is a plain median of them.
@@ -212,13 +212,4 @@ impl Term {
             }
         }
     }
-}
-
-/// The interpolated quantile of one or more values.
-pub fn quantile(values: &[f64], share: f64) -> f64 {
-    let mut sorted = values.to_vec();
-    sorted.sort_by(f64::total_cmp);
-    let place = share * (sorted.len() - 1) as f64;
-    let (below, above) = (sorted[place.floor() as usize], sorted[place.ceil() as usize]);
-    below + (above - below) * place.fract()
 }

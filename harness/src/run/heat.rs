@@ -8,10 +8,10 @@ use cachewalk_engines::random;
 use super::entrant::{Arena, Entrant};
 use super::judge::Judge;
 use super::ledger::Ledger;
-use super::process::available_bytes;
 use super::progress::Progress;
 use super::protocol::Failure;
 use crate::error::{Error, Result};
+use crate::machine::available_bytes;
 use crate::results::Status;
 use crate::spec::{Cell, Group, Plan};
 

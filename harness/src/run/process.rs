@@ -1,6 +1,6 @@
 //! A worker as the harness sees it: started, watched for time and memory, and explained if it dies.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, BufReader, ErrorKind, Read, Seek};
 use std::net::Shutdown;
 use std::os::fd::OwnedFd;
@@ -18,6 +18,7 @@ use serde::de::DeserializeOwned;
 use super::answer;
 use super::protocol::{self, Failure, Reply};
 use super::signals::{self, Signals};
+use crate::machine::{oom_kills, rss_bytes_of};
 use crate::results::Status;
 
 /// How often a waiting harness looks at its worker. A look takes some tens of microseconds.
@@ -157,7 +158,7 @@ impl Process {
 
 impl Link {
     fn resident_bytes(&self) -> Option<u64> {
-        kernel_figure(&format!("/proc/{}/status", self.child.id()), "VmRSS:").map(|kib| kib << 10)
+        rss_bytes_of(self.child.id())
     }
 
     /// Counts a wait against the limit. One that ended in `silence` is a time to look at the rest.
@@ -211,19 +212,4 @@ fn last_words(printed: &str) -> String {
     let last = lines[fatal.unwrap_or(lines.len().saturating_sub(LINES))..].iter().take(LINES);
     let words: Vec<_> = last.take_while(|line| **line != "stack backtrace:").copied().collect();
     words.join(" ").chars().take(500).collect()
-}
-
-fn oom_kills() -> Option<u64> {
-    kernel_figure("/proc/vmstat", "oom_kill")
-}
-
-/// The memory that the machine could give without swapping.
-pub fn available_bytes() -> Option<u64> {
-    kernel_figure("/proc/meminfo", "MemAvailable:").map(|kib| kib << 10)
-}
-
-/// The number after `key` in a file of the kernel's.
-fn kernel_figure(path: &str, key: &str) -> Option<u64> {
-    let text = fs::read_to_string(path).ok()?;
-    text.lines().find_map(|line| line.strip_prefix(key)?.split_whitespace().next()?.parse().ok())
 }

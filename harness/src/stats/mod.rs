@@ -84,6 +84,15 @@ pub fn geometric_mean(pairs: &[(impl AsRef<[f64]>, impl AsRef<[f64]>)]) -> Optio
     of_medians(&sides.collect::<Vec<_>>(), mean).filter(|_| !pairs.is_empty())
 }
 
+/// The interpolated quantile of one or more values.
+pub fn quantile(values: &[f64], share: f64) -> f64 {
+    let mut sorted = values.to_vec();
+    sorted.sort_by(f64::total_cmp);
+    let place = share * (sorted.len() - 1) as f64;
+    let (below, above) = (sorted[place.floor() as usize], sorted[place.ceil() as usize]);
+    below + (above - below) * place.fract()
+}
+
 /// The interquartile range as a share of the median; `None` for one sample or a median of 0.
 pub fn spread(samples: &[f64]) -> Option<f64> {
     let samples = Sorted::new(samples).filter(|samples| samples.0.len() > 1)?;
@@ -115,9 +124,7 @@ impl Sorted {
     }
 
     fn quantile(&self, share: f64) -> f64 {
-        let place = share * (self.0.len() - 1) as f64;
-        let (below, above) = (self.0[place.floor() as usize], self.0[place.ceil() as usize]);
-        below + (above - below) * place.fract()
+        quantile(&self.0, share)
     }
 
     fn median(&self) -> f64 {

@@ -4,10 +4,10 @@ use super::Mark;
 use super::roles::{Roles, is_about_contender};
 use crate::report::cell::{Cell, Reading};
 use crate::report::language::{Expression, Figure, Function, INDEX, Kind, MEASURE, Measure};
-use crate::report::quantity::{Gap, Quantity, Tag, Tags, quantile};
+use crate::report::quantity::{Gap, Quantity, Tag, Tags};
 use crate::report::study::{Study, drop_bounds};
 use crate::report::{distinct, group_by};
-use crate::stats::Estimate;
+use crate::stats::{Estimate, quantile};
 
 /// The place on the axis of a figure's geometric means.
 const GEOMEAN: &str = "geomean";
