@@ -93,19 +93,22 @@ fn every_link_leads_to_a_file() {
     }
 }
 
-/// Runs a bundled experiment, and requires a drawn figure for each claim that can be measured.
-fn smoke(experiment: &str) -> usize {
+/// Runs a bundled experiment, and requires these figures and one for each claim that can be measured.
+fn smoke(experiment: &str, figures: &[&str]) -> usize {
     let folder = tempfile::tempdir().unwrap();
     shell(folder.path(), &format!("cachewalk run {experiment} --size smoke --out out"));
     let out = folder.path().join("out");
     assert!(out.join("report.html").exists());
+    let require = |id: &str| {
+        assert!(out.join(format!("figures/{id}.svg")).exists(), "{id} was not drawn");
+    };
+    figures.iter().copied().for_each(require);
     let mut claims = csv::Reader::from_path(out.join("claims.csv")).unwrap();
     let mut count = 0;
     for claim in claims.deserialize::<std::collections::HashMap<String, String>>() {
         let claim = claim.unwrap();
         if claim["verdict"] != "not_measurable" {
-            let figure = out.join("figures").join(format!("{}.svg", claim["figure"]));
-            assert!(figure.exists(), "{} was not drawn", claim["figure"]);
+            require(claim["figure"].as_str());
             count += 1;
         }
     }
@@ -114,13 +117,20 @@ fn smoke(experiment: &str) -> usize {
 
 #[test]
 fn the_general_experiments_run() {
-    ["quick", "all-engines", "peers"].into_iter().for_each(|experiment| _ = smoke(experiment));
+    ["quick", "all-engines", "peers"].into_iter().for_each(|experiment| _ = smoke(experiment, &[]));
 }
 
 #[test]
 #[ignore = "needs Valgrind"]
 fn needs_valgrind_the_counter_experiments_run() {
-    smoke("counters counters-simulated");
+    smoke("counters counters-simulated", &[]);
+}
+
+#[test]
+#[ignore = "needs Valgrind"]
+fn needs_valgrind_segmenting() {
+    let figures = ["segmenting-table2", "segmenting-fig6", "segmenting-fig11"];
+    assert!(smoke("segmenting", &figures) >= 8);
 }
 
 macro_rules! papers {
@@ -128,12 +138,11 @@ macro_rules! papers {
         #[test]
         #[ignore = "needs Valgrind"]
         fn $test() {
-            assert!(smoke($paper) >= 8);
+            assert!(smoke($paper, &[]) >= 8);
         }
     )*};
 }
 papers!(
-    needs_valgrind_segmenting: "segmenting",
     needs_valgrind_syze: "syze",
     needs_valgrind_forkgraph: "forkgraph",
     needs_valgrind_graphso: "graphso",

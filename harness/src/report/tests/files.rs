@@ -185,6 +185,11 @@ document.title = [sorted(), sorted(), drawn, fits].join(" / ");
 #[test]
 #[ignore = "needs Chromium or Chrome on the PATH"]
 fn needs_browser_the_page_loads_fits_and_sorts() {
+    probe_in_browser(500);
+    probe_in_browser(1600);
+}
+
+fn probe_in_browser(width: u32) {
     let names = ["chromium", "chromium-browser", "google-chrome"];
     let browser = names.iter().find_map(|name| which::which(name).ok()).expect("a browser");
     let reported = Reported::new(&contest());
@@ -197,12 +202,17 @@ fn needs_browser_the_page_loads_fits_and_sorts() {
         .args(["--disable-background-networking", "--disable-component-update"])
         .args(is_root.then_some("--no-sandbox"))
         .arg(format!("--user-data-dir={}", profile.path().display()))
-        .args(["--window-size=500,900", "--dump-dom"])
+        .arg(format!("--window-size={width},900"))
+        .arg("--dump-dom")
         .arg(format!("file://{}", page.display()))
         .output()
         .unwrap();
     let dom = String::from_utf8_lossy(&output.stdout);
     let title = dom.lines().find(|line| line.contains("<title>")).unwrap_or_default();
     let expected = "500 ms,1 s,2 s,5 s,8 s,10 s,, / 10 s,8 s,5 s,2 s,1 s,500 ms,, / true / true";
-    assert!(title.contains(expected), "{title}\n{}", String::from_utf8_lossy(&output.stderr));
+    assert!(
+        title.contains(expected),
+        "{width} wide: {title}\n{}",
+        String::from_utf8_lossy(&output.stderr)
+    );
 }
