@@ -18,7 +18,7 @@ use crate::dataset::reference::Origin;
 use crate::error::{Error, Result};
 
 /// Part of every key. Raise it when a reader comes to read some file differently.
-const READER_REVISION: u32 = 3;
+const READER_REVISION: u32 = 4;
 const KEY_DIGITS: usize = 32;
 
 /// Where stored graphs and downloads live.

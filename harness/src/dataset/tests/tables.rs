@@ -147,6 +147,14 @@ fn users_and_items_are_kept_apart() {
 }
 
 #[test]
+fn users_and_items_are_kept_apart_in_either_order() {
+    let (bench, text) = (Bench::new(), "userId,movieId,rating\n1,1,4\n2,1,3\n");
+    bench.expect("r.csv columns=movieId,userId", text, "user:1-item:1 user:2-item:1");
+    bench.expect("r.csv columns=2,1,3", text, "user:1-item:1=4 user:2-item:1=3");
+    bench.expect("r.csv columns=movieId,userId format=edges", text, "1>2");
+}
+
+#[test]
 fn what_is_assumed_is_said_with_the_flag_that_settles_it() {
     let bench = Bench::new();
     for (text, assumed, setting, settled) in [

@@ -35,9 +35,15 @@ impl Columns {
                 is_bipartite: false,
             }
         });
-        Ok(Self {
-            is_bipartite: named == Some(([columns.source, columns.target], true)),
-            ..columns
+        let chosen = [columns.source, columns.target];
+        Ok(match named {
+            // Ratings have no direction, so users are the sources in either order.
+            Some(([source, target], true))
+                if [[source, target], [target, source]].contains(&chosen) =>
+            {
+                Self { source, target, is_bipartite: true, ..columns }
+            }
+            _ => columns,
         })
     }
 

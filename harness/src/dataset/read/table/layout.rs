@@ -71,6 +71,12 @@ impl Layout {
         let chosen = table.columns(settings, &mut notes);
         let mut columns = chosen
             .map_err(|cause| text.error_at(header.map_or(first_line, |row| row.line), cause))?;
+        if format == Some(Format::Edges)
+            && let Ok(Some(given)) = Columns::given(&table.names, settings)
+        {
+            // Plain edges run the way that the user said, even from items to users.
+            columns = given;
+        }
         let is_movielens = syntax.delimiter == Delimiter::Colons || is_ratings_name(&text.name);
         let has_ratings = columns.weight.is_some() || table.is_numeric(2);
         if format.is_none() && table.names.is_empty() && has_ratings && is_movielens {
