@@ -29,7 +29,7 @@ pub struct Settings {
     /// The text's encoding, such as windows-1251
     #[arg(long, value_parser = parse_encoding)]
     pub encoding: Option<String>,
-    /// The file to read inside an archive
+    /// The file to read inside an archive or a folder
     #[arg(long, value_name = "FILE")]
     pub member: Option<String>,
 }

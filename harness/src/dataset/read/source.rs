@@ -23,6 +23,7 @@ pub struct Source {
     format: Option<Format>,
     settings: Settings,
     label: Option<&'static str>,
+    choice: Option<String>,
     /// A pipe's content, which must be read twice: once for its checksum.
     _copy: Option<TempPath>,
 }
@@ -44,7 +45,12 @@ impl Source {
         let members: Vec<_> = paths.into_iter().map(member).collect();
         let names: Vec<_> = members.iter().map(|member| member.name.clone()).collect();
         let files = Files::among(&members, &names, graph.reader.member.as_deref());
-        Self::new(files.map_err(|cause| Error::reading(path, cause))?, graph, None)
+        let files = files.map_err(|cause| Error::reading(path, cause))?;
+        let candidates = names.iter().filter(|name| !is_aside(name)).count();
+        let is_guess = graph.reader.member.is_none() && candidates > files.all().count();
+        let chosen = files.main.path.file_name().unwrap_or_default();
+        let choice = is_guess.then(|| choice_note(&chosen.to_string_lossy()));
+        Ok(Self { choice, ..Self::new(files, graph, None)? })
     }
 
     pub fn standard_input(graph: &GraphRef, scratch: &Path) -> Result<Self> {
@@ -63,7 +69,14 @@ impl Source {
     fn new(files: Files, graph: &GraphRef, copy: Option<TempPath>) -> Result<Self> {
         let format =
             graph.format.as_deref().map(Format::named).transpose().map_err(Error::input)?;
-        Ok(Self { files, format, settings: graph.reader.clone(), label: None, _copy: copy })
+        Ok(Self {
+            files,
+            format,
+            settings: graph.reader.clone(),
+            label: None,
+            choice: None,
+            _copy: copy,
+        })
     }
 
     /// Its name in messages.
@@ -84,6 +97,11 @@ impl Source {
     /// The part of its name that can decide its format.
     pub fn file_name(&self) -> String {
         base_name(self.name())
+    }
+
+    /// The note that says which file was taken, if a folder has others.
+    pub fn choice(&self) -> Option<&str> {
+        self.choice.as_deref()
     }
 
     /// Every file that the graph depends on.
@@ -121,9 +139,7 @@ impl Source {
         let (format, mut parsed) =
             self.read_files(&files, open(&files.main)?, collector, scratch)?;
         if member.is_none() && unpacked.members.len() > files.all().count() {
-            parsed
-                .notes
-                .push(format!("{chosen} is read as the graph; --member picks another file"));
+            parsed.notes.push(choice_note(&chosen));
         }
         Ok((format, parsed))
     }
@@ -185,6 +201,10 @@ impl Source {
             None => Ok((format, parsed)),
         }
     }
+}
+
+fn choice_note(chosen: &str) -> String {
+    format!("{chosen} is read as the graph; --member picks another file")
 }
 
 fn open(member: &Member) -> Result<Content> {

@@ -109,13 +109,16 @@ impl Cache {
                 summary.map(|s| (s.bytes, s.checksum)).map_err(|error| Error::reading(path, error))
             };
             let files = source.paths().map(describe).collect::<Result<Vec<_>>>()?;
-            let parts = (READER_REVISION, source.file_name(), files, &graph.format, &graph.reader);
+            // Notes are stored with the graph, and the file named alone must not share this one.
+            let name = (source.file_name(), source.choice());
+            let parts = (READER_REVISION, name, files, &graph.format, &graph.reader);
             serde_json::to_string(&parts).map_err(Error::failed)
         };
         let before = identity()?;
         self.find_or_build(graph, source.label(), &before, |folder| {
             let mut collector = Collector::new(folder, budget);
-            let (format, parsed) = source.read(&mut collector, folder)?;
+            let (format, mut parsed) = source.read(&mut collector, folder)?;
+            parsed.notes.extend(source.choice().map(str::to_owned));
             if identity()? != before {
                 return Err(Error::input(format!(
                     "{}: it changed while being read",

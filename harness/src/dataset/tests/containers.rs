@@ -81,3 +81,17 @@ fn the_graph_is_found_in_an_archive() {
     }
     bench.refuse("g.xlsx", zip(&[("[Content_Types].xml", b"")]), "save it as CSV");
 }
+
+#[test]
+fn a_choice_among_a_folders_files_is_said() {
+    let bench = Bench::new();
+    let notes = |request: &str| bench.store(request).unwrap().notes().concat();
+    std::fs::create_dir(bench.path("d")).unwrap();
+    bench.write("d/g.el", EDGES);
+    bench.write("d/README", "words");
+    assert_eq!(notes("d"), "");
+    bench.write("d/other.txt", "8 9\n");
+    assert_eq!(notes("d"), "g.el is read as the graph; --member picks another file");
+    assert_eq!(notes("d/g.el"), "");
+    assert_eq!(notes("d member=g.el"), "");
+}
