@@ -1,6 +1,8 @@
 //! KONECT: `% sym|asym|bip WEIGHTS`, perhaps `% edges left right`, then edges with ids from 1, and
 //! perhaps a weight and a time.
 
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
 use super::Parsed;
 use super::text::Text;
 use super::token::{declared_id, expect_number, is_skipped, lowercase, number, weight, words};
@@ -35,7 +37,8 @@ pub fn read(mut text: Text, collector: &mut Collector) -> Result<Parsed> {
     let rows = sample.lines.iter().filter(|line| !is_skipped(line.text));
     let mut thirds = rows.map(|line| words(line.text).nth(2));
     let mut notes = Vec::new();
-    let weighted = match kinds.get(1).map_or("", String::as_str) {
+    let weighting = kinds.get(1).map_or("", String::as_str);
+    let weighted = match weighting {
         "unweighted" => false,
         "dynamic" => {
             let cause = "a dynamic network also removes edges; --format edges --columns 1,2 reads \
@@ -64,6 +67,8 @@ pub fn read(mut text: Text, collector: &mut Collector) -> Result<Parsed> {
         None => Ok(Naming::Named),
     };
     let (left, right) = (naming(0)?, naming(1)?);
+    let (could_weigh, counts_repeats) = (weighting != "unweighted", weighting == "positive");
+    let first_left_out = AtomicU64::new(u64::MAX);
     text.parse_lines(collector, |line, batch| {
         if is_skipped(line) {
             return Ok(());
@@ -75,6 +80,13 @@ pub fn read(mut text: Text, collector: &mut Collector) -> Result<Parsed> {
         };
         let (source, target) = (id(0)?, id(1)?);
         let weight = weighted.then(|| weight(words.next())).transpose()?;
+        if !weighted
+            && could_weigh
+            && words.next().is_some_and(|third| !counts_repeats || third != b"1")
+            && batch.line < first_left_out.load(Relaxed)
+        {
+            first_left_out.fetch_min(batch.line, Relaxed);
+        }
         match is_bipartite {
             true => batch.push_across(source, target, weight),
             false => batch.push(source, target, weight),
@@ -83,6 +95,12 @@ pub fn read(mut text: Text, collector: &mut Collector) -> Result<Parsed> {
     })?;
     if let Some((line, edges, _)) = counts {
         text.expect_count(line, "edges", edges, collector.edges())?;
+    }
+    let line = first_left_out.into_inner();
+    if line < u64::MAX {
+        notes.push(format!(
+            "line {line} has a weight, but not all of the first lines do, so weights are left out"
+        ));
     }
     let parsed = match is_bipartite {
         true => Parsed::bipartite([("left:", left), ("right:", right)], weighted),

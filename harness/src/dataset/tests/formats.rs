@@ -95,6 +95,18 @@ fn a_file_that_breaks_its_own_header_is_refused() {
     }
 }
 
+#[test]
+fn konect_weights_that_first_appear_far_into_the_file_are_noticed() {
+    let bench = Bench::new();
+    let notes = |weighting: &str, row: &str| {
+        let text = format!("% asym {weighting}\n{}2 3 5\n2 3 6\n", row.repeat(70_000));
+        bench.expect("out.g", text, "1>2 2>3").notes().concat()
+    };
+    assert!(notes("posweighted", "1 2\n").contains("line 70002 has a weight"));
+    assert!(notes("positive", "1 2 1\n").contains("line 70002 has a weight"));
+    assert_eq!(notes("unweighted", "1 2\n"), "");
+}
+
 /// An undirected graph in GAP's form.
 fn gap(vertices: u64, offsets: &[u64], targets: &[u32]) -> Vec<u8> {
     let counts = [targets.len() as u64, vertices];

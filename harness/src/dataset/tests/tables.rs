@@ -223,6 +223,22 @@ fn a_fault_far_into_a_file_is_found_on_its_line() {
 }
 
 #[test]
+fn a_weight_that_first_appears_far_into_a_table_is_refused() {
+    let bench = Bench::new();
+    for (header, row, last) in [
+        ("# attributes", "1 2 {}\n", "2 3 {'weight': 5}"),
+        ("# attributes", "1 2 {}\n", "2 3 5"),
+        ("from,to,km", "1,2,\n", "2,3,5"),
+    ] {
+        let text = format!("{header}\n{}{last}\n", row.repeat(3000));
+        bench.refuse("g.txt", &text, "line 3002: this row has a weight");
+        bench.expect("g.txt columns=1,2", &text, "1>2 2>3");
+    }
+    let dated = format!("from,to,year\n{}2,3,1999\n", "1,2,\n".repeat(3000));
+    bench.expect("g.txt", dated, "1>2 2>3");
+}
+
+#[test]
 fn counts_above_a_long_table_are_noticed() {
     let bench = Bench::new();
     let rows: String = (0..3000).map(|i| format!("{i} {}\n", i + 1)).collect();

@@ -31,6 +31,8 @@ pub struct Layout {
     pub min_width: usize,
     /// The commonest.
     pub usual_width: usize,
+    /// In a table without weights, the columns that are blank so far but could come to hold some.
+    pub blank_columns: Vec<usize>,
     pub notation: Notation,
     /// Whether the weight's column holds a dictionary of attributes.
     pub has_attributes: bool,
@@ -124,6 +126,10 @@ impl Layout {
                 _ if settings.columns.is_some() || ends_in_words => usize::MAX,
                 named @ 1.. if syntax.delimiter == Delimiter::Byte(b',') => named,
                 named => named.max(width),
+            },
+            blank_columns: match (&settings.columns, columns.weight) {
+                (None, None) => table.blank_columns(columns),
+                _ => Vec::new(),
             },
             notation: Notation::infer(weights(), settings.decimal),
             has_attributes: weights().any(|field| weight_attribute(field).is_some()),

@@ -143,6 +143,9 @@ impl Layout {
             };
             format!("{cause}; --columns {},{} leaves weights out{other}", source + 1, target + 1)
         };
+        if self.blank_columns.iter().any(|&place| is_weight(field(place))) {
+            return Err(ignore("this row has a weight, but the first rows have none".to_owned()));
+        }
         let could_be_header = batch.line == self.first_line && self.header.is_empty();
         let skip = |cause| {
             if could_be_header {
@@ -179,6 +182,14 @@ impl Layout {
     }
 }
 
+fn is_weight(field: &[u8]) -> bool {
+    match field {
+        [] => false,
+        [b'{', ..] => weight_attribute(field).is_some(),
+        _ => decimal::is_number(field),
+    }
+}
+
 /// A short cut for the rows that make up large files: two numbers, and perhaps a weight and a
 /// time, with one mark between each. Any other line takes the general path.
 #[derive(Clone, Copy)]
@@ -200,7 +211,8 @@ impl Plain {
         else {
             return None;
         };
-        let has_spare_column = layout.width > 2 + usize::from(weight.is_some());
+        let has_spare_column =
+            layout.width > 2 + usize::from(weight.is_some()) && !layout.blank_columns.contains(&2);
         let is_plain = layout.notation.has_points()
             && !layout.has_attributes
             && layout.direction_column.is_none();

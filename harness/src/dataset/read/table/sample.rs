@@ -3,7 +3,7 @@
 use super::columns::Columns;
 use super::decimal::{is_number, weight_attribute};
 use super::header::Row;
-use super::names::normalise;
+use super::names::{is_aside, normalise};
 use crate::dataset::read::Settings;
 use crate::dataset::read::token::{lowercase, number};
 
@@ -38,6 +38,20 @@ impl Table<'_> {
         (0..2).any(|first| {
             self.column(place).zip(first..).all(|(field, row)| number(field) == Some(row))
         })
+    }
+
+    /// The columns where a weight could stand, but which are empty or hold only other attributes.
+    pub fn blank_columns(&self, Columns { source, target, .. }: Columns) -> Vec<usize> {
+        let is_blank = |field: &[u8]| {
+            field.is_empty() || (field.starts_with(b"{") && weight_attribute(field).is_none())
+        };
+        let could_weigh = |place: usize| match self.names.get(place) {
+            Some(name) => place != source && place != target && !is_aside(&normalise(name)),
+            None => place > source.max(target),
+        };
+        (0..self.width.max(self.names.len()))
+            .filter(|&place| could_weigh(place) && self.column(place).all(is_blank))
+            .collect()
     }
 
     pub fn direction_column(&self) -> Option<usize> {
