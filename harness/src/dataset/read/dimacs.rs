@@ -59,13 +59,18 @@ fn edge_words(line: &[u8]) -> Result<Option<impl Iterator<Item = &[u8]>>, String
     Ok(Some(words))
 }
 
+#[inline]
+fn starts_as_arc(line: &[u8]) -> bool {
+    matches!(line.trim_ascii_start(), [b'a' | b'A', ..])
+}
+
 pub fn read(mut text: Text, collector: &mut Collector) -> Result<Parsed> {
     // The first edge says whether edges have a direction and a weight.
     let sample = text.sample();
     let mut body = sample.lines.iter().skip_while(|line| !is_problem_line(line.text));
     let first_edge = body.find_map(|line| {
         let count = edge_words(line.text).ok()??.count();
-        Some((line.text.trim_ascii()[0].eq_ignore_ascii_case(&b'a'), count > 2))
+        Some((starts_as_arc(line.text), count > 2))
     });
     let header = text.find(|line| {
         let mut words = words(line.text);
@@ -91,6 +96,11 @@ pub fn read(mut text: Text, collector: &mut Collector) -> Result<Parsed> {
     let (directed, weighted) = first_edge.unwrap_or((has_arcs, has_arcs));
     text.parse_lines(collector, |line, batch| {
         let Some(mut words) = edge_words(line)? else { return Ok(()) };
+        if starts_as_arc(line) != directed {
+            return Err(
+                "`a` lines, which are directed, cannot be mixed with other edges".to_owned()
+            );
+        }
         let source = declared_id(words.next(), 1, vertices)?;
         let target = declared_id(words.next(), 1, vertices)?;
         batch.push(source, target, weighted.then(|| weight(words.next())).transpose()?);

@@ -67,6 +67,8 @@ fn a_file_that_breaks_its_own_header_is_refused() {
         ("g.gr", "p sp 2 1\na 0 2 1\n", "line 2: vertex 0 is outside"),
         ("g.gr", "p sp 2 1\na 1 3 1\n", "line 2: vertex 3 is outside"),
         ("g.gr", "p sp 2 2\na 1 2 1\na 2 1", "line 3: the weight is missing"),
+        ("g.gr", "p edge 3 2\na 1 2\ne 2 3\n", "line 3: `a` lines"),
+        ("g.gr", "p edge 3 2\ne 1 2\na 2 3\n", "line 3: `a` lines"),
         ("g.gr", "a 1 2 1\na 2 1 1\n", "line 1: the `p` line must come first"),
         ("g.gr", "p sp 4000000000 1\na 1 2 1\n", "line 1: 4000000000 vertices"),
         ("g.gr", "p sp 5000000000 5000000000\n", "exceed the limit"),
