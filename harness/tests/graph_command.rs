@@ -58,6 +58,23 @@ fn convert_writes_all_or_nothing() {
 }
 
 #[test]
+fn convert_replaces_no_file_of_the_graph_it_reads() {
+    let folder = tempfile::tempdir().unwrap();
+    let files = [("g.v", "3\n2\n1\n"), ("g.e", "2 1\n1 2\n"), ("h.v", "1 2\n2 3\n")];
+    for (name, text) in files {
+        std::fs::write(folder.path().join(name), text).unwrap();
+    }
+    for arguments in ["g.v g.e", "g g.e", ". g.e", "g.e g.v --to el", "h.v h.e"] {
+        let (status, _, message) = graph(&folder, &format!("convert {arguments}"), "");
+        assert!(status == 2 && message.contains("being read"), "{arguments}: {message}");
+    }
+    for (name, text) in files {
+        assert_eq!(std::fs::read_to_string(folder.path().join(name)).unwrap(), text);
+    }
+    assert_eq!(graph(&folder, "convert g.v copy.e", "").0, 0);
+}
+
+#[test]
 fn stored_graphs_are_listed_and_cleared() {
     let folder = tempfile::tempdir().unwrap();
     let listed = || {

@@ -89,9 +89,13 @@ impl Args {
 fn convert(input: &Input, out: &Path, format: Option<&str>) -> Result<String> {
     let target = format.map_or_else(|| Target::of_path(out), Target::named);
     let target = target.map_err(|cause| Error::reading(out, cause))?;
-    let source = Path::new(&input.graph.to_ref().source).canonicalize();
-    if source.is_ok_and(|source| out.canonicalize().is_ok_and(|out| out == source)) {
-        return Err(Error::reading(out, "this is the file being read; write to another"));
+    let read = input.graph.to_ref().paths();
+    let read: Vec<_> = read.iter().filter_map(|path| path.canonicalize().ok()).collect();
+    for written in target.paths(out) {
+        if written.canonicalize().is_ok_and(|path| read.contains(&path)) {
+            let cause = "this would replace a file being read; choose another name";
+            return Err(Error::reading(&written, cause));
+        }
     }
     let stored = input.store()?;
     for loss in write::save(&stored, &stored.ids()?, target, out)? {

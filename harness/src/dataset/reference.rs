@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::catalogue::{self, Entry};
 use super::generate::Recipe;
-use super::read::Settings;
+use super::read::{Settings, Source};
 use crate::error::{Error, Result, suggestion};
 
 /// A graph, and how to read it.
@@ -79,6 +79,13 @@ impl GraphRef {
     /// name.
     pub fn validate(&self) -> Result<()> {
         self.origin().map(drop)
+    }
+
+    /// The path that the source names, if it is one, and every file that is read with it.
+    pub fn paths(&self) -> Vec<PathBuf> {
+        let Ok(Origin::File(path)) = self.origin() else { return Vec::new() };
+        let source = Source::on_disk(&path, self);
+        source.iter().flat_map(Source::paths).map(PathBuf::from).chain([path]).collect()
     }
 
     pub(super) fn origin(&self) -> Result<Origin> {

@@ -31,13 +31,19 @@ pub struct Source {
 impl Source {
     /// A file, a folder or a pipe. A pipe is copied to `scratch`.
     pub fn open(path: &Path, graph: &GraphRef, scratch: &Path) -> Result<Self> {
-        let failed = |error| Error::reading(path, error);
+        if path.is_file() || path.is_dir() {
+            return Self::on_disk(path, graph);
+        }
+        let mut pipe = File::open(path).map_err(|error| Error::reading(path, error))?;
+        Self::piped(path.display().to_string(), &mut pipe, graph, scratch)
+    }
+
+    /// A file or a folder. No content is read yet.
+    pub fn on_disk(path: &Path, graph: &GraphRef) -> Result<Self> {
         if path.is_file() {
             return Self::new(Files::at(path), graph, None);
-        } else if !path.is_dir() {
-            let name = path.display().to_string();
-            return Self::piped(name, &mut File::open(path).map_err(failed)?, graph, scratch);
         }
+        let failed = |error| Error::reading(path, error);
         let paths = std::fs::read_dir(path).map_err(failed)?.flatten().map(|entry| entry.path());
         let mut paths: Vec<_> = paths.filter(|path| path.is_file()).collect();
         paths.sort();

@@ -83,6 +83,15 @@ impl Target {
             .map_err(|cause| format!("its extension names no format, so pass --to: {cause}"))
     }
 
+    /// Every file that writing to `path` makes.
+    pub fn paths(&self, path: &Path) -> Vec<PathBuf> {
+        let mut paths = vec![path.to_owned()];
+        if self.name == "graphalytics" {
+            paths.extend(["v", "properties"].map(|extension| path.with_extension(extension)));
+        }
+        paths
+    }
+
     pub(super) fn file_name(&self, stem: &str) -> String {
         format!("{stem}.{}", self.extensions[0])
     }
