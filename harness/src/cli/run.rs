@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use cachewalk_engines::Registry;
 
-use crate::dataset::GraphRef;
+use crate::dataset::{GraphRef, Settings};
 use crate::error::{Error, Exit, Result};
 use crate::machine::Machine;
 use crate::results::Shard;
@@ -44,9 +44,14 @@ pub struct Args {
     /// With --graph: give edges seeded whole weights in this range
     #[arg(long, requires = "graph", value_name = "LOW..HIGH")]
     weights: Option<String>,
+    /// The seed of --weights [default: 1]
+    #[arg(long, requires = "weights", value_name = "SEED")]
+    weight_seed: Option<u64>,
     /// With --graph: the file's format, where its content does not tell
     #[arg(long, requires = "graph")]
     format: Option<String>,
+    #[command(flatten)]
+    reader: Settings,
     #[command(flatten)]
     cluster: crate::cluster::Args,
 }
@@ -72,8 +77,19 @@ impl Args {
     }
 
     fn overrides(&self) -> Result<Overrides> {
+        if self.graph.is_empty() && self.reader != Settings::default() {
+            return Err(Error::input(
+                "flags that say how to read a file need --graph; in a spec, they are keys of the \
+                 graph's entry",
+            ));
+        }
         let entry = |source: &String| {
-            let mut graph = GraphRef { undirected: self.undirected, ..GraphRef::new(source) };
+            let mut graph = GraphRef {
+                undirected: self.undirected,
+                weight_seed: self.weight_seed,
+                reader: self.reader.clone(),
+                ..GraphRef::new(source)
+            };
             for (key, value) in [("weights", &self.weights), ("format", &self.format)] {
                 value.iter().try_for_each(|value| graph.set(key, value)).map_err(Error::input)?;
             }
@@ -91,4 +107,33 @@ fn listing(plan: &Plan, shard: Option<Shard>) -> String {
     eprintln!("{} cells", unlisted.len());
     let firsts = plan.listing.iter().filter(|planned| unlisted.remove(&planned.cell));
     firsts.map(|planned| format!("{}: {planned}\n", planned.experiment)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::Parser;
+    use serde_json::json;
+
+    use super::*;
+    use crate::cli::{Cli, Command};
+
+    fn overrides(flags: &str) -> Result<Overrides> {
+        let line = format!("cachewalk run s.yaml {flags}");
+        let Command::Run(args) = Cli::try_parse_from(line.split(' ')).unwrap().command else {
+            panic!("`{line}` is another command");
+        };
+        args.overrides()
+    }
+
+    #[test]
+    fn reader_flags_become_keys_of_the_graph() {
+        let flags = "--graph - --columns a,b --header true --delimiter tab --ids text \
+                     --weights 1..9 --weight-seed 2";
+        let entry = json!({
+            "source": "-", "columns": "a,b", "header": true, "delimiter": "\t", "ids": "text",
+            "weights": "1..9", "weight_seed": 2,
+        });
+        assert_eq!(overrides(flags).unwrap().graphs, [entry]);
+        assert!(overrides("--columns a,b").unwrap_err().message.contains("need --graph"));
+    }
 }

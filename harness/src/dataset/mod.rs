@@ -18,6 +18,7 @@ mod tests;
 pub mod write;
 
 pub use ids::Ids;
+pub use read::Settings;
 pub use reference::{GraphArgs, GraphRef};
 pub use stored::{Cache, Lock, Stored, partial_folder, publish};
 
