@@ -1,9 +1,12 @@
 //! Seeded damage to sound files: every reader refuses the result or gives a valid graph of a size
-//! that the file accounts for.
+//! that the file accounts for, without a panic, a hang or a large allocation.
+
+use std::time::Duration;
 
 use cachewalk_engines::random::{below, hash};
 
 use super::containers::{CODECS, tar, zip};
+use super::watch::{in_own_process, peak_bytes};
 use super::{Bench, fixture, formats};
 use crate::dataset::write::{self, TARGETS};
 use crate::error::Exit;
@@ -22,6 +25,11 @@ const INSERTS: [&[u8]; 12] = [
     b"18446744073709551615",
     b"nan",
 ];
+
+/// Far more than the readers' buffers, and far less than a count in the billions would take.
+const MAX_BYTES: usize = 256 << 20;
+/// A header may declare isolated vertices, within a limit.
+const BYTES_PER_VERTEX: usize = 64;
 
 /// Many trials by hand: `CACHEWALK_MUTATIONS=5000 cargo test damage`.
 fn trials() -> u64 {
@@ -46,16 +54,35 @@ fn mutate(mut bytes: Vec<u8>, seed: u64) -> Vec<u8> {
     bytes
 }
 
+/// Copies in which one of the first numbers, where the counts are, claims billions.
+fn inflated(sound: &[u8]) -> Vec<Vec<u8>> {
+    let (mut copies, mut at) = (Vec::new(), 0);
+    for run in sound.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()) {
+        if run[0].is_ascii_digit() && copies.len() < 8 {
+            copies.push([&sound[..at], &b"4000000000"[..], &sound[at + run.len()..]].concat());
+        }
+        at += run.len();
+    }
+    copies
+}
+
 fn survive(bench: &Bench, name: &str, sound: &[u8]) {
     assert!(bench.read(name, sound).is_ok(), "{name}");
-    for trial in 0..trials() {
-        match bench.read(name, mutate(sound.to_vec(), hash(trial, sound.len() as u64))) {
+    let mutated =
+        (0..trials()).map(|trial| mutate(sound.to_vec(), hash(trial, sound.len() as u64)));
+    for (trial, damaged) in mutated.chain(inflated(sound)).enumerate() {
+        // After a hang or an abort, the last of these lines names the cause.
+        eprintln!("{name} {trial}");
+        let (result, bytes) = peak_bytes(|| bench.read(name, damaged));
+        let vertices = result.as_ref().map_or(0, |stored| stored.shape().vertices);
+        assert!(bytes < MAX_BYTES + BYTES_PER_VERTEX * vertices, "{name} {trial}: {bytes} bytes");
+        match result {
             Ok(stored) => {
                 assert!(
                     stored.load().unwrap().shape().arcs <= 8 * sound.len() as u64,
                     "{name} {trial}"
                 );
-                assert_eq!(stored.ids().unwrap().len(), stored.shape().vertices);
+                assert_eq!(stored.ids().unwrap().len(), vertices);
                 bench.cache.remove(stored.path()).unwrap();
             }
             Err(error) => assert_eq!(error.exit, Exit::BadInput, "{name} {trial}: {error}"),
@@ -65,7 +92,20 @@ fn survive(bench: &Bench, name: &str, sound: &[u8]) {
 }
 
 #[test]
-fn damaged_text_and_gap_files_never_panic() {
+fn no_reader_panics_hangs_or_over_allocates() {
+    let name = "dataset::tests::damage::no_reader_panics_hangs_or_over_allocates";
+    // A trial of every format takes a fraction of a second, so only a hang uses this up.
+    let patience = Duration::from_secs(300 + 10 * trials());
+    in_own_process(name, patience, || {
+        let (_buffer, bytes) = peak_bytes(|| std::hint::black_box(vec![0u8; 2 << 20]));
+        assert!(bytes > 1 << 20, "allocations are not counted");
+        text_and_gap_files();
+        containers();
+        webgraph_files();
+    });
+}
+
+fn text_and_gap_files() {
     for target in TARGETS {
         let (bench, name) = (Bench::new(), target.file_name("g"));
         let stored = bench.store("urand:scale=3,degree=2 weights=1..19").unwrap();
@@ -76,8 +116,7 @@ fn damaged_text_and_gap_files_never_panic() {
     survive(&Bench::new(), "g.csv", table.as_bytes());
 }
 
-#[test]
-fn damaged_containers_never_panic() {
+fn containers() {
     let (bench, edges) = (Bench::new(), b"1 2\n2 3\n");
     let packed = CODECS.map(|compress| compress(edges));
     for sound in packed.into_iter().chain([zip(&[("g", edges)]), tar(&[("g", edges)])]) {
@@ -86,8 +125,7 @@ fn damaged_containers_never_panic() {
     survive(&bench, "g.parquet", &std::fs::read(fixture("numbers.parquet")).unwrap());
 }
 
-#[test]
-fn damaged_webgraph_files_never_panic() {
+fn webgraph_files() {
     let (bench, (bytes, properties)) = (Bench::new(), formats::webgraph());
     bench.write("g.properties", properties);
     survive(&bench, "g.graph", &bytes);

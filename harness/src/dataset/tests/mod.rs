@@ -9,6 +9,7 @@ mod needs_data;
 mod round_trip;
 mod stored;
 mod tables;
+mod watch;
 
 use std::path::PathBuf;
 
