@@ -1,4 +1,4 @@
-//! `cachewalk graph`, as a user runs it.
+//! `cachewalk graph`, and other commands' use of graph files, as a user runs them.
 
 use std::io::Write;
 use std::process::{Command, Stdio};
@@ -6,10 +6,13 @@ use std::process::{Command, Stdio};
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-/// Runs `cachewalk graph` in the folder, and returns its exit status, output and messages.
 fn graph(folder: &TempDir, arguments: &str, input: &str) -> (i32, String, String) {
+    cachewalk(folder, &format!("graph {arguments}"), input)
+}
+
+/// Runs a command in the folder, and returns its exit status, output and messages.
+fn cachewalk(folder: &TempDir, arguments: &str, input: &str) -> (i32, String, String) {
     let mut child = Command::new(env!("CARGO_BIN_EXE_cachewalk"))
-        .arg("graph")
         .args(arguments.split(' '))
         .current_dir(folder)
         .env("CACHEWALK_CACHE", folder.path().join("cache"))
@@ -105,4 +108,23 @@ fn a_catalogue_graph_is_looked_for_locally_and_checked() {
     std::fs::write(folder.path().join("data/NY.gr.xz"), "p tw 2 1\n1 2\n").unwrap();
     let (status, _, message) = graph(&folder, "info road-ny", "");
     assert!(status == 2 && message.contains("but road-ny has 264346"), "{message}");
+}
+
+#[test]
+fn a_weight_unfit_for_paths_stops_sssp_but_not_bfs() {
+    let folder = tempfile::tempdir().unwrap();
+    let solve = |kind: &str| {
+        cachewalk(&folder, &format!("solve g.wel --workload {kind} --param source=1"), "")
+    };
+    for (weight, cause) in [("-2", "needs weights of at least 0"), ("NaN", "needs finite weights")]
+    {
+        let edges = format!("1 2 1\n\n2 3 {weight}\n3 4 1\n");
+        std::fs::write(folder.path().join("g.wel"), edges).unwrap();
+        let (status, output, message) = solve("sssp");
+        assert_eq!((status, output.as_str()), (2, ""), "{message}");
+        let place = format!("g.wel: line 3: the weight is {weight}");
+        assert!(message.contains(&place) && message.contains(cause), "{message}");
+        let (status, output, message) = solve("bfs");
+        assert_eq!((status, output.lines().count()), (0, 4), "{message}");
+    }
 }
