@@ -71,9 +71,9 @@ pub(super) struct Group<V> {
 #[inline(always)]
 pub(super) fn decode<I: Id, V: Copy>(ids: &[I; GROUP], window: &[V; SLACK]) -> Group<V> {
     let mut group = Group { messages: [window[0]; GROUP], steps: 0 };
-    for arc in 0..GROUP {
-        group.steps += ids[arc].bits() >> I::FREE_BITS;
-        group.messages[arc] = window[group.steps];
+    for (id, message) in ids.iter().zip(&mut group.messages) {
+        group.steps += id.bits() >> I::FREE_BITS;
+        *message = window[group.steps];
     }
     group
 }
@@ -106,9 +106,7 @@ impl<I: Id, V: Copy, W: Copy> Delivery<'_, I, V, W> {
             let window = self.messages[message..].first_chunk().expect("the mail ends in slack");
             let mut group = decode(ids, window);
             message += group.steps;
-            for arc in 0..GROUP {
-                group.messages[arc] = along(group.messages[arc], weights[arc]);
-            }
+            group.messages = std::array::from_fn(|arc| along(group.messages[arc], weights[arc]));
             if IN_VECTORS {
                 // Loading a lane from the stack is cheaper than extracting it from a register.
                 std::hint::black_box(&mut group.messages);

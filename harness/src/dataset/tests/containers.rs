@@ -13,7 +13,9 @@ fn all(mut reader: impl Read) -> Vec<u8> {
     bytes
 }
 
-pub(super) const CODECS: [fn(&[u8]) -> Vec<u8>; 4] = [
+type Compress = fn(&[u8]) -> Vec<u8>;
+
+pub(super) const CODECS: [Compress; 4] = [
     |bytes| gzip(bytes),
     |bytes| all(bzip2::read::BzEncoder::new(bytes, bzip2::Compression::fast())),
     |bytes| all(liblzma::read::XzEncoder::new(bytes, 0)),

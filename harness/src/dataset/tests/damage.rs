@@ -39,7 +39,8 @@ fn trials() -> u64 {
 fn mutate(mut bytes: Vec<u8>, seed: u64) -> Vec<u8> {
     for step in (0..=below(seed, 0, 3)).map(|step| 4 * step + 1) {
         // Headers matter most, so half of the changes go near the start.
-        let reach = if hash(seed, step) % 2 == 0 { bytes.len().min(48) } else { bytes.len() };
+        let reach =
+            if hash(seed, step).is_multiple_of(2) { bytes.len().min(48) } else { bytes.len() };
         let at = below(seed, step + 1, reach as u64) as usize;
         let (choice, end) = (hash(seed, step + 2) as usize, bytes.len().min(at + 8));
         let insert = INSERTS[choice % INSERTS.len()];
