@@ -4,6 +4,7 @@ use std::marker::PhantomData;
 
 use crate::graph::{Csr, Vertex, Weight};
 use crate::team::{Team, pieces};
+use crate::vector::prefetch;
 use crate::workload::pagerank::Rank;
 use crate::workload::{Propagation, Value};
 
@@ -13,6 +14,8 @@ const GRAIN: usize = 1 << 16;
 const CHAINS: usize = 4;
 /// The shortest row that repays the branches of keeping several totals.
 const LONG_ROW: usize = 16;
+/// Ids asked for ahead of those in use. Among random reads, the hardware's prefetcher falls behind.
+pub(crate) const AHEAD: usize = 512;
 
 /// An edge function with an associative, commutative combine.
 pub(crate) trait Fold {
@@ -73,12 +76,14 @@ pub(crate) fn fold_row<F: Fold>(
     read: impl Fn(Vertex) -> F::Value,
 ) -> F::Value {
     let mut total = F::IDENTITY;
+    prefetch(sources, AHEAD);
     if sources.len() >= LONG_ROW {
         let (groups, weight_groups);
         (groups, sources) = sources.as_chunks::<CHAINS>();
         (weight_groups, weights) = weights.as_chunks::<CHAINS>();
         let mut chains = [F::IDENTITY; CHAINS];
         for (group, weights) in groups.iter().zip(weight_groups) {
+            prefetch(group, AHEAD);
             let step = |i: usize| F::combine(chains[i], F::along(read(group[i]), weights[i]));
             chains = [step(0), step(1), step(2), step(3)];
         }

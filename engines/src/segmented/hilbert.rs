@@ -6,8 +6,10 @@ use std::array::from_fn;
 use rayon::prelude::*;
 
 use crate::graph::{Buffer, Csr, Vertex};
+use crate::ligra::gather::AHEAD;
 use crate::shared::share;
 use crate::team::{Team, pieces, ranges};
+use crate::vector::prefetch;
 use crate::workload::pagerank::Rank;
 
 /// Arcs or vertices that one thread takes at a time.
@@ -63,7 +65,8 @@ impl HilbertArcs {
                 team.each(sums.chunks_mut(GRAIN), |sums| sums.fill(R::ZERO));
                 let sums = share(sums);
                 return team.each(0..team.threads(), |thread| {
-                    for &[u, v] in stretch(thread, team.threads()) {
+                    for arc @ &[u, v] in stretch(thread, team.threads()) {
+                        prefetch(arc, AHEAD);
                         let share = shares[u as usize];
                         sums[v as usize].update(|sum| Some(sum + share));
                     }
@@ -72,7 +75,8 @@ impl HilbertArcs {
             let vectors = private.iter_mut().map(|vector| &mut vector[..]).chain([&mut *sums]);
             team.each(vectors.enumerate(), |(thread, sums)| {
                 sums.fill(R::ZERO);
-                for &[u, v] in stretch(thread, helpers + 1) {
+                for arc @ &[u, v] in stretch(thread, helpers + 1) {
+                    prefetch(arc, AHEAD);
                     sums[v as usize] += shares[u as usize];
                 }
             });

@@ -7,6 +7,7 @@
 use bytemuck::Pod;
 
 use crate::graph::{Buffer, Vertex};
+use crate::vector::prefetch;
 
 /// The largest subgraph whose ids leave a top bit free has 2 to this power vertices.
 pub(super) const MAX_SEGMENT_BITS: u32 = <u32 as Id>::FREE_BITS;
@@ -59,6 +60,9 @@ pub(super) enum AnyLists {
     Wide(Lists<u32>),
 }
 
+/// Arcs asked for ahead of those in use.
+const AHEAD: usize = 512;
+
 /// Some arcs with their compression undone.
 #[derive(Debug, PartialEq)]
 pub(super) struct Group<V> {
@@ -79,6 +83,7 @@ pub(super) fn decode<I: Id, V: Copy>(ids: &[I; GROUP], window: &[V; SLACK]) -> G
 }
 
 /// The arcs of one bin, and their messages.
+#[derive(Clone, Copy)]
 pub(super) struct Delivery<'a, I, V, W> {
     pub receivers: &'a [I],
     pub weights: &'a [W],
@@ -87,11 +92,24 @@ pub(super) struct Delivery<'a, I, V, W> {
 }
 
 impl<I: Id, V: Copy, W: Copy> Delivery<'_, I, V, W> {
+    #[inline(always)]
+    fn prefetch(&self, arc: usize, message: usize) {
+        prefetch(self.receivers, arc);
+        prefetch(self.messages, message);
+        if size_of::<W>() > 0 {
+            prefetch(self.weights, arc);
+        }
+    }
+
     /// Combines each arc's message, passed `along` it, into the value that it reaches. `values`
     /// is the whole subgraph, a power of two long. `IN_VECTORS` says where `decode` leaves a group.
+    ///
+    /// Bins are too short for the hardware's prefetcher, so the lists are asked for [`AHEAD`] arcs
+    /// early, running on into the `next` bin.
     #[inline(always)]
     pub fn expand<const IN_VECTORS: bool>(
         self,
+        next: Self,
         values: &mut [V],
         decode: impl Fn(&[I; GROUP], &[V; SLACK]) -> Group<V>,
         (along, combine): (impl Fn(V, W) -> V, impl Fn(V, V) -> V),
@@ -102,7 +120,13 @@ impl<I: Id, V: Copy, W: Copy> Delivery<'_, I, V, W> {
         let (groups, last_receivers) = self.receivers.as_chunks::<GROUP>();
         let (weights, last_weights) = self.weights[..self.receivers.len()].as_chunks::<GROUP>();
         let mut message = 0;
-        for (ids, weights) in groups.iter().zip(weights) {
+        let body = self.receivers.len().saturating_sub(AHEAD);
+        for ((ids, weights), arc) in groups.iter().zip(weights).zip((0..).step_by(GROUP)) {
+            if arc < body {
+                self.prefetch(arc + AHEAD, message + AHEAD);
+            } else {
+                next.prefetch(arc - body, arc - body);
+            }
             let window = self.messages[message..].first_chunk().expect("the mail ends in slack");
             let mut group = decode(ids, window);
             message += group.steps;

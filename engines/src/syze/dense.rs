@@ -1,16 +1,12 @@
 //! The dense path: every vertex of a subgraph sends, so only values travel, and the prebuilt lists
 //! say where they go.
 
-use super::bins::Bins;
-use super::compression::{AnyLists, Delivery, Id, decode};
+use super::bins::{Bin, Bins};
+use super::compression::{AnyLists, Delivery, Id, Lists, decode};
 use super::mail::{HEADROOM, Sent};
 use super::stream::{self, BLOCK};
 use crate::graph::Weight;
-use crate::vector::prefetch;
 use crate::workload::Value;
-
-/// Cache lines of the next bin to ask for, which cover the hardware prefetcher's start.
-const HEAD_START: usize = 4;
 
 /// Writes a subgraph's messages from what each of its vertices sends. `outgoing` covers its span.
 pub(super) fn scatter<V: Value>(
@@ -49,24 +45,18 @@ pub(super) fn gather<V: Value, W: Weight>(
     values: &mut [V],
     along_and_combine: (impl Fn(V, W) -> V, impl Fn(V, V) -> V),
 ) {
-    let (bin, weights) = (&bins.bins[index], W::view(bins.weights.as_slice()));
-    let next = bins.bins.get(index + 1).unwrap_or(bin);
-    prefetch_head(sent.outbox(next).unwrap_or(&[]), HEADROOM + next.first_message);
-    prefetch_head(weights, next.arcs.start);
-    let outbox = sent.outbox(bin).expect("a bin is gathered after its scatter");
-    let messages = &outbox[HEADROOM + bin.first_message - 1..];
-    let weights = &weights[bin.arcs.clone()];
+    let bin = &bins.bins[index];
+    let next = bins.bins.get(index + 1).filter(|next| sent.outbox(next).is_some()).unwrap_or(bin);
     match &bins.lists {
         AnyLists::Narrow(lists) => {
-            prefetch_head(&lists.receivers, next.arcs.start);
-            let delivery =
-                Delivery { receivers: &lists.receivers[bin.arcs.clone()], weights, messages };
+            let [ours, next] = [bin, next].map(|bin| delivery(bins, lists, sent, bin));
             #[cfg(target_arch = "x86_64")]
             if let Some(shuffler) = super::shuffle::Shuffler::new(sent.handling.vector) {
                 return sent.handling.vector.run(
                     #[inline(always)]
                     || {
-                        delivery.expand::<true>(
+                        ours.expand::<true>(
+                            next,
                             values,
                             #[inline(always)]
                             |ids, window| shuffler.decode(ids, window),
@@ -75,20 +65,25 @@ pub(super) fn gather<V: Value, W: Weight>(
                     },
                 );
             }
-            delivery.expand::<false>(values, decode, along_and_combine);
+            ours.expand::<false>(next, values, decode, along_and_combine);
         }
         AnyLists::Wide(lists) => {
-            prefetch_head(&lists.receivers, next.arcs.start);
-            let delivery =
-                Delivery { receivers: &lists.receivers[bin.arcs.clone()], weights, messages };
-            delivery.expand::<false>(values, decode, along_and_combine);
+            let [ours, next] = [bin, next].map(|bin| delivery(bins, lists, sent, bin));
+            ours.expand::<false>(next, values, decode, along_and_combine);
         }
     }
 }
 
-#[inline(always)]
-fn prefetch_head<T>(slice: &[T], start: usize) {
-    if let Some(per_line) = 64usize.checked_div(size_of::<T>()) {
-        (0..HEAD_START).for_each(|line| prefetch(slice, start + line * per_line));
+fn delivery<'a, I, V: Value, W: Weight>(
+    bins: &'a Bins,
+    lists: &'a Lists<I>,
+    sent: &'a Sent<V>,
+    bin: &Bin,
+) -> Delivery<'a, I, V, W> {
+    let outbox = sent.outbox(bin).expect("a bin is gathered after its scatter");
+    Delivery {
+        receivers: &lists.receivers[bin.arcs.clone()],
+        weights: &W::view(bins.weights.as_slice())[bin.arcs.clone()],
+        messages: &outbox[HEADROOM + bin.first_message - 1..],
     }
 }

@@ -18,9 +18,12 @@ pub(super) fn fill<V: Pod, K: Copy>(
     #[cfg(target_arch = "x86_64")]
     if bypass {
         use std::arch::x86_64::{__m128i, _mm_sfence, _mm_stream_si128};
+        /// Keys asked for ahead of those in use.
+        const AHEAD: usize = 1024;
         let lanes = bytemuck::cast_slice_mut::<V, __m128i>(slots.as_flattened_mut());
         let (per_lane, mut block) = (size_of::<__m128i>() / size_of::<V>(), [V::zeroed(); BLOCK]);
         for (lanes, keys) in lanes.chunks_exact_mut(BLOCK / per_lane).zip(keys) {
+            crate::vector::prefetch(keys, AHEAD);
             for slot in 0..BLOCK {
                 block[slot] = value(keys[slot]);
             }
