@@ -82,12 +82,27 @@ impl VectorPath {
 /// Asks for the cache line of `slice[index]`. The index may be out of range.
 #[inline(always)]
 pub(crate) fn prefetch<T>(slice: &[T], index: usize) {
-    let address = slice.as_ptr().wrapping_add(index);
+    ask_for(slice.as_ptr().wrapping_add(index).cast(), true);
+}
+
+/// As [`prefetch`], for a line that will be read once and should displace little.
+#[inline(always)]
+pub(crate) fn prefetch_once<T>(slice: &[T], index: usize) {
+    ask_for(slice.as_ptr().wrapping_add(index).cast(), false);
+}
+
+#[inline(always)]
+fn ask_for(address: *const i8, to_keep: bool) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: a prefetch reads nothing and never faults, whatever the address.
     unsafe {
-        std::arch::x86_64::_mm_prefetch(address.cast(), std::arch::x86_64::_MM_HINT_T0);
+        use std::arch::x86_64::{_MM_HINT_NTA, _MM_HINT_T0, _mm_prefetch};
+        if to_keep {
+            _mm_prefetch(address, _MM_HINT_T0)
+        } else {
+            _mm_prefetch(address, _MM_HINT_NTA)
+        }
     }
     #[cfg(not(target_arch = "x86_64"))]
-    let _ = address;
+    let _ = (address, to_keep);
 }

@@ -8,7 +8,7 @@ use super::narrow::Narrow;
 use super::searches::{self, NarrowLevels, Searcher};
 use super::stepping::default_delta;
 use super::survey::Strategy;
-use super::tiles::{self, SIDE, Strip};
+use super::tiles::{self, HIGHEST, SIDE, Strip};
 use crate::graph::{Csr, Graph, Order, WeightKind};
 use crate::options::Options;
 use crate::workload::{Facts, Job, Kind, Precision};
@@ -117,14 +117,14 @@ impl Layout {
     }
 }
 
-/// A tile's targets and sources. By default the targets' sums fill a quarter of the second-level
+/// A tile's targets and sources. By default the targets' sums fill half the second-level
 /// cache, and the sources' shares the first.
 fn tile_sides(jobs: &[Job], options: &Options, resources: &Resources) -> [usize; 2] {
     let is_double = |job: &Job| job.kind == Kind::PageRank && job.precision == Precision::F64;
     let rank_bytes = if jobs.iter().any(is_double) { 8 } else { 4 };
-    let side = |name, bytes: usize| {
-        options.integer(name).map_or((bytes / rank_bytes).clamp(16, SIDE), |side| side as usize)
+    let side = |name, bytes: usize, most| {
+        options.integer(name).map_or((bytes / rank_bytes).clamp(16, most), |side| side as usize)
     };
     let Caches { l1, l2, .. } = resources.caches;
-    [side("tile_targets", l2 / 4), 1 << side("tile_sources", l1).ilog2()]
+    [side("tile_targets", l2 / 2, HIGHEST), 1 << side("tile_sources", l1, SIDE).ilog2()]
 }

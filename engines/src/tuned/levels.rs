@@ -14,8 +14,9 @@ use crate::{VectorPath, Work};
 const GRAIN: usize = 64;
 /// Rows that a pull asks for ahead of the one it reads.
 const AHEAD: usize = 12;
-/// Pull once the frontier has this share of the unexplored arcs.
-const PULL_SHARE: f64 = 1.0 / 15.0;
+/// Pull once the frontier has this share of the unexplored arcs. That is later than is usual,
+/// because a push into a bit vector is cheap.
+const PULL_SHARE: f64 = 1.0 / 4.0;
 
 pub(super) struct Levels {
     outgoing: Graph,

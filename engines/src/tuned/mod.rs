@@ -41,12 +41,20 @@ impl Engine for Tuned {
             |name, domain, help| OptionSpec::new(name, domain, "auto", help).words(&["auto"]);
         let strategy =
             auto("strategy", Domain::Word, "the vertex order, and the kernels that go with it");
-        let side = Domain::Integer(16, tiles::SIDE as u64);
+        let up_to = |most: usize| Domain::Integer(16, most as u64);
         let summary = "whatever measures fastest, chosen from the graph's shape";
         Description::new("tuned", summary, &[Bfs, Sssp, Wcc, PageRank, Bc, Landmarks])
             .option(strategy.words(Strategy::NAMES))
-            .option(auto("tile_targets", side, "the most targets in a PageRank tile"))
-            .option(auto("tile_sources", side, "its sources, rounded down to a power of two"))
+            .option(auto(
+                "tile_targets",
+                up_to(tiles::HIGHEST),
+                "the most targets in a strip of PageRank tiles",
+            ))
+            .option(auto(
+                "tile_sources",
+                up_to(tiles::SIDE),
+                "a tile's sources, rounded down to a power of two",
+            ))
             .option(auto("delta", Domain::Real(1e-300, 1e300), "the width of a bucket in sssp"))
             .option(OptionSpec::vector())
     }

@@ -20,18 +20,18 @@ pub(super) fn pagerank<R: Rank>(
     let idle: Vec<bool> = strips.iter().map(is_idle).collect();
     let mut shares = Buffer::<R>::zeroed(vertices + SIDE);
     let mut next = Buffer::<R>::zeroed(vertices + SIDE);
+    let highest = strips.iter().map(|strip| strip.targets.len()).max().unwrap_or(0);
     let mut step = Step::<R>::start(vertices);
     for iteration in 0..=job.iterations {
         let outputs = pieces(&mut next, strips.iter().map(|strip| strip.targets.len()));
         let tasks = strips.iter().zip(&idle).zip(outputs);
-        let start = || (Buffer::<R>::zeroed(SIDE), 0.0);
+        let start = || (Buffer::<R>::zeroed(highest + SIDE), 0.0);
         let parts = Team::all().fold(tasks, start, |(sums, sunk), ((strip, &is_idle), output)| {
             let is_last = iteration == job.iterations;
             if is_idle && !is_last {
                 *sunk += step.rank(R::ZERO).real() * output.len() as f64;
                 return;
             }
-            let sums: &mut [R; SIDE] = sums.first_chunk_mut().expect("it has that length");
             if iteration > 0 {
                 strip.gather(&shares, sums);
             }

@@ -9,12 +9,17 @@ use std::ops::Range;
 
 use crate::graph::{Csr, Vertex};
 use crate::team::Team;
+use crate::vector::{prefetch, prefetch_once};
 use crate::workload::pagerank::Rank;
 
 /// The most vertices on a tile's side. A window of this size needs no bounds check for a `u16`.
 pub(super) const SIDE: usize = 1 << 16;
+/// The most targets in a strip.
+pub(super) const HIGHEST: usize = 16 * SIDE;
 const LONG: usize = 16;
 const SHORT: usize = 4;
+/// How far ahead arcs and their sources are asked for.
+const AHEAD: usize = 256;
 
 /// A target and `N` of its sources.
 #[derive(Clone, Copy)]
@@ -24,18 +29,29 @@ struct Bundle<const N: usize> {
 }
 
 #[derive(Clone, Default)]
-struct Tile {
-    first_source: usize,
+struct Packed {
     long: Vec<Bundle<LONG>>,
     short: Vec<Bundle<SHORT>>,
     /// The source in the high half, the target in the low.
     single: Vec<u32>,
 }
 
-/// The arcs into a range of targets.
+/// How many of each of a strip's [`Packed`] lists belong to one range of sources and of targets.
+struct Tile {
+    first_source: usize,
+    /// Counted from the strip's first.
+    first_target: usize,
+    long: usize,
+    short: usize,
+    single: usize,
+}
+
+/// The arcs into a range of targets. A strip may be several tiles high, which then take turns on
+/// each range of sources: the higher the strips, the fewer times the sources are read.
 pub(super) struct Strip {
     pub targets: Range<usize>,
     tiles: Vec<Tile>,
+    arcs: Packed,
 }
 
 /// Cuts the in-arcs into strips of at most `side` targets, and enough of them to balance the threads.
@@ -46,19 +62,24 @@ pub(super) fn strips(incoming: &Csr, side: usize, width: usize) -> Vec<Strip> {
         rows.clone().step_by(side).map(move |start| start..rows.end.min(start + side))
     };
     let ranges = incoming.split(grain).into_iter().flat_map(cut);
-    let mut strips: Vec<_> = ranges.map(|targets| Strip { targets, tiles: Vec::new() }).collect();
-    let scratch = || vec![Tile::default(); incoming.vertices().div_ceil(width)];
+    let empty = |targets| Strip { targets, tiles: Vec::new(), arcs: Packed::default() };
+    let mut strips: Vec<_> = ranges.map(empty).collect();
+    let scratch =
+        || vec![Packed::default(); incoming.vertices().div_ceil(width) * side.div_ceil(SIDE)];
     team.fold(strips.iter_mut(), scratch, |scratch, strip| strip.fill(incoming, width, scratch));
     strips
 }
 
 impl Strip {
-    fn fill(&mut self, incoming: &Csr, width: usize, scratch: &mut [Tile]) {
+    fn fill(&mut self, incoming: &Csr, width: usize, scratch: &mut [Packed]) {
         let shift = width.trailing_zeros();
         let local = |u: Vertex| (u as usize & (width - 1)) as u16;
-        for (target, v) in (0..=u16::MAX).zip(self.targets.clone()) {
+        let height = self.targets.len().div_ceil(SIDE);
+        let scratch = &mut scratch[..incoming.vertices().div_ceil(width) * height];
+        for (place, v) in self.targets.clone().enumerate() {
+            let (row, target) = (place / SIDE, place as u16);
             for run in incoming.neighbors(v as Vertex).chunk_by(|a, b| a >> shift == b >> shift) {
-                let tile = &mut scratch[(run[0] >> shift) as usize];
+                let tile = &mut scratch[(run[0] >> shift) as usize * height + row];
                 let (long, rest) = run.as_chunks::<LONG>();
                 let (short, rest) = rest.as_chunks::<SHORT>();
                 tile.long.extend(long.iter().map(|us| Bundle { target, sources: us.map(local) }));
@@ -67,13 +88,20 @@ impl Strip {
                 tile.single.extend(rest.iter().map(pack));
             }
         }
-        for (column, tile) in scratch.iter_mut().enumerate() {
-            if tile.long.len() + tile.short.len() + tile.single.len() > 0 {
-                let single = by_source_line(&tile.single, width);
-                let (long, short) = (tile.long.clone(), tile.short.clone());
-                self.tiles.push(Tile { first_source: column * width, long, short, single });
-                tile.long.clear();
-                tile.short.clear();
+        let total = |len: fn(&Packed) -> usize| scratch.iter().map(len).sum();
+        self.arcs = Packed {
+            long: Vec::with_capacity(total(|tile| tile.long.len())),
+            short: Vec::with_capacity(total(|tile| tile.short.len())),
+            single: Vec::with_capacity(total(|tile| tile.single.len())),
+        };
+        for (place, tile) in scratch.iter_mut().enumerate() {
+            let (long, short, single) = (tile.long.len(), tile.short.len(), tile.single.len());
+            if long + short + single > 0 {
+                let (first_source, first_target) = (place / height * width, place % height * SIDE);
+                self.tiles.push(Tile { first_source, first_target, long, short, single });
+                self.arcs.long.append(&mut tile.long);
+                self.arcs.short.append(&mut tile.short);
+                self.arcs.single.extend(by_source_line(&tile.single, width));
                 tile.single.clear();
             }
         }
@@ -83,23 +111,37 @@ impl Strip {
         self.tiles.is_empty()
     }
 
-    /// Adds the shares that arrive at each target to its sum. `shares` has [`SIDE`] spare places.
+    /// Adds the shares that arrive at each target to its sum. Both arrays have [`SIDE`] spare places.
     #[inline(always)]
-    pub fn gather<R: Rank>(&self, shares: &[R], sums: &mut [R; SIDE]) {
+    pub fn gather<R: Rank>(&self, shares: &[R], sums: &mut [R]) {
+        let Packed { long, short, single } = &self.arcs;
+        let (mut long, mut short, mut single) = (&long[..], &short[..], &single[..]);
         for tile in &self.tiles {
             let shares = shares[tile.first_source..].first_chunk().expect("the shares are padded");
-            for &arc in &tile.single {
-                sums[arc as u16 as usize] += shares_at(shares, (arc >> 16) as u16);
-            }
-            add_bundles(&tile.long, shares, sums);
-            add_bundles(&tile.short, shares, sums);
+            let sums = sums[tile.first_target..].first_chunk_mut().expect("the sums are padded");
+            add_singles(take(&mut single, tile.single), shares, sums);
+            add_bundles(take(&mut long, tile.long), shares, sums);
+            add_bundles(take(&mut short, tile.short), shares, sums);
         }
     }
 }
 
+fn take<'a, T>(list: &mut &'a [T], count: usize) -> &'a [T] {
+    list.split_off(..count).expect("the tiles' counts add up")
+}
+
+/// Arcs and sources are read once, so they are asked for in a way that leaves the sums in cache.
 #[inline(always)]
-fn shares_at<R: Rank>(shares: &[R; SIDE], source: u16) -> R {
-    shares[source as usize]
+fn add_singles<R: Rank>(arcs: &[u32], shares: &[R; SIDE], sums: &mut [R; SIDE]) {
+    let mut add = |arc: u32| sums[arc as u16 as usize] += shares[(arc >> 16) as usize];
+    let (eights, rest) = arcs.as_chunks::<8>();
+    for eight in eights {
+        let ahead = (eight[0] >> 16) as usize + AHEAD;
+        (0..3).for_each(|line| prefetch_once(shares, ahead + line * 64 / size_of::<R>()));
+        prefetch_once(eight, AHEAD);
+        eight.iter().for_each(|&arc| add(arc));
+    }
+    rest.iter().for_each(|&arc| add(arc));
 }
 
 #[inline(always)]
@@ -109,7 +151,8 @@ fn add_bundles<R: Rank, const N: usize>(
     sums: &mut [R; SIDE],
 ) {
     for bundle in bundles {
-        let share = |i: usize| shares_at(shares, bundle.sources[i]);
+        prefetch(&bundle.sources, 4 * AHEAD);
+        let share = |i: usize| shares[bundle.sources[i] as usize];
         let (mut even, mut odd) = (share(0), share(1));
         for pair in 1..N / 2 {
             even += share(2 * pair);
