@@ -137,7 +137,13 @@ fn more_threads_than_cores_lose_no_wake_up() {
 #[test]
 fn without_priority_a_vertex_is_updated_once_a_round() {
     let driver = Driver::new(&random_graph(1, 500, 1000, false), job(Kind::PageRankDelta), 1);
-    let [papers, prioritised] = ["priority=false", ""].map(|pairs| driver.check("depgraph", pairs));
+    let papers = driver.check("depgraph", "priority=false");
     assert_eq!(papers.series["active_by_round"].iter().sum::<f64>(), papers.values["updates"]);
+}
+
+#[test]
+fn priority_spares_updates_in_a_search() {
+    let driver = Driver::new(&random_graph(1, 5000, 15_000, false), job(Kind::Sssp), 1);
+    let [papers, prioritised] = ["priority=false", ""].map(|pairs| driver.check("depgraph", pairs));
     assert!(prioritised.values["updates"] < papers.values["updates"]);
 }
