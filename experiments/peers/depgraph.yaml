@@ -14,7 +14,7 @@ workloads:
   - wcc
 engines: [ligra, depgraph]
 baseline: ligra
-repetitions: {smoke: 1, small: 2}
+repetitions: {small: 1, paper: 5}
 warmup: 0
 
 figures:

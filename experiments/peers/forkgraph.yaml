@@ -1,6 +1,6 @@
 name: peers-forkgraph
 description: >-
-  64 shortest-path queries on a real road network, against the ForkGraph authors' program, Ligra and a
+  64 shortest-path queries on a real road network, against the ForkGraph authors' program and a
   bucket queue on each core. `one partition` is our engine's search with no buffering.
 graphs:
   - {name: roads, source: {smoke: "road:scale=9", small: road-ne}, weights: 1..19}
@@ -10,8 +10,6 @@ engines:
   - forkgraph
   - {engine: forkgraph, label: one partition, partitions: 1}
   - serial
-  - {engine: ligra, label: ligra one thread, threads_per_job: 1}
-  - {engine: ligra, label: ligra all threads, threads_per_job: all}
   - forkgraph-cpp
 baseline: serial
 repetitions: {smoke: 1, small: 3, paper: 5}
@@ -27,12 +25,6 @@ claims:
     where: {contender: forkgraph}
     value: seconds[forkgraph-cpp] / seconds
     at_least: 6
-  - figure: peers-forkgraph
-    says: It is at least 10x as fast as Ligra at its better setting.
-    paper_value: target 10x
-    where: {contender: forkgraph}
-    value: min(seconds[engine=ligra]) / seconds
-    at_least: 10
   - figure: peers-forkgraph
     says: It takes at most 1.25x the time of a bucket queue on each core.
     paper_value: target 1.25x

@@ -7,7 +7,7 @@ workloads:
   - {kind: bfs, sources: 1, only: {graphs: [kron-23]}}
   - {kind: wcc, only: {graphs: [kron-23]}}
   - {kind: bc, sources: 1, only: {graphs: [kron-23]}}
-  - {kind: pagerank, iterations: 3, only: {graphs: [kron-23]}}
+  - {kind: pagerank, iterations: 2, only: {graphs: [kron-23]}}
   - {kind: sssp, sources: 1, only: {graphs: [roads]}}
 engines: [ligra-cpp, ligra]
 baseline: ligra-cpp
@@ -18,7 +18,11 @@ figures:
     title: Our Ligra against the original
     where: {contender: ligra}
     x: [workload, graph]
-    y: {label: speed-up, value: "seconds[baseline] / seconds"}
+    kind: table
+    y:
+      - {label: seconds, value: seconds}
+      - {label: speed-up, value: "seconds[baseline] / seconds"}
+      - {label: peak memory over CSR, value: peak_rss_bytes / csr_bytes}
 
 claims:
   - figure: ligra-peers

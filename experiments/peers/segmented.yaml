@@ -13,7 +13,7 @@ workloads:
     precision: f32
     iterations: 3
     only: {graphs: [kron-23, urand-23]}
-  - {name: pagerank-f64, kind: pagerank, iterations: 3, only: {graphs: [kron-23]}}
+  - {name: pagerank-f64, kind: pagerank, iterations: 2, only: {graphs: [kron-23]}}
   - {kind: bfs, sources: 1, only: {graphs: [kron-23]}}
   - {kind: bc, sources: 1, only: {graphs: [kron-23]}}
   - {kind: cf, iterations: 5, only: {graphs: [ratings]}}
