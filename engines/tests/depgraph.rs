@@ -142,6 +142,13 @@ fn without_priority_a_vertex_is_updated_once_a_round() {
 }
 
 #[test]
+fn priority_holds_no_carried_change_back_for_long() {
+    let driver = Driver::new(&random_graph(1, 5000, 6000, false), job(Kind::PageRankDelta), 1);
+    let rounds = |pairs| driver.check("depgraph", pairs).values["rounds"];
+    assert!(rounds("lambda=0.05") < 3.0 * rounds("lambda=0.05 priority=false"));
+}
+
+#[test]
 fn priority_spares_updates_in_a_search() {
     let driver = Driver::new(&random_graph(1, 5000, 15_000, false), job(Kind::Sssp), 1);
     let [papers, prioritised] = ["priority=false", ""].map(|pairs| driver.check("depgraph", pairs));

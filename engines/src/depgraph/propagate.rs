@@ -89,6 +89,11 @@ impl<P: Propagation> Changes<'_, P> {
     }
 
     #[inline(always)]
+    fn carries(&self, v: Vertex) -> bool {
+        self.is_carrying.get(v as usize).is_some_and(|flag| flag.get() != 0)
+    }
+
+    #[inline(always)]
     fn take(slot: &Shared<P::Value>, context: &Context) -> P::Value {
         if context.is_shared {
             return slot.swap(P::IDENTITY);
@@ -198,8 +203,7 @@ impl<P: Propagation> States for Changes<'_, P> {
     fn is_active(&self, v: Vertex) -> bool {
         let held = self.held[v as usize].get();
         if Self::SUMS {
-            let is_carrying = self.is_carrying.get(v as usize).is_some_and(|flag| flag.get() != 0);
-            self.rule.is_significant(v, held) | is_carrying
+            self.rule.is_significant(v, held) | self.carries(v)
         } else {
             P::improves(held, self.passed[v as usize].get())
         }
@@ -211,6 +215,11 @@ impl<P: Propagation> States for Changes<'_, P> {
         match P::COMBINE {
             Combine::Min => -held,
             Combine::Max => held,
+            // Left out, a carried change would wait until all else had converged, and then undo that.
+            Combine::Sum if self.carries(v) => {
+                let carried = self.carried[self.links(v)].iter().map(|slot| slot.get().real());
+                carried.fold(held.abs(), |sum, change| sum + change.abs())
+            }
             Combine::Sum => held.abs(),
         }
     }
