@@ -54,7 +54,7 @@ impl Csr {
 
     /// Builds rows in parallel. `fill` gets a vertex, a scratch list and the vertex's row, and
     /// must keep the invariants of this type.
-    pub(super) fn from_rows<W: Weight>(
+    pub(crate) fn from_rows<W: Weight>(
         vertices: usize,
         degree: impl Fn(Vertex) -> usize + Sync,
         fill: impl Fn(Vertex, &mut Vec<(Vertex, W)>, &mut [Vertex], &mut [W]) + Sync,

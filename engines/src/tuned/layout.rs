@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use super::forest::Forest;
 use super::levels::Levels;
+use super::light;
 use super::narrow::Narrow;
-use super::searches::{self, NarrowLevels, Searcher};
+use super::searches::{self, NarrowLevels, Searcher, Steps};
 use super::stepping::default_delta;
 use super::survey::Strategy;
 use super::tiles::{self, HIGHEST, SIDE, Strip};
@@ -79,7 +80,10 @@ impl Layout {
         if searches(true) > 0 && by_weight.is_none() {
             let delta = options.real("delta").unwrap_or_else(|| default_delta(&graph));
             report.set("delta", delta);
-            by_weight = Some(searches::by_stepping(&graph, is_narrow, delta));
+            let light_share =
+                options.real("light_share").unwrap_or_else(|| light::default_share(&graph));
+            let steps = Steps { is_narrow, delta, light_share, incoming: &|| reversed.clone() };
+            by_weight = Some(searches::by_stepping(&graph, steps));
         }
         let mut strips = Vec::new();
         if wants(Kind::PageRank) {

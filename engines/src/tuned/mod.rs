@@ -10,6 +10,7 @@ mod forest;
 mod hierarchy;
 mod layout;
 mod levels;
+mod light;
 mod narrow;
 mod ranks;
 mod searches;
@@ -56,6 +57,11 @@ impl Engine for Tuned {
                 "a tile's sources, rounded down to a power of two",
             ))
             .option(auto("delta", Domain::Real(1e-300, 1e300), "the width of a bucket in sssp"))
+            .option(auto(
+                "light_share",
+                Domain::Real(0.0, 1.0),
+                "the share of arcs that sssp reads first",
+            ))
             .option(OptionSpec::vector())
     }
 
@@ -75,8 +81,14 @@ impl Engine for Tuned {
                 .into_iter()
                 .map(move |path| format!("strategy={name} vector={}", path.name()))
         };
-        let sizes = ["delta=0.001 tile_targets=17 tile_sources=65536", "delta=1e9 strategy=cells"];
-        Strategy::NAMES[1..].iter().flat_map(forced).chain(sizes.map(String::from)).collect()
+        let others = [
+            "delta=0.001 tile_targets=17 tile_sources=65536",
+            "delta=1e9 strategy=cells",
+            "light_share=0.4 strategy=given",
+            "light_share=0.7 strategy=degree delta=0.001",
+            "light_share=0.9 strategy=given delta=7",
+        ];
+        Strategy::NAMES[1..].iter().flat_map(forced).chain(others.map(String::from)).collect()
     }
 }
 

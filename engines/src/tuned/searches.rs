@@ -4,6 +4,7 @@ use std::marker::PhantomData;
 
 use super::hierarchy::Hierarchy;
 use super::levels::Levels;
+use super::light::Light;
 use super::narrow::Narrow;
 use super::stepping;
 use crate::Work;
@@ -44,6 +45,7 @@ impl Searcher for NarrowLevels {
 struct Stepping<V, W> {
     graph: Graph,
     narrow: Option<Narrow<W>>,
+    light: Option<Light<W>>,
     delta: f64,
     distance: PhantomData<V>,
 }
@@ -53,6 +55,7 @@ impl<V: Value, W: Weight> Searcher for Stepping<V, W> {
         V::wrap(stepping::distances(
             &self.graph,
             self.narrow.as_ref(),
+            self.light.as_ref(),
             self.delta,
             source,
             team,
@@ -61,12 +64,28 @@ impl<V: Value, W: Weight> Searcher for Stepping<V, W> {
     }
 }
 
-pub(super) fn by_stepping(graph: &Graph, is_narrow: bool, delta: f64) -> Box<dyn Searcher> {
-    fn build<V: Value, W: Weight>(graph: &Graph, is_narrow: bool, delta: f64) -> Box<dyn Searcher> {
+/// How to step through a graph.
+pub(super) struct Steps<'a> {
+    pub is_narrow: bool,
+    pub delta: f64,
+    pub light_share: f64,
+    pub incoming: &'a dyn Fn() -> Graph,
+}
+
+pub(super) fn by_stepping(graph: &Graph, steps: Steps) -> Box<dyn Searcher> {
+    fn build<V: Value, W: Weight>(graph: &Graph, steps: Steps) -> Box<dyn Searcher> {
+        let Steps { is_narrow, delta, light_share, incoming } = steps;
         let narrow = is_narrow.then(|| Narrow::<W>::new(graph.csr()));
-        Box::new(Stepping::<V, W> { graph: graph.clone(), narrow, delta, distance: PhantomData })
+        let light = if is_narrow { None } else { Light::new(graph, light_share, incoming) };
+        Box::new(Stepping::<V, W> {
+            graph: graph.clone(),
+            narrow,
+            light,
+            delta,
+            distance: PhantomData,
+        })
     }
-    with_lengths!(graph, build(graph, is_narrow, delta))
+    with_lengths!(graph, build(graph, steps))
 }
 
 impl<V: Value> Searcher for Hierarchy<V> {

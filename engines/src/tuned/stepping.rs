@@ -1,12 +1,13 @@
 //! Delta-stepping. A bucket too small to be worth sharing stays on one thread, which fuses the
 //! thousands of tiny rounds of a road network.
 
+use super::light::{Light, Window};
 use super::narrow::Narrow;
 use super::survey::mean_over_arcs;
 use crate::Work;
 use crate::graph::{Arcs, Buffer, Graph, Vertex, Weight, WeightKind};
 use crate::shared::{Shared, share};
-use crate::team::Team;
+use crate::team::{Team, ranges};
 use crate::vector::prefetch;
 use crate::workload::Value;
 
@@ -15,6 +16,10 @@ const WINDOW: usize = 1024;
 /// The fewest arcs that repay waking other threads.
 const SHARED_ARCS: usize = 1 << 13;
 const AHEAD: usize = 6;
+/// Arcs between the one being relaxed and the one whose target's distance is asked for.
+const ROW_AHEAD: usize = 24;
+/// Vertices that one thread pulls to at a time.
+const PULL_GRAIN: usize = 1 << 12;
 
 /// A width at which a bucket seldom has to be relaxed twice: about the lightest arc of a typical
 /// arc's tail. The geometric mean keeps a few huge weights from setting it.
@@ -70,7 +75,13 @@ impl<V: Value> Buckets<V> {
                 prefetch(arcs.neighbors(later), 0);
                 prefetch(arcs.weights(later), 0);
             }
-            for (v, weight) in arcs.of(u) {
+            let (row, weights) = (arcs.neighbors(u), arcs.weights(u));
+            for (arc, (&v, &weight)) in row.iter().zip(weights).enumerate() {
+                if let Some(&later) = row.get(arc + ROW_AHEAD) {
+                    prefetch(distances, later as usize);
+                    prefetch(row, arc + 4 * ROW_AHEAD);
+                    prefetch(weights, arc + 4 * ROW_AHEAD);
+                }
                 let offered = distance.plus(V::from_weight(weight));
                 if distances[v as usize]
                     .update(|held| (offered < held).then_some(offered))
@@ -84,9 +95,55 @@ impl<V: Value> Buckets<V> {
     }
 }
 
+/// Hands tasks to the threads, each with its own buckets.
+fn spread<V: Value, T>(
+    threads: &mut [Buckets<V>],
+    tasks: impl Iterator<Item = T> + Send,
+    run: impl Fn(&mut Buckets<V>, T) + Sync,
+) {
+    let tasks = std::sync::Mutex::new(tasks);
+    let next = || tasks.lock().expect("no thread panics while taking a task").next();
+    Team::of(threads.len()).each(threads.iter_mut(), |buckets| {
+        std::iter::from_fn(next).for_each(|task| run(buckets, task));
+    });
+}
+
+/// Relaxes a frontier that has about `volume` arcs, on all threads if that repays waking them.
+fn push_all<V: Value, W: Weight>(
+    threads: &mut [Buckets<V>],
+    (arcs, volume): (Arcs<W>, u64),
+    frontier: &[(Vertex, V)],
+    distances: &mut [V],
+) {
+    let distances = share(distances);
+    if volume < SHARED_ARCS as u64 {
+        return threads[0].relax(arcs, frontier, distances);
+    }
+    let chunks = frontier.chunks(frontier.len().div_ceil(32 * threads.len()));
+    spread(threads, chunks, |buckets, chunk| buckets.relax(arcs, chunk, distances));
+}
+
+/// Makes up for the heavy arcs that a window put off.
+fn close<V: Value, W: Weight>(
+    threads: &mut [Buckets<V>],
+    (arcs, light): (Arcs<W>, &Light<W>),
+    (window, reached): (Window<V>, u64),
+    distances: &mut [V],
+) {
+    if !light.pulls(&window, reached) {
+        return push_all(threads, (arcs, window.arcs), &window.deferred, distances);
+    }
+    let distances = share(distances);
+    spread(threads, ranges(distances.len(), PULL_GRAIN), |buckets, vertices| {
+        let read = light.pull(vertices, window.end, distances, |v, best| buckets.push(v, best));
+        buckets.edges += read;
+    });
+}
+
 pub(super) fn distances<V: Value, W: Weight>(
     graph: &Graph,
     narrow: Option<&Narrow<W>>,
+    light: Option<&Light<W>>,
     delta: f64,
     source: Vertex,
     team: Team,
@@ -111,8 +168,20 @@ pub(super) fn distances<V: Value, W: Weight>(
     threads[0].push(source, V::ZERO);
 
     let (mut frontier, mut improved, mut current) = (Vec::new(), Vec::new(), 0);
-    while let Some(size) = next_bucket(&mut threads, &mut current, distances, &mut frontier) {
+    let (mut window, mut reached) = (None::<Window<V>>, 0);
+    loop {
+        let size = next_bucket(&mut threads, &mut current, distances, &mut frontier).unwrap_or(0);
         let frontier = &frontier[..size];
+        let is_over = |window: &mut Window<V>| frontier.iter().all(|&(_, at)| at >= window.end);
+        if let Some((window, light)) = window.take_if(is_over).zip(light) {
+            close(&mut threads, (arcs, light), (window, reached), distances);
+            // What the heavy arcs reach may lie before this frontier, which waits its turn again.
+            frontier.iter().for_each(|&(v, distance)| threads[0].push(v, distance));
+            current = 0;
+            continue;
+        } else if size == 0 {
+            break;
+        }
         work.count("updates", size as u64);
         if let Some(narrow) = narrow.filter(|_| size < SHARED_ARCS || team.threads() == 1) {
             let (count, edges) = narrow.relax(arcs, frontier, distances, &mut improved);
@@ -123,16 +192,14 @@ pub(super) fn distances<V: Value, W: Weight>(
             }
             continue;
         }
-        let distances = share(distances);
-        if frontier.iter().map(|&(u, _)| arcs.degree(u)).sum::<usize>() < SHARED_ARCS {
-            threads[0].relax(arcs, frontier, distances);
-            continue;
-        }
-        let chunks = std::sync::Mutex::new(frontier.chunks(size.div_ceil(32 * team.threads())));
-        let next = || chunks.lock().expect("no thread panics while taking a chunk").next();
-        team.each(threads.iter_mut(), |buckets| {
-            std::iter::from_fn(next).for_each(|chunk| buckets.relax(arcs, chunk, distances));
-        });
+        let volume: u64 = frontier.iter().map(|&(u, _)| arcs.degree(u) as u64).sum();
+        reached += volume;
+        window = window.or_else(|| light?.open(reached));
+        let relaxed = match window.as_mut().zip(light) {
+            Some((window, light)) => (light.defer(window, frontier, volume), volume / 4),
+            None => (arcs, volume),
+        };
+        push_all(&mut threads, relaxed, frontier, distances);
     }
     work.count("edges_visited", threads.iter().map(|buckets| buckets.edges).sum());
     answer

@@ -62,14 +62,16 @@ impl Strategy {
     }
 }
 
-/// The mean of `value(tail, place)` over a fixed sample of arcs; 0 if there are none.
-pub(super) fn mean_over_arcs(csr: &Csr, value: impl Fn(Vertex, usize) -> f64) -> f64 {
+/// The places of a fixed sample of arcs.
+pub(super) fn sampled_arcs(csr: &Csr) -> impl Iterator<Item = usize> {
     let samples = if csr.arc_count() == 0 { 0 } else { SAMPLES };
-    let values = (0..samples).map(|i| {
-        let arc = random::below(1, i, csr.arc_count());
-        value(csr.offsets().partition_point(|&offset| offset <= arc) as Vertex - 1, arc as usize)
-    });
-    values.sum::<f64>() / SAMPLES as f64
+    (0..samples).map(|i| random::below(1, i, csr.arc_count()) as usize)
+}
+
+/// The mean of `value(tail, place)` over that sample; 0 if there are no arcs.
+pub(super) fn mean_over_arcs(csr: &Csr, value: impl Fn(Vertex, usize) -> f64) -> f64 {
+    let tail = |arc: usize| csr.offsets().partition_point(|&offset| offset <= arc as u64) - 1;
+    sampled_arcs(csr).map(|arc| value(tail(arc) as Vertex, arc)).sum::<f64>() / SAMPLES as f64
 }
 
 fn share_of_arcs(csr: &Csr, has: impl Fn(Vertex, Vertex) -> bool) -> f64 {
