@@ -12,8 +12,12 @@ repetitions: 3
 
 figures:
   - id: tuned-time-an-edge
-    title: Time an edge; for PageRank, an iteration
+    title: PageRank's time an edge and iteration
     kind: table
-    x: graph
-    series: workload
-    y: {label: an edge, value: "seconds / edges / max(1, param_iterations)", unit: s}
+    where: {kind: pagerank}
+    y: {label: an edge, value: seconds / edges / param_iterations, unit: s}
+  - id: tuned-time-an-edge-bfs
+    title: BFS's time an edge
+    kind: table
+    where: {kind: bfs}
+    y: {label: an edge, value: seconds / edges, unit: s}

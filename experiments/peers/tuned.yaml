@@ -46,4 +46,4 @@ figures:
     title: PageRank's time over that of streaming 4 bytes an arc at this machine's measured bandwidth
     kind: table
     where: {engine: tuned, kind: pagerank}
-    y: {label: times the limit, value: seconds / (4 * edges_visited / memory_bandwidth)}
+    y: {label: times the limit, value: seconds / (4 * edges_visited / memory_bandwidth), unit: ×}
