@@ -160,6 +160,7 @@ mod tests {
         let mut values = vec![0; last as usize + 1];
         let delivery = Delivery { receivers: &receivers, weights: &[(); 3], messages: &[0, 1, 10] };
         delivery.expand::<false>(
+            delivery,
             &mut values,
             decode,
             (|message, ()| message, |sum, message| sum + message),
