@@ -95,6 +95,7 @@ claims:
     value: updates[sequential] / updates
     unit: "%"
     at_most: 0.145
+    no_effect: 0.5
     conditions: &xeon {machine: 2 x 28-core Xeon Platinum 8180, graphs: six SNAP graphs}
   - figure: depgraph-fig4
     says: Few of asynchronous Ligra's updates are useful.
@@ -103,6 +104,7 @@ claims:
     value: updates[sequential] / updates
     unit: "%"
     at_most: 0.219
+    no_effect: 0.5
     conditions: *xeon
   - figure: depgraph-fig4
     says: Most propagation passes between the top 0.5% of vertices.
@@ -111,6 +113,7 @@ claims:
     value: core_messages / edges_visited
     unit: "%"
     at_least: 0.6
+    no_effect: 0.5
     conditions:
       graphs: six SNAP graphs
       note: The paper does not say which paths it counts. These are the indexed core paths and single arcs between their ends.
@@ -135,6 +138,7 @@ claims:
     combine: mean
     at_least: 0.579
     at_most: 0.95
+    no_effect: 0.5
     conditions: &paper {machine: 64 simulated Skylake-like cores, threads: 64, graphs: six SNAP graphs}
   - figure: depgraph-fig10
     says: Following chains makes fewer updates than Ligra-o.
@@ -168,6 +172,7 @@ claims:
     value: prepare_seconds / prepare_seconds[baseline]
     combine: max
     at_most: 1.092
+    no_effect: 2
     conditions:
       graphs: six SNAP graphs
       note: Here Ligra-o prepares little more than degrees, and DepGraph also traces its core paths beforehand.

@@ -39,6 +39,7 @@ claims:
     unit: "%"
     combine: max
     at_most: 0.5
+    no_effect: 0.5
     conditions: &paper
       machine: 2 x 8-core Xeon E5-2670, 32 GB, one hard disk
       threads: 16

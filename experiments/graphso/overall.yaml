@@ -99,6 +99,7 @@ claims:
     value: table_seconds / partition_seconds
     unit: "%"
     at_most: 0.072
+    no_effect: 0.5
     conditions: *paper
   - figure: graphso-table2
     says: The chunk table is small beside the graph.

@@ -40,7 +40,7 @@ claims:
     unit: "%"
     combine: max
     at_most: 0.05
-    no_effect: 1
+    no_effect: 0.2
     conditions: {machine: the Dinero IV simulator, graphs: not named}
   - figure: segmenting-model
     says: The same holds in random order, where reads are independent as the model assumes.
@@ -50,5 +50,5 @@ claims:
     unit: "%"
     combine: max
     at_most: 0.05
-    no_effect: 1
+    no_effect: 0.2
     conditions: {machine: the Dinero IV simulator, graphs: not named}
