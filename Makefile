@@ -20,7 +20,7 @@ figures: build valgrind
 counters: build
 	if $(CACHEWALK) doctor --has-counters; \
 	then $(CACHEWALK) run experiments/counters.yaml --size "$$SIZE" --counters hardware; \
-	else $(MAKE) valgrind && $(CACHEWALK) run experiments/counters-simulated.yaml --size "$$SIZE"; fi
+	else $(call need,command -v valgrind,valgrind) && $(CACHEWALK) run experiments/counters-simulated.yaml --size "$$SIZE"; fi
 
 # Tests that need something optional are ignored by default, and run here where it exists.
 test: libraries valgrind
