@@ -152,6 +152,12 @@ impl<'a, W: Weight> Arcs<'a, W> {
         self.offsets[v as usize] as usize..end as usize
     }
 
+    /// Asks for the positions of the arcs from `v` ahead of their use.
+    #[inline(always)]
+    pub(crate) fn prefetch_range(&self, v: Vertex) {
+        crate::vector::prefetch(self.offsets, v as usize);
+    }
+
     /// The number of arcs from `v`.
     #[inline(always)]
     pub fn degree(&self, v: Vertex) -> usize {

@@ -78,7 +78,7 @@ impl Layout {
             });
         }
         if searches(true) > 0 && by_weight.is_none() {
-            let delta = options.real("delta").unwrap_or_else(|| default_delta(&graph));
+            let delta = options.real("delta").unwrap_or_else(|| default_delta(&graph, is_narrow));
             report.set("delta", delta);
             let light_share =
                 options.real("light_share").unwrap_or_else(|| light::default_share(&graph));

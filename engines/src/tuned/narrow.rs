@@ -1,7 +1,13 @@
 //! Rows padded to four arcs, for graphs in which few vertices have more.
 //!
 //! A search on a road network spends its time on mispredicted branches: how many arcs a vertex has,
-//! and whether each improves its target. With padded rows neither needs a branch.
+//! and whether each improves its target. With padded rows neither needs a branch. Rows are copied a
+//! block at a time before any is relaxed, so that their cache misses overlap.
+
+use std::array::from_fn;
+use std::hint::select_unpredictable;
+
+use bytemuck::{Pod, Zeroable};
 
 use crate::Work;
 use crate::graph::{Arcs, Buffer, Csr, Vertex, Weight};
@@ -9,39 +15,40 @@ use crate::vector::prefetch;
 use crate::workload::Value;
 
 pub(super) const WIDTH: usize = 4;
-/// Vertices between asking for a row, asking for its targets' distances, and relaxing it.
-const AHEAD: usize = 6;
+/// Rows in a block.
+const BLOCK: usize = 64;
 /// In a row's first place, says that the row is too long and must be read from the graph.
 const LONG: Vertex = Vertex::MAX;
 
 /// A short row is padded with arcs from the vertex to itself, which improve nothing.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, packed)]
+struct Row<W> {
+    targets: [Vertex; WIDTH],
+    weights: [W; WIDTH],
+}
+
 pub(super) struct Narrow<W> {
-    targets: Buffer<[Vertex; WIDTH]>,
-    weights: Buffer<[W; WIDTH]>,
+    rows: Buffer<Row<W>>,
 }
 
 impl<W: Weight> Narrow<W> {
     pub fn new(csr: &Csr) -> Self {
         let arcs = csr.arcs::<W>();
-        let targets = |v: usize| match arcs.neighbors(v as Vertex) {
-            row if row.len() > WIDTH => [LONG; WIDTH],
-            row => std::array::from_fn(|i| row.get(i).copied().unwrap_or(v as Vertex)),
+        let row = |v: Vertex| {
+            let (targets, weights) = (arcs.neighbors(v), arcs.weights(v));
+            let target = |i| targets.get(i).copied().unwrap_or(v);
+            Row {
+                targets: if targets.len() > WIDTH { [LONG; WIDTH] } else { from_fn(target) },
+                weights: from_fn(|i| weights.get(i).copied().unwrap_or(W::zeroed())),
+            }
         };
-        let weights = |v: usize| {
-            std::array::from_fn(|i| {
-                arcs.weights(v as Vertex).get(i).copied().unwrap_or(W::zeroed())
-            })
-        };
-        let vertices = csr.vertices();
-        Self {
-            targets: Buffer::from_fn(vertices, targets),
-            weights: Buffer::from_fn(vertices, weights),
-        }
+        Self { rows: Buffer::from_fn(csr.vertices(), |v| row(v as Vertex)) }
     }
 
     /// Relaxes the arcs of `frontier`, and lists the improvements at the start of `improved`.
     /// Returns their number, and that of the arcs.
-    #[inline]
+    #[inline(never)]
     pub fn relax<V: Value>(
         &self,
         arcs: Arcs<W>,
@@ -49,34 +56,27 @@ impl<W: Weight> Narrow<W> {
         distances: &mut [V],
         improved: &mut Vec<(Vertex, V)>,
     ) -> (usize, u64) {
-        let (targets, weights) = (&self.targets[..], &self.weights[..]);
-        let (mut count, mut visited) = (0, 0);
-        for (place, &(u, distance)) in frontier.iter().enumerate() {
-            if let Some(&(later, _)) = frontier.get(place + 2 * AHEAD) {
-                self.prefetch(later);
-                let row = &targets[frontier[place + AHEAD].0 as usize];
-                prefetch(distances, row[0] as usize);
-                prefetch(distances, row[2] as usize);
+        let (rows, mut count, mut visited) = (&self.rows[..], 0, 0);
+        let mut offers = [([0; WIDTH], [V::ZERO; WIDTH]); BLOCK];
+        for block in frontier.chunks(BLOCK) {
+            for (offer, &(u, distance)) in offers.iter_mut().zip(block) {
+                let Row { targets, weights } = rows[u as usize];
+                *offer = (targets, weights.map(|weight| distance.plus(V::from_weight(weight))));
+                prefetch(distances, targets[0] as usize);
+                prefetch(distances, targets[2] as usize);
             }
-            let row = targets[u as usize];
-            let room = count + if row[0] == LONG { arcs.degree(u) } else { WIDTH };
-            if improved.len() < room {
-                improved.resize(2 * room, (0, V::ZERO));
-            }
-            let improved = &mut improved[..];
-            let mut offer = |(v, weight): (Vertex, W)| {
-                let (held, offered) =
-                    (distances[v as usize], distance.plus(V::from_weight(weight)));
-                let is_better = offered < held;
-                distances[v as usize] = std::hint::select_unpredictable(is_better, offered, held);
-                improved[count] = (v, offered);
-                count += usize::from(is_better);
-                visited += u64::from(v != u);
-            };
-            if row[0] == LONG {
-                arcs.of(u).for_each(offer);
-            } else {
-                (0..WIDTH).for_each(|i| offer((row[i], weights[u as usize][i])));
+            for (&(row, offered), &(u, distance)) in offers.iter().zip(block) {
+                if row[0] == LONG {
+                    let offered = |(v, weight)| (v, distance.plus(V::from_weight(weight)));
+                    count =
+                        lower_each(arcs.of(u).map(offered), distances, improved, count, |v, x| {
+                            (v, x)
+                        });
+                    visited += arcs.degree(u) as u64;
+                } else {
+                    count += lower(row, offered, distances, room(improved, count), |v, x| (v, x));
+                    visited += degree(u, row);
+                }
             }
         }
         (count, visited)
@@ -85,41 +85,39 @@ impl<W: Weight> Narrow<W> {
     /// Asks for the row of a vertex that will be relaxed soon.
     #[inline(always)]
     pub fn prefetch(&self, v: Vertex) {
-        prefetch(&self.targets, v as usize);
-        prefetch(&self.weights, v as usize);
+        prefetch(&self.rows, v as usize);
     }
 
     /// Breadth-first depths, on the calling thread: a level is too small to share.
     pub fn depths(&self, csr: &Csr, source: Vertex, work: &mut Work) -> Buffer<u32> {
-        let targets = &self.targets[..];
-        let mut answer = Buffer::filled(targets.len(), u32::MAX);
+        let rows = &self.rows[..];
+        let mut answer = Buffer::filled(rows.len(), u32::MAX);
         let depths = &mut answer[..];
         depths[source as usize] = 0;
         let (mut frontier, mut next) = (vec![source], Vec::new());
         let (mut size, mut depth, mut visited) = (1, 0, 0);
+        let mut copies = [[0; WIDTH]; BLOCK];
         while size > 0 {
             depth += 1;
             let mut count = 0;
-            for &u in &frontier[..size] {
-                let row = &targets[u as usize];
-                let room = count + if row[0] == LONG { csr.degree(u) } else { WIDTH };
-                if next.len() < room {
-                    next.resize(2 * room, 0);
+            for block in frontier[..size].chunks(BLOCK) {
+                copies
+                    .iter_mut()
+                    .zip(block)
+                    .for_each(|(copy, &u)| *copy = rows[u as usize].targets);
+                let first = count;
+                for (&row, &u) in copies.iter().zip(block) {
+                    if row[0] == LONG {
+                        let offers = csr.neighbors(u).iter().map(|&v| (v, depth));
+                        count = lower_each(offers, depths, &mut next, count, |v, _| v);
+                        visited += csr.degree(u) as u64;
+                    } else {
+                        count +=
+                            lower(row, [depth; WIDTH], depths, room(&mut next, count), |v, _| v);
+                        visited += degree(u, row);
+                    }
                 }
-                let next = &mut next[..];
-                let reach = |&v: &Vertex| {
-                    let held = depths[v as usize];
-                    depths[v as usize] = held.min(depth);
-                    next[count] = v;
-                    count += usize::from(held > depth);
-                    visited += u64::from(v != u);
-                    prefetch(targets, v as usize);
-                };
-                if row[0] == LONG {
-                    csr.neighbors(u).iter().for_each(reach)
-                } else {
-                    row.iter().for_each(reach)
-                }
+                next[first..count].iter().for_each(|&v| prefetch(rows, v as usize));
             }
             std::mem::swap(&mut frontier, &mut next);
             size = count;
@@ -128,4 +126,58 @@ impl<W: Weight> Narrow<W> {
         work.count("rounds", depth.into());
         answer
     }
+}
+
+/// The arcs in the padded row of `u`.
+#[inline(always)]
+fn degree(u: Vertex, row: [Vertex; WIDTH]) -> u64 {
+    row.map(|v| u32::from(v != u)).into_iter().sum::<u32>().into()
+}
+
+/// Places for one row's entries, after the first `count` of a list that grows as needed.
+#[inline(always)]
+fn room<T: Copy + Zeroable>(list: &mut Vec<T>, count: usize) -> &mut [T; WIDTH] {
+    if list.len() < count + WIDTH {
+        list.resize(2 * (count + WIDTH), T::zeroed());
+    }
+    list[count..].first_chunk_mut().expect("the list was just grown")
+}
+
+/// Offers distances to a padded row's targets, lists those that improve, and counts them. All are
+/// read before any is written, which is sound because only the padding repeats a target.
+#[inline(always)]
+fn lower<V: Value, T>(
+    row: [Vertex; WIDTH],
+    offered: [V; WIDTH],
+    distances: &mut [V],
+    list: &mut [T; WIDTH],
+    entry: impl Fn(Vertex, V) -> T,
+) -> usize {
+    let (held, mut count) = (row.map(|v| distances[v as usize]), 0);
+    for i in 0..WIDTH {
+        let is_better = offered[i] < held[i];
+        distances[row[i] as usize] = select_unpredictable(is_better, offered[i], held[i]);
+        list[count % WIDTH] = entry(row[i], offered[i]);
+        count += usize::from(is_better);
+    }
+    count
+}
+
+/// The same for a long row, after the first `count` entries of `list`. Returns the new count.
+#[cold]
+fn lower_each<V: Value, T: Copy + Zeroable>(
+    offers: impl Iterator<Item = (Vertex, V)>,
+    distances: &mut [V],
+    list: &mut Vec<T>,
+    mut count: usize,
+    entry: impl Fn(Vertex, V) -> T,
+) -> usize {
+    for (v, offered) in offers {
+        if offered < distances[v as usize] {
+            distances[v as usize] = offered;
+            room(list, count)[0] = entry(v, offered);
+            count += 1;
+        }
+    }
+    count
 }

@@ -16,21 +16,25 @@ const WINDOW: usize = 1024;
 /// The fewest arcs that repay waking other threads.
 const SHARED_ARCS: usize = 1 << 13;
 const AHEAD: usize = 6;
-/// Arcs between the one being relaxed and the one whose target's distance is asked for.
-const ROW_AHEAD: usize = 24;
+/// Arcs whose targets' distances are asked for before any is read.
+const BATCH: usize = 128;
+/// A bucket's width on narrow rows, in typical arcs.
+const NARROW_BUCKET: f64 = 5.0;
 /// Vertices that one thread pulls to at a time.
 const PULL_GRAIN: usize = 1 << 12;
 
 /// A width at which a bucket seldom has to be relaxed twice: about the lightest arc of a typical
-/// arc's tail. The geometric mean keeps a few huge weights from setting it.
-pub(super) fn default_delta(graph: &Graph) -> f64 {
+/// arc's tail. The geometric mean keeps a few huge weights from setting it. Narrow rows seldom offer
+/// a second path, and cost more to queue than to relax, so there a bucket is several arcs wide.
+pub(super) fn default_delta(graph: &Graph, is_narrow: bool) -> f64 {
     let (csr, shape) = (graph.csr(), graph.shape());
     let weight = |arc| csr.weights().as_slice().get(arc);
     let positive = mean_over_arcs(csr, |_, arc| f64::from(u8::from(weight(arc) > 0.0)));
     let log_weight =
         mean_over_arcs(csr, |_, arc| if weight(arc) > 0.0 { weight(arc).ln() } else { 0.0 });
     let log_degree = mean_over_arcs(csr, |u, _| (csr.degree(u) as f64).ln());
-    let delta = if positive > 0.0 { (log_weight / positive - log_degree).exp() } else { 1.0 };
+    let arcs = if is_narrow { NARROW_BUCKET } else { (-log_degree).exp() };
+    let delta = if positive > 0.0 { (log_weight / positive).exp() * arcs } else { 1.0 };
     let least = if shape.weights == WeightKind::Real { 1e-300 } else { 1.0 };
     delta.max(shape.min_weight).max(least)
 }
@@ -44,6 +48,8 @@ struct Buckets<V> {
     far: Vec<(Vertex, V)>,
     /// The storage of finished buckets, which is still in cache.
     spare: Vec<Vec<(Vertex, V)>>,
+    /// Room for a batch of targets, with the distances offered to them.
+    offers: Vec<(Vertex, V)>,
     edges: u64,
 }
 
@@ -70,27 +76,77 @@ impl<V: Value> Buckets<V> {
         frontier: &[(Vertex, V)],
         distances: &[Shared<V>],
     ) {
+        let mut offers = std::mem::take(&mut self.offers);
+        offers.resize(2 * BATCH, (0, V::ZERO));
+        let mut count = 0;
         for (place, &(u, distance)) in frontier.iter().enumerate() {
-            if let Some(&(later, _)) = frontier.get(place + AHEAD) {
-                prefetch(arcs.neighbors(later), 0);
-                prefetch(arcs.weights(later), 0);
+            if let Some(&(later, _)) = frontier.get(place + 2 * AHEAD) {
+                arcs.prefetch_range(later);
+                prefetch(arcs.neighbors(frontier[place + AHEAD].0), 0);
+                prefetch(arcs.weights(frontier[place + AHEAD].0), 0);
             }
-            let (row, weights) = (arcs.neighbors(u), arcs.weights(u));
-            for (arc, (&v, &weight)) in row.iter().zip(weights).enumerate() {
-                if let Some(&later) = row.get(arc + ROW_AHEAD) {
-                    prefetch(distances, later as usize);
-                    prefetch(row, arc + 4 * ROW_AHEAD);
-                    prefetch(weights, arc + 4 * ROW_AHEAD);
+            for (row, weights) in arcs.neighbors(u).chunks(BATCH).zip(arcs.weights(u).chunks(BATCH))
+            {
+                for ((&v, &weight), offer) in row.iter().zip(weights).zip(&mut offers[count..]) {
+                    prefetch(distances, v as usize);
+                    *offer = (v, distance.plus(V::from_weight(weight)));
                 }
-                let offered = distance.plus(V::from_weight(weight));
-                if distances[v as usize]
-                    .update(|held| (offered < held).then_some(offered))
-                    .is_some()
-                {
-                    self.push(v, offered);
+                count += row.len();
+                if count >= BATCH {
+                    self.accept(&mut offers[..std::mem::take(&mut count)], distances);
                 }
             }
-            self.edges += arcs.degree(u) as u64;
+        }
+        self.accept(&mut offers[..count], distances);
+        self.offers = offers;
+    }
+
+    /// Relaxes the first `size` entries of `frontier`, and then what they improve within the
+    /// current bucket, without queueing it, until nothing or over `most` is left. Counts those repeats.
+    #[inline(never)]
+    fn settle<W: Weight>(
+        &mut self,
+        (arcs, narrow): (Arcs<W>, &Narrow<W>),
+        (current, mut size, most): (usize, usize, usize),
+        (frontier, improved): (&mut Vec<(Vertex, V)>, &mut Vec<(Vertex, V)>),
+        distances: &mut [V],
+    ) -> u64 {
+        let (end, mut repeats) = (self.base + (current + 1) as f64 / self.per_distance, 0);
+        while size > 0 {
+            let (count, edges) = narrow.relax(arcs, &frontier[..size], distances, improved);
+            self.edges += edges;
+            frontier.resize(frontier.len().max(count), (0, V::ZERO));
+            let (frontier, improved) = (&mut frontier[..count], &mut improved[..count]);
+            let (end, mut later) = (if count < most { end } else { 0.0 }, 0);
+            size = 0;
+            for place in 0..count {
+                let entry @ (v, distance) = improved[place];
+                narrow.prefetch(v);
+                (frontier[size], improved[later]) = (entry, entry);
+                let is_near = distance.real() < end;
+                size += usize::from(is_near & (distances[v as usize] == distance));
+                later += usize::from(!is_near);
+            }
+            improved[..later].iter().for_each(|&(v, distance)| self.push(v, distance));
+            repeats += size as u64;
+        }
+        repeats
+    }
+
+    /// Queues the offers that improve their targets. Most do not, and are dropped without a branch.
+    #[inline(always)]
+    fn accept(&mut self, offers: &mut [(Vertex, V)], distances: &[Shared<V>]) {
+        self.edges += offers.len() as u64;
+        let mut better = 0;
+        for place in 0..offers.len() {
+            let (v, offered) = offers[place];
+            offers[better] = (v, offered);
+            better += usize::from(offered < distances[v as usize].get());
+        }
+        for &(v, offered) in &offers[..better] {
+            if distances[v as usize].update(|held| (offered < held).then_some(offered)).is_some() {
+                self.push(v, offered);
+            }
         }
     }
 }
@@ -160,6 +216,7 @@ pub(super) fn distances<V: Value, W: Weight>(
             near,
             far: Vec::new(),
             spare: Vec::new(),
+            offers: Vec::new(),
             edges: 0,
         }
     };
@@ -167,11 +224,11 @@ pub(super) fn distances<V: Value, W: Weight>(
     distances[source as usize] = V::ZERO;
     threads[0].push(source, V::ZERO);
 
-    let (mut frontier, mut improved, mut current) = (Vec::new(), Vec::new(), 0);
+    let (mut listed, mut improved, mut current) = (Vec::new(), Vec::new(), 0);
     let (mut window, mut reached) = (None::<Window<V>>, 0);
     loop {
-        let size = next_bucket(&mut threads, &mut current, distances, &mut frontier).unwrap_or(0);
-        let frontier = &frontier[..size];
+        let size = next_bucket(&mut threads, &mut current, distances, &mut listed).unwrap_or(0);
+        let frontier = &listed[..size];
         let is_over = |window: &mut Window<V>| frontier.iter().all(|&(_, at)| at >= window.end);
         if let Some((window, light)) = window.take_if(is_over).zip(light) {
             close(&mut threads, (arcs, light), (window, reached), distances);
@@ -184,12 +241,11 @@ pub(super) fn distances<V: Value, W: Weight>(
         }
         work.count("updates", size as u64);
         if let Some(narrow) = narrow.filter(|_| size < SHARED_ARCS || team.threads() == 1) {
-            let (count, edges) = narrow.relax(arcs, frontier, distances, &mut improved);
-            threads[0].edges += edges;
-            for &(v, distance) in &improved[..count] {
-                narrow.prefetch(v);
-                threads[0].push(v, distance);
-            }
+            let most = if team.threads() == 1 { usize::MAX } else { SHARED_ARCS };
+            let lists = (&mut listed, &mut improved);
+            let updates =
+                threads[0].settle((arcs, narrow), (current, size, most), lists, distances);
+            work.count("updates", updates);
             continue;
         }
         let volume: u64 = frontier.iter().map(|&(u, _)| arcs.degree(u) as u64).sum();
