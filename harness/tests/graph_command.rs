@@ -78,6 +78,16 @@ fn convert_replaces_no_file_of_the_graph_it_reads() {
 }
 
 #[test]
+fn store_prints_a_folder_that_works_as_a_source() {
+    let folder = tempfile::tempdir().unwrap();
+    let (status, stored, message) = graph(&folder, "store -", "7 9\n7 8\n");
+    assert_eq!(status, 0, "{message}");
+    let stored = std::path::Path::new(stored.trim_end()).strip_prefix(&folder).unwrap();
+    let arguments = format!("convert {} /dev/stdout --to el", stored.display());
+    assert_eq!(graph(&folder, &arguments, "").1, "7 8\n7 9\n");
+}
+
+#[test]
 fn stored_graphs_are_listed_and_cleared() {
     let folder = tempfile::tempdir().unwrap();
     let listed = || {

@@ -26,6 +26,11 @@ enum Command {
         #[command(flatten)]
         input: Input,
     },
+    /// Store a graph ahead of a run, or check its stored copy, and print that folder
+    Store {
+        #[command(flatten)]
+        input: Input,
+    },
     /// Write a graph in another format
     Convert {
         /// The format to write, where OUT's extension does not tell
@@ -76,6 +81,7 @@ impl Args {
     pub fn run(self) -> Result<Exit> {
         let text = match self.command {
             Command::Info { json, input } => info::describe(&input.store()?, json)?,
+            Command::Store { input } => format!("{}\n", input.store()?.path().display()),
             Command::Convert { to, input, out } => convert(&input, &out, to.as_deref())?,
             Command::Fetch { name: Some(name), mirror } => fetch(&name, mirror.as_deref())?,
             Command::Fetch { name: None, .. } => list_catalogue()?,
