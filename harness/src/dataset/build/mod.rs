@@ -7,6 +7,7 @@
 mod budget;
 mod collect;
 mod numbering;
+mod radix;
 mod sort;
 mod spill;
 

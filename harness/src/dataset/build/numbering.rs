@@ -51,7 +51,7 @@ pub struct Numbering {
 }
 
 impl Numbering {
-    #[inline]
+    #[inline(always)]
     pub fn indices(&self, [source, target]: [u64; 2]) -> [Vertex; 2] {
         let target = match &self.targets {
             None => self.sources.index(target),

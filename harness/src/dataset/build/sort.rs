@@ -5,6 +5,7 @@ use std::ops::Range;
 use bytemuck::{Pod, Zeroable};
 use cachewalk_engines::graph::{Vertex, Weight};
 
+use super::radix::sort_row;
 use super::spill::{Slot, Spill};
 use super::{Budget, Weigh};
 use crate::dataset::parallel::in_order;
@@ -203,10 +204,10 @@ impl<W: Weight> Rows<W> {
         self.targets.resize(self.arcs.len(), 0);
         self.weights.resize(self.arcs.len(), W::zeroed());
         let (targets, weights) = (&mut self.targets[..], &mut self.weights[..]);
-        let (mut start, mut kept) = (0, 0);
+        let (mut start, mut kept, mut spare) = (0, 0, Vec::new());
         for end in &mut self.ends {
             let row = &mut self.arcs[start..*end];
-            row.sort_unstable_by_key(|arc| arc.0);
+            sort_row(row, &mut spare);
             let mut last = Vertex::MAX;
             for &(target, weight) in &*row {
                 let is_new = target != last;

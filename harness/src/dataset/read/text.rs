@@ -152,15 +152,32 @@ impl Text {
         collector: &mut Collector,
         parse: impl Fn(&[u8], &mut Batch) -> Result<(), String> + Sync,
     ) -> Result<()> {
+        self.parse_lines_with(collector, |_, _| None, parse)
+    }
+
+    /// As [`parse_lines`](Self::parse_lines), but `short_cut` first sees the text from each line on.
+    /// It either takes that line and returns what follows, or changes nothing.
+    pub fn parse_lines_with(
+        &mut self,
+        collector: &mut Collector,
+        short_cut: impl for<'a> Fn(&'a [u8], &mut Batch) -> Option<&'a [u8]> + Sync,
+        parse: impl Fn(&[u8], &mut Batch) -> Result<(), String> + Sync,
+    ) -> Result<()> {
         let (name, budget) = (self.name.clone(), collector.budget);
         let threads = if self.ended { 1 } else { budget.threads() };
         let blocks = std::iter::from_fn(|| self.next_block(budget.text_bytes()).transpose());
         let work = |batch: &mut Batch, (before, block): (u64, Vec<u8>)| {
+            let mut text = &block[..];
             batch.line = before;
-            lines(&block).try_for_each(|line| {
+            loop {
                 batch.line += 1;
-                parse(line, batch).map_err(|cause| Error::at_line(&name, batch.line, cause))
-            })
+                if let Some(rest) = short_cut(text, batch) {
+                    text = rest;
+                    continue;
+                }
+                let Some(line) = take_line(&mut text) else { return Ok(()) };
+                parse(line, batch).map_err(|cause| Error::at_line(&name, batch.line, cause))?;
+            }
         };
         in_order(threads, blocks, work, |batch, ()| collector.take(batch))
     }
@@ -212,18 +229,20 @@ pub struct Sample<'a> {
     pub is_whole: bool,
 }
 
+fn lines(mut text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    std::iter::from_fn(move || take_line(&mut text))
+}
+
 /// Files that were joined end to end can have a byte-order mark on any line, and those from DOS an
 /// end-of-file mark.
 #[inline]
-fn lines(mut text: &[u8]) -> impl Iterator<Item = &[u8]> {
-    std::iter::from_fn(move || {
-        let line = match memchr(b'\n', text) {
-            Some(end) => &text.split_off(..=end)?[..end],
-            None if matches!(text, b"" | b"\x1a") => return None,
-            None => std::mem::take(&mut text),
-        };
-        Some(line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(line))
-    })
+fn take_line<'a>(text: &mut &'a [u8]) -> Option<&'a [u8]> {
+    let line = match memchr(b'\n', text) {
+        Some(end) => &text.split_off(..=end)?[..end],
+        None if matches!(*text, b"" | b"\x1a") => return None,
+        None => std::mem::take(text),
+    };
+    Some(line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(line))
 }
 
 /// UTF-16 without its mark shows as Latin text with a zero in every other byte.

@@ -13,7 +13,7 @@ pub fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
 /// or too many.
 #[inline(always)]
 pub fn leading_number(text: &[u8]) -> Option<(u64, &[u8])> {
-    let (mut value, mut len) = (0u64, 0);
+    let (mut value, mut len) = text.first_chunk().map_or((0, 0), |&word| leading_digits(word));
     while let Some(digit @ 0..=9) = text.get(len).map(|byte| byte.wrapping_sub(b'0')) {
         value = value.wrapping_mul(10).wrapping_add(digit.into());
         len += 1;
@@ -22,6 +22,20 @@ pub fn leading_number(text: &[u8]) -> Option<(u64, &[u8])> {
         1..20 => Some((value, &text[len..])),
         _ => Some((str::from_utf8(&text[..len]).ok()?.parse().ok()?, &text[len..])),
     }
+}
+
+/// The value and the count of the digits that start a word, found without a branch on the count.
+#[inline(always)]
+fn leading_digits(word: [u8; 8]) -> (u64, usize) {
+    const EACH: u64 = u64::from_le_bytes([1; 8]);
+    let digits = u64::from_le_bytes(word) ^ (EACH * b'0' as u64);
+    // A byte above 9 gets its top bit set. A carry spoils only the bytes after such a one.
+    let others = (digits.wrapping_add(EACH * 0x76) | digits) & (EACH * 0x80);
+    let len = others.trailing_zeros() / 8;
+    let digits = digits.unbounded_shl(64 - 8 * len);
+    let pairs = (digits * 10 + (digits >> 8)) & 0x00ff_00ff_00ff_00ff;
+    let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
+    ((fours & 0xffff) * 10_000 + (fours >> 32), len as usize)
 }
 
 /// A word of digits alone.
@@ -97,4 +111,22 @@ pub fn lowercase(text: &[u8]) -> String {
 #[inline]
 pub fn is_skipped(line: &[u8]) -> bool {
     matches!(line.trim_ascii_start().first(), None | Some(b'%' | b'#'))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_number_of_any_length_ends_at_any_other_byte() {
+        for digits in ["98765432109876543210", "99999999999999999999", "00000000010000000000"] {
+            for len in 0..=digits.len() {
+                for end in (0..=u8::MAX).filter(|byte| !byte.is_ascii_digit()) {
+                    let text = [&digits.as_bytes()[..len], &[end], b"12345678"].concat();
+                    let expected = digits[..len].parse().ok().map(|value| (value, &text[len..]));
+                    assert_eq!(leading_number(&text), expected);
+                }
+            }
+        }
+    }
 }

@@ -6,6 +6,7 @@ mod decimal;
 mod header;
 mod layout;
 mod names;
+mod plain;
 mod sample;
 mod syntax;
 
@@ -13,12 +14,13 @@ pub use columns::Columns;
 pub use comments::says_undirected;
 use decimal::weight_attribute;
 use layout::Layout;
+use plain::Plain;
 pub use syntax::{Delimiter, Syntax};
 use syntax::{Field, Joiner};
 
-use super::labels::{Resolver, is_padded};
+use super::labels::Resolver;
 use super::text::Text;
-use super::token::{self, leading_number, lowercase, quoted};
+use super::token::{self, lowercase, quoted};
 use super::{Format, Parsed, Settings};
 use crate::dataset::build::{Batch, Collector};
 use crate::error::Result;
@@ -68,15 +70,21 @@ pub fn read(
         }
     } else {
         let plain = Plain::of(&layout);
-        text.parse_lines(collector, |line, batch| {
-            if let Some((source, target, weight)) = plain.and_then(|plain| plain.parse(line)) {
+        text.parse_lines_with(
+            collector,
+            |text, batch| {
+                let ((source, target, weight), rest) = plain?.parse(text)?;
                 layout.push(source, target, weight, batch);
-            } else if !layout.syntax.is_skipped(line) {
+                Some(rest)
+            },
+            |line, batch| {
+                if layout.syntax.is_skipped(line) {
+                    return Ok(());
+                }
                 let fields = layout.syntax.split(line).ok_or(Joiner::UNCLOSED)?;
-                layout.push_row(&fields, &mut resolvers.clone(), batch)?;
-            }
-            Ok(())
-        })?;
+                layout.push_row(&fields, &mut resolvers.clone(), batch)
+            },
+        )?;
     }
 
     let Layout { columns, directed, counted_edges, mut notes, .. } = layout;
@@ -187,62 +195,5 @@ fn is_weight(field: &[u8]) -> bool {
         [] => false,
         [b'{', ..] => weight_attribute(field).is_some(),
         _ => decimal::is_number(field),
-    }
-}
-
-/// A short cut for the rows that make up large files: two numbers, and perhaps a weight and a
-/// time, with one mark between each. Any other line takes the general path.
-#[derive(Clone, Copy)]
-struct Plain {
-    marks: [u8; 2],
-    weighted: bool,
-    has_spare_column: bool,
-}
-
-impl Plain {
-    fn of(layout: &Layout) -> Option<Self> {
-        let marks = match layout.syntax.delimiter {
-            Delimiter::Spaces => [b' ', b'\t'],
-            Delimiter::Byte(mark) => [mark; 2],
-            Delimiter::Colons => return None,
-        };
-        let Columns { source: 0, target: 1, weight: weight @ (None | Some(2)), .. } =
-            layout.columns
-        else {
-            return None;
-        };
-        let has_spare_column =
-            layout.width > 2 + usize::from(weight.is_some()) && !layout.blank_columns.contains(&2);
-        let is_plain = layout.notation.has_points()
-            && !layout.has_attributes
-            && layout.direction_column.is_none();
-        is_plain.then_some(Self { marks, weighted: weight.is_some(), has_spare_column })
-    }
-
-    #[inline(always)]
-    fn parse(self, line: &[u8]) -> Option<(u64, u64, Option<f64>)> {
-        let id = |text| leading_number(text).filter(|_| !is_padded(text));
-        let (source, rest) = id(line)?;
-        let (target, mut rest) = id(self.after_mark(rest)?)?;
-        let mut weight = None;
-        if self.weighted {
-            let text = self.after_mark(rest)?;
-            let field;
-            (field, rest) = text.split_at(
-                text.iter().position(|byte| self.marks.contains(byte)).unwrap_or(text.len()),
-            );
-            weight = Some(token::weight(Some(field)).ok()?);
-        }
-        if self.has_spare_column && !rest.is_empty() {
-            rest = leading_number(self.after_mark(rest)?)?.1;
-        }
-        matches!(rest, b"" | b" ").then_some((source, target, weight))
-    }
-
-    #[inline(always)]
-    fn after_mark(self, text: &[u8]) -> Option<&[u8]> {
-        text.split_first()
-            .filter(|(mark, _)| **mark == self.marks[0] || **mark == self.marks[1])
-            .map(|(_, rest)| rest)
     }
 }
