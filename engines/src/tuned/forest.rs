@@ -33,7 +33,13 @@ impl Forest {
             team.sum(ranges(count, GRAIN), |task| visit(task.start as Vertex..task.end as Vertex))
         };
         let link_all = |v: Vertex, neighbors: &[Vertex]| {
-            neighbors.iter().for_each(|&u| link(parents, u, v));
+            let mut ancestor = parents[v as usize].get();
+            for &u in neighbors {
+                if parents[u as usize].get() != ancestor {
+                    link(parents, u, v);
+                    ancestor = parents[v as usize].get();
+                }
+            }
             neighbors.len()
         };
         let has_arcs = |v: &Vertex| first[*v as usize] != *v;

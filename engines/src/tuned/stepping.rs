@@ -40,16 +40,19 @@ pub(super) fn default_delta(graph: &Graph, is_narrow: bool) -> f64 {
 }
 
 /// Vertices with the distance that they were queued at; an entry is stale once that has improved.
+type Entries<V> = Vec<(Vertex, V)>;
+
+/// One thread's queue.
 struct Buckets<V> {
     /// The distance at which the first bucket starts.
     base: f64,
     per_distance: f64,
-    near: Vec<Vec<(Vertex, V)>>,
-    far: Vec<(Vertex, V)>,
+    near: Vec<Entries<V>>,
+    far: Entries<V>,
     /// The storage of finished buckets, which is still in cache.
-    spare: Vec<Vec<(Vertex, V)>>,
+    spare: Vec<Entries<V>>,
     /// Room for a batch of targets, with the distances offered to them.
-    offers: Vec<(Vertex, V)>,
+    offers: Entries<V>,
     edges: u64,
 }
 
@@ -108,7 +111,7 @@ impl<V: Value> Buckets<V> {
         &mut self,
         (arcs, narrow): (Arcs<W>, &Narrow<W>),
         (current, mut size, most): (usize, usize, usize),
-        (frontier, improved): (&mut Vec<(Vertex, V)>, &mut Vec<(Vertex, V)>),
+        (frontier, improved): (&mut Entries<V>, &mut Entries<V>),
         distances: &mut [V],
     ) -> u64 {
         let (end, mut repeats) = (self.base + (current + 1) as f64 / self.per_distance, 0);
@@ -266,7 +269,7 @@ fn next_bucket<V: Value>(
     threads: &mut [Buckets<V>],
     current: &mut usize,
     distances: &[V],
-    frontier: &mut Vec<(Vertex, V)>,
+    frontier: &mut Entries<V>,
 ) -> Option<usize> {
     loop {
         if *current == WINDOW {
