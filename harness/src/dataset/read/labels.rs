@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 
 use super::IdKind;
-use super::token::{MAX_EXACT, leading_number, quoted};
+use super::token::{MAX_EXACT, is_cell_error, leading_number, quoted};
 use crate::dataset::build::Naming;
 
 /// An id that is a number: digits, or a whole number as numeric libraries print one (`7.0`,
@@ -85,6 +85,9 @@ impl Resolver {
     pub fn id(&mut self, field: &[u8]) -> Result<u64, String> {
         match self {
             _ if field.is_empty() => Err("a vertex id is missing".to_owned()),
+            _ if is_cell_error(field) => {
+                Err(format!("a vertex id is the spreadsheet error {}", quoted(field)))
+            }
             Self::Text(labels) => labels.position(field),
             Self::Numbers { padded: false } if is_padded(field) => Err(format!(
                 "the id {} has leading zeros, unlike others; pass --ids numbers to drop them, or \

@@ -113,6 +113,14 @@ pub fn is_skipped(line: &[u8]) -> bool {
     matches!(line.trim_ascii_start().first(), None | Some(b'%' | b'#'))
 }
 
+/// Whether text starts with what a spreadsheet shows for a failed formula, which is no comment.
+pub fn is_cell_error(text: &[u8]) -> bool {
+    const ERRORS: [&str; 9] =
+        ["N/A", "DIV/0!", "VALUE!", "REF!", "NAME?", "NUM!", "NULL!", "SPILL!", "ERROR!"];
+    text.strip_prefix(b"#")
+        .is_some_and(|rest| ERRORS.iter().any(|error| rest.starts_with(error.as_bytes())))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

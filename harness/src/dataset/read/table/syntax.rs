@@ -7,6 +7,7 @@ use memchr::memmem;
 
 use super::decimal::is_number;
 use crate::dataset::read::labels::numeric_id;
+use crate::dataset::read::token::is_cell_error;
 
 pub type Field<'a> = Cow<'a, [u8]>;
 
@@ -111,6 +112,7 @@ impl Syntax {
     /// row or `sep=` line.
     pub fn is_skipped(self, line: &[u8]) -> bool {
         match trim(line) {
+            line if is_cell_error(line) => false,
             [b'#', next, ..] if self.hash_labels => matches!(next, b' ' | b'\t' | b'#'),
             [b'#' | b'%', ..] | [b'/', b'/', ..] | [b'"', b'#' | b'%', b' ', ..] => true,
             [b'`', b'`', b'`', ..] => true,
@@ -132,7 +134,7 @@ impl Syntax {
             rest = self.skip_padding(rest);
             let is_comment = match rest {
                 [b'#' | b'%'] | [b'#' | b'%', b' ', ..] => true,
-                _ => rest.starts_with(b"#") && !self.hash_labels,
+                _ => rest.starts_with(b"#") && !self.hash_labels && !is_cell_error(rest),
             };
             if rest.is_empty()
                 || (is_comment && fields.len() > 1 && self.delimiter == Delimiter::Spaces)
