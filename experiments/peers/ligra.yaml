@@ -11,7 +11,7 @@ workloads:
   - {kind: sssp, sources: 1, only: {graphs: [roads]}}
 engines: [ligra-cpp, ligra]
 baseline: ligra-cpp
-repetitions: {smoke: 1, small: 3}
+repetitions: {smoke: 1, small: 9}
 
 figures:
   - id: ligra-peers

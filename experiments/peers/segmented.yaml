@@ -32,7 +32,7 @@ engines:
     traversal: bound
     reorder: none
     only: {workloads: [pagerank-f64]}
-repetitions: {smoke: 1, small: 3}
+repetitions: {smoke: 1, small: 9}
 
 figures:
   - id: segmented-peers

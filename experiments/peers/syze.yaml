@@ -18,7 +18,7 @@ workloads:
   - {kind: sssp, sources: 1, only: {graphs: [weighted kron-23, weighted urand-23, weighted hubs first]}}
 engines: [gpop, syze]
 baseline: gpop
-repetitions: 3
+repetitions: {smoke: 1, small: 9}
 
 figures:
   - id: syze-against-gpop

@@ -26,7 +26,7 @@ engines:
   - {engine: gap, delta: [25, 100, 400], only: {graphs: [roads], workloads: [sssp]}}
   - {engine: ligra-cpp, only: {workloads: [bc]}}
   - {engine: serial, only: {workloads: [64 sssp, 256 sssp]}}
-repetitions: 3
+repetitions: {smoke: 1, small: 9}
 
 figures:
   - id: tuned-against-peers
