@@ -10,7 +10,6 @@ engines:
   - forkgraph
   - {engine: forkgraph, label: one partition, partitions: 1}
   - serial
-  - {smoke: [], small: [], paper: [{engine: ligra, threads_per_job: [1, all]}, {engine: forkgraph-cpp, partitions: 64}]}
 baseline: serial
 repetitions: {smoke: 1, small: 3, paper: 5}
 warmup: 0
