@@ -5,11 +5,11 @@ use std::time::Duration;
 
 use cachewalk_engines::random;
 
-use super::entrant::{Arena, Entrant};
-use super::judge::Judge;
-use super::ledger::Ledger;
 use super::progress::Progress;
 use super::protocol::Failure;
+use super::runner::{Runner, Testbed};
+use super::sample_log::SampleLog;
+use super::verifier::Verifier;
 use crate::error::{Error, Result};
 use crate::machine::available_bytes;
 use crate::results::Status;
@@ -25,9 +25,9 @@ const HEAT: &str = "heat";
 pub struct Heats<'a> {
     pub plan: &'a Plan,
     pub group: &'a Group,
-    pub arena: &'a Arena<'a>,
-    pub judge: Judge<'a>,
-    pub ledger: &'a mut Ledger,
+    pub testbed: &'a Testbed<'a>,
+    pub verifier: Verifier<'a>,
+    pub log: &'a mut SampleLog,
     pub progress: &'a mut Progress,
 }
 
@@ -47,7 +47,7 @@ impl<'a> Heats<'a> {
         });
         let mut heat = Vec::new();
         for cell in cells {
-            let Some(seconds) = self.ledger.unfinished(cell) else { continue };
+            let Some(seconds) = self.log.unfinished(cell) else { continue };
             if !heat.is_empty() && (cell.conditions.simulated || !self.has_room(&heat, cell)) {
                 if !cell.conditions.simulated {
                     let count = heat.len();
@@ -55,11 +55,11 @@ impl<'a> Heats<'a> {
                 }
                 self.take_turns(std::mem::take(&mut heat))?;
             }
-            let mut entrant = Entrant::new(cell, self.arena, seconds);
-            self.begin(&entrant)?;
-            match entrant.get_ready(&mut self.judge) {
-                Ok(()) => heat.push(entrant),
-                Err(failure) => self.fail(entrant, failure)?,
+            let mut runner = Runner::new(cell, self.testbed, seconds);
+            self.begin(&runner)?;
+            match runner.get_ready(&mut self.verifier) {
+                Ok(()) => heat.push(runner),
+                Err(failure) => self.fail(runner, failure)?,
             }
             self.progress.prepared(cell);
         }
@@ -67,48 +67,48 @@ impl<'a> Heats<'a> {
     }
 
     /// Whether one more worker is likely to fit, and leave room for any of these to run.
-    fn has_room(&self, heat: &[Entrant<'_>], newcomer: &Cell) -> bool {
-        let memory: Vec<_> = heat.iter().map(Entrant::memory).collect();
-        let usual = USUAL_COPIES * self.arena.stored.shape().csr_bytes();
+    fn has_room(&self, heat: &[Runner<'_>], newcomer: &Cell) -> bool {
+        let memory: Vec<_> = heat.iter().map(Runner::memory).collect();
+        let usual = USUAL_COPIES * self.testbed.stored.shape().csr_bytes();
         let greatest = memory.iter().filter_map(|(_, peak)| *peak).fold(usual, u64::max);
         let growth =
             memory.iter().map(|(held, peak)| peak.unwrap_or(usual).saturating_sub(*held)).max();
         let needed = newcomer.conditions.memory_limit.map_or(greatest, |limit| limit.min(greatest))
             + growth.unwrap_or(0);
         // A tenth is left to the harness and its checks.
-        let ours = self.arena.machine.memory_bytes() / 10 * 9;
+        let ours = self.testbed.machine.memory_bytes() / 10 * 9;
         let unheld = ours.saturating_sub(memory.iter().map(|(held, _)| held).sum());
         heat.len() < MOST_WORKERS && needed < unheld.min(available_bytes().unwrap_or(u64::MAX))
     }
 
-    fn take_turns(&mut self, mut heat: Vec<Entrant<'a>>) -> Result<()> {
+    fn take_turns(&mut self, mut heat: Vec<Runner<'a>>) -> Result<()> {
         let number = self.next_heat();
         while let Some(next) = self.next_turn(&heat) {
-            let entrant = &mut heat[next];
-            self.begin(entrant)?;
-            self.arena.signals.was_suspended();
-            match entrant.take_turn(&mut self.judge) {
+            let runner = &mut heat[next];
+            self.begin(runner)?;
+            self.testbed.signals.was_suspended();
+            match runner.take_turn(&mut self.verifier) {
                 // A time that spans Ctrl-Z is not the engine's.
                 Ok(_)
-                    if self.arena.signals.was_suspended() && !entrant.cell.conditions.simulated => {
-                }
+                    if self.testbed.signals.was_suspended()
+                        && !runner.cell.conditions.simulated => {}
                 Ok(samples) => {
                     for mut sample in samples {
                         if !sample.is_simulated() {
                             sample.values.insert(HEAT.to_owned(), number);
                         }
-                        self.ledger.record(entrant.cell, entrant.seconds.len(), &sample)?;
-                        entrant.seconds.push(sample.seconds.unwrap_or(f64::NAN));
-                        self.progress.repeated(entrant.cell);
+                        self.log.record(runner.cell, runner.seconds.len(), &sample)?;
+                        runner.seconds.push(sample.seconds.unwrap_or(f64::NAN));
+                        self.progress.repeated(runner.cell);
                     }
                 }
                 Err(failure) => self.fail(heat.remove(next), failure)?,
             }
         }
-        for mut entrant in heat {
-            let printed = entrant.leave();
+        for mut runner in heat {
+            let printed = runner.leave();
             printed.lines().for_each(|line| {
-                self.progress.say(&format!("{}: {line}", entrant.cell.setting.engine))
+                self.progress.say(&format!("{}: {line}", runner.cell.setting.engine))
             });
         }
         Ok(())
@@ -116,15 +116,15 @@ impl<'a> Heats<'a> {
 
     /// One more than the group's last heat, which may have run before a stop.
     fn next_heat(&self) -> f64 {
-        let samples = self.ledger.folder.samples.iter();
+        let samples = self.log.folder.samples.iter();
         let ours = samples.filter(|row| self.group.cells.iter().any(|cell| cell.id == row.cell));
         ours.filter_map(|row| row.number(HEAT)).reduce(f64::max).map_or(0.0, |last| last + 1.0)
     }
 
     /// Of those that have run least, the first in this round's order. While any cell needs more
     /// repetitions, its rivals go on too, as far as their own settings allow.
-    fn next_turn(&self, heat: &[Entrant<'_>]) -> Option<usize> {
-        heat.iter().find(|entrant| entrant.cell.method.repetitions.need_more(&entrant.seconds))?;
+    fn next_turn(&self, heat: &[Runner<'_>]) -> Option<usize> {
+        heat.iter().find(|runner| runner.cell.method.repetitions.need_more(&runner.seconds))?;
         let allowed =
             |&place: &usize| heat[place].cell.method.repetitions.allow_more(&heat[place].seconds);
         (0..heat.len()).filter(allowed).min_by_key(|&place| {
@@ -133,27 +133,27 @@ impl<'a> Heats<'a> {
         })
     }
 
-    fn begin(&mut self, entrant: &Entrant<'_>) -> Result<()> {
-        self.progress.show(self.plan.describe(entrant.cell));
+    fn begin(&mut self, runner: &Runner<'_>) -> Result<()> {
+        self.progress.show(self.plan.describe(runner.cell));
         self.go_on()
     }
 
-    fn fail(&mut self, entrant: Entrant<'_>, failure: Failure) -> Result<()> {
+    fn fail(&mut self, runner: Runner<'_>, failure: Failure) -> Result<()> {
         if failure.status == Status::Crashed {
             // A signal to the whole job may reach a worker first. Its death is then no result.
             std::thread::sleep(Duration::from_millis(200));
         }
         self.go_on()?;
-        let name = self.plan.describe(entrant.cell);
+        let name = self.plan.describe(runner.cell);
         if failure.status != Status::Unsupported {
             self.progress.say(&format!("{}: {name}: {}", failure.status.name(), failure.message));
         }
-        self.progress.abandoned(entrant.cell);
-        self.ledger.record(entrant.cell, entrant.seconds.len(), &entrant.failed(failure))
+        self.progress.abandoned(runner.cell);
+        self.log.record(runner.cell, runner.seconds.len(), &runner.failed(failure))
     }
 
     fn go_on(&self) -> Result<()> {
-        if self.arena.signals.must_stop() {
+        if self.testbed.signals.must_stop() {
             return Err(Error::failed(
                 "interrupted; finished samples are kept, and the same command resumes",
             ));

@@ -2,33 +2,33 @@
 //! is checked, and every sample is kept as soon as it exists.
 
 mod answer;
-mod entrant;
 mod heat;
 mod jobs;
-mod judge;
-mod ledger;
 mod place;
 mod process;
 mod progress;
 mod protocol;
+mod runner;
+mod sample_log;
 mod signals;
 mod solve;
 mod stage;
 mod tune;
+mod verifier;
 mod worker;
 
 use cachewalk_engines::Registry;
 
-use entrant::Arena;
 use heat::Heats;
-use judge::Judge;
-use ledger::Ledger;
 pub use place::Place;
 use progress::Progress;
+use runner::Testbed;
+use sample_log::SampleLog;
 use signals::Signals;
 pub use solve::Problem;
 use stage::Stage;
 pub use tune::Tuned;
+use verifier::Verifier;
 pub use worker::WorkerArgs;
 
 use crate::error::{Error, Exit, Result};
@@ -49,15 +49,15 @@ pub struct Finished {
 pub fn run(plan: &Plan, place: &Place, registry: &Registry, machine: &Machine) -> Result<Finished> {
     let has_counters = check_counters(plan)?;
     let stages = stage::set_all(plan, place.shard, registry)?;
-    let (dir, mut ledger) = place.claim(plan, manifest(plan, &stages, place, machine))?;
+    let (dir, mut log) = place.claim(plan, manifest(plan, &stages, place, machine))?;
     warn(plan, machine);
     // A resumed run keeps the usable cache that it began with.
-    let first_seen = serde_json::from_value(ledger.folder.manifest.machine.clone());
+    let first_seen = serde_json::from_value(log.folder.manifest.machine.clone());
     let machine =
         Machine { memory_bytes: machine.memory_bytes, ..first_seen.map_err(Error::failed)? };
 
-    let measured = measure(plan, &stages, registry, &machine, has_counters, &mut ledger);
-    let saved = ledger.save();
+    let measured = measure(plan, &stages, registry, &machine, has_counters, &mut log);
+    let saved = log.save();
     measured.and(saved)?;
 
     let parts = place.shard.map(|_| Parts::lock(&dir)).transpose()?;
@@ -65,7 +65,7 @@ pub fn run(plan: &Plan, place: &Place, registry: &Registry, machine: &Machine) -
     for folder in parts.as_ref().map_or(Ok(vec![dir.clone()]), Parts::merge)? {
         summary += report::write(&folder)?.terminal();
     }
-    let failed = ledger.folder.samples.iter().any(|sample| sample.status.is_failure());
+    let failed = log.folder.samples.iter().any(|sample| sample.status.is_failure());
     Ok(Finished { exit: if failed { Exit::Failed } else { Exit::Fine }, summary })
 }
 
@@ -75,7 +75,7 @@ fn measure(
     registry: &Registry,
     machine: &Machine,
     has_counters: bool,
-    ledger: &mut Ledger,
+    log: &mut SampleLog,
 ) -> Result<()> {
     let signals = &Signals::listen().map_err(Error::failed)?;
     let mut left = Vec::new();
@@ -83,18 +83,18 @@ fn measure(
         let shape = stage.stored.shape();
         let cells = stage.work.iter().flat_map(|work| &work.group.cells);
         let size = shape.arcs + shape.vertices as u64;
-        left.extend(cells.filter_map(|cell| Some((cell, size, ledger.unfinished(cell)?.len()))));
+        left.extend(cells.filter_map(|cell| Some((cell, size, log.unfinished(cell)?.len()))));
     }
-    if !ledger.folder.samples.is_empty() {
-        eprintln!("resuming {}: {} cells are left", ledger.dir.display(), left.len());
+    if !log.folder.samples.is_empty() {
+        eprintln!("resuming {}: {} cells are left", log.dir.display(), left.len());
     }
     let progress = &mut Progress::new(left.into_iter());
     let (mut number, count) = (0, stages.iter().map(|stage| stage.work.len()).sum());
     for Stage { stored, work, .. } in stages {
-        let is_done = |work: &stage::Work<'_>, ledger: &Ledger| {
-            work.group.cells.iter().all(|cell| ledger.unfinished(cell).is_none())
+        let is_done = |work: &stage::Work<'_>, log: &SampleLog| {
+            work.group.cells.iter().all(|cell| log.unfinished(cell).is_none())
         };
-        if work.iter().all(|work| is_done(work, ledger)) {
+        if work.iter().all(|work| is_done(work, log)) {
             number += work.len();
             continue;
         }
@@ -103,9 +103,10 @@ fn measure(
         for stage::Work { group, batches, jobs } in work {
             number += 1;
             progress.group(number, count, &group.name());
-            let arena = &Arena { registry, machine, signals, has_counters, stored, batches, jobs };
-            let judge = Judge::new(&checker, stored, jobs);
-            Heats { plan, group, arena, judge, ledger, progress }.run()?;
+            let testbed =
+                &Testbed { registry, machine, signals, has_counters, stored, batches, jobs };
+            let verifier = Verifier::new(&checker, stored, jobs);
+            Heats { plan, group, testbed, verifier, log, progress }.run()?;
         }
     }
     Ok(())

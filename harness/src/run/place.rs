@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::ledger::{self, Ledger};
+use super::sample_log::{self, SampleLog};
 use crate::error::{Error, Result};
 use crate::results::{Folder, MANIFEST, Manifest, Parts, Shard};
 use crate::spec::Plan;
@@ -30,14 +30,18 @@ impl Place {
         let folder =
             if dir.join(MANIFEST).exists() { Folder::open(&dir)? } else { Folder::default() };
         let mut cells = plan.groups_of(self.shard).flat_map(|group| &group.cells);
-        Ok(cells.all(|cell| ledger::unfinished(&folder, cell).is_none()))
+        Ok(cells.all(|cell| sample_log::unfinished(&folder, cell).is_none()))
     }
 
-    /// The run's folder, and the ledger of this process's part of it.
-    pub(super) fn claim(&self, plan: &Plan, mut manifest: Manifest) -> Result<(PathBuf, Ledger)> {
+    /// The run's folder, and the log of this process's part of it.
+    pub(super) fn claim(
+        &self,
+        plan: &Plan,
+        mut manifest: Manifest,
+    ) -> Result<(PathBuf, SampleLog)> {
         let Some(shard) = self.shard else {
             let dir = self.out.clone().unwrap_or_else(|| unfinished_or_new(plan, &manifest));
-            return Ledger::open(&dir, manifest, self.replace).map(|ledger| (dir, ledger));
+            return SampleLog::open(&dir, manifest, self.replace).map(|log| (dir, log));
         };
         let dir = self.split_folder(plan);
         if dir.join(MANIFEST).exists() && !Parts::exist_in(&dir) {
@@ -56,7 +60,7 @@ impl Place {
         if let Some((_, like)) = like {
             manifest.machine["usable_llc"] = like.machine["usable_llc"].clone();
         }
-        Ledger::open(&Parts::folder(&dir, shard), manifest, false).map(|ledger| (dir, ledger))
+        SampleLog::open(&Parts::folder(&dir, shard), manifest, false).map(|log| (dir, log))
     }
 }
 
@@ -69,11 +73,12 @@ fn default_folder(plan: &Plan) -> PathBuf {
 /// The latest folder of this name if it holds this run unfinished, and otherwise a new one.
 fn unfinished_or_new(plan: &Plan, manifest: &Manifest) -> PathBuf {
     let resumable = |dir: &PathBuf| {
-        let unfinished =
-            |folder: Folder| plan.cells().any(|cell| ledger::unfinished(&folder, cell).is_some());
-        matches!(ledger::conflict(dir, manifest), Ok(None))
+        let unfinished = |folder: Folder| {
+            plan.cells().any(|cell| sample_log::unfinished(&folder, cell).is_some())
+        };
+        matches!(sample_log::conflict(dir, manifest), Ok(None))
             && Folder::open(dir).is_ok_and(unfinished)
     };
-    let (new, latest) = ledger::numbered(&default_folder(plan));
+    let (new, latest) = sample_log::numbered(&default_folder(plan));
     latest.filter(resumable).unwrap_or(new)
 }

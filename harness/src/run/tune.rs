@@ -7,10 +7,10 @@ use std::time::{Duration, Instant};
 use cachewalk_engines::options::{Domain, OptionSpec, parse_bytes};
 use cachewalk_engines::{Caches, Registry};
 
-use super::entrant::{Arena, Entrant};
-use super::judge::Judge;
 use super::protocol::{Failure, Reply};
+use super::runner::{Runner, Testbed};
 use super::signals::Signals;
+use super::verifier::Verifier;
 use super::{Problem, jobs};
 use crate::error::{Error, Result};
 use crate::machine::Machine;
@@ -39,8 +39,8 @@ pub struct Tuned {
 }
 
 struct Search<'a> {
-    arena: &'a Arena<'a>,
-    judge: Judge<'a>,
+    testbed: &'a Testbed<'a>,
+    verifier: Verifier<'a>,
     problem: &'a Problem,
     /// The options that may change.
     free: Vec<OptionSpec>,
@@ -59,14 +59,14 @@ impl Problem {
         free.retain(|option| !fixed.contains(&option.name));
         let batches = &jobs::find_sources(&self.batches, stored)?;
         let (jobs, signals) = (&jobs::jobs(batches, registry, stored)?, &Signals::default());
-        let arena =
-            &Arena { registry, machine, signals, has_counters: false, stored, batches, jobs };
+        let testbed =
+            &Testbed { registry, machine, signals, has_counters: false, stored, batches, jobs };
         let mapped = stored.map()?;
         let checker = Checker::new(stored.shape(), mapped.block());
         let deadline = Instant::now().checked_add(budget.mul_f64(SEARCH_SHARE));
         let search = Search {
-            arena,
-            judge: Judge::new(&checker, stored, jobs),
+            testbed,
+            verifier: Verifier::new(&checker, stored, jobs),
             problem: self,
             free,
             turn: 0,
@@ -91,7 +91,7 @@ impl Search<'_> {
         let mut speed_up = None;
         if best != *start {
             let cell = self.cell(start, Duration::MAX);
-            let mut champion = enter(self.arena, &mut self.judge, &cell)?.0;
+            let mut champion = enter(self.testbed, &mut self.verifier, &cell)?.0;
             speed_up = self.duel(&mut champion, &best, Duration::MAX)?.filter(is_clear_gain);
         }
         let setting = if speed_up.is_some() { best } else { start.clone() };
@@ -101,7 +101,7 @@ impl Search<'_> {
     /// The first untried neighbour of `best` that beats it, while there is time.
     fn improve(&mut self, best: &Setting) -> Reply<Option<Setting>> {
         let (cell, arrival) = (self.cell(best, Duration::MAX), Instant::now());
-        let (mut champion, sample) = enter(self.arena, &mut self.judge, &cell)?;
+        let (mut champion, sample) = enter(self.testbed, &mut self.verifier, &cell)?;
         let patience = (10 * arrival.elapsed()).max(Duration::from_secs(5));
         for _ in 0..self.free.len() {
             let option = self.free[self.turn].clone();
@@ -109,7 +109,7 @@ impl Search<'_> {
                 &option,
                 &best.options[option.name],
                 &sample,
-                self.arena.machine.caches(),
+                self.testbed.machine.caches(),
             ) {
                 let Some(left) = self.deadline.checked_duration_since(Instant::now()) else {
                     return Ok(None);
@@ -142,16 +142,16 @@ impl Search<'_> {
     /// The rival's speed-up over the champion; `None` if it is plainly slower.
     fn duel(
         &mut self,
-        champion: &mut Entrant<'_>,
+        champion: &mut Runner<'_>,
         rival: &Setting,
         timeout: Duration,
     ) -> Reply<Option<Estimate>> {
         let cell = self.cell(rival, timeout);
-        let mut rival = enter(self.arena, &mut self.judge, &cell)?.0;
+        let mut rival = enter(self.testbed, &mut self.verifier, &cell)?.0;
         let (mut ours, mut theirs) = (Vec::new(), Vec::new());
         for round in 0..ROUNDS {
-            ours.extend(champion.take_turn(&mut self.judge)?[0].seconds);
-            theirs.extend(rival.take_turn(&mut self.judge)?[0].seconds);
+            ours.extend(champion.take_turn(&mut self.verifier)?[0].seconds);
+            theirs.extend(rival.take_turn(&mut self.verifier)?[0].seconds);
             let worst = ours.iter().copied().fold(0.0, f64::max);
             if round > 0 && theirs.iter().all(|&seconds| seconds > HOPELESS * worst) {
                 return Ok(None);
@@ -161,22 +161,22 @@ impl Search<'_> {
     }
 
     fn cell(&self, setting: &Setting, timeout: Duration) -> Cell {
-        let threads = self.problem.threads.unwrap_or(self.arena.machine.max_threads());
+        let threads = self.problem.threads.unwrap_or(self.testbed.machine.max_threads());
         Cell::trial(setting.clone(), threads, self.problem.memory_limit, timeout)
     }
 }
 
 /// Prepares a cell and warms it up, which shows what the engine chose for itself.
 fn enter<'c>(
-    arena: &'c Arena<'c>,
-    judge: &mut Judge<'_>,
+    testbed: &'c Testbed<'c>,
+    verifier: &mut Verifier<'_>,
     cell: &'c Cell,
-) -> Reply<(Entrant<'c>, Sample)> {
-    let mut entrant = Entrant::new(cell, arena, Vec::new());
-    entrant.get_ready(judge)?;
-    match entrant.take_turn(judge)?.swap_remove(0) {
+) -> Reply<(Runner<'c>, Sample)> {
+    let mut runner = Runner::new(cell, testbed, Vec::new());
+    runner.get_ready(verifier)?;
+    match runner.take_turn(verifier)?.swap_remove(0) {
         sample if sample.bound => Err(Failure::new(Status::Unsupported, "a bound gives no answer")),
-        sample => Ok((entrant, sample)),
+        sample => Ok((runner, sample)),
     }
 }
 

@@ -12,14 +12,14 @@ use crate::verify::Checker;
 /// Answers in floating point differ from run to run, so only the latest few are worth keeping.
 const REMEMBERED: usize = 32;
 
-pub struct Judge<'a> {
+pub struct Verifier<'a> {
     checker: &'a Checker<'a>,
     stored: &'a Stored,
     jobs: &'a [Job],
     passed: Vec<Vec<Digest>>,
 }
 
-impl<'a> Judge<'a> {
+impl<'a> Verifier<'a> {
     pub fn new(checker: &'a Checker<'a>, stored: &'a Stored, jobs: &'a [Job]) -> Self {
         Self { checker, stored, jobs, passed: vec![Vec::new(); jobs.len()] }
     }

@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::results::{self, Folder, Journal, MANIFEST, Manifest, Parts, Sample, Status};
 use crate::spec::Cell;
 
-pub struct Ledger {
+pub struct SampleLog {
     pub dir: PathBuf,
     pub folder: Folder,
     journal: Journal,
@@ -55,7 +55,7 @@ pub fn numbered(name: &Path) -> (PathBuf, Option<PathBuf>) {
     unreachable!("some number is free")
 }
 
-impl Ledger {
+impl SampleLog {
     /// Begins a run in `dir`, or resumes the one that is there. With `replace`, any other run that
     /// is there is first moved aside.
     pub fn open(dir: &Path, manifest: Manifest, replace: bool) -> Result<Self> {

@@ -5,12 +5,12 @@ use std::process::Command;
 use cachewalk_engines::workload::Job;
 use cachewalk_engines::{Caches, Registry};
 
-use super::judge::Judge;
 use super::process::{Limits, Process, own_executable};
 use super::protocol::{
     Answer, Columns, Failure, Layout, Measurement, Reply, Request, Setup, SourcedBatch,
 };
 use super::signals::Signals;
+use super::verifier::Verifier;
 use crate::dataset::Stored;
 use crate::external::{self, External};
 use crate::machine::{self, Machine, simulator};
@@ -18,7 +18,7 @@ use crate::results::{CounterSource, Sample, Status};
 use crate::spec::{Cell, Counting};
 
 /// What the cells of one group have in common.
-pub struct Arena<'a> {
+pub struct Testbed<'a> {
     pub registry: &'a Registry,
     pub machine: &'a Machine,
     pub signals: &'a Signals,
@@ -28,9 +28,9 @@ pub struct Arena<'a> {
     pub jobs: &'a [Job],
 }
 
-pub struct Entrant<'a> {
+pub struct Runner<'a> {
     pub cell: &'a Cell,
-    arena: &'a Arena<'a>,
+    testbed: &'a Testbed<'a>,
     /// The time of each repetition so far, those of earlier runs included.
     pub seconds: Vec<f64>,
     process: Option<Process>,
@@ -38,13 +38,13 @@ pub struct Entrant<'a> {
     layout: Layout,
 }
 
-impl<'a> Entrant<'a> {
-    pub fn new(cell: &'a Cell, arena: &'a Arena<'a>, seconds: Vec<f64>) -> Self {
-        Self { cell, arena, seconds, process: None, layout: Layout::default() }
+impl<'a> Runner<'a> {
+    pub fn new(cell: &'a Cell, testbed: &'a Testbed<'a>, seconds: Vec<f64>) -> Self {
+        Self { cell, testbed, seconds, process: None, layout: Layout::default() }
     }
 
     /// Prepares and warms up. Other programs and the simulator do everything in their turns.
-    pub fn get_ready(&mut self, judge: &mut Judge<'_>) -> Reply<()> {
+    pub fn get_ready(&mut self, verifier: &mut Verifier<'_>) -> Reply<()> {
         self.check_support()?;
         if self.cell.setting.external.is_some() || self.cell.conditions.simulated {
             return Ok(());
@@ -52,19 +52,20 @@ impl<'a> Entrant<'a> {
         self.start(Command::new(own_executable()))?;
         let method = &self.cell.method;
         if method.detail {
-            let detail = self.run(true, judge)?.columns;
+            let detail = self.run(true, verifier)?.columns;
             self.layout.columns.extend(detail);
         }
-        (u32::from(method.detail)..method.warmup).try_for_each(|_| self.run(false, judge).map(drop))
+        (u32::from(method.detail)..method.warmup)
+            .try_for_each(|_| self.run(false, verifier).map(drop))
     }
 
     /// One or more repetitions, as samples that lack only their names and numbers.
-    pub fn take_turn(&mut self, judge: &mut Judge<'_>) -> Reply<Vec<Sample>> {
+    pub fn take_turn(&mut self, verifier: &mut Verifier<'_>) -> Reply<Vec<Sample>> {
         match &self.cell.setting.external {
             Some(external) => self.visit(external),
-            None if self.cell.conditions.simulated => Ok(vec![self.simulate(judge)?]),
+            None if self.cell.conditions.simulated => Ok(vec![self.simulate(verifier)?]),
             None => {
-                let measurement = self.run(false, judge)?;
+                let measurement = self.run(false, verifier)?;
                 Ok(vec![self.timed(measurement)])
             }
         }
@@ -97,9 +98,9 @@ impl<'a> Entrant<'a> {
             let refusal = Failure::new(unsupported, "other programs are not simulated");
             return if self.cell.conditions.simulated { Err(refusal) } else { Ok(()) };
         }
-        let kinds = self.arena.registry.get(name).map(|engine| engine.describe().workloads);
+        let kinds = self.testbed.registry.get(name).map(|engine| engine.describe().workloads);
         match self
-            .arena
+            .testbed
             .jobs
             .iter()
             .find(|job| kinds.as_ref().is_some_and(|kinds| !kinds.contains(&job.kind)))
@@ -112,11 +113,11 @@ impl<'a> Entrant<'a> {
     }
 
     fn caches(&self) -> Caches {
-        self.cell.conditions.cache.over(self.arena.machine.caches())
+        self.cell.conditions.cache.over(self.testbed.machine.caches())
     }
 
     fn counts_hardware(&self) -> bool {
-        self.arena.has_counters && self.cell.method.counting != Counting::Off
+        self.testbed.has_counters && self.cell.method.counting != Counting::Off
     }
 
     fn limits(&self) -> Limits {
@@ -125,7 +126,7 @@ impl<'a> Entrant<'a> {
         let asked = conditions.memory_limit.filter(|_| !conditions.simulated);
         Limits {
             time: self.cell.method.timeout,
-            memory: asked.or(Some(self.arena.machine.memory_bytes())),
+            memory: asked.or(Some(self.testbed.machine.memory_bytes())),
         }
     }
 
@@ -133,14 +134,14 @@ impl<'a> Entrant<'a> {
         let Cell { setting, conditions, method, .. } = self.cell;
         let Caches { l1, l2, llc, ways, line, .. } = self.caches();
         let setup = Setup {
-            stored: self.arena.stored.path().to_owned(),
+            stored: self.testbed.stored.path().to_owned(),
             engine: setting.engine.clone(),
             options: setting
                 .options
                 .iter()
                 .map(|(key, value)| (key.to_string(), value.clone()))
                 .collect(),
-            batches: self.arena.batches.to_vec(),
+            batches: self.testbed.batches.to_vec(),
             threads: conditions.threads,
             placement: conditions.placement,
             caches: [l1, l2, llc, ways, line],
@@ -148,29 +149,29 @@ impl<'a> Entrant<'a> {
             events: (method.counting != Counting::Off).then(|| method.events.clone()),
         };
         let limits = self.limits();
-        let process = self.process.insert(Process::start(command, limits, self.arena.signals)?);
+        let process = self.process.insert(Process::start(command, limits, self.testbed.signals)?);
         self.layout = process.ask(&setup, limits)?;
         limits.check_memory(self.layout.peak_rss_bytes)
     }
 
     /// Has the worker run once, and checks its answers.
-    fn run(&mut self, detail: bool, judge: &mut Judge<'_>) -> Reply<Measurement> {
+    fn run(&mut self, detail: bool, verifier: &mut Verifier<'_>) -> Reply<Measurement> {
         let limits = self.limits();
         let handing_over = Limits { memory: None, ..limits };
         // Gathering detail takes memory that no sample stands for.
         let limits = if detail {
-            Limits { memory: Some(self.arena.machine.memory_bytes()), ..limits }
+            Limits { memory: Some(self.testbed.machine.memory_bytes()), ..limits }
         } else {
             limits
         };
         let process = self.process.as_mut().expect("a worker was started");
         let measurement: Measurement =
-            process.ask(&Request { detail, passed: judge.passed() }, limits)?;
+            process.ask(&Request { detail, passed: verifier.passed() }, limits)?;
         limits.check_memory(measurement.peak_rss_bytes)?;
         self.layout.peak_rss_bytes = self.layout.peak_rss_bytes.max(measurement.peak_rss_bytes);
-        for job in 0..if self.layout.bound { 0 } else { self.arena.jobs.len() } {
+        for job in 0..if self.layout.bound { 0 } else { self.testbed.jobs.len() } {
             if let Answer::New(digest) = process.reply(handing_over)? {
-                judge.check(job, digest, &process.output()?)?;
+                verifier.check(job, digest, &process.output()?)?;
             }
         }
         process.reply(handing_over).map(|()| measurement)
@@ -190,13 +191,13 @@ impl<'a> Entrant<'a> {
         sample
     }
 
-    fn simulate(&mut self, judge: &mut Judge<'_>) -> Reply<Sample> {
+    fn simulate(&mut self, verifier: &mut Verifier<'_>) -> Reply<Sample> {
         simulator::find().map_err(|cause| Failure::new(Status::Unavailable, cause))?;
         let folder = tempfile::tempdir()?;
         let counts = folder.path().join("counts");
         let command = simulator::command(&own_executable(), &self.caches(), &counts);
         self.start(command.map_err(|cause| Failure::new(Status::Unsupported, cause))?)?;
-        let mut columns = self.run(false, judge)?.columns;
+        let mut columns = self.run(false, verifier)?.columns;
         self.leave();
         columns.extend(simulator::read(&counts)?.into());
         let mut sample = self.checked(columns);
@@ -211,8 +212,8 @@ impl<'a> Entrant<'a> {
         let least = method.repetitions.least;
         let left = least.checked_sub(self.seconds.len() as u32).filter(|&left| left > 0);
         let request = external::Request {
-            stored: self.arena.stored,
-            jobs: self.arena.jobs,
+            stored: self.testbed.stored,
+            jobs: self.testbed.jobs,
             options: &setting.checked_options(external.options()),
             cpus: &machine::cpus(conditions.threads, conditions.placement)?,
             warmup: method.warmup,
@@ -247,16 +248,16 @@ impl<'a> Entrant<'a> {
         let Columns { mut values, mut notes, series } = columns;
         values.retain(|name, _| !Sample::FIELDS.contains(&name.as_str()));
         notes.retain(|name, _| !Sample::FIELDS.contains(&name.as_str()));
-        let shape = self.arena.stored.shape();
+        let shape = self.testbed.stored.shape();
         let facts = [
             ("vertices", Some(shape.vertices as u64)),
             ("edges", Some(shape.edges())),
             ("arcs", Some(shape.arcs)),
             ("csr_bytes", Some(shape.csr_bytes())),
-            ("jobs", Some(self.arena.jobs.len() as u64)),
+            ("jobs", Some(self.testbed.jobs.len() as u64)),
             ("cache_llc", Some(self.caches().llc as u64)),
             ("memory_limit", self.cell.conditions.memory_limit),
-            ("memory_bandwidth", self.arena.machine.memory_bandwidth),
+            ("memory_bandwidth", self.testbed.machine.memory_bandwidth),
         ];
         values.extend(
             facts.into_iter().filter_map(|(name, fact)| Some((name.to_owned(), fact? as f64))),
