@@ -2,8 +2,10 @@
 
 use std::sync::Arc;
 
+use crate::base::options::{OptionSpec, Options};
+use crate::base::team::Team;
 use crate::graph::{ArcSource, Graph, Order};
-use crate::options::{OptionSpec, Options};
+use crate::kernel::batch::run_each;
 use crate::workload::{Job, Kind, Output};
 use crate::{Error, Resources, Result, Work};
 
@@ -71,13 +73,21 @@ pub struct Description {
     pub options: Vec<OptionSpec>,
     /// Whether it prepares from [`Input::Stream`], without the edges in memory.
     pub out_of_core: bool,
+    /// Whether all its parallel loops are the kernel's. Only then can work and span be recorded.
+    pub(crate) uses_kernel: bool,
 }
 
 impl Description {
     /// An in-memory engine whose only option is `reorder`, off by default.
     pub fn new(name: &'static str, summary: &'static str, workloads: &[Kind]) -> Self {
         let options = vec![OptionSpec::reorder("none")];
-        Self { name, summary, workloads: workloads.to_vec(), options, out_of_core: false }
+        let workloads = workloads.to_vec();
+        Self { name, summary, workloads, options, out_of_core: false, uses_kernel: false }
+    }
+
+    /// As [`new`](Self::new), for an engine of this crate.
+    pub(crate) fn builtin(name: &'static str, summary: &'static str, workloads: &[Kind]) -> Self {
+        Self { uses_kernel: true, ..Self::new(name, summary, workloads) }
     }
 
     /// Adds an option, or replaces the one of the same name.
@@ -144,5 +154,15 @@ impl Outcome {
     /// Pairs answers with the work that they took.
     pub fn new(outputs: Vec<Output>, work: Work) -> Self {
         Self { outputs, work }
+    }
+
+    /// Runs jobs that share nothing, each on a team of this size, as many at once as the pool holds.
+    pub(crate) fn of_each(
+        team: Team,
+        jobs: &[Job],
+        run: impl Fn(&Job, &mut Work) -> Result<Output> + Sync,
+    ) -> Result<Self> {
+        let mut work = Work::default();
+        Ok(Self::new(run_each(team, jobs, &mut work, run)?, work))
     }
 }

@@ -2,18 +2,24 @@
 
 use std::sync::Arc;
 
-use crate::graph::{Order, Reordering};
-use crate::options::Options;
+use crate::base::cost::Cost;
+use crate::base::options::Options;
+use crate::base::recorder::{Record, record};
+use crate::graph::{Order, Reordering, Shape, Vertex};
+use crate::kernel::phases::{self, Machine};
 use crate::workload::{Job, Kind, Output};
 use crate::{Engine, Error, Input, Outcome, Prepared, Resources, Result, Work};
 
 /// An engine that has prepared one graph for one list of jobs.
 pub struct Instance {
     prepared: Box<dyn Prepared>,
-    pool: Arc<rayon::ThreadPool>,
+    resources: Resources,
+    shape: Shape,
     order: Option<Arc<Order>>,
     jobs: Vec<Job>,
     layout: Work,
+    /// The cost of preparing, if the engine's loops can be recorded.
+    preparing: Option<Cost>,
 }
 
 impl Instance {
@@ -27,10 +33,10 @@ impl Instance {
         options: &Options,
         resources: &Resources,
     ) -> Result<Self> {
-        let description = engine.describe();
+        let (description, shape) = (engine.describe(), input.source().shape());
         let reordering = Reordering::named(options.text("reorder"));
         for job in jobs {
-            job.validate(&input.source().shape())?;
+            job.validate(&shape)?;
             if !description.workloads.contains(&job.kind) {
                 let reason = format!("`{}` does not run `{}`", description.name, job.kind);
                 return Err(Error::Unsupported(reason));
@@ -41,34 +47,68 @@ impl Instance {
                 return Err(Error::Unsupported(reason));
             }
         }
-        resources.pool.install(move || {
+        let prepare = move || {
             let mut layout = Work::default();
             if let Some(reordering) = reordering {
                 let graph = input.into_graph()?;
                 let reorder = move || graph.renumbered(&reordering.order(&graph));
-                input = Input::Memory(layout.time("reorder_seconds", reorder));
+                input = Input::Memory(layout.phase("reorder_seconds", reorder));
             }
             let given_order = input.source().order();
             let blanked: Vec<_> = jobs.iter().map(|job| job.map_sources(|_| 0)).collect();
             let prepared = engine.prepare(input, &blanked, options, resources)?;
             layout.merge(prepared.layout());
-            let order = prepared.order().or(given_order);
-            let renumber = |v| order.as_ref().map_or(v, |order| order.new_id(v));
-            let jobs = jobs.iter().map(|job| job.map_sources(renumber)).collect();
-            Ok(Self { prepared, pool: resources.pool.clone(), order, jobs, layout })
-        })
+            Ok((prepared.order().or(given_order), prepared, layout))
+        };
+        // Whether a run will ask for detail is not known yet. Preparing has few tasks, all long.
+        let (prepared, Record { mut cost, .. }) = resources.pool.install(|| record(&[], prepare));
+        let (order, prepared, layout) = prepared?;
+        if let Some(&seconds) = layout.values.get("prepare_saved_seconds") {
+            cost.add_serial("kept from an earlier run", seconds);
+        }
+        let renumber = |v| order.as_ref().map_or(v, |order| order.new_id(v));
+        let jobs = jobs.iter().map(|job| job.map_sources(renumber)).collect();
+        let (resources, preparing) = (resources.clone(), description.uses_kernel.then_some(cost));
+        Ok(Self { prepared, resources, shape, order, jobs, layout, preparing })
     }
 
     /// Runs the jobs. Time this call, then pass each output through [`restore`](Self::restore).
-    /// See [`Prepared::run`] for `detail`.
+    ///
+    /// See [`Prepared::run`] for `detail`. For the engines of this crate it also reports the work
+    /// and span of running and of preparing, a timeline, and a projected speed-up.
     pub fn run(&mut self, detail: bool) -> Result<Outcome> {
-        self.pool.install(|| self.prepared.run(&self.jobs, detail))
+        let mut run = || self.prepared.run(&self.jobs, detail);
+        let Some(preparing) = self.preparing.as_ref().filter(|_| detail) else {
+            return self.resources.pool.install(run);
+        };
+        let (threads, memory_bandwidth) =
+            (self.resources.threads(), self.resources.memory_bandwidth);
+        let workers = phases::replayed_workers(threads);
+        let (outcome, record) = self.resources.pool.install(|| record(&workers, &mut run));
+        let Outcome { outputs, mut work } = outcome?;
+        let bytes = self.streamed_bytes(&record, &work);
+        phases::report_run(&record, bytes, &Machine { threads, memory_bandwidth }, &mut work);
+        phases::report_cost(preparing, "prepare_", &mut work);
+        Ok(Outcome::new(outputs, work))
+    }
+
+    /// The least that a run moved through memory. Unless the engine declared otherwise, an arc that
+    /// it visited cost its entry in the CSR. A graph that fits the cache costs nothing.
+    fn streamed_bytes(&self, record: &Record, work: &Work) -> f64 {
+        if self.shape.csr_bytes() <= self.resources.caches.llc as u64 {
+            return 0.0;
+        }
+        let (declared_arcs, declared_bytes) = record.traffic;
+        let visited = work.values.get("edges_visited").copied().unwrap_or(0.0);
+        let weighted = self.jobs.iter().all(Job::reads_weights);
+        let arc_bytes = if weighted { self.shape.arc_bytes() } else { size_of::<Vertex>() as u64 };
+        declared_bytes as f64 + (visited - declared_arcs as f64).max(0.0) * arc_bytes as f64
     }
 
     /// Maps an output back to the graph's own numbering, and labels components by their least vertex.
     pub fn restore(&self, output: Output) -> Output {
         let order = self.order.as_deref();
-        self.pool.install(|| output.restored(order))
+        self.resources.pool.install(|| output.restored(order))
     }
 
     /// Runs the jobs and restores their outputs, for callers that time nothing.

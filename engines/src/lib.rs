@@ -8,21 +8,18 @@
 //! Items that are hidden from this documentation are not part of the interface, and may change in
 //! any release.
 
-mod engine;
-mod error;
+// The layers, from the lowest. Imports point down only.
+mod base;
+
 pub mod graph;
-mod instance;
-pub mod options;
-pub mod random;
-mod registry;
-mod resources;
-mod shared;
-mod team;
-mod vector;
-mod work;
+
+mod kernel;
+
 pub mod workload;
 
-// One folder an engine.
+mod engine;
+
+// A folder for each engine. None imports another.
 mod depgraph;
 pub mod forkgraph;
 mod graphso;
@@ -32,10 +29,14 @@ mod serial;
 mod syze;
 mod tuned;
 
+mod instance;
+mod registry;
+
+pub use base::error::{Error, Result};
+pub use base::resources::{Caches, Resources};
+pub use base::vector::VectorPath;
+pub use base::work::Work;
+pub use base::{options, random};
 pub use engine::{Description, Engine, Input, Outcome, Prepared};
-pub use error::{Error, Result};
 pub use instance::Instance;
 pub use registry::Registry;
-pub use resources::{Caches, Resources};
-pub use vector::VectorPath;
-pub use work::Work;

@@ -76,12 +76,11 @@ fn tasks_add_up_to_busy_time_and_the_replay_never_beats_its_bounds() {
     assert!((total("task_seconds") / total("thread_busy_seconds") - 1.0).abs() < 1e-9);
     assert_eq!(work.series["thread_busy_seconds"].len(), 3);
     assert!(work.values["parallel_efficiency"] > 0.0 && work.values["parallel_efficiency"] <= 1.0);
+    let on_one = work.series["projected_seconds"][0];
     for (workers, seconds) in
         work.series["projected_workers"].iter().zip(&work.series["projected_seconds"])
     {
-        assert!(
-            *seconds >= work.values["longest_task_seconds"].max(total("task_seconds") / workers)
-        );
+        assert!(*seconds * 1.000_001 >= work.values["span_seconds"].max(on_one / workers));
     }
 }
 

@@ -12,9 +12,9 @@ use super::links::Links;
 use super::partitions::Partitions;
 use super::phases::{Marker, Phase};
 use super::priority::{Priority, Waiting};
+use crate::base::shared::Shared;
+use crate::base::vector::prefetch;
 use crate::graph::{Csr, Vertex};
-use crate::shared::Shared;
-use crate::vector::prefetch;
 
 /// Roots between the next one and the one whose row is asked for.
 const ROOTS_AHEAD: usize = 4;

@@ -8,9 +8,9 @@ use std::sync::atomic::{Ordering::SeqCst, fence};
 use super::chain::{Context, States};
 use super::rounds::Schedule;
 use crate::Work;
+use crate::base::shared::{Shared, share};
+use crate::base::vector::prefetch;
 use crate::graph::{Buffer, Csr, Vertex};
-use crate::shared::{Shared, share};
-use crate::vector::prefetch;
 use crate::workload::{Output, Values};
 
 pub(super) fn solve(mut schedule: Schedule, work: &mut Work) -> Output {

@@ -20,9 +20,9 @@ mod rounds;
 
 use std::marker::PhantomData;
 
+use crate::base::options::{Domain, OptionSpec, Options};
+use crate::base::shared::share;
 use crate::graph::{Buffer, Graph, Vertex};
-use crate::options::{Domain, OptionSpec, Options};
-use crate::shared::share;
 use crate::workload::{Definitions, Facts, Job, Kind, Output, Propagation, Visitor};
 use crate::{Description, Engine, Input, Outcome, Prepared, Registry, Resources, Result, Work};
 
@@ -66,7 +66,7 @@ impl<D: Definitions> Engine for DepGraph<D> {
     fn describe(&self) -> Description {
         let summary = "asynchronous updates along dependency chains, with shortcuts between hubs";
         let workloads = [D::propagations(), vec![Kind::KCore]].concat();
-        let description = Description::new("depgraph", summary, &workloads);
+        let description = Description::builtin("depgraph", summary, &workloads);
         OPTIONS.into_iter().fold(description, Description::option)
     }
 
@@ -155,7 +155,7 @@ impl Layout {
     fn build(graph: Graph, hubs: Option<(f64, f64)>) -> Self {
         let mut report = Work::default();
         let links = hubs.map(|(lambda, beta)| {
-            let (core, links) = report.time("core_seconds", || {
+            let (core, links) = report.phase("core_seconds", || {
                 let core = CoreSubgraph::find(&graph, hubs::find(graph.csr(), lambda, beta));
                 let links = Links::new(graph.csr(), &core);
                 (core, links)

@@ -8,6 +8,7 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
 use crate::Work;
+use crate::base::recorder::unrecorded;
 
 const INTERVAL: Duration = Duration::from_micros(200);
 
@@ -75,7 +76,7 @@ pub(super) fn sample<T>(
 /// Calls `run` out of the sampler's sight.
 pub(super) fn unsampled<T>(markers: &[Marker], run: impl FnOnce() -> T) -> T {
     markers.iter().for_each(|marker| marker.enter(Phase::Unsampled));
-    let result = run();
+    let result = unrecorded(run);
     markers.iter().for_each(|marker| marker.enter(Phase::Idle));
     result
 }

@@ -15,9 +15,9 @@ use super::hub_index::HubIndex;
 use super::phases::Phase;
 use super::priority::Priority;
 use super::rounds::Schedule;
+use crate::base::shared::{Shared, share};
+use crate::base::vector::prefetch;
 use crate::graph::{Arcs, Buffer, Vertex};
-use crate::shared::{Shared, share};
-use crate::vector::prefetch;
 use crate::workload::{Combine, Output, Propagation, Value};
 use crate::{Result, Work};
 

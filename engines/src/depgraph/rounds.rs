@@ -5,8 +5,8 @@ use super::partitions::{Deal, Partitions};
 use super::phases::{Marker, Phase};
 use super::priority::{Horizon, Waiting};
 use crate::Work;
+use crate::base::team::Team;
 use crate::graph::Vertex;
-use crate::team::Team;
 
 /// How one job is walked.
 #[derive(Clone, Copy)]

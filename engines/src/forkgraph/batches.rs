@@ -9,9 +9,9 @@ use super::query::{self, Ledger, Pattern, Terrain};
 use super::scheduling::Priority;
 use super::waves::Waves;
 use super::yielding::Yielding;
-use crate::graph::{Buffer, Order, Vertex, Views};
-use crate::team::Team;
-use crate::workload::{Facts, Job, Kind, Output, Sources, sweep};
+use crate::base::team::Team;
+use crate::graph::{Buffer, Order, Vertex};
+use crate::workload::{Facts, Job, Kind, Output, Sources, Views, sweep};
 use crate::{Outcome, Prepared, Result, Work};
 
 /// Runs a batch of a propagation.

@@ -8,9 +8,8 @@ use super::query::{self, Terrain};
 use super::scheduling::{Priority, Schedule};
 use super::waves::Waves;
 use super::yielding::{Heuristic, Yielding};
-use crate::graph::Views;
-use crate::options::{Domain, OptionSpec, Options};
-use crate::workload::{Builtin, Definitions, Facts, Job, Kind};
+use crate::base::options::{Domain, OptionSpec, Options};
+use crate::workload::{Builtin, Definitions, Facts, Job, Kind, Views};
 use crate::{Description, Engine, Input, Prepared, Resources, Result, Work};
 
 /// The ForkGraph engine, with the built-in rules or with your own.
@@ -91,7 +90,7 @@ impl Engine for ForkGraph {
         use Kind::{Bc, Dfs, Landmarks, Ncp, Ppr, Walk};
         let summary = "many queries at once, buffered by cache-sized partition";
         let workloads = [&self.propagations[..], &[Bc, Ppr, Walk, Dfs, Landmarks, Ncp]].concat();
-        let description = Description::new(self.name, summary, &workloads);
+        let description = Description::builtin(self.name, summary, &workloads);
         self.options().into_iter().fold(description, Description::option)
     }
 

@@ -58,8 +58,8 @@ pub use scheduling::{Backlog, Priority};
 pub use yielding::{Limit, Progress, Yielding};
 
 use crate::Registry;
+use crate::base::team::Team;
 use crate::graph::Csr;
-use crate::team::Team;
 use crate::workload::Definitions;
 use buffer::Counts;
 use consolidation::{Running, Workers};

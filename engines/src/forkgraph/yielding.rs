@@ -1,6 +1,6 @@
 //! Heuristic-based yielding (section 5.1): when a query leaves a partition with work still to do.
 
-use crate::options::Options;
+use crate::base::options::Options;
 
 /// Where a query stands as a visit to a partition begins.
 #[derive(Clone, Copy, Debug)]

@@ -2,8 +2,9 @@
 
 use rayon::prelude::*;
 
-use super::csr::accumulate;
 use super::{Buffer, Csr, Graph, MAX_VERTICES, Vertex, Weight};
+use crate::base::primitives::prefix_sums;
+use crate::base::team::Team;
 use crate::{Error, Result};
 
 /// What was dropped on the way to a clean graph.
@@ -46,7 +47,7 @@ impl Graph {
         });
         let mut offsets = Buffer::zeroed(vertices + 1);
         arcs.iter().for_each(|e| offsets[e.0 as usize + 1] += 1);
-        accumulate(&mut offsets);
+        prefix_sums(Team::all(), &mut offsets);
         let targets = Buffer::from_fn(arcs.len(), |i| arcs[i].1);
         let weights = W::wrap(Buffer::from_fn(arcs.len(), |i| arcs[i].2));
         let graph = Self::new(Csr { offsets, targets, weights }, directed);

@@ -5,8 +5,13 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::{Buffer, MAX_VERTICES, Vertex, Weight, Weights};
-use crate::team::{Team, pieces};
+use crate::base::grain::Grain;
+use crate::base::primitives::prefix_sums;
+use crate::base::team::{Team, pieces};
 use crate::{Error, Result};
+
+/// Arcs and vertices that one thread builds at a time.
+const ROW_GRAIN: Grain = Grain(1 << 18);
 
 /// Each vertex's neighbours, strictly ascending, in range and never the vertex itself.
 #[derive(Clone, Debug, PartialEq)]
@@ -61,9 +66,9 @@ impl Csr {
     ) -> Self {
         let degree = |v: usize| v.checked_sub(1).map_or(0, |v| degree(v as Vertex) as u64);
         let mut offsets = Buffer::from_fn(vertices + 1, degree);
-        let arcs = accumulate(&mut offsets) as usize;
+        let arcs = prefix_sums(Team::all(), &mut offsets) as usize;
         let (mut targets, mut weights) = (Buffer::zeroed(arcs), Buffer::zeroed(arcs));
-        let tasks = split_by_arcs(&offsets, 1 << 18);
+        let tasks = split_by_arcs(&offsets, Team::all().step(ROW_GRAIN, arcs + vertices));
         let lengths =
             || tasks.iter().map(|task| (offsets[task.end] - offsets[task.start]) as usize);
         let slices = pieces(&mut targets, lengths()).zip(pieces(&mut weights, lengths()));
@@ -130,9 +135,20 @@ impl Csr {
         Arcs { offsets: &self.offsets, targets: &self.targets, weights }
     }
 
+    /// The positions of the arcs from some consecutive vertices.
+    #[inline]
+    pub(crate) fn arcs_of(&self, vertices: &Range<usize>) -> Range<usize> {
+        self.offsets[vertices.start] as usize..self.offsets[vertices.end] as usize
+    }
+
     /// Consecutive ranges of vertices that each hold about `grain` arcs and vertices together.
     pub(crate) fn split(&self, grain: usize) -> Vec<Range<usize>> {
         split_by_arcs(&self.offsets, grain)
+    }
+
+    /// The tasks of a loop over all rows: [`split`](Self::split) by the team's step.
+    pub(crate) fn tasks(&self, team: Team, grain: Grain) -> Vec<Range<usize>> {
+        self.split(team.step(grain, self.targets.len() + self.vertices()))
     }
 }
 
@@ -155,7 +171,7 @@ impl<'a, W: Weight> Arcs<'a, W> {
     /// Asks for the positions of the arcs from `v` ahead of their use.
     #[inline(always)]
     pub(crate) fn prefetch_range(&self, v: Vertex) {
-        crate::vector::prefetch(self.offsets, v as usize);
+        crate::base::vector::prefetch(self.offsets, v as usize);
     }
 
     /// The number of arcs from `v`.
@@ -184,20 +200,17 @@ impl<'a, W: Weight> Arcs<'a, W> {
     }
 }
 
-/// Replaces counts by their running totals and returns the last.
-pub(super) fn accumulate(counts: &mut [u64]) -> u64 {
-    counts.iter_mut().fold(0, |total, count| {
-        *count += total;
-        *count
-    })
-}
-
-pub(super) fn split_by_arcs(offsets: &[u64], grain: usize) -> Vec<Range<usize>> {
+fn split_by_arcs(offsets: &[u64], grain: usize) -> Vec<Range<usize>> {
     let vertices = offsets.len() - 1;
     let cost = |v: usize| offsets[v] as usize + v;
     let (mut tasks, mut start) = (Vec::new(), 0);
     while start < vertices {
-        let (mut low, mut high) = (start + 1, vertices);
+        // Neighbouring tasks are of like length, so a galloping search from there stays in cache.
+        let (mut low, mut reach) = (start + 1, tasks.last().map_or(1, Range::len));
+        while start + reach < vertices && cost(start + reach) - cost(start) < grain {
+            (low, reach) = (start + reach + 1, 2 * reach);
+        }
+        let mut high = vertices.min(start + reach);
         while low < high {
             let middle = low.midpoint(high);
             if cost(middle) - cost(start) < grain { low = middle + 1 } else { high = middle }

@@ -1,23 +1,21 @@
 //! Graphs in compressed sparse rows, their vertex orders, and the memory that holds them.
 
-mod buffer;
 mod builder;
 mod csr;
 mod order;
 mod source;
 mod transform;
-mod views;
+mod transpose;
 mod weights;
 
 use std::sync::Arc;
 
-pub use buffer::Buffer;
+pub use crate::base::buffer::Buffer;
 pub use builder::Cleaning;
 pub use csr::{Arcs, Csr};
 pub use order::Order;
 pub(crate) use order::Reordering;
 pub use source::{ArcBlock, ArcSource, Shape};
-pub(crate) use views::Views;
 pub use weights::{Weight, WeightKind, WeightSlice, Weights};
 
 /// A vertex's index, from 0. Indices ascend with the ids that users see.

@@ -1,10 +1,14 @@
 //! Vertex orders.
 
-use rayon::prelude::*;
-
 use super::{Buffer, Graph, Vertex};
+use crate::base::grain::Grain;
+use crate::base::primitives::{all, radix_sort_by_high_half};
+use crate::base::shared::share;
+use crate::base::team::Team;
 use crate::random;
-use crate::shared::share;
+
+/// Vertices that one thread takes at a time.
+const GRAIN: Grain = Grain(1 << 16);
 
 /// A renumbering of the vertices.
 #[derive(Clone, Debug, PartialEq)]
@@ -21,18 +25,19 @@ impl Order {
     pub fn from_old_ids(old_ids: Buffer<Vertex>) -> Self {
         let mut new_ids = Buffer::from_fn(old_ids.len(), |_| Vertex::MAX);
         let slots = share(&mut new_ids);
-        old_ids
-            .par_iter()
-            .enumerate()
-            .for_each(|(new, &old)| slots[old as usize].set(new as Vertex));
-        assert!(!new_ids.contains(&Vertex::MAX), "an order names every vertex once");
+        let (team, vertices) = (Team::all(), old_ids.len());
+        team.each(team.ranges(GRAIN, vertices), |block| {
+            block.for_each(|new| slots[old_ids[new] as usize].set(new as Vertex));
+        });
+        let is_named = |old: usize| new_ids[old] != Vertex::MAX;
+        assert!(all(team, vertices, is_named), "an order names every vertex once");
         Self { old_ids, new_ids }
     }
 
     /// Vertices by ascending key; equal keys keep their order.
     pub(crate) fn by_key(vertices: usize, key: impl Fn(Vertex) -> u32 + Sync) -> Self {
-        let mut keyed = Buffer::from_fn(vertices, |v| u64::from(key(v as Vertex)) << 32 | v as u64);
-        keyed.par_sort_unstable();
+        let keyed = Buffer::from_fn(vertices, |v| u64::from(key(v as Vertex)) << 32 | v as u64);
+        let keyed = radix_sort_by_high_half(Team::all(), keyed);
         Self::from_old_ids(Buffer::from_fn(vertices, |i| keyed[i] as Vertex))
     }
 

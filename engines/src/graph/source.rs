@@ -55,8 +55,12 @@ impl Shape {
 
     /// The bytes of the graph's [`Csr`](super::Csr).
     pub fn csr_bytes(&self) -> u64 {
-        let arc_bytes = 4 + crate::with_weight!(self.weights, W => size_of::<W>()) as u64;
-        8 * (self.vertices as u64 + 1) + arc_bytes * self.arcs
+        8 * (self.vertices as u64 + 1) + self.arc_bytes() * self.arcs
+    }
+
+    /// The bytes of an arc's target and weight.
+    pub(crate) fn arc_bytes(&self) -> u64 {
+        4 + crate::with_weight!(self.weights, W => size_of::<W>()) as u64
     }
 }
 

@@ -1,54 +1,20 @@
 //! New rows from old: transposing, symmetrising and renumbering.
 
-use super::csr::{accumulate, split_by_arcs};
-use super::{Buffer, Csr, Order, Vertex, Weight};
-use crate::team::{Team, pieces, ranges};
+use super::transpose::transpose_as;
+use super::{Csr, Order, Vertex, Weight};
+use crate::base::recorder::phase;
 use crate::with_weight;
 
 pub(super) fn transpose(csr: &Csr) -> Csr {
-    with_weight!(csr.weights().kind(), W => transpose_as::<W>(csr))
+    phase("transpose", || with_weight!(csr.weights().kind(), W => transpose_as::<W>(csr)))
 }
 
 pub(super) fn symmetrize(csr: &Csr) -> Csr {
-    with_weight!(csr.weights().kind(), W => symmetrize_as::<W>(csr))
+    phase("symmetrize", || with_weight!(csr.weights().kind(), W => symmetrize_as::<W>(csr)))
 }
 
 pub(super) fn renumber(csr: &Csr, order: &Order) -> Csr {
-    with_weight!(csr.weights().kind(), W => renumber_as::<W>(csr, order))
-}
-
-/// Each thread owns a range of targets and picks its arcs out of every row, so no write is shared
-/// and the new rows come out sorted.
-fn transpose_as<W: Weight>(csr: &Csr) -> Csr {
-    let (team, vertices, arcs) = (Team::all(), csr.vertices(), csr.arcs::<W>());
-    let arcs_into = |owned: std::ops::Range<usize>| {
-        (0..vertices as Vertex).flat_map(move |u| {
-            let (row, weights) = (arcs.neighbors(u), arcs.weights(u));
-            let first = row.partition_point(|&v| (v as usize) < owned.start);
-            let last = row.partition_point(|&v| (v as usize) < owned.end);
-            (first..last).map(move |i| (u, row[i] as usize - owned.start, weights[i]))
-        })
-    };
-    let mut offsets = Buffer::<u64>::zeroed(vertices + 1);
-    let step = vertices.div_ceil(team.threads()).max(1);
-    team.each(ranges(vertices, step).zip(offsets[1..].chunks_mut(step)), |(owned, counts)| {
-        arcs_into(owned).for_each(|(_, v, _)| counts[v] += 1);
-    });
-    let total = accumulate(&mut offsets) as usize;
-
-    let (mut targets, mut weights) = (Buffer::zeroed(total), Buffer::zeroed(total));
-    let tasks = split_by_arcs(&offsets, (total + vertices).div_ceil(team.threads()));
-    let lengths = || tasks.iter().map(|task| (offsets[task.end] - offsets[task.start]) as usize);
-    let slices = pieces(&mut targets, lengths()).zip(pieces(&mut weights, lengths()));
-    team.each(tasks.iter().zip(slices), |(owned, (targets, weights))| {
-        let mut cursors = Buffer::from(&offsets[owned.clone()]);
-        arcs_into(owned.clone()).for_each(|(u, v, weight)| {
-            let slot = (cursors[v] - offsets[owned.start]) as usize;
-            (targets[slot], weights[slot]) = (u, weight);
-            cursors[v] += 1;
-        });
-    });
-    Csr { offsets, targets, weights: W::wrap(weights) }
+    phase("renumber", || with_weight!(csr.weights().kind(), W => renumber_as::<W>(csr, order)))
 }
 
 fn symmetrize_as<W: Weight>(csr: &Csr) -> Csr {

@@ -1,9 +1,9 @@
 //! Arc weights: absent, small whole numbers, or anything else.
 
 use bytemuck::Pod;
-use rayon::prelude::*;
 
 use super::Buffer;
+use crate::base::team::Team;
 
 /// How a graph's weights are held. No kind will be added, so a match may list all three.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,7 +65,7 @@ impl Weights {
                 false => (a.0.min(b.0), a.1.max(b.1)),
             };
             let of_chunk = |chunk: &[W]| chunk.iter().map(|w| (w.real(), w.real())).reduce(widen);
-            weights.par_chunks(1 << 16).filter_map(of_chunk).reduce_with(widen)
+            Team::all().map(weights.chunks(1 << 16), of_chunk).into_iter().flatten().reduce(widen)
         }
         match self {
             Self::None => None,

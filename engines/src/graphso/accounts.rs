@@ -3,6 +3,7 @@
 use std::time::Instant;
 
 use crate::Work;
+use crate::base::recorder::traffic;
 
 /// Runs a phase and adds its time to `seconds`.
 pub(super) fn timed<T>(seconds: &mut f64, phase: impl FnOnce() -> T) -> T {
@@ -106,6 +107,7 @@ impl Accounts {
     }
 
     pub fn report(&self, edge_bytes: u64, work: &mut Work) {
+        traffic(self.jobs.iter().map(|job| job.edges_visited).sum(), self.traffic.bytes_streamed);
         self.traffic.columns().into_iter().for_each(|(name, value)| work.set(name, value));
         if self.traffic.loaded_edges > 0 {
             let share = self.traffic.active_edges as f64 / self.traffic.loaded_edges as f64;

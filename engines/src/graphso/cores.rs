@@ -6,7 +6,7 @@
 use std::collections::VecDeque;
 use std::sync::Mutex;
 
-use crate::team::Team;
+use crate::base::team::Team;
 
 /// A list of tasks for each thread of the current pool.
 pub(super) struct Cores<T>(Mutex<Vec<VecDeque<T>>>);

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
+use crate::base::vector::prefetch;
 use crate::graph::{Vertex, Weight, WeightKind};
-use crate::vector::prefetch;
 use crate::with_weight;
 
 /// The size of an edge's record.

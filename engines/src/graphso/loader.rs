@@ -12,6 +12,7 @@ use super::chunk_table::Chunk;
 use super::disk::{covering, within};
 use super::read_queue::ReadQueue;
 use crate::Result;
+use crate::base::recorder::waiting;
 
 /// A chunk in memory.
 pub(super) struct Loaded<'a> {
@@ -62,7 +63,8 @@ impl Loader<'_> {
                     let extent = unread.next().expect("it was just seen");
                     reads[extent.positions.clone()].fill(Some((slot, extent)));
                 }
-                window.clone().filter_map(|at| reads[at]).try_for_each(|(slot, _)| queue.wait(slot))
+                let mut needed = window.clone().filter_map(|at| reads[at]);
+                waiting("disk wait", || needed.try_for_each(|(slot, _)| queue.wait(slot)))
             })?;
             let read = |at: usize| {
                 let (slot, extent) = reads[at].expect("every strip has a slot");

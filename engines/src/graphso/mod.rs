@@ -25,7 +25,7 @@ mod storage;
 #[cfg(test)]
 mod tests;
 
-use crate::options::Options;
+use crate::base::options::Options;
 use crate::workload::{Definitions, Facts, Job, Kind};
 use crate::{Description, Engine, Input, Outcome, Prepared, Registry, Resources, Result, Work};
 
@@ -51,7 +51,7 @@ struct GraphSo {
 impl Engine for GraphSo {
     fn describe(&self) -> Description {
         let summary = "concurrent jobs sharing the active chunks of a graph on disk";
-        let description = Description::new("graphso", summary, &self.workloads).out_of_core();
+        let description = Description::builtin("graphso", summary, &self.workloads).out_of_core();
         settings::options().into_iter().fold(description, Description::option)
     }
 
@@ -112,10 +112,10 @@ impl OnDisk {
         let traits: Vec<_> = jobs.iter().map(|job| programs.traits(job, &shape_alone)).collect();
         let fit = || Plan::fit(input, jobs, &traits, &settings, resources);
         let Plan { layout, chunk_bytes, transfers, needed_bytes, buffer_bytes } =
-            work.time("partition_seconds", fit)?;
+            work.phase("partition_seconds", fit)?;
         let facts = Facts::gather(graph, jobs)?;
-        let written = work.time("partition_seconds", || layout.write(graph, &file))?;
-        let storage = work.time("table_seconds", || {
+        let written = work.phase("partition_seconds", || layout.write(graph, &file))?;
+        let storage = work.phase("table_seconds", || {
             Storage::initialise(file, layout.format, &layout.partitions, chunk_bytes, &written)
         })?;
 
@@ -146,7 +146,7 @@ impl OnDisk {
 impl Prepared for OnDisk {
     fn run(&mut self, jobs: &[Job], detail: bool) -> Result<Outcome> {
         let (mut accounts, mut work) = (Accounts::new(jobs.len()), Work::default());
-        let mut roster = work.time("processing_seconds", || {
+        let mut roster = work.phase("processing_seconds", || {
             Roster::new(jobs, self.programs, &self.facts, &self.settings, detail)
         });
         let mut storage =

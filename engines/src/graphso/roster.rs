@@ -6,6 +6,7 @@ use super::programs::{Program, Programs, Traits};
 use super::settings::Settings;
 use super::sharing::Running;
 use super::storage::Session;
+use crate::base::recorder::{self, unrecorded};
 use crate::graph::Buffer;
 use crate::workload::{Facts, Job, Output};
 use crate::{Result, Work};
@@ -92,7 +93,7 @@ impl<'f> Roster<'f> {
 
     pub fn finish(self, work: &mut Work) -> Result<Vec<Output>> {
         if let Some(detail) = self.detail {
-            detail.report(work);
+            unrecorded(|| detail.report(work));
         }
         let finish = |member: Member<'_>| {
             assert!(member.phase == Phase::Done, "no job is left waiting");
@@ -109,10 +110,12 @@ impl<'f> Roster<'f> {
     fn begin_iteration(&mut self, job: usize, storage: &mut Session<'_>, accounts: &mut Accounts) {
         let Member { program, frontier, traits, phase } = &mut self.members[job];
         let account = &mut accounts.jobs[job];
-        let goes_on = timed(&mut account.processing, || program.advance(frontier));
+        let goes_on = timed(&mut account.processing, || {
+            recorder::phase("vertices", || program.advance(frontier))
+        });
         if goes_on {
             if let Some(detail) = &mut self.detail {
-                detail.record(account.iterations as usize, frontier);
+                unrecorded(|| detail.record(account.iterations as usize, frontier));
             }
             account.iterations += 1;
             account.updates += frontier.len() as u64;

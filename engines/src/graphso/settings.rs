@@ -3,7 +3,7 @@
 use super::host::Host;
 use super::read_queue::MAX_READS;
 use super::repartition::Mode;
-use crate::options::{Domain, OptionSpec, Options};
+use crate::base::options::{Domain, OptionSpec, Options};
 
 /// The most intervals. A grid has the square of this many partitions.
 pub(super) const MAX_INTERVALS: usize = 256;

@@ -11,7 +11,7 @@ use super::cores::Cores;
 use super::edges::Edges;
 use super::frontier::Frontier;
 use super::programs::{Kernel, Piece, Traits};
-use crate::team::Team;
+use crate::base::team::Team;
 
 /// Seconds of work below which waking another core costs more than it saves.
 const LEAST_SHARED_LOAD: f64 = 10e-6;

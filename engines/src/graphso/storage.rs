@@ -17,7 +17,8 @@ use super::loader::{Loaded, Loader};
 use super::read_queue::ReadQueue;
 use super::repartition::{ActiveChunks, Mode};
 use super::sharing::{Offer, Running, Sharing};
-use crate::team::Team;
+use crate::base::recorder::phase;
+use crate::base::team::Team;
 use crate::{Result, Work};
 
 /// Chunks whose demand one thread works out at a time.
@@ -161,7 +162,7 @@ impl Session<'_> {
                     related: active.take_jobs(index, partition.only_job),
                 })
                 .collect();
-            sharing.process(&offers, jobs, accounts).map_err(|chunk| {
+            phase("edges", || sharing.process(&offers, jobs, accounts)).map_err(|chunk| {
                 let start = chunk.bytes.start;
                 storage.file.damaged(format!("the chunk at byte {start} fails its checksum"))
             })

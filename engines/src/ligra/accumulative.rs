@@ -4,11 +4,11 @@
 //! passed on. In an asynchronous one each takes it when its turn comes, with whatever has arrived
 //! since the round began.
 
-use super::edge_map::{EdgeMap, PushFunction, update};
+use super::edge_map::{EdgeMap, PushFunction};
 use super::gather::{Gather, Messages, fold_row, pull};
 use super::subset::{VertexSubset, vertex_map};
+use crate::base::shared::{Shared, share};
 use crate::graph::{Buffer, Csr, Vertex};
-use crate::shared::{Shared, share};
 use crate::workload::{Propagation, Value};
 
 /// Returns each vertex's final value. `gather`, if given, serves the dense rounds.
@@ -90,7 +90,7 @@ impl<P: Propagation> State<'_, P> {
     #[inline(always)]
     fn take(&self, v: Vertex, alone: bool) -> Option<P::Value> {
         let clear = |change| self.propagation.is_significant(v, change).then_some(P::IDENTITY);
-        let change = update(&self.pending[v as usize], alone, clear)?;
+        let change = self.pending[v as usize].update_unless(alone, clear)?;
         let value = &self.values[v as usize];
         value.set(P::combine(value.get(), change));
         Some(self.propagation.emit(v, change))
@@ -164,7 +164,8 @@ impl<P: Propagation> PushFunction for Spread<'_, P> {
     fn push(&self, message: P::Value, weight: P::Weight, v: Vertex, alone: bool) -> bool {
         let add = |pending| P::combine(pending, P::along(message, weight));
         let is_significant = |change| self.state.propagation.is_significant(v, change);
-        update(&self.state.pending[v as usize], alone, |pending| Some(add(pending)))
+        self.state.pending[v as usize]
+            .update_unless(alone, |pending| Some(add(pending)))
             .is_some_and(|old| !is_significant(old) & is_significant(add(old)))
     }
 }

@@ -3,11 +3,12 @@
 
 use std::hint::select_unpredictable;
 
-use super::edge_map::{EdgeMap, PullFunction, PushFunction, Settings, update};
+use super::edge_map::{EdgeMap, PullFunction, PushFunction, Settings};
 use super::subset::vertex_map;
+use crate::base::shared::{Shared, share};
+use crate::base::team::Team;
 use crate::graph::{Buffer, Csr, Vertex};
-use crate::shared::{Shared, share};
-use crate::team::Team;
+use crate::kernel::batch::run_each;
 use crate::workload::{Job, Output, Values, betweenness};
 use crate::{Result, Work};
 
@@ -49,7 +50,7 @@ pub(crate) fn by_weight(
     let start = |_| (Buffer::zeroed(outward.vertices()), Work::default());
     let mut parts: Vec<_> = (0..all.threads().min(queries.len())).map(start).collect();
     for wave in queries.chunks(all.threads()) {
-        let found = team.run_each(wave, work, &distances)?;
+        let found = run_each(team, wave, work, &distances)?;
         all.each(found.iter().zip(&mut parts), |(distances, (scores, work))| {
             work.count("edges_visited", betweenness::accumulate(outward, true, distances, scores));
         });
@@ -113,7 +114,7 @@ impl PushFunction for Flow<'_> {
     #[inline(always)]
     fn push(&self, amount: f64, (): (), v: Vertex, alone: bool) -> bool {
         self.wants(v)
-            && update(&self.amounts[v as usize], alone, |sum| Some(sum + amount)) == Some(0.0)
+            && self.amounts[v as usize].update_unless(alone, |sum| Some(sum + amount)) == Some(0.0)
     }
 }
 

@@ -1,8 +1,8 @@
 //! Breadth-first search, and any propagation in which the first message to arrive is final.
 
-use super::edge_map::{EdgeMap, PullFunction, PushFunction, update};
+use super::edge_map::{EdgeMap, PullFunction, PushFunction};
+use crate::base::shared::{Shared, share};
 use crate::graph::{Buffer, Vertex};
-use crate::shared::{Shared, share};
 use crate::workload::Propagation;
 
 /// Returns each vertex's final value.
@@ -43,7 +43,7 @@ impl<P: Propagation> PushFunction for Visit<'_, P> {
     #[inline(always)]
     fn push(&self, message: P::Value, weight: P::Weight, v: Vertex, alone: bool) -> bool {
         let claim = |held| (held == P::IDENTITY).then(|| P::along(message, weight));
-        update(&self.values[v as usize], alone, claim).is_some()
+        self.values[v as usize].update_unless(alone, claim).is_some()
     }
 }
 

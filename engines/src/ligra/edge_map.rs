@@ -3,10 +3,9 @@
 
 use super::subset::{Encoding, Flags, VertexSubset, WORD, degree_sum, ones, word_of};
 use super::tally::Tally;
+use crate::base::team::Team;
+use crate::base::vector::prefetch;
 use crate::graph::{Csr, Vertex, Weight};
-use crate::shared::{Shared, Word};
-use crate::team::Team;
-use crate::vector::prefetch;
 
 /// A frontier with fewer members and arcs than this is not worth waking other threads for.
 const PARALLEL_PUSH: u64 = 1 << 11;
@@ -221,20 +220,4 @@ fn push_from<F: PushFunction>(
             }
         }
     }
-}
-
-/// Replaces a value by what `change` makes of it, unless that is `None`, and returns the old value
-/// if it did. A thread that is `alone` spares itself the atomic instruction.
-#[inline(always)]
-pub(crate) fn update<T: Word>(
-    cell: &Shared<T>,
-    alone: bool,
-    change: impl Fn(T) -> Option<T>,
-) -> Option<T> {
-    if !alone {
-        return cell.update(change);
-    }
-    let old = cell.get();
-    cell.set(change(old)?);
-    Some(old)
 }

@@ -2,9 +2,9 @@
 
 use std::marker::PhantomData;
 
+use crate::base::team::{Team, pieces};
+use crate::base::vector::prefetch;
 use crate::graph::{Csr, Vertex, Weight};
-use crate::team::{Team, pieces};
-use crate::vector::prefetch;
 use crate::workload::pagerank::Rank;
 use crate::workload::{Propagation, Value};
 

@@ -17,13 +17,14 @@ pub(crate) mod tally;
 
 use std::marker::PhantomData;
 
-use crate::graph::{Csr, Views, WeightKind};
-use crate::options::{Domain, OptionSpec, Options};
-use crate::team::Team;
+use crate::base::options::{Domain, OptionSpec, Options};
+use crate::base::team::Team;
+use crate::graph::{Csr, WeightKind};
+use crate::kernel::batch::run_each;
 use crate::workload::pagerank::{self, Rank};
 use crate::workload::{
-    Combine, Definitions, Facts, Job, Kind, Output, Precision, Propagation, Push, Values, Visitor,
-    cf, sweep,
+    Combine, Definitions, Facts, Job, Kind, Output, Precision, Propagation, Push, Values, Views,
+    Visitor, cf, sweep,
 };
 use crate::{
     Description, Engine, Input, Outcome, Prepared, Registry, Resources, Result, VectorPath, Work,
@@ -77,7 +78,7 @@ impl<D: Definitions> Engine for Ligra<D> {
         let threads =
             OptionSpec::new("threads_per_job", Domain::Integer(1, u64::MAX), "all", threads);
         let asynchronous = "pass a change on within the round that made it";
-        Description::new("ligra", summary, &[&D::propagations(), &others[..]].concat())
+        Description::builtin("ligra", summary, &[&D::propagations(), &others[..]].concat())
             .option(threads.words(&["all"]))
             .option(THRESHOLD)
             .option(OptionSpec::new("asynchronous", Domain::Flag, "false", asynchronous))
@@ -142,7 +143,7 @@ impl<D: Definitions> Prepared for Frontiers<D> {
     fn run(&mut self, jobs: &[Job], detail: bool) -> Result<Outcome> {
         self.settings.detail = detail;
         let states = ppr::States::default();
-        self.settings.team.run_jobs(jobs, |job, work| self.solve(job, &states, work))
+        Outcome::of_each(self.settings.team, jobs, |job, work| self.solve(job, &states, work))
     }
 }
 
@@ -173,10 +174,10 @@ impl<D: Definitions> Frontiers<D> {
             Kind::Cf => cf::pull(job, &self.facts, team, outward, self.path),
             Kind::Bc if job.weighted => bc::by_weight(job, outward, team, work, distances)?,
             Kind::Bc => bc::by_hops(job, outward, self.inward(job.kind), self.settings, work),
-            Kind::Landmarks => Output::Landmarks(team.run_each(&job.queries(), work, distances)?),
+            Kind::Landmarks => Output::Landmarks(run_each(team, &job.queries(), work, distances)?),
             Kind::Ppr => Output::Push(push(job, work)?),
             Kind::Ncp => {
-                let pushes = team.run_each(&job.queries(), work, push)?;
+                let pushes = run_each(team, &job.queries(), work, push)?;
                 sweep::profile(pushes, outward, &self.facts, Team::all())
             }
             _ => self.propagate(job, work)?,

@@ -2,9 +2,9 @@
 
 use std::sync::Mutex;
 
-use super::edge_map::{EdgeMap, PushFunction, update};
+use super::edge_map::{EdgeMap, PushFunction};
+use crate::base::shared::{Shared, share};
 use crate::graph::{Buffer, Vertex};
-use crate::shared::{Shared, share};
 use crate::workload::ppr::PushRule;
 use crate::workload::{Job, Push};
 
@@ -83,7 +83,8 @@ impl PushFunction for Spread<'_> {
         let slot = &self.0[v as usize];
         // A new vertex has no threshold yet, and its first share crosses the least one.
         let threshold = slot[THRESHOLD].get().max(f64::MIN_POSITIVE);
-        update(&slot[RESIDUAL], alone, |residual| Some(residual + share))
+        slot[RESIDUAL]
+            .update_unless(alone, |residual| Some(residual + share))
             .is_some_and(|old| (old < threshold) & (old + share >= threshold))
     }
 }

@@ -4,14 +4,11 @@
 //! frontier. An asynchronous round differs in two ways: a vertex that is still waiting its turn
 //! in this frontier does not join the next, and a pull takes the newest value of every neighbour.
 
-use std::sync::atomic::Ordering::{Acquire, Release};
-use std::sync::atomic::fence;
-
-use super::edge_map::{EdgeMap, PullFunction, PushFunction, update};
+use super::edge_map::{EdgeMap, PullFunction, PushFunction};
 use super::gather::Gather;
 use super::subset::{VertexSubset, vertex_map};
+use crate::base::shared::{Shared, share};
 use crate::graph::{Buffer, Vertex};
-use crate::shared::{Shared, share};
 use crate::workload::Propagation;
 
 /// A gather moves values one hop a round, where a sweep in place can carry them across the graph.
@@ -121,7 +118,7 @@ impl<P: Propagation> Relax<'_, P> {
     #[inline(always)]
     fn offer(&self, v: Vertex, offer: P::Value, alone: bool) -> bool {
         let improve = |held| P::improves(offer, held).then_some(offer);
-        update(&self.values[v as usize], alone, improve).is_some()
+        self.values[v as usize].update_unless(alone, improve).is_some()
     }
 }
 
@@ -132,9 +129,8 @@ impl<P: Propagation> PushFunction for Relax<'_, P> {
     #[inline(always)]
     fn message(&self, u: Vertex) -> P::Value {
         if self.asynchronous {
-            // Pairs with the fence in `push`: whoever found the mark set has its value read below.
-            self.queued[u as usize].swap(0);
-            fence(Acquire);
+            // Whoever found the mark raised has its value read below.
+            self.queued[u as usize].lower();
         }
         self.emitted(u)
     }
@@ -146,10 +142,9 @@ impl<P: Propagation> PushFunction for Relax<'_, P> {
         }
         let mark = &self.queued[v as usize];
         if self.asynchronous && !alone {
-            fence(Release);
-            return mark.swap(1) == 0;
+            return mark.raise();
         }
-        update(mark, alone, |mark| (mark == 0).then_some(1)).is_some()
+        mark.update_unless(alone, |mark| (mark == 0).then_some(1)).is_some()
     }
 }
 

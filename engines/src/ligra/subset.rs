@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
+use crate::base::shared::share;
+use crate::base::team::{Team, pieces};
 use crate::graph::{Buffer, Csr, Vertex};
-use crate::shared::share;
-use crate::team::{Team, pieces};
 
 /// Vertices whose flags are worked out together, as the bits of one word.
 pub(super) const WORD: usize = 64;

@@ -9,9 +9,10 @@ use bytemuck::Pod;
 
 use super::merge::merge;
 use super::segments::{Block, Run, Segments, Tile};
+use crate::base::recorder::{phase, traffic};
+use crate::base::team::{Team, pieces};
 use crate::graph::{Buffer, Vertex, Weight};
 use crate::ligra::gather::{Fold, fold_row};
-use crate::team::{Team, pieces};
 use crate::workload::cf::{Factors, Lanes, Row};
 use crate::{VectorPath, Work, with_weight};
 
@@ -54,10 +55,17 @@ impl<'s, T: Pod + Send + Sync> SegmentedEdgeMap<'s, T> {
         let (tiles, stride) = (self.segments.tiles(), self.stride);
         let partials: &mut [T] = bytemuck::cast_slice_mut(&mut self.partials);
         let results = pieces(partials, tiles.clone().map(|(_, tile)| tile.partials.len() * stride));
-        Team::all()
-            .each(tiles.zip(results), |((block, tile), results)| partial(block, tile, results));
+        phase("segments", || {
+            Team::all()
+                .each(tiles.zip(results), |((block, tile), results)| partial(block, tile, results));
+        });
         let middle = Instant::now();
-        merge(self.segments, stride, partials, totals, identity, combine);
+        phase("merge", || merge(self.segments, stride, partials, totals, identity, combine));
+        // Beside the arcs, each partial result is written and read back with its index.
+        traffic(
+            0,
+            (self.segments.rows() * (2 * stride * size_of::<T>() + size_of::<u16>())) as u64,
+        );
         self.passes += 1;
         self.segment_seconds += (middle - start).as_secs_f64();
         self.merge_seconds += middle.elapsed().as_secs_f64();

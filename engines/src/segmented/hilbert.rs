@@ -3,17 +3,17 @@
 
 use std::array::from_fn;
 
-use rayon::prelude::*;
-
+use crate::base::grain::Grain;
+use crate::base::primitives::sort_in_place;
+use crate::base::shared::share;
+use crate::base::team::{Team, pieces};
+use crate::base::vector::prefetch;
 use crate::graph::{Buffer, Csr, Vertex};
 use crate::ligra::gather::AHEAD;
-use crate::shared::share;
-use crate::team::{Team, pieces, ranges};
-use crate::vector::prefetch;
 use crate::workload::pagerank::Rank;
 
 /// Arcs or vertices that one thread takes at a time.
-const GRAIN: usize = 1 << 16;
+const GRAIN: Grain = Grain(1 << 16);
 
 /// How threads share the sums.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,17 +31,17 @@ pub(super) struct HilbertArcs(Buffer<u64>);
 
 impl HilbertArcs {
     pub fn new(outward: &Csr) -> Self {
-        let (curve, offsets) = (Curve::new(outward.vertices()), outward.offsets());
+        let (curve, team) = (Curve::new(outward.vertices()), Team::all());
         let mut arcs = Buffer::zeroed(outward.targets().len());
-        let tasks = outward.split(GRAIN);
-        let lengths = tasks.iter().map(|task| (offsets[task.end] - offsets[task.start]) as usize);
-        Team::all().each(tasks.iter().zip(pieces(&mut arcs, lengths)), |(task, slots)| {
+        let tasks = outward.tasks(team, GRAIN);
+        let lengths = tasks.iter().map(|task| outward.arcs_of(task).len());
+        team.each(tasks.iter().zip(pieces(&mut arcs, lengths)), |(task, slots)| {
             let row = |u| outward.neighbors(u).iter().map(move |&v| [u, v]);
             let ends = (task.start as Vertex..task.end as Vertex).flat_map(row);
             ends.zip(slots).for_each(|(ends, slot)| *slot = curve.distance(ends));
         });
-        arcs.par_sort_unstable();
-        Team::all().each(arcs.chunks_mut(GRAIN), |slots| {
+        sort_in_place(team, &mut arcs);
+        team.each_chunk(GRAIN, &mut arcs, |_, slots| {
             slots.iter_mut().for_each(|slot| *slot = bytemuck::cast(curve.point(*slot)));
         });
         Self(arcs)
@@ -62,7 +62,7 @@ impl HilbertArcs {
         };
         move |shares, sums| {
             if sharing == Sharing::Atomic {
-                team.each(sums.chunks_mut(GRAIN), |sums| sums.fill(R::ZERO));
+                team.each_chunk(GRAIN, sums, |_, sums| sums.fill(R::ZERO));
                 let sums = share(sums);
                 return team.each(0..team.threads(), |thread| {
                     for arc @ &[u, v] in stretch(thread, team.threads()) {
@@ -81,9 +81,9 @@ impl HilbertArcs {
                 }
             });
             if helpers > 0 {
-                team.each(ranges(vertices, GRAIN).zip(sums.chunks_mut(GRAIN)), |(span, sums)| {
+                team.each_chunk(GRAIN, sums, |first, sums| {
                     for vector in &private {
-                        sums.iter_mut().zip(&vector[span.clone()]).for_each(|(sum, &x)| *sum += x);
+                        sums.iter_mut().zip(&vector[first..]).for_each(|(sum, &x)| *sum += x);
                     }
                 });
             }

@@ -2,9 +2,9 @@
 
 use super::hilbert::{HilbertArcs, Sharing};
 use super::segments::{MAX_BLOCK, Segments, Sizes};
-use crate::graph::{Buffer, Csr, Graph, Vertex, Views};
-use crate::options::Options;
-use crate::workload::{Job, Kind};
+use crate::base::options::Options;
+use crate::graph::{Buffer, Csr, Graph, Vertex};
+use crate::workload::{Job, Kind, Views};
 use crate::{Caches, Work};
 
 /// The share of the last-level cache that a segment takes by default. The rest is for the arcs
@@ -84,7 +84,7 @@ impl Layout {
         };
         if let Traversal::Hilbert(_) = traversal {
             layout.hilbert =
-                Some(layout.report.time("hilbert_seconds", || HilbertArcs::new(graph.csr())));
+                Some(layout.report.phase("hilbert_seconds", || HilbertArcs::new(graph.csr())));
             return layout;
         }
         let views = Views::new(graph, jobs, |_| true);
@@ -123,7 +123,7 @@ impl Layout {
         value_bytes: usize,
         weighted: bool,
     ) -> Segments {
-        let segments = self.report.time("segmenting_seconds", move || {
+        let segments = self.report.phase("segmenting_seconds", move || {
             let segments = Segments::new(inward.csr(), sizes, weighted);
             drop(inward);
             segments.with_partials(value_bytes)

@@ -5,7 +5,7 @@
 //! stretch does not branch on the data.
 
 use super::segments::Segments;
-use crate::team::{Team, pieces};
+use crate::base::team::{Team, pieces};
 
 /// Sets each vertex's `stride` totals to the `merge` of its partial results, or to `identity`.
 pub(super) fn merge<T: Copy + Send + Sync>(

@@ -18,12 +18,12 @@ mod tests;
 
 use std::marker::PhantomData;
 
+use crate::base::options::{Domain, OptionSpec, Options};
+use crate::base::team::Team;
 use crate::ligra::edge_map::{EdgeMap, Settings};
 use crate::ligra::gather::Messages;
 use crate::ligra::subset::Encoding;
 use crate::ligra::{self, bc};
-use crate::options::{Domain, OptionSpec, Options};
-use crate::team::Team;
 use crate::workload::{Definitions, Facts, Job, Kind, Output, Precision, Propagation, Visitor, cf};
 use crate::{
     Caches, Description, Engine, Error, Input, Outcome, Prepared, Registry, Resources, Result,
@@ -48,7 +48,7 @@ impl<D: Definitions> Engine for Segmented<D> {
         let size = |name, help| OptionSpec::new(name, Domain::Bytes, "auto", help).words(&["auto"]);
         let traversal = "how a dense round goes over the arcs; `bound` is wrong by design";
         let traversal = OptionSpec::new("traversal", Domain::Word, "segmented", traversal);
-        Description::new("segmented", summary, &[&D::propagations(), &others[..]].concat())
+        Description::builtin("segmented", summary, &[&D::propagations(), &others[..]].concat())
             .option(OptionSpec::reorder("coarse"))
             .option(traversal.words(Traversal::NAMES))
             .option(size("segment_size", "the vertex values in a segment; auto is half the LLC"))
@@ -142,7 +142,7 @@ impl<D: Definitions> Prepared for Ready<D> {
     /// Jobs run in turn, because the point of a segment is that all threads share it.
     fn run(&mut self, jobs: &[Job], detail: bool) -> Result<Outcome> {
         self.settings.detail = detail;
-        let mut outcome = Team::all().run_jobs(jobs, |job, work| self.solve(job, work))?;
+        let mut outcome = Outcome::of_each(Team::all(), jobs, |job, work| self.solve(job, work))?;
         // The jobs' values have been added up, but a rate is their mean.
         let modelled = jobs.iter().filter(|job| job.kind == Kind::PageRank).count();
         for name in MISS_RATES {

@@ -5,10 +5,11 @@ use std::hint::black_box;
 use super::edge_map::SegmentedEdgeMap;
 use super::layout::{Layout, Traversal};
 use super::model::Geometry;
+use crate::base::recorder::unrecorded;
+use crate::base::team::Team;
 use crate::graph::Vertex;
 use crate::ligra::gather::{self, Shares};
 use crate::ligra::tally::Tally;
-use crate::team::Team;
 use crate::workload::pagerank::{self, Rank};
 use crate::workload::{Facts, Job, Output, cf};
 use crate::{Caches, VectorPath, Work};
@@ -30,7 +31,7 @@ impl Sweeps<'_> {
         let Self { job, facts, layout, .. } = self;
         self.count(facts.shape.arcs);
         if self.detail {
-            self.model(traversal, Geometry::new(caches, size_of::<R>()));
+            unrecorded(|| self.model(traversal, Geometry::new(caches, size_of::<R>())));
         }
         let (team, inward) = (Team::all(), || layout.rows(job.kind).1);
         let iterate = |gather: gather::Gather<'_, R>| pagerank::iterate(job, facts, team, gather);

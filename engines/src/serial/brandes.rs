@@ -1,7 +1,7 @@
 //! Brandes' algorithm, one source to a core.
 
+use crate::base::team::Team;
 use crate::graph::{Buffer, Csr, Graph, Vertex};
-use crate::team::Team;
 use crate::workload::{Job, Output, Values, betweenness};
 use crate::{Result, Work};
 

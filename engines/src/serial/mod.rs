@@ -12,11 +12,12 @@ pub(crate) mod queues;
 
 use std::marker::PhantomData;
 
-use crate::graph::{Graph, Views};
-use crate::options::Options;
-use crate::team::Team;
+use crate::base::options::Options;
+use crate::base::team::Team;
+use crate::graph::Graph;
+use crate::kernel::batch::run_each;
 use crate::workload::pagerank::{self, Rank};
-use crate::workload::{Definitions, Facts, Job, Kind, Output, Precision, Values, cf, sweep};
+use crate::workload::{Definitions, Facts, Job, Kind, Output, Precision, Values, Views, cf, sweep};
 use crate::{
     Description, Engine, Input, Outcome, Prepared, Registry, Resources, Result, VectorPath, Work,
 };
@@ -32,7 +33,7 @@ struct Serial<D>(PhantomData<D>);
 impl<D: Definitions> Engine for Serial<D> {
     fn describe(&self) -> Description {
         let summary = "the best plain sequential algorithms, one job to a core";
-        Description::new("serial", summary, &[Kind::ALL, D::ADDED].concat())
+        Description::builtin("serial", summary, &[Kind::ALL, D::ADDED].concat())
     }
 
     fn prepare(
@@ -64,7 +65,7 @@ struct Sequential<D> {
 impl<D: Definitions> Prepared for Sequential<D> {
     fn run(&mut self, jobs: &[Job], _detail: bool) -> Result<Outcome> {
         let pushers = local::Pushers::default();
-        Team::of(1).run_jobs(jobs, |job, work| self.solve(job, &pushers, work))
+        Outcome::of_each(Team::of(1), jobs, |job, work| self.solve(job, &pushers, work))
     }
 }
 
@@ -91,12 +92,12 @@ impl<D: Definitions> Sequential<D> {
             Kind::Dfs => Output::Visits(local::preorder(source(), graph().csr(), work)),
             Kind::Landmarks => {
                 let distances = |query: &Job, work: &mut Work| self.distances(query, work);
-                Output::Landmarks(Team::of(1).run_each(&job.queries(), work, distances)?)
+                Output::Landmarks(run_each(Team::of(1), &job.queries(), work, distances)?)
             }
             Kind::Ncp => {
                 let push =
                     |query: &Job, work: &mut Work| Ok(pushers.push(query, graph().csr(), work));
-                let pushes = Team::of(1).run_each(&job.queries(), work, push)?;
+                let pushes = run_each(Team::of(1), &job.queries(), work, push)?;
                 sweep::profile(pushes, graph().csr(), &self.facts, Team::all())
             }
             _ => self.propagate(job, work)?,

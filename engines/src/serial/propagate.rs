@@ -2,8 +2,8 @@
 //! the best value wins, and Gauss-Seidel sweeps for sums.
 
 use super::queues::{Buckets, Queue, RadixHeap};
+use crate::base::vector::prefetch;
 use crate::graph::{Arcs, Buffer, Graph, Vertex, WeightKind};
-use crate::vector::prefetch;
 use crate::workload::{Combine, Job, Kind, Output, Propagation, Value, Visitor};
 use crate::{Result, Work};
 

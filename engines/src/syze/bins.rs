@@ -8,9 +8,9 @@ use std::ops::Range;
 use super::anchor::Subgraphs;
 use super::compression::{AnyLists, Id, Lists};
 use super::stream::BLOCK;
+use crate::base::team::{Team, pieces};
+use crate::base::vector::prefetch;
 use crate::graph::{Arcs, Buffer, Csr, Vertex, Weight, WeightKind, Weights};
-use crate::team::{Team, pieces};
-use crate::vector::prefetch;
 use crate::with_weight;
 
 /// The arcs from one subgraph to another.
@@ -85,6 +85,15 @@ impl Bins {
             }
         });
         Self { subgraphs, bins, outflows, lists, weights, inter_edges }
+    }
+
+    /// What a dense round streams, weights aside: both lists, and each message out and back.
+    pub fn dense_round_bytes(&self, value_bytes: usize) -> u64 {
+        let list_bytes = match &self.lists {
+            AnyLists::Narrow(lists) => 2 * (lists.senders.len() + lists.receivers.len()),
+            AnyLists::Wide(lists) => 4 * (lists.senders.len() + lists.receivers.len()),
+        };
+        (list_bytes + 2 * self.inter_edges * value_bytes) as u64
     }
 
     /// The indices of the bins that reach a subgraph.

@@ -6,8 +6,8 @@
 
 use bytemuck::Pod;
 
+use crate::base::vector::prefetch;
 use crate::graph::{Buffer, Vertex};
-use crate::vector::prefetch;
 
 /// The largest subgraph whose ids leave a top bit free has 2 to this power vertices.
 pub(super) const MAX_SEGMENT_BITS: u32 = <u32 as Id>::FREE_BITS;

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
+use crate::base::shared::{Shared, share};
 use crate::graph::{Csr, Vertex};
-use crate::shared::{Shared, share};
 
 /// What a bin holds in this round.
 pub(super) enum Post {

@@ -7,8 +7,8 @@ use super::bins::{Bin, Bins, Outflow};
 use super::compression::SLACK;
 use super::stream::BLOCK;
 use crate::VectorPath;
+use crate::base::team::pieces;
 use crate::graph::Buffer;
-use crate::team::pieces;
 use crate::workload::Value;
 
 /// Which scatter a subgraph with active vertices takes.

@@ -17,19 +17,19 @@ mod mail;
 mod pagerank;
 mod part;
 mod propagate;
-mod replay;
 #[cfg(target_arch = "x86_64")]
 mod shuffle;
 mod sparse;
 mod stream;
-mod timeline;
+mod task_times;
 mod unequal;
 
 use std::hint::black_box;
 use std::marker::PhantomData;
 
+use crate::base::options::{Domain, OptionSpec, Options};
+use crate::base::recorder::{phase, unrecorded};
 use crate::graph::{Graph, Vertex, WeightKind};
-use crate::options::{Domain, OptionSpec, Options};
 use crate::workload::{Definitions, Facts, Job, Kind, Output, Precision, Propagation, Visitor};
 use crate::{
     Description, Engine, Input, Outcome, Prepared, Registry, Resources, Result, VectorPath, Work,
@@ -38,7 +38,7 @@ use crate::{
 use bins::Bins;
 use mail::{Handling, Mail, Path};
 use propagate::Run;
-use timeline::Timeline;
+use task_times::TaskTimes;
 use unequal::Caching;
 
 const OPTIONS: [OptionSpec; 5] = [
@@ -69,7 +69,9 @@ impl<D: Definitions> Engine for Syze<D> {
     fn describe(&self) -> Description {
         let summary = "partition-centric scatter and gather, with hot segments subdivided";
         let workloads = [D::propagations(), vec![Kind::PageRank]].concat();
-        OPTIONS.into_iter().fold(Description::new("syze", summary, &workloads), Description::option)
+        OPTIONS
+            .into_iter()
+            .fold(Description::builtin("syze", summary, &workloads), Description::option)
     }
 
     fn prepare(
@@ -164,7 +166,7 @@ impl Layout {
         let mut report = Work::default();
         let subgraphs = caching.cut(graph.csr(), &mut report);
         let weights = if needs.weights { graph.shape().weights } else { WeightKind::None };
-        let bins = Bins::build(graph.csr(), subgraphs, weights);
+        let bins = phase("binning", || Bins::build(graph.csr(), subgraphs, weights));
         // The rows go before the mail comes, which lowers the peak.
         let graph = needs.frontier.then_some(graph);
         let path = match options.text("scatter") {
@@ -202,20 +204,22 @@ impl<D> Segments<D> {
 
 impl<D: Definitions> Prepared for Segments<D> {
     fn run(&mut self, jobs: &[Job], detail: bool) -> Result<Outcome> {
-        let (mut timeline, mut work) = (Timeline::start(detail), Work::default());
+        let (mut times, mut work) = (TaskTimes::start(), Work::default());
         let solve = |job| {
             let is_symmetric = needs_symmetric(job, &self.facts);
             let layout = if is_symmetric { &mut self.symmetric } else { &mut self.forward };
             let layout = layout.as_mut().expect("jobs are of the kinds that were prepared for");
-            Solver { job, layout, timeline: &mut timeline, work: &mut work }.solve::<D>(&self.facts)
+            Solver { job, layout, times: &mut times, work: &mut work }.solve::<D>(&self.facts)
         };
         let outputs = jobs.iter().map(solve).collect::<Result<_>>()?;
-        timeline.report(&mut work);
+        times.report(&mut work);
         if let Some(layout) = self.main_layout().filter(|_| detail) {
             // Table 6: the time to find every vertex's subgraph.
             let vertices = 0..black_box(self.facts.shape.vertices) as Vertex;
             let locate = layout.bins.subgraphs.locator();
-            work.time("locate_seconds", || black_box(vertices.map(locate).sum::<usize>()));
+            unrecorded(|| {
+                work.time("locate_seconds", || black_box(vertices.map(locate).sum::<usize>()))
+            });
         }
         Ok(Outcome::new(outputs, work))
     }
@@ -229,7 +233,7 @@ impl<D: Definitions> Prepared for Segments<D> {
 struct Solver<'a> {
     job: &'a Job,
     layout: &'a mut Layout,
-    timeline: &'a mut Timeline,
+    times: &'a mut TaskTimes,
     work: &'a mut Work,
 }
 
@@ -238,10 +242,10 @@ impl Solver<'_> {
         if self.job.kind != Kind::PageRank {
             return D::visit(self.job, facts, self).expect("every other kind is a propagation");
         }
-        let Self { job, layout: Layout { bins, mail, .. }, timeline, work } = self;
+        let Self { job, layout: Layout { bins, mail, .. }, times, work } = self;
         Ok(match job.precision {
-            Precision::F32 => pagerank::solve::<f32>(job, facts, bins, mail, timeline, work),
-            Precision::F64 => pagerank::solve::<f64>(job, facts, bins, mail, timeline, work),
+            Precision::F32 => pagerank::solve::<f32>(job, facts, bins, mail, times, work),
+            Precision::F64 => pagerank::solve::<f64>(job, facts, bins, mail, times, work),
         })
     }
 }
@@ -252,10 +256,6 @@ impl<'f> Visitor<'f> for Solver<'_> {
     fn visit<P: Propagation + 'f>(self, rule: P) -> Self::Made {
         let Layout { bins, mail, graph, .. } = self.layout;
         let csr = graph.as_ref().expect("the rows are kept for a propagation").csr();
-        Run { rule: &rule, source: self.job.source(), bins, csr }.solve(
-            mail,
-            self.timeline,
-            self.work,
-        )
+        Run { rule: &rule, source: self.job.source(), bins, csr }.solve(mail, self.times, self.work)
     }
 }

@@ -4,10 +4,11 @@
 use super::bins::Bins;
 use super::dense;
 use super::mail::{Mail, Sent, room};
-use super::timeline::{Threads, Timeline};
+use super::task_times::TaskTimes;
 use crate::Work;
+use crate::base::recorder::traffic;
+use crate::base::team::{Team, pieces};
 use crate::graph::Buffer;
-use crate::team::pieces;
 use crate::workload::pagerank::{Rank, Step};
 use crate::workload::{Facts, Job, Output};
 
@@ -16,28 +17,32 @@ pub(super) fn solve<R: Rank>(
     facts: &Facts,
     bins: &Bins,
     mail: &mut Mail,
-    timeline: &mut Timeline,
+    times: &mut TaskTimes,
     work: &mut Work,
 ) -> Output {
     let (subgraphs, vertices) = (&bins.subgraphs, facts.shape.vertices);
     let mut sums = Buffer::<R>::zeroed(subgraphs.padded_vertices());
     let mut sunk = vec![0.0; subgraphs.count()];
     let mut step = Step::<R>::start(vertices);
-    let handling = mail.handling;
+    let (handling, team) = (mail.handling, Team::all());
     for _ in 0..job.iterations {
         let sent = Sent::new(subgraphs.count(), handling);
         let senders = mail.outboxes().zip(&mut sunk).enumerate();
-        timeline.region(Threads::All, senders, |shares: &mut Vec<R>, subgraph, (outbox, sunk)| {
-            let span = &subgraphs.spans()[subgraph];
-            let ids = span.start..span.end.min(vertices);
-            shares.resize(span.len(), R::ZERO);
-            let degrees = &facts.out_degrees[ids.clone()];
-            *sunk = step.share(&sums[ids], degrees, &mut shares[..degrees.len()]);
-            dense::scatter(bins, subgraph, shares, room(outbox), handling.bypass_cache);
-            sent.publish(subgraph, outbox);
-        });
+        times.region(
+            ("scatter", team),
+            senders,
+            |shares: &mut Vec<R>, subgraph, (outbox, sunk)| {
+                let span = &subgraphs.spans()[subgraph];
+                let ids = span.start..span.end.min(vertices);
+                shares.resize(span.len(), R::ZERO);
+                let degrees = &facts.out_degrees[ids.clone()];
+                *sunk = step.share(&sums[ids], degrees, &mut shares[..degrees.len()]);
+                dense::scatter(bins, subgraph, shares, room(outbox), handling.bypass_cache);
+                sent.publish(subgraph, outbox);
+            },
+        );
         let receivers = pieces(&mut sums, subgraphs.sizes()).enumerate();
-        timeline.region(Threads::All, receivers, |(), subgraph, sums| {
+        times.region(("gather", team), receivers, |(), subgraph, sums| {
             sums.fill(R::ZERO);
             for bin in bins.inflow(subgraph) {
                 dense::gather(
@@ -51,8 +56,8 @@ pub(super) fn solve<R: Rank>(
         });
         step = Step::after(job, vertices, sunk.iter().sum());
     }
-    timeline.region(
-        Threads::All,
+    times.region(
+        ("apply", team),
         pieces(&mut sums, subgraphs.sizes()).enumerate(),
         |(), _, sums| {
             sums.iter_mut().for_each(|sum| *sum = step.rank(*sum));
@@ -61,6 +66,7 @@ pub(super) fn solve<R: Rank>(
     sums.truncate(vertices);
 
     let iterations = u64::from(job.iterations);
+    traffic(iterations * facts.shape.arcs, iterations * bins.dense_round_bytes(size_of::<R>()));
     work.count("rounds", iterations);
     work.count("updates", iterations * vertices as u64);
     work.count("edges_visited", iterations * facts.shape.arcs);

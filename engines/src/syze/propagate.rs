@@ -8,14 +8,15 @@ use super::gather::Gather;
 use super::mail::{Handling, Mail, Sent, room};
 use super::part::{Counts, Part, Scratch};
 use super::sparse::Sorter;
-use super::timeline::{Threads, Timeline};
+use super::task_times::TaskTimes;
+use crate::base::grain::Grain;
+use crate::base::team::{Team, pieces};
 use crate::graph::{Buffer, Csr, Vertex};
-use crate::team::pieces;
 use crate::workload::{Combine, Output, Propagation};
 use crate::{Result, Work};
 
 /// A round that visits fewer arcs is over before a second thread would wake.
-const PARALLEL_ARCS: usize = 1 << 13;
+const PARALLEL_ARCS: Grain = Grain(1 << 13);
 
 /// One job on one layout.
 pub(super) struct Run<'a, P> {
@@ -28,12 +29,7 @@ pub(super) struct Run<'a, P> {
 impl<P: Propagation> Run<'_, P> {
     const SUMS: bool = matches!(P::COMBINE, Combine::Sum);
 
-    pub fn solve(
-        &self,
-        mail: &mut Mail,
-        timeline: &mut Timeline,
-        work: &mut Work,
-    ) -> Result<Output> {
+    pub fn solve(&self, mail: &mut Mail, times: &mut TaskTimes, work: &mut Work) -> Result<Output> {
         let subgraphs = &self.bins.subgraphs;
         let padded = subgraphs.padded_vertices();
         let (mut held, mut slots) = (Buffer::zeroed(padded), Buffer::zeroed(padded));
@@ -53,11 +49,13 @@ impl<P: Propagation> Run<'_, P> {
                 }
             })
             .collect();
-        timeline.region(Threads::All, parts.iter_mut().enumerate(), |(), _, part| self.start(part));
+        times.region(("initialise", Team::all()), parts.iter_mut().enumerate(), |(), _, part| {
+            self.start(part)
+        });
 
         let (mut posts, mut has_mail) = (vec![0; 2 * self.bins.bins.len()], vec![0; parts.len()]);
         let board = Board::new(&mut posts, &mut has_mail);
-        while self.round(&mut parts, &board, mail, timeline, work) {}
+        while self.round(&mut parts, &board, mail, times, work) {}
         let total =
             |count: fn(&Counts) -> usize| parts.iter().map(|p| count(&p.counts) as u64).sum();
         work.count("updates", total(|counts| counts.updates));
@@ -99,7 +97,7 @@ impl<P: Propagation> Run<'_, P> {
         parts: &mut [Part<P::Value>],
         board: &Board,
         mail: &mut Mail,
-        timeline: &mut Timeline,
+        times: &mut TaskTimes,
         work: &mut Work,
     ) -> bool {
         let handling = mail.handling;
@@ -116,22 +114,26 @@ impl<P: Propagation> Run<'_, P> {
             let is_dense = handling.path.is_dense(part.active.arcs(), room(outbox).len());
             arcs += if is_dense { self.bins.outflows[*subgraph].arcs } else { part.active.arcs() };
         }
-        let threads = if arcs < PARALLEL_ARCS { Threads::One } else { Threads::All };
-        timeline.region(threads, senders.into_iter(), |scratch, subgraph, (part, outbox)| {
-            // In a search by levels, a value that came early would only have to be corrected.
-            if handling.interleave && !P::BY_LEVEL && board.has_mail(subgraph) {
-                gather.apply(subgraph, part, scratch);
-            }
-            self.scatter(subgraph, part, room(outbox), board, handling, scratch);
-            sent.publish(subgraph, outbox);
-            Self::reset(part);
-        });
+        let team = Team::all().when(arcs >= PARALLEL_ARCS.get());
+        times.region(
+            ("scatter", team),
+            senders.into_iter(),
+            |scratch, subgraph, (part, outbox)| {
+                // In a search by levels, a value that came early would only have to be corrected.
+                if handling.interleave && !P::BY_LEVEL && board.has_mail(subgraph) {
+                    gather.apply(subgraph, part, scratch);
+                }
+                self.scatter(subgraph, part, room(outbox), board, handling, scratch);
+                sent.publish(subgraph, outbox);
+                Self::reset(part);
+            },
+        );
         let receivers: Vec<_> = parts
             .iter_mut()
             .enumerate()
             .filter(|(subgraph, _)| board.has_mail(*subgraph))
             .collect();
-        timeline.region(threads, receivers.into_iter(), |scratch, subgraph, part| {
+        times.region(("gather", team), receivers.into_iter(), |scratch, subgraph, part| {
             gather.apply(subgraph, part, scratch);
             board.clear_mail(subgraph);
         });

@@ -10,7 +10,7 @@ use bytemuck::{Pod, bytes_of, bytes_of_mut, cast, pod_read_unaligned};
 
 use super::compression::{GROUP, Group, SLACK};
 use crate::VectorPath;
-use crate::vector::Level;
+use crate::base::vector::Level;
 
 /// For each pattern of compress bits, the 4-byte word that each of eight lanes takes, counted from
 /// the first arc's message. A value is `WORDS` words long.

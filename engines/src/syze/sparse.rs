@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::bins::Bins;
+use crate::base::vector::prefetch;
 use crate::graph::{Arcs, Csr, Vertex};
-use crate::vector::prefetch;
 use crate::workload::{Propagation, Value};
 
 /// Active vertices between the one being read and the one whose row is asked for.

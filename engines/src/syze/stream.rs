@@ -23,7 +23,7 @@ pub(super) fn fill<V: Pod, K: Copy>(
         let lanes = bytemuck::cast_slice_mut::<V, __m128i>(slots.as_flattened_mut());
         let (per_lane, mut block) = (size_of::<__m128i>() / size_of::<V>(), [V::zeroed(); BLOCK]);
         for (lanes, keys) in lanes.chunks_exact_mut(BLOCK / per_lane).zip(keys) {
-            crate::vector::prefetch(keys, AHEAD);
+            crate::base::vector::prefetch(keys, AHEAD);
             for slot in 0..BLOCK {
                 block[slot] = value(keys[slot]);
             }

@@ -3,8 +3,8 @@
 use super::anchor::Subgraphs;
 use super::compression::MAX_SEGMENT_BITS;
 use crate::Work;
+use crate::base::team::ranges;
 use crate::graph::{Csr, Vertex};
-use crate::team::ranges;
 
 /// Section 4.7: fewer segments than this starve the dynamic schedule.
 const SEGMENTS_PER_THREAD: usize = 8;

@@ -4,9 +4,9 @@
 //! A pull needs no test of depth: an in-neighbour is at most one level up and an out-neighbour at
 //! most one down, and the levels that a pass has not reached still hold zeros.
 
+use crate::base::team::{Team, pieces};
+use crate::base::vector::prefetch;
 use crate::graph::{Arcs, Buffer, Csr, Vertex};
-use crate::team::{Team, pieces};
-use crate::vector::prefetch;
 use crate::workload::pagerank::sum_of;
 
 /// Arcs that one thread takes at a time.

@@ -5,9 +5,9 @@
 //! one tree holds most vertices, only the vertices outside it have their arcs read.
 
 use super::levels::first_neighbors;
+use crate::base::shared::{Shared, share};
+use crate::base::team::{Team, ranges};
 use crate::graph::{Buffer, Graph, Vertex};
-use crate::shared::{Shared, share};
-use crate::team::{Team, ranges};
 use crate::workload::Output;
 use crate::{Work, random};
 

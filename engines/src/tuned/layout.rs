@@ -10,8 +10,8 @@ use super::searches::{self, NarrowLevels, Searcher, Steps};
 use super::stepping::default_delta;
 use super::survey::Strategy;
 use super::tiles::{self, HIGHEST, SIDE, Strip};
+use crate::base::options::Options;
 use crate::graph::{Csr, Graph, Order, WeightKind};
-use crate::options::Options;
 use crate::workload::{Facts, Job, Kind, Precision};
 use crate::{Caches, Resources, Result, VectorPath, Work};
 
@@ -48,7 +48,7 @@ impl Layout {
         let mut report = Work::default();
         let wanted = Strategy::named(options.text("strategy"));
         let (mut strategy, mut graph) =
-            report.time("order_seconds", || Strategy::apply(wanted, graph));
+            report.phase("order_seconds", || Strategy::apply(wanted, graph));
         let is_narrow = strategy == Strategy::Cells;
 
         // The order of a contraction suits nothing else, so unasked it serves only a pure batch.

@@ -5,9 +5,9 @@
 //! in-neighbour, which in degree order is their greatest, kept in an array of its own so that their
 //! rows are never read.
 
+use crate::base::team::{Team, ranges};
+use crate::base::vector::prefetch;
 use crate::graph::{Buffer, Csr, Graph, Vertex};
-use crate::team::{Team, ranges};
-use crate::vector::prefetch;
 use crate::{VectorPath, Work};
 
 /// Words of a bit vector that one thread takes at a time.

@@ -8,9 +8,9 @@
 use std::ops::Range;
 
 use super::survey::{mean_over_arcs, sampled_arcs};
+use crate::base::shared::Shared;
+use crate::base::vector::prefetch;
 use crate::graph::{Arcs, Csr, Graph, Vertex, Weight};
-use crate::shared::Shared;
-use crate::vector::prefetch;
 use crate::workload::Value;
 
 /// A window opens once this share of the arcs has been reached,

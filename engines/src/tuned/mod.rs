@@ -20,9 +20,10 @@ mod tiles;
 
 use std::sync::Arc;
 
+use crate::base::options::{Domain, OptionSpec, Options};
+use crate::base::team::Team;
 use crate::graph::{Buffer, Order};
-use crate::options::{Domain, OptionSpec, Options};
-use crate::team::Team;
+use crate::kernel::batch::run_each;
 use crate::workload::{Job, Kind, Output, Precision, Values, betweenness};
 use crate::{Description, Engine, Input, Outcome, Prepared, Registry, Resources, Result, Work};
 
@@ -44,7 +45,7 @@ impl Engine for Tuned {
             auto("strategy", Domain::Word, "the vertex order, and the kernels that go with it");
         let up_to = |most: usize| Domain::Integer(16, most as u64);
         let summary = "whatever measures fastest, chosen from the graph's shape";
-        Description::new("tuned", summary, &[Bfs, Sssp, Wcc, PageRank, Bc, Landmarks])
+        Description::builtin("tuned", summary, &[Bfs, Sssp, Wcc, PageRank, Bc, Landmarks])
             .option(strategy.words(Strategy::NAMES))
             .option(auto(
                 "tile_targets",
@@ -128,7 +129,7 @@ fn team_for(queries: usize) -> Team {
 impl Layout {
     fn search_all(&self, queries: &[Job], work: &mut Work) -> Result<Vec<Values>> {
         let team = team_for(queries.len());
-        team.run_each(queries, work, |query, work| {
+        run_each(team, queries, work, |query, work| {
             Ok(self.searcher(query.reads_weights()).search(query.sources[0], team, work))
         })
     }

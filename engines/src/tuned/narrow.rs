@@ -10,8 +10,8 @@ use std::hint::select_unpredictable;
 use bytemuck::{Pod, Zeroable};
 
 use crate::Work;
+use crate::base::vector::prefetch;
 use crate::graph::{Arcs, Buffer, Csr, Vertex, Weight};
-use crate::vector::prefetch;
 use crate::workload::Value;
 
 pub(super) const WIDTH: usize = 4;

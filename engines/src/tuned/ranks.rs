@@ -2,8 +2,8 @@
 
 use super::tiles::{SIDE, Strip};
 use crate::VectorPath;
+use crate::base::team::{Team, pieces};
 use crate::graph::Buffer;
-use crate::team::{Team, pieces};
 use crate::workload::pagerank::{Rank, Step};
 use crate::workload::{Facts, Job, Output};
 

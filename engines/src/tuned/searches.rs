@@ -8,8 +8,8 @@ use super::light::Light;
 use super::narrow::Narrow;
 use super::stepping;
 use crate::Work;
+use crate::base::team::Team;
 use crate::graph::{Graph, Order, Vertex, Weight, WeightKind};
-use crate::team::Team;
 use crate::workload::{Value, Values};
 
 pub(super) trait Searcher: Send + Sync {

@@ -5,10 +5,10 @@ use super::light::{Light, Window};
 use super::narrow::Narrow;
 use super::survey::mean_over_arcs;
 use crate::Work;
+use crate::base::shared::{Shared, share};
+use crate::base::team::{Team, ranges};
+use crate::base::vector::prefetch;
 use crate::graph::{Arcs, Buffer, Graph, Vertex, Weight, WeightKind};
-use crate::shared::{Shared, share};
-use crate::team::{Team, ranges};
-use crate::vector::prefetch;
 use crate::workload::Value;
 
 /// Buckets that are open at once. Farther distances wait in one list.

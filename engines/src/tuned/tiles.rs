@@ -7,9 +7,9 @@
 
 use std::ops::Range;
 
+use crate::base::team::Team;
+use crate::base::vector::{prefetch, prefetch_once};
 use crate::graph::{Csr, Vertex};
-use crate::team::Team;
-use crate::vector::{prefetch, prefetch_once};
 use crate::workload::pagerank::Rank;
 
 /// The most vertices on a tile's side. A window of this size needs no bounds check for a `u16`.

@@ -1,8 +1,8 @@
 //! One algorithm with its sources and parameters.
 
 use super::{Kind, Sources};
+use crate::base::options::{OptionSpec, SettingError};
 use crate::graph::{Shape, Vertex};
-use crate::options::{OptionSpec, SettingError};
 use crate::{Error, Result};
 
 /// The type that `pagerank` computes in.

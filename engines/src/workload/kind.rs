@@ -1,7 +1,7 @@
 //! The kinds of job and the parameters that each takes.
 
 use super::Custom;
-use crate::options::{Domain, OptionSpec};
+use crate::base::options::{Domain, OptionSpec};
 
 /// An algorithm. `docs/workloads.md` defines each answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

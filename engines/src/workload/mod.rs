@@ -13,6 +13,7 @@ pub(crate) mod ppr;
 mod propagation;
 mod selective;
 pub(crate) mod sweep;
+mod views;
 pub(crate) mod walk;
 
 pub(crate) use definitions::Builtin;
@@ -22,3 +23,4 @@ pub use job::{Job, Precision};
 pub use kind::{Kind, Sources};
 pub use output::{Cluster, Output, Push, Values};
 pub use propagation::{Combine, Propagation, Value, Visitor, visit};
+pub(crate) use views::Views;

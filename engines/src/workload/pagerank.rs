@@ -5,11 +5,13 @@
 //! An engine supplies the sum over in-neighbours and takes the rest from here.
 
 use super::{Facts, Job, Output, Value};
+use crate::base::grain::Grain;
+use crate::base::recorder::phase;
+use crate::base::team::Team;
 use crate::graph::{Buffer, Vertex};
-use crate::team::Team;
 
 /// Vertices that one thread shares out at a time.
-const GRAIN: usize = 1 << 14;
+const GRAIN: Grain = Grain(1 << 14);
 
 /// `f32` or `f64`.
 pub(crate) trait Rank:
@@ -90,17 +92,18 @@ pub(crate) fn iterate<R: Rank>(
     mut gather: impl FnMut(&[R], &mut [R]),
 ) -> Output {
     let vertices = facts.shape.vertices;
+    let grain = team.step(GRAIN, vertices);
     let (mut shares, mut sums) = (Buffer::<R>::zeroed(vertices), Buffer::<R>::zeroed(vertices));
     let mut step = Step::start(vertices);
     for _ in 0..job.iterations {
-        let inputs = sums.chunks(GRAIN).zip(facts.out_degrees.chunks(GRAIN));
-        let sunk = team.sum(inputs.zip(shares.chunks_mut(GRAIN)), |((sums, degrees), shares)| {
-            step.share(sums, degrees, shares)
-        });
-        gather(&shares, &mut sums);
+        let inputs = sums.chunks(grain).zip(facts.out_degrees.chunks(grain));
+        let tasks = inputs.zip(shares.chunks_mut(grain));
+        let share = |((sums, degrees), shares)| step.share(sums, degrees, shares);
+        let sunk = phase("shares", || team.sum(tasks, share));
+        phase("gather", || gather(&shares, &mut sums));
         step = Step::after(job, vertices, sunk);
     }
-    team.each(sums.chunks_mut(GRAIN), |sums| {
+    team.each(sums.chunks_mut(grain), |sums| {
         sums.iter_mut().for_each(|sum| *sum = step.rank(*sum))
     });
     Output::PerVertex(R::wrap(sums))

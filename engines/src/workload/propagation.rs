@@ -3,8 +3,8 @@
 use super::linear::Linear;
 use super::selective::{Components, Shortest, Widest};
 use super::{Facts, Job, Kind, Output, Values};
+use crate::base::shared::Word;
 use crate::graph::{Buffer, Vertex, Weight, WeightKind};
-use crate::shared::Word;
 use crate::{Result, with_weight};
 
 /// How values that meet at a vertex combine.

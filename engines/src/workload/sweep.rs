@@ -1,8 +1,8 @@
 //! Sweep cuts, and the network community profile that they add up to.
 
 use super::{Cluster, Facts, Output, Push};
+use crate::base::team::Team;
 use crate::graph::{Csr, Vertex};
-use crate::team::Team;
 
 /// The answer of an `ncp` job from its pushes on the undirected graph `csr`.
 pub(crate) fn profile(pushes: Vec<Push>, csr: &Csr, facts: &Facts, team: Team) -> Output {

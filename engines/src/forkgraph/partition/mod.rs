@@ -7,9 +7,9 @@ mod multilevel;
 use std::ops::Range;
 use std::path::Path;
 
+use crate::base::options::Options;
+use crate::base::team::Team;
 use crate::graph::{Buffer, Csr, Graph, Order, Vertex};
-use crate::options::Options;
-use crate::team::Team;
 use crate::{Error, Resources, Result, Work, random};
 
 /// The values of the `partition` option.
@@ -111,7 +111,7 @@ pub(super) fn partition(
     parts.iter().for_each(|&part| starts[part as usize + 1] += 1);
     (0..count).for_each(|part| starts[part + 1] += starts[part]);
     let renumber = || graph.renumbered(&Order::by_key(parts.len(), |v| parts[v as usize]));
-    Ok((layout.time("renumber_seconds", renumber), Partitions::new(starts)))
+    Ok((layout.phase("renumber_seconds", renumber), Partitions::new(starts)))
 }
 
 fn method<'o>(graph: &Graph, options: &'o Options, count: usize) -> Result<&'o str> {
@@ -134,7 +134,7 @@ fn method<'o>(graph: &Graph, options: &'o Options, count: usize) -> Result<&'o s
 /// Ranges of about equal bytes, in the order that the vertices have.
 fn ranges(graph: &Graph, count: usize) -> Partitions {
     let (offsets, total) = (graph.csr().offsets(), graph.shape().csr_bytes() - 8);
-    let (arc_bytes, mut v) = (arc_bytes(graph), 0);
+    let (arc_bytes, mut v) = (graph.shape().arc_bytes(), 0);
     let start = |part: usize| {
         let share = (u128::from(total) * part as u128 / count as u128) as u64;
         while 8 * v as u64 + arc_bytes * offsets[v] < share {
@@ -143,11 +143,6 @@ fn ranges(graph: &Graph, count: usize) -> Partitions {
         v as Vertex
     };
     Partitions::new((0..=count).map(start).collect())
-}
-
-/// The bytes of an arc's target and weight.
-fn arc_bytes(graph: &Graph) -> u64 {
-    4 + crate::with_weight!(graph.shape().weights, W => size_of::<W>()) as u64
 }
 
 #[cfg(test)]

@@ -4,9 +4,9 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::keys::Grain;
+use crate::base::vector::prefetch;
 use crate::forkgraph::buffer::Turn;
 use crate::graph::{Arcs, Vertex, Weight};
-use crate::vector::prefetch;
 use crate::workload::Value;
 
 /// The most buckets in the ring. Keys beyond it wait in a heap.

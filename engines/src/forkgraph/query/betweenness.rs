@@ -8,13 +8,13 @@ use super::best_first::{BestFirst, Caused, Frontier, Operation, prefetch_row};
 use super::keys::Grain;
 use super::selective::{State as Distances, reached_arcs};
 use super::{Marks, Pattern, Query, map_each};
+use crate::base::vector::prefetch;
 use crate::forkgraph::Fork;
 use crate::forkgraph::buffer::{Outbox, Turn};
 use crate::forkgraph::scheduling::Schedule;
 use crate::forkgraph::waves::Footprint;
 use crate::forkgraph::yielding::Heuristic;
 use crate::graph::{Arcs, Buffer, Csr, Vertex};
-use crate::vector::prefetch;
 use crate::workload::{self, Combine, Job, Kind, Output, Propagation, Value, Values, Visitor};
 use crate::{Error, Result};
 

@@ -17,8 +17,9 @@ use super::Fork;
 use super::buffer::{Buckets, Counts, Outbox, Turn};
 use super::waves::{Footprint, Waves};
 use crate::Result;
+use crate::base::recorder::unrecorded;
+use crate::base::team::Team;
 use crate::graph::Vertex;
-use crate::team::Team;
 use crate::workload::{Combine, Definitions, Facts, Job, Output, Propagation, Visitor};
 
 /// A kind of query. One value serves a whole batch.
@@ -109,7 +110,7 @@ impl Pattern<'_> {
         sources: &[Option<Vertex>],
         start: impl Fn(Option<Vertex>) -> Q::State,
     ) {
-        let edges = self.detail.then(|| {
+        let rerun = || {
             let partitions = &super::partition::Partitions::whole(self.fork.csr.vertices());
             let yielding = &super::yielding::Heuristic::Never;
             let fork = Fork { partitions, yielding, consolidate: true, ..self.fork };
@@ -119,8 +120,8 @@ impl Pattern<'_> {
                 fork.run(query, &mut states, &mut counts);
             }
             counts.edges
-        });
-        self.count_sequential(edges);
+        };
+        self.count_sequential(self.detail.then(|| unrecorded(rerun)));
     }
 
     /// Bytes for the operations of a query that offers values along arcs. About one waits for each

@@ -8,10 +8,10 @@ use std::collections::VecDeque;
 
 use super::{Pattern, Query, map_each};
 use crate::Result;
+use crate::base::vector::prefetch;
 use crate::forkgraph::buffer::{Outbox, Turn};
 use crate::forkgraph::waves::Footprint;
 use crate::graph::{Arcs, Vertex};
-use crate::vector::prefetch;
 use crate::workload::Push;
 use crate::workload::ppr::PushRule;
 

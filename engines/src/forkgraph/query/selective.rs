@@ -7,10 +7,10 @@ use super::best_first::{BestFirst, Caused, Frontier, Operation, prefetch_row};
 use super::keys::Grain;
 use super::{Pattern, Query, map_each};
 use crate::Result;
+use crate::base::vector::prefetch;
 use crate::forkgraph::buffer::{Outbox, Turn};
 use crate::forkgraph::waves::Footprint;
 use crate::graph::{Arcs, Buffer, Csr, Vertex, Weight};
-use crate::vector::prefetch;
 use crate::workload::{Combine, Kind, Output, Propagation, Value};
 
 /// A row of up to this many arcs is read as a block of this many, which spares the branch that

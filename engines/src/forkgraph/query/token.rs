@@ -2,10 +2,10 @@
 
 use super::{Marks, Pattern, Query};
 use crate::Result;
+use crate::base::team::{Team, pieces};
 use crate::forkgraph::buffer::{Outbox, Turn};
 use crate::forkgraph::waves::Footprint;
 use crate::graph::{Arcs, Buffer, Csr, Order, Vertex};
-use crate::team::{Team, pieces};
 use crate::workload::{Facts, Output, walk};
 
 /// The graph's targets with each row by ascending original id, the order that defines both queries.

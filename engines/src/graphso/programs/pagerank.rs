@@ -4,9 +4,9 @@
 use super::summing::scatter;
 use super::{Frontier, GRAIN, Kernel, Program};
 use crate::Result;
+use crate::base::shared::share;
+use crate::base::team::Team;
 use crate::graph::Buffer;
-use crate::shared::share;
-use crate::team::Team;
 use crate::workload::pagerank::{Rank, Step};
 use crate::workload::{Facts, Job, Output};
 

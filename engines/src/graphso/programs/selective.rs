@@ -3,8 +3,8 @@
 
 use super::{Frontier, Kernel, Piece, Program, Start};
 use crate::Result;
+use crate::base::shared::{Shared, share};
 use crate::graph::{Buffer, Vertex};
-use crate::shared::{Shared, share};
 use crate::workload::{Output, Propagation};
 
 pub(super) struct Selective<P: Propagation> {

@@ -3,9 +3,9 @@
 
 use super::{Frontier, GRAIN, Kernel, Piece, Program, Start};
 use crate::Result;
+use crate::base::shared::{Shared, share};
+use crate::base::team::Team;
 use crate::graph::{Buffer, Vertex, Weight};
-use crate::shared::{Shared, share};
-use crate::team::Team;
 use crate::workload::{Output, Propagation, Value};
 
 pub(super) struct Summing<P: Propagation> {

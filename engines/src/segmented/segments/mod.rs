@@ -11,8 +11,8 @@ mod rows;
 use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use crate::base::team::{Team, pieces, ranges};
 use crate::graph::{Buffer, Csr, Vertex, Weight, Weights};
-use crate::team::{Team, pieces, ranges};
 use crate::with_weight;
 use crate::workload::cf::Lanes;
 

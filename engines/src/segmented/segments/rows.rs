@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::{Block, RunLength, Tile};
+use crate::base::team::pieces;
 use crate::graph::{Csr, Vertex};
-use crate::team::pieces;
 
 /// The part of a vertex's in-arcs that comes from one segment.
 #[derive(Clone, Copy)]

@@ -12,8 +12,8 @@ use std::arch::x86_64::{
 use bytemuck::cast;
 
 use super::{Lanes, Row};
+use crate::base::vector::prefetch;
 use crate::graph::{Vertex, Weight};
-use crate::vector::prefetch;
 
 const GROUP: usize = 4;
 

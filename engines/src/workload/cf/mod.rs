@@ -10,9 +10,9 @@ mod avx2;
 use std::ops::Range;
 
 use super::{Facts, Job, Output};
+use crate::base::team::{Team, pieces};
+use crate::base::vector::prefetch;
 use crate::graph::{Buffer, Csr, Vertex, Weight};
-use crate::team::{Team, pieces};
-use crate::vector::prefetch;
 use crate::{VectorPath, random, with_weight};
 
 const LANES: usize = 8;

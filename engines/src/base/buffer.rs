@@ -11,11 +11,12 @@ use std::ptr::NonNull;
 use bytemuck::{Pod, Zeroable};
 use memmap2::{Advice, MmapMut, UncheckedAdvice};
 
-use crate::team::Team;
+use super::grain::Grain;
+use super::team::Team;
 
 const HUGE_PAGE: usize = 2 << 20;
 /// Elements that one thread fills at a time.
-const FILL_STEP: usize = 1 << 18;
+const FILL_GRAIN: Grain = Grain(1 << 18);
 
 /// An array of plain values, aligned to a cache line, and to a huge page when it fills one.
 pub struct Buffer<T> {
@@ -81,10 +82,23 @@ impl<T: Pod + Send + Sync> Buffer<T> {
 
     /// As [`from_fn`](Self::from_fn), on one job's threads.
     pub(crate) fn from_fn_on(team: Team, len: usize, value: impl Fn(usize) -> T + Sync) -> Self {
-        let mut buffer = Self::zeroed(len);
-        team.each(buffer.chunks_mut(FILL_STEP).enumerate(), |(step, slots)| {
-            slots.iter_mut().zip(step * FILL_STEP..).for_each(|(slot, i)| *slot = value(i));
+        let shares_pages =
+            team.threads() > 2 && team.step(FILL_GRAIN, len) * size_of::<T>() < HUGE_PAGE;
+        let mut buffer = if shares_pages { Self::mapped_by(team, len) } else { Self::zeroed(len) };
+        team.each_chunk(FILL_GRAIN, &mut buffer, |first, slots| {
+            slots.iter_mut().zip(first..).for_each(|(slot, i)| *slot = value(i));
         });
+        buffer
+    }
+
+    /// As [`zeroed`](Self::zeroed), with each huge page first touched by one thread. Threads that
+    /// fault on a page together would each clear a copy of it.
+    pub(crate) fn mapped_by(team: Team, len: usize) -> Self {
+        let mut buffer = Self::zeroed(len);
+        if matches!(buffer.memory, Memory::Mapped(_)) {
+            let pages = bytemuck::cast_slice_mut::<T, u8>(&mut buffer).chunks_mut(HUGE_PAGE);
+            team.each(pages, |page| *std::hint::black_box(&mut page[0]) = 0);
+        }
         buffer
     }
 

@@ -1,7 +1,7 @@
 //! The forms of a graph that a list of jobs needs.
 
-use super::Graph;
-use crate::workload::{Job, Kind};
+use super::{Job, Kind};
+use crate::graph::Graph;
 
 /// A graph with its reverse and its undirected form, each built only if some job needs it. For an
 /// undirected graph all three are the same arrays.

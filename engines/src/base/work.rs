@@ -48,6 +48,11 @@ impl Work {
         self.notes.insert(name.to_owned(), text.into());
     }
 
+    /// As [`time`](Self::time), and records the code as a phase: the one that `column` is named after.
+    pub(crate) fn phase<T>(&mut self, column: &'static str, code: impl FnOnce() -> T) -> T {
+        self.time(column, || super::recorder::phase(column.trim_end_matches("_seconds"), code))
+    }
+
     /// Runs a phase and adds its time to the value `name`.
     pub fn time<T>(&mut self, name: &str, phase: impl FnOnce() -> T) -> T {
         let start = Instant::now();

@@ -1,14 +1,18 @@
 //! Plain arrays viewed as atomics while threads share them.
 
-use std::sync::atomic::{AtomicU8, AtomicU32, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 use bytemuck::{Pod, cast};
+
+use super::sync::{AtomicU8, AtomicU16, AtomicU32, AtomicU64, fence};
 
 /// A number that has an atomic of the same size.
 pub trait Word: Pod + Send + Sync {
     /// The atomic that holds its bits.
     #[doc(hidden)]
     type Atomic: Send + Sync;
+    #[doc(hidden)]
+    fn into_atomic(self) -> Self::Atomic;
     #[doc(hidden)]
     fn load(atomic: &Self::Atomic) -> Self;
     #[doc(hidden)]
@@ -23,6 +27,9 @@ macro_rules! word {
     ($($word:ty => $atomic:ty),*) => {$(
         impl Word for $word {
             type Atomic = $atomic;
+            fn into_atomic(self) -> $atomic {
+                <$atomic>::new(cast(self))
+            }
             #[inline(always)]
             fn load(atomic: &$atomic) -> Self {
                 cast(atomic.load(Relaxed))
@@ -43,7 +50,8 @@ macro_rules! word {
         }
     )*};
 }
-word!(u8 => AtomicU8, u32 => AtomicU32, u64 => AtomicU64, f32 => AtomicU32, f64 => AtomicU64);
+word!(u8 => AtomicU8, u16 => AtomicU16, u32 => AtomicU32, u64 => AtomicU64);
+word!(f32 => AtomicU32, f64 => AtomicU64);
 
 /// A number that several threads read and write. All accesses are relaxed, so `get` and `set`
 /// compile to plain loads and stores; ordering comes from the joins between phases.
@@ -62,6 +70,10 @@ pub(crate) fn share<T: Word>(values: &mut [T]) -> &[Shared<T>] {
 }
 
 impl<T: Word> Shared<T> {
+    pub fn new(value: T) -> Self {
+        Self(value.into_atomic())
+    }
+
     #[inline(always)]
     pub fn get(&self) -> T {
         T::load(&self.0)
@@ -88,6 +100,34 @@ impl<T: Word> Shared<T> {
                 Err(current) => old = current,
             }
         }
+    }
+
+    /// As [`update`](Self::update), but a thread that is `alone` spares itself the atomic instruction.
+    #[inline(always)]
+    pub fn update_unless(&self, alone: bool, change: impl Fn(T) -> Option<T>) -> Option<T> {
+        if !alone {
+            return self.update(change);
+        }
+        let old = self.get();
+        self.set(change(old)?);
+        Some(old)
+    }
+}
+
+/// A flag that says "there is news". Whoever lowers it sees all that was written before each raising
+/// that it undoes, and a later raising finds it lowered. So no news goes unnoticed.
+impl Shared<u8> {
+    /// Returns whether it was lowered.
+    #[inline(always)]
+    pub fn raise(&self) -> bool {
+        fence(Release);
+        self.swap(1) == 0
+    }
+
+    #[inline(always)]
+    pub fn lower(&self) {
+        self.swap(0);
+        fence(Acquire);
     }
 }
 

@@ -1,6 +1,6 @@
 //! Vector instructions, chosen at run time.
 
-use crate::options::Options;
+use crate::base::options::Options;
 use crate::{Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,7 +32,7 @@ impl VectorPath {
         paths
     }
 
-    /// The path that the [`vector`](crate::options::OptionSpec::vector) option asks for.
+    /// The path that the [`vector`](crate::base::options::OptionSpec::vector) option asks for.
     pub fn chosen(options: &Options) -> Result<Self> {
         let wanted = options.text("vector");
         let found = Self::available().into_iter().find(|p| wanted == "auto" || p.name() == wanted);

@@ -42,12 +42,28 @@ pub struct Resources {
     /// A folder that lasts as long as the stored graph, for costly results that depend on the
     /// graph alone, such as a partitioning.
     pub keep: Option<PathBuf>,
+    /// Bytes a second that all the machine's cores can read together. It caps projected speed-ups.
+    pub memory_bandwidth: Option<f64>,
 }
 
 impl Resources {
     /// Resources with no memory budget and no folders.
     pub fn new(pool: Arc<rayon::ThreadPool>, caches: Caches) -> Self {
-        Self { pool, caches, memory_budget: None, scratch: None, keep: None }
+        Self {
+            pool,
+            caches,
+            memory_budget: None,
+            scratch: None,
+            keep: None,
+            memory_bandwidth: None,
+        }
+    }
+
+    /// For tests: from now on, the built-in engines cut work into tiny tasks on this pool, so that a
+    /// small graph takes the parallel paths of a large one.
+    #[doc(hidden)]
+    pub fn shrink_grains(&self) {
+        super::grain::shrink_on(&self.pool);
     }
 
     /// The number of threads in the pool.
