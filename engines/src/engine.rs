@@ -73,6 +73,9 @@ pub struct Description {
     pub options: Vec<OptionSpec>,
     /// Whether it prepares from [`Input::Stream`], without the edges in memory.
     pub out_of_core: bool,
+    /// Every value, series and note that it may put in a [`Work`], running or preparing, beside
+    /// [`Work::COMMON_COLUMNS`]. `None` if it has not declared them.
+    pub reports: Option<Vec<&'static str>>,
     /// Whether all its parallel loops are the kernel's. Only then can work and span be recorded.
     pub(crate) uses_kernel: bool,
 }
@@ -82,12 +85,21 @@ impl Description {
     pub fn new(name: &'static str, summary: &'static str, workloads: &[Kind]) -> Self {
         let options = vec![OptionSpec::reorder("none")];
         let workloads = workloads.to_vec();
-        Self { name, summary, workloads, options, out_of_core: false, uses_kernel: false }
+        Self {
+            name,
+            summary,
+            workloads,
+            options,
+            out_of_core: false,
+            reports: None,
+            uses_kernel: false,
+        }
     }
 
     /// As [`new`](Self::new), for an engine of this crate.
     pub(crate) fn builtin(name: &'static str, summary: &'static str, workloads: &[Kind]) -> Self {
         Self { uses_kernel: true, ..Self::new(name, summary, workloads) }
+            .reports(&["edges_visited", "updates"])
     }
 
     /// Adds an option, or replaces the one of the same name.
@@ -95,6 +107,13 @@ impl Description {
     pub fn option(mut self, option: OptionSpec) -> Self {
         self.options.retain(|other| other.name != option.name);
         self.options.push(option);
+        self
+    }
+
+    /// Declares columns that it reports, so that a spec which misspells one is refused at once.
+    #[must_use]
+    pub fn reports(mut self, names: &[&'static str]) -> Self {
+        self.reports.get_or_insert_default().extend(names);
         self
     }
 

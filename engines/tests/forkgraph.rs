@@ -8,7 +8,7 @@ use cachewalk_engines::graph::{Graph, Vertex};
 use cachewalk_engines::options::Options;
 use cachewalk_engines::workload::{Job, Kind, Output};
 use cachewalk_engines::{
-    Caches, Engine, Error, Input, Instance, Outcome, Registry, Resources, Result, random,
+    Caches, Engine, Error, Input, Instance, Outcome, Registry, Resources, Result, Work, random,
 };
 
 type Edge = (Vertex, Vertex, u32);
@@ -221,8 +221,12 @@ fn each_mechanism_cuts_the_edges_processed() {
 fn counts_do_not_depend_on_threads() {
     let graph = grid(64);
     for kind in [Kind::Sssp, Kind::Ppr] {
-        let work =
-            |threads| fork(&graph, &batch(kind, &graph, 6), "", &resources(threads)).unwrap().work;
+        let work = |threads| {
+            let work = fork(&graph, &batch(kind, &graph, 6), "", &resources(threads)).unwrap().work;
+            let mut counts = work.values;
+            counts.retain(|name, _| !Work::COMMON_COLUMNS.contains(&name.as_str()));
+            counts
+        };
         assert_eq!(work(1), work(3));
     }
 }

@@ -20,6 +20,36 @@ pub struct Work {
 }
 
 impl Work {
+    /// What an [`Instance`](crate::Instance) may add to an engine's own reports.
+    pub const COMMON_COLUMNS: &[&str] = &[
+        "reorder_seconds",
+        "work_seconds",
+        "span_seconds",
+        "phases",
+        "phase_work_seconds",
+        "phase_span_seconds",
+        "prepare_work_seconds",
+        "prepare_span_seconds",
+        "prepare_phases",
+        "prepare_phase_work_seconds",
+        "prepare_phase_span_seconds",
+        "timeline_seconds",
+        "timeline_resolution_seconds",
+        "timeline_thread",
+        "timeline_phase",
+        "timeline_start_seconds",
+        "timeline_end_seconds",
+        "projection",
+        "projected_workers",
+        "projected_seconds",
+        "projected_speedup",
+        "projected_efficiency",
+        "projected_uncapped_seconds",
+        "projected_uncapped_speedup",
+        "projected_bytes",
+        "replay_over_real",
+    ];
+
     /// Adds to a count.
     pub fn count(&mut self, name: &str, amount: u64) {
         self.add(name, amount as f64);

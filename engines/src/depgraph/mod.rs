@@ -60,13 +60,34 @@ pub(crate) fn register<D: Definitions>(registry: &mut Registry) {
     registry.register(DepGraph::<D>(PhantomData));
 }
 
+const COLUMNS: &[&str] = &[
+    "rounds",
+    "active_by_round",
+    "partitions",
+    "hubs",
+    "core_vertices",
+    "core_paths",
+    "core_seconds",
+    "core_messages",
+    "chains",
+    "shortcuts",
+    "steals",
+    "index_entries",
+    "index_bytes",
+    "phase_samples",
+    "idle_share",
+    "processing_share",
+    "fetching_share",
+    "index_share",
+];
+
 struct DepGraph<D>(PhantomData<D>);
 
 impl<D: Definitions> Engine for DepGraph<D> {
     fn describe(&self) -> Description {
         let summary = "asynchronous updates along dependency chains, with shortcuts between hubs";
         let workloads = [D::propagations(), vec![Kind::KCore]].concat();
-        let description = Description::builtin("depgraph", summary, &workloads);
+        let description = Description::builtin("depgraph", summary, &workloads).reports(COLUMNS);
         OPTIONS.into_iter().fold(description, Description::option)
     }
 

@@ -12,6 +12,27 @@ use crate::base::options::{Domain, OptionSpec, Options};
 use crate::workload::{Builtin, Definitions, Facts, Job, Kind, Views};
 use crate::{Description, Engine, Input, Prepared, Resources, Result, Work};
 
+const COLUMNS: &[&str] = &[
+    "partitions",
+    "partition_method",
+    "partitioning",
+    "cut_share",
+    "metis_seconds",
+    "prepare_saved_seconds",
+    "renumber_seconds",
+    "partition_visits",
+    "turns",
+    "operations",
+    "yields",
+    "waves",
+    "queries",
+    "delta",
+    "sequential_edges",
+    "work_ratio",
+    "ncp_size",
+    "ncp_conductance",
+];
+
 /// The ForkGraph engine, with the built-in rules or with your own.
 #[derive(Clone)]
 pub struct ForkGraph {
@@ -90,7 +111,7 @@ impl Engine for ForkGraph {
         use Kind::{Bc, Dfs, Landmarks, Ncp, Ppr, Walk};
         let summary = "many queries at once, buffered by cache-sized partition";
         let workloads = [&self.propagations[..], &[Bc, Ppr, Walk, Dfs, Landmarks, Ncp]].concat();
-        let description = Description::builtin(self.name, summary, &workloads);
+        let description = Description::builtin(self.name, summary, &workloads).reports(COLUMNS);
         self.options().into_iter().fold(description, Description::option)
     }
 

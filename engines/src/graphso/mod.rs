@@ -43,6 +43,49 @@ pub(crate) fn register<D: Definitions>(registry: &mut Registry) {
     registry.register(GraphSo { programs: Programs::of::<D>(), workloads });
 }
 
+const COLUMNS: &[&str] = &[
+    "rounds",
+    "partition_seconds",
+    "table_seconds",
+    "edge_bytes",
+    "table_bytes",
+    "chunk_bytes",
+    "chunks",
+    "intervals",
+    "buffer_bytes",
+    "needed_bytes",
+    "disk_access",
+    "bytes_read",
+    "reads",
+    "blocking_reads",
+    "bytes_streamed",
+    "chunks_streamed",
+    "buffer_hits",
+    "loaded_edges",
+    "active_edges",
+    "active_share",
+    "logical_partitions",
+    "access_seconds",
+    "processing_seconds",
+    "synchronisation_seconds",
+    "management_seconds",
+    "active_vertices",
+    "updates_by_percentile",
+    "job_number",
+    "job_iterations",
+    "job_bytes_read",
+    "job_seconds",
+    "job_access_seconds",
+    "job_processing_seconds",
+    "job_synchronisation_seconds",
+    "job_management_seconds",
+    "job_bytes_streamed",
+    "job_chunks_streamed",
+    "job_buffer_hits",
+    "job_loaded_edges",
+    "job_active_edges",
+];
+
 struct GraphSo {
     programs: Programs,
     workloads: Vec<Kind>,
@@ -51,7 +94,9 @@ struct GraphSo {
 impl Engine for GraphSo {
     fn describe(&self) -> Description {
         let summary = "concurrent jobs sharing the active chunks of a graph on disk";
-        let description = Description::builtin("graphso", summary, &self.workloads).out_of_core();
+        let description = Description::builtin("graphso", summary, &self.workloads)
+            .reports(COLUMNS)
+            .out_of_core();
         settings::options().into_iter().fold(description, Description::option)
     }
 

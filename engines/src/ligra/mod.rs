@@ -68,6 +68,8 @@ pub(crate) fn propagate<P: Propagation>(
     propagation.finish(values, source)
 }
 
+const COLUMNS: &[&str] = &["rounds", "active_by_round"];
+
 struct Ligra<D>(PhantomData<D>);
 
 impl<D: Definitions> Engine for Ligra<D> {
@@ -79,6 +81,7 @@ impl<D: Definitions> Engine for Ligra<D> {
             OptionSpec::new("threads_per_job", Domain::Integer(1, u64::MAX), "all", threads);
         let asynchronous = "pass a change on within the round that made it";
         Description::builtin("ligra", summary, &[&D::propagations(), &others[..]].concat())
+            .reports(COLUMNS)
             .option(threads.words(&["all"]))
             .option(THRESHOLD)
             .option(OptionSpec::new("asynchronous", Domain::Flag, "false", asynchronous))

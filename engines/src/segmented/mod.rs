@@ -39,6 +39,22 @@ pub(crate) fn register<D: Definitions>(registry: &mut Registry) {
     registry.register(Segmented::<D>(PhantomData));
 }
 
+const COLUMNS: &[&str] = &[
+    "rounds",
+    "active_by_round",
+    "segments",
+    "segment_vertices",
+    "block_vertices",
+    "expansion_factor",
+    "segmenting_seconds",
+    "hilbert_seconds",
+    "segmented_rounds",
+    "segment_seconds",
+    "merge_seconds",
+    "projected_miss_rate",
+    "simulated_miss_rate",
+];
+
 struct Segmented<D>(PhantomData<D>);
 
 impl<D: Definitions> Engine for Segmented<D> {
@@ -49,6 +65,7 @@ impl<D: Definitions> Engine for Segmented<D> {
         let traversal = "how a dense round goes over the arcs; `bound` is wrong by design";
         let traversal = OptionSpec::new("traversal", Domain::Word, "segmented", traversal);
         Description::builtin("segmented", summary, &[&D::propagations(), &others[..]].concat())
+            .reports(COLUMNS)
             .option(OptionSpec::reorder("coarse"))
             .option(traversal.words(Traversal::NAMES))
             .option(size("segment_size", "the vertex values in a segment; auto is half the LLC"))

@@ -28,12 +28,14 @@ pub(crate) fn register<D: Definitions>(registry: &mut Registry) {
     registry.register(Serial::<D>(PhantomData));
 }
 
+const COLUMNS: &[&str] = &["rounds"];
+
 struct Serial<D>(PhantomData<D>);
 
 impl<D: Definitions> Engine for Serial<D> {
     fn describe(&self) -> Description {
         let summary = "the best plain sequential algorithms, one job to a core";
-        Description::builtin("serial", summary, &[Kind::ALL, D::ADDED].concat())
+        Description::builtin("serial", summary, &[Kind::ALL, D::ADDED].concat()).reports(COLUMNS)
     }
 
     fn prepare(

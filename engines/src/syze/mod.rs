@@ -63,15 +63,37 @@ pub(crate) fn register<D: Definitions>(registry: &mut Registry) {
     registry.register(Syze::<D>(PhantomData));
 }
 
+const COLUMNS: &[&str] = &[
+    "rounds",
+    "dense_scatters",
+    "sparse_scatters",
+    "segment_vertices",
+    "hot_segment_share",
+    "largest_subdivision",
+    "hot_vertex_share",
+    "hot_arc_share",
+    "subgraphs",
+    "subgraph_arcs",
+    "inter_edges",
+    "message_bytes",
+    "task_seconds",
+    "longest_task_seconds",
+    "mean_task_seconds",
+    "thread_busy_seconds",
+    "parallel_efficiency",
+    "locate_seconds",
+];
+
 struct Syze<D>(PhantomData<D>);
 
 impl<D: Definitions> Engine for Syze<D> {
     fn describe(&self) -> Description {
         let summary = "partition-centric scatter and gather, with hot segments subdivided";
         let workloads = [D::propagations(), vec![Kind::PageRank]].concat();
-        OPTIONS
-            .into_iter()
-            .fold(Description::builtin("syze", summary, &workloads), Description::option)
+        OPTIONS.into_iter().fold(
+            Description::builtin("syze", summary, &workloads).reports(COLUMNS),
+            Description::option,
+        )
     }
 
     fn prepare(

@@ -34,6 +34,17 @@ pub(crate) fn register(registry: &mut Registry) {
     registry.register(Tuned);
 }
 
+const COLUMNS: &[&str] = &[
+    "rounds",
+    "strategy",
+    "vector_path",
+    "order_seconds",
+    "core_vertices",
+    "delta",
+    "tile_targets",
+    "tile_sources",
+];
+
 struct Tuned;
 
 impl Engine for Tuned {
@@ -46,6 +57,7 @@ impl Engine for Tuned {
         let up_to = |most: usize| Domain::Integer(16, most as u64);
         let summary = "whatever measures fastest, chosen from the graph's shape";
         Description::builtin("tuned", summary, &[Bfs, Sssp, Wcc, PageRank, Bc, Landmarks])
+            .reports(COLUMNS)
             .option(strategy.words(Strategy::NAMES))
             .option(auto(
                 "tile_targets",

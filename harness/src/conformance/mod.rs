@@ -16,7 +16,9 @@ use std::sync::Arc;
 
 use cachewalk_engines::options::Options;
 use cachewalk_engines::workload::{Job, Kind, Output};
-use cachewalk_engines::{Caches, Engine, Error, Input, Instance, Resources, VectorPath};
+use cachewalk_engines::{
+    Caches, Description, Engine, Error, Input, Instance, Resources, VectorPath, Work,
+};
 
 use crate::verify::Checker;
 use cases::Case;
@@ -102,6 +104,7 @@ impl<'e> Suite<'e> {
                     Err(Error::Unsupported(_)) if !setting.is_empty() => return Ok(0),
                     other => other.map_err(|error| error.to_string())?,
                 };
+                declared(&description, instance.layout())?;
                 // Now and then a second run, with detail, shows that the first left nothing behind.
                 let runs = if (self.turn + list).is_multiple_of(4) && case.graph.vertices() < 1000 {
                     2
@@ -110,6 +113,7 @@ impl<'e> Suite<'e> {
                 };
                 for run in 0..runs {
                     let outcome = instance.solve(run == 1).map_err(|error| error.to_string())?;
+                    declared(&description, &outcome.work)?;
                     if instance.is_bound() {
                         return Ok(0);
                     }
@@ -130,6 +134,16 @@ impl<'e> Suite<'e> {
         }
         Ok(())
     }
+}
+
+/// An engine that declares its columns may report no others.
+fn declared(description: &Description, work: &Work) -> Result<(), String> {
+    let Some(reports) = &description.reports else { return Ok(()) };
+    let is_known = |name: &str| reports.contains(&name) || Work::COMMON_COLUMNS.contains(&name);
+    let mut names = work.values.keys().chain(work.series.keys()).chain(work.notes.keys());
+    names
+        .find(|name| !is_known(name))
+        .map_or(Ok(()), |name| Err(format!("it reported `{name}` without declaring it")))
 }
 
 fn names(jobs: &[Job]) -> String {
