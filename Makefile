@@ -7,7 +7,7 @@ CACHEWALK := target/release/cachewalk
 # Values reach commands through the environment, so that no path is read as shell text.
 export SPEC SIZE
 
-.PHONY: experiment figures counters test bench build libraries valgrind
+.PHONY: experiment figures counters calibrate test bench build libraries valgrind
 .NOTPARALLEL:
 
 experiment: build
@@ -21,6 +21,10 @@ counters: build
 	if $(CACHEWALK) doctor --has-counters; \
 	then $(CACHEWALK) run experiments/counters.yaml --size "$$SIZE" --counters hardware; \
 	else $(call need,command -v valgrind,valgrind) && $(CACHEWALK) run experiments/counters-simulated.yaml --size "$$SIZE"; fi
+
+# Tries the method on cases whose answers are known. It takes about ten minutes, on an idle machine.
+calibrate: libraries
+	cargo run --release --locked --example calibrate -- $(CHECKS)
 
 # Tests that need something optional are ignored by default, and run here where it exists.
 test: libraries valgrind

@@ -20,7 +20,10 @@ workloads:
 
 engines: [serial, ligra, segmented, tuned]
 baseline: ligra
-repetitions: {smoke: 3, small: 5}
+repetitions:
+  smoke: 3
+  small: {until: settled, budget: 6s}
+  paper: {until: settled, budget: 1m}
 
 figures:
   - id: speed-up

@@ -12,7 +12,11 @@ engines:
     priority: false
     lambda: {smoke: [0.0005, 0.005, 0.05], small: [0.0005, 0.001, 0.005, 0.01, 0.05]}
     beta: {smoke: [0.001], small: [0.001, 0.01, 0.1]}
-repetitions: {smoke: 1, small: 5}
+cache: {llc: {small: 8MiB, paper: advertised}}
+repetitions:
+  smoke: 1
+  small: {until: settled, budget: 6s}
+  paper: {until: settled, budget: 20m}
 
 figures:
   - id: depgraph-fig18

@@ -13,7 +13,11 @@ engines:
   - {engine: depgraph, label: with priority}
 threads: doubling
 baseline: Ligra-o
-repetitions: {smoke: 1, small: 3}
+cache: {llc: {small: 8MiB, paper: advertised}}
+repetitions:
+  smoke: 1
+  small: {until: settled, budget: 6s}
+  paper: {until: settled, budget: 20m}
 warmup: 0
 
 figures:

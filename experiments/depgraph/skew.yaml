@@ -18,7 +18,11 @@ engines:
   - {engine: ligra, label: Ligra-o, asynchronous: true}
   - {engine: depgraph, label: DepGraph-S, priority: false}
 baseline: Ligra-o
-repetitions: {smoke: 1, small: 3}
+cache: {llc: {small: 8MiB, paper: advertised}}
+repetitions:
+  smoke: 1
+  small: {until: settled, budget: 6s}
+  paper: {until: settled, budget: 20m}
 warmup: 0
 
 figures:

@@ -9,7 +9,11 @@ graphs:
 workloads: [{kind: sssp, sources: 1}]
 engines:
   - {engine: depgraph, priority: false, stack_depth: {smoke: [1, 10, 40], small: [1, 5, 10, 20, 40]}}
-repetitions: {smoke: 1, small: 3}
+cache: {llc: {small: 8MiB, paper: advertised}}
+repetitions:
+  smoke: 1
+  small: {until: settled, budget: 6s}
+  paper: {until: settled, budget: 20m}
 warmup: 0
 
 figures:

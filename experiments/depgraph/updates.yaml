@@ -22,7 +22,11 @@ engines:
   - {engine: depgraph, label: with priority}
   - {engine: depgraph, label: sequential, sequential: true, only: {workloads: [pagerank-delta]}}
 baseline: Ligra-o
-repetitions: {smoke: 1, small: 3}
+cache: {llc: {small: 8MiB, paper: advertised}}
+repetitions:
+  smoke: 1
+  small: {until: settled, budget: 6s}
+  paper: {until: settled, budget: 20m}
 detail: true
 
 figures:

@@ -22,7 +22,10 @@ engines:
 baseline: ligra one thread
 counters: simulated
 cache: {llc: {smoke: 16KiB, small: 64KiB, paper: 512KiB}}
-repetitions: {smoke: 1, small: 3, paper: 5}
+repetitions:
+  smoke: 1
+  small: {until: settled, budget: 8s}
+  paper: {until: settled, budget: 20m}
 warmup: 0
 
 figures:

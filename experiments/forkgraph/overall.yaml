@@ -22,8 +22,11 @@ engines:
   - serial
   - forkgraph
 baseline: ligra one thread
-cache: {llc: {smoke: 4KiB, small: auto}}
-repetitions: {smoke: 1, small: 3, paper: 5}
+cache: {llc: {smoke: 4KiB, small: 8MiB, paper: advertised}}
+repetitions:
+  smoke: 1
+  small: {until: settled, budget: 8s}
+  paper: {until: settled, budget: 20m}
 warmup: 0
 
 figures:

@@ -15,8 +15,11 @@ engines:
     partition_size: {smoke: [1KiB], small: [32KiB, 512KiB, 2MiB], paper: [256KiB, 2MiB, 64MiB, 256MiB]}
   - {engine: forkgraph, label: one partition, partitions: 1}
 baseline: serial
-cache: {llc: {smoke: 4KiB, small: auto}}
-repetitions: {smoke: 1, small: 3, paper: 5}
+cache: {llc: {smoke: 4KiB, small: 8MiB, paper: advertised}}
+repetitions:
+  smoke: 1
+  small: {until: settled, budget: 8s}
+  paper: {until: settled, budget: 20m}
 warmup: 0
 
 figures:

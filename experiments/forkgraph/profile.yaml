@@ -6,6 +6,7 @@ workloads:
   - {kind: ncp, sources: {smoke: 4, small: 100, paper: 485}, epsilon: {smoke: 1e-4, small: 1e-6, paper: 1e-7}}
 engines: [forkgraph]
 detail: true
+cache: {llc: {small: 8MiB, paper: advertised}}
 repetitions: 1
 
 figures:

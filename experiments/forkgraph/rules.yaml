@@ -19,7 +19,11 @@ engines:
   - {engine: forkgraph, label: "{threshold} delta", partitions: *parts, yield: range, threshold: [0.25, 0.5, 1, 2, 4]}
   - {engine: forkgraph, label: no yielding, partitions: *parts, yield: none}
 baseline: serial
-repetitions: {smoke: 1, small: 3, paper: 5}
+cache: {llc: {small: 8MiB, paper: advertised}}
+repetitions:
+  smoke: 1
+  small: {until: settled, budget: 8s}
+  paper: {until: settled, budget: 20m}
 warmup: 0
 
 figures:

@@ -14,8 +14,11 @@ engines:
   - forkgraph
 baseline: serial
 threads: doubling
-cache: {llc: {smoke: 4KiB, small: auto}}
-repetitions: {smoke: 1, small: 3, paper: 5}
+cache: {llc: {smoke: 4KiB, small: 8MiB, paper: advertised}}
+repetitions:
+  smoke: 1
+  small: {until: settled, budget: 8s}
+  paper: {until: settled, budget: 20m}
 warmup: 0
 
 figures:

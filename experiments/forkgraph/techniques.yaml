@@ -23,7 +23,11 @@ engines:
   - {engine: forkgraph, label: +priority, partitions: *parts, yield: none}
   - {engine: forkgraph, label: +yielding, partitions: *parts}
 baseline: ligra all threads
-repetitions: {smoke: 1, small: 3, paper: 5}
+cache: {llc: {small: 8MiB, paper: advertised}}
+repetitions:
+  smoke: 1
+  small: {until: settled, budget: 8s}
+  paper: {until: settled, budget: 20m}
 warmup: 0
 
 figures:

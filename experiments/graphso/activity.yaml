@@ -11,6 +11,7 @@ workloads:
 engines:
   - {engine: graphso, label: shared, mode: shared}
 memory_limit: {smoke: 256MiB, small: 56MiB, paper: 32GiB}
+cache: {llc: {small: 8MiB, paper: advertised}}
 repetitions: 1
 warmup: 0
 detail: true

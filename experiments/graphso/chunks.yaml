@@ -10,7 +10,11 @@ engines:
   - engine: graphso
     chunk: {smoke: [1KiB, auto], small: [16KiB, 64KiB, 256KiB, auto, 4MiB], paper: [64KiB, 256KiB, auto, 4MiB, 16MiB]}
 memory_limit: {smoke: 256MiB, small: 56MiB, paper: 32GiB}
-repetitions: {smoke: 1, small: 3, paper: 10}
+cache: {llc: {small: 8MiB, paper: advertised}}
+repetitions:
+  smoke: 1
+  small: {until: settled, budget: 8s}
+  paper: {until: settled, budget: 20m}
 warmup: 0
 
 figures:

@@ -11,7 +11,11 @@ engines:
   - {engine: graphso, label: graphso, chunk: {smoke: 4KiB, small: 64KiB, paper: auto}}
 baseline: shared
 memory_limit: {smoke: [256MiB, 512MiB], small: [56MiB, 128MiB], paper: [8GiB, 16GiB, 32GiB]}
-repetitions: {smoke: 1, small: 3, paper: 10}
+cache: {llc: {small: 8MiB, paper: advertised}}
+repetitions:
+  smoke: 1
+  small: {until: settled, budget: 8s}
+  paper: {until: settled, budget: 20m}
 warmup: 0
 
 figures:

@@ -17,7 +17,11 @@ engines:
   - {engine: graphso, label: graphso, chunk: {smoke: 4KiB, small: 64KiB, paper: auto}}
 baseline: shared
 memory_limit: {smoke: 256MiB, small: 56MiB, paper: 32GiB}
-repetitions: {smoke: 1, small: 3, paper: 10}
+cache: {llc: {small: 8MiB, paper: advertised}}
+repetitions:
+  smoke: 1
+  small: {until: settled, budget: 8s}
+  paper: {until: settled, budget: 20m}
 warmup: 0
 
 figures:

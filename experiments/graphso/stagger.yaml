@@ -13,7 +13,11 @@ engines:
     chunk: {smoke: 4KiB, small: 64KiB, paper: auto}
     stagger: {smoke: [0, 2], small: [0, 2, 4], paper: [0, 1, 2, 4, 8]}
 memory_limit: {smoke: 256MiB, small: 56MiB, paper: 32GiB}
-repetitions: {smoke: 1, small: 3, paper: 10}
+cache: {llc: {small: 8MiB, paper: advertised}}
+repetitions:
+  smoke: 1
+  small: {until: settled, budget: 8s}
+  paper: {until: settled, budget: 20m}
 warmup: 0
 
 figures:

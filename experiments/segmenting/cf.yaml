@@ -19,7 +19,11 @@ engines:
   - {engine: segmented, label: segmenting, reorder: none}
   - {engine: segmented, label: both}
 baseline: ligra
-repetitions: {smoke: 1, small: 3, paper: 5}
+cache: {llc: {small: 8MiB, paper: advertised}}
+repetitions:
+  smoke: 1
+  small: {until: settled, budget: 12s}
+  paper: {until: settled, budget: 20m}
 warmup: 0
 
 figures:

@@ -14,6 +14,7 @@ engines:
       smoke: [512, 4KiB]
       small: [16KiB, 64KiB, 256KiB, 1MiB]
       paper: [1MiB, 4MiB, 30MB, 128MiB]
+cache: {llc: {small: 8MiB, paper: advertised}}
 repetitions: 1
 warmup: 0
 

@@ -12,7 +12,11 @@ workloads:
   - {kind: bfs, sources: {smoke: 2, small: 12}}
   - {kind: bc, sources: {smoke: 2, small: 3, paper: 12}}
 engines: [ligra]
-repetitions: {smoke: 1, small: 3, paper: 5}
+cache: {llc: {small: 8MiB, paper: advertised}}
+repetitions:
+  smoke: 1
+  small: {until: settled, budget: 12s}
+  paper: {until: settled, budget: 20m}
 warmup: 0
 
 figures:

@@ -15,7 +15,10 @@ engines:
 baseline: equal
 cache: {l1: {small: 4KiB, paper: 32KiB}, llc: {small: 256KiB, paper: 16MiB}}
 counters: simulated
-repetitions: {smoke: 1, small: 3}
+repetitions:
+  smoke: 1
+  small: {until: settled, budget: 8s}
+  paper: {until: settled, budget: 20m}
 
 figures:
   - id: syze-fig8

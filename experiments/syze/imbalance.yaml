@@ -14,6 +14,7 @@ graphs:
   - {name: road, source: {smoke: "road:scale=10", small: "road:scale=20", paper: road-usa}}
 workloads: [{kind: pagerank, iterations: 1, precision: f32}]
 engines: [syze]
+cache: {llc: {small: 8MiB, paper: advertised}}
 repetitions: 1
 warmup: 0
 

@@ -14,7 +14,11 @@ engines:
   - {engine: syze, label: syze, interleave: false}
 threads: doubling
 baseline: equal
-repetitions: {smoke: 2, small: 3, paper: 10}
+cache: {llc: {small: 8MiB, paper: advertised}}
+repetitions:
+  smoke: 2
+  small: {until: settled, budget: 8s}
+  paper: {until: settled, budget: 20m}
 detail: true
 
 figures:
@@ -31,13 +35,13 @@ figures:
       - {label: mean degree sum, value: mean(subgraph_arcs)}
       - {label: least degree sum, value: min(subgraph_arcs)}
   - id: syze-fig7
-    title: Speed-up and parallel efficiency, replayed on more workers
+    title: Speed-up and parallel efficiency, replayed on more workers with no limit on bandwidth
     kind: lines
     where: {threads: max}
     x: projected_workers
     y:
-      - {label: speed-up, value: projected_speedup}
-      - {label: parallel efficiency, value: projected_efficiency, unit: "%"}
+      - {label: speed-up, value: projected_uncapped_speedup}
+      - {label: parallel efficiency, value: projected_uncapped_speedup / projected_workers, unit: "%"}
   - id: syze-fig7-measured
     title: Speed-up and parallel efficiency by threads, and the replay against them
     kind: table
@@ -47,7 +51,7 @@ figures:
       - {label: parallel efficiency, value: parallel_efficiency, unit: "%"}
       - {label: replay over the run replayed, value: replay_over_real}
       - label: one thread's tasks on two workers over this run
-        value: at(projected_seconds[threads=1], projected_workers[threads=1], 2) / seconds
+        value: at(projected_uncapped_seconds[threads=1], projected_workers[threads=1], 2) / seconds
 
 claims:
   - figure: syze-table1
@@ -65,14 +69,14 @@ claims:
     says: Syze scales to 20 threads.
     paper_value: 9.85x
     where: {contender: syze, threads: max}
-    value: at(projected_speedup, projected_workers, 20)
+    value: at(projected_uncapped_speedup, projected_workers, 20)
     at_least: 9.85
     conditions: *paper
   - figure: syze-fig7
     says: On 20 threads it scales better than equal segments.
     paper_value: 9.85x against 5.99x
     where: {contender: syze, threads: max}
-    value: at(projected_speedup, projected_workers, 20) / at(projected_speedup[equal], projected_workers, 20)
+    value: at(projected_uncapped_speedup, projected_workers, 20) / at(projected_uncapped_speedup[equal], projected_workers, 20)
     at_least: 1.64
     conditions: *paper
   - figure: syze-fig7

@@ -10,7 +10,11 @@ workloads: [{kind: bfs, sources: 1}]
 engines:
   - engine: syze
     segment_size: {smoke: [16KiB, 256KiB], small: [16KiB, 32KiB, 64KiB, 128KiB, 256KiB, 512KiB, 1MiB]}
-repetitions: {smoke: 2, small: 3, paper: 10}
+cache: {llc: {small: 8MiB, paper: advertised}}
+repetitions:
+  smoke: 2
+  small: {until: settled, budget: 8s}
+  paper: {until: settled, budget: 20m}
 
 figures:
   - id: syze-fig10

@@ -21,7 +21,11 @@ engines:
   - {engine: syze, label: equal, subdivide: false, interleave: false}
   - {engine: syze, label: syze, interleave: false}
 baseline: equal
-repetitions: {smoke: 2, small: 3, paper: 10}
+cache: {llc: {small: 8MiB, paper: advertised}}
+repetitions:
+  smoke: 2
+  small: {until: settled, budget: 8s}
+  paper: {until: settled, budget: 20m}
 detail: true
 
 figures:
@@ -63,11 +67,11 @@ figures:
     combine: geomean
     y:
       - label: equal, 36 workers
-        value: at(projected_seconds[equal], projected_workers, 20) / at(projected_seconds[equal], projected_workers, 36)
+        value: at(projected_uncapped_seconds[equal], projected_workers, 20) / at(projected_uncapped_seconds[equal], projected_workers, 36)
       - label: unequal, 20 workers
-        value: &half at(projected_seconds[equal], projected_workers, 20) / at(projected_seconds, projected_workers, 20)
+        value: &half at(projected_uncapped_seconds[equal], projected_workers, 20) / at(projected_uncapped_seconds, projected_workers, 20)
       - label: unequal, 36 workers
-        value: &full at(projected_seconds[equal], projected_workers, 20) / at(projected_seconds, projected_workers, 36)
+        value: &full at(projected_uncapped_seconds[equal], projected_workers, 20) / at(projected_uncapped_seconds, projected_workers, 36)
 
 claims:
   - figure: syze-table3
@@ -125,7 +129,7 @@ claims:
     says: More threads alone gain little.
     paper_value: 1.06x
     where: {contender: equal}
-    value: at(projected_seconds, projected_workers, 20) / at(projected_seconds, projected_workers, 36)
+    value: at(projected_uncapped_seconds, projected_workers, 20) / at(projected_uncapped_seconds, projected_workers, 36)
     at_most: 1.06
     conditions: *paper
   - figure: syze-fig9

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use comfy_table::{Table, presets};
 
 use crate::error::{Error, Exit, Result, suggestion};
+use crate::report::comparison::{Change, Comparison};
 use crate::results::Folder;
-use crate::stats::comparison::{Change, Comparison};
-use crate::stats::{self, Estimate};
+use crate::stats::Estimate;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -38,6 +38,13 @@ impl Args {
         }
         let several = new.manifest.experiments.len() > 1;
         super::print(format!("{}\n", self.table(&comparison, several).trim_fmt()))?;
+        for line in &comparison.machine {
+            super::print(format!("\nnote: {line}\n"))?;
+        }
+        if !comparison.claims.is_empty() {
+            let lines = comparison.claims.join("\n  ");
+            super::print(format!("\nclaims whose verdict changed:\n  {lines}\n"))?;
+        }
         let regressions = comparison.pairs.iter().filter(|p| p.change.is_regression()).count();
         super::print(format!(
             "\nregressions: {regressions} of {} cells\n",
@@ -49,17 +56,18 @@ impl Args {
     fn table(&self, comparison: &Comparison, name_experiments: bool) -> Table {
         let mut table = Table::new();
         let [old, new] = ["old", "new"].map(|side| format!("{side} {}", self.column));
-        table.load_style(presets::NOTHING).set_header(["cell", &old, &new, "new / old [95%]", ""]);
-        let median = |values: &[f64]| stats::median(values).map_or("-".into(), |m| number(m.value));
+        let header = ["cell", &old, &new, "new / old [95%]", "machine's part removed", ""];
+        table.load_style(presets::NOTHING).set_header(header);
         for pair in &comparison.pairs {
             let cell = match name_experiments {
                 true => format!("{}: {}", pair.cell.experiment, pair.cell),
                 false => pair.cell.to_string(),
             };
             let change = pair.change.to_string();
-            table.add_row([cell, median(&pair.old), median(&pair.new), ratio(pair.ratio), change]);
+            let [old, new] = [pair.old, pair.new].map(|median| median.map_or("-".into(), number));
+            table.add_row([cell, old, new, ratio(pair.ratio), ratio(pair.adjusted), change]);
         }
-        table.add_row(["geometric mean", "", "", &ratio(comparison.overall())]);
+        table.add_row(["geometric mean", "", "", &ratio(comparison.overall)]);
         table
     }
 }

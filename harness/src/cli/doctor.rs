@@ -6,7 +6,7 @@ use super::print;
 use crate::error::{Error, Exit, Result};
 use crate::external::External;
 use crate::machine::memory_speed::Probe;
-use crate::machine::{self, Build, Counters, Machine, Placement, Topology, UsableCache, simulator};
+use crate::machine::{self, Build, CacheSurvey, Counters, Machine, Placement, Topology, simulator};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -43,7 +43,7 @@ impl Args {
 
     fn memory(&self, machine: &Machine) -> Result<()> {
         let probe = Probe::new(&machine.topology)?;
-        let costs = probe.random_reads();
+        let CacheSurvey { usable, costs, doubt } = CacheSurvey::take(&probe, &machine.topology)?;
         let dearest = costs.iter().map(|cost| cost.nanoseconds).fold(0.0, f64::max);
         let streaming =
             |bytes| row("streaming", format!("{:.1} GB/s on all threads", bytes as f64 / 1e9));
@@ -53,9 +53,10 @@ impl Args {
             let label = format!("random in {}", size(cost.working_set));
             row(&label, format!("{:5.2} ns a read  {bar}", cost.nanoseconds))
         }));
-        let usable = UsableCache::from_costs(&costs, &machine.topology);
         let advice = if !usable.measured {
             "the costs show no edge of the cache"
+        } else if let Some(doubt) = doubt {
+            &format!("not to be remembered, since {doubt}")
         } else if self.remember {
             let kept = usable.remember(&machine.cpu, &machine.topology);
             kept.map_err(|cause| Error::failed(format!("cannot remember it: {cause}")))?;

@@ -21,7 +21,7 @@ engines:
 
 baseline: ligra     # speed-ups are relative to this
 threads: max        # or a list, such as [1, max]
-repetitions: 5      # or auto: until the median is known to 2%
+repetitions: 5      # or settled: until each ranking is sure, within 30s for a cell
 counters: auto      # simulated counts cache misses where the hardware cannot
 # timeout: 10m
 # memory_limit: 16GiB

@@ -32,8 +32,16 @@ impl Args {
             );
         }
         let problem = self.problem.read(registry, &self.engine, true)?;
-        let Tuned { setting, speed_up, tried, faulty } =
+        let Tuned { setting, speed_up, tried, untried, faulty } =
             problem.tune(registry, &self.problem.option_keys(), self.budget)?;
+        if !untried.is_empty() {
+            let words =
+                untried.iter().map(|(option, values)| format!("{option} ({})", values.join(", ")));
+            eprintln!(
+                "the budget ran out, and left untried: {}",
+                words.collect::<Vec<_>>().join(", ")
+            );
+        }
         match speed_up {
             Some(Estimate { value, low: Some(low), high: Some(high) }) => eprintln!(
                 "of {tried} settings, this runs {value:.2}x ({low:.2} to {high:.2}) as fast as the first, preparation aside:"

@@ -59,10 +59,12 @@ impl Probe {
                 timings.extend(self.time_random_reads(&self.words[..size / 8], round));
             }
         }
-        let cost = |(working_set, timings): (usize, Vec<f64>)| {
-            Some(ReadCost { working_set, nanoseconds: stats::median(&timings)?.value })
+        // Noise only adds time, so the quicker timings are the truer ones.
+        let cost = |(working_set, timings): (usize, Vec<f64>)| ReadCost {
+            working_set,
+            nanoseconds: stats::quantile(&timings, 0.25),
         };
-        sizes.into_iter().zip(timings).filter_map(cost).collect()
+        sizes.into_iter().zip(timings).map(cost).collect()
     }
 
     /// Each thread's nanoseconds a read, once the caches hold what they can of `words`.

@@ -1,10 +1,12 @@
 //! The machine under a run: what it is, where threads go, and what can be counted on it.
 
 mod build;
-mod counters;
+pub(crate) mod counters;
 mod cpu;
 pub mod memory_speed;
 mod noise;
+mod reference;
+mod scheduler;
 pub mod simulator;
 mod system;
 mod topology;
@@ -17,11 +19,13 @@ use serde::{Deserialize, Serialize};
 pub use build::Build;
 pub use counters::{Counters, RawEvent, Reading, hardware_counters};
 pub use cpu::Cpu;
+pub use reference::{Reference, ReferenceTime};
+pub use scheduler::{Contention, Usage};
 pub use system::{
     available_bytes, load_average, oom_kills, peak_rss_bytes, peak_rss_bytes_of, rss_bytes_of,
 };
 pub use topology::{Placement, Topology, cpus, pinned_pool};
-pub use usable_cache::UsableCache;
+pub use usable_cache::{CacheSurvey, UsableCache};
 
 use crate::error::Result;
 
@@ -56,7 +60,7 @@ pub struct Machine {
 
 impl Machine {
     /// Examines this machine. The first call on a machine measures its usable cache, which takes
-    /// about a second; later ones, in any process, recall it.
+    /// some seconds; later ones, in any process, recall it.
     pub fn detect() -> Result<Self> {
         let first_cpu = cpus(1, Placement::Cores)?[0];
         let (cpu, topology) = (Cpu::detect(), Topology::detect()?);

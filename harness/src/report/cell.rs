@@ -3,14 +3,17 @@
 use std::collections::BTreeMap;
 
 use cachewalk_engines::options::format_bytes;
+use cachewalk_engines::random;
 
 use super::quantity::{Gap, Quantity, Tag, Tags};
 use super::unit::{Unit, column_label, counted};
 use crate::results::{Sample, Status};
-use crate::stats;
+use crate::stats::{self, Observation, Samples, Turn};
 
 /// The counters that both CPUs and the cache simulator give.
 pub const SIMULATED_COUNTERS: [&str; 3] = ["instructions", "llc_loads", "llc_misses"];
+/// Waking a thread takes tens of microseconds, which shows in a sample that is shorter than this.
+const SHORTEST_SECONDS: f64 = 1e-3;
 
 /// The columns that say what work was done, under which limits. Only cells that agree on all of
 /// them can be ranked.
@@ -28,12 +31,18 @@ pub struct Cell<'a> {
     /// Never empty.
     pub samples: Vec<&'a Sample>,
     pub optimised: bool,
+    /// Whether it was repeated until settled.
+    pub sequential: bool,
+    /// The same for all the cells that can take turns with it.
+    pub group: u64,
 }
 
-/// A series, once for each repetition in which it differs.
+/// A series, once for each repetition that has it.
 #[derive(Clone)]
 pub struct Series {
     pub repetitions: Vec<Vec<f64>>,
+    /// One for each repetition.
+    pub turns: Vec<Turn>,
     pub tags: Tags,
 }
 
@@ -133,24 +142,57 @@ impl<'a> Cell<'a> {
             if let Some(failure) = self.failure(simulated) {
                 return Err(failure);
             }
-            let rows: Vec<_> = self.rows(simulated).collect();
-            let numbers: Vec<_> = rows.iter().filter_map(|row| row.number(column)).collect();
-            let mut series: Vec<_> = rows.iter().filter_map(|row| row.series.get(column)).collect();
-            series.dedup();
+            let rows = self.counted(simulated);
             let mut tags = self.tags(column, &rows);
-            let once = is_time && rows.len() > 1;
-            if let Some(first) = numbers.first() {
-                let varies = numbers.iter().any(|number| number != first);
-                tags.add_if(once && !varies && *first != 0.0, Tag::TimedOnce);
-                tags.add_if(column == "seconds" && stats::is_noisy(&numbers), Tag::Noisy);
-                return Ok(Reading::Number(Quantity::median(numbers, tags)));
+            let seen = |row: &&Sample| {
+                Some(Observation { turn: self.turn(row), value: row.number(column)? })
+            };
+            let series =
+                rows.iter().filter_map(|row| Some((self.turn(row), row.series.get(column)?)));
+            let (turns, series): (Vec<_>, Vec<_>) = series.unzip();
+            let may_be_once = is_timed(column) && column != "seconds";
+            if let Some(samples) = Samples::new(rows.iter().filter_map(seen)) {
+                let is_once = samples.workers() < stats::FEWEST_SAMPLES
+                    && !samples.varies_within_a_worker()
+                    && samples.median() != 0.0;
+                tags.add_if(may_be_once && is_once, Tag::TimedOnce);
+                if column == "seconds" {
+                    let runs = rows[0].number("runs_per_sample").unwrap_or(1.0);
+                    tags.add_if(stats::is_noisy(&samples.values()), Tag::Noisy);
+                    tags.add_if(runs * samples.median() < SHORTEST_SECONDS, Tag::TooShort);
+                }
+                return Ok(Reading::Number(Quantity::median(samples, tags)));
             } else if !series.is_empty() {
-                tags.add_if(once && series.len() == 1, Tag::TimedOnce);
+                let heats = turns.chunk_by(|a, b| a.heat == b.heat).count();
+                let is_once =
+                    heats.max(series.chunk_by(|a, b| a == b).count()) < stats::FEWEST_SAMPLES;
+                tags.add_if(may_be_once && is_once, Tag::TimedOnce);
                 let repetitions = series.into_iter().cloned().collect();
-                return Ok(Reading::Series(Series { repetitions, tags }));
+                return Ok(Reading::Series(Series { repetitions, turns, tags }));
             }
         }
         Err(Gap::absent(format!("`{column}` was not measured")))
+    }
+
+    /// The timed or the simulated rows that count. A disturbed run that was made up for does not.
+    pub fn counted(&self, simulated: bool) -> Vec<&'a Sample> {
+        let is_replaced = |row: &Sample| {
+            let is_better = |other: &Sample| other.heat() == row.heat() && !other.is_disturbed();
+            self.sequential && row.is_disturbed() && self.rows(simulated).any(is_better)
+        };
+        self.rows(simulated).filter(|row| !is_replaced(row)).collect()
+    }
+
+    /// Whether other programs or guests kept it from its CPUs in many of its runs.
+    pub fn was_contended(&self) -> bool {
+        let rows = self.counted(false);
+        4 * rows.iter().filter(|row| row.was_contended()).count() > rows.len()
+    }
+
+    /// Rows that record no heat took turns with no other cell.
+    fn turn(&self, row: &Sample) -> Turn {
+        let alone = || random::hash(self.group, row.cell.into());
+        row.turn(if row.heat().is_some() { self.group } else { alone() })
     }
 
     /// A column that holds one number a repetition.
@@ -173,10 +215,19 @@ impl<'a> Cell<'a> {
         tags.add_if(!self.optimised && (is_time || is_count || projected), Tag::Unoptimised);
         tags.add_if(!self.is_bound() && rows.iter().any(|row| !row.verified), Tag::Unverified);
         tags.add_if(self.is_bound(), Tag::Bound);
+        tags.add_if(self.sequential && !simulated, Tag::Sequential);
+        let disturbed = rows.iter().filter(|row| row.is_disturbed()).count();
+        tags.add_if(is_timed(column) && 2 * disturbed > rows.len(), Tag::Disturbed);
         let varies = is_time || is_count && !simulated;
         tags.add_if(varies && rows.len() < stats::FEWEST_SAMPLES, Tag::FewRepetitions);
         tags
     }
+}
+
+/// Whether a column is a time, or is worked out from times.
+fn is_timed(column: &str) -> bool {
+    let words = ["speedup", "efficiency", "cycles", "replay", "processing"];
+    Unit::of_column(column) == Unit::Seconds || column.split('_').any(|word| words.contains(&word))
 }
 
 impl Reading {
@@ -209,6 +260,14 @@ impl Reading {
 impl Series {
     pub fn repetition(&self, repetition: usize) -> &[f64] {
         &self.repetitions[repetition.min(self.repetitions.len() - 1)]
+    }
+
+    /// The median of a value for each repetition; `None` unless all are finite.
+    pub fn median_of(&self, values: &[f64]) -> Option<Quantity> {
+        let seen = self.turns.iter().zip(values).map(|(&turn, &value)| Observation { turn, value });
+        let samples =
+            Samples::new(seen).filter(|_| values.iter().all(|value| value.is_finite()))?;
+        Some(Quantity::median(samples, self.tags.clone()))
     }
 
     /// The repetition with the median sum. Repetitions may differ in length, so one stands for all.

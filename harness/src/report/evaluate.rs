@@ -54,6 +54,29 @@ impl Study<'_> {
             || operands.iter().any(|operand| self.compares_with_itself(operand, cell))
     }
 
+    /// The cells whose columns the expression reads, starting from this one.
+    pub fn cells_read<'s>(
+        &'s self,
+        expression: &Expression,
+        cell: &'s Cell<'s>,
+    ) -> Vec<&'s Cell<'s>> {
+        let through = |inner: &Expression, filter: &Filter, sweep| -> Vec<_> {
+            let others = self.related(cell, filter, sweep).into_iter();
+            others.flat_map(|other| self.cells_read(inner, other)).collect()
+        };
+        let of_operand = |operand: &Expression| match (expression, operand) {
+            (Expression::Call(..), Expression::Elsewhere(inner, filter)) => {
+                through(inner, filter, true)
+            }
+            _ => self.cells_read(operand, cell),
+        };
+        match expression {
+            Expression::Column(_) => vec![cell],
+            Expression::Elsewhere(inner, filter) => through(inner, filter, false),
+            _ => expression.operands().iter().flat_map(of_operand).collect(),
+        }
+    }
+
     /// The expression without its brackets, and the cell that they lead to.
     fn follow<'s>(
         &'s self,
@@ -144,19 +167,18 @@ fn binary(operator: Operator, left: Reading, right: Reading) -> Reading {
         let length = series().map(|series| series.repetition(run).len()).min().unwrap_or(0);
         (0..length).map(|at| operator.apply(left.at(run, at), right.at(run, at))).collect()
     };
-    let runs = series().map(|series| series.repetitions.len()).max().unwrap_or(0);
+    let turns = series().map(|series| &series.turns).max_by_key(|turns| turns.len());
+    let turns = turns.cloned().unwrap_or_default();
     let tags = Tags::union([left.tags(), right.tags()]);
-    Reading::Series(Series { repetitions: (0..runs).map(repetition).collect(), tags })
+    Reading::Series(Series { repetitions: (0..turns.len()).map(repetition).collect(), turns, tags })
 }
 
 /// One number for each repetition, over the positions that have a value.
 fn reduce(function: Function, mut series: Series) -> Result<Quantity, Gap> {
     series.repetitions.iter_mut().for_each(|values| values.retain(|value| value.is_finite()));
     let reduced: Vec<_> = series.repetitions.iter().map(|values| function.apply(values)).collect();
-    match reduced.iter().all(|value| value.is_finite()) {
-        true => Ok(Quantity::median(reduced, series.tags)),
-        false => Err(Gap::absent(format!("the series has no `{}`", function.name()))),
-    }
+    let undefined = || Gap::absent(format!("the series has no `{}`", function.name()));
+    series.median_of(&reduced).ok_or_else(undefined)
 }
 
 fn look_up(values: &Reading, keys: Reading, wanted: f64) -> Result<Reading, Gap> {
@@ -164,10 +186,12 @@ fn look_up(values: &Reading, keys: Reading, wanted: f64) -> Result<Reading, Gap>
         return Err(Gap::absent("`at` takes two series and a number"));
     };
     let found = |run| {
-        let place = keys.repetition(run).iter().position(|key| *key == wanted)?;
-        Some(values.at(run, place)).filter(|value| value.is_finite())
+        let place = keys.repetition(run).iter().position(|key| *key == wanted);
+        place.map_or(f64::NAN, |place| values.at(run, place))
     };
-    let found: Option<Vec<_>> = (0..series.repetitions.len()).map(found).collect();
-    let found = found.ok_or_else(|| Gap::absent(format!("the series has no value at {wanted}")))?;
-    Ok(Reading::Number(Quantity::median(found, Tags::union([&series.tags, &keys.tags]))))
+    let found = series.median_of(&(0..series.turns.len()).map(found).collect::<Vec<_>>());
+    let mut found =
+        found.ok_or_else(|| Gap::absent(format!("the series has no value at {wanted}")))?;
+    found.tags = Tags::union([&found.tags, &keys.tags]);
+    Ok(Reading::Number(found))
 }

@@ -2,11 +2,12 @@
 
 use minijinja::{Environment, Value, context};
 
+use super::finding::{self, Finding, Part};
 use super::gallery::Exhibit;
 use super::language::Kind;
 use super::table::{Entry, Table};
 use super::unit::Unit;
-use super::verdict::{self, Finding, Verdict};
+use super::verdict::Verdict;
 use super::{Report, distinct, group_by, provenance, ranking, summary};
 use crate::error::{Error, Result};
 use crate::results::Status;
@@ -26,13 +27,15 @@ pub fn page(report: &Report) -> Result<String> {
         }
     });
     let papers = group_by(&report.findings, |finding| &finding.claim.paper);
-    let papers = papers.iter().map(|(name, findings)| paper(name, findings, &report.exhibits));
+    let verdicts = finding::verdicts(&report.findings);
+    let papers =
+        papers.iter().map(|(name, findings)| paper(name, findings, &verdicts, &report.exhibits));
     let names = manifest.experiments.iter().map(|experiment| &*experiment.name);
     let values = context! {
         title => if names.len() > 3 { "results".to_owned() } else { distinct(names).join(", ") },
         machine => provenance::headline(manifest),
         warnings => list(&report.warnings),
-        verdicts => list(Verdict::ALL.map(Verdict::name)),
+        verdicts => list(verdicts.iter().map(|verdict| verdict.name())),
         papers => list(papers),
         ranking => table(&ranking::table(report.studies)),
         figures => list(report.exhibits.iter().map(figure)),
@@ -63,9 +66,16 @@ fn table(table: &Table) -> Value {
     }
 }
 
-fn paper(name: &str, findings: &[&Finding], exhibits: &[Exhibit]) -> Value {
+fn paper(name: &str, findings: &[&Finding], verdicts: &[Verdict], exhibits: &[Exhibit]) -> Value {
     let claim = |finding: &&Finding| {
         let Finding { claim, measured, .. } = finding;
+        let part = |part: &Part| {
+            context! {
+                name => &part.name,
+                value => finding.show(&part.value),
+                verdict => part.verdict.map(Verdict::name),
+            }
+        };
         context! {
             figure => &claim.figure,
             linked => exhibits.iter().any(|exhibit| exhibit.id == claim.figure),
@@ -80,13 +90,17 @@ fn paper(name: &str, findings: &[&Finding], exhibits: &[Exhibit]) -> Value {
             expression => claim.measure.as_ref().ok().map(|measure| &measure.source),
             test => finding.test(),
             method => &finding.method,
+            parts => list(finding.parts.iter().map(part)),
+            covers => finding.covers(),
+            control => finding.control.map(|estimate| finding.show(&estimate)),
+            control_verdict => finding.control_verdict.map(Verdict::name),
             theirs => claim.conditions.to_string(),
             ours => &finding.conditions,
         }
     };
     context! {
         name => name,
-        tally => list(verdict::tally(findings.iter().copied())),
+        tally => list(verdicts.iter().map(|&verdict| finding::count(findings.iter().copied(), verdict))),
         claims => list(findings.iter().map(claim)),
     }
 }

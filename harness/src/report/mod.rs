@@ -2,36 +2,46 @@
 //!
 //! Samples are grouped into cells ([`cell`]) and these into a [`study`] for each experiment. The
 //! spec's [`language`] is evaluated over a study into values that keep their intervals and caveats
-//! ([`quantity`]), which become a [`summary`], a [`verdict`] or a [`chart`] to [`draw`].
+//! ([`quantity`]), which become a [`summary`], a claim's [`trial`] and [`verdict`], or a [`chart`] to [`draw`].
 
 mod cell;
 mod chart;
-mod draw;
+mod columns;
+pub mod comparison;
+pub(crate) mod draw;
 mod evaluate;
+mod finding;
 mod gallery;
 mod html;
 mod language;
+mod pool;
 mod provenance;
 mod quantity;
+mod questions;
 mod ranking;
 mod sheet;
 mod study;
 mod summary;
-mod table;
+mod surprises;
+pub(crate) mod table;
+mod term;
 #[cfg(test)]
 mod tests;
-mod unit;
+mod trial;
+pub(crate) mod unit;
 mod verdict;
 
 use std::collections::BTreeMap;
 use std::path::Path;
 
+pub use columns::{Mention, mentions};
+use finding::Finding;
 use gallery::Exhibit;
 use language::{Claim, Figure, Mistake, Node};
+pub use questions::{Question, questions};
 use serde_json::Value;
 use study::Study;
 use table::one_line;
-use verdict::{Finding, Verdict};
 
 use crate::error::{Error, Result};
 use crate::results::Folder;
@@ -100,6 +110,7 @@ impl<'a> Report<'a> {
                 }
             }
         }
+        warnings.extend(surprises::warnings(folder, studies));
         let summaries = studies.iter().map(summary::rows).collect();
         let exhibits = gallery::exhibits(folder, studies);
         Self { folder, studies, summaries, exhibits, findings, warnings }
@@ -111,7 +122,7 @@ impl<'a> Report<'a> {
         let rows = rows.flat_map(|(study, rows)| rows.iter().map(move |row| (study, row)));
         let files = [
             ("summary.csv", summary::csv(&rows.collect::<Vec<_>>())),
-            ("claims.csv", verdict::csv(&self.findings, &self.folder.manifest)),
+            ("claims.csv", finding::csv(&self.findings, &self.folder.manifest)),
             (PAGE, html::page(self).map(String::into_bytes)),
         ];
         let mut outcomes = Vec::from(files.map(|(name, bytes)| save(&dir.join(name), &bytes?)));
@@ -128,9 +139,11 @@ impl<'a> Report<'a> {
             text += &format!("\n{}\n", summary::table(rows).terminal());
         }
         if !self.findings.is_empty() {
-            let counts = Verdict::ALL.iter().zip(verdict::tally(self.findings.iter()));
-            let counts: Vec<_> = counts.map(|(kind, n)| format!("{n} {}", kind.name())).collect();
-            let table = verdict::table(&self.findings).terminal();
+            let counts = finding::verdicts(&self.findings).into_iter().map(|verdict| {
+                format!("{} {}", finding::count(&self.findings, verdict), verdict.name())
+            });
+            let (counts, table) =
+                (counts.collect::<Vec<_>>(), finding::table(&self.findings).terminal());
             text += &format!("Claims on this machine: {}\n{table}\n", counts.join(", "));
         }
         let undrawn = self.exhibits.iter().filter_map(|exhibit| {

@@ -1,21 +1,30 @@
 //! A number derived from samples. It keeps its derivation, so that its interval comes from
-//! resampling the repetitions, and its caveats, so that they reach wherever it is shown.
+//! the workers' samples, and its caveats, so that they reach wherever it is shown.
 
 use std::collections::BTreeSet;
 
 use super::language::{Function, Operator};
+use super::term::Term;
 use crate::results::Status;
-use crate::stats::{self, Estimate};
+use crate::stats::{self, Estimate, Samples};
 
 /// Something that a reader of a value must know.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Tag {
     Simulated,
     Projected,
+    /// From a run that could stop early, which its interval allows for.
+    Sequential,
     Unoptimised,
     Unverified,
     Bound,
     Noisy,
+    /// Other programs or guests held up most of its runs.
+    Disturbed,
+    /// A time so short that the clock and the scheduler are a large part of it.
+    TooShort,
+    /// Its interval is over repetitions, and leaves out the variation between worker processes.
+    FewWorkers,
     /// Varies from run to run, and has too few repetitions for an interval.
     FewRepetitions,
     /// A time that was taken once for all of a cell's repetitions.
@@ -29,10 +38,14 @@ impl Tag {
         match self {
             Self::Simulated => "simulated",
             Self::Projected => "projected",
+            Self::Sequential => "repeated until settled",
             Self::Unoptimised => "unoptimised build",
             Self::Unverified => "unverified",
             Self::Bound => "bound",
             Self::Noisy => "noisy",
+            Self::Disturbed => "disturbed",
+            Self::TooShort => "too short to time",
+            Self::FewWorkers => "under three workers",
             Self::FewRepetitions => "too few repetitions",
             Self::TimedOnce => "partly timed once",
             Self::Partial => "some cells left out",
@@ -97,35 +110,29 @@ impl Gap {
 }
 
 #[derive(Clone, Debug)]
-enum Term {
-    Median(Vec<f64>),
-    Binary(Operator, Box<[Term; 2]>),
-    Call(Function, Vec<Term>),
-}
-
-#[derive(Clone, Debug)]
 pub struct Quantity {
     term: Term,
     pub tags: Tags,
 }
 
 impl Quantity {
-    /// The median of one or more repetitions.
-    pub fn median(mut repetitions: Vec<f64>, mut tags: Tags) -> Self {
-        if repetitions.iter().all(|value| *value == repetitions[0]) {
-            repetitions.truncate(1);
-        }
-        tags.add_if((2..stats::FEWEST_SAMPLES).contains(&repetitions.len()), Tag::FewRepetitions);
-        Self { term: Term::Median(repetitions), tags }
+    pub fn median(samples: Samples, mut tags: Tags) -> Self {
+        let (count, is_few) = (samples.values().len(), |count| count < stats::FEWEST_SAMPLES);
+        tags.add_if(samples.varies() && is_few(count), Tag::FewRepetitions);
+        tags.add_if(
+            samples.varies() && !is_few(count) && is_few(samples.workers()),
+            Tag::FewWorkers,
+        );
+        Self { term: Term::median(samples), tags }
     }
 
     pub fn constant(value: f64) -> Self {
-        Self::median(vec![value], Tags::default())
+        Self { term: Term::Exact(value), tags: Tags::default() }
     }
 
     pub fn binary(operator: Operator, left: Self, right: Self) -> Self {
         let tags = Tags::union([&left.tags, &right.tags]);
-        Self { term: Term::Binary(operator, Box::new([left.term, right.term])), tags }
+        Self { term: Term::binary(operator, left.term, right.term), tags }
     }
 
     pub fn over(self, divisor: Self) -> Self {
@@ -140,7 +147,9 @@ impl Quantity {
         let used = parts.iter().zip(&values).filter(|(_, value)| !picks || **value == result);
         let mut tags = Tags::union(used.map(|(part, _)| &part.tags));
         tags.add_if(parts.iter().any(|part| part.tags.has(Tag::Partial)), Tag::Partial);
-        Self { term: Term::Call(function, parts.into_iter().map(|part| part.term).collect()), tags }
+        let mut terms: Vec<_> = parts.into_iter().map(|part| part.term).collect();
+        let is_identity = terms.len() == 1 && !matches!(function, Function::Abs | Function::Count);
+        Self { term: if is_identity { terms.remove(0) } else { Term::Call(function, terms) }, tags }
     }
 
     /// Pools those that have a value. If none has, gives the gravest reason.
@@ -164,52 +173,41 @@ impl Quantity {
     }
 
     pub fn value(&self) -> f64 {
-        self.term.compute(&mut |repetitions| stats::quantile(repetitions, 0.5))
+        self.term.value()
     }
 
-    /// The repetitions, if it is a plain median of them.
-    pub fn repetitions(&self) -> Option<&[f64]> {
-        if let Term::Median(repetitions) = &self.term { Some(repetitions) } else { None }
+    /// The value in each turn, if it is a plain median of those.
+    pub fn repetitions(&self) -> Option<Vec<f64>> {
+        if let Term::Median(samples) = &self.term { Some(samples.values()) } else { None }
     }
 
     /// Whether it depends on repetitions that differ, and so needs an interval.
     pub fn varies(&self) -> bool {
-        let mut varies = false;
-        self.term.compute(&mut |repetitions| {
-            varies |= repetitions.len() > 1;
-            0.0
-        });
-        varies
+        self.term.varies()
     }
 
+    /// Where this sets a cell against the best of several that include it, takes the best of the
+    /// others instead. Returns whether it did.
+    pub fn against_others(&mut self) -> bool {
+        self.term.drop_tautologies()
+    }
+
+    /// The chance of a miss that is left for a 95% interval.
+    pub fn risk(&self) -> f64 {
+        if self.tags.has(Tag::Sequential) { stats::RISK_AFTER_STOPPING } else { stats::RISK }
+    }
+
+    /// The value with its 95% interval.
     pub fn estimate(&self) -> Estimate {
-        // Equal repetitions are one measurement named twice, and must move together.
-        let (mut groups, mut places) = (Vec::<&[f64]>::new(), Vec::new());
-        self.term.compute(&mut |repetitions| {
-            let known = groups.iter().position(|group| *group == repetitions);
-            places.push(known.unwrap_or(groups.len()));
-            groups.extend(known.is_none().then_some(repetitions));
-            0.0
-        });
-        let estimate = stats::of_medians(&groups, |medians| {
-            let mut next = places.iter().map(|&place| medians[place]);
-            self.term.compute(&mut |_| next.next().unwrap_or(f64::NAN))
-        });
-        estimate.unwrap_or(Estimate::point(self.value()))
+        self.estimate_at(self.risk())
     }
-}
 
-impl Term {
-    /// Visits the medians in the same order each time.
-    fn compute<'a>(&'a self, median: &mut dyn FnMut(&'a [f64]) -> f64) -> f64 {
-        match self {
-            Self::Median(repetitions) => median(repetitions),
-            Self::Binary(operator, terms) => {
-                operator.apply(terms[0].compute(median), terms[1].compute(median))
-            }
-            Self::Call(function, terms) => {
-                function.apply(&terms.iter().map(|term| term.compute(median)).collect::<Vec<_>>())
-            }
-        }
+    /// The value with an interval that misses with the chance `risk`.
+    pub fn estimate_at(&self, risk: f64) -> Estimate {
+        let is_sampled = self.varies() || matches!(self.term, Term::Tautology(_));
+        let has_interval =
+            is_sampled && !self.tags.has(Tag::TimedOnce) && !self.tags.has(Tag::FewRepetitions);
+        let uncertain = self.term.uncertain(risk).filter(|_| has_interval);
+        Estimate::within(self.value(), uncertain.map(|value| value.bounds(risk)))
     }
 }

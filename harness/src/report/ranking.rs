@@ -7,8 +7,67 @@ use super::quantity::{Quantity, Tag};
 use super::study::Study;
 use super::table::{Entry, Table};
 use super::unit::Unit;
+use super::verdict::TIE;
+use crate::stats;
 
-/// Rows for the work that at least two contenders finished. Bounds take no part.
+type Time = fn(&Cell) -> Option<Quantity>;
+
+/// How far one contender is ahead of the next.
+pub struct Lead<'s> {
+    /// The faster, then the slower.
+    pub cells: [&'s Cell<'s>; 2],
+    /// The faster one's.
+    time: f64,
+    /// The slower one's time over the faster one's.
+    ratio: Quantity,
+}
+
+impl Lead<'_> {
+    /// Why the order is not certain, by an interval that misses with the chance `risk`.
+    fn doubt(&self, risk: f64) -> Option<&'static str> {
+        let estimate = self.ratio.estimate_at(risk);
+        let lacks =
+            [Tag::FewRepetitions, Tag::TimedOnce].iter().any(|tag| self.ratio.tags.has(*tag));
+        match estimate.ends() {
+            _ if lacks || estimate.low.is_none() && self.ratio.varies() => Some("no interval"),
+            (low, _) if low > 1.0 => None,
+            (low, high) if low >= 1.0 - TIE && high <= 1.0 + TIE => Some(A_TIE),
+            _ => Some("within noise"),
+        }
+    }
+
+    /// Whether more samples could change the order, or show a tie.
+    pub fn is_open(&self) -> bool {
+        self.doubt(stats::RISK_TO_STOP).is_some_and(|doubt| doubt != A_TIE)
+    }
+
+    /// The winner's name, its time, and its lead.
+    fn entries(&self) -> [Entry; 3] {
+        let [first, second] = self.cells.map(Cell::name);
+        let doubt =
+            self.doubt(self.ratio.risk()).map(|doubt| format!(" ({doubt})")).unwrap_or_default();
+        let words = format!("{} over {second}{doubt}", Unit::Ratio.show(self.ratio.value()));
+        [first.into(), Entry::number(Some(self.time), &Unit::Seconds), words.into()]
+    }
+}
+
+const A_TIE: &str = "a tie";
+
+/// The contenders for each piece of work. Bounds take no part.
+fn rivals<'s>(study: &'s Study<'s>) -> Vec<Vec<&'s Cell<'s>>> {
+    let ranked = study.cells.iter().filter(|cell| !cell.is_bound());
+    group_by(ranked, |cell| &cell.setting).into_iter().map(|(_, cells)| cells).collect()
+}
+
+/// For each piece of work: every contender's lead over the next, and the winner's with preparation.
+pub fn leads<'s>(study: &'s Study<'s>) -> Vec<Lead<'s>> {
+    let of_work = |cells: Vec<&'s Cell<'s>>| {
+        order(&cells, running).into_iter().chain(order(&cells, with_preparation).into_iter().next())
+    };
+    rivals(study).into_iter().flat_map(of_work).collect()
+}
+
+/// Rows for the work that at least two contenders finished.
 pub fn table(studies: &[Study]) -> Table {
     let mut table = Table::new([
         "experiment",
@@ -25,14 +84,14 @@ pub fn table(studies: &[Study]) -> Table {
     ]);
     for study in studies {
         let swept = study.swept();
-        let ranked = study.cells.iter().filter(|cell| !cell.is_bound());
-        for (_, cells) in group_by(ranked, |cell| &cell.setting) {
-            let Some(alone) = winner(&cells, |cell| cell.number("seconds").ok()) else { continue };
+        for cells in rivals(study) {
+            let winner = |time| order(&cells, time).first().map(Lead::entries);
+            let Some(alone) = winner(running) else { continue };
             let head = cells[0].head();
             let experiment = if studies.len() > 1 { &head.experiment } else { "" };
             let names = [experiment, &head.graph, &head.workload, &cells[0].describe_all(&swept)];
             let threads = Entry::number(Some(head.threads.into()), &Unit::Plain);
-            let prepared = winner(&cells, with_preparation).unwrap_or_default();
+            let prepared = winner(with_preparation).unwrap_or_default();
             let names = names.into_iter().map(Entry::from);
             table.push(names.chain([threads]).chain(alone).chain(prepared));
         }
@@ -40,24 +99,27 @@ pub fn table(studies: &[Study]) -> Table {
     table.without_empty_columns()
 }
 
+fn running(cell: &Cell) -> Option<Quantity> {
+    cell.number("seconds").ok()
+}
+
 fn with_preparation(cell: &Cell) -> Option<Quantity> {
     let [preparing, running] = ["prepare_seconds", "seconds"].map(|name| cell.number(name).ok());
     Some(Quantity::binary(Operator::Add, preparing?, running?))
 }
 
-/// The winner's name, its time, and its lead over the second.
-fn winner(cells: &[&Cell], time: fn(&Cell) -> Option<Quantity>) -> Option<[Entry; 3]> {
-    let mut timed: Vec<_> = cells.iter().filter_map(|cell| Some((time(cell)?, cell))).collect();
+/// Each contender's lead over the next, from the fastest on.
+fn order<'s>(cells: &[&'s Cell<'s>], time: Time) -> Vec<Lead<'s>> {
+    let mut timed: Vec<_> = cells.iter().filter_map(|cell| Some((time(cell)?, *cell))).collect();
     timed.sort_by(|a, b| a.0.value().total_cmp(&b.0.value()));
-    let [(best, first), (next, second), ..] = &timed[..] else { return None };
-    let lead = next.clone().over(best.clone()).finite().ok()?;
-    let estimate = lead.estimate();
-    let doubt = match estimate.low {
-        _ if lead.tags.has(Tag::FewRepetitions) => " (no interval)",
-        Some(low) if low <= 1.0 => " (within noise)",
-        _ => "",
+    let lead = |[(fast, first), (slow, second)]: [&(Quantity, &'s Cell<'s>); 2]| {
+        let ratio = slow.clone().over(fast.clone()).finite().ok()?;
+        Some(Lead { cells: [first, second], time: fast.value(), ratio })
     };
-    let words = format!("{} over {}{doubt}", Unit::Ratio.show(estimate.value), second.name());
-    let time = Entry::number(Some(best.value()), &Unit::Seconds);
-    Some([first.name().into(), time, words.into()])
+    // Where the medians are close, the paired ratios know the order better.
+    let paired = |pair: &[(Quantity, &'s Cell<'s>)]| {
+        let by_medians = lead([&pair[0], &pair[1]]).filter(|lead| lead.ratio.value() >= 1.0);
+        by_medians.or_else(|| lead([&pair[1], &pair[0]]))
+    };
+    timed.windows(2).filter_map(paired).collect()
 }

@@ -4,11 +4,12 @@ use std::collections::BTreeSet;
 
 use cachewalk_engines::options::parse_bytes;
 
-use super::cell::{Cell, setting_of};
+use super::cell::{Cell, Setting, setting_of};
 use super::language::{Choice, Filter};
 use super::quantity::Gap;
 use super::{group_by, provenance};
-use crate::results::{Experiment, Folder};
+use crate::results::{Experiment, Folder, Sample};
+use crate::spec::file_stem;
 
 pub struct Study<'a> {
     pub experiment: &'a Experiment,
@@ -23,7 +24,15 @@ impl<'a> Study<'a> {
         let optimised = provenance::is_optimised(&folder.manifest);
         let samples = folder.samples.iter().filter(|sample| sample.experiment == experiment.name);
         let cells = group_by(samples, |sample| (setting_of(sample), sample.contender.clone()));
-        let cell = |((setting, _), samples)| Cell { setting, samples, optimised };
+        let sequential = folder.manifest.cells.iter().filter(|cell| cell.until_settled);
+        let sequential: BTreeSet<_> = sequential.map(|cell| cell.cell).collect();
+        let cell = |((setting, _), samples): ((Setting, _), Vec<&'a Sample>)| Cell {
+            sequential: samples.iter().any(|sample| sequential.contains(&sample.cell)),
+            group: group_of(&setting),
+            setting,
+            samples,
+            optimised,
+        };
         let unfinished = folder.missing().iter().any(|cell| cell.experiment == experiment.name);
         Self { experiment, cells: cells.into_iter().map(cell).collect(), unfinished }
     }
@@ -114,6 +123,11 @@ impl<'a> Study<'a> {
             choices.iter().any(|choice| match choice {
                 Choice::Any => true,
                 Choice::Is(wanted) if *wanted == text => true,
+                // A graph that is named after its file also answers to the file's path.
+                Choice::Is(wanted) if column == "graph" => {
+                    file_stem(wanted) == text
+                        && self.cells.iter().all(|other| other.head().graph != *wanted)
+                }
                 Choice::Is(wanted) if column == "contender" => {
                     wanted == "baseline" && self.experiment.baseline.as_ref() == Some(&text)
                 }
@@ -134,6 +148,13 @@ impl<'a> Study<'a> {
             _ => text.parse().ok().or_else(|| parse_bytes(text).map(|bytes| bytes as f64)),
         }
     }
+}
+
+/// Stands for the work and the graph, whatever the threads and limits.
+fn group_of(setting: &Setting) -> u64 {
+    let mut work = setting.clone();
+    work.retain(|column, _| !["threads", "cache_llc", "memory_limit"].contains(&column.as_str()));
+    xxhash_rust::xxh3::xxh3_64(format!("{work:?}").as_bytes())
 }
 
 /// Bounds skip work, so they are never pooled with real runs or ranked among them.

@@ -1,15 +1,15 @@
 //! A row for each cell, and each contender's geometric mean.
 
 use super::cell::Cell;
-use super::group_by;
 use super::language::Function;
 use super::quantity::{Quantity, Tag, Tags};
 use super::sheet::Sheet;
 use super::study::Study;
 use super::table::{Entry, Table};
 use super::unit::{Unit, counted};
+use super::{group_by, surprises};
 use crate::error::Result;
-use crate::results::Status;
+use crate::results::{self, Status};
 use crate::stats::{self, Estimate};
 
 /// What stands for the graph and the workload in a row of means.
@@ -110,7 +110,7 @@ impl<'a> Row<'a> {
 
     fn times(&self) -> Option<Vec<f64>> {
         self.seconds?;
-        Some(self.cell.rows(false).filter_map(|row| row.seconds).collect())
+        Some(self.cell.counted(false).iter().filter_map(|row| row.seconds).collect())
     }
 
     fn counter_basis(&self) -> &'static str {
@@ -126,13 +126,22 @@ impl<'a> Row<'a> {
             true => counted(all, "cell"),
             false => format!("only {count} of {all} cells"),
         });
-        let tags = [Tag::Bound, Tag::Unverified, Tag::Noisy, Tag::Unoptimised];
+        let tags = [
+            Tag::Bound,
+            Tag::Unverified,
+            Tag::Noisy,
+            Tag::Disturbed,
+            Tag::TooShort,
+            Tag::FewWorkers,
+            Tag::Unoptimised,
+        ];
         let tags = tags.into_iter().filter(|tag| self.tags.has(*tag)).map(|tag| {
             let whose = if self.own_tags.has(tag) { "" } else { "baseline " };
             format!("{whose}{}", tag.name())
         });
         let simulation = simulation.map(|gap| format!("simulation: {}", gap.status.name()));
         let notes = failed.into_iter().chain(share).chain(tags).chain(simulation);
+        let notes = notes.chain(self.own().into_iter().flat_map(surprises::notes));
         notes.collect::<Vec<_>>().join(", ")
     }
 
@@ -220,5 +229,12 @@ pub fn csv(rows: &[(&Study, &Row)]) -> Result<Vec<u8>> {
         .flag("bound", |(_, row)| Some(row.cell.is_bound()))
         .flag("optimised", |(_, row)| Some(row.cell.optimised))
         .text("notes", |(_, row)| row.notes())
+        .count("workers", |(_, row)| {
+            row.seconds.map(|_| results::workers(&row.cell.counted(false)) as f64)
+        })
+        .count("disturbed_repetitions", |(_, row)| {
+            let watched = row.own()?.rows(false).filter_map(|sample| sample.number("disturbed"));
+            watched.reduce(|sum, flag| sum + flag)
+        })
         .csv()
 }

@@ -104,6 +104,9 @@ pub struct PlannedCell {
     pub swept: String,
     /// The fewest that complete it.
     pub repetitions: u32,
+    /// Whether it is repeated until the claims and rankings that read it are settled. It is then
+    /// complete once `repetitions` workers have run.
+    pub until_settled: bool,
 }
 
 /// One of the parts that a run is split into, counted from 1.

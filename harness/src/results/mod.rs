@@ -59,14 +59,24 @@ impl Folder {
 
     /// The planned cells that have neither all their repetitions nor a row that says why not.
     pub fn missing(&self) -> Vec<&PlannedCell> {
-        let mut counts = HashMap::<u32, u32>::new();
-        for sample in &self.samples {
-            let count = counts.entry(sample.cell).or_default();
-            let ended = if sample.status == Status::Ok { sample.repetition + 1 } else { u32::MAX };
-            *count = ended.max(*count);
+        let by_cell = self.by_cell();
+        let is_missing = |planned: &&PlannedCell| {
+            let rows = by_cell.get(&planned.cell).map_or(&[][..], Vec::as_slice);
+            let done = if planned.until_settled { workers(rows) } else { rows.len() };
+            done < planned.repetitions as usize && rows.iter().all(|row| row.status == Status::Ok)
+        };
+        self.manifest.cells.iter().filter(is_missing).collect()
+    }
+
+    /// Each cell's repetitions in order, once however many experiments have a row of them.
+    pub fn by_cell(&self) -> HashMap<u32, Vec<&Sample>> {
+        let mut cells = HashMap::<u32, Vec<&Sample>>::new();
+        self.samples.iter().for_each(|sample| cells.entry(sample.cell).or_default().push(sample));
+        for rows in cells.values_mut() {
+            rows.sort_by_key(|row| row.repetition);
+            rows.dedup_by_key(|row| row.repetition);
         }
-        let done = |planned: &PlannedCell| counts.get(&planned.cell).copied().unwrap_or(0);
-        self.manifest.cells.iter().filter(|planned| done(planned) < planned.repetitions).collect()
+        cells
     }
 
     /// Puts the samples in the order of the plan, whatever order they were measured in.
@@ -78,6 +88,11 @@ impl Folder {
             place.map_or((usize::MAX, 0), |&place| (place, sample.repetition))
         });
     }
+}
+
+/// How many workers made these repetitions of one cell.
+pub fn workers(rows: &[&Sample]) -> usize {
+    rows.chunk_by(|a, b| a.heat() == b.heat()).count()
 }
 
 /// Whether any samples are stored in the folder.

@@ -5,6 +5,8 @@ use std::collections::BTreeMap;
 use cachewalk_engines::options::parse_bytes;
 use serde::{Deserialize, Deserializer, Serialize};
 
+use crate::stats::Turn;
+
 /// How a repetition ended.
 #[derive(
     Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize,
@@ -102,6 +104,11 @@ pub struct Sample {
 pub(super) type Row = (u32, [String; 4]);
 
 impl Sample {
+    /// The column `weights` of a weighted workload on a graph that has none.
+    pub const UNIT_WEIGHTS: &str = "all 1";
+    /// The greatest `waiting_share` of a run that had its CPUs to itself.
+    pub const MOST_WAITING: f64 = 0.1;
+
     /// The columns that are fields.
     pub const FIELDS: [&str; 17] = [
         "experiment",
@@ -121,6 +128,58 @@ impl Sample {
         "message",
         "seconds",
         "prepare_seconds",
+    ];
+
+    /// The other columns that the harness itself may fill, beside options, parameters and events.
+    pub const HARNESS_COLUMNS: &[&str] = &[
+        // The work and its conditions.
+        "vertices",
+        "edges",
+        "arcs",
+        "csr_bytes",
+        "vertex_data_bytes",
+        "weights",
+        "jobs",
+        "placement",
+        "cache_llc",
+        "memory_limit",
+        "memory_bandwidth",
+        "ncp_size",
+        "ncp_conductance",
+        "program",
+        "caveat",
+        // How the sample was taken.
+        "heat",
+        "turn",
+        "worker",
+        "runs_per_sample",
+        "elapsed_seconds",
+        "disturbed",
+        "waiting_share",
+        "steal_seconds",
+        "load_average",
+        "reference_seconds",
+        "reference_cpu_seconds",
+        // Counters.
+        "peak_rss_bytes",
+        "cpu_seconds",
+        "page_faults",
+        "context_switches",
+        "cpu_migrations",
+        "counted_share",
+        "instructions",
+        "cycles",
+        "loads",
+        "stores",
+        "llc_loads",
+        "llc_misses",
+        "llc_stores",
+        "llc_store_misses",
+        "memory_stall_cycles",
+        "dtlb_misses",
+        "branch_misses",
+        "random_misses",
+        "streamed_misses",
     ];
 
     /// Any column as a number. A size such as `1MiB` counts its bytes, and a flag is 0 or 1.
@@ -172,6 +231,27 @@ impl Sample {
             }
             _ => drop(self.notes.insert(column.to_owned(), text.to_owned())),
         }
+    }
+
+    /// The heat that a timed row ran in. A cell has a fresh worker in each.
+    pub fn heat(&self) -> Option<u32> {
+        self.values.get("heat").map(|&heat| heat as u32)
+    }
+
+    /// When it was taken, among the cells of `group`. Without a `turn`, repetitions kept in step.
+    pub fn turn(&self, group: u64) -> Turn {
+        let round = self.values.get("turn").map_or(self.repetition, |&turn| turn as u32);
+        Turn { group, heat: self.heat().unwrap_or(0), round }
+    }
+
+    /// Whether its threads spent over a tenth of the run waiting for CPUs that others had.
+    pub fn was_contended(&self) -> bool {
+        self.values.get("waiting_share").is_some_and(|&share| share > Self::MOST_WAITING)
+    }
+
+    /// Whether other programs or guests held up the run.
+    pub fn is_disturbed(&self) -> bool {
+        self.notes.get("disturbed").is_some_and(|flag| flag == "true")
     }
 
     pub fn is_simulated(&self) -> bool {

@@ -1,65 +1,86 @@
-//! The order in which a group's cells run. As many as memory holds are prepared side by side, and
+//! A heat: fresh workers for a group's cells. As many as memory holds are prepared side by side, and
 //! then take turns in seeded order, so that a slow spell of the machine falls on all of them alike.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use cachewalk_engines::random;
 
+use super::disturbance::Monitor;
 use super::progress::Progress;
-use super::protocol::Failure;
+use super::protocol::{Failure, Reply};
 use super::runner::{Runner, Testbed};
 use super::sample_log::SampleLog;
+use super::schedule::{Due, ELAPSED};
 use super::verifier::Verifier;
 use crate::error::{Error, Result};
 use crate::machine::available_bytes;
-use crate::results::Status;
+use crate::results::{Sample, Status};
 use crate::spec::{Cell, Group, Plan};
 
 /// Each worker keeps its threads and their counters open, even while idle.
-const MOST_WORKERS: usize = 64;
+const MOST_AT_ONCE: usize = 64;
 /// What an engine that has not been seen yet is taken to need, in copies of the graph.
 const USUAL_COPIES: u64 = 3;
-/// The column that numbers a group's heats.
-const HEAT: &str = "heat";
+/// More turns of the same workers would say little that fresh workers do not say better.
+const MOST_TURNS: usize = 5;
+/// The disturbed turns of a heat that are made up for.
+const MOST_REPEATED_TURNS: usize = 2;
+/// What another program gives at one start, in a run that repeats until settled.
+const EXTERNAL_REPETITIONS: usize = 3;
 
 pub struct Heats<'a> {
     pub plan: &'a Plan,
     pub group: &'a Group,
     pub testbed: &'a Testbed<'a>,
     pub verifier: Verifier<'a>,
+    pub monitor: &'a mut Monitor,
     pub log: &'a mut SampleLog,
     pub progress: &'a mut Progress,
 }
 
+/// A cell in a heat.
+struct Lane<'a> {
+    runner: Runner<'a>,
+    due: Due<'a>,
+    /// Its repetitions in this heat.
+    taken: usize,
+    /// The time spent on it that no sample holds yet.
+    unbilled: Duration,
+}
+
 impl<'a> Heats<'a> {
-    /// Measures what is left of the group.
-    pub fn run(mut self) -> Result<()> {
-        let mut cells: Vec<_> = self.group.cells.iter().collect();
+    /// Gives each of these cells of the group a worker.
+    pub fn run(&mut self, mut cells: Vec<Due<'a>>) -> Result<()> {
         // Where the group must be split, the cells that are compared most directly stay together.
-        cells.sort_by_key(|cell| {
-            let conditions = &cell.conditions;
+        cells.sort_by_key(|due| {
+            let conditions = &due.cell.conditions;
             (
                 conditions.simulated,
+                due.family,
                 conditions.threads,
                 conditions.memory_limit,
                 conditions.cache.llc,
             )
         });
-        let mut heat = Vec::new();
-        for cell in cells {
-            let Some(seconds) = self.log.unfinished(cell) else { continue };
-            if !heat.is_empty() && (cell.conditions.simulated || !self.has_room(&heat, cell)) {
-                if !cell.conditions.simulated {
-                    let count = heat.len();
-                    self.progress.say(&format!("note: there is room for {count} of these cells to take turns; the rest follow"));
+        let mut heat = Vec::<Lane>::new();
+        for due in cells {
+            let cell = due.cell;
+            while !heat.is_empty() && (cell.conditions.simulated || !self.has_room(&heat, cell)) {
+                let is_kin =
+                    |lane: &Lane| lane.due.family == due.family && !cell.conditions.simulated;
+                let others =
+                    heat.iter().position(is_kin).filter(|&count| count > 0).unwrap_or(heat.len());
+                if !cell.conditions.simulated && due.workers == 0 {
+                    self.progress.say(&format!("note: there is room for {others} of these cells to take turns; the rest follow"));
                 }
-                self.take_turns(std::mem::take(&mut heat))?;
+                self.take_turns(heat.drain(..others).collect())?;
             }
-            let mut runner = Runner::new(cell, self.testbed, seconds);
-            self.begin(&runner)?;
-            match runner.get_ready(&mut self.verifier) {
-                Ok(()) => heat.push(runner),
-                Err(failure) => self.fail(runner, failure)?,
+            let (runner, start) = (Runner::new(cell, self.testbed), Instant::now());
+            let mut lane = Lane { runner, due, taken: 0, unbilled: Duration::ZERO };
+            self.begin(cell)?;
+            match lane.runner.get_ready(&mut self.verifier) {
+                Ok(()) => heat.push(Lane { unbilled: start.elapsed(), ..lane }),
+                Err(failure) => self.fail(lane, failure)?,
             }
             self.progress.prepared(cell);
         }
@@ -67,8 +88,8 @@ impl<'a> Heats<'a> {
     }
 
     /// Whether one more worker is likely to fit, and leave room for any of these to run.
-    fn has_room(&self, heat: &[Runner<'_>], newcomer: &Cell) -> bool {
-        let memory: Vec<_> = heat.iter().map(Runner::memory).collect();
+    fn has_room(&self, heat: &[Lane<'_>], newcomer: &Cell) -> bool {
+        let memory: Vec<_> = heat.iter().map(|lane| lane.runner.memory()).collect();
         let usual = USUAL_COPIES * self.testbed.stored.shape().csr_bytes();
         let greatest = memory.iter().filter_map(|(_, peak)| *peak).fold(usual, u64::max);
         let growth =
@@ -78,78 +99,134 @@ impl<'a> Heats<'a> {
         // A tenth is left to the harness and its checks.
         let ours = self.testbed.machine.memory_bytes() / 10 * 9;
         let unheld = ours.saturating_sub(memory.iter().map(|(held, _)| held).sum());
-        heat.len() < MOST_WORKERS && needed < unheld.min(available_bytes().unwrap_or(u64::MAX))
+        heat.len() < MOST_AT_ONCE && needed < unheld.min(available_bytes().unwrap_or(u64::MAX))
     }
 
-    fn take_turns(&mut self, mut heat: Vec<Runner<'a>>) -> Result<()> {
-        let number = self.next_heat();
-        while let Some(next) = self.next_turn(&heat) {
-            let runner = &mut heat[next];
-            self.begin(runner)?;
-            self.testbed.signals.was_suspended();
-            match runner.take_turn(&mut self.verifier) {
-                // A time that spans Ctrl-Z is not the engine's.
-                Ok(_)
-                    if self.testbed.signals.was_suspended()
-                        && !runner.cell.conditions.simulated => {}
-                Ok(samples) => {
-                    for mut sample in samples {
-                        if !sample.is_simulated() {
-                            sample.values.insert(HEAT.to_owned(), number);
-                        }
-                        self.log.record(runner.cell, runner.seconds.len(), &sample)?;
-                        runner.seconds.push(sample.seconds.unwrap_or(f64::NAN));
-                        self.progress.repeated(runner.cell);
-                    }
+    /// Each cell takes the turns that it owes. Those that repeat until settled go on for about as
+    /// long as they took to get ready, and make up for disturbed turns.
+    fn take_turns(&mut self, mut heat: Vec<Lane<'a>>) -> Result<()> {
+        let (number, start) = (self.next_heat(), Instant::now());
+        let getting_ready: Duration = heat.iter().map(|lane| lane.unbilled).sum();
+        let (mut planned, mut repeated) = (1, 0);
+        for turn in 0.. {
+            let is_due = |lane: &Lane| match lane.due.cell.method.repetitions.until_settled {
+                Some(_) if lane.runner.has_worker() => {
+                    turn < lane.due.quota.max(planned + repeated)
                 }
-                Err(failure) => self.fail(heat.remove(next), failure)?,
+                _ => lane.taken < lane.due.quota,
+            };
+            let mut order: Vec<_> =
+                heat.iter().filter(|lane| is_due(lane)).map(|lane| lane.due.cell.id).collect();
+            if order.is_empty() {
+                break;
+            }
+            let seed = random::hash(random::hash(self.group.seed, number.into()), turn as u64);
+            order.sort_by_key(|&cell| random::hash(seed, cell.into()));
+            let mut was_disturbed = false;
+            for cell in order {
+                let place =
+                    heat.iter().position(|lane| lane.due.cell.id == cell).expect("it is due");
+                match self.take_turn(&mut heat[place])? {
+                    Ok(samples) => {
+                        was_disturbed |= samples.iter().any(Sample::is_disturbed);
+                        self.record(&mut heat[place], samples, number, turn)?;
+                    }
+                    Err(failure) => self.fail(heat.remove(place), failure)?,
+                }
+            }
+            if turn == 0 {
+                planned =
+                    (getting_ready.div_duration_f64(start.elapsed()) as usize).clamp(1, MOST_TURNS);
+            }
+            repeated += usize::from(was_disturbed && repeated < MOST_REPEATED_TURNS.min(planned));
+        }
+        for Lane { mut runner, due, .. } in heat {
+            let printed = runner.leave();
+            // Every worker of a cell would say the same.
+            for line in printed.lines().filter(|_| due.workers == 0) {
+                self.progress.say(&format!("{}: {line}", due.cell.setting.engine));
             }
         }
-        for mut runner in heat {
-            let printed = runner.leave();
-            printed.lines().for_each(|line| {
-                self.progress.say(&format!("{}: {line}", runner.cell.setting.engine))
-            });
+        Ok(())
+    }
+
+    fn take_turn(&mut self, lane: &mut Lane<'_>) -> Result<Reply<Vec<Sample>>> {
+        let cell = lane.due.cell;
+        let least = cell.method.repetitions.until_settled.map_or(1, |_| EXTERNAL_REPETITIONS);
+        let wanted = lane.due.quota.saturating_sub(lane.taken).max(least);
+        loop {
+            self.begin(cell)?;
+            let before =
+                lane.runner.has_worker().then(|| self.monitor.before_run(&lane.runner.cpus));
+            self.testbed.signals.was_suspended();
+            let start = Instant::now();
+            let mut taken = lane.runner.take_turn(wanted, &mut self.verifier);
+            // A time that spans Ctrl-Z is not the engine's.
+            if taken.is_ok() && self.testbed.signals.was_suspended() && !cell.conditions.simulated {
+                continue;
+            }
+            if let (Some(before), Ok([sample])) = (before, taken.as_deref_mut()) {
+                self.monitor.after_run(before, sample);
+            }
+            lane.unbilled += start.elapsed();
+            return Ok(taken);
+        }
+    }
+
+    fn record(
+        &mut self,
+        lane: &mut Lane<'_>,
+        samples: Vec<Sample>,
+        heat: u32,
+        turn: usize,
+    ) -> Result<()> {
+        let (cell, count) = (lane.due.cell, samples.len() as f64);
+        let elapsed = std::mem::take(&mut lane.unbilled).as_secs_f64() / count;
+        for (mut sample, turn) in samples.into_iter().zip(turn..) {
+            let repetition = lane.due.repetitions + lane.taken;
+            let place = [
+                ("heat", heat.into()),
+                ("turn", turn as f64),
+                ("worker", lane.due.workers as f64),
+                (ELAPSED, elapsed),
+            ];
+            if !sample.is_simulated() {
+                sample.values.extend(place.map(|(column, value)| (column.to_owned(), value)));
+            }
+            // A timeline has thousands of entries, and one is enough to look at.
+            sample.series.retain(|name, _| repetition == 0 || !name.starts_with("timeline_"));
+            self.log.record(cell, repetition, &sample)?;
+            lane.taken += 1;
+            self.progress.repeated(cell);
         }
         Ok(())
     }
 
     /// One more than the group's last heat, which may have run before a stop.
-    fn next_heat(&self) -> f64 {
+    fn next_heat(&self) -> u32 {
         let samples = self.log.folder.samples.iter();
         let ours = samples.filter(|row| self.group.cells.iter().any(|cell| cell.id == row.cell));
-        ours.filter_map(|row| row.number(HEAT)).reduce(f64::max).map_or(0.0, |last| last + 1.0)
+        ours.filter_map(Sample::heat).max().map_or(0, |last| last + 1)
     }
 
-    /// Of those that have run least, the first in this round's order. While any cell needs more
-    /// repetitions, its rivals go on too, as far as their own settings allow.
-    fn next_turn(&self, heat: &[Runner<'_>]) -> Option<usize> {
-        heat.iter().find(|runner| runner.cell.method.repetitions.need_more(&runner.seconds))?;
-        let allowed =
-            |&place: &usize| heat[place].cell.method.repetitions.allow_more(&heat[place].seconds);
-        (0..heat.len()).filter(allowed).min_by_key(|&place| {
-            let (round, cell) = (heat[place].seconds.len() as u64, heat[place].cell.id);
-            (round, random::hash(random::hash(self.group.seed, round), cell.into()))
-        })
-    }
-
-    fn begin(&mut self, runner: &Runner<'_>) -> Result<()> {
-        self.progress.show(self.plan.describe(runner.cell));
+    fn begin(&mut self, cell: &Cell) -> Result<()> {
+        self.progress.show(self.plan.describe(cell));
         self.go_on()
     }
 
-    fn fail(&mut self, runner: Runner<'_>, failure: Failure) -> Result<()> {
+    fn fail(&mut self, lane: Lane<'_>, failure: Failure) -> Result<()> {
         if failure.status == Status::Crashed {
             // A signal to the whole job may reach a worker first. Its death is then no result.
             std::thread::sleep(Duration::from_millis(200));
         }
         self.go_on()?;
-        let name = self.plan.describe(runner.cell);
+        let Due { cell, repetitions, .. } = lane.due;
         if failure.status != Status::Unsupported {
+            let name = self.plan.describe(cell);
             self.progress.say(&format!("{}: {name}: {}", failure.status.name(), failure.message));
         }
-        self.progress.abandoned(runner.cell);
-        self.log.record(runner.cell, runner.seconds.len(), &runner.failed(failure))
+        self.progress.abandoned(cell);
+        self.log.record(cell, repetitions + lane.taken, &lane.runner.failed(failure))
     }
 
     fn go_on(&self) -> Result<()> {

@@ -2,15 +2,18 @@
 //! is checked, and every sample is kept as soon as it exists.
 
 mod answer;
+mod disturbance;
 mod heat;
-mod jobs;
+pub(crate) mod jobs;
+mod passes;
 mod place;
-mod process;
+pub(crate) mod process;
 mod progress;
-mod protocol;
+pub(crate) mod protocol;
 mod runner;
 mod sample_log;
-mod signals;
+mod schedule;
+pub(crate) mod signals;
 mod solve;
 mod stage;
 mod tune;
@@ -19,16 +22,11 @@ mod worker;
 
 use cachewalk_engines::Registry;
 
-use heat::Heats;
 pub use place::Place;
-use progress::Progress;
-use runner::Testbed;
-use sample_log::SampleLog;
-use signals::Signals;
 pub use solve::Problem;
 use stage::Stage;
 pub use tune::Tuned;
-use verifier::Verifier;
+pub(crate) use verifier::Verifier;
 pub use worker::WorkerArgs;
 
 use crate::error::{Error, Exit, Result};
@@ -36,7 +34,6 @@ use crate::machine::{Build, Machine, hardware_counters};
 use crate::report;
 use crate::results::{ExternalRecord, Manifest, Parts};
 use crate::spec::{Counting, Plan};
-use crate::verify::Checker;
 
 /// How a run ended.
 pub struct Finished {
@@ -56,7 +53,8 @@ pub fn run(plan: &Plan, place: &Place, registry: &Registry, machine: &Machine) -
     let machine =
         Machine { memory_bytes: machine.memory_bytes, ..first_seen.map_err(Error::failed)? };
 
-    let measured = measure(plan, &stages, registry, &machine, has_counters, &mut log);
+    let measured =
+        passes::measure(plan, place.shard, &stages, registry, &machine, has_counters, &mut log);
     let saved = log.save();
     measured.and(saved)?;
 
@@ -67,49 +65,6 @@ pub fn run(plan: &Plan, place: &Place, registry: &Registry, machine: &Machine) -
     }
     let failed = log.folder.samples.iter().any(|sample| sample.status.is_failure());
     Ok(Finished { exit: if failed { Exit::Failed } else { Exit::Fine }, summary })
-}
-
-fn measure(
-    plan: &Plan,
-    stages: &[Stage<'_>],
-    registry: &Registry,
-    machine: &Machine,
-    has_counters: bool,
-    log: &mut SampleLog,
-) -> Result<()> {
-    let signals = &Signals::listen().map_err(Error::failed)?;
-    let mut left = Vec::new();
-    for stage in stages {
-        let shape = stage.stored.shape();
-        let cells = stage.work.iter().flat_map(|work| &work.group.cells);
-        let size = shape.arcs + shape.vertices as u64;
-        left.extend(cells.filter_map(|cell| Some((cell, size, log.unfinished(cell)?.len()))));
-    }
-    if !log.folder.samples.is_empty() {
-        eprintln!("resuming {}: {} cells are left", log.dir.display(), left.len());
-    }
-    let progress = &mut Progress::new(left.into_iter());
-    let (mut number, count) = (0, stages.iter().map(|stage| stage.work.len()).sum());
-    for Stage { stored, work, .. } in stages {
-        let is_done = |work: &stage::Work<'_>, log: &SampleLog| {
-            work.group.cells.iter().all(|cell| log.unfinished(cell).is_none())
-        };
-        if work.iter().all(|work| is_done(work, log)) {
-            number += work.len();
-            continue;
-        }
-        let mapped = stored.map()?;
-        let checker = Checker::new(stored.shape(), mapped.block());
-        for stage::Work { group, batches, jobs } in work {
-            number += 1;
-            progress.group(number, count, &group.name());
-            let testbed =
-                &Testbed { registry, machine, signals, has_counters, stored, batches, jobs };
-            let verifier = Verifier::new(&checker, stored, jobs);
-            Heats { plan, group, testbed, verifier, log, progress }.run()?;
-        }
-    }
-    Ok(())
 }
 
 /// Whether hardware events can be counted here. It is an error if a spec insists on them.

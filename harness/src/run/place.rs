@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::sample_log::{self, SampleLog};
+use super::schedule::Pass;
 use crate::error::{Error, Result};
 use crate::results::{Folder, MANIFEST, Manifest, Parts, Shard};
 use crate::spec::Plan;
@@ -29,8 +30,7 @@ impl Place {
         let dir = self.shard.map_or(dir.clone(), |shard| Parts::folder(&dir, shard));
         let folder =
             if dir.join(MANIFEST).exists() { Folder::open(&dir)? } else { Folder::default() };
-        let mut cells = plan.groups_of(self.shard).flat_map(|group| &group.cells);
-        Ok(cells.all(|cell| sample_log::unfinished(&folder, cell).is_none()))
+        Ok(Pass::next(plan, self.shard, &folder).due.is_empty())
     }
 
     /// The run's folder, and the log of this process's part of it.
@@ -73,9 +73,7 @@ fn default_folder(plan: &Plan) -> PathBuf {
 /// The latest folder of this name if it holds this run unfinished, and otherwise a new one.
 fn unfinished_or_new(plan: &Plan, manifest: &Manifest) -> PathBuf {
     let resumable = |dir: &PathBuf| {
-        let unfinished = |folder: Folder| {
-            plan.cells().any(|cell| sample_log::unfinished(&folder, cell).is_some())
-        };
+        let unfinished = |folder: Folder| !Pass::next(plan, None, &folder).due.is_empty();
         matches!(sample_log::conflict(dir, manifest), Ok(None))
             && Folder::open(dir).is_ok_and(unfinished)
     };

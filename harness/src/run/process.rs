@@ -111,6 +111,10 @@ impl Process {
         answer::read(&mut self.link).map_err(|cause| self.explain(cause))
     }
 
+    pub fn id(&self) -> u32 {
+        self.link.get_ref().child.id()
+    }
+
     pub fn resident_bytes(&self) -> Option<u64> {
         self.link.get_ref().resident_bytes()
     }

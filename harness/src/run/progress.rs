@@ -5,7 +5,9 @@ use std::time::{Duration, Instant};
 
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 
-use crate::spec::Cell;
+use super::schedule::Pass;
+use crate::report::unit::counted;
+use crate::spec::{Cell, Repetitions};
 
 /// Preparing a cell counts as this many runs, beside its warm-up.
 const RUNS_TO_PREPARE: u64 = 2;
@@ -23,13 +25,14 @@ pub struct Progress {
 }
 
 impl Progress {
-    /// Takes each unfinished cell with the size of its graph and the repetitions that it has.
+    /// Takes each cell with the size of its graph and the repetitions that it has.
     pub fn new<'c>(cells: impl Iterator<Item = (&'c Cell, u64, usize)>) -> Self {
         let entry = |(cell, size, repeated): (&Cell, u64, usize)| {
             let slowdown = if cell.conditions.simulated { SIMULATOR_SLOWDOWN } else { 1 };
-            let repetitions =
-                u64::from(cell.method.repetitions.least).saturating_sub(repeated as u64);
-            (cell.id, (size.max(1) * slowdown, runs_to_get_ready(cell) + repetitions))
+            let Repetitions { least, workers, .. } = cell.method.repetitions;
+            let left = u64::from(least).saturating_sub(repeated as u64);
+            let workers = (u64::from(workers) * left).div_ceil(least.into());
+            (cell.id, (size.max(1) * slowdown, workers * runs_to_get_ready(cell) + left))
         };
         let style = ProgressStyle::with_template("{bar:24} {percent:>3}% {prefix} {wide_msg}");
         let bar = ProgressBar::no_length().with_style(style.expect("the template is valid"));
@@ -41,6 +44,18 @@ impl Progress {
         if self.bar.is_hidden() {
             let left = self.time_left().map(|left| format!(", {left}")).unwrap_or_default();
             eprintln!("[{place}/{count}{left}] {name}");
+        }
+    }
+
+    /// Announces a pass after the first, where no bar shows it or the bar has run out.
+    pub fn pass(&self, pass: &Pass<'_>) {
+        let cells = counted(pass.due.len(), "cell");
+        if pass.open_claims + pass.open_rankings > 0 {
+            let (claims, rankings) =
+                (counted(pass.open_claims, "claim"), counted(pass.open_rankings, "ranking"));
+            self.say(&format!("[{claims} and {rankings} open] fresh workers for {cells}"));
+        } else if self.bar.is_hidden() {
+            eprintln!("[{}] fresh workers for {cells}", self.time_left().unwrap_or_default());
         }
     }
 

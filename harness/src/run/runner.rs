@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use cachewalk_engines::workload::Job;
+use cachewalk_engines::workload::{Job, Kind, Precision};
 use cachewalk_engines::{Caches, Registry};
 
 use super::process::{Limits, Process, own_executable};
@@ -13,9 +13,15 @@ use super::signals::Signals;
 use super::verifier::Verifier;
 use crate::dataset::Stored;
 use crate::external::{self, External};
-use crate::machine::{self, Machine, simulator};
+use crate::machine::{self, Contention, Machine, Usage, simulator};
 use crate::results::{CounterSource, Sample, Status};
 use crate::spec::{Cell, Counting};
+
+/// Short runs are repeated inside a sample until they add up to this, or there are the most.
+const LEAST_SAMPLE_SECONDS: f64 = 0.005;
+const MOST_RUNS: usize = 31;
+/// A rank or a distance.
+const VALUE_BYTES: usize = 8;
 
 /// What the cells of one group have in common.
 pub struct Testbed<'a> {
@@ -26,49 +32,78 @@ pub struct Testbed<'a> {
     pub stored: &'a Stored,
     pub batches: &'a [SourcedBatch],
     pub jobs: &'a [Job],
+    /// Where the graph's weights are from, if not from its file.
+    pub weights: Option<&'a str>,
 }
 
 pub struct Runner<'a> {
     pub cell: &'a Cell,
     testbed: &'a Testbed<'a>,
-    /// The time of each repetition so far, those of earlier runs included.
-    pub seconds: Vec<f64>,
     process: Option<Process>,
     /// What preparing reported, and the untimed run with detail.
     layout: Layout,
+    /// Those that its threads are pinned to.
+    pub cpus: Vec<usize>,
 }
 
 impl<'a> Runner<'a> {
-    pub fn new(cell: &'a Cell, testbed: &'a Testbed<'a>, seconds: Vec<f64>) -> Self {
-        Self { cell, testbed, seconds, process: None, layout: Layout::default() }
+    pub fn new(cell: &'a Cell, testbed: &'a Testbed<'a>) -> Self {
+        Self { cell, testbed, process: None, layout: Layout::default(), cpus: Vec::new() }
+    }
+
+    /// Whether it is timed in a worker of ours.
+    pub fn has_worker(&self) -> bool {
+        self.cell.setting.external.is_none() && !self.cell.conditions.simulated
     }
 
     /// Prepares and warms up. Other programs and the simulator do everything in their turns.
     pub fn get_ready(&mut self, verifier: &mut Verifier<'_>) -> Reply<()> {
         self.check_support()?;
-        if self.cell.setting.external.is_some() || self.cell.conditions.simulated {
+        self.cpus = machine::cpus(self.cell.conditions.threads, self.cell.conditions.placement)?;
+        if !self.has_worker() {
             return Ok(());
         }
         self.start(Command::new(own_executable()))?;
         let method = &self.cell.method;
         if method.detail {
-            let detail = self.run(true, verifier)?.columns;
+            let detail = self.run(true, verifier)?.0.columns;
             self.layout.columns.extend(detail);
         }
         (u32::from(method.detail)..method.warmup)
             .try_for_each(|_| self.run(false, verifier).map(drop))
     }
 
-    /// One or more repetitions, as samples that lack only their names and numbers.
-    pub fn take_turn(&mut self, verifier: &mut Verifier<'_>) -> Reply<Vec<Sample>> {
+    /// A repetition, as a sample that lacks only its names and numbers. Another program loads the
+    /// graph anew at each start, so it gives all that are `wanted` at once.
+    pub fn take_turn(&mut self, wanted: usize, verifier: &mut Verifier<'_>) -> Reply<Vec<Sample>> {
         match &self.cell.setting.external {
-            Some(external) => self.visit(external),
+            Some(external) => self.visit(external, wanted),
             None if self.cell.conditions.simulated => Ok(vec![self.simulate(verifier)?]),
-            None => {
-                let measurement = self.run(false, verifier)?;
-                Ok(vec![self.timed(measurement)])
-            }
+            None => Ok(vec![self.time(verifier)?]),
         }
+    }
+
+    /// A cell that repeats until settled takes the median of several runs if one is very short.
+    fn time(&mut self, verifier: &mut Verifier<'_>) -> Reply<Sample> {
+        let most = if self.cell.method.repetitions.until_settled.is_some() { MOST_RUNS } else { 1 };
+        let (mut runs, mut total) = (Vec::new(), 0.0);
+        while runs.len() < most && (total < LEAST_SAMPLE_SECONDS || runs.len() % 2 == 0) {
+            let run = self.run(false, verifier)?;
+            total += run.0.seconds;
+            runs.push(run);
+        }
+        runs.sort_by(|a, b| a.0.seconds.total_cmp(&b.0.seconds));
+        let count = runs.len();
+        let (measurement, contention) = runs.swap_remove(count / 2);
+        let mut sample = self.timed(measurement);
+        for (column, value) in [
+            ("runs_per_sample", Some(count as f64)),
+            ("waiting_share", contention.waiting_share),
+            ("steal_seconds", contention.steal_seconds),
+        ] {
+            sample.values.extend(value.map(|value| (column.to_owned(), value)));
+        }
+        Ok(sample)
     }
 
     /// Ends the worker, and returns what it printed.
@@ -113,7 +148,7 @@ impl<'a> Runner<'a> {
     }
 
     fn caches(&self) -> Caches {
-        self.cell.conditions.cache.over(self.testbed.machine.caches())
+        self.cell.conditions.cache.over(self.testbed.machine)
     }
 
     fn counts_hardware(&self) -> bool {
@@ -155,7 +190,11 @@ impl<'a> Runner<'a> {
     }
 
     /// Has the worker run once, and checks its answers.
-    fn run(&mut self, detail: bool, verifier: &mut Verifier<'_>) -> Reply<Measurement> {
+    fn run(
+        &mut self,
+        detail: bool,
+        verifier: &mut Verifier<'_>,
+    ) -> Reply<(Measurement, Contention)> {
         let limits = self.limits();
         let handing_over = Limits { memory: None, ..limits };
         // Gathering detail takes memory that no sample stands for.
@@ -165,8 +204,10 @@ impl<'a> Runner<'a> {
             limits
         };
         let process = self.process.as_mut().expect("a worker was started");
+        let before = Usage::now(process.id(), &self.cpus);
         let measurement: Measurement =
             process.ask(&Request { detail, passed: verifier.passed() }, limits)?;
+        let contention = Usage::now(process.id(), &self.cpus).since(&before);
         limits.check_memory(measurement.peak_rss_bytes)?;
         self.layout.peak_rss_bytes = self.layout.peak_rss_bytes.max(measurement.peak_rss_bytes);
         for job in 0..if self.layout.bound { 0 } else { self.testbed.jobs.len() } {
@@ -174,7 +215,7 @@ impl<'a> Runner<'a> {
                 verifier.check(job, digest, &process.output()?)?;
             }
         }
-        process.reply(handing_over).map(|()| measurement)
+        process.reply(handing_over).map(|()| (measurement, contention))
     }
 
     fn timed(&self, mut measurement: Measurement) -> Sample {
@@ -197,7 +238,7 @@ impl<'a> Runner<'a> {
         let counts = folder.path().join("counts");
         let command = simulator::command(&own_executable(), &self.caches(), &counts);
         self.start(command.map_err(|cause| Failure::new(Status::Unsupported, cause))?)?;
-        let mut columns = self.run(false, verifier)?.columns;
+        let mut columns = self.run(false, verifier)?.0.columns;
         self.leave();
         columns.extend(simulator::read(&counts)?.into());
         let mut sample = self.checked(columns);
@@ -206,18 +247,16 @@ impl<'a> Runner<'a> {
         Ok(sample)
     }
 
-    /// Runs another program. It loads the graph anew each time, so a visit takes half of the repetitions.
-    fn visit(&self, external: &External) -> Reply<Vec<Sample>> {
+    /// Runs another program.
+    fn visit(&self, external: &External, repetitions: usize) -> Reply<Vec<Sample>> {
         let Cell { setting, conditions, method, .. } = self.cell;
-        let least = method.repetitions.least;
-        let left = least.checked_sub(self.seconds.len() as u32).filter(|&left| left > 0);
         let request = external::Request {
             stored: self.testbed.stored,
             jobs: self.testbed.jobs,
             options: &setting.checked_options(external.options()),
-            cpus: &machine::cpus(conditions.threads, conditions.placement)?,
+            cpus: &self.cpus,
             warmup: method.warmup,
-            repetitions: least.div_ceil(2).min(left.unwrap_or(least)),
+            repetitions: repetitions as u32,
             timeout: Some(method.timeout),
             memory_limit: conditions.memory_limit,
         };
@@ -255,17 +294,31 @@ impl<'a> Runner<'a> {
             ("arcs", Some(shape.arcs)),
             ("csr_bytes", Some(shape.csr_bytes())),
             ("jobs", Some(self.testbed.jobs.len() as u64)),
-            ("cache_llc", Some(self.caches().llc as u64)),
-            ("memory_limit", self.cell.conditions.memory_limit),
+            ("vertex_data_bytes", Some(vertex_data_bytes(shape.vertices, self.testbed.jobs))),
             ("memory_bandwidth", self.testbed.machine.memory_bandwidth),
         ];
         values.extend(
             facts.into_iter().filter_map(|(name, fact)| Some((name.to_owned(), fact? as f64))),
         );
+        values.extend(self.cell.conditions.limits(self.testbed.machine));
+        let weights =
+            self.testbed.weights.filter(|_| self.testbed.jobs.iter().any(Job::reads_weights));
+        notes.extend(weights.map(|origin| ("weights".to_owned(), origin.to_owned())));
         let simulated = self.cell.conditions.simulated;
         let counter_source = if simulated { CounterSource::Simulated } else { CounterSource::None };
         Sample { values, notes, series, counter_source, ..Sample::default() }
     }
+}
+
+/// What the jobs read at random, were they all to run at once: a value for each vertex and each
+/// search or factor.
+fn vertex_data_bytes(vertices: usize, jobs: &[Job]) -> u64 {
+    let of_job = |job: &Job| match job.kind {
+        Kind::Cf => job.factors * size_of::<f32>(),
+        Kind::PageRank if job.precision == Precision::F32 => size_of::<f32>(),
+        _ => VALUE_BYTES * job.sources.len().max(1),
+    };
+    vertices as u64 * jobs.iter().map(of_job).sum::<usize>() as u64
 }
 
 /// Whether a column is a time, which under the simulator means nothing.

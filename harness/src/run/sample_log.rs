@@ -4,7 +4,7 @@ use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
-use crate::results::{self, Folder, Journal, MANIFEST, Manifest, Parts, Sample, Status};
+use crate::results::{self, Folder, Journal, MANIFEST, Manifest, Parts, Sample};
 use crate::spec::Cell;
 
 pub struct SampleLog {
@@ -85,11 +85,6 @@ impl SampleLog {
         Ok(Self { dir: dir.to_owned(), folder, journal: Journal::open(dir)?, _lock: lock })
     }
 
-    /// The times that a cell has so far, unless it needs no more.
-    pub fn unfinished(&self, cell: &Cell) -> Option<Vec<f64>> {
-        unfinished(&self.folder, cell)
-    }
-
     /// Stores a sample under the names that each experiment gives the cell.
     pub fn record(&mut self, cell: &Cell, repetition: usize, measured: &Sample) -> Result<()> {
         let row = |names: &Sample| {
@@ -120,21 +115,6 @@ impl SampleLog {
         self.folder.sort();
         self.folder.save(&self.dir)
     }
-}
-
-/// The times that a cell has in this folder, unless it needs no more.
-pub fn unfinished(folder: &Folder, cell: &Cell) -> Option<Vec<f64>> {
-    let mut seconds = Vec::new();
-    for sample in folder.samples.iter().filter(|sample| sample.cell == cell.id) {
-        if sample.status != Status::Ok {
-            return None;
-        }
-        // Each experiment that shares the cell has a row of the same repetition.
-        if sample.repetition as usize == seconds.len() {
-            seconds.push(sample.seconds.unwrap_or(f64::NAN));
-        }
-    }
-    cell.method.repetitions.need_more(&seconds).then_some(seconds)
 }
 
 fn move_aside(dir: &Path) -> Result<PathBuf> {

@@ -7,9 +7,9 @@ use cachewalk_engines::workload::Job;
 
 use super::jobs;
 use super::protocol::SourcedBatch;
-use crate::dataset::{self, Stored};
+use crate::dataset::{self, Cache, GraphRef, Stored};
 use crate::error::{Error, Exit, Result};
-use crate::results::{GraphRecord, Shard};
+use crate::results::{GraphRecord, Sample, Shard};
 use crate::spec::{Group, Plan};
 
 /// A spec may give its engines less memory than it takes to store a graph at a useful speed.
@@ -19,6 +19,8 @@ const LEAST_MEMORY_TO_STORE: u64 = 1 << 30;
 pub struct Stage<'p> {
     pub stored: Stored,
     pub record: GraphRecord,
+    /// Where its weights are from, if not from its file.
+    pub weights: Option<String>,
     pub work: Vec<Work<'p>>,
 }
 
@@ -42,7 +44,21 @@ fn set<'p>(plan: &Plan, groups: &[&'p Group], registry: &Registry) -> Result<Sta
     let mut limits =
         groups.iter().flat_map(|group| &group.cells).map(|cell| cell.conditions.memory_limit);
     let limit = limits.try_fold(LEAST_MEMORY_TO_STORE, |most, limit| Some(most.max(limit?)));
-    let stored = dataset::store(&graph.reference, limit)?;
+    let (mut stored, mut drawn) =
+        (dataset::store(&graph.reference, limit)?, graph.reference.weights);
+    if graph.missing_weights.is_some() && stored.shape().weights == WeightKind::None {
+        drawn = graph.missing_weights;
+        let mut weighted = GraphRef { weights: drawn, ..graph.reference.clone() };
+        // Standard input cannot be read twice.
+        if weighted.source == "-" {
+            weighted = GraphRef {
+                weights: drawn,
+                weight_seed: weighted.weight_seed,
+                ..GraphRef::new(stored.path().to_string_lossy())
+            };
+        }
+        stored = Cache::from_environment()?.store(&weighted, limit)?;
+    }
     let shape = stored.shape();
     let record = GraphRecord {
         index,
@@ -70,5 +86,7 @@ fn set<'p>(plan: &Plan, groups: &[&'p Group], registry: &Registry) -> Result<Sta
         })
     };
     let work = groups.iter().map(work).collect::<Result<_>>()?;
-    Ok(Stage { stored, record, work })
+    let unit = (!record.weighted).then(|| Sample::UNIT_WEIGHTS.to_owned());
+    let weights = drawn.map(|(low, high)| format!("drawn from {low}..{high}")).or(unit);
+    Ok(Stage { stored, record, weights, work })
 }

@@ -34,6 +34,8 @@ pub struct Tuned {
     /// Of that other setting, over the starting point.
     pub speed_up: Option<Estimate>,
     pub tried: usize,
+    /// The options with values that the budget left no time for, and those values.
+    pub untried: Vec<(&'static str, Vec<String>)>,
     /// Whether some setting gave a wrong answer or crashed.
     pub faulty: bool,
 }
@@ -47,6 +49,8 @@ struct Search<'a> {
     /// The place among them of the one that is being tuned.
     turn: usize,
     tried: HashSet<Vec<String>>,
+    /// A run of the best setting so far, which shows what the engine chose for itself.
+    recorded: Sample,
     deadline: Instant,
     faulty: bool,
 }
@@ -59,8 +63,16 @@ impl Problem {
         free.retain(|option| !fixed.contains(&option.name));
         let batches = &jobs::find_sources(&self.batches, stored)?;
         let (jobs, signals) = (&jobs::jobs(batches, registry, stored)?, &Signals::default());
-        let testbed =
-            &Testbed { registry, machine, signals, has_counters: false, stored, batches, jobs };
+        let testbed = &Testbed {
+            registry,
+            machine,
+            signals,
+            has_counters: false,
+            stored,
+            batches,
+            jobs,
+            weights: None,
+        };
         let mapped = stored.map()?;
         let checker = Checker::new(stored.shape(), mapped.block());
         let deadline = Instant::now().checked_add(budget.mul_f64(SEARCH_SHARE));
@@ -70,6 +82,7 @@ impl Problem {
             problem: self,
             free,
             turn: 0,
+            recorded: Sample::default(),
             tried: HashSet::from([self.setting.options.values().cloned().collect()]),
             deadline: deadline.ok_or_else(|| Error::input("the budget is too long"))?,
             faulty: false,
@@ -88,20 +101,43 @@ impl Search<'_> {
         while let Some(better) = self.improve(&best)? {
             best = better;
         }
-        let mut speed_up = None;
-        if best != *start {
-            let cell = self.cell(start, Duration::MAX);
-            let mut champion = enter(self.testbed, &mut self.verifier, &cell)?.0;
-            speed_up = self.duel(&mut champion, &best, Duration::MAX)?.filter(is_clear_gain);
-        }
+        let speed_up =
+            if best == *start { None } else { self.confirm(&best)?.filter(is_clear_gain) };
+        let untried = self.untried(&best);
         let setting = if speed_up.is_some() { best } else { start.clone() };
-        Ok(Tuned { setting, speed_up, tried: self.tried.len(), faulty: self.faulty })
+        Ok(Tuned { setting, speed_up, tried: self.tried.len(), untried, faulty: self.faulty })
+    }
+
+    /// The winner's speed-up over the starting point, with fresh workers for each sample.
+    fn confirm(&mut self, best: &Setting) -> Reply<Option<Estimate>> {
+        let cells = [&self.problem.setting, best].map(|setting| self.cell(setting, Duration::MAX));
+        let mut times = [Vec::new(), Vec::new()];
+        for round in 0..ROUNDS {
+            for side in [round % 2, 1 - round % 2] {
+                let mut runner = enter(self.testbed, &mut self.verifier, &cells[side])?.0;
+                times[side].extend(runner.take_turn(1, &mut self.verifier)?[0].seconds);
+            }
+        }
+        Ok(stats::ratio(&times[0], &times[1]))
+    }
+
+    /// Each option's neighbouring values that no setting has had.
+    fn untried(&self, best: &Setting) -> Vec<(&'static str, Vec<String>)> {
+        let of_option = |option: &OptionSpec| {
+            let place = best.options.keys().position(|name| *name == option.name)?;
+            let caches = self.testbed.machine.caches();
+            let mut values = neighbours(option, &best.options[option.name], &self.recorded, caches);
+            values.retain(|value| !self.tried.iter().any(|setting| setting[place] == *value));
+            (!values.is_empty()).then_some((option.name, values))
+        };
+        self.free.iter().filter_map(of_option).collect()
     }
 
     /// The first untried neighbour of `best` that beats it, while there is time.
     fn improve(&mut self, best: &Setting) -> Reply<Option<Setting>> {
         let (cell, arrival) = (self.cell(best, Duration::MAX), Instant::now());
         let (mut champion, sample) = enter(self.testbed, &mut self.verifier, &cell)?;
+        self.recorded = sample.clone();
         let patience = (10 * arrival.elapsed()).max(Duration::from_secs(5));
         for _ in 0..self.free.len() {
             let option = self.free[self.turn].clone();
@@ -150,8 +186,8 @@ impl Search<'_> {
         let mut rival = enter(self.testbed, &mut self.verifier, &cell)?.0;
         let (mut ours, mut theirs) = (Vec::new(), Vec::new());
         for round in 0..ROUNDS {
-            ours.extend(champion.take_turn(&mut self.verifier)?[0].seconds);
-            theirs.extend(rival.take_turn(&mut self.verifier)?[0].seconds);
+            ours.extend(champion.take_turn(1, &mut self.verifier)?[0].seconds);
+            theirs.extend(rival.take_turn(1, &mut self.verifier)?[0].seconds);
             let worst = ours.iter().copied().fold(0.0, f64::max);
             if round > 0 && theirs.iter().all(|&seconds| seconds > HOPELESS * worst) {
                 return Ok(None);
@@ -172,9 +208,9 @@ fn enter<'c>(
     verifier: &mut Verifier<'_>,
     cell: &'c Cell,
 ) -> Reply<(Runner<'c>, Sample)> {
-    let mut runner = Runner::new(cell, testbed, Vec::new());
+    let mut runner = Runner::new(cell, testbed);
     runner.get_ready(verifier)?;
-    match runner.take_turn(verifier)?.swap_remove(0) {
+    match runner.take_turn(1, verifier)?.swap_remove(0) {
         sample if sample.bound => Err(Failure::new(Status::Unsupported, "a bound gives no answer")),
         sample => Ok((runner, sample)),
     }

@@ -24,6 +24,11 @@ impl<'a> Verifier<'a> {
         Self { checker, stored, jobs, passed: vec![Vec::new(); jobs.len()] }
     }
 
+    /// Takes over the answers that an earlier verifier of the same jobs has passed, if any.
+    pub fn knowing(self, passed: Option<Vec<Vec<Digest>>>) -> Self {
+        Self { passed: passed.unwrap_or(self.passed), ..self }
+    }
+
     /// For each job, answers that are known to be right.
     pub fn passed(&self) -> Vec<Vec<Digest>> {
         self.passed.clone()

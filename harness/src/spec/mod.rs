@@ -1,6 +1,7 @@
 //! From YAML to a validated plan of cells. `docs/specs.md` describes the language.
 
 pub mod bundled;
+mod columns;
 mod contenders;
 mod document;
 mod graphs;
@@ -8,6 +9,7 @@ mod locate;
 mod node;
 mod overrides;
 mod plan;
+mod repetitions;
 mod schema;
 mod settings;
 mod single;
@@ -23,11 +25,12 @@ use contenders::Contender;
 pub use contenders::Setting;
 use document::Document;
 use graphs::NamedGraph;
-pub use graphs::graph_entry;
+pub use graphs::{file_stem, graph_entry};
 pub use node::SIZES;
 use node::{Mistake, Node, Parsed};
 pub use overrides::Overrides;
 pub use plan::{Cell, Group, Plan};
+pub use repetitions::Repetitions;
 pub use schema::schema;
 pub use settings::Counting;
 use settings::Settings;
@@ -40,7 +43,7 @@ use crate::report;
 use crate::results::{Experiment, Manifest};
 
 /// The keys of a spec.
-const KEYS: [&str; 19] = [
+const KEYS: [&str; 20] = [
     "name",
     "description",
     "graphs",
@@ -50,6 +53,7 @@ const KEYS: [&str; 19] = [
     "threads",
     "placement",
     "repetitions",
+    "workers",
     "warmup",
     "seed",
     "detail",
@@ -86,10 +90,12 @@ impl Reader<'_> {
     /// Reads the specs, folders of specs, bundled experiments and manifests that are named.
     pub fn plan(&self, arguments: &[PathBuf]) -> Result<Plan> {
         let (mut specs, mut repeats) = (Vec::<Spec>::new(), Vec::<Manifest>::new());
+        let mut unchecked = Vec::new();
         for argument in arguments {
             let found = document::find(argument)?;
             for document in found.documents {
-                let spec = self.read(document)?;
+                let (spec, columns) = self.read(document)?;
+                unchecked.extend(columns);
                 if let Some(other) =
                     specs.iter().find(|other| other.record.name == spec.record.name)
                 {
@@ -105,14 +111,16 @@ impl Reader<'_> {
         }
         let size = repeats.first().map_or(self.size, |earlier| &earlier.size).to_owned();
         let repeated = repeats.into_iter().filter(|_| self.overrides.graphs.is_empty());
-        Plan::new(&specs, size, repeated.flat_map(|earlier| earlier.graphs).collect())
+        let plan = Plan::new(&specs, size, repeated.flat_map(|earlier| earlier.graphs).collect())?;
+        Ok(Plan { unchecked, ..plan })
     }
 
-    fn read(&self, document: Document) -> Result<Spec> {
+    fn read(&self, document: Document) -> Result<(Spec, Vec<columns::Unchecked>)> {
         let yaml = document.yaml()?;
         let read = Node::sized(&yaml, self.size, Vec::new()).and_then(|mut root| {
             self.overrides.apply(&mut root);
-            self.interpret(&root, &document)
+            let spec = self.interpret(&root, &document)?;
+            columns::check(&spec, &root, self.registry).map(|unchecked| (spec, unchecked))
         });
         read.map_err(|mistake| document.error(mistake))
     }

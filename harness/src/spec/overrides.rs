@@ -3,6 +3,7 @@
 
 use serde_json::Value as Json;
 
+use super::file_stem;
 use super::node::{Content, Node};
 
 #[derive(Clone, Debug, Default)]
@@ -21,23 +22,37 @@ impl Overrides {
         if self.graphs.is_empty() {
             return;
         }
-        keys.insert("graphs".to_owned(), Node::from_json(self.graphs.clone().into()));
+        let graphs = self.graphs.iter().map(|graph| with_weights_of(keys.get("graphs"), graph));
+        keys.insert("graphs".to_owned(), Node::from_json(graphs.collect()));
         for (key, title) in [("workloads", "name"), ("engines", "label")] {
             if let Some(list) = keys.get_mut(key) {
                 list.content = Content::List(for_any_graph(list, title));
             }
         }
-        let names: Vec<Json> = self
+        let names = self
             .graphs
             .iter()
-            .map(|graph| graph.get("name").unwrap_or(&graph["source"]).clone())
-            .collect();
+            .filter_map(|graph| graph.get("name").unwrap_or(&graph["source"]).as_str());
+        let names: Vec<_> = names.map(file_stem).collect();
         for key in ["figures", "claims"] {
             if let Some(list) = keys.get_mut(key).filter(|list| list.is_list() || list.is_map()) {
                 list.content = Content::List(about_any_graph(list, &names));
             }
         }
     }
+}
+
+/// The entry, to be weighted as the first weighted graph that it replaces if it has no weights.
+fn with_weights_of(replaced: Option<&Node>, entry: &Json) -> Json {
+    let mut entry = entry.clone();
+    let weighted = replaced.into_iter().flat_map(Node::items).find_map(|graph| {
+        Some((graph.get("weights").or(graph.get("missing_weights"))?, graph.get("weight_seed")))
+    });
+    if let Some((range, seed)) = weighted.filter(|_| entry.get("weights").is_none()) {
+        entry["missing_weights"] = range.to_json();
+        seed.into_iter().for_each(|seed| entry["weight_seed"] = seed.to_json());
+    }
+    entry
 }
 
 /// The entries, freed from the graphs that they were kept for. Where several bore one title on
@@ -64,7 +79,7 @@ fn for_any_graph(list: &Node, title: &str) -> Vec<Node> {
 
 /// The figures or claims, with no `graph` in their `where` unless it is one of `names`. Claims that
 /// test one value on different graphs keep theirs, since no graph can stand for both.
-fn about_any_graph(list: &Node, names: &[Json]) -> Vec<Node> {
+fn about_any_graph(list: &Node, names: &[&str]) -> Vec<Node> {
     let entries = list.items();
     let value = |entry: &Node| entry.get("value").map(Node::to_json);
     let mut freed = Vec::new();
@@ -74,8 +89,9 @@ fn about_any_graph(list: &Node, names: &[Json]) -> Vec<Node> {
             let theirs = chosen_graphs(other);
             tested.is_some() && value(other) == tested && !theirs.is_empty() && theirs != graphs
         };
-        let is_kept = graphs.iter().any(|graph| names.contains(graph))
-            || entries.iter().copied().any(contrasts);
+        let is_kept =
+            graphs.iter().filter_map(Json::as_str).any(|graph| names.contains(&file_stem(graph)))
+                || entries.iter().copied().any(contrasts);
         let mut entry = entry.clone();
         if !is_kept
             && let Content::Map(keys) = &mut entry.content

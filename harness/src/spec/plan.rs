@@ -4,15 +4,17 @@ use std::time::Duration;
 
 use cachewalk_engines::options::format_bytes;
 
+use super::columns::Unchecked;
 use super::contenders::{Contender, Setting};
 use super::document::Document;
 use super::graphs::NamedGraph;
 use super::node::Mistake;
+use super::repetitions::Repetitions;
 use super::settings::{CacheSizes, Method};
 use super::workloads::{Batch, Workload};
 use super::{Spec, sweep};
 use crate::error::{Error, Result};
-use crate::machine::Placement;
+use crate::machine::{Machine, Placement};
 use crate::results::{Experiment, GraphRecord, PlannedCell, Sample, Shard};
 
 pub struct Plan {
@@ -26,6 +28,8 @@ pub struct Plan {
     pub listing: Vec<PlannedCell>,
     /// The graphs of the runs that this one repeats.
     pub repeated_graphs: Vec<GraphRecord>,
+    /// The columns of figures and claims that can be checked only once every cell has run.
+    pub unchecked: Vec<Unchecked>,
 }
 
 /// The cells that do the same work on the same graph. They are compared with each other, so they
@@ -60,6 +64,15 @@ pub struct Conditions {
     pub simulated: bool,
 }
 
+impl Conditions {
+    /// The columns of its limits, where it has them.
+    pub fn limits(&self, machine: &Machine) -> Vec<(String, f64)> {
+        let llc = ("cache_llc".to_owned(), self.cache.over(machine).llc as f64);
+        let memory = self.memory_limit.map(|bytes| ("memory_limit".to_owned(), bytes as f64));
+        memory.into_iter().chain([llc]).collect()
+    }
+}
+
 impl Plan {
     pub(super) fn new(
         specs: &[Spec],
@@ -73,6 +86,7 @@ impl Plan {
             groups: Vec::new(),
             listing: Vec::new(),
             repeated_graphs,
+            unchecked: Vec::new(),
         };
         for spec in specs {
             let before = plan.listing.len();
@@ -101,7 +115,7 @@ impl Plan {
                 } else {
                     method.clone()
                 };
-                let repetitions = method.repetitions.least;
+                let Repetitions { least: repetitions, until_settled, .. } = method.repetitions;
                 let next_id = self.cells().count() as u32;
                 let group = self.group(spec, graph, workload);
                 let cell = group.cell(next_id, &contender.setting, conditions, method);
@@ -116,6 +130,7 @@ impl Plan {
                     simulated: conditions.simulated,
                     swept: swept(spec, workload, conditions).join(" "),
                     repetitions,
+                    until_settled: until_settled.is_some(),
                 };
                 cell.rows.push(row);
                 self.listing.push(planned);
@@ -125,7 +140,7 @@ impl Plan {
 
     /// The group that does this work, added if it is new.
     fn group(&mut self, spec: &Spec, graph: &NamedGraph, workload: &Workload) -> &mut Group {
-        let same_graph = |other: &NamedGraph| other.reference == graph.reference;
+        let same_graph = |other: &NamedGraph| other.is_same(graph);
         let graph = place(&mut self.graphs, same_graph, || graph.clone());
         let new = || Group {
             graph,
@@ -229,7 +244,8 @@ fn conditions(spec: &Spec) -> Vec<Conditions> {
 fn swept(spec: &Spec, workload: &Workload, conditions: Conditions) -> Vec<String> {
     let mut words = workload.swept.clone();
     if spec.settings.caches.len() > 1 {
-        words.push(format!("llc={}", conditions.cache.llc.map_or("auto".into(), format_bytes)));
+        let word = if conditions.cache.advertised { "advertised" } else { "auto" };
+        words.push(format!("llc={}", conditions.cache.llc.map_or(word.into(), format_bytes)));
     }
     if spec.settings.memory_limits.len() > 1 {
         words.push(format!(

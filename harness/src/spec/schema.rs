@@ -99,16 +99,28 @@ fn domain(spec: &OptionSpec) -> Value {
 
 fn top_level(registry: &Registry, to: &mut Definitions) -> Keys {
     let cache = keys([
-        ("llc", to.many("llc", "The last-level cache, such as 1MiB, or auto", scalar())),
+        (
+            "llc",
+            to.many("llc", "The last-level cache, such as 1MiB, or auto or advertised", scalar()),
+        ),
         ("l2", to.one("l2", "One core's second-level cache", scalar())),
         ("l1", to.one("l1", "One core's first-level data cache", scalar())),
         ("ways", to.one("ways", "The last-level cache's associativity", whole(1))),
     ]);
     let goal = keys([
         ("precision", to.one("precision", "The interval's half-width, such as 2%", scalar())),
-        ("budget", to.one("budget", "The most timed seconds for a cell, such as 30s", scalar())),
+        (
+            "until",
+            to.one(
+                "until",
+                "Repeat until claims and rankings are settled",
+                json!({"enum": ["settled"]}),
+            ),
+        ),
+        ("budget", to.one("budget", "The most time for a cell, such as 30s", scalar())),
     ]);
-    let repetitions = json!({"anyOf": [whole(1), {"enum": ["auto"]}, object(goal, &[])]});
+    let repetitions =
+        json!({"anyOf": [whole(1), {"enum": ["settled", "auto"]}, object(goal, &[])]});
     let threads = json!({"anyOf": [whole(1), {"enum": ["max", "doubling"]}]});
     let counters = json!({"enum": ["auto", "hardware", "simulated", "none"]});
     let lists = [
@@ -130,7 +142,8 @@ fn top_level(registry: &Registry, to: &mut Definitions) -> Keys {
             json!({"enum": ["cores", "siblings"]}),
         ),
         ("repetitions", "Timed runs of each cell (default: 5)", repetitions),
-        ("warmup", "Untimed runs before them (default: 1)", whole(0)),
+        ("workers", "Fresh processes that they are divided among (default: up to 5)", whole(1)),
+        ("warmup", "Untimed runs before each worker's first (default: 1)", whole(0)),
         ("seed", "Seeds random sources and the order of turns (default: 1)", whole(0)),
         ("detail", "Add an untimed run that gathers series", json!({"type": "boolean"})),
         ("counters", "Where cache misses come from (default: auto)", counters),
@@ -148,7 +161,7 @@ fn top_level(registry: &Registry, to: &mut Definitions) -> Keys {
 
 fn graph(to: &mut Definitions) -> Value {
     let value = to.many("graph-setting", "How to read the graph", scalar());
-    let names = ["name"].iter().chain(GraphRef::KEYS);
+    let names = ["name", "missing_weights"].iter().chain(GraphRef::KEYS);
     let entry = object(names.map(|key| (key.to_string(), value.clone())).collect(), &["source"]);
     json!({"anyOf": [{"type": "string"}, entry]})
 }

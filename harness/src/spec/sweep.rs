@@ -70,6 +70,11 @@ pub fn only(entry: &Node, key: &str, known: &[&str]) -> Parsed<Option<Vec<String
         if known.contains(&name.as_str()) {
             return Ok(name);
         }
+        // A graph that is named after its file also answers to the file's path.
+        let stem = super::file_stem(&name);
+        if key == "graphs" && known.contains(&stem) {
+            return Ok(stem.to_owned());
+        }
         let nearest = crate::error::suggestion(&name, known.iter().copied());
         Err(item.mistake(format!("none of the {key} ({}) is `{name}`{nearest}", known.join(", "))))
     };

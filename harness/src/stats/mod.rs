@@ -1,21 +1,36 @@
-//! Medians, ratios and their 95% bootstrap intervals. Every result is a pure function of the
-//! samples, whatever their order.
+//! Medians, paired ratios and their intervals. Every result is a pure function of the samples,
+//! whatever their order.
+//!
+//! A worker process, not a repetition, is the independent unit, as in Kalibera and Jones, "Rigorous
+//! Benchmarking in Reasonable Time". [`Samples`] knows which worker and turn each value is from,
+//! and [`Uncertain`] carries the variation between workers through any formula.
 
-pub mod comparison;
+mod samples;
+mod student;
 #[cfg(test)]
-mod tests;
+pub mod tests;
+mod uncertain;
 
-use cachewalk_engines::random;
+pub use samples::{Observation, Samples, Turn};
+pub use uncertain::Uncertain;
 
-const RESAMPLES: usize = 2000;
-/// The resamples left out at each end of a 95% interval.
-const TAIL: usize = RESAMPLES / 40;
-/// Fewer samples than this give no interval.
+/// Fewer samples than this give no interval, and fewer workers none that covers workers.
 pub const FEWEST_SAMPLES: usize = 3;
 /// A cell whose [`spread`] is above this is noisy.
 pub const NOISY_SPREAD: f64 = 0.1;
 
-/// A value with its 95% interval. The bounds are absent when there are too few samples.
+/// The chance that an interval misses the true value.
+pub const RISK: f64 = 0.05;
+/// The same for the interval on which a run may stop early. It is looked at after every heat, so it
+/// must be strict: over [`MOST_WORKERS`] looks, these chances add up to about 1%. This is the
+/// Haybittle-Peto boundary.
+pub const RISK_TO_STOP: f64 = 0.001;
+/// What stopping early leaves of [`RISK`] for the interval that is reported.
+pub const RISK_AFTER_STOPPING: f64 = 0.04;
+/// Bounds the looks of a run that repeats until settled.
+pub const MOST_WORKERS: usize = 40;
+
+/// A value with its interval. The bounds are absent when there are too few samples.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Estimate {
     pub value: f64,
@@ -29,59 +44,32 @@ impl Estimate {
         Self { value, low: None, high: None }
     }
 
-    /// `value`, with the middle 95% of what `resample` gives for each resample's number.
-    fn bootstrapped(value: f64, resample: impl FnMut(usize) -> f64) -> Self {
-        let mut values: Vec<f64> = (0..RESAMPLES).map(resample).collect();
-        let mut bound = |rank| {
-            let bound = *values.select_nth_unstable_by(rank, f64::total_cmp).1;
-            bound.is_finite().then_some(bound)
-        };
-        match (bound(TAIL), bound(RESAMPLES - 1 - TAIL)) {
-            (Some(low), Some(high)) => {
+    /// `value`, with bounds that reach at least as far as it.
+    pub fn within(value: f64, bounds: Option<(f64, f64)>) -> Self {
+        match bounds.filter(|(low, high)| low.is_finite() && high.is_finite()) {
+            Some((low, high)) => {
                 Self { value, low: Some(low.min(value)), high: Some(high.max(value)) }
             }
-            _ => Self::point(value),
+            None => Self::point(value),
         }
+    }
+
+    /// The bounds, which are the value itself if there are none.
+    pub fn ends(&self) -> (f64, f64) {
+        (self.low.unwrap_or(self.value), self.high.unwrap_or(self.value))
     }
 }
 
-/// Any function of the medians of several groups of samples, which it is given in order. Each
-/// group is resampled by itself. A group of one value is a constant; one of two gives no interval.
-/// `None` if a group is empty or the function's value is not finite.
-pub fn of_medians(groups: &[&[f64]], function: impl Fn(&[f64]) -> f64) -> Option<Estimate> {
-    let groups: Vec<Sorted> = groups.iter().copied().map(Sorted::new).collect::<Option<_>>()?;
-    let mut medians: Vec<f64> = groups.iter().map(Sorted::median).collect();
-    let value = Some(function(&medians)).filter(|value| value.is_finite())?;
-    let fewest = groups.iter().map(|group| group.0.len()).filter(|&count| count > 1).min();
-    if fewest.is_none_or(|count| count < FEWEST_SAMPLES) {
-        return Some(Estimate::point(value));
-    }
-    let groups: Vec<Sorted> = groups.into_iter().map(Sorted::widened).collect();
-    Some(Estimate::bootstrapped(value, |resample| {
-        for (stream, group) in groups.iter().enumerate() {
-            medians[stream] = group.resampled_median(stream, resample);
-        }
-        function(&medians)
-    }))
-}
-
-/// The median, or `None` of no samples.
+/// The median of independent values, or `None` of none.
 pub fn median(samples: &[f64]) -> Option<Estimate> {
-    of_medians(&[samples], |medians| medians[0])
+    Samples::in_turns(samples).map(|samples| samples.estimate(RISK))
 }
 
-/// The median of `above` over that of `below`; `None` if a side is empty or the divisor is 0.
+/// The median ratio of values that were taken in turns, and so pair up by position. `None` if there
+/// is no pair or a divisor is 0.
 pub fn ratio(above: &[f64], below: &[f64]) -> Option<Estimate> {
-    geometric_mean(&[(above, below)])
-}
-
-/// The geometric mean of the [`ratio`]s of these pairs; `None` if there is none or one has no
-/// ratio. The interval covers the noise within each pair, not the choice of pairs.
-pub fn geometric_mean(pairs: &[(impl AsRef<[f64]>, impl AsRef<[f64]>)]) -> Option<Estimate> {
-    let sides = pairs.iter().flat_map(|(above, below)| [above.as_ref(), below.as_ref()]);
-    let root = 1.0 / pairs.len() as f64;
-    let mean = |medians: &[f64]| medians.chunks(2).map(|m| (m[0] / m[1]).powf(root)).product();
-    of_medians(&sides.collect::<Vec<_>>(), mean).filter(|_| !pairs.is_empty())
+    let ratios: Vec<_> = above.iter().zip(below).map(|(above, below)| above / below).collect();
+    median(&ratios).filter(|_| ratios.iter().all(|ratio| ratio.is_finite()))
 }
 
 /// The interpolated quantile of one or more values.
@@ -95,63 +83,12 @@ pub fn quantile(values: &[f64], share: f64) -> f64 {
 
 /// The interquartile range as a share of the median; `None` for one sample or a median of 0.
 pub fn spread(samples: &[f64]) -> Option<f64> {
-    let samples = Sorted::new(samples).filter(|samples| samples.0.len() > 1)?;
-    let spread = (samples.quantile(0.75) - samples.quantile(0.25)) / samples.median().abs();
-    spread.is_finite().then_some(spread)
+    let at = |share| quantile(samples, share);
+    let spread = (samples.len() > 1).then(|| (at(0.75) - at(0.25)) / at(0.5).abs());
+    spread.filter(|spread| spread.is_finite())
 }
 
 /// Whether the samples vary too much for small differences to mean anything.
 pub fn is_noisy(samples: &[f64]) -> bool {
     spread(samples).is_some_and(|spread| spread > NOISY_SPREAD)
-}
-
-/// Whether the median's interval lies within `precision`, a share of the median, on both sides.
-pub fn is_precise(samples: &[f64], precision: f64) -> bool {
-    // Below five samples even the whole range misses the true median too often to stop on.
-    let estimate = median(samples).filter(|_| samples.len() >= 5);
-    matches!(estimate, Some(Estimate { value, low: Some(low), high: Some(high) })
-        if (value - low).max(high - value) <= precision * value.abs())
-}
-
-/// At least one finite sample, in ascending order.
-struct Sorted(Vec<f64>);
-
-impl Sorted {
-    fn new(samples: &[f64]) -> Option<Self> {
-        let mut samples: Vec<f64> = samples.iter().copied().filter(|x| x.is_finite()).collect();
-        samples.sort_by(f64::total_cmp);
-        (!samples.is_empty()).then_some(Self(samples))
-    }
-
-    fn quantile(&self, share: f64) -> f64 {
-        quantile(&self.0, share)
-    }
-
-    fn median(&self) -> f64 {
-        self.quantile(0.5)
-    }
-
-    /// A resample never leaves the range of its samples, so a ratio of three or four would be
-    /// covered only 90% to 93% of the time. Stretching them about their median restores 95%.
-    fn widened(self) -> Self {
-        let stretch = match self.0.len() {
-            3 => 1.5,
-            4 => 1.15,
-            _ => return self,
-        };
-        if self.0[0] <= 0.0 {
-            return self;
-        }
-        let median = self.median();
-        Self(self.0.iter().map(|x| median * (x / median).powf(stretch)).collect())
-    }
-
-    /// The median of as many draws, with replacement, as there are samples.
-    fn resampled_median(&self, stream: usize, resample: usize) -> f64 {
-        let count = self.0.len();
-        let draw = |i| random::below(stream as u64, (resample * count + i) as u64, count as u64);
-        let mut ranks: Vec<u64> = (0..count).map(draw).collect();
-        ranks.sort_unstable();
-        f64::midpoint(self.0[ranks[(count - 1) / 2] as usize], self.0[ranks[count / 2] as usize])
-    }
 }

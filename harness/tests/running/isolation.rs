@@ -14,6 +14,7 @@ fn each_fault_is_a_row_and_the_run_goes_on() {
   - {engine: faulty, label: '{fault}', fault: [wrong, panic, abort, hog, mute]}
   - {engine: faulty, label: late, fault: wrong, after: 2}
 repetitions: 2
+workers: 1
 memory_limit: 128MiB",
     );
     sandbox.expect(1, "run s.yaml --out r");
@@ -79,8 +80,9 @@ fn gaps_and_bounds_are_not_failures() {
 fn contenders_prepare_once_warm_up_and_take_turns_in_seeded_order() {
     let trace = |seed: u32| {
         let engines = "engines: [{engine: faulty, trace: true, after: [1, 2, 3]}]";
-        let sandbox =
-            Sandbox::with_spec(&format!("{engines}\nwarmup: 2\nrepetitions: 6\nseed: {seed}"));
+        let sandbox = Sandbox::with_spec(&format!(
+            "{engines}\nwarmup: 2\nrepetitions: 6\nworkers: 1\nseed: {seed}"
+        ));
         sandbox.expect(0, "run s.yaml --out r");
         assert_eq!(sandbox.samples("r").len(), 18);
         sandbox.read("trace").lines().map(String::from).collect::<Vec<_>>()
@@ -100,7 +102,7 @@ fn contenders_prepare_once_warm_up_and_take_turns_in_seeded_order() {
 #[test]
 fn shared_cells_run_once_and_detail_joins_their_samples() {
     let sandbox = Sandbox::new();
-    let common = "graphs: [../g.wel]\nworkloads: [bfs]\nrepetitions: 2";
+    let common = "graphs: [../g.wel]\nworkloads: [bfs]\nrepetitions: 2\nworkers: 1";
     sandbox.write(
         "specs/a.yaml",
         format!("{common}\nengines: [{{engine: faulty, trace: true, label: x}}]"),

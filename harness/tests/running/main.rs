@@ -7,5 +7,6 @@ mod measuring;
 mod plans;
 mod resuming;
 mod sandbox;
+mod settling;
 mod shards;
 mod slurm;

@@ -98,8 +98,7 @@ threads: 1",
         cells(&sandbox, "s.yaml --size smoke")[..2],
         ["pagerank on a by serial", "bfs sources=2 on a by f1"]
     );
-    let replaced =
-        small.map(|cell| cell.replace(" on a", " on g.wel").replace(" on b", " on g.wel"));
+    let replaced = small.map(|cell| cell.replace(" on a", " on g").replace(" on b", " on g"));
     assert_eq!(cells(&sandbox, "s.yaml --graph g.wel"), replaced);
 }
 
@@ -119,7 +118,7 @@ claims:
   - {figure: many, paper_value: 10, where: {graph: b}, value: edges, at_least: 10}",
     );
     let printed = sandbox.expect(0, "run s.yaml --out r --graph g.wel").out;
-    assert!(sandbox.read("r/figures/times.csv").contains("g.wel"));
+    assert!(sandbox.read("r/figures/times.csv").contains(",g,"));
     assert!(printed.contains("1 holds") && printed.contains("2 not_measurable"), "{printed}");
 }
 
@@ -128,10 +127,10 @@ fn conditions_sweep_and_simulation_adds_a_cell() {
     let keys =
         "engines: [serial]\nthreads: [1, 1]\ncounters: simulated\nmemory_limit: [none, 1GiB]";
     let expected = [
-        "bfs on g.wel by serial, memory_limit=none",
-        "bfs on g.wel by serial, simulated, memory_limit=none",
-        "bfs on g.wel by serial, memory_limit=1GiB",
-        "bfs on g.wel by serial, simulated, memory_limit=1GiB",
+        "bfs on g by serial, memory_limit=none",
+        "bfs on g by serial, simulated, memory_limit=none",
+        "bfs on g by serial, memory_limit=1GiB",
+        "bfs on g by serial, simulated, memory_limit=1GiB",
     ];
     assert_eq!(cells(&Sandbox::with_spec(keys), "s.yaml"), expected);
 }
@@ -144,7 +143,7 @@ fn a_spec_saved_on_windows_reads_the_same() {
     sandbox.write("utf16.yaml", text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
     sandbox.write("latin.yaml", text.chars().skip(1).map(|c| c as u8).collect::<Vec<_>>());
     for name in ["utf8.yaml", "utf16.yaml"] {
-        assert_eq!(cells(&sandbox, name), ["bfs on g.wel by é"]);
+        assert_eq!(cells(&sandbox, name), ["bfs on g by é"]);
     }
     sandbox.refuses("run latin.yaml", "line 3: not UTF-8");
 }

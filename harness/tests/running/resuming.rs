@@ -10,8 +10,9 @@ const RUN: &str = "run s.yaml --out r";
 
 /// A run that has two of its five samples and is stuck in the third, with its worker's id.
 fn stuck_run(arguments: &str) -> (Sandbox, Child, u32) {
-    let sandbox =
-        Sandbox::with_spec("engines: [{engine: faulty, fault: gate, after: 2}]\nwarmup: 0");
+    let sandbox = Sandbox::with_spec(
+        "engines: [{engine: faulty, fault: gate, after: 2}]\nwarmup: 0\nworkers: 1",
+    );
     let run =
         sandbox.command(arguments).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
     wait_until(|| sandbox.path("waiting").exists());
@@ -124,8 +125,8 @@ fn a_changed_spec_graph_build_or_machine_is_refused() {
         sandbox.write("r/manifest.json", &manifest);
     }
     sandbox.write("g.wel", graph.replace("10 30 7", "10 30 8"));
-    sandbox.refuses(RUN, "the graph `g.wel` has changed");
-    sandbox.refuses("run r/manifest.json --out again", "the graph `g.wel` has changed");
+    sandbox.refuses(RUN, "the graph `g` has changed");
+    sandbox.refuses("run r/manifest.json --out again", "the graph `g` has changed");
     sandbox.write("g.wel", graph);
 
     // A new figure shows the same samples.
@@ -154,7 +155,7 @@ fn a_manifest_repeats_its_run_from_anywhere() {
         sandbox.command("run manifest.json --out ../again").current_dir(sandbox.path("r")).output();
     assert!(again.as_ref().unwrap().status.success(), "{again:?}");
     let names = ["experiment", "graph", "param_iterations", "arcs"];
-    assert_eq!(columns(&sandbox.samples("again"), &names), ["s g.wel 2 10"]);
+    assert_eq!(columns(&sandbox.samples("again"), &names), ["s g 2 10"]);
     assert_eq!(sandbox.manifest("again")["size"], "smoke");
 }
 

@@ -54,7 +54,7 @@ fn report_gathers_parts_but_never_pools_different_hardware() {
     assert_eq!(columns(&sandbox.samples("a"), &["workload"]), ["bfs", "bfs", "wcc", "wcc"]);
     assert_eq!(columns(&sandbox.samples("a/hardware-2"), &["workload"]), ["sssp", "sssp"]);
     assert!(
-        sandbox.read("a/report.html").contains("sssp on g.wel by serial"),
+        sandbox.read("a/report.html").contains("sssp on g by serial"),
         "what is missing is listed"
     );
 

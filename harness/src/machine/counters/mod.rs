@@ -3,7 +3,7 @@
 //! Each thread opens its own, since an inherited counter misses threads that already exist. They
 //! are not grouped: a group too large for the processor never runs, while single events take turns.
 
-mod events;
+pub(crate) mod events;
 mod scaling;
 #[cfg(test)]
 mod tests;
@@ -168,7 +168,7 @@ fn open(event: Event) -> Result<Counter, String> {
 }
 
 /// Why `event` could not be opened, naming the setting at fault.
-fn refusal(event: Event, cause: &io::Error, paranoid: Option<i32>) -> String {
+pub(crate) fn refusal(event: Event, cause: &io::Error, paranoid: Option<i32>) -> String {
     let needed = if event.is_in_kernel() { 1 } else { 2 };
     match (cause.raw_os_error().unwrap_or(0), paranoid) {
         (libc::EACCES | libc::EPERM, Some(level)) if level > needed => format!(

@@ -148,6 +148,9 @@ fn notes(figure: &Figure, marks: &[Mark]) -> Vec<String> {
         (Tag::Unoptimised, "Unoptimised build: these values say nothing of the engines."),
         (Tag::Bound, "A bound skips work on purpose: it is not a result."),
         (Tag::FewRepetitions, "Too few repetitions for intervals."),
+        (Tag::FewWorkers, "Intervals leave out the variation between worker processes."),
+        (Tag::Disturbed, "Other programs disturbed some of these times."),
+        (Tag::TooShort, "Some runs are too short to time well."),
         (Tag::TimedOnce, "Some times were taken once, and no interval covers their noise."),
     ];
     let remarks = remarks.into_iter().filter(|(tag, _)| tags.has(*tag)).map(|(_, text)| text);

@@ -127,7 +127,7 @@ impl Mark {
     fn boxed(self, reading: &Reading) -> Self {
         let mut values = match reading {
             Reading::Series(series) => series.repetition(series.typical()).to_vec(),
-            Reading::Number(number) => number.repetitions().map_or(vec![number.value()], Vec::from),
+            Reading::Number(number) => number.repetitions().unwrap_or(vec![number.value()]),
         };
         values.retain(|value| value.is_finite());
         if values.is_empty() {

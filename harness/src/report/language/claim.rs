@@ -15,7 +15,27 @@ pub struct Claim {
     pub at_least: Option<f64>,
     pub at_most: Option<f64>,
     pub no_effect: Option<f64>,
+    pub requires: Vec<Requirement>,
+    pub control: Option<Control>,
     pub conditions: Conditions,
+}
+
+/// Something that the effect needs.
+#[derive(Clone, Debug)]
+pub enum Requirement {
+    /// A value within these bounds.
+    Range { measure: Measure, least: f64, most: f64 },
+    /// A thing that no run has, such as the paper's own hardware.
+    Absent(String),
+}
+
+/// A case in which the claim should fail.
+#[derive(Clone, Debug)]
+pub struct Control {
+    /// The claim's own, with the control's changes made.
+    pub filter: Filter,
+    /// In place of the claim's own.
+    pub measure: Option<Measure>,
 }
 
 /// How the paper measured it.
@@ -41,6 +61,8 @@ impl Claim {
             "at_least",
             "at_most",
             "no_effect",
+            "requires",
+            "control",
             "conditions",
             "not_measurable",
         ])?;
@@ -53,12 +75,15 @@ impl Claim {
             (None, Some(most)) => most <= 1.0,
             _ => false,
         };
+        let filter = node.optional("where", Filter::read)?.unwrap_or_default();
         let claim = Self {
             paper: node.optional("paper", Node::text)?.unwrap_or(prefix),
             figure,
             says: node.optional("says", Node::text)?.unwrap_or_default(),
             paper_value: node.required("paper_value", Node::text)?,
-            filter: node.optional("where", Filter::read)?.unwrap_or_default(),
+            requires: node.optional("requires", Requirement::read_all)?.unwrap_or_default(),
+            control: node.optional("control", |control| Control::read(control, &filter))?,
+            filter,
             measure: match node.optional("not_measurable", Node::text)? {
                 Some(reason) => Err(reason),
                 None => Ok(Measure::read_keys(node)?),
@@ -78,6 +103,19 @@ impl Claim {
         (self.at_least.unwrap_or(f64::NEG_INFINITY), self.at_most.unwrap_or(f64::INFINITY))
     }
 
+    /// Every column that it names.
+    pub fn columns(&self) -> Vec<&str> {
+        let required = self.requires.iter().filter_map(|requirement| match requirement {
+            Requirement::Range { measure, .. } => Some(measure),
+            Requirement::Absent(_) => None,
+        });
+        let control = self.control.iter().flat_map(|control| &control.measure);
+        let measures = self.measure.iter().chain(required).chain(control);
+        let filters = self.control.iter().map(|control| &control.filter).chain([&self.filter]);
+        let values = measures.flat_map(|measure| measure.value.columns());
+        values.chain(filters.flat_map(Filter::columns)).collect()
+    }
+
     fn check(&self) -> Result<(), &'static str> {
         let (least, most) = self.range();
         if self.measure.is_ok() && self.at_least.or(self.at_most).is_none() {
@@ -89,6 +127,60 @@ impl Claim {
         } else {
             Ok(())
         }
+    }
+}
+
+impl Requirement {
+    /// Reads expressions with their least values or their bounds, or else words.
+    fn read_all(node: &Node) -> Result<Vec<Self>, Mistake> {
+        let mut all = Vec::new();
+        for item in node.items() {
+            if !item.is_map() {
+                let thing = item.text()?;
+                if thing.contains(['<', '>', '=']) {
+                    return Err(
+                        item.mistake("write a bound as a key and value, such as {threads: 8}")
+                    );
+                }
+                all.push(Self::Absent(thing));
+                continue;
+            }
+            for (source, bounds) in item.entries()? {
+                let measure =
+                    Measure::parse(source.to_owned()).map_err(|cause| bounds.mistake(cause))?;
+                let (least, most) = if bounds.is_map() {
+                    bounds.allow(&["at_least", "at_most"])?;
+                    (
+                        bounds.optional("at_least", Node::number)?,
+                        bounds.optional("at_most", Node::number)?,
+                    )
+                } else {
+                    (Some(bounds.number()?), None)
+                };
+                let (least, most) =
+                    (least.unwrap_or(f64::NEG_INFINITY), most.unwrap_or(f64::INFINITY));
+                all.push(Self::Range { measure, least, most });
+            }
+        }
+        Ok(all)
+    }
+}
+
+impl Control {
+    /// Reads `where` and `value`, or else what a `where` would hold.
+    fn read(node: &Node, own: &Filter) -> Result<Self, Mistake> {
+        const KEYS: [&str; 2] = ["where", "value"];
+        let (changes, measure) = if node.entries()?.iter().any(|(key, _)| KEYS.contains(key)) {
+            node.allow(&KEYS)?;
+            let measure = node.optional("value", |_| Measure::read_keys(node))?;
+            (node.optional("where", Filter::read)?.unwrap_or_default(), measure)
+        } else {
+            (Filter::read(node)?, None)
+        };
+        if changes.0.is_empty() && measure.is_none() {
+            return Err(node.mistake("a control needs other cells or another `value`"));
+        }
+        Ok(Self { filter: own.overridden_by(&changes), measure })
     }
 }
 

@@ -84,7 +84,8 @@ impl Function {
         match self {
             Self::Count => count,
             _ if values.is_empty() => f64::NAN,
-            Self::Geomean if values.len() == 1 => values[0],
+            // Logarithms would round what is exact.
+            Self::Geomean if values.iter().all(|value| *value == values[0]) => values[0],
             Self::Geomean => (all.map(f64::ln).sum::<f64>() / count).exp(),
             Self::Mean => all.sum::<f64>() / count,
             Self::Sum => all.sum(),
@@ -135,16 +136,29 @@ impl Expression {
         }
     }
 
+    pub fn operands(&self) -> &[Self] {
+        match self {
+            Self::Number(_) | Self::Column(_) => &[],
+            Self::Elsewhere(inner, _) => std::slice::from_ref(inner),
+            Self::Binary(_, operands) => &operands[..],
+            Self::Call(_, arguments) => arguments,
+            Self::At(arguments) => &arguments[..],
+        }
+    }
+
+    /// Every column that it names, those in brackets included.
+    pub fn columns(&self) -> Vec<&str> {
+        let own = match self {
+            Self::Column(name) => vec![name.as_str()],
+            Self::Elsewhere(_, filter) => filter.columns().collect(),
+            _ => Vec::new(),
+        };
+        self.operands().iter().flat_map(Self::columns).chain(own).collect()
+    }
+
     /// The first column that it names.
     fn subject(&self) -> Option<&str> {
-        match self {
-            Self::Number(_) => None,
-            Self::Column(name) => Some(name),
-            Self::Elsewhere(inner, _) => inner.subject(),
-            Self::Binary(_, operands) => operands.iter().find_map(Self::subject),
-            Self::Call(_, arguments) => arguments[0].subject(),
-            Self::At(arguments) => arguments[0].subject(),
-        }
+        self.columns().first().copied()
     }
 }
 

@@ -136,8 +136,11 @@ impl Measure {
     }
 
     fn read_expression(node: &Node) -> Result<Self, Mistake> {
-        let source = node.text()?;
-        let value = Expression::parse(&source).map_err(|message| node.mistake(message))?;
+        Self::parse(node.text()?).map_err(|message| node.mistake(message))
+    }
+
+    pub fn parse(source: String) -> Result<Self, String> {
+        let value = Expression::parse(&source)?;
         let is_column = matches!(value, Expression::Column(_));
         let label = if is_column { column_label(&source) } else { source.clone() };
         Ok(Self { unit: value.unit(), value, source, label })

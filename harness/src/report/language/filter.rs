@@ -44,6 +44,28 @@ impl Filter {
         split_unquoted(text, ',').into_iter().map(condition).collect::<Result<_, _>>().map(Self)
     }
 
+    pub fn columns(&self) -> impl Iterator<Item = &str> {
+        self.0.iter().map(|(column, _)| column.as_str())
+    }
+
+    /// This filter, with the other's conditions in place of its own on the same columns.
+    pub fn overridden_by(&self, other: &Self) -> Self {
+        let choosers = ["contender", "engine"];
+        let is_replaced = |ours: &str| {
+            other.names(|theirs| {
+                theirs == ours || choosers.contains(&theirs) && choosers.contains(&ours)
+            })
+        };
+        Self(
+            self.0
+                .iter()
+                .filter(|(column, _)| !is_replaced(column))
+                .chain(&other.0)
+                .cloned()
+                .collect(),
+        )
+    }
+
     pub fn takes_any(&self, column: &str) -> bool {
         self.0.iter().any(|(name, choices)| name == column && choices.contains(&Choice::Any))
     }

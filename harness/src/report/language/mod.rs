@@ -6,7 +6,7 @@ mod figure;
 mod filter;
 mod node;
 
-pub use claim::Claim;
+pub use claim::{Claim, Requirement};
 pub use expression::{Expression, Function, Operator};
 pub use figure::{Figure, INDEX, Kind, MEASURE, Measure};
 pub use filter::{Choice, Filter};

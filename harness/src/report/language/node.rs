@@ -26,6 +26,25 @@ impl<'a> Node<'a> {
         (self.path.clone(), message.to_string())
     }
 
+    /// The path of the first key or value under this node that has the word, or else its own.
+    pub fn path_of(&self, word: &str) -> Vec<String> {
+        self.find(word).unwrap_or_else(|| self.path.clone())
+    }
+
+    fn find(&self, word: &str) -> Option<Vec<String>> {
+        let has =
+            |text: &str| text.split(|c| !super::filter::is_name_char(c)).any(|part| part == word);
+        match self.value {
+            Value::String(text) => has(text).then(|| self.path.clone()),
+            Value::Array(_) => self.items().iter().find_map(|item| item.find(word)),
+            _ => {
+                self.entries().ok()?.into_iter().find_map(|(key, node)| {
+                    if has(key) { Some(node.path) } else { node.find(word) }
+                })
+            }
+        }
+    }
+
     pub fn is_map(&self) -> bool {
         self.value.is_object()
     }

@@ -84,7 +84,12 @@ impl Runs {
 fn folder(cells: impl IntoIterator<Item = Runs>) -> Folder {
     let mut folder = Folder::default();
     for (cell, number) in cells.into_iter().zip(0..) {
-        folder.samples.extend(cell.each(|sample| sample.cell = number).0);
+        // Unless a test says otherwise, each repetition has a worker and a heat to itself.
+        let place = |sample: &mut Sample| {
+            sample.cell = number;
+            sample.values.entry("heat".into()).or_insert((100 * number + sample.repetition).into());
+        };
+        folder.samples.extend(cell.each(place).0);
     }
     let baseline = Some("ligra".to_owned());
     folder.manifest.experiments =

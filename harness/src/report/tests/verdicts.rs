@@ -1,8 +1,8 @@
 use super::{Runs, folder, runs, timed, yaml};
+use crate::report::finding::Finding;
 use crate::report::language::{Claim, Node};
 use crate::report::study::Study;
-use crate::report::verdict::Finding;
-use crate::report::verdict::Verdict::{Holds, Inconclusive, NotMeasurable, Reversed, Weaker};
+use crate::report::verdict::Verdict::*;
 use crate::results::{Folder, PlannedCell, Status};
 
 const SPEED_UP: &str = "value: 'seconds[baseline] / seconds', at_least: 4";
@@ -24,7 +24,7 @@ fn a_gain_gets_each_verdict() {
     let verdict = |seconds| find(SPEED_UP, [runs("syze", "g", seconds)]).verdict;
     assert_eq!(
         [2.0, 2.5, 5.0, 10.0, 20.0].map(verdict),
-        [Holds, Inconclusive, Weaker, Inconclusive, Reversed]
+        [Holds, Inconclusive, Weaker, NoEffect, Reversed]
     );
     // The median is past the paper's value, but the interval is not.
     assert_eq!(find(SPEED_UP, [timed("syze", "g", &[1.0, 2.0, 9.0])]).verdict, Inconclusive);
@@ -40,7 +40,13 @@ fn savings_bounds_and_ranges() {
     assert_eq!([15.0, 30.0].map(|s| verdict("at_most: 2", s)), [Holds, Weaker]);
     assert_eq!([11.0, 9.0].map(|s| verdict("at_least: 1", s)), [Holds, Reversed]);
     let range = "at_least: 0.6, at_most: 0.8, no_effect: 0.3";
-    assert_eq!([7.0, 9.0, 5.0, 1.0].map(|s| verdict(range, s)), [Holds, Weaker, Weaker, Reversed]);
+    assert_eq!(
+        [7.0, 9.0, 5.0, 1.0].map(|s| verdict(range, s)),
+        [Holds, Stronger, Weaker, Reversed]
+    );
+    assert_eq!([15.0, 40.0].map(|s| verdict("at_least: 2, at_most: 3", s)), [Weaker, Stronger]);
+    assert_eq!([5.0, 9.0].map(|s| verdict("at_least: 0.6, at_most: 0.8", s)), [Outside, Outside]);
+    assert_eq!([9.8, 10.0, 10.4].map(|s| verdict("at_least: 1", s)), [NoEffect, NoEffect, Holds]);
 }
 
 #[test]
@@ -70,7 +76,7 @@ fn failures_and_single_runs_never_make_a_claim_hold() {
 
 #[test]
 fn a_noisy_value_with_no_interval_decides_nothing() {
-    // Resampled overheads fall below zero, where they have no geometric mean.
+    // The overheads' intervals reach below zero, where they have no geometric mean.
     let cells = ["g", "h"].map(|graph| timed("syze", graph, &[9.0, 10.1, 14.0]));
     let finding = find("value: 'seconds / seconds[ligra] - 1', at_most: 0.1", cells);
     assert_eq!((finding.verdict, finding.measured.unwrap().low), (Inconclusive, None));
@@ -122,4 +128,115 @@ fn basis_and_conditions_stand_beside_the_verdict() {
     assert_eq!(finding.caveats(), "2 threads here, 20 in the paper");
     let unchecked = runs("syze", "g", 1.0).each(|sample| sample.verified = false);
     assert_eq!(find(SPEED_UP, [unchecked]).caveats(), "unverified");
+    assert_eq!(
+        find(SPEED_UP, [runs("syze", "g", 1.0).with("heat", 0)]).caveats(),
+        "under three workers"
+    );
+}
+
+#[test]
+fn a_win_and_a_loss_are_mixed_and_both_are_shown() {
+    let cells = || [runs("syze", "g", 40.0), runs("syze", "h", 0.625)];
+    let keys = "value: 'seconds[baseline] / seconds', at_least: 1.5";
+    let finding = find(keys, cells());
+    assert_eq!((finding.verdict, finding.measured.unwrap().value.round()), (Mixed, 2.0));
+    let parts: Vec<_> =
+        finding.parts.iter().map(|part| (&*part.name, part.verdict.unwrap())).collect();
+    assert_eq!(parts, [("g", Reversed), ("h", Holds)]);
+    assert!(finding.covers().contains("not the choice of graphs"));
+    assert_eq!(find(&format!("{keys}, combine: max"), cells()).verdict, Holds);
+}
+
+#[test]
+fn a_claim_is_judged_only_where_its_requirements_are_met() {
+    let find = |requires: &str| {
+        let cells = [
+            runs("syze", "g", 20.0).with("vertices", 10),
+            runs("syze", "h", 1.0).with("vertices", 99),
+        ];
+        find(&format!("{SPEED_UP}, requires: {requires}"), cells)
+    };
+    assert_eq!(find("{vertices: 50}").verdict, Holds);
+    assert_eq!(find("{vertices / threads: {at_most: 5}}").verdict, Reversed);
+    for (requires, reason) in [
+        ("{threads: 8}", "it needs `threads` of at least 8, and has 2"),
+        ("an accelerator", "it needs an accelerator"),
+    ] {
+        let finding = find(requires);
+        assert_eq!((finding.verdict, &*finding.reason), (NotComparable, reason));
+        assert!(finding.measured.is_some());
+    }
+}
+
+#[test]
+fn a_claim_that_also_holds_on_its_control_proves_nothing() {
+    let find = |control: &str, seconds| {
+        let finding = find(
+            &format!("{SPEED_UP}, control: {control}"),
+            [runs("syze", "g", 1.0), runs("syze", "h", seconds)],
+        );
+        (
+            finding.verdict,
+            finding.measured.unwrap().value.round(),
+            finding.control.unwrap().value.round(),
+        )
+    };
+    assert_eq!(find("{graph: h}", 10.0), (Holds, 10.0, 1.0));
+    assert_eq!(find("{where: {graph: h}}", 2.0), (NotComparable, 10.0, 5.0));
+    assert_eq!(find("{value: 'seconds / seconds[baseline]'}", 1.0), (Holds, 10.0, 0.0));
+}
+
+#[test]
+fn a_time_that_one_worker_took_decides_nothing() {
+    let verdict = |own_workers: bool| {
+        let cell = |name, seconds: f64| {
+            runs(name, "g", 1.0).each(|row| {
+                let heat = if own_workers { f64::from(row.repetition) } else { 0.0 };
+                row.values.insert("heat".into(), heat);
+                row.prepare_seconds = Some(seconds + heat / 100.0);
+            })
+        };
+        let keys = "value: 'prepare_seconds[ligra] / prepare_seconds', at_least: 1";
+        find_in(&folder([cell("ligra", 2.0), cell("syze", 1.0)]), keys).verdict
+    };
+    assert_eq!([false, true].map(verdict), [Inconclusive, Holds]);
+}
+
+#[test]
+fn drift_cancels_only_between_cells_that_took_turns() {
+    let verdict = |other_heats: f64| {
+        let cell = |name, seconds: f64, first_heat: f64| {
+            timed(name, "g", &[1.0, 2.0, 4.0, 3.0].map(|drift| drift * seconds + 0.01)).each(
+                |row| {
+                    row.values.insert("heat".into(), first_heat + f64::from(row.repetition));
+                },
+            )
+        };
+        let cells = [cell("ligra", 1.2, 0.0), cell("syze", 1.0, other_heats)];
+        find_in(&folder(cells), "value: 'seconds[ligra] / seconds', at_least: 1.1").verdict
+    };
+    assert_eq!([0.0, 4.0].map(verdict), [Holds, Inconclusive]);
+}
+
+#[test]
+fn the_best_of_a_sweep_is_set_against_the_others_with_their_noise() {
+    let find = |rival: &[f64]| {
+        let cells = [runs("syze", "g", 1.0), timed("tuned", "g", rival)];
+        find("value: 'seconds / min(seconds[engine=*])', at_most: 1.1", cells)
+    };
+    let clear = find(&[1.99, 2.0, 2.01]);
+    assert_eq!((clear.verdict, clear.measured.unwrap().value), (Holds, 0.5));
+    assert_eq!(find(&[0.7, 1.05, 1.4]).verdict, Inconclusive);
+}
+
+#[test]
+fn a_disturbed_run_is_left_out_only_if_it_was_made_up_for() {
+    let median = |until_settled| {
+        let cell = timed("syze", "g", &[9.0, 9.0, 1.0]).with("heat", 0);
+        let mut folder =
+            folder([cell.each(|row| row.set_text("disturbed", &(row.repetition < 2).to_string()))]);
+        folder.manifest.cells.push(PlannedCell { until_settled, ..PlannedCell::default() });
+        find_in(&folder, "value: seconds, at_most: 2").measured.unwrap().value
+    };
+    assert_eq!([false, true].map(median), [9.0, 1.0]);
 }

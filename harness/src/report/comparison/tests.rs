@@ -1,15 +1,19 @@
 use super::*;
-use crate::results::GraphRecord;
+use crate::results::{Experiment, GraphRecord};
 
 const STEADY: [f64; 5] = [1.0, 1.01, 0.99, 1.005, 0.995];
 
 /// A folder with a cell for each contender and its times.
 fn folder(contenders: &[(&str, &[f64])]) -> Folder {
     let mut folder = Folder::default();
+    folder.manifest.experiments =
+        vec![Experiment { baseline: Some("base".into()), ..Experiment::default() }];
     for (&(contender, times), cell) in contenders.iter().zip(0..) {
         let contender = contender.to_owned();
         let sample = Sample { cell, contender: contender.clone(), ..Sample::default() };
-        folder.samples.extend(times.iter().map(|&t| Sample { seconds: Some(t), ..sample.clone() }));
+        let row =
+            |(&time, repetition)| Sample { seconds: Some(time), repetition, ..sample.clone() };
+        folder.samples.extend(times.iter().zip(0..).map(row));
         folder.manifest.cells.push(PlannedCell { cell, contender, ..PlannedCell::default() });
     }
     folder
@@ -83,9 +87,69 @@ fn one_simulated_count_on_each_side_is_enough() {
     let simulated = |misses: f64| {
         let mut folder = folder(&[("a", &[0.0])]);
         folder.manifest.cells[0].simulated = true;
+        folder.samples[0].counter_source = crate::results::CounterSource::Simulated;
         folder.samples[0].values.insert("llc_misses".into(), misses);
         folder
     };
     let (old, new) = (simulated(100.0), simulated(110.0));
     assert_eq!(Comparison::new(&old, &new, "llc_misses", 0.05).pairs[0].change, Change::Worse);
+}
+
+/// The changes of `base` and `a` where they and the reference take this many times as long.
+fn changes(base: f64, a: f64, reference: f64, also: fn(&mut Sample)) -> Vec<Change> {
+    let run = |base: f64, a: f64, reference: f64| {
+        let mut folder =
+            folder(&[("base", &STEADY.map(|t| t * base)), ("a", &STEADY.map(|t| t * a))]);
+        for row in &mut folder.samples {
+            row.values.extend(
+                ["reference_seconds", "reference_cpu_seconds"]
+                    .map(|name| (name.into(), reference * STEADY[4 - row.repetition as usize])),
+            );
+            row.values.insert("cpu_seconds".into(), row.seconds.unwrap());
+        }
+        folder
+    };
+    let (old, mut new) = (run(1.0, 1.0, 1.0), run(base, a, reference));
+    new.samples.iter_mut().for_each(also);
+    Comparison::new(&old, &new, "seconds", 0.05).pairs.iter().map(|pair| pair.change).collect()
+}
+
+#[test]
+fn a_change_is_judged_against_what_did_not_change() {
+    use Change::*;
+    assert_eq!(changes(1.5, 1.5, 1.5, |_| ()), [SlowerMachine, SlowerMachine]);
+    assert_eq!(changes(1.5, 1.5, 1.0, |_| ()), [Worse, Worse]);
+    assert_eq!(changes(1.5, 1.8, 1.5, |_| ()), [SlowerMachine, Worse]);
+    assert_eq!(changes(0.5, 1.0, 0.5, |_| ()), [FasterMachine, Worse]);
+    assert_eq!(changes(0.5, 1.0, 1.0, |_| ()), [Better, Same]);
+}
+
+#[test]
+fn cells_that_waited_for_their_cpus_are_judged_by_cpu_time() {
+    let load = |row: &mut Sample| {
+        row.seconds =
+            row.seconds.map(|seconds| seconds * if row.contender == "a" { 5.0 } else { 2.0 });
+        row.values.insert("waiting_share".into(), 0.5);
+    };
+    assert_eq!(changes(1.0, 1.0, 1.0, load), [Change::SlowerMachine; 2]);
+    assert_eq!(changes(1.0, 1.2, 1.0, load), [Change::SlowerMachine, Change::Worse]);
+}
+
+#[test]
+fn a_renamed_graph_still_compares_and_changed_verdicts_are_listed() {
+    let run = |name: &str, seconds: f64| {
+        let mut folder = folder(&[("a", &STEADY.map(|t| t * seconds))]);
+        folder.samples.iter_mut().for_each(|row| row.graph = name.into());
+        folder.manifest.cells[0].graph = name.into();
+        folder.manifest.graphs =
+            vec![GraphRecord { name: name.into(), checksum: "aa".into(), ..Default::default() }];
+        folder.manifest.experiments[0].claims = serde_json::json!([{"figure": "f", "paper_value": 2, "value": "seconds", "at_most": 2}]);
+        folder
+    };
+    let (old, new) = (run("here", 1.0), run("there", 3.0));
+    let comparison = Comparison::new(&old, &new, "seconds", 0.05);
+    assert_eq!((comparison.pairs[0].change, comparison.warnings.len()), (Change::Worse, 0));
+    assert!(
+        matches!(&comparison.claims[..], [line] if line.starts_with("f: holds at 1") && line.contains("then weaker"))
+    );
 }
