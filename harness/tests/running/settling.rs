@@ -13,16 +13,17 @@ fn workers(rows: &[Row], contender: &str) -> usize {
     own.map(|row| &row["worker"]).collect::<BTreeSet<_>>().len()
 }
 
-/// Another program that says that it took `claim` seconds, give or take up to a tenth by its
-/// process's id.
+/// Another program, which says that it took `claim` seconds and from 0 to 9 hundredths more.
 fn with_dice(keys: &str) -> Sandbox {
     let sandbox = Sandbox::with_spec(keys);
+    let script = sandbox.path("peers/dice/roll").display().to_string();
+    let head = "version: 1\nname: dice\noptions: {claim: {default: 1}}\ntime: {line: took}";
+    let arguments = format!("['{script}', '{{claim}}', '{{source}}']");
     sandbox.write(
         "dice.yaml",
-        "version: 1\nname: dice\noptions: {claim: {default: 1}}\ntime: {line: took}\nworkloads:\n  \
-         bfs: {program: sh, input: el, arguments: [roll, '{claim}', '{source}']}",
+        format!("{head}\nworkloads: {{bfs: {{program: sh, input: el, arguments: {arguments}}}}}"),
     );
-    sandbox.write("peers/dice/roll", "echo took $1.0$(($$ % 10))");
+    sandbox.write("peers/dice/roll", r#"echo >>"$0$1"; echo took $1.0$(($(wc -l <"$0$1") % 10))"#);
     std::os::unix::fs::symlink("/bin/sh", sandbox.path("peers/dice/sh")).unwrap();
     sandbox
 }

@@ -46,7 +46,7 @@ fn savings_bounds_and_ranges() {
     );
     assert_eq!([15.0, 40.0].map(|s| verdict("at_least: 2, at_most: 3", s)), [Weaker, Stronger]);
     assert_eq!([5.0, 9.0].map(|s| verdict("at_least: 0.6, at_most: 0.8", s)), [Outside, Outside]);
-    assert_eq!([9.8, 10.0, 10.4].map(|s| verdict("at_least: 1", s)), [NoEffect, NoEffect, Holds]);
+    assert_eq!([9.9, 10.0, 10.4].map(|s| verdict("at_least: 1", s)), [NoEffect, NoEffect, Holds]);
 }
 
 #[test]
