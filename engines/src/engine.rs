@@ -110,6 +110,11 @@ impl Description {
         self
     }
 
+    /// Adds each of these options.
+    pub(crate) fn with_options(self, options: impl IntoIterator<Item = OptionSpec>) -> Self {
+        options.into_iter().fold(self, Self::option)
+    }
+
     /// Declares columns that it reports, so that a spec which misspells one is refused at once.
     #[must_use]
     pub fn reports(mut self, names: &[&'static str]) -> Self {

@@ -17,6 +17,7 @@ mod kernel;
 
 pub mod workload;
 
+mod edge_mapped;
 mod engine;
 
 // A folder for each engine. None imports another.

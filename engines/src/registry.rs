@@ -20,14 +20,14 @@ impl Registry {
     /// The engines of this crate, compiled for a set of propagations that has been added to.
     pub fn with<D: Definitions>() -> Self {
         let mut registry = Self { engines: Vec::new() };
-        crate::serial::register::<D>(&mut registry);
-        crate::ligra::register::<D>(&mut registry);
-        crate::segmented::register::<D>(&mut registry);
-        crate::syze::register::<D>(&mut registry);
-        crate::forkgraph::register::<D>(&mut registry);
-        crate::graphso::register::<D>(&mut registry);
-        crate::depgraph::register::<D>(&mut registry);
-        crate::tuned::register(&mut registry);
+        registry.register(crate::serial::engine::<D>());
+        registry.register(crate::ligra::engine::<D>());
+        registry.register(crate::segmented::engine::<D>());
+        registry.register(crate::syze::engine::<D>());
+        registry.register(crate::forkgraph::ForkGraph::with::<D>("forkgraph"));
+        registry.register(crate::graphso::engine::<D>());
+        registry.register(crate::depgraph::engine::<D>());
+        registry.register(crate::tuned::engine());
         registry
     }
 

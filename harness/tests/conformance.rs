@@ -3,7 +3,11 @@
 use std::path::PathBuf;
 
 use cachewalk::conformance;
-use cachewalk::engines::Registry;
+use cachewalk::engines::options::{Domain, OptionSpec, Options};
+use cachewalk::engines::workload::{Job, Kind};
+use cachewalk::engines::{
+    Description, Engine, Error, Input, Prepared, Registry, Resources, Result,
+};
 
 macro_rules! suites {
     ($($engine:ident),*) => {
@@ -31,4 +35,44 @@ fn needs_data_graphalytics_expected_outputs() {
     for engine in Registry::builtin().iter() {
         assert!(conformance::check_graphalytics(engine, &folder).unwrap() >= 48);
     }
+}
+
+/// `serial`, with a fault in what it says of itself.
+struct Misdescribed {
+    settings: &'static [&'static str],
+    reports: &'static [&'static str],
+}
+
+impl Engine for Misdescribed {
+    fn describe(&self) -> Description {
+        Description::new("misdescribed", "", &[Kind::Bfs, Kind::Sssp, Kind::Wcc])
+            .option(OptionSpec::new("refuse", Domain::Flag, "false", ""))
+            .reports(self.reports)
+    }
+
+    fn prepare(
+        &self,
+        input: Input,
+        jobs: &[Job],
+        options: &Options,
+        resources: &Resources,
+    ) -> Result<Box<dyn Prepared>> {
+        if options.flag("refuse") {
+            return Err(Error::Unsupported("not today".into()));
+        }
+        Registry::builtin().get("serial").unwrap().prepare(input, jobs, options, resources)
+    }
+
+    fn conformance_settings(&self) -> Vec<String> {
+        self.settings.iter().map(|&setting| setting.to_owned()).collect()
+    }
+}
+
+#[test]
+fn a_setting_that_answers_nothing_and_an_undeclared_column_both_fail() {
+    let failure =
+        |settings, reports| conformance::check(&Misdescribed { settings, reports }).unwrap_err();
+    let refusing = failure(&["refuse=true"], &["edges_visited", "updates"]);
+    assert_eq!(refusing, "misdescribed [refuse=true] gave no answer to check: not today");
+    assert!(failure(&[], &["edges_visited"]).ends_with("reported `updates` without declaring it"));
 }

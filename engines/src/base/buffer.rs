@@ -82,20 +82,19 @@ impl<T: Pod + Send + Sync> Buffer<T> {
 
     /// As [`from_fn`](Self::from_fn), on one job's threads.
     pub(crate) fn from_fn_on(team: Team, len: usize, value: impl Fn(usize) -> T + Sync) -> Self {
-        let shares_pages =
-            team.threads() > 2 && team.step(FILL_GRAIN, len) * size_of::<T>() < HUGE_PAGE;
-        let mut buffer = if shares_pages { Self::mapped_by(team, len) } else { Self::zeroed(len) };
+        let shares_pages = team.step(FILL_GRAIN, len) * size_of::<T>() < HUGE_PAGE;
+        let mut buffer = if shares_pages { Self::zeroed_for(team, len) } else { Self::zeroed(len) };
         team.each_chunk(FILL_GRAIN, &mut buffer, |first, slots| {
             slots.iter_mut().zip(first..).for_each(|(slot, i)| *slot = value(i));
         });
         buffer
     }
 
-    /// As [`zeroed`](Self::zeroed), with each huge page first touched by one thread. Threads that
-    /// fault on a page together would each clear a copy of it.
-    pub(crate) fn mapped_by(team: Team, len: usize) -> Self {
+    /// As [`zeroed`](Self::zeroed), for a team that is about to write all of it. In a large team
+    /// one thread first touches each huge page, since all that fault on it would clear a copy.
+    pub(crate) fn zeroed_for(team: Team, len: usize) -> Self {
         let mut buffer = Self::zeroed(len);
-        if matches!(buffer.memory, Memory::Mapped(_)) {
+        if !team.is_small() && matches!(buffer.memory, Memory::Mapped(_)) {
             let pages = bytemuck::cast_slice_mut::<T, u8>(&mut buffer).chunks_mut(HUGE_PAGE);
             team.each(pages, |page| *std::hint::black_box(&mut page[0]) = 0);
         }

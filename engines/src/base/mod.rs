@@ -15,5 +15,6 @@ pub mod sync;
 pub mod task_list;
 pub mod team;
 pub mod timeline;
+pub mod typed_options;
 pub mod vector;
 pub mod work;

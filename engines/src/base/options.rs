@@ -2,8 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use crate::graph::Reordering;
-
 /// The values that an option or a workload's parameter takes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -59,7 +57,7 @@ impl OptionSpec {
     /// The `reorder` option with another default.
     pub const fn reorder(default: &'static str) -> Self {
         Self::new("reorder", Domain::Word, default, "how vertices are renumbered beforehand")
-            .words(Reordering::NAMES)
+            .words(&["none", "random", "degree", "coarse", "grouped"])
     }
 
     /// The `vector` option, for engines with vector code. See [`crate::VectorPath::chosen`].
@@ -183,9 +181,14 @@ impl Options {
         self.iter().filter(move |(name, value)| defaults.text(name) != *value)
     }
 
+    /// The value as text, if the option is declared.
+    pub(crate) fn get(&self, name: &str) -> Option<&str> {
+        self.values.get(name).map(String::as_str)
+    }
+
     /// The value as text.
     pub fn text(&self, name: &str) -> &str {
-        self.values.get(name).unwrap_or_else(|| panic!("option `{name}` is not declared"))
+        self.get(name).unwrap_or_else(|| panic!("option `{name}` is not declared"))
     }
 
     /// Whether a flag is set.

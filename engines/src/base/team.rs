@@ -38,6 +38,11 @@ impl Team {
         if is_worth_sharing { self } else { Self { threads: 1, most: 1 } }
     }
 
+    /// This team, or as many of its threads as there is work for.
+    pub fn at_most(self, most: usize) -> Self {
+        Self::of(self.most.min(most))
+    }
+
     /// One leader for each team of this size that the pool holds.
     pub fn side_by_side(self) -> Self {
         let threads = rayon::current_num_threads() / self.threads;
@@ -46,6 +51,12 @@ impl Team {
 
     pub fn threads(self) -> usize {
         self.threads
+    }
+
+    /// Whether it is so small that its threads seldom get in each other's way, and that a serial
+    /// step costs less than the atomics that would replace it.
+    pub fn is_small(self) -> bool {
+        self.threads <= 4
     }
 
     /// The size of a task in a loop over `total` items: the grain, or less where that would leave
@@ -165,6 +176,11 @@ impl Team {
         }
     }
 }
+
+/// A thread's state, on cache lines of its own so that there is no false sharing.
+#[derive(Default)]
+#[repr(align(128))]
+pub(crate) struct Padded<T>(pub T);
 
 /// Not generic, so that each kernel does not compile its own copy of rayon's machinery.
 fn on_threads(threads: usize, body: &(dyn Fn() + Sync)) {

@@ -1,6 +1,7 @@
 //! Vector instructions, chosen at run time.
 
-use crate::base::options::Options;
+use super::options::{Domain, OptionSpec, Options};
+use super::typed_options::OptionValue;
 use crate::{Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,9 +35,7 @@ impl VectorPath {
 
     /// The path that the [`vector`](crate::base::options::OptionSpec::vector) option asks for.
     pub fn chosen(options: &Options) -> Result<Self> {
-        let wanted = options.text("vector");
-        let found = Self::available().into_iter().find(|p| wanted == "auto" || p.name() == wanted);
-        found.ok_or_else(|| Error::Unsupported(format!("this CPU does not have {wanted}")))
+        VectorChoice(options.text("vector").to_owned()).path()
     }
 
     /// `avx512`, `avx2` or `portable`.
@@ -76,6 +75,27 @@ impl VectorPath {
             }
         }
         kernel()
+    }
+}
+
+/// The value of the `vector` option.
+pub(crate) struct VectorChoice(String);
+
+impl VectorChoice {
+    pub fn path(&self) -> Result<VectorPath> {
+        let wanted = &self.0;
+        let found =
+            VectorPath::available().into_iter().find(|p| wanted == "auto" || p.name() == wanted);
+        found.ok_or_else(|| Error::Unsupported(format!("this CPU does not have {wanted}")))
+    }
+}
+
+impl OptionValue for VectorChoice {
+    const DOMAIN: Domain = Domain::Word;
+    const WORDS: &[&str] = OptionSpec::vector().words;
+
+    fn parse(text: &str, _: &str) -> Option<Self> {
+        Some(Self(text.to_owned()))
     }
 }
 

@@ -1,6 +1,8 @@
 //! Hub vertices (definition 1): the share lambda of the vertices that have the most arcs.
 
+use crate::base::team::Team;
 use crate::graph::{Csr, Vertex};
+use crate::kernel::bit_set::{BitSet, Bits};
 use crate::random;
 
 /// The least sample. A share beta of a small graph would be too few to place the threshold.
@@ -22,7 +24,7 @@ pub(super) fn find(csr: &Csr, lambda: f64, beta: f64) -> Vec<Vertex> {
         place if place >= size => (0, 0),
         place => *sample.select_nth_unstable(size - place).1,
     };
-    (0..vertices as Vertex).filter(|&v| key(v) >= threshold).collect()
+    BitSet::from_fn(Team::all(), vertices, |v| key(v) >= threshold).members(Team::all())
 }
 
 #[cfg(test)]

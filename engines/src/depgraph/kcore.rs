@@ -16,7 +16,7 @@ use crate::workload::{Output, Values};
 pub(super) fn solve(mut schedule: Schedule, work: &mut Work) -> Output {
     let csr = schedule.rules.csr;
     let degree = |v| csr.degree(v as Vertex) as u32;
-    let mut estimates = Buffer::from_fn_on(schedule.team(), csr.vertices(), degree);
+    let mut estimates = Buffer::from_fn_on(schedule.team, csr.vertices(), degree);
     let mut stale = Buffer::filled(csr.vertices(), 1);
     schedule.rules.links = None;
     let cores = Cores { csr, estimates: share(&mut estimates), stale: share(&mut stale) };

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::core_paths::CoreSubgraph;
 use crate::graph::{Csr, Vertex};
+use crate::kernel::bit_set::{BitSet, Bits, WORD, mask};
 
 const NONE: u32 = u32::MAX;
 
@@ -35,20 +36,14 @@ impl Link {
     }
 }
 
-/// A bit for each of 64 vertices.
-#[derive(Clone, Copy, Default)]
-struct Bits {
-    /// Hubs and core vertices.
-    ends: u64,
-    /// Vertices with links.
-    linked: u64,
-    /// The vertices with links in all earlier words. With it, the bitmap does the work of the
-    /// paper's hash table.
-    rank: u32,
-}
-
 pub(super) struct Links {
-    bits: Vec<Bits>,
+    /// Hubs and core vertices.
+    ends: BitSet,
+    /// Vertices with links.
+    linked: BitSet,
+    /// For each word of `linked`, the members of all earlier words. With this rank directory, the
+    /// bit set does the work of the paper's hash table.
+    ranks: Vec<u32>,
     /// Where the links of each vertex that has any start, and where the last one's end.
     starts: Vec<u32>,
     /// By vertex, then by place.
@@ -79,40 +74,38 @@ impl Links {
         let mut moved_to = vec![0; arcs.len()];
         (0..).zip(&order).for_each(|(index, &arc)| moved_to[arc] = index);
 
-        let mut bits = vec![Bits::default(); csr.vertices().div_ceil(64)];
-        let (mut starts, mut links) = (Vec::new(), Vec::new());
+        let (mut ends, mut linked) = (BitSet::new(csr.vertices()), BitSet::new(csr.vertices()));
+        let (mut ranks, mut starts, mut links) = (vec![0; linked.len()], Vec::new(), Vec::new());
         for (v, link) in order.into_iter().map(|arc| arcs[arc]) {
-            let word = &mut bits[v as usize / 64];
-            if word.linked == 0 {
-                word.rank = starts.len() as u32;
+            if linked[v as usize / WORD] == 0 {
+                ranks[v as usize / WORD] = starts.len() as u32;
             }
-            if word.linked & bit(v) == 0 {
-                word.linked |= bit(v);
+            if linked.insert(v) {
                 starts.push(links.len() as u32);
             }
             links.push(Link { next: link.next().map_or(NONE, |next| moved_to[next]), ..link });
         }
         starts.push(links.len() as u32);
         for &v in core.hubs.iter().chain(&core.core_vertices) {
-            bits[v as usize / 64].ends |= bit(v);
+            ends.insert(v);
         }
-        Self { bits, starts, links, paths: paths as usize }
+        Self { ends, linked, ranks, starts, links, paths: paths as usize }
     }
 
     /// Whether `v` is a hub or a core vertex.
     #[inline(always)]
     pub fn is_end(&self, v: Vertex) -> bool {
-        self.bits[v as usize / 64].ends & bit(v) != 0
+        self.ends.has(v)
     }
 
     /// The indices of the links from `v`.
     #[inline(always)]
     pub fn of(&self, v: Vertex) -> Range<usize> {
-        let word = &self.bits[v as usize / 64];
-        if word.linked & bit(v) == 0 {
+        if !self.linked.has(v) {
             return 0..0;
         }
-        let rank = (word.rank + (word.linked & (bit(v) - 1)).count_ones()) as usize;
+        let word = v as usize / WORD;
+        let rank = (self.ranks[word] + (self.linked[word] & (mask(v) - 1)).count_ones()) as usize;
         self.starts[rank] as usize..self.starts[rank + 1] as usize
     }
 
@@ -132,11 +125,9 @@ impl Links {
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&self.bits[..]) + size_of_val(&self.starts[..]) + size_of_val(&self.links[..])
+        2 * size_of_val(&self.linked[..])
+            + size_of_val(&self.ranks[..])
+            + size_of_val(&self.starts[..])
+            + size_of_val(&self.links[..])
     }
-}
-
-#[inline(always)]
-fn bit(v: Vertex) -> u64 {
-    1 << (v % 64)
 }

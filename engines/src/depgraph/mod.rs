@@ -6,6 +6,7 @@
 //! each dependency [`chain`]. When the head of a core path changes, the [`hub_index`] gives its
 //! influence on the tail at once.
 
+mod carried;
 mod chain;
 mod core_paths;
 mod hub_index;
@@ -17,14 +18,18 @@ mod phases;
 mod priority;
 mod propagate;
 mod rounds;
+mod settings;
+#[cfg(test)]
+mod tests;
 
 use std::marker::PhantomData;
 
-use crate::base::options::{Domain, OptionSpec, Options};
+use crate::base::options::Options;
 use crate::base::shared::share;
+use crate::base::team::Team;
 use crate::graph::{Buffer, Graph, Vertex};
 use crate::workload::{Definitions, Facts, Job, Kind, Output, Propagation, Visitor};
-use crate::{Description, Engine, Input, Outcome, Prepared, Registry, Resources, Result, Work};
+use crate::{Description, Engine, Input, Outcome, Prepared, Resources, Result, Work};
 
 use chain::Rules;
 use core_paths::CoreSubgraph;
@@ -32,32 +37,15 @@ use links::Links;
 use phases::Marker;
 use priority::Priority;
 use rounds::Schedule;
-
-const SHARE: Domain = Domain::Real(0.0, 1.0);
-const COUNT: Domain = Domain::Integer(1, u32::MAX as u64);
-const OPTIONS: [OptionSpec; 7] = [
-    OptionSpec::new("stack_depth", COUNT, "10", "the most vertices on one chain"),
-    OptionSpec::new("hub_index", Domain::Flag, "true", "take shortcuts along core paths"),
-    OptionSpec::new("lambda", SHARE, "0.005", "the share of vertices that are hubs"),
-    OptionSpec::new(
-        "beta",
-        SHARE,
-        "0.001",
-        "the share of vertices sampled for the hubs' threshold",
-    ),
-    OptionSpec::new("partitions", COUNT, "auto", "ranges of vertices that chains stay within")
-        .words(&["auto"]),
-    OptionSpec::new("priority", Domain::Flag, "true", "favour the best values and largest changes"),
-    OptionSpec::new("sequential", Domain::Flag, "false", "the run that defines useful updates"),
-];
+use settings::Settings;
 
 /// With `partitions: auto`, enough for stealing to balance a round.
 const PARTITIONS_PER_THREAD: usize = 8;
 /// With `partitions: auto`, what a vertex takes of the second-level cache: two values.
 const VERTEX_BYTES: usize = 16;
 
-pub(crate) fn register<D: Definitions>(registry: &mut Registry) {
-    registry.register(DepGraph::<D>(PhantomData));
+pub(crate) fn engine<D: Definitions>() -> impl Engine {
+    DepGraph::<D>(PhantomData)
 }
 
 const COLUMNS: &[&str] = &[
@@ -88,7 +76,7 @@ impl<D: Definitions> Engine for DepGraph<D> {
         let summary = "asynchronous updates along dependency chains, with shortcuts between hubs";
         let workloads = [D::propagations(), vec![Kind::KCore]].concat();
         let description = Description::builtin("depgraph", summary, &workloads).reports(COLUMNS);
-        OPTIONS.into_iter().fold(description, Description::option)
+        description.with_options(Settings::specs())
     }
 
     fn prepare(
@@ -100,16 +88,16 @@ impl<D: Definitions> Engine for DepGraph<D> {
     ) -> Result<Box<dyn Prepared>> {
         let graph = input.into_graph()?;
         let facts = Facts::gather(&graph, jobs)?;
-        let settings = Settings::new(options, graph.vertices(), resources);
+        let plan = Plan::new(Settings::read(options), graph.vertices(), resources);
         let (symmetric, forward): (Vec<_>, Vec<_>) =
             jobs.iter().partition(|job| needs_symmetric(job, &facts));
         let build = |graph, jobs: &[&Job]| {
             let has_shortcuts = jobs.iter().any(|job| job.kind != Kind::KCore);
-            Layout::build(graph, settings.hubs.filter(|_| has_shortcuts))
+            Layout::build(graph, plan.hubs.filter(|_| has_shortcuts))
         };
         let symmetric = (!symmetric.is_empty()).then(|| build(graph.undirected(), &symmetric));
         let forward = (!forward.is_empty()).then(|| build(graph, &forward));
-        Ok(Box::new(Chains::<D> { forward, symmetric, facts, settings, definitions: PhantomData }))
+        Ok(Box::new(Chains::<D> { forward, symmetric, facts, plan, definitions: PhantomData }))
     }
 
     fn conformance_settings(&self) -> Vec<String> {
@@ -132,8 +120,9 @@ fn needs_symmetric(job: &Job, facts: &Facts) -> bool {
     facts.shape.directed && job.kind.ignores_direction()
 }
 
-struct Settings {
-    threads: usize,
+/// The options, with `auto` and `sequential` worked out.
+struct Plan {
+    team: Team,
     partitions: usize,
     stack_depth: usize,
     /// Lambda and beta, with the hub index.
@@ -141,27 +130,19 @@ struct Settings {
     priority: bool,
 }
 
-impl Settings {
-    fn new(options: &Options, vertices: usize, resources: &Resources) -> Self {
+impl Plan {
+    fn new(settings: Settings, vertices: usize, resources: &Resources) -> Self {
+        let Settings { stack_depth, hub_index, lambda, beta, partitions, priority, sequential } =
+            settings;
         // Section II: one thread takes all the vertices depth first, once a round.
-        if options.flag("sequential") {
-            let stack_depth = usize::MAX;
-            return Self { threads: 1, partitions: 1, stack_depth, hubs: None, priority: false };
+        if sequential {
+            let (team, stack_depth) = (Team::of(1), usize::MAX);
+            return Self { team, partitions: 1, stack_depth, hubs: None, priority: false };
         }
-        let threads = resources.threads();
+        let team = Team::all();
         let in_cache = (vertices * VERTEX_BYTES).div_ceil(resources.caches.l2.max(1));
-        let count = |name| options.integer(name).map(|count| count as usize);
-        Self {
-            threads,
-            partitions: count("partitions")
-                .unwrap_or(in_cache.max(PARTITIONS_PER_THREAD * threads)),
-            stack_depth: count("stack_depth").expect("the option takes no words"),
-            hubs: options
-                .real("lambda")
-                .zip(options.real("beta"))
-                .filter(|_| options.flag("hub_index")),
-            priority: options.flag("priority"),
-        }
+        let partitions = partitions.unwrap_or(in_cache.max(PARTITIONS_PER_THREAD * team.threads()));
+        Self { team, partitions, stack_depth, hubs: hub_index.then_some((lambda, beta)), priority }
     }
 }
 
@@ -196,13 +177,13 @@ struct Chains<D> {
     /// For jobs that ignore the direction of a directed graph.
     symmetric: Option<Layout>,
     facts: Facts,
-    settings: Settings,
+    plan: Plan,
     definitions: PhantomData<D>,
 }
 
 impl<D: Definitions> Prepared for Chains<D> {
     fn run(&mut self, jobs: &[Job], detail: bool) -> Result<Outcome> {
-        let markers: Vec<_> = (0..self.settings.threads).map(|_| Marker::default()).collect();
+        let markers: Vec<_> = (0..self.plan.team.threads()).map(|_| Marker::default()).collect();
         let solve_all = |total: &mut Work| {
             let solve = |job| {
                 let mut work = Work::default();
@@ -225,7 +206,7 @@ impl<D: Definitions> Prepared for Chains<D> {
         let main = self.forward.as_ref().or(self.symmetric.as_ref());
         let mut report = main.map(|layout| layout.report.clone()).unwrap_or_default();
         let partitions =
-            partitions::Partitions::new(self.facts.shape.vertices, self.settings.partitions);
+            partitions::Partitions::new(self.facts.shape.vertices, self.plan.partitions);
         report.count("partitions", partitions.count() as u64);
         report
     }
@@ -243,12 +224,12 @@ impl<D: Definitions> Chains<D> {
             if needs_symmetric(job, &self.facts) { &self.symmetric } else { &self.forward };
         let layout = layout.as_ref().expect("jobs are of the kinds that were prepared for");
         let (csr, links) = (layout.graph.csr(), layout.links.as_ref());
-        let Settings { partitions, stack_depth, priority, .. } = self.settings;
+        let Plan { team, partitions, stack_depth, priority, .. } = self.plan;
         let mut updates =
             Buffer::zeroed(if detail && links.is_some() { csr.vertices() } else { 0 });
         let update_counts = share(&mut updates);
         let rules = Rules { csr, links, stack_depth, priority: Priority::None, update_counts };
-        let schedule = Schedule { rules, partitions, markers, detail };
+        let schedule = Schedule { rules, partitions, team, markers, detail };
         let output = if job.kind == Kind::KCore {
             Ok(kcore::solve(schedule, work))
         } else {

@@ -1,11 +1,10 @@
 //! Partitions: ranges of vertices that one thread at a time may update, the record of where a
 //! message has landed, and work stealing.
 
-use std::collections::VecDeque;
 use std::ops::Range;
-use std::sync::Mutex;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use crate::base::shared::Shared;
+use crate::base::task_list::StealingLists;
 use crate::graph::Vertex;
 
 /// A message marks a block of up to 2 to this power vertices, so that the marks stay in cache.
@@ -18,8 +17,8 @@ pub(super) struct Partitions {
     vertices: usize,
     block_bits: u32,
     blocks_each: usize,
-    blocks: Vec<AtomicU64>,
-    partitions: Vec<AtomicU64>,
+    blocks: Vec<Shared<u64>>,
+    partitions: Vec<Shared<u64>>,
     /// Starts at 1, so that a mark of 0 was never set.
     round: u64,
 }
@@ -31,7 +30,7 @@ impl Partitions {
         let block_bits = size.ilog2().min(BLOCK_BITS);
         let (blocks_each, blocks) =
             (size.div_ceil(1 << block_bits), vertices.div_ceil(1 << block_bits));
-        let marks = |len| (0..len).map(|_| AtomicU64::new(0)).collect();
+        let marks = |len| (0..len).map(|_| Shared::new(0)).collect();
         let (blocks, partitions) = (marks(blocks), marks(blocks.div_ceil(blocks_each)));
         Self { vertices, block_bits, blocks_each, blocks, partitions, round: 1 }
     }
@@ -58,17 +57,17 @@ impl Partitions {
     #[inline(always)]
     pub fn wake(&self, v: Vertex) {
         let block = (v >> self.block_bits) as usize;
-        if self.blocks[block].load(Relaxed) != self.round {
+        if self.blocks[block].get() != self.round {
             self.mark(block);
         }
     }
 
     #[cold]
     fn mark(&self, block: usize) {
-        self.blocks[block].store(self.round, Relaxed);
+        self.blocks[block].set(self.round);
         let partition = &self.partitions[block / self.blocks_each];
-        if partition.load(Relaxed) != self.round {
-            partition.store(self.round, Relaxed);
+        if partition.get() != self.round {
+            partition.set(self.round);
         }
     }
 
@@ -82,8 +81,8 @@ impl Partitions {
         (0..self.count()).filter(|&partition| self.is_awake(partition)).count()
     }
 
-    fn is_recent(&self, mark: &AtomicU64) -> bool {
-        mark.load(Relaxed) + 1 >= self.round
+    fn is_recent(&self, mark: &Shared<u64>) -> bool {
+        mark.get() + 1 >= self.round
     }
 
     fn is_awake(&self, partition: usize) -> bool {
@@ -99,53 +98,22 @@ impl Partitions {
     }
 }
 
-/// One round's partitions, dealt to the threads in runs of neighbours.
-pub(super) struct Deal<'a> {
+/// One round's partitions, given to the threads in runs of neighbours.
+pub(super) struct Assignment<'a> {
     partitions: &'a Partitions,
-    hands: Vec<Mutex<VecDeque<usize>>>,
+    lists: StealingLists<usize>,
 }
 
-impl<'a> Deal<'a> {
+impl<'a> Assignment<'a> {
     pub fn new(partitions: &'a Partitions, threads: usize) -> Self {
         let first = |thread| thread * partitions.count() / threads;
-        let hands =
-            (0..threads).map(|thread| Mutex::new((first(thread)..first(thread + 1)).collect()));
-        Self { partitions, hands: hands.collect() }
+        let lists = (0..threads).map(|thread| (first(thread)..first(thread + 1)).collect());
+        Self { partitions, lists: lists.collect() }
     }
 
-    /// The next partition that is awake, and whether it was stolen. A thread takes its own from the
-    /// front, then others' from the back.
+    /// The next partition that is awake, and whether it was stolen.
     pub fn next(&self, thread: usize) -> Option<(usize, bool)> {
-        (0..self.hands.len()).find_map(|offset| {
-            let hand = &self.hands[(thread + offset) % self.hands.len()];
-            let mut hand = hand.lock().expect("no thread panics while taking a partition");
-            let take = || if offset == 0 { hand.pop_front() } else { hand.pop_back() };
-            let partition = std::iter::from_fn(take).find(|&p| self.partitions.is_awake(p))?;
-            Some((partition, offset > 0))
-        })
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_mark_lasts_through_the_next_round_and_no_longer() {
-        let mut partitions = Partitions::new(1000, 4);
-        partitions.wake(990);
-        assert_eq!(partitions.next_round(), 1);
-        assert_eq!(partitions.woken(3).flatten().collect::<Vec<_>>(), Vec::from_iter(960..1000));
-        assert_eq!(partitions.next_round(), 0);
-    }
-
-    #[test]
-    fn an_idle_thread_steals_from_the_far_end() {
-        let mut partitions = Partitions::new(6, 6);
-        [0, 3, 4].into_iter().for_each(|v| partitions.wake(v));
-        partitions.next_round();
-        let deal = Deal::new(&partitions, 2);
-        let taken = [0, 0, 1, 1].map(|thread| deal.next(thread));
-        assert_eq!(taken, [Some((0, false)), Some((4, true)), Some((3, false)), None]);
+        let mut taken = std::iter::from_fn(|| self.lists.take(thread));
+        taken.find(|&(partition, _)| self.partitions.is_awake(partition))
     }
 }

@@ -7,9 +7,8 @@
 //! path's last arc drops it. A vertex that carries any stays active, so none is left on the way.
 
 use std::ops::Range;
-use std::sync::atomic::Ordering::{Acquire, Release};
-use std::sync::atomic::fence;
 
+use super::carried::Carried;
 use super::chain::{Context, States};
 use super::hub_index::HubIndex;
 use super::phases::Phase;
@@ -31,7 +30,7 @@ pub(super) fn solve<P: Propagation>(
     prioritised: bool,
     work: &mut Work,
 ) -> Result<Output> {
-    let (csr, team, sums) = (schedule.rules.csr, schedule.team(), Changes::<P>::SUMS);
+    let (csr, team, sums) = (schedule.rules.csr, schedule.team, Changes::<P>::SUMS);
     schedule.rules.links = schedule.rules.links.filter(|_| P::LINEAR);
     if prioritised {
         schedule.rules.priority = Priority::of(P::COMBINE);
@@ -47,8 +46,7 @@ pub(super) fn solve<P: Propagation>(
         arcs: csr.arcs(),
         held: share(&mut held),
         passed: share(&mut passed),
-        carried: share(&mut carried),
-        is_carrying: share(&mut is_carrying),
+        carried: Carried { changes: share(&mut carried), flags: share(&mut is_carrying) },
         index: index.as_ref(),
     };
     schedule.converge(&changes, source, work);
@@ -69,10 +67,8 @@ struct Changes<'a, P: Propagation> {
     held: &'a [Shared<P::Value>],
     /// All that each vertex has passed on, combined.
     passed: &'a [Shared<P::Value>],
-    /// Under a sum, for each link: the change at its vertex that the path's tail already has.
-    carried: &'a [Shared<P::Value>],
-    /// Whether each vertex may carry anything. Empty where `carried` is.
-    is_carrying: &'a [Shared<u8>],
+    /// Empty except under a sum.
+    carried: Carried<'a, P::Value>,
     index: Option<&'a HubIndex<'a, P>>,
 }
 
@@ -88,31 +84,12 @@ impl<P: Propagation> Changes<'_, P> {
         }
     }
 
-    #[inline(always)]
-    fn carries(&self, v: Vertex) -> bool {
-        self.is_carrying.get(v as usize).is_some_and(|flag| flag.get() != 0)
-    }
-
-    #[inline(always)]
-    fn take(slot: &Shared<P::Value>, context: &Context) -> P::Value {
-        if context.is_shared {
-            return slot.swap(P::IDENTITY);
-        }
-        let change = slot.get();
-        slot.set(P::IDENTITY);
-        change
-    }
-
     /// Combines a message into `slot`, which belongs to `v`, and returns whether that changed it.
     #[inline(always)]
     fn deliver(slot: &Shared<P::Value>, v: Vertex, message: P::Value, context: &Context) -> bool {
         let combined =
             |old| (Self::SUMS || P::improves(message, old)).then(|| P::combine(old, message));
-        let is_changed = if context.is_shared {
-            slot.update(combined).is_some()
-        } else {
-            combined(slot.get()).map(|new| slot.set(new)).is_some()
-        };
+        let is_changed = slot.update_unless(!context.is_shared, combined).is_some();
         if is_changed {
             context.partitions.wake(v);
         }
@@ -155,13 +132,7 @@ impl<P: Propagation> Changes<'_, P> {
         if is_head {
             self.take_shortcuts(v, own, index, context);
         } else {
-            if self.is_carrying[v as usize].get() != 0 {
-                self.is_carrying[v as usize].swap(0);
-                fence(Acquire);
-            }
-            // An inner vertex has at most one link each way.
-            let slots = carried.iter_mut().zip(&self.carried[index.links.of(v)]);
-            slots.for_each(|(change, slot)| *change = Self::take(slot, context));
+            carried = self.carried.take(v, index.links.of(v), !context.is_shared, P::IDENTITY);
         }
         let change = carried.into_iter().fold(own, P::combine);
         let links = if Self::SUMS { index.links.of(v) } else { 0..0 };
@@ -175,10 +146,9 @@ impl<P: Propagation> Changes<'_, P> {
             }
             let delivered = if is_head { change } else { carried[nth] };
             if let Some(next) = link.next().filter(|_| delivered != P::IDENTITY) {
-                Self::deliver(&self.carried[next], target, over_link(delivered), context);
-                // Whoever clears this flag then finds the change.
-                fence(Release);
-                self.is_carrying[target as usize].swap(1);
+                let add = |change| P::combine(change, over_link(delivered));
+                self.carried.add(target, next, !context.is_shared, add);
+                context.partitions.wake(target);
             }
         }
         context.marker.enter(Phase::Processing);
@@ -203,7 +173,7 @@ impl<P: Propagation> States for Changes<'_, P> {
     fn is_active(&self, v: Vertex) -> bool {
         let held = self.held[v as usize].get();
         if Self::SUMS {
-            self.rule.is_significant(v, held) | self.carries(v)
+            self.rule.is_significant(v, held) | self.carried.any_at(v)
         } else {
             P::improves(held, self.passed[v as usize].get())
         }
@@ -216,8 +186,9 @@ impl<P: Propagation> States for Changes<'_, P> {
             Combine::Min => -held,
             Combine::Max => held,
             // Left out, a carried change would wait until all else had converged, and then undo that.
-            Combine::Sum if self.carries(v) => {
-                let carried = self.carried[self.links(v)].iter().map(|slot| slot.get().real());
+            Combine::Sum if self.carried.any_at(v) => {
+                let carried =
+                    self.carried.changes[self.links(v)].iter().map(|slot| slot.get().real());
                 carried.fold(held.abs(), |sum, change| sum + change.abs())
             }
             Combine::Sum => held.abs(),
@@ -227,7 +198,8 @@ impl<P: Propagation> States for Changes<'_, P> {
     #[inline(always)]
     fn update(&self, v: Vertex, context: &mut Context) {
         let held = &self.held[v as usize];
-        let change = if Self::SUMS { Self::take(held, context) } else { held.get() };
+        let change =
+            if Self::SUMS { held.swap_unless(!context.is_shared, P::IDENTITY) } else { held.get() };
         match self.index {
             Some(index) if !self.links(v).is_empty() => {
                 self.update_linked(v, change, index, context)

@@ -1,10 +1,11 @@
 //! Rounds: every partition that is awake gets one turn, until none is.
 
 use super::chain::{Context, Counts, Rules, States, Turn, Walker};
-use super::partitions::{Deal, Partitions};
+use super::partitions::{Assignment, Partitions};
 use super::phases::{Marker, Phase};
 use super::priority::{Horizon, Waiting};
 use crate::Work;
+use crate::base::recorder::phase;
 use crate::base::team::Team;
 use crate::graph::Vertex;
 
@@ -13,16 +14,13 @@ use crate::graph::Vertex;
 pub(super) struct Schedule<'a> {
     pub rules: Rules<'a>,
     pub partitions: usize,
-    /// One for each thread that may run.
+    pub team: Team,
+    /// One for each of its threads.
     pub markers: &'a [Marker],
     pub detail: bool,
 }
 
 impl Schedule<'_> {
-    pub fn team(&self) -> Team {
-        Team::of(self.markers.len())
-    }
-
     /// Runs until no vertex is active. At first only `source` is, or without one any may be.
     pub fn converge(&self, states: &impl States, source: Option<Vertex>, work: &mut Work) {
         let take_turn = |walker: &mut Walker, context: &mut Context, partition| {
@@ -46,26 +44,25 @@ impl Schedule<'_> {
         let mut horizon = Horizon::CLOSED;
         while let awake @ 1.. = partitions.next_round() {
             let threads = awake.min(walkers.len());
-            let (partitions, deal) = (&partitions, Deal::new(&partitions, threads));
-            Team::of(threads).each(
-                walkers[..threads].iter_mut().enumerate(),
-                |(thread, walker)| {
-                    let marker = &self.markers[thread];
-                    let mut context = Context {
-                        partitions,
-                        marker,
-                        is_shared: threads > 1,
-                        horizon: horizon.bar,
-                        tails: Vec::new(),
-                    };
-                    marker.enter(Phase::Fetching);
-                    while let Some((partition, is_stolen)) = deal.next(thread) {
-                        walker.counts.steals += u64::from(is_stolen);
-                        take_turn(walker, &mut context, partition);
-                    }
+            let (partitions, assignment) = (&partitions, Assignment::new(&partitions, threads));
+            let next = |thread: usize| {
+                let marker = &self.markers[thread];
+                marker.enter(Phase::Fetching);
+                let taken = assignment.next(thread);
+                if taken.is_none() {
                     marker.enter(Phase::Idle);
-                },
-            );
+                }
+                Some((marker, taken?))
+            };
+            let (is_shared, horizon_bar) = (threads > 1, horizon.bar);
+            let walk = |walker: &mut Walker, (marker, (partition, is_stolen))| {
+                let tails = Vec::new();
+                let mut context =
+                    Context { partitions, marker, is_shared, horizon: horizon_bar, tails };
+                walker.counts.steals += u64::from(is_stolen);
+                take_turn(walker, &mut context, partition);
+            };
+            phase("chains", || self.team.drain(&mut walkers[..threads], next, walk));
             let counts: Vec<_> =
                 walkers.iter_mut().map(|walker| std::mem::take(&mut walker.counts)).collect();
             let waiting =

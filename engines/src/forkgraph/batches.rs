@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
-use super::Fork;
 use super::buffer::Counts;
-use super::partition::Partitions;
-use super::query::{self, Ledger, Pattern, Terrain};
+use super::fork::Fork;
+use super::query::{self, KeyScale, Pattern, Totals};
 use super::scheduling::Priority;
 use super::waves::Waves;
 use super::yielding::Yielding;
 use crate::base::team::Team;
 use crate::graph::{Buffer, Order, Vertex};
+use crate::kernel::partition::ranges::Partitions;
 use crate::workload::{Facts, Job, Kind, Output, Sources, Views, sweep};
 use crate::{Outcome, Prepared, Result, Work};
 
@@ -25,7 +25,7 @@ pub(super) struct Layout {
     /// See [`query::rows_by_original_id`]. Only for walks and preorders on a renumbered graph.
     pub rows_by_id: Option<Buffer<Vertex>>,
     pub partitions: Partitions,
-    pub terrain: Terrain,
+    pub scale: KeyScale,
     pub priority: Arc<dyn Priority>,
     pub yielding: Arc<dyn Yielding>,
     /// The rule for `ppr` and `ncp`.
@@ -40,22 +40,22 @@ pub(super) struct Layout {
 impl Prepared for Layout {
     fn run(&mut self, jobs: &[Job], detail: bool) -> Result<Outcome> {
         let counts = Counts::default();
-        let mut ledger =
-            Ledger { waves: self.waves, wave_count: 0, counts, sequential_edges: Some(0) };
+        let mut totals =
+            Totals { waves: self.waves, wave_count: 0, counts, sequential_edges: Some(0) };
         let mut outputs: Vec<_> = jobs.iter().map(|_| None).collect();
         let (batches, mut work) = (batches(jobs), Work::default());
         for Batch { job, sources, places } in &batches {
-            let answers = self.solve(job, sources, detail, &mut ledger)?;
+            let answers = self.solve(job, sources, detail, &mut totals)?;
             places.iter().zip(answers).for_each(|(&place, answer)| outputs[place] = Some(answer));
         }
         let outputs: Vec<_> = outputs.into_iter().flatten().collect();
 
-        ledger.counts.report(&mut work);
-        work.count("waves", ledger.wave_count);
+        totals.counts.report(&mut work);
+        work.count("waves", totals.wave_count);
         work.count("queries", batches.iter().map(|batch| batch.sources.len().max(1) as u64).sum());
-        if let Some(sequential) = ledger.sequential_edges.filter(|&edges| edges > 0) {
+        if let Some(sequential) = totals.sequential_edges.filter(|&edges| edges > 0) {
             work.count("sequential_edges", sequential);
-            work.set("work_ratio", ledger.counts.edges as f64 / sequential as f64);
+            work.set("work_ratio", totals.counts.edges as f64 / sequential as f64);
         }
         if let [batch] = &batches[..]
             && self.delta(&batch.job).is_finite()
@@ -82,7 +82,7 @@ impl Prepared for Layout {
 
 impl Layout {
     fn delta(&self, job: &Job) -> f64 {
-        self.delta.unwrap_or_else(|| self.terrain.delta(job))
+        self.delta.unwrap_or_else(|| self.scale.delta(job))
     }
 
     /// The outputs of the jobs of one batch.
@@ -91,7 +91,7 @@ impl Layout {
         job: &Job,
         sources: &[Vertex],
         detail: bool,
-        ledger: &mut Ledger,
+        totals: &mut Totals,
     ) -> Result<Vec<Output>> {
         let csr = self.views.forward(job.kind).csr();
         let is_push = matches!(job.kind, Kind::Ppr | Kind::Ncp);
@@ -103,8 +103,8 @@ impl Layout {
             delta: self.delta(job),
             consolidate: self.consolidate,
         };
-        let (facts, terrain) = (&self.facts, &self.terrain);
-        let pattern = Pattern { fork, job, sources, facts, terrain, detail, ledger };
+        let (facts, scale) = (&self.facts, &self.scale);
+        let pattern = Pattern { fork, job, sources, facts, scale, detail, totals };
         let rows_by_id = self.rows_by_id.as_deref().unwrap_or(csr.targets());
         Ok(match job.kind {
             Kind::Ppr => query::pushes(pattern)?.into_iter().map(Output::Push).collect(),

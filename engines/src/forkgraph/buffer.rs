@@ -5,10 +5,10 @@
 
 use std::ops::Range;
 
-use super::partition::Partitions;
 use super::yielding::Limit;
 use crate::Work;
 use crate::graph::Vertex;
+use crate::kernel::partition::ranges::Partitions;
 
 /// One query's bucket in every partition's buffer.
 pub(super) struct Buckets<O> {

@@ -1,16 +1,12 @@
 //! Query-centric consolidation (section 4.2): all of a query's operations in a partition go to one
 //! thread, which is then alone with the query's state and needs no atomics.
 
-use std::sync::{Mutex, MutexGuard};
-
-use super::Fork;
 use super::buffer::{Batch, Buckets, Counts, Outbox, Turn};
-use super::partition::Partitions;
 use super::query::Query;
 use super::scheduling::Scheduler;
 use super::yielding::{Limit, Progress};
-
-const UNPOISONED: &str = "a panic in a turn ends the run";
+use crate::base::team::Team;
+use crate::kernel::partition::ranges::Partitions;
 
 /// A query in flight. Aligned so that two threads' queries share no cache line.
 #[repr(align(128))]
@@ -59,79 +55,87 @@ struct Worker<Q: Query> {
     counts: Counts,
 }
 
-/// What each thread of the pool keeps between turns. No lock is ever contended.
+/// What each thread of the pool keeps between turns.
 pub(super) struct Workers<'a, Q: Query> {
-    fork: &'a Fork<'a>,
+    partitions: &'a Partitions,
+    consolidate: bool,
     query: &'a Q,
-    workers: Vec<Mutex<Worker<Q>>>,
+    workers: Vec<Worker<Q>>,
 }
 
 impl<'a, Q: Query> Workers<'a, Q> {
-    pub fn new(fork: &'a Fork<'a>, query: &'a Q) -> Self {
-        let worker = |_| {
-            Mutex::new(Worker {
-                scratch: query.scratch(),
-                sent: Vec::new(),
-                counts: Counts::default(),
-            })
-        };
-        Self { fork, query, workers: (0..rayon::current_num_threads()).map(worker).collect() }
+    pub fn new(partitions: &'a Partitions, consolidate: bool, query: &'a Q) -> Self {
+        let worker =
+            |_| Worker { scratch: query.scratch(), sent: Vec::new(), counts: Counts::default() };
+        let workers = (0..Team::all().threads()).map(worker).collect();
+        Self { partitions, consolidate, query, workers }
     }
 
-    fn mine(&self) -> MutexGuard<'_, Worker<Q>> {
-        self.workers[rayon::current_thread_index().unwrap_or(0)].lock().expect(UNPOISONED)
+    /// Buffers each query's first operations.
+    pub fn seed(&mut self, queries: &mut [Running<Q>]) {
+        let Self { partitions, query, workers, .. } = self;
+        Team::all().fold_into(
+            workers,
+            queries.iter_mut(),
+            |worker, Running { id, state, buckets }| {
+                query.seed(state, &mut Outbox { buckets, partitions });
+                worker.counts.operations += buckets.announce(*id, &mut worker.sent);
+            },
+        );
     }
 
-    /// Buffers a query's first operations.
-    pub fn seed(&self, Running { id, state, buckets }: &mut Running<Q>) {
-        self.query.seed(state, &mut Outbox { buckets, partitions: self.fork.partitions });
-        let worker = &mut *self.mine();
-        worker.counts.operations += buckets.announce(*id, &mut worker.sent);
-    }
-
-    /// Runs a query's operations in one partition.
-    pub fn take_turn(&self, running: &mut Running<Q>, partition: usize, visit: u64, limit: Limit) {
-        let Running { id, state, buckets } = running;
-        let (worker, partitions) = (&mut *self.mine(), self.fork.partitions);
-        let first = buckets.best(partition);
-        let operations = buckets.take(partition);
-        let mut turn = Turn {
-            partition,
-            vertices: partitions.vertices(partition),
-            visit,
-            first,
-            limit,
-            outbox: Outbox { buckets, partitions },
-            edges: 0,
-            updates: 0,
-        };
-        self.query.enter(state, &turn, &mut worker.scratch);
-        // Unconsolidated, each operation runs alone to its end, in the order of arrival.
-        let together = if self.fork.consolidate { operations.len() } else { 1 };
-        for operations in operations.chunks(together) {
-            self.query.compute(state, operations, &mut turn, &mut worker.scratch);
-        }
-        worker.counts.add(Counts {
-            visits: 0,
-            turns: 1,
-            edges: turn.edges,
-            updates: turn.updates,
-            yields: u64::from(buckets.len(partition) > 0),
-            operations: buckets.announce(*id, &mut worker.sent),
-        });
+    /// Runs some queries' operations in one partition, each as far as its limit.
+    pub fn take_turns(
+        &mut self,
+        team: Team,
+        turns: Vec<(&mut Running<Q>, Limit)>,
+        partition: usize,
+        visit: u64,
+    ) {
+        let Self { partitions, consolidate, query, ref mut workers } = *self;
+        team.fold_into(
+            workers,
+            turns.into_iter(),
+            |worker, (Running { id, state, buckets }, limit)| {
+                let first = buckets.best(partition);
+                let operations = buckets.take(partition);
+                let mut turn = Turn {
+                    partition,
+                    vertices: partitions.vertices(partition),
+                    visit,
+                    first,
+                    limit,
+                    outbox: Outbox { buckets, partitions },
+                    edges: 0,
+                    updates: 0,
+                };
+                query.enter(state, &turn, &mut worker.scratch);
+                // Unconsolidated, each operation runs alone to its end, in the order of arrival.
+                let together = if consolidate { operations.len() } else { 1 };
+                for operations in operations.chunks(together) {
+                    query.compute(state, operations, &mut turn, &mut worker.scratch);
+                }
+                worker.counts.add(Counts {
+                    visits: 0,
+                    turns: 1,
+                    edges: turn.edges,
+                    updates: turn.updates,
+                    yields: u64::from(buckets.len(partition) > 0),
+                    operations: buckets.announce(*id, &mut worker.sent),
+                });
+            },
+        );
     }
 
     /// Tells the scheduler of the batches sent since the last call, and collects the counts.
     pub fn deliver(&mut self, scheduler: &mut Scheduler, counts: &mut Counts) {
         for worker in &mut self.workers {
-            let worker = worker.get_mut().expect(UNPOISONED);
             worker.sent.drain(..).for_each(|batch| scheduler.receive(batch));
             counts.add(std::mem::take(&mut worker.counts));
         }
     }
 
     pub fn into_scratch(self) -> Vec<Q::Scratch> {
-        let scratch = |worker: Mutex<Worker<Q>>| worker.into_inner().expect(UNPOISONED).scratch;
-        self.workers.into_iter().map(scratch).collect()
+        self.workers.into_iter().map(|worker| worker.scratch).collect()
     }
 }

@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use super::batches::{Layout, Propagate};
-use super::partition::{self, METHODS, MOST_PARTITIONS};
-use super::query::{self, Terrain};
-use super::scheduling::{Priority, Schedule};
+use super::partitioning::partition;
+use super::query::{self, KeyScale};
+use super::scheduling::Priority;
+use super::settings::Settings;
 use super::waves::Waves;
 use super::yielding::{Heuristic, Yielding};
-use crate::base::options::{Domain, OptionSpec, Options};
+use crate::base::options::{OptionSpec, Options};
 use crate::workload::{Builtin, Definitions, Facts, Job, Kind, Views};
 use crate::{Description, Engine, Input, Prepared, Resources, Result, Work};
 
@@ -67,42 +68,13 @@ impl ForkGraph {
         Self { yielding: Some(Arc::new(yielding)), ..self }
     }
 
-    fn options(&self) -> Vec<OptionSpec> {
-        use Domain::{Bytes, Flag, Integer, Path, Real, Word};
-        let new = OptionSpec::new;
-        let auto = |name, domain, help| new(name, domain, "auto", help).words(&["auto"]);
-        let mut options = vec![
-            auto("partition", Word, "how to cut the graph; auto is metis on roads, else ranges")
-                .words(METHODS),
-            auto(
-                "partition_size",
-                Bytes,
-                "the graph's bytes in a partition; auto is the usable LLC",
-            ),
-            auto("partitions", Integer(1, MOST_PARTITIONS), "their number, instead of their size"),
-            new("partition_file", Path, "none", "a file with each vertex's part, one on each line")
-                .words(&["none"]),
-            new("keep", Flag, "true", "keep METIS results with the stored graph, and use them"),
-            new("consolidate", Flag, "true", "run a query's operations together, best first"),
-            auto("delta", Real(0.0, 1e300), "the range of keys; auto goes by the graph's weights"),
-            auto(
-                "wave",
-                Integer(1, u32::MAX.into()),
-                "the most queries in flight; auto goes by memory",
-            ),
-        ];
-        if self.priority.is_none() {
-            options.push(
-                new("schedule", Word, "priority", "which partition is next").words(Schedule::NAMES),
-            );
-        }
-        if self.yielding.is_none() {
-            let help = "what ends a turn; auto is edges for ppr and ncp, else range";
-            options.push(auto("yield", Word, help).words(Heuristic::NAMES));
-            let help = "the multiple of mu or delta; auto is 1, and 100 mu for ppr and ncp";
-            options.push(auto("threshold", Real(1e-9, 1e12), help));
-        }
-        options
+    /// The options that its own rules have not replaced.
+    fn options(&self) -> impl Iterator<Item = OptionSpec> {
+        Settings::specs().into_iter().filter(|option| match option.name {
+            "schedule" => self.priority.is_none(),
+            "yield" | "threshold" => self.yielding.is_none(),
+            _ => true,
+        })
     }
 }
 
@@ -112,7 +84,7 @@ impl Engine for ForkGraph {
         let summary = "many queries at once, buffered by cache-sized partition";
         let workloads = [&self.propagations[..], &[Bc, Ppr, Walk, Dfs, Landmarks, Ncp]].concat();
         let description = Description::builtin(self.name, summary, &workloads).reports(COLUMNS);
-        self.options().into_iter().fold(description, Description::option)
+        description.with_options(self.options())
     }
 
     fn prepare(
@@ -122,13 +94,13 @@ impl Engine for ForkGraph {
         options: &Options,
         resources: &Resources,
     ) -> Result<Box<dyn Prepared>> {
-        let mut report = Work::default();
+        let (settings, mut report) = (Settings::read(options), Work::default());
         let (graph, partitions) =
-            partition::partition(input.into_graph()?, options, resources, &mut report)?;
-        let (shape, order, terrain) =
-            (graph.shape(), graph.order(), Terrain::new(&graph, &partitions));
+            partition(input.into_graph()?, &settings, resources, &mut report)?;
+        let (shape, order, scale) =
+            (graph.shape(), graph.order(), KeyScale::new(&graph, &partitions));
         report.set("partitions", partitions.count() as f64);
-        report.set("cut_share", terrain.cut_share());
+        report.set("cut_share", scale.cut_share());
 
         let has = |wanted: fn(Kind) -> bool| jobs.iter().any(|job| wanted(job.kind));
         let rows_by_id = (order.as_deref())
@@ -141,23 +113,22 @@ impl Engine for ForkGraph {
             + order.as_ref().map_or(0, |_| 8 * shape.vertices as u64)
             + rows_by_id.as_ref().map_or(0, |_| 4 * shape.arcs);
         let yielding = |is_push| {
-            self.yielding.clone().unwrap_or_else(|| Arc::new(Heuristic::chosen(options, is_push)))
+            self.yielding.clone().unwrap_or_else(|| {
+                Arc::new(Heuristic::chosen(settings.r#yield, settings.threshold, is_push))
+            })
         };
         Ok(Box::new(Layout {
             facts: Facts::gather(&graph, jobs)?,
             views: Views::new(graph, jobs, |kind| kind == Kind::Bc),
-            priority: self
-                .priority
-                .clone()
-                .unwrap_or_else(|| Schedule::named(options.text("schedule"))),
+            priority: self.priority.clone().unwrap_or_else(|| Arc::new(settings.schedule)),
             yielding: yielding(false),
             push_yielding: yielding(true),
-            delta: options.real("delta"),
-            consolidate: options.flag("consolidate"),
-            waves: Waves::new(resources.memory_budget, graph_bytes, options.integer("wave")),
+            delta: settings.delta,
+            consolidate: settings.consolidate,
+            waves: Waves::new(resources.memory_budget, graph_bytes, settings.wave),
             propagate: self.propagate,
             partitions,
-            terrain,
+            scale,
             order,
             rows_by_id,
             report,

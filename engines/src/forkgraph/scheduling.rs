@@ -1,9 +1,9 @@
 //! Priority-based scheduling (section 5.2): which partition to visit next.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
 
 use super::buffer::Batch;
+use crate::base::typed_options::words;
 use crate::random;
 
 /// What waits in one partition's buffer.
@@ -36,25 +36,13 @@ pub trait Priority: Send + Sync {
     }
 }
 
-/// The values of the `schedule` option.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Schedule {
-    BestKey,
-    Fifo,
-    Random,
-    MostOperations,
-}
-
-impl Schedule {
-    pub const NAMES: &[&str] = &["priority", "fifo", "random", "most-operations"];
-
-    pub fn named(name: &str) -> Arc<dyn Priority> {
-        Arc::new(match name {
-            "fifo" => Self::Fifo,
-            "random" => Self::Random,
-            "most-operations" => Self::MostOperations,
-            _ => Self::BestKey,
-        })
+words! {
+    /// The values of the `schedule` option.
+    pub(super) enum Schedule {
+        BestKey = "priority",
+        Fifo = "fifo",
+        Random = "random",
+        MostOperations = "most-operations",
     }
 }
 
@@ -169,9 +157,8 @@ mod tests {
     use super::*;
 
     /// Partition 2 waits from the start; 1 and 3 join it during the visit to 0.
-    fn order(schedule: &str) -> Vec<usize> {
-        let priority = Schedule::named(schedule);
-        let mut scheduler = Scheduler::new(4, priority.as_ref());
+    fn order(schedule: Schedule) -> Vec<usize> {
+        let mut scheduler = Scheduler::new(4, &schedule);
         let batch = |partition, operations, best| Batch {
             partition,
             query: 0,
@@ -190,8 +177,8 @@ mod tests {
 
     #[test]
     fn each_schedule_visits_in_its_own_order() {
-        assert_eq!(order("priority"), [3, 1, 2]);
-        assert_eq!(order("fifo"), [2, 1, 3]);
-        assert_eq!(order("most-operations"), [1, 3, 2]);
+        assert_eq!(order(Schedule::BestKey), [3, 1, 2]);
+        assert_eq!(order(Schedule::Fifo), [2, 1, 3]);
+        assert_eq!(order(Schedule::MostOperations), [1, 3, 2]);
     }
 }

@@ -1,6 +1,6 @@
 //! Heuristic-based yielding (section 5.1): when a query leaves a partition with work still to do.
 
-use crate::base::options::Options;
+use crate::base::typed_options::words;
 
 /// Where a query stands as a visit to a partition begins.
 #[derive(Clone, Copy, Debug)]
@@ -49,7 +49,17 @@ pub trait Yielding: Send + Sync {
     fn limit(&self, progress: &Progress) -> Limit;
 }
 
-/// The values of the `yield` option, each with its multiple of μ or Δ.
+words! {
+    /// The values of the `yield` option.
+    pub(super) enum Yield {
+        Range = "range",
+        LocalRange = "local-range",
+        Edges = "edges",
+        Never = "none",
+    }
+}
+
+/// The built-in rules, each with its multiple of μ or Δ.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Heuristic {
     Never,
@@ -59,17 +69,15 @@ pub(super) enum Heuristic {
 }
 
 impl Heuristic {
-    pub const NAMES: &[&str] = &["auto", "range", "local-range", "edges", "none"];
-
     /// Pushes yield after 100 μ edges, as in the paper's NCP runs, and other queries by range.
-    pub fn chosen(options: &Options, is_push: bool) -> Self {
-        let threshold = options.real("threshold");
-        match options.text("yield") {
-            "none" => Self::Never,
-            "auto" | "edges" if is_push => Self::Edges(threshold.unwrap_or(100.0)),
-            "edges" => Self::Edges(threshold.unwrap_or(1.0)),
-            "local-range" => Self::LocalRange(threshold.unwrap_or(1.0)),
-            _ => Self::Range(threshold.unwrap_or(1.0)),
+    pub fn chosen(rule: Option<Yield>, threshold: Option<f64>, is_push: bool) -> Self {
+        let times = |usual| threshold.unwrap_or(usual);
+        match rule {
+            Some(Yield::Never) => Self::Never,
+            None | Some(Yield::Edges) if is_push => Self::Edges(times(100.0)),
+            Some(Yield::Edges) => Self::Edges(times(1.0)),
+            Some(Yield::LocalRange) => Self::LocalRange(times(1.0)),
+            None | Some(Yield::Range) => Self::Range(times(1.0)),
         }
     }
 }

@@ -8,6 +8,7 @@ use super::{Buffer, MAX_VERTICES, Vertex, Weight, Weights};
 use crate::base::grain::Grain;
 use crate::base::primitives::prefix_sums;
 use crate::base::team::{Team, pieces};
+use crate::base::vector::prefetch;
 use crate::{Error, Result};
 
 /// Arcs and vertices that one thread builds at a time.
@@ -66,23 +67,21 @@ impl Csr {
     ) -> Self {
         let degree = |v: usize| v.checked_sub(1).map_or(0, |v| degree(v as Vertex) as u64);
         let mut offsets = Buffer::from_fn(vertices + 1, degree);
-        let arcs = prefix_sums(Team::all(), &mut offsets) as usize;
-        let (mut targets, mut weights) = (Buffer::zeroed(arcs), Buffer::zeroed(arcs));
-        let tasks = split_by_arcs(&offsets, Team::all().step(ROW_GRAIN, arcs + vertices));
+        let team = Team::all();
+        let arcs = prefix_sums(team, &mut offsets) as usize;
+        let (mut targets, mut weights) =
+            (Buffer::zeroed_for(team, arcs), Buffer::zeroed_for(team, arcs));
+        let tasks = tasks_by_arcs(team, &offsets, ROW_GRAIN);
         let lengths =
             || tasks.iter().map(|task| (offsets[task.end] - offsets[task.start]) as usize);
         let slices = pieces(&mut targets, lengths()).zip(pieces(&mut weights, lengths()));
-        Team::all().fold(
-            tasks.iter().zip(slices),
-            Vec::new,
-            |scratch, (task, (targets, weights))| {
-                let degrees = || task.clone().map(|v| (offsets[v + 1] - offsets[v]) as usize);
-                let rows = pieces(targets, degrees()).zip(pieces(weights, degrees()));
-                for (v, (targets, weights)) in task.clone().zip(rows) {
-                    fill(v as Vertex, scratch, targets, weights);
-                }
-            },
-        );
+        team.fold(tasks.iter().zip(slices), Vec::new, |scratch, (task, (targets, weights))| {
+            let degrees = || task.clone().map(|v| (offsets[v + 1] - offsets[v]) as usize);
+            let rows = pieces(targets, degrees()).zip(pieces(weights, degrees()));
+            for (v, (targets, weights)) in task.clone().zip(rows) {
+                fill(v as Vertex, scratch, targets, weights);
+            }
+        });
         Self { offsets, targets, weights: W::wrap(weights) }
     }
 
@@ -143,12 +142,12 @@ impl Csr {
 
     /// Consecutive ranges of vertices that each hold about `grain` arcs and vertices together.
     pub(crate) fn split(&self, grain: usize) -> Vec<Range<usize>> {
-        split_by_arcs(&self.offsets, grain)
+        split_by_arcs(&self.offsets, 0..self.vertices(), grain)
     }
 
-    /// The tasks of a loop over all rows: [`split`](Self::split) by the team's step.
+    /// The tasks of a loop over all rows: as [`split`](Self::split) by the team's step, in parallel.
     pub(crate) fn tasks(&self, team: Team, grain: Grain) -> Vec<Range<usize>> {
-        self.split(team.step(grain, self.targets.len() + self.vertices()))
+        tasks_by_arcs(team, &self.offsets, grain)
     }
 }
 
@@ -171,7 +170,17 @@ impl<'a, W: Weight> Arcs<'a, W> {
     /// Asks for the positions of the arcs from `v` ahead of their use.
     #[inline(always)]
     pub(crate) fn prefetch_range(&self, v: Vertex) {
-        crate::base::vector::prefetch(self.offsets, v as usize);
+        prefetch(self.offsets, v as usize);
+    }
+
+    /// Asks for the first arcs from `v` ahead of their use.
+    #[inline(always)]
+    pub(crate) fn prefetch_row(&self, v: Vertex) {
+        let first = self.offsets[v as usize] as usize;
+        prefetch(self.targets, first);
+        if size_of::<W>() > 0 {
+            prefetch(self.weights, first);
+        }
     }
 
     /// The number of arcs from `v`.
@@ -198,19 +207,38 @@ impl<'a, W: Weight> Arcs<'a, W> {
     pub fn of(&self, v: Vertex) -> impl ExactSizeIterator<Item = (Vertex, W)> + use<'a, W> {
         self.neighbors(v).iter().copied().zip(self.weights(v).iter().copied())
     }
+
+    /// As [`of`](Self::of), for some places in the row.
+    #[inline(always)]
+    pub(crate) fn part(
+        &self,
+        v: Vertex,
+        places: Range<usize>,
+    ) -> impl Iterator<Item = (Vertex, W)> + use<'a, W> {
+        let targets = self.neighbors(v)[places.clone()].iter().copied();
+        targets.zip(self.weights(v)[places].iter().copied())
+    }
 }
 
-fn split_by_arcs(offsets: &[u64], grain: usize) -> Vec<Range<usize>> {
+/// Each boundary costs a few cache misses, so threads find those within batches of tasks.
+fn tasks_by_arcs(team: Team, offsets: &[u64], grain: Grain) -> Vec<Range<usize>> {
+    const BATCH: usize = 128;
     let vertices = offsets.len() - 1;
+    let step = team.step(grain, offsets[vertices] as usize + vertices);
+    let batches = split_by_arcs(offsets, 0..vertices, BATCH * step);
+    team.map(batches.into_iter(), |batch| split_by_arcs(offsets, batch, step)).concat()
+}
+
+fn split_by_arcs(offsets: &[u64], rows: Range<usize>, grain: usize) -> Vec<Range<usize>> {
     let cost = |v: usize| offsets[v] as usize + v;
-    let (mut tasks, mut start) = (Vec::new(), 0);
-    while start < vertices {
+    let (mut tasks, mut start) = (Vec::new(), rows.start);
+    while start < rows.end {
         // Neighbouring tasks are of like length, so a galloping search from there stays in cache.
         let (mut low, mut reach) = (start + 1, tasks.last().map_or(1, Range::len));
-        while start + reach < vertices && cost(start + reach) - cost(start) < grain {
+        while start + reach < rows.end && cost(start + reach) - cost(start) < grain {
             (low, reach) = (start + reach + 1, 2 * reach);
         }
-        let mut high = vertices.min(start + reach);
+        let mut high = rows.end.min(start + reach);
         while low < high {
             let middle = low.midpoint(high);
             if cost(middle) - cost(start) < grain { low = middle + 1 } else { high = middle }

@@ -2,94 +2,23 @@
 
 mod builder;
 mod csr;
+mod in_memory;
 mod order;
+mod reordering;
+mod shape;
 mod source;
 mod transform;
 mod transpose;
+mod vertex;
 mod weights;
-
-use std::sync::Arc;
 
 pub use crate::base::buffer::Buffer;
 pub use builder::Cleaning;
 pub use csr::{Arcs, Csr};
+pub use in_memory::Graph;
 pub use order::Order;
-pub(crate) use order::Reordering;
-pub use source::{ArcBlock, ArcSource, Shape};
+pub(crate) use reordering::Reordering;
+pub use shape::Shape;
+pub use source::{ArcBlock, ArcSource};
+pub use vertex::{MAX_VERTICES, Vertex};
 pub use weights::{Weight, WeightKind, WeightSlice, Weights};
-
-/// A vertex's index, from 0. Indices ascend with the ids that users see.
-pub type Vertex = u32;
-
-/// The most vertices that a graph may have. The largest `u32` is kept to mean "none".
-pub const MAX_VERTICES: usize = u32::MAX as usize - 1;
-
-/// A graph with no self-loops and no parallel arcs. An undirected edge is stored as two arcs of
-/// equal weight. Cloning shares the arrays.
-#[derive(Clone, Debug)]
-pub struct Graph {
-    csr: Arc<Csr>,
-    shape: Shape,
-    order: Option<Arc<Order>>,
-}
-
-impl Graph {
-    /// Wraps out-neighbour lists. For an undirected graph the caller vouches that they are
-    /// symmetric; answers depend on that, memory safety does not.
-    pub fn new(csr: Csr, directed: bool) -> Self {
-        let (min, max) = csr.weights().range();
-        let shape = Shape::new(csr.vertices(), csr.arc_count(), directed).weighted(
-            csr.weights().kind(),
-            min,
-            max,
-        );
-        Self { csr: Arc::new(csr), shape, order: None }
-    }
-
-    /// The out-neighbour lists.
-    pub fn csr(&self) -> &Csr {
-        &self.csr
-    }
-
-    /// The number of vertices.
-    pub fn vertices(&self) -> usize {
-        self.shape.vertices
-    }
-
-    /// Sizes, direction and the range of weights.
-    pub fn shape(&self) -> Shape {
-        self.shape
-    }
-
-    /// How this graph's vertices map to those of the graph first loaded, if it was renumbered.
-    pub fn order(&self) -> Option<Arc<Order>> {
-        self.order.clone()
-    }
-
-    /// The graph with every arc reversed. Free for an undirected graph.
-    #[must_use]
-    pub fn transposed(&self) -> Self {
-        if !self.shape.directed {
-            return self.clone();
-        }
-        Self { csr: Arc::new(transform::transpose(&self.csr)), ..self.clone() }
-    }
-
-    /// The graph ignoring direction; opposite arcs merge to the lesser weight. Free for an
-    /// undirected graph.
-    #[must_use]
-    pub fn undirected(&self) -> Self {
-        if !self.shape.directed {
-            return self.clone();
-        }
-        Self { order: self.order(), ..Self::new(transform::symmetrize(&self.csr), false) }
-    }
-
-    /// The graph with vertex `v` renamed `order.new_id(v)`.
-    #[must_use]
-    pub fn renumbered(&self, order: &Order) -> Self {
-        let csr = Arc::new(transform::renumber(&self.csr, order));
-        let order = self.order.as_ref().map_or_else(|| order.clone(), |first| first.then(order));
-        Self { csr, shape: self.shape, order: Some(Arc::new(order)) }
-    }
-}

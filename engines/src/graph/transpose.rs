@@ -64,12 +64,12 @@ impl Buckets {
 
 pub(super) fn transpose_as<W: Weight>(csr: &Csr) -> Csr {
     let (team, buckets, total) = (Team::all(), Buckets::new(csr), csr.targets().len());
-    let mut sources = Buffer::<Vertex>::mapped_by(team, total);
-    let mut weights = Buffer::<W>::mapped_by(team, total);
-    let mut low_bits = Buffer::<u16>::mapped_by(team, total);
+    let mut sources = Buffer::<Vertex>::zeroed_for(team, total);
+    let mut weights = Buffer::<W>::zeroed_for(team, total);
+    let mut low_bits = Buffer::<u16>::zeroed_for(team, total);
     let starts = deal(csr, &buckets, &mut sources, &mut weights, &mut low_bits);
 
-    let mut offsets = Buffer::<u64>::zeroed(csr.vertices() + 1);
+    let mut offsets = Buffer::<u64>::zeroed_for(team, csr.vertices() + 1);
     let lengths = || starts.windows(2).map(|ends| ends[1] - ends[0]);
     let arcs = pieces(&mut sources, lengths()).zip(pieces(&mut weights, lengths()));
     let ends = pieces(&mut offsets[1..], buckets.targets.iter().map(Range::len));

@@ -76,7 +76,7 @@ impl Plan {
         let largest = chunk_bytes(&shape, format, traits, settings, resources);
         let halve = |&bytes: &u64| {
             let half = bytes / 2 / format.bytes() * format.bytes();
-            (settings.chunk_bytes.is_none() && bytes > READ_BYTES).then_some(half)
+            (settings.chunk.is_none() && bytes > READ_BYTES).then_some(half)
         };
         let fixed = Fixed::new(input, jobs, traits);
         let budget = resources.memory_budget.unwrap_or(u64::MAX);
@@ -84,7 +84,7 @@ impl Plan {
         let wanted = if hopeless { 1 } else { cache_intervals(&shape, traits, resources) };
         let (mut intervals, mut needed) = (settings.intervals.unwrap_or(wanted), u64::MAX);
         loop {
-            let layout = Layout::plan(input.source(), settings.host, intervals, format)?;
+            let layout = Layout::plan(input.source(), settings.layout, intervals, format)?;
             for chunk_bytes in std::iter::successors(Some(largest), halve) {
                 let transfers =
                     transfers(shape.arcs * format.bytes(), chunk_bytes, settings, resources);
@@ -93,7 +93,7 @@ impl Plan {
                 let needed_bytes = preparing.max(running);
                 if needed_bytes <= budget {
                     let memory = resources.memory_budget.unwrap_or(NOMINAL_BUDGET);
-                    let share = (settings.buffer_share * memory as f64) as u64;
+                    let share = (settings.buffer_share() * memory as f64) as u64;
                     let buffer_bytes = share.min(budget - running);
                     return Ok(Self { layout, chunk_bytes, transfers, needed_bytes, buffer_bytes });
                 }
@@ -169,15 +169,15 @@ fn chunk_bytes(
     let llc = resources.caches.llc as f64;
     let equation = ChunkEquation {
         llc,
-        reserved: settings.reserved_share * llc,
+        reserved: settings.reserve * llc,
         cores: resources.threads() as f64,
         graph: (shape.arcs * format.bytes()) as f64,
         vertices: shape.vertices as f64,
         vertex_value: traits.iter().map(|traits| traits.value_bytes).max().unwrap_or(0) as f64,
     };
     let bytes = settings
-        .chunk_bytes
-        .unwrap_or(equation.solve().max(LEAST_CHUNK_BYTES))
+        .chunk
+        .map_or(equation.solve().max(LEAST_CHUNK_BYTES), |size| size.0)
         .min(MAX_CHUNK_BYTES);
     (bytes / format.bytes()).min(shape.arcs).max(1) * format.bytes()
 }

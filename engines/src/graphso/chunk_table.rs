@@ -3,9 +3,10 @@
 use std::ops::{Range, RangeInclusive};
 
 use super::edges::Edges;
-use super::frontier::{Frontier, ones};
+use super::frontier::Frontier;
 use super::host::Partition;
 use crate::graph::Vertex;
+use crate::kernel::bit_set::ones;
 
 /// The terms of equation 1, in bytes where they are sizes.
 pub(super) struct ChunkEquation {
@@ -206,7 +207,7 @@ impl Chunk {
         mut visit: impl FnMut(Vertex, Range<usize>),
     ) {
         self.each_active_group(frontier, |group, active| {
-            ones(active).for_each(|bit| visit(group.word * 64 + bit, self.run(group, bit)));
+            ones(0, active).for_each(|bit| visit(group.word * 64 + bit, self.run(group, bit)));
         });
     }
 
@@ -246,7 +247,7 @@ impl Chunk {
     /// The number of edges of some of a group's sources, counted through the others if they are fewer.
     #[inline]
     fn edges_of(&self, group: &Group, sources: u64) -> u32 {
-        let sum = |bits| ones(bits).map(|bit| self.run(group, bit).len() as u32).sum::<u32>();
+        let sum = |bits| ones(0, bits).map(|bit| self.run(group, bit).len() as u32).sum::<u32>();
         let (all, chosen) = (group.sources.count_ones(), sources.count_ones());
         if 2 * chosen <= all {
             return sum(sources);

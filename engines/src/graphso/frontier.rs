@@ -2,11 +2,12 @@
 
 use std::ops::RangeInclusive;
 
-use crate::graph::Buffer;
+use crate::graph::Vertex;
+use crate::kernel::bit_set::{BitSet, WORD, ones};
 
-/// A bit for each vertex, and a list of the words that have any, for when few do.
+/// A bit set, and an index of the words that have any state, which the chunk table searches.
 pub(super) struct Frontier {
-    bits: Buffer<u64>,
+    bits: BitSet,
     occupied: Vec<u32>,
     len: usize,
     vertices: usize,
@@ -14,13 +15,13 @@ pub(super) struct Frontier {
 
 impl Frontier {
     pub fn empty(vertices: usize) -> Self {
-        let words = vertices.div_ceil(64);
-        Self { bits: Buffer::zeroed(words), occupied: Vec::with_capacity(words), len: 0, vertices }
+        let bits = BitSet::new(vertices);
+        Self { occupied: Vec::with_capacity(bits.len()), bits, len: 0, vertices }
     }
 
     /// The memory that one takes.
     pub fn bytes(vertices: usize) -> u64 {
-        12 * vertices.div_ceil(64) as u64
+        12 * vertices.div_ceil(WORD) as u64
     }
 
     /// Lets `write` replace the bits. It must leave those past the last vertex clear.
@@ -34,7 +35,7 @@ impl Frontier {
 
     /// Makes every vertex active.
     pub fn fill(&mut self) {
-        let unused = self.bits.len() * 64 - self.vertices;
+        let unused = self.bits.len() * WORD - self.vertices;
         self.rewrite(|bits| {
             bits.fill(u64::MAX);
             bits.last_mut().into_iter().for_each(|last| *last >>= unused);
@@ -62,19 +63,7 @@ impl Frontier {
     }
 
     /// The active vertices, ascending.
-    pub fn iter(&self) -> impl Iterator<Item = usize> {
-        let of_word =
-            |&word: &u32| ones(self.word(word)).map(move |bit| (word * 64 + bit) as usize);
-        self.occupied.iter().flat_map(of_word)
+    pub fn iter(&self) -> impl Iterator<Item = Vertex> {
+        self.occupied.iter().flat_map(|&word| ones(word as usize * WORD, self.word(word)))
     }
-}
-
-/// The places of a word's set bits, ascending.
-#[inline(always)]
-pub(super) fn ones(mut bits: u64) -> impl Iterator<Item = u32> {
-    std::iter::from_fn(move || {
-        let place = (bits != 0).then(|| bits.trailing_zeros());
-        bits &= bits.wrapping_sub(1);
-        place
-    })
 }

@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use super::disk::{BLOCK, Blocks, EdgeFile};
 use super::edges::{EdgeFormat, encode};
+use crate::base::typed_options::words;
 use crate::graph::{ArcBlock, ArcSource, Buffer, Vertex, Weight};
 use crate::{Error, Result, with_weight};
 
@@ -16,15 +17,16 @@ pub(super) const STAGING_BYTES: u64 = 6 << 20;
 /// Whole blocks that hold whole edges of any format.
 const STAGING_UNIT: u64 = 3 * BLOCK;
 
-/// The system whose static partitions are imitated.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Host {
-    /// GridGraph: a block for each pair of a source interval and a target interval.
-    Grid,
-    /// GraphChi: a shard for each target interval, sorted by source.
-    Shards,
-    /// X-Stream: a streaming partition for each source interval.
-    Streams,
+words! {
+    /// The system whose static partitions are imitated.
+    pub(super) enum Host {
+        /// GridGraph: a block for each pair of a source interval and a target interval.
+        Grid = "grid",
+        /// GraphChi: a shard for each target interval, sorted by source.
+        Shards = "shards",
+        /// X-Stream: a streaming partition for each source interval.
+        Streams = "streams",
+    }
 }
 
 /// Edges that lie together in the file, sorted by source.

@@ -9,7 +9,7 @@ mod accounts;
 mod budget;
 mod buffer;
 mod chunk_table;
-mod cores;
+mod concurrent_jobs;
 mod disk;
 mod edges;
 mod frontier;
@@ -18,7 +18,6 @@ mod loader;
 mod programs;
 mod read_queue;
 mod repartition;
-mod roster;
 mod settings;
 mod sharing;
 mod storage;
@@ -27,20 +26,20 @@ mod tests;
 
 use crate::base::options::Options;
 use crate::workload::{Definitions, Facts, Job, Kind};
-use crate::{Description, Engine, Input, Outcome, Prepared, Registry, Resources, Result, Work};
+use crate::{Description, Engine, Input, Outcome, Prepared, Resources, Result, Work};
 
 use accounts::Accounts;
 use budget::{Plan, Transfers};
 use chunk_table::Chunk;
+use concurrent_jobs::ConcurrentJobs;
 use disk::EdgeFile;
 use programs::Programs;
-use roster::Roster;
 use settings::Settings;
 use storage::Storage;
 
-pub(crate) fn register<D: Definitions>(registry: &mut Registry) {
+pub(crate) fn engine<D: Definitions>() -> impl Engine {
     let workloads = [D::propagations(), vec![Kind::PageRank]].concat();
-    registry.register(GraphSo { programs: Programs::of::<D>(), workloads });
+    GraphSo { programs: Programs::of::<D>(), workloads }
 }
 
 const COLUMNS: &[&str] = &[
@@ -97,7 +96,7 @@ impl Engine for GraphSo {
         let description = Description::builtin("graphso", summary, &self.workloads)
             .reports(COLUMNS)
             .out_of_core();
-        settings::options().into_iter().fold(description, Description::option)
+        description.with_options(Settings::specs())
     }
 
     fn prepare(
@@ -107,7 +106,7 @@ impl Engine for GraphSo {
         options: &Options,
         resources: &Resources,
     ) -> Result<Box<dyn Prepared>> {
-        let settings = Settings::new(options);
+        let settings = Settings::read(options);
         let folder = resources.scratch.clone().unwrap_or_else(std::env::temp_dir);
         let file = EdgeFile::create(&folder, settings.direct)?;
         Ok(Box::new(OnDisk::new(&input, file, jobs, self.programs, settings, resources)?))
@@ -191,20 +190,20 @@ impl OnDisk {
 impl Prepared for OnDisk {
     fn run(&mut self, jobs: &[Job], detail: bool) -> Result<Outcome> {
         let (mut accounts, mut work) = (Accounts::new(jobs.len()), Work::default());
-        let mut roster = work.phase("processing_seconds", || {
-            Roster::new(jobs, self.programs, &self.facts, &self.settings, detail)
+        let mut concurrent = work.phase("processing_seconds", || {
+            ConcurrentJobs::new(jobs, self.programs, &self.facts, &self.settings, detail)
         });
         let mut storage =
             self.storage.open(self.settings.mode, jobs.len(), self.transfers, self.buffer_chunks);
         loop {
-            roster.advance(&mut storage, &mut accounts);
-            if !storage.schedule(self.partition_chunks, &roster.running(), &mut accounts)? {
+            concurrent.advance(&mut storage, &mut accounts);
+            if !storage.schedule(self.partition_chunks, &concurrent.running(), &mut accounts)? {
                 break;
             }
         }
         storage.close(&mut work);
         accounts.report(self.storage.format.bytes(), &mut work);
-        let outputs = roster.finish(&mut work)?;
+        let outputs = concurrent.finish(&mut work)?;
         Ok(Outcome::new(outputs, work))
     }
 

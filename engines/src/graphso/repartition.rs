@@ -2,16 +2,18 @@
 //! are made of them (Algorithm 2).
 
 use super::chunk_table::{Chunk, Demand};
+use crate::base::typed_options::words;
 
-/// How chunks are chosen for loading.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Mode {
-    /// The jobs take turns, each reading its own active static partitions.
-    Separate,
-    /// Each static partition that is active for any job is read once for them all.
-    Shared,
-    /// Only active chunks are read, the most wanted first.
-    GraphSo,
+words! {
+    /// How chunks are chosen for loading.
+    pub(super) enum Mode {
+        /// Only active chunks are read, the most wanted first.
+        GraphSo = "graphso",
+        /// Each static partition that is active for any job is read once for them all.
+        Shared = "shared",
+        /// The jobs take turns, each reading its own active static partitions.
+        Separate = "separate",
+    }
 }
 
 /// N(J) and N(A) of one chunk. A vertex counts once for each job that it is active in.

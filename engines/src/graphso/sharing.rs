@@ -7,14 +7,15 @@ use std::time::Instant;
 
 use super::accounts::{Accounts, Common, timed};
 use super::chunk_table::{Chunk, Demand};
-use super::cores::Cores;
 use super::edges::Edges;
 use super::frontier::Frontier;
 use super::programs::{Kernel, Piece, Traits};
-use crate::base::team::Team;
+use crate::base::grain::Grain;
+use crate::base::task_list::{StealingLists, TaskList};
+use crate::base::team::{Padded, Team};
 
-/// Seconds of work below which waking another core costs more than it saves.
-const LEAST_SHARED_LOAD: f64 = 10e-6;
+/// Nanoseconds of work below which waking another core costs more than it saves.
+const LEAST_SHARED_LOAD: Grain = Grain(10_000);
 /// About how much dearer an atomic addition is than a plain one.
 const ATOMIC_COST: usize = 2;
 /// Finding an active source's edges costs about as much as streaming this many.
@@ -94,11 +95,11 @@ impl Sharing {
         jobs: &[Running<'_>],
         accounts: &mut Accounts,
     ) -> Result<(), &'a Chunk> {
-        let cores = Team::all().threads();
+        let (cores, least_load) = (Team::all().threads(), LEAST_SHARED_LOAD.get() as f64 * 1e-9);
         let (visits, tasks, load) = timed(&mut accounts.common.management, || {
             let visits = self.visits(offers, jobs);
             let load: f64 = visits.iter().map(|visit| visit.load).sum();
-            let fair_load = (load / cores as f64).max(LEAST_SHARED_LOAD);
+            let fair_load = (load / cores as f64).max(least_load);
             let tasks = divide(&visits, offers, jobs, fair_load);
             (visits, tasks, load)
         });
@@ -109,11 +110,14 @@ impl Sharing {
         };
         let fresh = (0..offers.len()).filter(|&at| offers[at].fresh);
         let checking: f64 = fresh.clone().map(|at| offers[at].chunk.size() as f64).sum();
-        let team = Team::of(((load + checking * CHECK_SECONDS) / LEAST_SHARED_LOAD) as usize);
+        let team = Team::of(((load + checking * CHECK_SECONDS) / least_load) as usize);
         let home = |task: &Task| visits[task.visits.start].offer + task.part;
         let steps = (fresh.map(|at| (at, Step::Inspect(at))))
             .chain(tasks.iter().map(|task| (home(task), Step::Process(task))));
-        let done = Cores::assign(steps).fold(team, Vec::new, |done, step| match step {
+        let lists = on_home_cores(steps, cores);
+        let next = |_| lists.take(rayon::current_thread_index().unwrap_or(0)).map(|(step, _)| step);
+        let mut done: Vec<_> = (0..team.threads()).map(|_| Padded(Vec::new())).collect();
+        team.drain(&mut done, next, |Padded(done), step| match step {
             Step::Inspect(at) => _ = inspection(at),
             Step::Process(task) => {
                 for visit in &visits[task.visits.clone()] {
@@ -127,7 +131,7 @@ impl Sharing {
             }
         });
         let mut idle = start.elapsed().as_secs_f64();
-        for (job, edges, seconds) in done.into_iter().flatten() {
+        for (job, edges, seconds) in done.into_iter().flat_map(|Padded(done)| done) {
             self.profiles[job].seconds += seconds;
             self.profiles[job].edges += edges as f64;
             accounts.jobs[job].edges_visited += edges as u64;
@@ -167,6 +171,14 @@ impl Sharing {
         visits.sort_by_key(|visit| visit.job);
         visits
     }
+}
+
+/// Lists each task under its core's number, which wraps around. A column's vertex values stay in the
+/// caches of the core that last wrote them, so a task moves only to a core that has nothing left.
+fn on_home_cores<T>(tasks: impl Iterator<Item = (usize, T)>, cores: usize) -> StealingLists<T> {
+    let mut lists: Vec<_> = (0..cores).map(|_| Vec::new()).collect();
+    tasks.for_each(|(core, task)| lists[core % cores].push(task));
+    lists.into_iter().map(TaskList::from_iter).collect()
 }
 
 /// Gives each visit as many cores as its load is fair shares, and puts the longest tasks first.

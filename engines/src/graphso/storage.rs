@@ -17,14 +17,15 @@ use super::loader::{Loaded, Loader};
 use super::read_queue::ReadQueue;
 use super::repartition::{ActiveChunks, Mode};
 use super::sharing::{Offer, Running, Sharing};
+use crate::base::grain::Grain;
 use crate::base::recorder::phase;
 use crate::base::team::Team;
 use crate::{Result, Work};
 
 /// Chunks whose demand one thread works out at a time.
-const SURVEY_GRAIN: usize = 16;
+const SURVEY_GRAIN: Grain = Grain(16);
 /// Active vertices below which one thread works out a whole iteration's demands.
-const SMALL_FRONTIER: usize = 1 << 12;
+const SMALL_FRONTIER: Grain = Grain(1 << 12);
 
 /// A file of edges with its chunk table.
 pub(super) struct Storage {
@@ -118,8 +119,8 @@ impl Session<'_> {
             false => near_frontier(table, 0..table.len(), frontier, &mut chunks),
         }
         let mut demands: Vec<_> = chunks.into_iter().map(|at| (at, Demand::default())).collect();
-        let team = if frontier.len() < SMALL_FRONTIER { Team::of(1) } else { Team::all() };
-        team.each(demands.chunks_mut(SURVEY_GRAIN), |demands| {
+        let team = Team::all().when(frontier.len() >= SMALL_FRONTIER.get());
+        team.each(demands.chunks_mut(SURVEY_GRAIN.get()), |demands| {
             for (chunk, demand) in demands {
                 *demand = table[*chunk].demand(frontier);
                 if both_ways && demand.sources == 0 {

@@ -21,8 +21,8 @@ fn jobs() -> [Job; 2] {
 fn prepare_in(file: File, folder: &Path, options: &str) -> Result<OnDisk> {
     let edges: Vec<_> = (0..VERTICES).map(|v| (v, (v * 7 + 1) % VERTICES, ())).collect();
     let input = Input::Memory(Graph::from_edges(VERTICES as usize, false, &edges)?.0);
-    let options = Options::parse(&settings::options(), &format!("chunk=2KiB {options}")).unwrap();
-    let settings = Settings::new(&options);
+    let options = Options::parse(&Settings::specs(), &format!("chunk=2KiB {options}")).unwrap();
+    let settings = Settings::read(&options);
     let pool = Arc::new(rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap());
     let resources = Resources::new(pool.clone(), Caches::new(32 << 10, 1 << 20, 8 << 20));
     let file = EdgeFile::adopt(file, folder, settings.direct);

@@ -1,74 +1,37 @@
 //! The baseline of every paper, after Shun and Blelloch, "Ligra: A Lightweight Graph Processing
 //! Framework for Shared Memory".
 //!
-//! An algorithm is a loop over a frontier, a [`subset`] of the vertices, and a function that
-//! [`edge_map`] applies to the frontier's arcs. The graph stays a plain CSR, not laid out
-//! for the cache.
+//! An algorithm is a loop over a frontier, a subset of the vertices, and a function that an edge
+//! map applies to the frontier's arcs. The graph stays a plain CSR, not laid out for the cache.
+//! Both primitives are the kernel's, and most of the algorithms are in [`edge_mapped`].
 
-mod accumulative;
-pub(crate) mod bc;
-mod bfs;
-pub(crate) mod edge_map;
-pub(crate) mod gather;
 mod ppr;
-mod selective;
-pub(crate) mod subset;
-pub(crate) mod tally;
+mod settings;
 
 use std::marker::PhantomData;
 
-use crate::base::options::{Domain, OptionSpec, Options};
+use crate::base::options::Options;
 use crate::base::team::Team;
+use crate::edge_mapped::{self, bc};
 use crate::graph::{Csr, WeightKind};
 use crate::kernel::batch::run_each;
+use crate::kernel::edge_map::{EdgeMap, Policy};
+use crate::kernel::frontier::Encoding;
+use crate::kernel::gather;
+use crate::kernel::tally::Tally;
+use crate::workload::folds::Shares;
 use crate::workload::pagerank::{self, Rank};
 use crate::workload::{
-    Combine, Definitions, Facts, Job, Kind, Output, Precision, Propagation, Push, Values, Views,
-    Visitor, cf, sweep,
+    Definitions, Facts, Job, Kind, Output, Precision, Propagation, Push, Values, Views, Visitor,
+    cf, sweep,
 };
-use crate::{
-    Description, Engine, Input, Outcome, Prepared, Registry, Resources, Result, VectorPath, Work,
-};
+use crate::{Description, Engine, Input, Outcome, Prepared, Resources, Result, VectorPath, Work};
 
-use edge_map::{EdgeMap, Settings};
-use gather::{Gather, Shares};
-use subset::Encoding;
-use tally::Tally;
+use settings::Settings;
 
-/// The switch between pushing and pulling. Ligra's is a twentieth.
-pub(crate) const THRESHOLD: OptionSpec = OptionSpec::new(
-    "threshold",
-    Domain::Real(0.0, 2.0),
-    "0.05",
-    "the share of all arcs beyond which a frontier, with its arcs, is dense",
-);
-
-pub(crate) fn register<D: Definitions>(registry: &mut Registry) {
-    registry.register(Ligra::<D>(PhantomData));
+pub(crate) fn engine<D: Definitions>() -> impl Engine {
+    Ligra::<D>(PhantomData)
 }
-
-/// Runs a propagation to its end. `gather`, if given, takes over the rounds in which every
-/// vertex pulls from all its in-neighbours.
-pub(crate) fn propagate<P: Propagation>(
-    propagation: &P,
-    job: &Job,
-    mut map: EdgeMap<'_>,
-    gather: Option<Gather<'_, P::Value>>,
-    work: &mut Work,
-) -> Result<Output> {
-    let source = job.source();
-    let values = if const { matches!(P::COMBINE, Combine::Sum) } {
-        accumulative::run(propagation, source, &mut map, gather)
-    } else if P::BY_LEVEL {
-        bfs::run(propagation, job.sources[0], &mut map)
-    } else {
-        selective::run(propagation, source, &mut map, gather)
-    };
-    map.tally.report(work);
-    propagation.finish(values, source)
-}
-
-const COLUMNS: &[&str] = &["rounds", "active_by_round"];
 
 struct Ligra<D>(PhantomData<D>);
 
@@ -76,16 +39,9 @@ impl<D: Definitions> Engine for Ligra<D> {
     fn describe(&self) -> Description {
         let summary = "frontiers that push while sparse and pull while dense, on a plain CSR";
         let others = [Kind::PageRank, Kind::Bc, Kind::Cf, Kind::Ppr, Kind::Landmarks, Kind::Ncp];
-        let threads = "threads on one job or source; the rest take other jobs meanwhile";
-        let threads =
-            OptionSpec::new("threads_per_job", Domain::Integer(1, u64::MAX), "all", threads);
-        let asynchronous = "pass a change on within the round that made it";
         Description::builtin("ligra", summary, &[&D::propagations(), &others[..]].concat())
-            .reports(COLUMNS)
-            .option(threads.words(&["all"]))
-            .option(THRESHOLD)
-            .option(OptionSpec::new("asynchronous", Domain::Flag, "false", asynchronous))
-            .option(OptionSpec::vector())
+            .reports(Tally::COLUMNS)
+            .with_options(Settings::specs())
     }
 
     fn prepare(
@@ -96,20 +52,15 @@ impl<D: Definitions> Engine for Ligra<D> {
         _: &Resources,
     ) -> Result<Box<dyn Prepared>> {
         let graph = input.into_graph()?;
-        let settings = Settings {
-            team: options
-                .integer("threads_per_job")
-                .map_or_else(Team::all, |n| Team::of(n as usize)),
-            threshold: options.real("threshold").expect("it takes no words"),
-            encoding: Encoding::Bytes,
-            asynchronous: options.flag("asynchronous"),
-            detail: false,
-        };
+        let Settings { threads_per_job, threshold, asynchronous, vector } = Settings::read(options);
+        let team = threads_per_job.map_or_else(Team::all, Team::of);
+        let policy =
+            Policy { team, threshold, encoding: Encoding::Bytes, asynchronous, detail: false };
         let facts = Facts::gather(&graph, jobs)?;
         let reverses = jobs.iter().any(|job| !job.kind.ignores_direction() && pulls(job, &facts));
         let views = Views::new(graph, jobs, |_| reverses);
-        let path = VectorPath::chosen(options)?;
-        Ok(Box::new(Frontiers::<D> { views, facts, settings, path, definitions: PhantomData }))
+        let path = vector.path()?;
+        Ok(Box::new(Frontiers::<D> { views, facts, policy, path, definitions: PhantomData }))
     }
 
     fn conformance_settings(&self) -> Vec<String> {
@@ -137,27 +88,27 @@ fn pulls(job: &Job, facts: &Facts) -> bool {
 struct Frontiers<D> {
     views: Views,
     facts: Facts,
-    settings: Settings,
+    policy: Policy,
     path: VectorPath,
     definitions: PhantomData<D>,
 }
 
 impl<D: Definitions> Prepared for Frontiers<D> {
     fn run(&mut self, jobs: &[Job], detail: bool) -> Result<Outcome> {
-        self.settings.detail = detail;
+        self.policy.detail = detail;
         let states = ppr::States::default();
-        Outcome::of_each(self.settings.team, jobs, |job, work| self.solve(job, &states, work))
+        Outcome::of_each(self.policy.team, jobs, |job, work| self.solve(job, &states, work))
     }
 }
 
 impl<D: Definitions> Frontiers<D> {
     fn solve(&self, job: &Job, states: &ppr::States, work: &mut Work) -> Result<Output> {
-        let (team, outward) = (self.settings.team, self.views.forward(job.kind).csr());
+        let (team, outward) = (self.policy.team, self.views.forward(job.kind).csr());
         let distances = |query: &Job, work: &mut Work| -> Result<Values> {
             Ok(self.propagate(query, work)?.into_values().expect("a search gives distances"))
         };
         let push = |query: &Job, work: &mut Work| -> Result<Push> {
-            let mut map = EdgeMap::new(outward, None, self.settings);
+            let mut map = EdgeMap::new(outward, None, self.policy);
             let push = states.push(query, &mut map);
             map.tally.report(work);
             Ok(push)
@@ -167,7 +118,7 @@ impl<D: Definitions> Frontiers<D> {
                 job.iterations,
                 outward.vertices(),
                 outward.arc_count(),
-                self.settings.detail,
+                self.policy.detail,
             )
             .report(work);
         }
@@ -176,7 +127,7 @@ impl<D: Definitions> Frontiers<D> {
             Kind::PageRank => self.pagerank::<f64>(job),
             Kind::Cf => cf::pull(job, &self.facts, team, outward, self.path),
             Kind::Bc if job.weighted => bc::by_weight(job, outward, team, work, distances)?,
-            Kind::Bc => bc::by_hops(job, outward, self.inward(job.kind), self.settings, work),
+            Kind::Bc => bc::by_hops(job, outward, self.inward(job.kind), self.policy, work),
             Kind::Landmarks => Output::Landmarks(run_each(team, &job.queries(), work, distances)?),
             Kind::Ppr => Output::Push(push(job, work)?),
             Kind::Ncp => {
@@ -193,12 +144,12 @@ impl<D: Definitions> Frontiers<D> {
 
     fn propagate(&self, job: &Job, work: &mut Work) -> Result<Output> {
         let inward = pulls(job, &self.facts).then(|| self.inward(job.kind));
-        let map = EdgeMap::new(self.views.forward(job.kind).csr(), inward, self.settings);
+        let map = EdgeMap::new(self.views.forward(job.kind).csr(), inward, self.policy);
         D::visit(job, &self.facts, Propagate { job, map, work }).expect("the kind is a propagation")
     }
 
     fn pagerank<R: Rank>(&self, job: &Job) -> Output {
-        let (team, inward) = (self.settings.team, self.inward(job.kind));
+        let (team, inward) = (self.policy.team, self.inward(job.kind));
         pagerank::iterate::<R>(job, &self.facts, team, |shares, sums| {
             gather::pull::<Shares<R>>(team, inward, shares, sums);
         })
@@ -215,7 +166,7 @@ impl<'f> Visitor<'f> for Propagate<'_> {
     type Made = Result<Output>;
 
     fn visit<P: Propagation + 'f>(self, propagation: P) -> Self::Made {
-        propagate(&propagation, self.job, self.map, None, self.work)
+        edge_mapped::propagate(&propagation, self.job, self.map, None, self.work)
     }
 }
 

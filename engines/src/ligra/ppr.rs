@@ -2,9 +2,9 @@
 
 use std::sync::Mutex;
 
-use super::edge_map::{EdgeMap, PushFunction};
 use crate::base::shared::{Shared, share};
 use crate::graph::{Buffer, Vertex};
+use crate::kernel::edge_map::{EdgeMap, PushFunction};
 use crate::workload::ppr::PushRule;
 use crate::workload::{Job, Push};
 
@@ -62,7 +62,8 @@ fn spread(job: &Job, map: &mut EdgeMap<'_>, slots: &[[Shared<f64>; FIELDS]]) -> 
             return touched;
         }
         map.tally.round(candidates.len());
-        candidates = map.push(&mut map.subset(candidates), &Spread(slots)).into_list();
+        candidates =
+            map.push(&mut map.subset(candidates), &Spread(slots)).into_list(map.policy.team);
     }
 }
 

@@ -12,7 +12,7 @@ use super::segments::{Block, Run, Segments, Tile};
 use crate::base::recorder::{phase, traffic};
 use crate::base::team::{Team, pieces};
 use crate::graph::{Buffer, Vertex, Weight};
-use crate::ligra::gather::{Fold, fold_row};
+use crate::kernel::gather::{Fold, fold_row};
 use crate::workload::cf::{Factors, Lanes, Row};
 use crate::{VectorPath, Work, with_weight};
 

@@ -9,7 +9,7 @@ use crate::base::shared::share;
 use crate::base::team::{Team, pieces};
 use crate::base::vector::prefetch;
 use crate::graph::{Buffer, Csr, Vertex};
-use crate::ligra::gather::AHEAD;
+use crate::kernel::gather::AHEAD;
 use crate::workload::pagerank::Rank;
 
 /// Arcs or vertices that one thread takes at a time.

@@ -1,8 +1,9 @@
 //! Preparation: the forms of the graph that a list of jobs needs under one `traversal`.
 
-use super::hilbert::{HilbertArcs, Sharing};
+use super::hilbert::HilbertArcs;
 use super::segments::{MAX_BLOCK, Segments, Sizes};
-use crate::base::options::Options;
+use super::settings::{Settings, Traversal};
+use crate::base::typed_options::Size;
 use crate::graph::{Buffer, Csr, Graph, Vertex};
 use crate::workload::{Job, Kind, Views};
 use crate::{Caches, Work};
@@ -10,38 +11,6 @@ use crate::{Caches, Work};
 /// The share of the last-level cache that a segment takes by default. The rest is for the arcs
 /// and partial results that stream through.
 const SEGMENT_SHARE: f64 = 0.5;
-
-/// How a round in which every vertex pulls goes over the arcs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Traversal {
-    Segmented,
-    /// The paper's baseline: a plain CSR, with each vertex's share worked out beforehand.
-    Pull,
-    Hilbert(Sharing),
-    /// As `Pull`, but every read goes to vertex 0. The answer is wrong by design.
-    Bound,
-}
-
-impl Traversal {
-    pub const NAMES: &[&str] =
-        &["segmented", "pull", "hilbert-serial", "hilbert-atomic", "hilbert-merged", "bound"];
-
-    pub fn chosen(options: &Options) -> Self {
-        match options.text("traversal") {
-            "segmented" => Self::Segmented,
-            "pull" => Self::Pull,
-            "hilbert-serial" => Self::Hilbert(Sharing::Serial),
-            "hilbert-atomic" => Self::Hilbert(Sharing::Atomic),
-            "hilbert-merged" => Self::Hilbert(Sharing::Merged),
-            "bound" => Self::Bound,
-            other => unreachable!("`{other}` is not among the option's words"),
-        }
-    }
-
-    pub fn serves(self, kind: Kind) -> bool {
-        kind == Kind::PageRank || matches!(self, Self::Segmented | Self::Pull)
-    }
-}
 
 /// What a job asks of the segmented edge map.
 #[derive(Clone, Copy)]
@@ -70,10 +39,10 @@ impl Layout {
         graph: Graph,
         jobs: &[Job],
         demands: &[Demand],
-        options: &Options,
+        settings: &Settings,
         caches: &Caches,
     ) -> Self {
-        let traversal = Traversal::chosen(options);
+        let traversal = settings.traversal;
         let mut layout = Self {
             directed: graph.shape().directed,
             views: None,
@@ -82,7 +51,7 @@ impl Layout {
             degrees: Buffer::zeroed(0),
             report: Work::default(),
         };
-        if let Traversal::Hilbert(_) = traversal {
+        if traversal.is_hilbert() {
             layout.hilbert =
                 Some(layout.report.phase("hilbert_seconds", || HilbertArcs::new(graph.csr())));
             return layout;
@@ -108,7 +77,7 @@ impl Layout {
                 if let (Some(inward), Some(bytes)) =
                     (inward, served.map(|demand| demand.value_bytes).max())
                 {
-                    let sizes = sizes(options, caches, bytes);
+                    let sizes = sizes(settings, caches, bytes);
                     layout.segments[slot] = Some(layout.segment(inward, sizes, bytes, weighted));
                 }
             }
@@ -161,12 +130,12 @@ impl Layout {
 }
 
 /// Section 4.5: a segment's values fit the last-level cache, and a block's the first.
-fn sizes(options: &Options, caches: &Caches, value_bytes: usize) -> Sizes {
-    let vertices = |name, default: usize| {
-        (options.bytes(name).map_or(default, |bytes| bytes as usize) / value_bytes).max(1)
+fn sizes(settings: &Settings, caches: &Caches, value_bytes: usize) -> Sizes {
+    let vertices = |size: Option<Size>, default: usize| {
+        (size.map_or(default, |size| size.0 as usize) / value_bytes).max(1)
     };
     Sizes {
-        segment: vertices("segment_size", (caches.llc as f64 * SEGMENT_SHARE) as usize),
-        block: vertices("block_size", caches.l1).min(MAX_BLOCK),
+        segment: vertices(settings.segment_size, (caches.llc as f64 * SEGMENT_SHARE) as usize),
+        block: vertices(settings.block_size, caches.l1).min(MAX_BLOCK),
     }
 }

@@ -12,36 +12,37 @@ mod layout;
 mod merge;
 mod model;
 mod segments;
+mod settings;
 mod sweeps;
 #[cfg(test)]
 mod tests;
 
 use std::marker::PhantomData;
 
-use crate::base::options::{Domain, OptionSpec, Options};
+use crate::base::options::{OptionSpec, Options};
 use crate::base::team::Team;
-use crate::ligra::edge_map::{EdgeMap, Settings};
-use crate::ligra::gather::Messages;
-use crate::ligra::subset::Encoding;
-use crate::ligra::{self, bc};
+use crate::edge_mapped::{self, bc};
+use crate::kernel::edge_map::{EdgeMap, Policy};
+use crate::kernel::frontier::Encoding;
+use crate::kernel::tally::Tally;
+use crate::workload::folds::Messages;
 use crate::workload::{Definitions, Facts, Job, Kind, Output, Precision, Propagation, Visitor, cf};
 use crate::{
-    Caches, Description, Engine, Error, Input, Outcome, Prepared, Registry, Resources, Result,
-    VectorPath, Work,
+    Caches, Description, Engine, Error, Input, Outcome, Prepared, Resources, Result, VectorPath,
+    Work,
 };
 
 use edge_map::SegmentedEdgeMap;
-use layout::{Demand, Layout, Traversal};
+use layout::{Demand, Layout};
 use segments::Segments;
+use settings::{Settings, Traversal};
 use sweeps::{MISS_RATES, Sweeps};
 
-pub(crate) fn register<D: Definitions>(registry: &mut Registry) {
-    registry.register(Segmented::<D>(PhantomData));
+pub(crate) fn engine<D: Definitions>() -> impl Engine {
+    Segmented::<D>(PhantomData)
 }
 
 const COLUMNS: &[&str] = &[
-    "rounds",
-    "active_by_round",
     "segments",
     "segment_vertices",
     "block_vertices",
@@ -61,23 +62,11 @@ impl<D: Definitions> Engine for Segmented<D> {
     fn describe(&self) -> Description {
         let summary = "vertices in degree order, and arcs in segments whose sources fit the cache";
         let others = [Kind::PageRank, Kind::Bc, Kind::Cf];
-        let size = |name, help| OptionSpec::new(name, Domain::Bytes, "auto", help).words(&["auto"]);
-        let traversal = "how a dense round goes over the arcs; `bound` is wrong by design";
-        let traversal = OptionSpec::new("traversal", Domain::Word, "segmented", traversal);
         Description::builtin("segmented", summary, &[&D::propagations(), &others[..]].concat())
+            .reports(Tally::COLUMNS)
             .reports(COLUMNS)
             .option(OptionSpec::reorder("coarse"))
-            .option(traversal.words(Traversal::NAMES))
-            .option(size("segment_size", "the vertex values in a segment; auto is half the LLC"))
-            .option(size("block_size", "the vertex values in a block of the merge; auto is L1"))
-            .option(OptionSpec::new(
-                "bitvector",
-                Domain::Flag,
-                "true",
-                "hold a dense frontier in bits, not bytes",
-            ))
-            .option(ligra::THRESHOLD)
-            .option(OptionSpec::vector())
+            .with_options(Settings::specs())
     }
 
     fn prepare(
@@ -87,25 +76,27 @@ impl<D: Definitions> Engine for Segmented<D> {
         options: &Options,
         resources: &Resources,
     ) -> Result<Box<dyn Prepared>> {
-        let (traversal, path) = (Traversal::chosen(options), VectorPath::chosen(options)?);
+        let settings = Settings::read(options);
+        let (traversal, path) = (settings.traversal, settings.vector.path()?);
         if !jobs.iter().all(|job| traversal.serves(job.kind)) {
-            let name = options.text("traversal");
-            return Err(Error::Unsupported(format!("`traversal: {name}` runs only `pagerank`")));
+            return Err(Error::Unsupported(format!(
+                "`traversal: {traversal}` runs only `pagerank`"
+            )));
         }
         let graph = input.into_graph()?;
         let facts = Facts::gather(&graph, jobs)?;
         let demands: Vec<_> = jobs.iter().filter_map(|job| demand::<D>(job, &facts)).collect();
-        let settings = Settings {
+        let policy = Policy {
             team: Team::all(),
-            threshold: options.real("threshold").expect("it takes no words"),
-            encoding: if options.flag("bitvector") { Encoding::Bits } else { Encoding::Bytes },
+            threshold: settings.threshold,
+            encoding: if settings.bitvector { Encoding::Bits } else { Encoding::Bytes },
             asynchronous: false,
             detail: false,
         };
         let caches = resources.caches;
-        let layout = Layout::new(graph, jobs, &demands, options, &caches);
+        let layout = Layout::new(graph, jobs, &demands, &settings, &caches);
         let definitions = PhantomData::<D>;
-        Ok(Box::new(Ready { layout, facts, traversal, settings, path, caches, definitions }))
+        Ok(Box::new(Ready { layout, facts, traversal, policy, path, caches, definitions }))
     }
 
     fn conformance_settings(&self) -> Vec<String> {
@@ -149,7 +140,7 @@ struct Ready<D> {
     layout: Layout,
     facts: Facts,
     traversal: Traversal,
-    settings: Settings,
+    policy: Policy,
     path: VectorPath,
     caches: Caches,
     definitions: PhantomData<D>,
@@ -158,7 +149,7 @@ struct Ready<D> {
 impl<D: Definitions> Prepared for Ready<D> {
     /// Jobs run in turn, because the point of a segment is that all threads share it.
     fn run(&mut self, jobs: &[Job], detail: bool) -> Result<Outcome> {
-        self.settings.detail = detail;
+        self.policy.detail = detail;
         let mut outcome = Outcome::of_each(Team::all(), jobs, |job, work| self.solve(job, work))?;
         // The jobs' values have been added up, but a rate is their mean.
         let modelled = jobs.iter().filter(|job| job.kind == Kind::PageRank).count();
@@ -181,8 +172,8 @@ impl<D: Definitions> Prepared for Ready<D> {
 
 impl<D: Definitions> Ready<D> {
     fn solve(&self, job: &Job, work: &mut Work) -> Result<Output> {
-        let Self { layout, facts, traversal, settings, caches, .. } = self;
-        let sweeps = |work| Sweeps { job, facts, layout, detail: settings.detail, work };
+        let Self { layout, facts, traversal, policy, caches, .. } = self;
+        let sweeps = |work| Sweeps { job, facts, layout, detail: policy.detail, work };
         Ok(match job.kind {
             Kind::PageRank if job.precision == Precision::F32 => {
                 sweeps(work).pagerank::<f32>(*traversal, caches)
@@ -192,9 +183,9 @@ impl<D: Definitions> Ready<D> {
             Kind::Bc => {
                 let (outward, inward) = layout.rows(job.kind);
                 if !job.weighted {
-                    return Ok(bc::by_hops(job, outward, inward, *settings, work));
+                    return Ok(bc::by_hops(job, outward, inward, *policy, work));
                 }
-                bc::by_weight(job, outward, settings.team, work, |query, work| {
+                bc::by_weight(job, outward, policy.team, work, |query, work| {
                     Ok(self
                         .propagate(query, work)?
                         .into_values()
@@ -207,7 +198,7 @@ impl<D: Definitions> Ready<D> {
 
     fn propagate(&self, job: &Job, work: &mut Work) -> Result<Output> {
         let (outward, inward) = self.layout.rows(job.kind);
-        let map = EdgeMap::new(outward, Some(inward), self.settings);
+        let map = EdgeMap::new(outward, Some(inward), self.policy);
         let propagate = Propagate { job, map, segments: self.layout.segments(job.kind), work };
         D::visit(job, &self.facts, propagate).expect("the kind is a propagation")
     }
@@ -226,12 +217,12 @@ impl<'f> Visitor<'f> for Propagate<'_> {
     fn visit<P: Propagation + 'f>(self, propagation: P) -> Self::Made {
         let Self { job, map, segments, work } = self;
         let Some(segments) = segments.filter(|_| !P::BY_LEVEL) else {
-            return ligra::propagate(&propagation, job, map, None, work);
+            return edge_mapped::propagate(&propagation, job, map, None, work);
         };
         let mut segmented = SegmentedEdgeMap::new(segments, 1);
         let mut gather =
             |messages: &[_], totals: &mut [_]| segmented.gather::<Messages<P>>(messages, totals);
-        let output = ligra::propagate(&propagation, job, map, Some(&mut gather), work);
+        let output = edge_mapped::propagate(&propagation, job, map, Some(&mut gather), work);
         segmented.report(work);
         output
     }

@@ -3,13 +3,16 @@
 use std::hint::black_box;
 
 use super::edge_map::SegmentedEdgeMap;
-use super::layout::{Layout, Traversal};
+use super::hilbert::Sharing;
+use super::layout::Layout;
 use super::model::Geometry;
+use super::settings::Traversal;
 use crate::base::recorder::unrecorded;
 use crate::base::team::Team;
 use crate::graph::Vertex;
-use crate::ligra::gather::{self, Shares};
-use crate::ligra::tally::Tally;
+use crate::kernel::gather;
+use crate::kernel::tally::Tally;
+use crate::workload::folds::Shares;
 use crate::workload::pagerank::{self, Rank};
 use crate::workload::{Facts, Job, Output, cf};
 use crate::{Caches, VectorPath, Work};
@@ -35,6 +38,8 @@ impl Sweeps<'_> {
         }
         let (team, inward) = (Team::all(), || layout.rows(job.kind).1);
         let iterate = |gather: gather::Gather<'_, R>| pagerank::iterate(job, facts, team, gather);
+        let hilbert =
+            |sharing| iterate(&mut layout.hilbert().gather(sharing, facts.shape.vertices));
         match traversal {
             Traversal::Segmented => {
                 let segments = layout.segments(job.kind).expect("`pagerank` asked for segments");
@@ -46,9 +51,9 @@ impl Sweeps<'_> {
             Traversal::Pull => {
                 iterate(&mut |shares, sums| gather::pull::<Shares<R>>(team, inward(), shares, sums))
             }
-            Traversal::Hilbert(sharing) => {
-                iterate(&mut layout.hilbert().gather(sharing, facts.shape.vertices))
-            }
+            Traversal::HilbertSerial => hilbert(Sharing::Serial),
+            Traversal::HilbertAtomic => hilbert(Sharing::Atomic),
+            Traversal::HilbertMerged => hilbert(Sharing::Merged),
             Traversal::Bound => iterate(&mut |shares, sums| {
                 // The compiler must not learn that the mask is 0, or it would skip reading the arcs.
                 let mask: Vertex = black_box(0);

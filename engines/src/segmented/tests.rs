@@ -3,7 +3,7 @@
 use super::edge_map::SegmentedEdgeMap;
 use super::segments::{Segments, Sizes};
 use crate::graph::{Graph, Vertex};
-use crate::ligra::gather::Shares;
+use crate::workload::folds::Shares;
 
 /// As in the paper's Figure 5, vertices 0 to 2 send to 0, 1, 2 and 5, and vertices 3 to 5 send to
 /// 0, 3, 4 and 5. An arc's weight spells its ends.

@@ -7,6 +7,7 @@ use bytemuck::{Pod, Zeroable};
 
 use crate::Work;
 use crate::graph::{Buffer, Csr, Vertex};
+use crate::kernel::bit_set::{BitSet, Bits};
 use crate::workload::ppr::PushRule;
 use crate::workload::{Job, Push, walk};
 
@@ -81,16 +82,16 @@ pub(super) fn walk(job: &Job, csr: &Csr, work: &mut Work) -> Vec<Vertex> {
 }
 
 pub(super) fn preorder(source: Vertex, csr: &Csr, work: &mut Work) -> Vec<Vertex> {
-    let mut seen = vec![0u64; csr.vertices().div_ceil(64)];
+    let mut seen = BitSet::new(csr.vertices());
     let (mut visits, mut edges) = (Vec::new(), 0);
     let root = [source];
     let mut stack = vec![root.iter()];
     while let Some(neighbors) = stack.last_mut() {
-        let Some(&v) = neighbors.find(|&&v| seen[v as usize / 64] >> (v % 64) & 1 == 0) else {
+        let Some(&v) = neighbors.find(|&&v| !seen.has(v)) else {
             stack.pop();
             continue;
         };
-        seen[v as usize / 64] |= 1 << (v % 64);
+        seen.insert(v);
         visits.push(v);
         stack.push(csr.neighbors(v).iter());
         edges += csr.degree(v) as u64;

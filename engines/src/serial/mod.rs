@@ -8,7 +8,6 @@ mod components;
 mod cores;
 mod local;
 mod propagate;
-pub(crate) mod queues;
 
 use std::marker::PhantomData;
 
@@ -18,14 +17,12 @@ use crate::graph::Graph;
 use crate::kernel::batch::run_each;
 use crate::workload::pagerank::{self, Rank};
 use crate::workload::{Definitions, Facts, Job, Kind, Output, Precision, Values, Views, cf, sweep};
-use crate::{
-    Description, Engine, Input, Outcome, Prepared, Registry, Resources, Result, VectorPath, Work,
-};
+use crate::{Description, Engine, Input, Outcome, Prepared, Resources, Result, VectorPath, Work};
 
 use propagate::Search;
 
-pub(crate) fn register<D: Definitions>(registry: &mut Registry) {
-    registry.register(Serial::<D>(PhantomData));
+pub(crate) fn engine<D: Definitions>() -> impl Engine {
+    Serial::<D>(PhantomData)
 }
 
 const COLUMNS: &[&str] = &["rounds"];

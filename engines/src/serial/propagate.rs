@@ -1,9 +1,10 @@
 //! The sequential schedule that suits each propagation: a queue for levels, Dijkstra's order where
 //! the best value wins, and Gauss-Seidel sweeps for sums.
 
-use super::queues::{Buckets, Queue, RadixHeap};
 use crate::base::vector::prefetch;
 use crate::graph::{Arcs, Buffer, Graph, Vertex, WeightKind};
+use crate::kernel::bucket_queue::{BucketQueue, MOST_BUCKETS, MonotoneQueue};
+use crate::kernel::radix_heap::RadixHeap;
 use crate::workload::{Combine, Job, Kind, Output, Propagation, Value, Visitor};
 use crate::{Result, Work};
 
@@ -38,11 +39,11 @@ impl<'f> Visitor<'f> for Search<'_> {
         (0..).zip(values.iter_mut()).for_each(|(v, value)| *value = propagation.initial(v, source));
         let has_short_steps = self.job.kind == Kind::Sssp
             && shape.weights == WeightKind::Integer
-            && shape.max_weight <= Buckets::MAX_SPAN;
+            && shape.max_weight <= MOST_BUCKETS as f64;
         let counts = match source {
             _ if P::COMBINE == Combine::Sum => sweep(&propagation, arcs, &mut values),
             Some(source) if has_short_steps && !P::BY_LEVEL => {
-                let queue = Buckets::new(shape.max_weight as usize);
+                let queue = BucketQueue::new(shape.max_weight as usize);
                 best_first(&propagation, arcs, &mut values, source, queue)
             }
             Some(source) if matches!(self.job.kind, Kind::Sssp | Kind::Sswp) && !P::BY_LEVEL => {
@@ -97,7 +98,7 @@ fn best_first<P: Propagation>(
     arcs: Arcs<P::Weight>,
     values: &mut [P::Value],
     source: Vertex,
-    mut queue: impl Queue,
+    mut queue: impl MonotoneQueue<Vertex>,
 ) -> Counts {
     let mut counts = Counts::default();
     queue.push(key::<P>(values[source as usize]), source);

@@ -5,23 +5,35 @@
 
 use std::ops::Range;
 
+use bytemuck::{Pod, Zeroable};
+
 use super::anchor::Subgraphs;
 use super::compression::{AnyLists, Id, Lists};
 use super::stream::BLOCK;
+use crate::base::primitives::counts_to_cursors;
+use crate::base::shared::share;
 use crate::base::team::{Team, pieces};
 use crate::base::vector::prefetch;
 use crate::graph::{Arcs, Buffer, Csr, Vertex, Weight, WeightKind, Weights};
 use crate::with_weight;
 
 /// The arcs from one subgraph to another.
-#[derive(Clone)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
 pub(super) struct Bin {
     pub source: u32,
     pub destination: u32,
     /// Its first message, counted from its source's first.
     pub first_message: usize,
+    arcs: [usize; 2],
+}
+
+impl Bin {
     /// Its place among the receivers and weights.
-    pub arcs: Range<usize>,
+    #[inline(always)]
+    pub fn arcs(&self) -> Range<usize> {
+        self.arcs[0]..self.arcs[1]
+    }
 }
 
 /// What leaves one subgraph.
@@ -37,7 +49,9 @@ pub(super) struct Outflow {
 pub(super) struct Bins {
     pub subgraphs: Subgraphs,
     /// By destination, then by source.
-    pub bins: Vec<Bin>,
+    pub bins: Buffer<Bin>,
+    /// Where each subgraph's incoming bins start, and where the last one's end.
+    inflows: Vec<usize>,
     /// For each subgraph.
     pub outflows: Vec<Outflow>,
     pub lists: AnyLists,
@@ -56,26 +70,14 @@ struct Tally {
 impl Bins {
     /// `weights` is the graph's kind, or none to leave them out.
     pub fn build(csr: &Csr, subgraphs: Subgraphs, weights: WeightKind) -> Self {
-        let (mut bins, mut outflows, mut inter_edges) = (Vec::new(), Vec::new(), 0);
-        let mut total = Tally::default();
-        for (source, tallies) in (0..).zip(count(csr, &subgraphs)) {
-            let start = total;
-            for (destination, tally) in tallies {
-                let first_message = total.messages - start.messages;
-                let arcs = total.arcs..total.arcs + tally.arcs;
-                bins.push(Bin { source, destination, first_message, arcs });
-                total.messages += tally.messages;
-                total.arcs += tally.arcs;
-                inter_edges += tally.messages;
-            }
-            total.messages = total.messages.next_multiple_of(BLOCK);
-            let (messages, arcs) = (start.messages..total.messages, total.arcs - start.arcs);
-            outflows.push(Outflow { messages, arcs, bins: Vec::new() });
+        let (mut sizes, mut total, mut inter_edges) = (count(csr, &subgraphs), Tally::default(), 0);
+        for sizes in &mut sizes {
+            sizes.before = total;
+            total.messages += sizes.total.messages.next_multiple_of(BLOCK);
+            total.arcs += sizes.total.arcs;
+            inter_edges += sizes.total.messages;
         }
-        bins.sort_by_key(|bin| bin.destination);
-        for (index, bin) in bins.iter().enumerate() {
-            outflows[bin.source as usize].bins.push((bin.destination, index));
-        }
+        let (bins, inflows, outflows) = lay_out(sizes);
         let plan = Plan { subgraphs: &subgraphs, bins: &bins, outflows: &outflows, total };
         let (lists, weights) = with_weight!(weights, W => {
             if subgraphs.segment_bits() <= u16::FREE_BITS {
@@ -84,7 +86,7 @@ impl Bins {
                 plan.fill::<u32, W>(csr)
             }
         });
-        Self { subgraphs, bins, outflows, lists, weights, inter_edges }
+        Self { subgraphs, bins, inflows, outflows, lists, weights, inter_edges }
     }
 
     /// What a dense round streams, weights aside: both lists, and each message out and back.
@@ -98,8 +100,7 @@ impl Bins {
 
     /// The indices of the bins that reach a subgraph.
     pub fn inflow(&self, subgraph: usize) -> Range<usize> {
-        let start = |of| self.bins.partition_point(|bin| (bin.destination as usize) < of);
-        start(subgraph)..start(subgraph + 1)
+        self.inflows[subgraph]..self.inflows[subgraph + 1]
     }
 }
 
@@ -124,22 +125,76 @@ fn for_each_arc<W: Weight>(
     }
 }
 
-/// For each subgraph, the destination and size of each of its bins.
-fn count(csr: &Csr, subgraphs: &Subgraphs) -> Vec<Vec<(u32, Tally)>> {
-    let mut counts = vec![Vec::new(); subgraphs.count()];
-    let start = || (vec![Tally::default(); subgraphs.count()], Vec::new());
-    Team::all().fold(counts.iter_mut().enumerate(), start, |(tallies, reached), (source, bins)| {
-        for_each_arc(csr, subgraphs, source, |_, _, (), destination, starts_message| {
-            let tally = &mut tallies[destination];
-            if tally.arcs == 0 {
-                reached.push(destination);
-            }
-            tally.arcs += 1;
-            tally.messages += usize::from(starts_message);
-        });
-        reached.sort_unstable();
-        bins.extend(reached.drain(..).map(|to| (to as u32, std::mem::take(&mut tallies[to]))));
+/// The sizes of the bins that leave one subgraph.
+#[derive(Clone, Default)]
+struct Sizes {
+    /// By ascending destination.
+    bins: Vec<(u32, Tally)>,
+    total: Tally,
+    /// The totals of all earlier subgraphs, with their padding.
+    before: Tally,
+}
+
+/// Orders all bins by destination with a parallel counting sort. Returns them, where each
+/// destination's start, and what leaves each source.
+fn lay_out(mut sizes: Vec<Sizes>) -> (Buffer<Bin>, Vec<usize>, Vec<Outflow>) {
+    let (team, subgraphs) = (Team::all(), sizes.len());
+    let step = subgraphs.div_ceil(2 * team.threads()).max(1);
+    let mut cursors = team.map(sizes.chunks(step), |block| {
+        let mut counts = vec![0; subgraphs];
+        block.iter().flat_map(|sizes| &sizes.bins).for_each(|&(to, _)| counts[to as usize] += 1);
+        counts
     });
+    let inflows = counts_to_cursors(&mut cursors, subgraphs);
+    let mut bins = Buffer::<Bin>::zeroed_for(team, inflows[subgraphs]);
+    let slots = share::<u64>(bytemuck::cast_slice_mut(&mut bins)).as_chunks::<4>().0;
+    let blocks = sizes.chunks_mut(step).zip(cursors).enumerate();
+    let outflows = team.map(blocks, |(block, (sizes, mut cursors))| {
+        let outflow = |(source, sizes): (usize, &mut Sizes)| {
+            let Sizes { bins, total, before } = std::mem::take(sizes);
+            let (mut first_message, mut first_arc) = (0, before.arcs);
+            let place = |(destination, tally): (u32, Tally)| {
+                let arcs = [first_arc, first_arc + tally.arcs];
+                let bin = Bin { source: source as u32, destination, first_message, arcs };
+                (first_message, first_arc) = (first_message + tally.messages, arcs[1]);
+                let index = cursors[destination as usize];
+                cursors[destination as usize] += 1;
+                let words: [u64; 4] = bytemuck::cast(bin);
+                slots[index].iter().zip(words).for_each(|(slot, word)| slot.set(word));
+                (destination, index)
+            };
+            let messages =
+                before.messages..before.messages + total.messages.next_multiple_of(BLOCK);
+            Outflow { messages, arcs: total.arcs, bins: bins.into_iter().map(place).collect() }
+        };
+        (block * step..).zip(sizes).map(outflow).collect::<Vec<_>>()
+    });
+    (bins, inflows, outflows.into_iter().flatten().collect())
+}
+
+/// Sizes each subgraph's bins.
+fn count(csr: &Csr, subgraphs: &Subgraphs) -> Vec<Sizes> {
+    let mut counts = vec![Sizes::default(); subgraphs.count()];
+    let start = || (vec![Tally::default(); subgraphs.count()], Vec::new());
+    Team::all().fold(
+        counts.iter_mut().enumerate(),
+        start,
+        |(tallies, reached), (source, sizes)| {
+            for_each_arc(csr, subgraphs, source, |_, _, (), destination, starts_message| {
+                let tally = &mut tallies[destination];
+                if tally.arcs == 0 {
+                    reached.push(destination);
+                }
+                tally.arcs += 1;
+                tally.messages += usize::from(starts_message);
+            });
+            reached.sort_unstable();
+            sizes.bins =
+                reached.drain(..).map(|to| (to as u32, std::mem::take(&mut tallies[to]))).collect();
+            sizes.total.messages = sizes.bins.iter().map(|(_, tally)| tally.messages).sum();
+            sizes.total.arcs = sizes.bins.iter().map(|(_, tally)| tally.arcs).sum();
+        },
+    );
     counts
 }
 
@@ -153,9 +208,9 @@ struct Plan<'a> {
 
 impl Plan<'_> {
     fn fill<I: Id, W: Weight>(&self, csr: &Csr) -> (AnyLists, Weights) {
-        let mut senders = Buffer::<I>::zeroed(self.total.messages);
-        let mut receivers = Buffer::<I>::zeroed(self.total.arcs);
-        let mut weights = Buffer::<W>::zeroed(self.total.arcs);
+        let mut senders = Buffer::<I>::zeroed_for(Team::all(), self.total.messages);
+        let mut receivers = Buffer::<I>::zeroed_for(Team::all(), self.total.arcs);
+        let mut weights = Buffer::<W>::zeroed_for(Team::all(), self.total.arcs);
         let arcs = || self.outflows.iter().map(|outflow| outflow.arcs);
         let tasks = pieces(&mut senders, self.outflows.iter().map(|out| out.messages.len()))
             .zip(pieces(&mut receivers, arcs()).zip(pieces(&mut weights, arcs())))
@@ -167,7 +222,7 @@ impl Plan<'_> {
             for &(destination, bin) in &self.outflows[source].bins {
                 let bin = &self.bins[bin];
                 cursors[destination as usize] = Tally { messages: bin.first_message, arcs };
-                arcs += bin.arcs.len();
+                arcs += bin.arcs().len();
             }
             for_each_arc(csr, self.subgraphs, source, |u, v, weight, destination, starts| {
                 let Tally { messages, arcs } = cursors[destination];

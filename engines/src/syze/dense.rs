@@ -82,8 +82,8 @@ fn delivery<'a, I, V: Value, W: Weight>(
 ) -> Delivery<'a, I, V, W> {
     let outbox = sent.outbox(bin).expect("a bin is gathered after its scatter");
     Delivery {
-        receivers: &lists.receivers[bin.arcs.clone()],
-        weights: &W::view(bins.weights.as_slice())[bin.arcs.clone()],
+        receivers: &lists.receivers[bin.arcs()],
+        weights: &W::view(bins.weights.as_slice())[bin.arcs()],
         messages: &outbox[HEADROOM + bin.first_message - 1..],
     }
 }

@@ -3,16 +3,16 @@
 
 use std::ops::Range;
 
+use super::active_bins::{ActiveBins, Contents};
 use super::bins::Bins;
 use super::dense;
-use super::frontier::{Board, Post};
 use super::mail::{HEADROOM, Sent};
 use super::part::{Part, Scratch};
 use super::sparse;
 use crate::graph::{Csr, Vertex};
 use crate::workload::{Combine, Propagation};
 
-/// Sorting the vertices that letters changed beats a scan while they are this many times fewer.
+/// Sorting the vertices that messages changed beats a scan while they are this many times fewer.
 const SCAN_RATIO: usize = 32;
 
 /// The gathers of one round.
@@ -20,7 +20,7 @@ pub(super) struct Gather<'a, 'm, P: Propagation> {
     pub rule: &'a P,
     pub bins: &'a Bins,
     pub csr: &'a Csr,
-    pub board: &'a Board<'a>,
+    pub active_bins: &'a ActiveBins<'a>,
     pub sent: &'a Sent<'m, P::Value>,
 }
 
@@ -35,11 +35,16 @@ impl<P: Propagation> Gather<'_, '_, P> {
         scratch: &mut Scratch<P::Value>,
     ) {
         let mut volume = part.active.vertices().len();
-        let is_sent = |&bin: &usize| self.sent.outbox(&self.bins.bins[bin]).is_some();
-        for bin in self.bins.inflow(subgraph).filter(is_sent) {
-            let Some(post) = self.board.take(bin) else { continue };
-            volume +=
-                if let Post::Sparse(letters) = &post { letters.len() } else { part.held.len() };
+        for bin in self.bins.inflow(subgraph) {
+            let source = self.bins.bins[bin].source as usize;
+            let Some(post) = self.active_bins.take(bin, source, &self.sent.outboxes) else {
+                continue;
+            };
+            volume += if let Contents::Sparse(messages) = &post {
+                messages.len()
+            } else {
+                part.held.len()
+            };
             scratch.posts.push((bin, post));
         }
         if scratch.posts.is_empty() {
@@ -52,13 +57,13 @@ impl<P: Propagation> Gather<'_, '_, P> {
         }
     }
 
-    fn letters(
+    fn messages(
         &self,
         bin: usize,
-        letters: Range<usize>,
+        messages: Range<usize>,
     ) -> impl Iterator<Item = (Vertex, P::Value)> {
         let outbox = self.sent.outbox(&self.bins.bins[bin]).expect("only sent bins are taken");
-        outbox[HEADROOM..].as_chunks().0[letters].iter().copied().map(sparse::open)
+        outbox[HEADROOM..].as_chunks().0[messages].iter().copied().map(sparse::open)
     }
 
     /// Notes each change as it happens.
@@ -70,8 +75,8 @@ impl<P: Propagation> Gather<'_, '_, P> {
         let place = |v: Vertex| (v - part.vertices.start) as usize;
         changed.extend(part.active.vertices());
         for (bin, post) in posts.drain(..) {
-            let Post::Sparse(letters) = post else { unreachable!("a dense bin is never few") };
-            for (v, message) in self.letters(bin, letters) {
+            let Contents::Sparse(messages) = post else { unreachable!("a dense bin is never few") };
+            for (v, message) in self.messages(bin, messages) {
                 let held = &mut part.held[place(v)];
                 if P::improves(message, *held) {
                     *held = P::combine(*held, message);
@@ -95,11 +100,11 @@ impl<P: Propagation> Gather<'_, '_, P> {
         }
         for (bin, post) in scratch.posts.drain(..) {
             match post {
-                Post::Dense => {
+                Contents::Dense => {
                     dense::gather(self.bins, self.sent, bin, held, (P::along, P::combine))
                 }
-                Post::Sparse(letters) => {
-                    for (v, message) in self.letters(bin, letters) {
+                Contents::Sparse(messages) => {
+                    for (v, message) in self.messages(bin, messages) {
                         let held = &mut held[(v - first) as usize];
                         *held = P::combine(*held, message);
                     }

@@ -1,23 +1,24 @@
 //! The memory that messages wait in between scatter and gather. Each subgraph writes only its own
 //! outbox, and nobody reads one until it is published whole, so no message needs an atomic.
 
-use std::sync::OnceLock;
-
+use super::active_bins::Published;
 use super::bins::{Bin, Bins, Outflow};
 use super::compression::SLACK;
 use super::stream::BLOCK;
 use crate::VectorPath;
 use crate::base::team::pieces;
+use crate::base::typed_options::words;
 use crate::graph::Buffer;
 use crate::workload::Value;
 
-/// Which scatter a subgraph with active vertices takes.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Path {
-    /// Sparse whenever that fits the subgraph's outbox, which is about when it is the faster.
-    Auto,
-    Dense,
-    Sparse,
+words! {
+    /// Which scatter a subgraph with active vertices takes.
+    pub(super) enum Path {
+        /// Sparse whenever that fits the subgraph's outbox, which is about when it is the faster.
+        Auto = "auto",
+        Dense = "dense",
+        Sparse = "sparse",
+    }
 }
 
 impl Path {
@@ -85,23 +86,19 @@ impl Mail {
     }
 }
 
-/// The outboxes whose scatter has finished in this round, for any task to read.
+/// One round's messages, as a gather reads them.
 pub(super) struct Sent<'a, V> {
-    outboxes: Vec<OnceLock<&'a [V]>>,
+    pub outboxes: Published<&'a [V]>,
     pub handling: Handling,
 }
 
-impl<'a, V: Clone> Sent<'a, V> {
+impl<'a, V> Sent<'a, V> {
     pub fn new(subgraphs: usize, handling: Handling) -> Self {
-        Self { outboxes: vec![OnceLock::new(); subgraphs], handling }
-    }
-
-    pub fn publish(&self, subgraph: usize, outbox: &'a [V]) {
-        self.outboxes[subgraph].get_or_init(|| outbox);
+        Self { outboxes: Published::new(subgraphs), handling }
     }
 
     #[inline(always)]
     pub fn outbox(&self, bin: &Bin) -> Option<&'a [V]> {
-        self.outboxes[bin.source as usize].get().copied()
+        self.outboxes.get(bin.source as usize)
     }
 }

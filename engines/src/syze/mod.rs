@@ -7,6 +7,7 @@
 //! the bins that reach it and applies the result. A task touches only its own subgraph's vertices,
 //! so random accesses stay in cache and none is atomic.
 
+mod active_bins;
 mod anchor;
 mod bins;
 mod compression;
@@ -17,6 +18,7 @@ mod mail;
 mod pagerank;
 mod part;
 mod propagate;
+mod settings;
 #[cfg(target_arch = "x86_64")]
 mod shuffle;
 mod sparse;
@@ -27,40 +29,25 @@ mod unequal;
 use std::hint::black_box;
 use std::marker::PhantomData;
 
-use crate::base::options::{Domain, OptionSpec, Options};
+use crate::base::options::Options;
 use crate::base::recorder::{phase, unrecorded};
 use crate::graph::{Graph, Vertex, WeightKind};
 use crate::workload::{Definitions, Facts, Job, Kind, Output, Precision, Propagation, Visitor};
-use crate::{
-    Description, Engine, Input, Outcome, Prepared, Registry, Resources, Result, VectorPath, Work,
-};
+use crate::{Description, Engine, Input, Outcome, Prepared, Resources, Result, VectorPath, Work};
 
 use bins::Bins;
 use mail::{Handling, Mail, Path};
 use propagate::Run;
+use settings::Settings;
 use task_times::TaskTimes;
 use unequal::Caching;
-
-const OPTIONS: [OptionSpec; 5] = [
-    OptionSpec::new(
-        "segment_size",
-        Domain::Bytes,
-        "256KiB",
-        "an initial segment, at 8 bytes a vertex",
-    ),
-    OptionSpec::new("subdivide", Domain::Flag, "true", "cut hot segments into smaller subgraphs"),
-    OptionSpec::new("scatter", Domain::Word, "auto", "how a subgraph sends its frontier")
-        .words(&["auto", "dense", "sparse"]),
-    OptionSpec::new("interleave", Domain::Flag, "true", "gather early mail before scattering"),
-    OptionSpec::vector(),
-];
 
 /// What a vertex takes of a segment: an 8-byte value, or a 4-byte one with its scratch copy. One
 /// size for all workloads gives them the same subgraphs, and at the default size, 16-bit ids.
 const VERTEX_BYTES: u64 = 8;
 
-pub(crate) fn register<D: Definitions>(registry: &mut Registry) {
-    registry.register(Syze::<D>(PhantomData));
+pub(crate) fn engine<D: Definitions>() -> impl Engine {
+    Syze::<D>(PhantomData)
 }
 
 const COLUMNS: &[&str] = &[
@@ -90,10 +77,9 @@ impl<D: Definitions> Engine for Syze<D> {
     fn describe(&self) -> Description {
         let summary = "partition-centric scatter and gather, with hot segments subdivided";
         let workloads = [D::propagations(), vec![Kind::PageRank]].concat();
-        OPTIONS.into_iter().fold(
-            Description::builtin("syze", summary, &workloads).reports(COLUMNS),
-            Description::option,
-        )
+        Description::builtin("syze", summary, &workloads)
+            .reports(COLUMNS)
+            .with_options(Settings::specs())
     }
 
     fn prepare(
@@ -103,13 +89,14 @@ impl<D: Definitions> Engine for Syze<D> {
         options: &Options,
         resources: &Resources,
     ) -> Result<Box<dyn Prepared>> {
-        let (graph, vector) = (input.into_graph()?, VectorPath::chosen(options)?);
+        let settings = Settings::read(options);
+        let (graph, vector) = (input.into_graph()?, settings.vector.path()?);
         let facts = Facts::gather(&graph, jobs)?;
         let (symmetric, forward): (Vec<_>, Vec<_>) =
             jobs.iter().partition(|job| needs_symmetric(job, &facts));
         let build = |graph, jobs: &[&Job]| {
             let needs = jobs.iter().map(|job| Needs::of::<D>(job, &facts)).reduce(Needs::and);
-            needs.map(|needs| Layout::build(graph, needs, options, vector, resources))
+            needs.map(|needs| Layout::build(graph, needs, &settings, vector, resources))
         };
         let symmetric = (!symmetric.is_empty()).then(|| build(graph.undirected(), &symmetric));
         let (symmetric, forward) = (symmetric.flatten(), build(graph, &forward));
@@ -175,15 +162,14 @@ impl Layout {
     fn build(
         graph: Graph,
         needs: Needs,
-        options: &Options,
+        settings: &Settings,
         vector: VectorPath,
         resources: &Resources,
     ) -> Self {
-        let segment_size = options.bytes("segment_size").expect("the option takes no words");
         let caching = Caching {
-            capacity: segment_size / VERTEX_BYTES,
+            capacity: settings.segment_size.0 / VERTEX_BYTES,
             threads: resources.threads(),
-            subdivide: options.flag("subdivide"),
+            subdivide: settings.subdivide,
         };
         let mut report = Work::default();
         let subgraphs = caching.cut(graph.csr(), &mut report);
@@ -191,14 +177,9 @@ impl Layout {
         let bins = phase("binning", || Bins::build(graph.csr(), subgraphs, weights));
         // The rows go before the mail comes, which lowers the peak.
         let graph = needs.frontier.then_some(graph);
-        let path = match options.text("scatter") {
-            "auto" if needs.frontier => Path::Auto,
-            "sparse" if needs.frontier => Path::Sparse,
-            _ => Path::Dense,
-        };
+        let path = if needs.frontier { settings.scatter } else { Path::Dense };
         let bypass_cache = bins.inter_edges * needs.value_bytes > resources.caches.llc;
-        let handling =
-            Handling { path, interleave: options.flag("interleave"), vector, bypass_cache };
+        let handling = Handling { path, interleave: settings.interleave, vector, bypass_cache };
         let mail = Mail::new(&bins, handling, needs.value_bytes);
         report.count("subgraphs", bins.subgraphs.count() as u64);
         report.count("inter_edges", bins.inter_edges as u64);

@@ -21,7 +21,7 @@ pub(super) fn solve<R: Rank>(
     work: &mut Work,
 ) -> Output {
     let (subgraphs, vertices) = (&bins.subgraphs, facts.shape.vertices);
-    let mut sums = Buffer::<R>::zeroed(subgraphs.padded_vertices());
+    let mut sums = Buffer::<R>::zeroed_for(Team::all(), subgraphs.padded_vertices());
     let mut sunk = vec![0.0; subgraphs.count()];
     let mut step = Step::<R>::start(vertices);
     let (handling, team) = (mail.handling, Team::all());
@@ -38,7 +38,7 @@ pub(super) fn solve<R: Rank>(
                 let degrees = &facts.out_degrees[ids.clone()];
                 *sunk = step.share(&sums[ids], degrees, &mut shares[..degrees.len()]);
                 dense::scatter(bins, subgraph, shares, room(outbox), handling.bypass_cache);
-                sent.publish(subgraph, outbox);
+                sent.outboxes.publish(subgraph, outbox);
             },
         );
         let receivers = pieces(&mut sums, subgraphs.sizes()).enumerate();

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::frontier::{Active, Post};
+use super::active_bins::Contents;
+use super::frontier::Active;
 use crate::graph::Vertex;
 
 /// One subgraph's share of a job's state.
@@ -32,7 +33,7 @@ pub(super) struct Scratch<V> {
     pub cursors: Vec<usize>,
     pub changed: Vec<Vertex>,
     /// The bins being gathered, with what they hold.
-    pub posts: Vec<(usize, Post)>,
+    pub posts: Vec<(usize, Contents)>,
 }
 
 impl<V> Default for Scratch<V> {

@@ -1,15 +1,17 @@
 //! Algorithm 1 for any propagation: scatter and reset, then gather and apply, until the frontier
 //! is empty.
 
+use super::active_bins::{ActiveBins, Contents};
 use super::bins::Bins;
 use super::dense;
-use super::frontier::{Active, Board, Post};
+use super::frontier::Active;
 use super::gather::Gather;
 use super::mail::{Handling, Mail, Sent, room};
 use super::part::{Counts, Part, Scratch};
 use super::sparse::Sorter;
 use super::task_times::TaskTimes;
 use crate::base::grain::Grain;
+use crate::base::shared::share;
 use crate::base::team::{Team, pieces};
 use crate::graph::{Buffer, Csr, Vertex};
 use crate::workload::{Combine, Output, Propagation};
@@ -32,7 +34,8 @@ impl<P: Propagation> Run<'_, P> {
     pub fn solve(&self, mail: &mut Mail, times: &mut TaskTimes, work: &mut Work) -> Result<Output> {
         let subgraphs = &self.bins.subgraphs;
         let padded = subgraphs.padded_vertices();
-        let (mut held, mut slots) = (Buffer::zeroed(padded), Buffer::zeroed(padded));
+        let (mut held, mut slots) =
+            (Buffer::zeroed_for(Team::all(), padded), Buffer::zeroed(padded));
         let mut totals = Buffer::zeroed(if Self::SUMS { padded } else { 0 });
         let vertex = |id: usize| id.min(self.csr.vertices()) as Vertex;
         let mut parts: Vec<_> = (subgraphs.spans().iter())
@@ -53,9 +56,10 @@ impl<P: Propagation> Run<'_, P> {
             self.start(part)
         });
 
-        let (mut posts, mut has_mail) = (vec![0; 2 * self.bins.bins.len()], vec![0; parts.len()]);
-        let board = Board::new(&mut posts, &mut has_mail);
-        while self.round(&mut parts, &board, mail, times, work) {}
+        let (mut posts, mut has_mail) =
+            (Buffer::zeroed(2 * self.bins.bins.len()), vec![0; parts.len()]);
+        let active_bins = ActiveBins::new(share(&mut posts), share(&mut has_mail));
+        while self.round(&mut parts, &active_bins, mail, times, work) {}
         let total =
             |count: fn(&Counts) -> usize| parts.iter().map(|p| count(&p.counts) as u64).sum();
         work.count("updates", total(|counts| counts.updates));
@@ -95,14 +99,15 @@ impl<P: Propagation> Run<'_, P> {
     fn round(
         &self,
         parts: &mut [Part<P::Value>],
-        board: &Board,
+        active_bins: &ActiveBins,
         mail: &mut Mail,
         times: &mut TaskTimes,
         work: &mut Work,
     ) -> bool {
         let handling = mail.handling;
         let sent = Sent::new(parts.len(), handling);
-        let gather = Gather { rule: self.rule, bins: self.bins, csr: self.csr, board, sent: &sent };
+        let gather =
+            Gather { rule: self.rule, bins: self.bins, csr: self.csr, active_bins, sent: &sent };
         let mut senders: Vec<_> = (parts.iter_mut().zip(mail.outboxes()).enumerate())
             .filter(|(_, (part, _))| !part.active.vertices().is_empty())
             .collect();
@@ -120,22 +125,22 @@ impl<P: Propagation> Run<'_, P> {
             senders.into_iter(),
             |scratch, subgraph, (part, outbox)| {
                 // In a search by levels, a value that came early would only have to be corrected.
-                if handling.interleave && !P::BY_LEVEL && board.has_mail(subgraph) {
+                if handling.interleave && !P::BY_LEVEL && active_bins.has_mail(subgraph) {
                     gather.apply(subgraph, part, scratch);
                 }
-                self.scatter(subgraph, part, room(outbox), board, handling, scratch);
-                sent.publish(subgraph, outbox);
+                self.scatter(subgraph, part, room(outbox), active_bins, handling, scratch);
+                sent.outboxes.publish(subgraph, outbox);
                 Self::reset(part);
             },
         );
         let receivers: Vec<_> = parts
             .iter_mut()
             .enumerate()
-            .filter(|(subgraph, _)| board.has_mail(*subgraph))
+            .filter(|(subgraph, _)| active_bins.has_mail(*subgraph))
             .collect();
         times.region(("gather", team), receivers.into_iter(), |scratch, subgraph, part| {
             gather.apply(subgraph, part, scratch);
-            board.clear_mail(subgraph);
+            active_bins.clear_mail(subgraph);
         });
         work.count("rounds", 1);
         true
@@ -146,7 +151,7 @@ impl<P: Propagation> Run<'_, P> {
         subgraph: usize,
         part: &mut Part<P::Value>,
         room: &mut [P::Value],
-        board: &Board,
+        active_bins: &ActiveBins,
         handling: Handling,
         scratch: &mut Scratch<P::Value>,
     ) {
@@ -154,11 +159,11 @@ impl<P: Propagation> Run<'_, P> {
         if handling.path.is_dense(part.active.arcs(), room.len()) {
             part.counts.dense += 1;
             part.counts.arcs += self.bins.outflows[subgraph].arcs;
-            self.scatter_dense(subgraph, part, room, board, handling.bypass_cache, scratch);
+            self.scatter_dense(subgraph, part, room, active_bins, handling.bypass_cache, scratch);
         } else {
             part.counts.sparse += 1;
             part.counts.arcs += part.active.arcs();
-            self.scatter_sparse(subgraph, part, room, board, scratch);
+            self.scatter_sparse(subgraph, part, room, active_bins, scratch);
         }
     }
 
@@ -167,7 +172,7 @@ impl<P: Propagation> Run<'_, P> {
         subgraph: usize,
         part: &Part<P::Value>,
         outbox: &mut [P::Value],
-        board: &Board,
+        active_bins: &ActiveBins,
         bypass_cache: bool,
         Scratch { values: outgoing, .. }: &mut Scratch<P::Value>,
     ) {
@@ -179,7 +184,7 @@ impl<P: Propagation> Run<'_, P> {
         }
         dense::scatter(self.bins, subgraph, outgoing, outbox, bypass_cache);
         for &(destination, bin) in &self.bins.outflows[subgraph].bins {
-            board.post(destination as usize, bin, Post::Dense);
+            active_bins.post(destination as usize, bin, Contents::Dense);
         }
     }
 
@@ -188,7 +193,7 @@ impl<P: Propagation> Run<'_, P> {
         subgraph: usize,
         part: &Part<P::Value>,
         outbox: &mut [P::Value],
-        board: &Board,
+        active_bins: &ActiveBins,
         Scratch { cursors, .. }: &mut Scratch<P::Value>,
     ) {
         cursors.resize(self.bins.subgraphs.count(), 0);
@@ -196,7 +201,9 @@ impl<P: Propagation> Run<'_, P> {
             part.active.vertices(),
             outbox.as_chunks_mut().0,
             |v| self.rule.emit(v, part.held[(v - part.vertices.start) as usize]),
-            |destination, bin, letters| board.post(destination, bin, Post::Sparse(letters)),
+            |destination, bin, messages| {
+                active_bins.post(destination, bin, Contents::Sparse(messages))
+            },
         );
     }
 

@@ -11,21 +11,21 @@ use crate::workload::{Propagation, Value};
 const LOOKAHEAD: usize = 8;
 
 /// A destination's id, in the low bytes of a value, and what reaches it.
-pub(super) type Letter<V> = [V; 2];
+pub(super) type SparseMessage<V> = [V; 2];
 
 #[inline(always)]
-fn letter<V: Value>(v: Vertex, message: V) -> Letter<V> {
+fn addressed<V: Value>(v: Vertex, message: V) -> SparseMessage<V> {
     let mut address = V::ZERO;
     bytemuck::bytes_of_mut(&mut address)[..size_of::<Vertex>()].copy_from_slice(&v.to_ne_bytes());
     [address, message]
 }
 
 #[inline(always)]
-pub(super) fn open<V: Value>([address, message]: Letter<V>) -> (Vertex, V) {
+pub(super) fn open<V: Value>([address, message]: SparseMessage<V>) -> (Vertex, V) {
     (bytemuck::pod_read_unaligned(&bytemuck::bytes_of(&address)[..size_of::<Vertex>()]), message)
 }
 
-/// Sorts the letters of a subgraph's active vertices by destination subgraph.
+/// Sorts the messages of a subgraph's active vertices by destination subgraph.
 pub(super) struct Sorter<'a> {
     pub bins: &'a Bins,
     pub csr: &'a Csr,
@@ -35,13 +35,13 @@ pub(super) struct Sorter<'a> {
 }
 
 impl Sorter<'_> {
-    /// Writes a letter for each arc of `active`, whose vertices send `outgoing(v)`, and calls
-    /// `post(destination, bin, letters)` for each bin that got any.
+    /// Writes a message for each arc of `active`, whose vertices send `outgoing(v)`, and calls
+    /// `post(destination, bin, messages)` for each bin that got any.
     #[inline(always)]
     pub fn scatter<P: Propagation>(
         self,
         active: &[Vertex],
-        outbox: &mut [Letter<P::Value>],
+        outbox: &mut [SparseMessage<P::Value>],
         outgoing: impl Fn(Vertex) -> P::Value,
         mut post: impl FnMut(usize, usize, Range<usize>),
     ) {
@@ -66,9 +66,9 @@ impl Sorter<'_> {
             for (v, weight) in arcs.of(u) {
                 let cursor = &mut cursors[locate(v)];
                 let slot = std::mem::replace(cursor, *cursor + 1);
-                outbox[slot] = letter(v, P::along(message, weight));
+                outbox[slot] = addressed(v, P::along(message, weight));
                 // There are more streams than the hardware prefetcher follows.
-                prefetch(outbox, slot + 128 / size_of::<Letter<P::Value>>());
+                prefetch(outbox, slot + 128 / size_of::<SparseMessage<P::Value>>());
             }
         }
         bins.outflows[subgraph].bins.iter().for_each(|&(to, _)| cursors[to as usize] = 0);

@@ -3,11 +3,15 @@
 use super::anchor::Subgraphs;
 use super::compression::MAX_SEGMENT_BITS;
 use crate::Work;
-use crate::base::team::ranges;
+use crate::base::grain::Grain;
+use crate::base::team::{Team, ranges};
 use crate::graph::{Csr, Vertex};
 
 /// Section 4.7: fewer segments than this starve the dynamic schedule.
 const SEGMENTS_PER_THREAD: usize = 8;
+
+/// Vertices whose degrees one thread reads at a time.
+const GRAIN: Grain = Grain(1 << 16);
 
 /// How to cut a graph.
 #[derive(Clone, Copy)]
@@ -56,11 +60,18 @@ impl Caching {
 
 /// A hot vertex has more than the mean degree.
 fn report_skew(csr: &Csr, mean_degree: f64, report: &mut Work) {
-    let degrees = (0..csr.vertices()).map(|v| csr.degree(v as Vertex));
-    let (hot, arcs) = degrees.fold((0, 0), |(hot, arcs), degree| {
-        let is_hot = usize::from(degree as f64 > mean_degree);
-        (hot + is_hot, arcs + is_hot * degree)
-    });
+    let team = Team::all();
+    let parts = team.fold(
+        team.ranges(GRAIN, csr.vertices()),
+        || (0, 0),
+        |(hot, arcs), block| {
+            for degree in block.map(|v| csr.degree(v as Vertex)) {
+                let is_hot = usize::from(degree as f64 > mean_degree);
+                (*hot, *arcs) = (*hot + is_hot, *arcs + is_hot * degree);
+            }
+        },
+    );
+    let (hot, arcs) = parts.into_iter().fold((0, 0), |a, b| (a.0 + b.0, a.1 + b.1));
     report.set("hot_vertex_share", hot as f64 / csr.vertices() as f64);
     if csr.arc_count() > 0 {
         report.set("hot_arc_share", arcs as f64 / csr.arc_count() as f64);

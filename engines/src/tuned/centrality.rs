@@ -4,13 +4,17 @@
 //! A pull needs no test of depth: an in-neighbour is at most one level up and an out-neighbour at
 //! most one down, and the levels that a pass has not reached still hold zeros.
 
+use std::ops::Range;
+
+use crate::base::grain::Grain;
+use crate::base::primitives::counts_to_cursors;
+use crate::base::shared::share;
 use crate::base::team::{Team, pieces};
-use crate::base::vector::prefetch;
 use crate::graph::{Arcs, Buffer, Csr, Vertex};
 use crate::workload::pagerank::sum_of;
 
-/// Arcs that one thread takes at a time.
-const GRAIN: usize = 1 << 14;
+/// Arcs or vertices that one thread takes at a time.
+const GRAIN: Grain = Grain(1 << 14);
 /// Rows asked for ahead of the one being read.
 const AHEAD: usize = 8;
 
@@ -28,27 +32,56 @@ pub(super) struct Layers<'a> {
 
 impl<'a> Layers<'a> {
     pub fn new(outgoing: &'a Csr, incoming: &'a Csr, depths: &'a [u32], team: Team) -> Self {
-        let reached = || (0..).zip(depths).filter(|(_, depth)| **depth != u32::MAX);
-        let (mut starts, mut arcs) = (vec![0], Vec::new());
-        for (v, &depth) in reached() {
-            if arcs.len() <= depth as usize {
-                arcs.resize(depth as usize + 1, 0);
-                starts.resize(depth as usize + 2, 0);
+        // A counting sort by depth.
+        let step = depths.len().div_ceil(team.threads()).max(GRAIN.get());
+        let blocks = || {
+            depths.chunks(step).enumerate().map(|(block, depths)| {
+                ((block * step) as Vertex..).zip(depths).filter(|(_, depth)| **depth != u32::MAX)
+            })
+        };
+        let counted = team.map(blocks(), |reached| {
+            let (mut counts, mut arcs) = (Vec::new(), Vec::new());
+            for (v, &depth) in reached {
+                if arcs.len() <= depth as usize {
+                    arcs.resize(depth as usize + 1, 0);
+                    counts.resize(depth as usize + 1, 0);
+                }
+                counts[depth as usize] += 1;
+                arcs[depth as usize] += outgoing.degree(v) as u64;
             }
-            starts[depth as usize + 1] += 1;
-            arcs[depth as usize] += outgoing.degree(v) as u64;
+            (counts, arcs)
+        });
+        let levels = counted.iter().map(|(counts, _)| counts.len()).max().unwrap_or(0);
+        let (mut arcs, mut cursors) = (vec![0; levels], Vec::new());
+        for (counts, their_arcs) in counted {
+            arcs.iter_mut().zip(their_arcs).for_each(|(total, arcs)| *total += arcs);
+            cursors.push(counts);
         }
-        (1..starts.len()).for_each(|level| starts[level] += starts[level - 1]);
-        let (mut vertices, mut next) = (Buffer::zeroed(starts[arcs.len()]), starts.clone());
-        for (v, &depth) in reached() {
-            vertices[next[depth as usize]] = v;
-            next[depth as usize] += 1;
-        }
+        let starts = counts_to_cursors(&mut cursors, levels);
+        let mut vertices = Buffer::zeroed(starts[levels]);
+        let slots = share(&mut vertices);
+        team.each(blocks().zip(cursors), |(reached, mut next)| {
+            for (v, &depth) in reached {
+                slots[next[depth as usize]].set(v);
+                next[depth as usize] += 1;
+            }
+        });
         Self { outgoing, incoming, depths, team, vertices, starts, arcs }
     }
 
     fn level(&self, depth: usize) -> &[Vertex] {
         &self.vertices[self.starts[depth]..self.starts[depth + 1]]
+    }
+
+    /// Shows `visit` each vertex of a level, after its place there.
+    fn each_of(&self, depth: usize, visit: impl Fn(usize, usize) + Sync) {
+        let level = self.level(depth);
+        let visit =
+            |places: Range<usize>| places.for_each(|place| visit(place, level[place] as usize));
+        if level.len() <= GRAIN.get() {
+            return visit(0..level.len());
+        }
+        self.team.each(self.team.ranges(GRAIN, level.len()), visit);
     }
 
     /// Adds the source's dependencies to `scores`, and returns the arcs visited.
@@ -62,9 +95,10 @@ impl<'a> Layers<'a> {
         for depth in 1..levels {
             let paths = &mut paths[self.starts[depth]..self.starts[depth + 1]];
             edges += self.transfer(depth - 1, depth, &values, paths);
-            self.level(depth).iter().zip(paths).for_each(|(&v, count)| values[v as usize] = *count);
+            let values = share(&mut values);
+            self.each_of(depth, |place, v| values[v].set(paths[place]));
         }
-        self.team.each(values.chunks_mut(1 << 18), |values| values.fill(0.0));
+        self.team.each_chunk(GRAIN, &mut values, |_, values| values.fill(0.0));
         let widest = (0..levels).map(|depth| self.level(depth).len()).max();
         let mut sums = Buffer::<f64>::zeroed(widest.unwrap_or(0));
         for depth in (1..levels).rev() {
@@ -72,11 +106,13 @@ impl<'a> Layers<'a> {
             if depth + 1 < levels {
                 edges += self.transfer(depth + 1, depth, &values, sums);
             }
-            let counts = paths[self.starts[depth]..].iter().zip(sums);
-            for (&v, (&count, &mut beyond)) in self.level(depth).iter().zip(counts) {
-                scores[v as usize] += count * beyond;
-                values[v as usize] = 1.0 / count + beyond;
-            }
+            let (counts, values, scores) =
+                (&paths[self.starts[depth]..], share(&mut values), share(scores));
+            self.each_of(depth, |place, v| {
+                let (count, beyond) = (counts[place], sums[place]);
+                scores[v].set(scores[v].get() + count * beyond);
+                values[v].set(1.0 / count + beyond);
+            });
         }
         edges
     }
@@ -127,21 +163,22 @@ impl<'a> Layers<'a> {
                 }
             }
         });
-        for (sum, &v) in sums.iter_mut().zip(self.level(to)) {
-            *sum = parts.iter().map(|(received, _)| received[v as usize]).sum();
-        }
+        let sums = share(sums);
+        self.each_of(to, |place, v| {
+            sums[place].set(parts.iter().map(|(received, _)| received[v]).sum())
+        });
         parts.iter().map(|(_, edges)| edges).sum()
     }
 
     fn tasks(&self, depth: usize) -> std::slice::Chunks<'_, Vertex> {
         let level = self.level(depth);
-        level.chunks(level.len().div_ceil(self.arcs[depth] as usize / GRAIN + 1))
+        level.chunks(level.len().div_ceil(self.arcs[depth] as usize / GRAIN.get() + 1))
     }
 }
 
 #[inline(always)]
 fn prefetch_row(arcs: Arcs<()>, v: Option<&Vertex>) {
     if let Some(&v) = v {
-        prefetch(arcs.neighbors(v), 0);
+        arcs.prefetch_row(v);
     }
 }

@@ -10,7 +10,8 @@ use std::collections::BTreeSet;
 use super::elimination::Elimination;
 use crate::Work;
 use crate::graph::{Buffer, Graph, Order, Vertex, Weight};
-use crate::serial::queues::{Queue, RadixHeap};
+use crate::kernel::bucket_queue::MonotoneQueue;
+use crate::kernel::radix_heap::RadixHeap;
 use crate::workload::Value;
 
 pub(super) struct Hierarchy<V> {

@@ -2,15 +2,16 @@
 
 use std::sync::Arc;
 
-use super::forest::Forest;
+use super::afforest::Afforest;
 use super::levels::Levels;
 use super::light;
 use super::narrow::Narrow;
 use super::searches::{self, NarrowLevels, Searcher, Steps};
+use super::settings::Settings;
 use super::stepping::default_delta;
-use super::survey::Strategy;
+use super::strategy::Strategy;
 use super::tiles::{self, HIGHEST, SIDE, Strip};
-use crate::base::options::Options;
+use crate::base::recorder::phase;
 use crate::graph::{Csr, Graph, Order, WeightKind};
 use crate::workload::{Facts, Job, Kind, Precision};
 use crate::{Caches, Resources, Result, VectorPath, Work};
@@ -27,7 +28,7 @@ pub(super) struct Layout {
     pub strips: Vec<Strip>,
     by_hops: Option<Box<dyn Searcher>>,
     by_weight: Option<Box<dyn Searcher>>,
-    forest: Option<Forest>,
+    afforest: Option<Afforest>,
     both_ways: Option<(Graph, Graph)>,
 }
 
@@ -35,10 +36,10 @@ impl Layout {
     pub fn new(
         graph: Graph,
         jobs: &[Job],
-        options: &Options,
+        settings: &Settings,
         resources: &Resources,
     ) -> Result<Self> {
-        let path = VectorPath::chosen(options)?;
+        let path = settings.vector.path()?;
         let wants = |kind| jobs.iter().any(|job| job.kind == kind);
         let has_weights = graph.shape().weights != WeightKind::None;
         let searches = |weighted: bool| -> usize {
@@ -46,7 +47,7 @@ impl Layout {
             jobs.map(|job| job.sources.len()).sum()
         };
         let mut report = Work::default();
-        let wanted = Strategy::named(options.text("strategy"));
+        let wanted = settings.strategy;
         let (mut strategy, mut graph) =
             report.phase("order_seconds", || Strategy::apply(wanted, graph));
         let is_narrow = strategy == Strategy::Cells;
@@ -63,11 +64,12 @@ impl Layout {
             && !breaks_ties
         {
             let weighted = searches(true) > 0;
-            let (searcher, order) = searches::by_contraction(&graph, weighted, &mut report);
+            let (searcher, order) =
+                phase("contraction", || searches::by_contraction(&graph, weighted, &mut report));
             *if weighted { &mut by_weight } else { &mut by_hops } = Some(searcher);
             (strategy, graph) = (Strategy::Contraction, graph.renumbered(&order));
         }
-        report.note("strategy", strategy.name());
+        report.note("strategy", strategy.to_string());
         report.note("vector_path", path.name());
 
         let reversed = std::cell::LazyCell::new(|| graph.transposed());
@@ -78,24 +80,23 @@ impl Layout {
             });
         }
         if searches(true) > 0 && by_weight.is_none() {
-            let delta = options.real("delta").unwrap_or_else(|| default_delta(&graph, is_narrow));
+            let delta = settings.delta.unwrap_or_else(|| default_delta(&graph, is_narrow));
             report.set("delta", delta);
-            let light_share =
-                options.real("light_share").unwrap_or_else(|| light::default_share(&graph));
+            let light_share = settings.light_share.unwrap_or_else(|| light::default_share(&graph));
             let steps = Steps { is_narrow, delta, light_share, incoming: &|| reversed.clone() };
             by_weight = Some(searches::by_stepping(&graph, steps));
         }
         let mut strips = Vec::new();
         if wants(Kind::PageRank) {
-            let [targets, sources] = tile_sides(jobs, options, resources);
+            let [targets, sources] = tile_sides(jobs, settings, resources);
             report.count("tile_targets", targets as u64);
             report.count("tile_sources", sources as u64);
-            strips = tiles::strips(reversed.csr(), targets, sources);
+            strips = phase("tiling", || tiles::strips(reversed.csr(), targets, sources));
         }
         Ok(Self {
             facts: Facts::gather(&graph, jobs)?,
             order: graph.order(),
-            forest: wants(Kind::Wcc).then(|| Forest::new(&graph.undirected())),
+            afforest: wants(Kind::Wcc).then(|| Afforest::new(&graph.undirected())),
             both_ways: wants(Kind::Bc).then(|| (graph.clone(), reversed.clone())),
             path,
             report,
@@ -110,8 +111,8 @@ impl Layout {
         (if weighted { &self.by_weight } else { &self.by_hops }).as_deref().expect(UNPREPARED)
     }
 
-    pub fn forest(&self) -> &Forest {
-        self.forest.as_ref().expect(UNPREPARED)
+    pub fn afforest(&self) -> &Afforest {
+        self.afforest.as_ref().expect(UNPREPARED)
     }
 
     /// The out-arcs and the in-arcs.
@@ -123,12 +124,15 @@ impl Layout {
 
 /// A tile's targets and sources. By default the targets' sums fill half the second-level
 /// cache, and the sources' shares the first.
-fn tile_sides(jobs: &[Job], options: &Options, resources: &Resources) -> [usize; 2] {
+fn tile_sides(jobs: &[Job], settings: &Settings, resources: &Resources) -> [usize; 2] {
     let is_double = |job: &Job| job.kind == Kind::PageRank && job.precision == Precision::F64;
     let rank_bytes = if jobs.iter().any(is_double) { 8 } else { 4 };
-    let side = |name, bytes: usize, most| {
-        options.integer(name).map_or((bytes / rank_bytes).clamp(16, most), |side| side as usize)
+    let side = |given: Option<usize>, bytes: usize, most| {
+        given.unwrap_or((bytes / rank_bytes).clamp(16, most))
     };
     let Caches { l1, l2, .. } = resources.caches;
-    [side("tile_targets", l2 / 2, HIGHEST), 1 << side("tile_sources", l1, SIDE).ilog2()]
+    [
+        side(settings.tile_targets, l2 / 2, HIGHEST),
+        1 << side(settings.tile_sources, l1, SIDE).ilog2(),
+    ]
 }

@@ -7,9 +7,8 @@
 
 use std::ops::Range;
 
-use super::survey::{mean_over_arcs, sampled_arcs};
+use super::sampling::{mean_over_arcs, sampled_arcs};
 use crate::base::shared::Shared;
-use crate::base::vector::prefetch;
 use crate::graph::{Arcs, Csr, Graph, Vertex, Weight};
 use crate::workload::Value;
 
@@ -97,8 +96,7 @@ impl<W: Weight> Light<W> {
         for v in first..=last {
             let later = v.saturating_add(AHEAD).min(last);
             if distances[later as usize].get() > end {
-                prefetch(arcs.neighbors(later), 0);
-                prefetch(arcs.weights(later), 0);
+                arcs.prefetch_row(later);
             }
             let held = distances[v as usize].get();
             if held > end {

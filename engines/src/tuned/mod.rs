@@ -4,34 +4,39 @@
 //! The strategy comes from the graph's measured shape and the number of searches. Preparing depends
 //! on the graph alone and works out no part of an answer.
 
+mod afforest;
 mod centrality;
 mod elimination;
-mod forest;
 mod hierarchy;
 mod layout;
 mod levels;
 mod light;
 mod narrow;
 mod ranks;
+mod sampling;
 mod searches;
+mod settings;
 mod stepping;
-mod survey;
+mod strategy;
 mod tiles;
+mod union_find;
 
 use std::sync::Arc;
 
-use crate::base::options::{Domain, OptionSpec, Options};
+use crate::base::options::Options;
 use crate::base::team::Team;
+use crate::base::typed_options::OptionValue;
 use crate::graph::{Buffer, Order};
 use crate::kernel::batch::run_each;
 use crate::workload::{Job, Kind, Output, Precision, Values, betweenness};
-use crate::{Description, Engine, Input, Outcome, Prepared, Registry, Resources, Result, Work};
+use crate::{Description, Engine, Input, Outcome, Prepared, Resources, Result, Work};
 
 use layout::Layout;
-use survey::Strategy;
+use settings::Settings;
+use strategy::Strategy;
 
-pub(crate) fn register(registry: &mut Registry) {
-    registry.register(Tuned);
+pub(crate) fn engine() -> impl Engine {
+    Tuned
 }
 
 const COLUMNS: &[&str] = &[
@@ -50,32 +55,10 @@ struct Tuned;
 impl Engine for Tuned {
     fn describe(&self) -> Description {
         use Kind::{Bc, Bfs, Landmarks, PageRank, Sssp, Wcc};
-        let auto =
-            |name, domain, help| OptionSpec::new(name, domain, "auto", help).words(&["auto"]);
-        let strategy =
-            auto("strategy", Domain::Word, "the vertex order, and the kernels that go with it");
-        let up_to = |most: usize| Domain::Integer(16, most as u64);
         let summary = "whatever measures fastest, chosen from the graph's shape";
         Description::builtin("tuned", summary, &[Bfs, Sssp, Wcc, PageRank, Bc, Landmarks])
             .reports(COLUMNS)
-            .option(strategy.words(Strategy::NAMES))
-            .option(auto(
-                "tile_targets",
-                up_to(tiles::HIGHEST),
-                "the most targets in a strip of PageRank tiles",
-            ))
-            .option(auto(
-                "tile_sources",
-                up_to(tiles::SIDE),
-                "a tile's sources, rounded down to a power of two",
-            ))
-            .option(auto("delta", Domain::Real(1e-300, 1e300), "the width of a bucket in sssp"))
-            .option(auto(
-                "light_share",
-                Domain::Real(0.0, 1.0),
-                "the share of arcs that sssp reads first",
-            ))
-            .option(OptionSpec::vector())
+            .with_options(Settings::specs())
     }
 
     fn prepare(
@@ -85,7 +68,7 @@ impl Engine for Tuned {
         options: &Options,
         resources: &Resources,
     ) -> Result<Box<dyn Prepared>> {
-        Ok(Box::new(Layout::new(input.into_graph()?, jobs, options, resources)?))
+        Ok(Box::new(Layout::new(input.into_graph()?, jobs, &Settings::read(options), resources)?))
     }
 
     fn conformance_settings(&self) -> Vec<String> {
@@ -101,7 +84,7 @@ impl Engine for Tuned {
             "light_share=0.7 strategy=degree delta=0.001",
             "light_share=0.9 strategy=given delta=7",
         ];
-        Strategy::NAMES[1..].iter().flat_map(forced).chain(others.map(String::from)).collect()
+        Strategy::WORDS.iter().flat_map(forced).chain(others.map(String::from)).collect()
     }
 }
 
@@ -113,7 +96,7 @@ impl Prepared for Layout {
         let mut distances = self.search_all(&searches, &mut work)?.into_iter();
         let mut solve = |job: &Job| {
             Ok(match job.kind {
-                Kind::Wcc => self.forest().components(Team::all(), &mut work),
+                Kind::Wcc => self.afforest().components(Team::all(), &mut work),
                 Kind::PageRank => self.pagerank(job, &mut work),
                 Kind::Bc => self.betweenness(job, &mut work),
                 Kind::Landmarks => Output::Landmarks(self.search_all(&job.queries(), &mut work)?),
@@ -135,7 +118,7 @@ impl Prepared for Layout {
 
 /// The threads for each of this many queries.
 fn team_for(queries: usize) -> Team {
-    Team::of(Team::all().threads() / queries.max(1))
+    if queries > 1 { Team::of(Team::all().threads() / queries) } else { Team::all() }
 }
 
 impl Layout {

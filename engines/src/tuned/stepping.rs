@@ -1,27 +1,31 @@
-//! Delta-stepping. A bucket too small to be worth sharing stays on one thread, which fuses the
-//! thousands of tiny rounds of a road network.
+//! Delta-stepping, after Meyer and Sanders, with bucket fusion: a bucket too small to be worth
+//! sharing stays on one thread, which fuses the thousands of tiny rounds of a road network.
+
+use std::ops::Range;
 
 use super::light::{Light, Window};
 use super::narrow::Narrow;
-use super::survey::mean_over_arcs;
+use super::sampling::mean_over_arcs;
 use crate::Work;
+use crate::base::grain::Grain;
+use crate::base::recorder::phase;
 use crate::base::shared::{Shared, share};
-use crate::base::team::{Team, ranges};
+use crate::base::team::{Team, pieces};
 use crate::base::vector::prefetch;
 use crate::graph::{Arcs, Buffer, Graph, Vertex, Weight, WeightKind};
+use crate::kernel::bucket_queue::{BucketQueue, MonotoneQueue};
+use crate::kernel::rows::{Portion, Rows};
 use crate::workload::Value;
 
-/// Buckets that are open at once. Farther distances wait in one list.
-const WINDOW: usize = 1024;
 /// The fewest arcs that repay waking other threads.
-const SHARED_ARCS: usize = 1 << 13;
+const SHARED_ARCS: Grain = Grain(1 << 13);
 const AHEAD: usize = 6;
 /// Arcs whose targets' distances are asked for before any is read.
 const BATCH: usize = 128;
 /// A bucket's width on narrow rows, in typical arcs.
 const NARROW_BUCKET: f64 = 5.0;
 /// Vertices that one thread pulls to at a time.
-const PULL_GRAIN: usize = 1 << 12;
+const PULL_GRAIN: Grain = Grain(1 << 12);
 
 /// A width at which a bucket seldom has to be relaxed twice: about the lightest arc of a typical
 /// arc's tail. The geometric mean keeps a few huge weights from setting it. Narrow rows seldom offer
@@ -42,41 +46,36 @@ pub(super) fn default_delta(graph: &Graph, is_narrow: bool) -> f64 {
 /// Vertices with the distance that they were queued at; an entry is stale once that has improved.
 type Entries<V> = Vec<(Vertex, V)>;
 
-/// One thread's queue.
+/// One thread's buckets. Aligned so that two threads' share no cache line.
+#[repr(align(128))]
 struct Buckets<V> {
-    /// The distance at which the first bucket starts.
-    base: f64,
+    queue: BucketQueue<(Vertex, V)>,
     per_distance: f64,
-    near: Vec<Entries<V>>,
-    far: Entries<V>,
-    /// The storage of finished buckets, which is still in cache.
-    spare: Vec<Entries<V>>,
     /// Room for a batch of targets, with the distances offered to them.
     offers: Entries<V>,
     edges: u64,
 }
 
 impl<V: Value> Buckets<V> {
+    /// The bucket of a distance.
+    #[inline(always)]
+    fn key(&self, distance: V) -> u64 {
+        // No distance is negative, and the signed conversion is the faster.
+        (distance.real() * self.per_distance) as i64 as u64
+    }
+
     #[inline(always)]
     fn push(&mut self, v: Vertex, distance: V) {
-        let place = ((distance.real() - self.base) * self.per_distance) as u32;
-        let bucket = self.near.get_mut(place as usize).unwrap_or(&mut self.far);
-        if bucket.capacity() == 0 {
-            *bucket = self.spare.pop().unwrap_or_default();
-        }
-        bucket.push((v, distance));
+        self.queue.push(self.key(distance), (v, distance));
     }
 
-    /// Moves the window to start at `base`.
-    fn reopen(&mut self, base: f64) {
-        self.base = base;
-        std::mem::take(&mut self.far).into_iter().for_each(|(v, distance)| self.push(v, distance));
-    }
-
+    /// Relaxes each vertex's row, or only these `places` of it.
+    #[inline(always)]
     fn relax<W: Weight>(
         &mut self,
         arcs: Arcs<W>,
         frontier: &[(Vertex, V)],
+        places: Option<Range<usize>>,
         distances: &[Shared<V>],
     ) {
         let mut offers = std::mem::take(&mut self.offers);
@@ -85,11 +84,13 @@ impl<V: Value> Buckets<V> {
         for (place, &(u, distance)) in frontier.iter().enumerate() {
             if let Some(&(later, _)) = frontier.get(place + 2 * AHEAD) {
                 arcs.prefetch_range(later);
-                prefetch(arcs.neighbors(frontier[place + AHEAD].0), 0);
-                prefetch(arcs.weights(frontier[place + AHEAD].0), 0);
+                arcs.prefetch_row(frontier[place + AHEAD].0);
             }
-            for (row, weights) in arcs.neighbors(u).chunks(BATCH).zip(arcs.weights(u).chunks(BATCH))
-            {
+            let (row, weights) = match places.clone() {
+                Some(places) => (&arcs.neighbors(u)[places.clone()], &arcs.weights(u)[places]),
+                None => (arcs.neighbors(u), arcs.weights(u)),
+            };
+            for (row, weights) in row.chunks(BATCH).zip(weights.chunks(BATCH)) {
                 for ((&v, &weight), offer) in row.iter().zip(weights).zip(&mut offers[count..]) {
                     prefetch(distances, v as usize);
                     *offer = (v, distance.plus(V::from_weight(weight)));
@@ -104,17 +105,38 @@ impl<V: Value> Buckets<V> {
         self.offers = offers;
     }
 
+    fn relax_portion<W: Weight>(
+        &mut self,
+        arcs: Arcs<W>,
+        portion: Portion<(Vertex, V), (Vertex, V)>,
+        distances: &[Shared<V>],
+    ) {
+        match portion {
+            Portion::Rows(frontier) => self.relax(arcs, frontier, None, distances),
+            Portion::Part(hub, places) => self.relax(arcs, &[hub], Some(places), distances),
+        }
+    }
+
+    /// Empties the current bucket, moves its live entries to the start of `slots`, and counts them.
+    #[inline(always)]
+    fn take_live(&mut self, distances: &[V], slots: &mut [(Vertex, V)]) -> usize {
+        self.queue.drain_current().fold(0, |size, (v, distance)| {
+            slots[size] = (v, distance);
+            size + usize::from(distances[v as usize] == distance)
+        })
+    }
+
     /// Relaxes the first `size` entries of `frontier`, and then what they improve within the
     /// current bucket, without queueing it, until nothing or over `most` is left. Counts those repeats.
     #[inline(never)]
     fn settle<W: Weight>(
         &mut self,
         (arcs, narrow): (Arcs<W>, &Narrow<W>),
-        (current, mut size, most): (usize, usize, usize),
+        (current, mut size, most): (u64, usize, usize),
         (frontier, improved): (&mut Entries<V>, &mut Entries<V>),
         distances: &mut [V],
     ) -> u64 {
-        let (end, mut repeats) = (self.base + (current + 1) as f64 / self.per_distance, 0);
+        let (end, mut repeats) = ((current + 1) as f64 / self.per_distance, 0);
         while size > 0 {
             let (count, edges) = narrow.relax(arcs, &frontier[..size], distances, improved);
             self.edges += edges;
@@ -154,49 +176,38 @@ impl<V: Value> Buckets<V> {
     }
 }
 
-/// Hands tasks to the threads, each with its own buckets.
-fn spread<V: Value, T>(
-    threads: &mut [Buckets<V>],
-    tasks: impl Iterator<Item = T> + Send,
-    run: impl Fn(&mut Buckets<V>, T) + Sync,
-) {
-    let tasks = std::sync::Mutex::new(tasks);
-    let next = || tasks.lock().expect("no thread panics while taking a task").next();
-    Team::of(threads.len()).each(threads.iter_mut(), |buckets| {
-        std::iter::from_fn(next).for_each(|task| run(buckets, task));
-    });
-}
-
 /// Relaxes a frontier that has about `volume` arcs, on all threads if that repays waking them.
 fn push_all<V: Value, W: Weight>(
-    threads: &mut [Buckets<V>],
+    (team, threads): (Team, &mut [Buckets<V>]),
     (arcs, volume): (Arcs<W>, u64),
     frontier: &[(Vertex, V)],
     distances: &mut [V],
 ) {
     let distances = share(distances);
-    if volume < SHARED_ARCS as u64 {
-        return threads[0].relax(arcs, frontier, distances);
+    let relax = |buckets: &mut Buckets<V>, portion| buckets.relax_portion(arcs, portion, distances);
+    if volume < SHARED_ARCS.get() as u64 {
+        return relax(&mut threads[0], Portion::Rows(frontier));
     }
-    let chunks = frontier.chunks(frontier.len().div_ceil(32 * threads.len()));
-    spread(threads, chunks, |buckets, chunk| buckets.relax(arcs, chunk, distances));
+    let rows = Rows { members: frontier, degree: |&(u, _): &_| arcs.degree(u), arcs: volume };
+    phase("push", || rows.fold_into(team, threads, |&hub| hub, relax));
 }
 
 /// Makes up for the heavy arcs that a window put off.
 fn close<V: Value, W: Weight>(
-    threads: &mut [Buckets<V>],
+    (team, threads): (Team, &mut [Buckets<V>]),
     (arcs, light): (Arcs<W>, &Light<W>),
     (window, reached): (Window<V>, u64),
     distances: &mut [V],
 ) {
     if !light.pulls(&window, reached) {
-        return push_all(threads, (arcs, window.arcs), &window.deferred, distances);
+        return push_all((team, threads), (arcs, window.arcs), &window.deferred, distances);
     }
     let distances = share(distances);
-    spread(threads, ranges(distances.len(), PULL_GRAIN), |buckets, vertices| {
+    let pull = |buckets: &mut Buckets<V>, vertices| {
         let read = light.pull(vertices, window.end, distances, |v, best| buckets.push(v, best));
         buckets.edges += read;
-    });
+    };
+    phase("pull", || team.fold_into(threads, team.ranges(PULL_GRAIN, distances.len()), pull));
 }
 
 pub(super) fn distances<V: Value, W: Weight>(
@@ -208,91 +219,92 @@ pub(super) fn distances<V: Value, W: Weight>(
     team: Team,
     work: &mut Work,
 ) -> Buffer<V> {
-    let arcs = graph.csr().arcs::<W>();
+    let (arcs, shared_arcs) = (graph.csr().arcs::<W>(), SHARED_ARCS.get());
     let mut answer = Buffer::from_fn_on(team, graph.vertices(), |_| V::INFINITE);
     let distances = &mut answer[..];
     let open = || {
-        let near = vec![Vec::new(); WINDOW];
-        Buckets {
-            base: 0.0,
-            per_distance: 1.0 / delta,
-            near,
-            far: Vec::new(),
-            spare: Vec::new(),
-            offers: Vec::new(),
-            edges: 0,
-        }
+        let queue = BucketQueue::new((graph.shape().max_weight / delta + 1.0) as usize);
+        Buckets { queue, per_distance: 1.0 / delta, offers: Vec::new(), edges: 0 }
     };
     let mut threads: Vec<Buckets<V>> = std::iter::repeat_with(open).take(team.threads()).collect();
     distances[source as usize] = V::ZERO;
     threads[0].push(source, V::ZERO);
 
-    let (mut listed, mut improved, mut current) = (Vec::new(), Vec::new(), 0);
-    let (mut window, mut reached) = (None::<Window<V>>, 0);
+    let (mut listed, mut improved) = (Vec::new(), Vec::new());
+    let (mut window, mut reached, mut updates) = (None::<Window<V>>, 0, 0);
     loop {
-        let size = next_bucket(&mut threads, &mut current, distances, &mut listed).unwrap_or(0);
+        // No bucket past an open window may become the current one, since its heavy arcs may reach
+        // earlier ones.
+        let least = threads.iter().filter_map(|buckets| buckets.queue.least()).min();
+        let current =
+            least.filter(|&key| window.as_ref().is_none_or(|open| key <= threads[0].key(open.end)));
+        let size =
+            current.map_or(0, |key| take_bucket(team, &mut threads, key, distances, &mut listed));
         let frontier = &listed[..size];
-        let is_over = |window: &mut Window<V>| frontier.iter().all(|&(_, at)| at >= window.end);
+        let is_over = |window: &mut Window<V>| {
+            current.is_none() || (size > 0 && frontier.iter().all(|&(_, at)| at >= window.end))
+        };
         if let Some((window, light)) = window.take_if(is_over).zip(light) {
-            close(&mut threads, (arcs, light), (window, reached), distances);
+            close((team, &mut threads), (arcs, light), (window, reached), distances);
             // What the heavy arcs reach may lie before this frontier, which waits its turn again.
             frontier.iter().for_each(|&(v, distance)| threads[0].push(v, distance));
-            current = 0;
             continue;
-        } else if size == 0 {
-            break;
         }
-        work.count("updates", size as u64);
-        if let Some(narrow) = narrow.filter(|_| size < SHARED_ARCS || team.threads() == 1) {
-            let most = if team.threads() == 1 { usize::MAX } else { SHARED_ARCS };
+        let Some(current) = current else { break };
+        updates += size as u64;
+        if size == 0 {
+            continue;
+        }
+        if let Some(narrow) = narrow.filter(|_| size < shared_arcs || team.threads() == 1) {
+            let most = if team.threads() == 1 { usize::MAX } else { shared_arcs };
             let lists = (&mut listed, &mut improved);
-            let updates =
-                threads[0].settle((arcs, narrow), (current, size, most), lists, distances);
-            work.count("updates", updates);
+            updates += threads[0].settle((arcs, narrow), (current, size, most), lists, distances);
             continue;
         }
-        let volume: u64 = frontier.iter().map(|&(u, _)| arcs.degree(u) as u64).sum();
+        let degrees =
+            |entries: &[(Vertex, V)]| entries.iter().map(|&(u, _)| arcs.degree(u) as u64).sum();
+        let volume: u64 = match size < shared_arcs {
+            true => degrees(frontier),
+            false => team.sum(frontier.chunks(team.step(PULL_GRAIN, size)), degrees),
+        };
         reached += volume;
         window = window.or_else(|| light?.open(reached));
         let relaxed = match window.as_mut().zip(light) {
             Some((window, light)) => (light.defer(window, frontier, volume), volume / 4),
             None => (arcs, volume),
         };
-        push_all(&mut threads, relaxed, frontier, distances);
+        push_all((team, &mut threads), relaxed, frontier, distances);
     }
+    work.count("updates", updates);
     work.count("edges_visited", threads.iter().map(|buckets| buckets.edges).sum());
     answer
 }
 
-/// Moves the live entries of the first bucket that has any to the start of `frontier`, and counts them.
-fn next_bucket<V: Value>(
+/// Moves the live entries of every thread's bucket `key` to the start of `frontier`, and counts them.
+fn take_bucket<V: Value>(
+    team: Team,
     threads: &mut [Buckets<V>],
-    current: &mut usize,
+    key: u64,
     distances: &[V],
     frontier: &mut Entries<V>,
-) -> Option<usize> {
-    loop {
-        if *current == WINDOW {
-            let waiting = threads.iter().flat_map(|buckets| &buckets.far);
-            let base = waiting.map(|(_, distance)| distance.real()).reduce(f64::min)?;
-            threads.iter_mut().for_each(|buckets| buckets.reopen(base));
-            *current = 0;
-        }
-        let mut size = 0;
-        for buckets in threads.iter_mut() {
-            let bucket = &mut buckets.near[*current];
-            frontier.resize(frontier.len().max(size + bucket.len()), (0, V::ZERO));
-            for (v, distance) in bucket.drain(..) {
-                frontier[size] = (v, distance);
-                size += usize::from(distances[v as usize] == distance);
-            }
-        }
-        if size > 0 {
-            return Some(size);
-        }
-        for buckets in threads.iter_mut().filter(|buckets| buckets.near[*current].capacity() > 0) {
-            buckets.spare.push(std::mem::take(&mut buckets.near[*current]));
-        }
-        *current += 1;
+) -> usize {
+    threads.iter_mut().for_each(|buckets| buckets.queue.advance(key));
+    let total: usize = threads.iter().map(|buckets| buckets.queue.current_len()).sum();
+    frontier.resize(frontier.len().max(total), (0, V::ZERO));
+    if total < SHARED_ARCS.get() {
+        let take = |size, buckets: &mut Buckets<V>| {
+            size + buckets.take_live(distances, &mut frontier[size..])
+        };
+        return threads.iter_mut().fold(0, take);
     }
+    // Each thread's entries are sifted into a piece of their own, and the gaps closed afterwards.
+    let lengths: Vec<_> = threads.iter().map(|buckets| buckets.queue.current_len()).collect();
+    let tasks = threads.iter_mut().zip(pieces(frontier, lengths.iter().copied()));
+    let live = team.map(tasks, |(buckets, slots)| buckets.take_live(distances, slots));
+    let (mut size, mut start) = (0, 0);
+    for (length, live) in lengths.into_iter().zip(live) {
+        frontier.copy_within(start..start + live, size);
+        (size, start) = (size + live, start + length);
+    }
+    size
 }

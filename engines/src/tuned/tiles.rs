@@ -16,6 +16,9 @@ use crate::workload::pagerank::Rank;
 pub(super) const SIDE: usize = 1 << 16;
 /// The most targets in a strip.
 pub(super) const HIGHEST: usize = 16 * SIDE;
+/// Strips are as high as balancing the threads allows, since each reads the sources again.
+const STRIPS_PER_THREAD: usize = 4;
+const FEWEST_STRIPS: usize = 32;
 const LONG: usize = 16;
 const SHORT: usize = 4;
 /// How far ahead arcs and their sources are asked for.
@@ -57,7 +60,8 @@ pub(super) struct Strip {
 /// Cuts the in-arcs into strips of at most `side` targets, and enough of them to balance the threads.
 pub(super) fn strips(incoming: &Csr, side: usize, width: usize) -> Vec<Strip> {
     let team = Team::all();
-    let grain = (incoming.arc_count() as usize + incoming.vertices()).div_ceil(16 * team.threads());
+    let grain = (incoming.arc_count() as usize + incoming.vertices())
+        .div_ceil((STRIPS_PER_THREAD * team.threads()).max(FEWEST_STRIPS));
     let cut = |rows: Range<usize>| {
         rows.clone().step_by(side).map(move |start| start..rows.end.min(start + side))
     };
@@ -105,6 +109,12 @@ impl Strip {
                 tile.single.clear();
             }
         }
+    }
+
+    /// The size of its arcs.
+    pub fn bytes(&self) -> u64 {
+        let Packed { long, short, single } = &self.arcs;
+        (size_of_val(&long[..]) + size_of_val(&short[..]) + size_of_val(&single[..])) as u64
     }
 
     pub fn is_empty(&self) -> bool {

@@ -2,8 +2,13 @@
 //! Betweenness Centrality". An engine finds the distances.
 
 use super::{Output, Value, Values};
+use crate::base::grain::Grain;
+use crate::base::team::Team;
 use crate::graph::{Arcs, Buffer, Csr, Vertex, Weight};
 use crate::{Work, with_weight};
+
+/// Scores that one thread adds up at a time.
+const GRAIN: Grain = Grain(1 << 14);
 
 /// Adds one source's dependencies to `scores`, given the `sssp` (if `weighted`) or `bfs` answer
 /// from it. Returns the arcs visited.
@@ -21,15 +26,20 @@ pub(crate) fn accumulate(csr: &Csr, weighted: bool, distances: &Values, scores: 
 
 /// The answer, from the scores that one or more threads gathered and the work that each did.
 pub(crate) fn total(parts: Vec<(Buffer<f64>, Work)>, work: &mut Work) -> Output {
-    let scores = parts.into_iter().map(|(scores, their_work)| {
-        work.merge(their_work);
-        scores
+    let (mut scores, works): (Vec<_>, Vec<_>) = parts.into_iter().unzip();
+    works.into_iter().for_each(|their_work| work.merge(their_work));
+    let mut total = scores.pop().expect("at least one thread ran");
+    add_scores(&mut total, &scores);
+    Output::PerVertex(Values::F64(total))
+}
+
+/// Adds the scores that other threads gathered to `total`.
+pub(crate) fn add_scores(total: &mut [f64], others: &[Buffer<f64>]) {
+    Team::all().when(!others.is_empty()).each_chunk(GRAIN, total, |first, total| {
+        for scores in others {
+            total.iter_mut().zip(&scores[first..]).for_each(|(sum, score)| *sum += score);
+        }
     });
-    let total = scores.reduce(|mut total, scores| {
-        total.iter_mut().zip(scores.iter()).for_each(|(sum, score)| *sum += score);
-        total
-    });
-    Output::PerVertex(Values::F64(total.expect("at least one thread ran")))
 }
 
 fn from_distances<V: Value, W: Weight>(arcs: Arcs<W>, distances: &[V], scores: &mut [f64]) -> u64 {

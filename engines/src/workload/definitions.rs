@@ -1,7 +1,10 @@
 //! The set of propagations that engines are compiled for, which a library user can extend.
 
-use super::{Facts, Job, Kind, Output, Sources, Visitor, visit};
-use crate::graph::ArcBlock;
+use super::linear::Linear;
+use super::selective::{Components, Shortest, Widest};
+use super::{Facts, Job, Kind, Visitor};
+use crate::graph::WeightKind;
+use crate::with_weight;
 
 /// The propagations that engines run. Engines are generic over this, so a propagation that is
 /// added here is compiled into their loops just as the built-in ones are. Pass it to
@@ -10,7 +13,7 @@ pub trait Definitions: Send + Sync + 'static {
     /// The kinds that [`visit`](Self::visit) defines beside [`Kind::PROPAGATIONS`].
     const ADDED: &'static [Kind];
 
-    /// As [`visit`], to which it should hand every job that is not of an added kind.
+    /// As [`visit`](fn@visit), to which it should hand every job that is not of an added kind.
     fn visit<'f, V: Visitor<'f>>(job: &Job, facts: &'f Facts, visitor: V) -> Option<V::Made>;
 
     /// Every kind that it defines.
@@ -30,55 +33,30 @@ impl Definitions for Builtin {
     }
 }
 
-/// Judges an answer on the whole graph, and says what is wrong with it.
-pub type Check = fn(graph: ArcBlock<'_>, job: &Job, answer: &Output) -> Result<(), String>;
-
-/// What the harness must know of a propagation that a library user adds. It follows arcs in their
-/// direction, and its weights must be finite and at least 0. Two are equal if their names are.
-#[derive(Debug)]
-#[non_exhaustive]
-pub struct Custom {
-    /// The `kind` in specs and on the command line.
-    pub name: &'static str,
-    /// [`Sources::One`] or [`Sources::None`].
-    pub sources: Sources,
-    /// The check of its answers.
-    pub check: Check,
-}
-
-impl Custom {
-    /// Declares a kind. Its name must differ from those of the built-in kinds.
-    ///
-    /// # Panics
-    /// If `sources` is [`Sources::Many`].
-    pub const fn new(name: &'static str, sources: Sources, check: Check) -> Self {
-        assert!(!matches!(sources, Sources::Many), "an added propagation takes one source or none");
-        Self { name, sources, check }
-    }
-}
-
-impl PartialEq for Custom {
-    fn eq(&self, other: &Self) -> bool {
-        self.name == other.name
-    }
-}
-
-impl Eq for Custom {}
-
-impl PartialOrd for Custom {
-    fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl Ord for Custom {
-    fn cmp(&self, other: &Self) -> std::cmp::Ordering {
-        self.name.cmp(other.name)
-    }
-}
-
-impl std::hash::Hash for Custom {
-    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
-        self.name.hash(state);
-    }
+/// Calls `visitor` with the definition of `job` for this graph's weights, or returns `None` if the
+/// job is not a propagation. Where [`Kind::ignores_direction`], run it on the undirected graph.
+pub fn visit<'f, V: Visitor<'f>>(job: &Job, facts: &'f Facts, visitor: V) -> Option<V::Made> {
+    let shape = &facts.shape;
+    Some(match (job.kind, shape.weights) {
+        (Kind::Bfs, _) | (Kind::Sssp, WeightKind::None) => {
+            visitor.visit(Shortest::<u32, ()>::new())
+        }
+        (Kind::Sssp, WeightKind::Integer) => {
+            if shape.has_short_paths() {
+                visitor.visit(Shortest::<u32, u32>::new())
+            } else {
+                visitor.visit(Shortest::<u64, u32>::new())
+            }
+        }
+        (Kind::Sssp, WeightKind::Real) => visitor.visit(Shortest::<f64, f64>::new()),
+        (Kind::Wcc, _) => visitor.visit(Components),
+        (Kind::Sswp, WeightKind::None) => visitor.visit(Widest::<u32, ()>::new()),
+        (Kind::Sswp, WeightKind::Integer) => visitor.visit(Widest::<u32, u32>::new()),
+        (Kind::Sswp, WeightKind::Real) => visitor.visit(Widest::<f64, f64>::new()),
+        (Kind::PageRankDelta | Kind::Katz, _) => visitor.visit(Linear::<()>::new(job, facts)),
+        (Kind::Adsorption, weights) => {
+            with_weight!(weights, W => visitor.visit(Linear::<W>::new(job, facts)))
+        }
+        _ => return None,
+    })
 }

@@ -1,9 +1,146 @@
-//! One algorithm with its sources and parameters.
+//! Jobs: an algorithm with its sources and parameters.
+//!
+//! A [`Job`] has a [`Kind`], which may be a [`Custom`] one, whose check takes a job. So the three
+//! are defined together.
 
-use super::{Kind, Sources};
-use crate::base::options::{OptionSpec, SettingError};
-use crate::graph::{Shape, Vertex};
-use crate::{Error, Result};
+use super::Output;
+use crate::graph::{ArcBlock, Vertex};
+
+/// An algorithm. `docs/workloads.md` defines each answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Kind {
+    /// Depth from a source.
+    Bfs,
+    /// Distance from a source.
+    Sssp,
+    /// Components, ignoring direction.
+    Wcc,
+    /// A fixed number of synchronous PageRank steps.
+    PageRank,
+    /// PageRank's fixed point, by passing on changes.
+    PageRankDelta,
+    /// A label spread along weighted in-arcs.
+    Adsorption,
+    /// Katz centrality.
+    Katz,
+    /// The width of the widest path from a source.
+    Sswp,
+    /// Core numbers, ignoring direction.
+    KCore,
+    /// Betweenness summed over sources.
+    Bc,
+    /// Personalised PageRank by local push.
+    Ppr,
+    /// Collaborative filtering.
+    Cf,
+    /// A seeded random walk.
+    Walk,
+    /// Depth-first preorder.
+    Dfs,
+    /// Distances from each of several sources.
+    Landmarks,
+    /// The network community profile.
+    Ncp,
+    /// A propagation that a library user added through [`Definitions`](super::Definitions).
+    Custom(&'static Custom),
+}
+
+/// How many sources a job takes. No case will be added, so a match may list all three.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sources {
+    /// None: the job covers the graph.
+    None,
+    /// One: several sources make a batch of jobs.
+    One,
+    /// One or more, all in one job with one answer.
+    Many,
+}
+
+impl Kind {
+    /// Every built-in kind.
+    pub const ALL: &[Self] = &[
+        Self::Bfs,
+        Self::Sssp,
+        Self::Wcc,
+        Self::PageRank,
+        Self::PageRankDelta,
+        Self::Adsorption,
+        Self::Katz,
+        Self::Sswp,
+        Self::KCore,
+        Self::Bc,
+        Self::Ppr,
+        Self::Cf,
+        Self::Walk,
+        Self::Dfs,
+        Self::Landmarks,
+        Self::Ncp,
+    ];
+
+    /// The kinds that are defined as a [`Propagation`](super::Propagation).
+    pub const PROPAGATIONS: &[Self] = &[
+        Self::Bfs,
+        Self::Sssp,
+        Self::Wcc,
+        Self::PageRankDelta,
+        Self::Adsorption,
+        Self::Katz,
+        Self::Sswp,
+    ];
+
+    /// The name in specs and on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Bfs => "bfs",
+            Self::Sssp => "sssp",
+            Self::Wcc => "wcc",
+            Self::PageRank => "pagerank",
+            Self::PageRankDelta => "pagerank-delta",
+            Self::Adsorption => "adsorption",
+            Self::Katz => "katz",
+            Self::Sswp => "sswp",
+            Self::KCore => "kcore",
+            Self::Bc => "bc",
+            Self::Ppr => "ppr",
+            Self::Cf => "cf",
+            Self::Walk => "walk",
+            Self::Dfs => "dfs",
+            Self::Landmarks => "landmarks",
+            Self::Ncp => "ncp",
+            Self::Custom(custom) => custom.name,
+        }
+    }
+
+    /// The built-in kind called `name`.
+    #[doc(hidden)]
+    pub fn named(name: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|kind| kind.name() == name)
+    }
+
+    /// How many sources its jobs take.
+    pub fn sources(self) -> Sources {
+        match self {
+            Self::Bfs | Self::Sssp | Self::Sswp | Self::Ppr | Self::Walk | Self::Dfs => {
+                Sources::One
+            }
+            Self::Bc | Self::Landmarks | Self::Ncp => Sources::Many,
+            Self::Custom(custom) => custom.sources,
+            _ => Sources::None,
+        }
+    }
+
+    /// Whether it runs on [`Graph::undirected`](crate::graph::Graph::undirected).
+    pub fn ignores_direction(self) -> bool {
+        matches!(self, Self::Wcc | Self::KCore | Self::Cf | Self::Ncp)
+    }
+}
+
+impl std::fmt::Display for Kind {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(self.name())
+    }
+}
 
 /// The type that `pagerank` computes in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,55 +188,6 @@ pub struct Job {
 }
 
 impl Job {
-    /// A job with default parameters.
-    pub fn new(kind: Kind, sources: &[Vertex]) -> Self {
-        let mut job = Self {
-            kind,
-            sources: sources.to_vec(),
-            iterations: 0,
-            damping: 0.0,
-            precision: Precision::F64,
-            tolerance: 0.0,
-            alpha: None,
-            epsilon: 0.0,
-            weighted: false,
-            seed: 0,
-            steps: 0,
-            factors: 0,
-            step: 0.0,
-            regularization: 0.0,
-        };
-        for parameter in kind.parameters() {
-            job.set(parameter.name, parameter.default).expect("a default is in its domain");
-        }
-        job
-    }
-
-    /// Sets one parameter from text.
-    pub fn set(&mut self, key: &str, value: &str) -> Result<(), SettingError> {
-        fn read<T: std::str::FromStr>(text: &str) -> T {
-            text.parse().unwrap_or_else(|_| unreachable!("`{text}` was checked against its domain"))
-        }
-        let text = &OptionSpec::find(&self.kind.parameters(), key)?.check(value)?;
-        match key {
-            "iterations" => self.iterations = read(text),
-            "damping" => self.damping = read(text),
-            "precision" if text == "f32" => self.precision = Precision::F32,
-            "precision" => self.precision = Precision::F64,
-            "tolerance" => self.tolerance = read(text),
-            "alpha" => self.alpha = text.parse().ok(),
-            "epsilon" => self.epsilon = read(text),
-            "weighted" => self.weighted = read(text),
-            "seed" => self.seed = read(text),
-            "steps" => self.steps = read(text),
-            "factors" => self.factors = read(text),
-            "step" => self.step = read(text),
-            "regularization" => self.regularization = read(text),
-            _ => unreachable!("`{key}` is declared, so it has a field"),
-        }
-        Ok(())
-    }
-
     /// The source of a job that takes one.
     pub fn source(&self) -> Option<Vertex> {
         self.sources.first().copied().filter(|_| self.kind.sources() == Sources::One)
@@ -109,46 +197,6 @@ impl Job {
     pub fn reads_weights(&self) -> bool {
         use Kind::{Adsorption, Cf, Custom, Landmarks, Sssp, Sswp};
         self.weighted || matches!(self.kind, Sssp | Sswp | Landmarks | Adsorption | Cf | Custom(_))
-    }
-
-    /// Checks that the job has an answer on such a graph.
-    #[doc(hidden)]
-    pub fn validate(&self, shape: &Shape) -> Result<()> {
-        let bad = |cause: &str| Err(Error::BadInput(format!("`{}` {cause}", self.kind)));
-        match (self.kind.sources(), self.sources.len()) {
-            (Sources::None, 1..) => return bad("takes no source"),
-            (Sources::One, 0 | 2..) => return bad("takes one source a job"),
-            (Sources::Many, 0) => return bad("needs at least one source"),
-            _ => {}
-        }
-        if shape.vertices == 0 {
-            return bad("needs a graph with at least one vertex");
-        }
-        if self.sources.iter().any(|&source| source as usize >= shape.vertices) {
-            return bad("was given a source that is not in the graph");
-        }
-        // An undirected graph's greatest eigenvalue is at least its mean degree. Where `alpha` is
-        // just its inverse, as on a ring, changes neither fade nor grow and a run would never end.
-        let is_too_large = |alpha: f64| alpha * shape.arcs as f64 >= shape.vertices as f64;
-        if self.kind == Kind::Katz && !shape.directed && self.alpha.is_some_and(is_too_large) {
-            return bad("diverges with an `alpha` of 1 over the mean degree or more: lower it");
-        }
-        if !self.reads_weights() {
-            return Ok(());
-        }
-        let (min, max) = (shape.min_weight, shape.max_weight);
-        if !(min.is_finite() && max.is_finite()) {
-            let found = if min.is_finite() { max } else { min };
-            bad(&format!("needs finite weights, and the graph has {found}"))
-        } else if min <= 0.0 && self.kind == Kind::Bc {
-            bad(&format!("by weight needs weights above 0, and the graph has {min}"))
-        } else if min < 0.0 && self.kind != Kind::Cf {
-            bad(&format!(
-                "needs weights of at least 0, and the graph has the negative weight {min}"
-            ))
-        } else {
-            Ok(())
-        }
     }
 
     pub(crate) fn map_sources(&self, map: impl Fn(Vertex) -> Vertex) -> Self {
@@ -161,5 +209,58 @@ impl Job {
         let kind = if self.kind == Kind::Ncp { Kind::Ppr } else { Kind::Sssp };
         let template = Self { kind, sources: Vec::new(), ..self.clone() };
         self.sources.iter().map(|&s| Self { sources: vec![s], ..template.clone() }).collect()
+    }
+}
+
+/// Checks an answer on the whole graph, and says what is wrong with it.
+pub type Check = fn(graph: ArcBlock<'_>, job: &Job, answer: &Output) -> Result<(), String>;
+
+/// What the harness must know of a propagation that a library user adds. It follows arcs in their
+/// direction, and its weights must be finite and at least 0. Two are equal if their names are.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Custom {
+    /// The `kind` in specs and on the command line.
+    pub name: &'static str,
+    /// [`Sources::One`] or [`Sources::None`].
+    pub sources: Sources,
+    /// The check of its answers.
+    pub check: Check,
+}
+
+impl Custom {
+    /// Declares a kind. Its name must differ from those of the built-in kinds.
+    ///
+    /// # Panics
+    /// If `sources` is [`Sources::Many`].
+    pub const fn new(name: &'static str, sources: Sources, check: Check) -> Self {
+        assert!(!matches!(sources, Sources::Many), "an added propagation takes one source or none");
+        Self { name, sources, check }
+    }
+}
+
+impl PartialEq for Custom {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
+}
+
+impl Eq for Custom {}
+
+impl PartialOrd for Custom {
+    fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Ord for Custom {
+    fn cmp(&self, other: &Self) -> std::cmp::Ordering {
+        self.name.cmp(other.name)
+    }
+}
+
+impl std::hash::Hash for Custom {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.name.hash(state);
     }
 }

@@ -93,7 +93,8 @@ pub(crate) fn iterate<R: Rank>(
 ) -> Output {
     let vertices = facts.shape.vertices;
     let grain = team.step(GRAIN, vertices);
-    let (mut shares, mut sums) = (Buffer::<R>::zeroed(vertices), Buffer::<R>::zeroed(vertices));
+    let (mut shares, mut sums) =
+        (Buffer::<R>::zeroed_for(team, vertices), Buffer::<R>::zeroed_for(team, vertices));
     let mut step = Step::start(vertices);
     for _ in 0..job.iterations {
         let inputs = sums.chunks(grain).zip(facts.out_degrees.chunks(grain));

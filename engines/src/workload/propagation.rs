@@ -1,11 +1,9 @@
 //! Algorithms that pass values along arcs until nothing changes.
 
-use super::linear::Linear;
-use super::selective::{Components, Shortest, Widest};
-use super::{Facts, Job, Kind, Output, Values};
+use super::{Output, Values};
+use crate::Result;
 use crate::base::shared::Word;
-use crate::graph::{Buffer, Vertex, Weight, WeightKind};
-use crate::{Result, with_weight};
+use crate::graph::{Buffer, Vertex, Weight};
 
 /// How values that meet at a vertex combine.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -116,7 +114,8 @@ pub trait Propagation: Send + Sync {
     const BY_LEVEL: bool = false;
 
     /// What `v` starts with. With a source, every other vertex starts with the identity.
-    /// Engines may renumber the vertices: [`Facts::original_id`] gives the graph's own index.
+    /// Engines may renumber the vertices: [`Facts::original_id`](super::Facts::original_id)
+    /// gives the graph's own index.
     fn initial(&self, v: Vertex, source: Option<Vertex>) -> Self::Value;
 
     /// The part of the edge function that all of a vertex's out-arcs share.
@@ -169,32 +168,4 @@ pub trait Visitor<'f> {
 
     /// Receives the definition.
     fn visit<P: Propagation + 'f>(self, propagation: P) -> Self::Made;
-}
-
-/// Calls `visitor` with the definition of `job` for this graph's weights, or returns `None` if the
-/// job is not a propagation. Where [`Kind::ignores_direction`], run it on the undirected graph.
-pub fn visit<'f, V: Visitor<'f>>(job: &Job, facts: &'f Facts, visitor: V) -> Option<V::Made> {
-    let shape = &facts.shape;
-    Some(match (job.kind, shape.weights) {
-        (Kind::Bfs, _) | (Kind::Sssp, WeightKind::None) => {
-            visitor.visit(Shortest::<u32, ()>::new())
-        }
-        (Kind::Sssp, WeightKind::Integer) => {
-            if shape.has_short_paths() {
-                visitor.visit(Shortest::<u32, u32>::new())
-            } else {
-                visitor.visit(Shortest::<u64, u32>::new())
-            }
-        }
-        (Kind::Sssp, WeightKind::Real) => visitor.visit(Shortest::<f64, f64>::new()),
-        (Kind::Wcc, _) => visitor.visit(Components),
-        (Kind::Sswp, WeightKind::None) => visitor.visit(Widest::<u32, ()>::new()),
-        (Kind::Sswp, WeightKind::Integer) => visitor.visit(Widest::<u32, u32>::new()),
-        (Kind::Sswp, WeightKind::Real) => visitor.visit(Widest::<f64, f64>::new()),
-        (Kind::PageRankDelta | Kind::Katz, _) => visitor.visit(Linear::<()>::new(job, facts)),
-        (Kind::Adsorption, weights) => {
-            with_weight!(weights, W => visitor.visit(Linear::<W>::new(job, facts)))
-        }
-        _ => return None,
-    })
 }

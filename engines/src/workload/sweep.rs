@@ -3,10 +3,11 @@
 use super::{Cluster, Facts, Output, Push};
 use crate::base::team::Team;
 use crate::graph::{Csr, Vertex};
+use crate::kernel::bit_set::{BitSet, Bits};
 
 /// The answer of an `ncp` job from its pushes on the undirected graph `csr`.
 pub(crate) fn profile(pushes: Vec<Push>, csr: &Csr, facts: &Facts, team: Team) -> Output {
-    let start = || Sweeper { inside: vec![0; csr.vertices().div_ceil(64)], best: Vec::new() };
+    let start = || Sweeper { inside: BitSet::new(csr.vertices()), best: Vec::new() };
     let sweepers = team.fold(pushes.iter(), start, |sweeper, push| sweeper.sweep(push, csr, facts));
     let sizes = sweepers.iter().map(|sweeper| sweeper.best.len()).max().unwrap_or(0);
     let cluster = |i: usize| {
@@ -17,8 +18,8 @@ pub(crate) fn profile(pushes: Vec<Push>, csr: &Csr, facts: &Facts, team: Team) -
 }
 
 struct Sweeper {
-    /// A bit for each vertex of the current prefix; all clear between sweeps.
-    inside: Vec<u64>,
+    /// The vertices of the current prefix; empty between sweeps.
+    inside: BitSet,
     /// The least conductance so far of each size, from 1.
     best: Vec<f64>,
 }
@@ -35,10 +36,10 @@ impl Sweeper {
         let (mut cut, mut volume) = (0, 0);
         for (place, &(_, v)) in ranked.iter().enumerate() {
             let neighbors = csr.neighbors(v);
-            let is_inside = |&u: &Vertex| self.inside[u as usize / 64] >> (u % 64) & 1;
+            let is_inside = |&u: &Vertex| self.inside.bit(u);
             cut = cut + neighbors.len() as u64 - 2 * neighbors.iter().map(is_inside).sum::<u64>();
             volume += neighbors.len() as u64;
-            self.inside[v as usize / 64] |= 1 << (v % 64);
+            self.inside.insert(v);
             let lesser = volume.min(csr.arc_count() - volume);
             if lesser == 0 {
                 break;
@@ -49,6 +50,6 @@ impl Sweeper {
                 None => self.best.push(conductance),
             }
         }
-        ranked.iter().for_each(|&(_, v)| self.inside[v as usize / 64] = 0);
+        ranked.iter().for_each(|&(_, v)| self.inside.remove(v));
     }
 }

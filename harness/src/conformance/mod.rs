@@ -4,12 +4,13 @@
 //! random and awkward graphs, and checks every answer. The engine's defaults run on 1 thread, on 2
 //! and on more threads than cores. Each vector path and each of
 //! [`Engine::conformance_settings`] runs every case too, taking those thread counts in turn. Caches
-//! are tiny, so that small graphs span many blocks.
+//! and the grains of parallel loops are tiny, so that small graphs span many blocks and tasks.
 
 mod cases;
 mod graphalytics;
 pub(crate) mod graphs;
 
+use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 use std::sync::Arc;
@@ -36,8 +37,11 @@ pub fn check(engine: &dyn Engine) -> Result<usize, String> {
     for case in cases::closed_forms().iter().chain(&cases::general(&kinds)) {
         suite.run_every_way(case)?;
     }
+    suite.require_answers_of_each_setting()?;
+    // Tiny grains would wake every thread for each of its rounds.
+    suite.pools = thread_counts().map(resources);
     let long_path = cases::long_path();
-    suite.run(&long_path, &mut Judge::new(&long_path), "")?;
+    suite.run(&long_path, &mut Verifier::new(&long_path), "")?;
     Ok(suite.checked)
 }
 
@@ -64,12 +68,31 @@ struct Suite<'e> {
     /// Counts the passes over a case, so that a list meets another pool on each.
     turn: usize,
     checked: usize,
+    /// For each setting, why it was unsupported, or `None` once it has taken a list of jobs.
+    refusals: BTreeMap<String, Option<String>>,
+}
+
+/// One, two, and more than there are cores. The kernel treats over four threads as a large team.
+fn thread_counts() -> [usize; 3] {
+    [1, 2, std::thread::available_parallelism().map_or(2, usize::from).max(2) + 3]
 }
 
 impl<'e> Suite<'e> {
     fn new(engine: &'e dyn Engine) -> Self {
-        let cores = std::thread::available_parallelism().map_or(2, usize::from);
-        Self { engine, pools: [1, 2, cores + 3].map(resources), turn: 0, checked: 0 }
+        let pools = thread_counts().map(resources);
+        pools[1..].iter().for_each(Resources::shrink_grains);
+        Self { engine, pools, turn: 0, checked: 0, refusals: BTreeMap::new() }
+    }
+
+    /// A setting may refuse some jobs, but one that refuses them all has tested nothing.
+    fn require_answers_of_each_setting(&self) -> Result<(), String> {
+        for setting in self.engine.conformance_settings() {
+            if let Some(Some(reason)) = self.refusals.get(&setting) {
+                let name = self.engine.describe().name;
+                return Err(format!("{name} [{setting}] gave no answer to check: {reason}"));
+            }
+        }
+        Ok(())
     }
 
     fn run_every_way(&mut self, case: &Case) -> Result<(), String> {
@@ -79,11 +102,11 @@ impl<'e> Suite<'e> {
         }
         settings.push("reorder=random".to_owned());
         settings.extend(self.engine.conformance_settings());
-        let mut judge = Judge::new(case);
-        settings.iter().try_for_each(|setting| self.run(case, &mut judge, setting))
+        let mut verifier = Verifier::new(case);
+        settings.iter().try_for_each(|setting| self.run(case, &mut verifier, setting))
     }
 
-    fn run(&mut self, case: &Case, judge: &mut Judge, setting: &str) -> Result<(), String> {
+    fn run(&mut self, case: &Case, verifier: &mut Verifier, setting: &str) -> Result<(), String> {
         let description = self.engine.describe();
         let options = Options::parse(&description.options, setting).map_err(|e| e.to_string())?;
         self.turn += 1;
@@ -101,9 +124,13 @@ impl<'e> Suite<'e> {
                 let instance =
                     Instance::prepare(self.engine, input.clone(), jobs, &options, resources);
                 let mut instance = match instance {
-                    Err(Error::Unsupported(_)) if !setting.is_empty() => return Ok(0),
+                    Err(Error::Unsupported(reason)) if !setting.is_empty() => {
+                        self.refusals.entry(setting.to_owned()).or_insert(Some(reason));
+                        return Ok(0);
+                    }
                     other => other.map_err(|error| error.to_string())?,
                 };
+                self.refusals.insert(setting.to_owned(), None);
                 declared(&description, instance.layout())?;
                 // Now and then a second run, with detail, shows that the first left nothing behind.
                 let runs = if (self.turn + list).is_multiple_of(4) && case.graph.vertices() < 1000 {
@@ -117,7 +144,7 @@ impl<'e> Suite<'e> {
                     if instance.is_bound() {
                         return Ok(0);
                     }
-                    judge.judge(list, outcome.outputs)?;
+                    verifier.verify(list, outcome.outputs)?;
                 }
                 Ok(runs * jobs.len())
             };
@@ -152,21 +179,21 @@ fn names(jobs: &[Job]) -> String {
     format!("{} job(s) of {}", jobs.len(), kinds.join(", "))
 }
 
-/// Judges the answers of one case.
-struct Judge<'c> {
+/// Verifies the answers of one case.
+struct Verifier<'c> {
     case: &'c Case,
     checker: Checker<'c>,
     /// For each list, the outputs that last passed. Equal ones need no second check.
     passed: Vec<Vec<Output>>,
 }
 
-impl<'c> Judge<'c> {
+impl<'c> Verifier<'c> {
     fn new(case: &'c Case) -> Self {
         let checker = Checker::new(case.graph.shape(), case.graph.block());
         Self { case, checker, passed: vec![Vec::new(); case.lists.len()] }
     }
 
-    fn judge(&mut self, list: usize, outputs: Vec<Output>) -> Result<(), String> {
+    fn verify(&mut self, list: usize, outputs: Vec<Output>) -> Result<(), String> {
         let jobs = &self.case.lists[list];
         if outputs.len() != jobs.len() {
             return Err(format!("it returned {} outputs", outputs.len()));

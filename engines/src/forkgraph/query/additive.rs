@@ -3,14 +3,16 @@
 //! An operation wakes a vertex whose pending change has become significant. It carries a round, one
 //! more than that of the vertex that woke it, so that partitions converge together.
 
-use super::best_first::{BestFirst, Caused, Frontier, Operation, prefetch_row};
-use super::keys::Grain;
+use super::best_first::{BestFirst, Caused, Frontier, Operation};
+use super::keys::Bucketing;
 use super::selective::State as Start;
-use super::{Marks, Pattern, Query, map_each};
+use super::{Pattern, Query};
 use crate::Result;
+use crate::base::team::Team;
 use crate::forkgraph::buffer::{Outbox, Turn};
 use crate::forkgraph::waves::Footprint;
 use crate::graph::{Arcs, Buffer, Vertex};
+use crate::kernel::bit_set::{BitSet, Bits};
 use crate::workload::{Output, Propagation, Value};
 
 pub(super) fn run<P: Propagation>(mut pattern: Pattern, propagation: &P) -> Result<Vec<Output>> {
@@ -21,16 +23,17 @@ pub(super) fn run<P: Propagation>(mut pattern: Pattern, propagation: &P) -> Resu
     let start = |source| State {
         values: Buffer::zeroed(vertices),
         pending: Start::new(propagation, csr, source).values,
-        awake: Marks::new(vertices),
+        awake: BitSet::new(vertices),
         source,
     };
     pattern.in_waves::<Operation<u32>, _>(
         Footprint { working, answer: array },
         |pattern, sources| {
             pattern.rerun_sequentially(&query, &sources, start);
-            let mut states = map_each(sources, start);
+            let mut states = Team::all().map(sources.into_iter(), start);
             pattern.run(&query, &mut states);
-            map_each(states, |state| propagation.finish(state.values, state.source))
+            Team::all()
+                .map(states.into_iter(), |state| propagation.finish(state.values, state.source))
                 .into_iter()
                 .collect()
         },
@@ -41,7 +44,7 @@ struct State<V> {
     values: Buffer<V>,
     pending: Buffer<V>,
     /// The vertices that have an operation on its way.
-    awake: Marks,
+    awake: BitSet,
     source: Option<Vertex>,
 }
 
@@ -56,13 +59,13 @@ impl<P: Propagation> Query for Additive<'_, P> {
     type Scratch = BestFirst<u32>;
 
     fn scratch(&self) -> Self::Scratch {
-        BestFirst::new(Grain::STEPS)
+        BestFirst::new(Bucketing::STEPS)
     }
 
     fn seed(&self, state: &mut Self::State, outbox: &mut Outbox<Self::Operation>) {
         for (vertex, &change) in (0..).zip(state.pending.iter()) {
             if self.propagation.is_significant(vertex, change) {
-                state.awake.mark(vertex);
+                state.awake.insert(vertex);
                 outbox.send(vertex, 0.0, Operation { vertex, value: 0 });
             }
         }
@@ -94,7 +97,7 @@ impl<P: Propagation> Frontier for Spreading<'_, P> {
 
     #[inline(always)]
     fn foresee(&self, operations: &[Operation<u32>]) {
-        operations.iter().for_each(|operation| prefetch_row(self.query.arcs, operation.vertex));
+        operations.iter().for_each(|operation| self.query.arcs.prefetch_row(operation.vertex));
     }
 
     #[inline(always)]
@@ -103,7 +106,7 @@ impl<P: Propagation> Frontier for Spreading<'_, P> {
         let Additive { propagation, arcs } = *self.query;
         let State { values, pending, awake, .. } = &mut *self.state;
         let pending = &mut pending[..];
-        awake.unmark(u);
+        awake.remove(u);
         if !propagation.is_significant(u, pending[u as usize]) {
             return None;
         }
@@ -114,7 +117,7 @@ impl<P: Propagation> Frontier for Spreading<'_, P> {
             let sum = pending[v as usize].plus(P::along(message, weight));
             pending[v as usize] = sum;
             if !awake.has(v) && propagation.is_significant(v, sum) {
-                awake.mark(v);
+                awake.insert(v);
                 caused.push(v, next_round);
             }
         }

@@ -4,17 +4,19 @@
 //! and runs it again if a predecessor runs later. So the last runs of the vertices are in an order
 //! of the shortest-path DAG, and the backward pass replays the search's visits in reverse.
 
-use super::best_first::{BestFirst, Caused, Frontier, Operation, prefetch_row};
-use super::keys::Grain;
+use super::best_first::{BestFirst, Caused, Frontier, Operation};
+use super::keys::Bucketing;
 use super::selective::{State as Distances, reached_arcs};
-use super::{Marks, Pattern, Query, map_each};
+use super::{Pattern, Query};
+use crate::base::team::Team;
 use crate::base::vector::prefetch;
-use crate::forkgraph::Fork;
 use crate::forkgraph::buffer::{Outbox, Turn};
+use crate::forkgraph::fork::Fork;
 use crate::forkgraph::scheduling::Schedule;
 use crate::forkgraph::waves::Footprint;
 use crate::forkgraph::yielding::Heuristic;
 use crate::graph::{Arcs, Buffer, Csr, Vertex};
+use crate::kernel::bit_set::{BitSet, Bits};
 use crate::workload::{self, Combine, Job, Kind, Output, Propagation, Value, Values, Visitor};
 use crate::{Error, Result};
 
@@ -46,25 +48,25 @@ impl<'f> Visitor<'f> for Brandes<'_> {
 }
 
 fn run<P: Propagation>(mut pattern: Pattern, shortest: &P, incoming: &Csr) -> Result<Output> {
-    let (csr, grain) = (pattern.fork.csr, pattern.terrain.grain(pattern.job, false));
+    let (csr, bucketing) = (pattern.fork.csr, pattern.scale.bucketing(pattern.job, false));
     let vertices = csr.vertices();
     let is_symmetric = std::ptr::eq(csr, incoming);
     let incoming = (!is_symmetric).then(|| incoming.arcs());
-    let search = Search::<P> { arcs: csr.arcs(), incoming, grain };
+    let search = Search::<P> { arcs: csr.arcs(), incoming, bucketing };
     let gather = Gather::<P> { arcs: csr.arcs(), offsets: csr.offsets() };
     let mut scores = Buffer::<f64>::zeroed(vertices);
-    let all_scores = (8 * vertices * (1 + rayon::current_num_threads())) as u64;
-    pattern.ledger.waves.hold(all_scores);
+    let all_scores = (8 * vertices * (1 + Team::all().threads())) as u64;
+    pattern.totals.waves.hold(all_scores);
 
     // A distance, a count, a mark and room for two places in the log.
     let arrays = (vertices * (size_of::<P::Value>() + 8 + 1 + 8)) as u64;
     let working = arrays + pattern.operation_bytes::<Operation<P::Value>>();
     let each = Footprint { working, answer: 0 };
     pattern.in_waves::<Operation<P::Value>, _>(each, |pattern, sources| {
-        let mut states = map_each(sources, |source| State {
+        let mut states = Team::all().map(sources.into_iter(), |source| State {
             distances: Distances::new(shortest, csr, source).values,
             paths: Buffer::zeroed(vertices),
-            marks: Marks::new(vertices),
+            marks: BitSet::new(vertices),
             log: Vec::with_capacity(vertices + vertices / 4),
             turns: Vec::new(),
             source: source.expect("`bc` has sources"),
@@ -72,11 +74,10 @@ fn run<P: Propagation>(mut pattern: Pattern, shortest: &P, incoming: &Csr) -> Re
         pattern.run(&search, &mut states);
         let replay =
             Fork { priority: &Schedule::BestKey, yielding: &Heuristic::Never, ..pattern.fork };
-        for theirs in replay.run(&gather, &mut states, &mut pattern.ledger.counts) {
-            scores.iter_mut().zip(theirs.iter()).for_each(|(sum, score)| *sum += score);
-        }
+        let theirs = replay.run(&gather, &mut states, &mut pattern.totals.counts);
+        workload::betweenness::add_scores(&mut scores, &theirs);
         // Brandes' algorithm examines each reached arc on the way out and on the way back.
-        let edges = map_each(states, |state| {
+        let edges = Team::all().map(states.into_iter(), |state| {
             2 * reached_arcs::<P>(csr, &state.distances) - csr.degree(state.source) as u64
         });
         pattern.count_sequential(Some(edges.into_iter().sum()));
@@ -95,7 +96,7 @@ struct State<V> {
     /// Counts of shortest paths, which the backward pass replaces by `(1 + dependency) / count`.
     paths: Buffer<f64>,
     /// In the search, the vertices that have an operation waiting. Going back, those that are done.
-    marks: Marks,
+    marks: BitSet,
     /// The vertices in the order run.
     log: Vec<Vertex>,
     /// The visit, and the first place in the log, of each turn that ran a vertex.
@@ -107,7 +108,7 @@ struct Search<'a, P: Propagation> {
     arcs: Arcs<'a, P::Weight>,
     /// `None` where in-arcs mirror out-arcs.
     incoming: Option<Arcs<'a, P::Weight>>,
-    grain: Grain,
+    bucketing: Bucketing,
 }
 
 impl<P: Propagation> Query for Search<'_, P> {
@@ -116,7 +117,7 @@ impl<P: Propagation> Query for Search<'_, P> {
     type Scratch = BestFirst<P::Value>;
 
     fn scratch(&self) -> Self::Scratch {
-        BestFirst::new(self.grain)
+        BestFirst::new(self.bucketing)
     }
 
     fn seed(&self, state: &mut Self::State, outbox: &mut Outbox<Self::Operation>) {
@@ -153,7 +154,7 @@ struct Counting<'a, P: Propagation> {
     search: &'a Search<'a, P>,
     distances: &'a mut [P::Value],
     paths: &'a mut [f64],
-    waiting: &'a mut Marks,
+    waiting: &'a mut BitSet,
     log: &'a mut Vec<Vertex>,
     source: Vertex,
 }
@@ -181,7 +182,7 @@ impl<P: Propagation> Frontier for Counting<'_, P> {
         for operation in operations {
             prefetch(self.distances, operation.vertex as usize);
             prefetch(self.paths, operation.vertex as usize);
-            prefetch_row(self.search.arcs, operation.vertex);
+            self.search.arcs.prefetch_row(operation.vertex);
         }
     }
 
@@ -194,7 +195,7 @@ impl<P: Propagation> Frontier for Counting<'_, P> {
         if self.distances[u as usize] < distance {
             return None;
         }
-        self.waiting.unmark(u);
+        self.waiting.remove(u);
         self.log.push(u);
         let Search { arcs, incoming, .. } = *self.search;
         let (mut count, mut examined) = (f64::from(u == self.source), arcs.degree(u));
@@ -202,10 +203,10 @@ impl<P: Propagation> Frontier for Counting<'_, P> {
             let (offer, held) = (P::along(distance, weight), self.distances[v as usize]);
             if offer < held {
                 self.distances[v as usize] = offer;
-                self.waiting.mark(v);
+                self.waiting.insert(v);
                 caused.push(v, offer);
             } else if offer == held {
-                if distance < held && self.waiting.mark(v) {
+                if distance < held && self.waiting.insert(v) {
                     caused.push(v, offer);
                 }
             } else if incoming.is_none() {
@@ -261,8 +262,8 @@ impl<P: Propagation> Query for Gather<'_, P> {
                 prefetch(distances, far);
                 prefetch(paths, far);
                 prefetch(scores, far);
-                prefetch_row(self.arcs, near);
-                if !state.marks.mark(u) || u == state.source {
+                self.arcs.prefetch_row(near);
+                if !state.marks.insert(u) || u == state.source {
                     continue;
                 }
                 let (distance, count) = (distances[u as usize], paths[u as usize]);

@@ -1,7 +1,7 @@
 //! The scale of each kind of query's keys, from the graph's weights and its partitioning.
 
-use crate::forkgraph::partition::Partitions;
 use crate::graph::{Graph, Shape};
+use crate::kernel::partition::ranges::Partitions;
 use crate::random;
 use crate::workload::{Job, Kind};
 
@@ -12,7 +12,7 @@ const WIDENING: f64 = 8.0;
 
 /// What sizes a query's steps.
 #[derive(Clone, Copy, Debug)]
-pub(in crate::forkgraph) struct Terrain {
+pub(in crate::forkgraph) struct KeyScale {
     shape: Shape,
     /// The median of a sample of the positive weights, so that outliers do not move it.
     typical_weight: f64,
@@ -22,7 +22,7 @@ pub(in crate::forkgraph) struct Terrain {
 
 /// How a bucket queue groups keys.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Grain {
+pub(super) struct Bucketing {
     /// The range of keys in one bucket.
     pub width: f64,
     /// How much one arc usually adds to a key, at most.
@@ -31,12 +31,12 @@ pub(super) struct Grain {
     pub floor: f64,
 }
 
-impl Grain {
+impl Bucketing {
     /// For keys that count steps.
     pub const STEPS: Self = Self { width: 1.0, reach: 1.0, floor: 0.0 };
 }
 
-impl Terrain {
+impl KeyScale {
     pub fn new(graph: &Graph, partitions: &Partitions) -> Self {
         let (shape, weights) = (graph.shape(), graph.csr().weights().as_slice());
         let draw = |i| weights.get(random::below(0, i, shape.arcs) as usize);
@@ -73,16 +73,18 @@ impl Terrain {
         }
     }
 
-    /// The grain for a propagation in which the best value wins.
-    pub(super) fn grain(&self, job: &Job, greatest_wins: bool) -> Grain {
+    /// The bucketing for a propagation in which the best value wins.
+    pub(super) fn bucketing(&self, job: &Job, greatest_wins: bool) -> Bucketing {
         let (least, reach) = (self.shape.min_weight, self.shape.max_weight);
         match (job.reads_weights(), greatest_wins) {
-            (false, _) => Grain::STEPS,
-            (true, true) => Grain { width: self.typical_weight / 256.0, reach, floor: -reach },
+            (false, _) => Bucketing::STEPS,
+            (true, true) => Bucketing { width: self.typical_weight / 256.0, reach, floor: -reach },
             // Within the least weight of each other, vertices cannot improve one another.
-            (true, false) => {
-                Grain { width: least.max(self.step(self.typical_weight) / 4.0), reach, floor: 0.0 }
-            }
+            (true, false) => Bucketing {
+                width: least.max(self.step(self.typical_weight) / 4.0),
+                reach,
+                floor: 0.0,
+            },
         }
     }
 }

@@ -6,8 +6,9 @@
 
 use std::collections::VecDeque;
 
-use super::{Pattern, Query, map_each};
+use super::{Pattern, Query};
 use crate::Result;
+use crate::base::team::Team;
 use crate::base::vector::prefetch;
 use crate::forkgraph::buffer::{Outbox, Turn};
 use crate::forkgraph::waves::Footprint;
@@ -32,9 +33,9 @@ pub(in crate::forkgraph) fn pushes(mut pattern: Pattern) -> Result<Vec<Push>> {
         pattern.rerun_sequentially(&query, &sources, start);
         let mut states: Vec<_> = sources.into_iter().map(start).collect();
         pattern.run(&query, &mut states);
-        let pushes = map_each(states, State::finish);
+        let pushes = Team::all().map(states.into_iter(), State::finish);
         let listed: usize = pushes.iter().map(|push| push.vertices.len()).sum();
-        pattern.ledger.waves.hold(listed as u64 * ANSWER_BYTES);
+        pattern.totals.waves.hold(listed as u64 * ANSWER_BYTES);
         Ok(pushes)
     })
 }

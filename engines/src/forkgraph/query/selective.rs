@@ -3,10 +3,11 @@
 //! A query's values belong to the thread that runs it, in every partition. So an offer is written
 //! at once, and becomes an operation only if it improved the vertex.
 
-use super::best_first::{BestFirst, Caused, Frontier, Operation, prefetch_row};
-use super::keys::Grain;
-use super::{Pattern, Query, map_each};
+use super::best_first::{BestFirst, Caused, Frontier, Operation};
+use super::keys::Bucketing;
+use super::{Pattern, Query};
 use crate::Result;
+use crate::base::team::Team;
 use crate::base::vector::prefetch;
 use crate::forkgraph::buffer::{Outbox, Turn};
 use crate::forkgraph::waves::Footprint;
@@ -19,20 +20,22 @@ const BLOCK_ROW: usize = 4;
 
 pub(super) fn run<P: Propagation>(mut pattern: Pattern, propagation: &P) -> Result<Vec<Output>> {
     let csr = pattern.fork.csr;
-    let grain = pattern.terrain.grain(pattern.job, P::COMBINE == Combine::Max);
-    let query = Selective { propagation, csr, grain };
+    let bucketing = pattern.scale.bucketing(pattern.job, P::COMBINE == Combine::Max);
+    let query = Selective { propagation, csr, bucketing };
     let value_bytes = if pattern.job.kind == Kind::Sswp { 8 } else { size_of::<P::Value>() };
     let each = Footprint {
         working: pattern.operation_bytes::<Operation<P::Value>>(),
         answer: (csr.vertices() * value_bytes) as u64,
     };
     pattern.in_waves::<Operation<P::Value>, _>(each, |pattern, sources| {
-        let mut states = map_each(sources, |source| State::new(propagation, csr, source));
+        let mut states =
+            Team::all().map(sources.into_iter(), |source| State::new(propagation, csr, source));
         pattern.run(&query, &mut states);
         let finish = |State { values, source }| {
             (reached_arcs::<P>(csr, &values), propagation.finish(values, source))
         };
-        let (edges, outputs): (Vec<_>, Vec<_>) = map_each(states, finish).into_iter().unzip();
+        let (edges, outputs): (Vec<_>, Vec<_>) =
+            Team::all().map(states.into_iter(), finish).into_iter().unzip();
         pattern.count_sequential(Some(edges.into_iter().sum()));
         outputs.into_iter().collect()
     })
@@ -75,7 +78,7 @@ impl<V: Value> State<V> {
 struct Selective<'a, P: Propagation> {
     propagation: &'a P,
     csr: &'a Csr,
-    grain: Grain,
+    bucketing: Bucketing,
 }
 
 impl<P: Propagation> Query for Selective<'_, P> {
@@ -84,7 +87,7 @@ impl<P: Propagation> Query for Selective<'_, P> {
     type Scratch = BestFirst<P::Value>;
 
     fn scratch(&self) -> Self::Scratch {
-        BestFirst::new(self.grain)
+        BestFirst::new(self.bucketing)
     }
 
     fn seed(&self, state: &mut Self::State, outbox: &mut Outbox<Self::Operation>) {
@@ -134,7 +137,7 @@ impl<P: Propagation> Frontier for Relaxing<'_, P> {
     fn foresee(&self, operations: &[Operation<P::Value>]) {
         for operation in operations {
             prefetch(self.values, operation.vertex as usize);
-            prefetch_row(self.arcs, operation.vertex);
+            self.arcs.prefetch_row(operation.vertex);
         }
     }
 

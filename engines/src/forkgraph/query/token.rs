@@ -1,19 +1,24 @@
 //! Random walks and depth-first preorders: queries with one operation, which moves like a token.
 
-use super::{Marks, Pattern, Query};
+use super::{Pattern, Query};
 use crate::Result;
+use crate::base::grain::Grain;
 use crate::base::team::{Team, pieces};
 use crate::forkgraph::buffer::{Outbox, Turn};
 use crate::forkgraph::waves::Footprint;
 use crate::graph::{Arcs, Buffer, Csr, Order, Vertex};
+use crate::kernel::bit_set::{BitSet, Bits};
 use crate::workload::{Facts, Output, walk};
+
+/// Arcs that one thread sorts at a time.
+const GRAIN: Grain = Grain(1 << 16);
 
 /// The graph's targets with each row by ascending original id, the order that defines both queries.
 pub(in crate::forkgraph) fn rows_by_original_id(csr: &Csr, order: &Order) -> Buffer<Vertex> {
-    let (mut targets, offsets, tasks) =
-        (Buffer::from(csr.targets()), csr.offsets(), csr.split(1 << 16));
-    let lengths = tasks.iter().map(|task| (offsets[task.end] - offsets[task.start]) as usize);
+    let (mut targets, tasks) = (Buffer::zeroed(csr.targets().len()), csr.tasks(Team::all(), GRAIN));
+    let lengths = tasks.iter().map(|task| csr.arcs_of(task).len());
     Team::all().each(tasks.iter().zip(pieces(&mut targets, lengths)), |(task, targets)| {
+        targets.copy_from_slice(&csr.targets()[csr.arcs_of(task)]);
         for row in pieces(targets, task.clone().map(|v| csr.degree(v as Vertex))) {
             row.sort_unstable_by_key(|&v| order.old_id(v));
         }
@@ -34,8 +39,8 @@ pub(in crate::forkgraph) fn preorders(pattern: Pattern, targets: &[Vertex]) -> R
     let vertices = pattern.fork.csr.vertices();
     let query = Preorder(Rows { arcs: pattern.fork.csr.arcs(), targets });
     let start = |source| {
-        let mut seen = Marks::new(vertices);
-        seen.mark(source);
+        let mut seen = BitSet::new(vertices);
+        seen.insert(source);
         Descent { visits: vec![source], stack: vec![(source, 0)], seen }
     };
     let each = Footprint { working: 9 * vertices as u64, answer: 4 * vertices as u64 };
@@ -51,10 +56,10 @@ fn run<Q: Query>(
 ) -> Result<Vec<Output>> {
     pattern.in_waves::<(), _>(each, |pattern, sources| {
         let mut states: Vec<_> = sources.into_iter().flatten().map(&start).collect();
-        let before = pattern.ledger.counts.edges;
+        let before = pattern.totals.counts.edges;
         pattern.run(query, &mut states);
         // No schedule changes the steps of a single token.
-        pattern.count_sequential(Some(pattern.ledger.counts.edges - before));
+        pattern.count_sequential(Some(pattern.totals.counts.edges - before));
         Ok(states.into_iter().map(|state| Output::Visits(visits(state))).collect())
     })
 }
@@ -117,7 +122,7 @@ struct Descent {
     visits: Vec<Vertex>,
     /// The path from the source, with the number of each vertex's arcs that have been examined.
     stack: Vec<(Vertex, u32)>,
-    seen: Marks,
+    seen: BitSet,
 }
 
 struct Preorder<'a>(Rows<'a>);
@@ -150,7 +155,7 @@ impl Query for Preorder<'_> {
                 turn.updates += 1;
             }
             if let Some(place) = found {
-                seen.mark(left[place]);
+                seen.insert(left[place]);
                 visits.push(left[place]);
                 stack.push((left[place], 0));
             }

@@ -2,72 +2,15 @@
 //! that stays in memory.
 
 mod pagerank;
+mod program;
 mod selective;
 mod summing;
 
-use std::ops::Range;
+pub(super) use program::{Kernel, Piece, Program};
 
-use super::chunk_table::Chunk;
-use super::edges::Edges;
-use super::frontier::Frontier;
-use crate::Result;
-use crate::graph::Vertex;
-use crate::workload::{
-    Combine, Definitions, Facts, Job, Kind, Output, Precision, Propagation, Visitor,
-};
+use program::Start;
 
-/// Vertices that one thread takes at a time between iterations.
-const GRAIN: usize = 1 << 14;
-
-/// One job's vertex state, and what it does to edges.
-pub(super) trait Program: Send {
-    /// Begins an iteration by finding its active vertices. Returns false if the job is done.
-    fn advance(&mut self, frontier: &mut Frontier) -> bool;
-
-    /// What processes the iteration's edges. Each active edge must be given to it exactly once, at
-    /// any time before the next iteration.
-    fn kernel(&mut self) -> Kernel<'_>;
-
-    fn finish(self: Box<Self>) -> Result<Output>;
-}
-
-/// Processes a piece and returns the number of edges that it examined.
-pub(super) type Kernel<'a> = Box<dyn Fn(&Piece<'_>) -> usize + Sync + 'a>;
-
-/// Some edges of one chunk, for one job on one thread.
-pub(super) struct Piece<'a> {
-    pub chunk: &'a Chunk,
-    /// All the chunk's edges.
-    pub edges: Edges<'a>,
-    /// The positions of those to process.
-    pub range: Range<usize>,
-    pub frontier: &'a Frontier,
-    /// Whether so many are active that taking them all is faster than finding those.
-    pub dense: bool,
-    /// Whether no other thread writes this job's state in the chunk's column meanwhile.
-    pub exclusive: bool,
-}
-
-impl Piece<'_> {
-    #[inline(always)]
-    fn all(&self) -> Edges<'_> {
-        self.edges.slice(self.range.clone())
-    }
-
-    /// Shows `visit` each active source with its edges, and returns how many those were.
-    #[inline(always)]
-    fn each_active_run(&self, mut visit: impl FnMut(Vertex, Edges<'_>)) -> usize {
-        let mut visited = 0;
-        self.chunk.each_active_run(self.frontier, |source, run| {
-            let run = run.start.max(self.range.start)..run.end.min(self.range.end);
-            if !run.is_empty() {
-                visited += run.len();
-                visit(source, self.edges.slice(run));
-            }
-        });
-        visited
-    }
-}
+use crate::workload::{Combine, Definitions, Facts, Job, Kind, Precision, Propagation, Visitor};
 
 /// What is known of a job before it has any state.
 #[derive(Clone, Copy, Debug)]
@@ -143,12 +86,6 @@ impl Visitor<'_> for Describe {
     fn visit<P: Propagation>(self, _: P) -> Self::Made {
         (size_of::<P::Value>() as u64, P::COMBINE)
     }
-}
-
-struct Start {
-    vertices: usize,
-    source: Option<Vertex>,
-    both_ways: bool,
 }
 
 impl<'f> Visitor<'f> for Start {

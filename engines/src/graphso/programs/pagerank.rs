@@ -1,12 +1,13 @@
 //! Synchronous PageRank. Chunks read only the shares of the last step and write only the sums of
 //! this one, so neither their order nor a delay changes the answer.
 
+use super::program::{GRAIN, Kernel, Program};
 use super::summing::scatter;
-use super::{Frontier, GRAIN, Kernel, Program};
 use crate::Result;
 use crate::base::shared::share;
 use crate::base::team::Team;
 use crate::graph::Buffer;
+use crate::graphso::frontier::Frontier;
 use crate::workload::pagerank::{Rank, Step};
 use crate::workload::{Facts, Job, Output};
 
@@ -41,8 +42,8 @@ impl<R: Rank> Program for PageRank<'_, R> {
         }
         self.steps_left -= 1;
         let step = self.step;
-        let inputs = self.sums.chunks_mut(GRAIN).zip(self.out_degrees.chunks(GRAIN));
-        let tasks = inputs.zip(self.shares.chunks_mut(GRAIN));
+        let inputs = self.sums.chunks_mut(GRAIN.get()).zip(self.out_degrees.chunks(GRAIN.get()));
+        let tasks = inputs.zip(self.shares.chunks_mut(GRAIN.get()));
         let sunk = Team::all().sum(tasks, |((sums, degrees), shares)| {
             let sunk = step.share(sums, degrees, shares);
             sums.fill(R::ZERO);
@@ -63,7 +64,7 @@ impl<R: Rank> Program for PageRank<'_, R> {
     fn finish(self: Box<Self>) -> Result<Output> {
         let Self { step, mut sums, .. } = *self;
         let rank = |sums: &mut [R]| sums.iter_mut().for_each(|sum| *sum = step.rank(*sum));
-        Team::all().each(sums.chunks_mut(GRAIN), rank);
+        Team::all().each(sums.chunks_mut(GRAIN.get()), rank);
         Ok(Output::PerVertex(R::wrap(sums)))
     }
 }

@@ -1,10 +1,13 @@
 //! Propagations in which the best value wins. A vertex sends the value that it holds at that moment,
 //! so a chunk that was delayed passes on the latest.
 
-use super::{Frontier, Kernel, Piece, Program, Start};
+use super::program::{Kernel, Piece, Program, Start};
 use crate::Result;
 use crate::base::shared::{Shared, share};
+use crate::base::team::Team;
 use crate::graph::{Buffer, Vertex};
+use crate::graphso::frontier::Frontier;
+use crate::kernel::bit_set::{BitSet, insert_shared};
 use crate::workload::{Output, Propagation};
 
 pub(super) struct Selective<P: Propagation> {
@@ -12,17 +15,15 @@ pub(super) struct Selective<P: Propagation> {
     source: Option<Vertex>,
     both_ways: bool,
     values: Buffer<P::Value>,
-    /// A bit for each vertex that is active in the next iteration.
-    improved: Buffer<u64>,
+    /// The vertices that are active in the next iteration.
+    improved: BitSet,
 }
 
 impl<P: Propagation> Selective<P> {
     pub fn new(propagation: P, &Start { vertices, source, both_ways }: &Start) -> Self {
         let values = Buffer::from_fn(vertices, |v| propagation.initial(v as Vertex, source));
-        let improved = Buffer::from_fn(vertices.div_ceil(64), |word| {
-            let values = values[word * 64..].iter().take(64).enumerate();
-            values.fold(0, |bits, (bit, &value)| bits | u64::from(value != P::IDENTITY) << bit)
-        });
+        let improved =
+            BitSet::from_fn(Team::all(), vertices, |v| values[v as usize] != P::IDENTITY);
         Self { propagation, source, both_ways, values, improved }
     }
 }
@@ -55,8 +56,10 @@ fn process<P: Propagation>(
 ) -> usize {
     let message = |v: Vertex| propagation.emit(v, values[v as usize].get());
     let offer = |v: Vertex, message: P::Value| {
-        if P::improves(message, values[v as usize].get()) {
-            improve::<P>(&values[v as usize], message, &improved[v as usize / 64], 1 << (v % 64));
+        // Few messages improve anything, so these writes can be atomic whoever else is in the column.
+        if values[v as usize].update(|held| P::improves(message, held).then_some(message)).is_some()
+        {
+            insert_shared(improved, v);
         }
     };
     if both_ways {
@@ -75,18 +78,4 @@ fn process<P: Propagation>(
         });
     }
     piece.range.len()
-}
-
-/// Few messages improve anything, so these writes can be atomic whoever else is in the column.
-#[inline(always)]
-fn improve<P: Propagation>(
-    value: &Shared<P::Value>,
-    message: P::Value,
-    word: &Shared<u64>,
-    bit: u64,
-) {
-    let won = value.update(|held| P::improves(message, held).then_some(message)).is_some();
-    if won && word.get() & bit == 0 {
-        word.or(bit);
-    }
 }

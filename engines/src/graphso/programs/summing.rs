@@ -1,11 +1,13 @@
 //! Propagations whose messages add up. What each vertex sends is fixed when an iteration begins, so
 //! every chunk passes on the same, however long it was delayed.
 
-use super::{Frontier, GRAIN, Kernel, Piece, Program, Start};
+use super::program::{GRAIN, Kernel, Piece, Program, Start};
 use crate::Result;
 use crate::base::shared::{Shared, share};
 use crate::base::team::Team;
 use crate::graph::{Buffer, Vertex, Weight};
+use crate::graphso::frontier::Frontier;
+use crate::kernel::bit_set::{Bits, WORD};
 use crate::workload::{Output, Propagation, Value};
 
 pub(super) struct Summing<P: Propagation> {
@@ -28,20 +30,21 @@ impl<P: Propagation> Summing<P> {
 impl<P: Propagation> Program for Summing<P> {
     fn advance(&mut self, frontier: &mut Frontier) -> bool {
         let Self { propagation, values, pending, messages, .. } = self;
+        let step = Team::all().step(GRAIN, values.len()).next_multiple_of(WORD);
         frontier.rewrite(|bits| {
-            let state = values.chunks_mut(GRAIN).zip(pending.chunks_mut(GRAIN));
-            let results = messages.chunks_mut(GRAIN).zip(bits.chunks_mut(GRAIN / 64));
+            let state = values.chunks_mut(step).zip(pending.chunks_mut(step));
+            let results = messages.chunks_mut(step).zip(bits.chunks_mut(step / WORD));
             let tasks = state.zip(results).enumerate();
             Team::all().each(tasks, |(task, ((values, pending), (messages, bits)))| {
                 bits.fill(0);
                 for (i, change) in pending.iter_mut().enumerate() {
-                    let v = (task * GRAIN + i) as Vertex;
+                    let v = (task * step + i) as Vertex;
                     messages[i] = P::IDENTITY;
                     if propagation.is_significant(v, *change) {
                         let change = std::mem::replace(change, P::IDENTITY);
                         values[i] = P::combine(values[i], change);
                         messages[i] = propagation.emit(v, change);
-                        bits[i / 64] |= 1 << (i % 64);
+                        bits.insert(i as Vertex);
                     }
                 }
             });

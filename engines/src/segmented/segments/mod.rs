@@ -6,23 +6,26 @@
 //! mispredict nearly every row's end. The merge takes a block's rows in any order, so a tile keeps
 //! them sorted by length, in *runs* of equal length, which also replace the CSR's offsets.
 
+mod block;
 mod rows;
 
 use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use crate::base::grain::Grain;
 use crate::base::team::{Team, pieces, ranges};
 use crate::graph::{Buffer, Csr, Vertex, Weight, Weights};
 use crate::with_weight;
 use crate::workload::cf::Lanes;
 
+pub(super) use block::{Block, Tile};
 use rows::{Row, copy_rows, describe_block, sorted_rows};
 
 /// The most vertices in a block, so that the index vectors hold 16 bits a row.
 pub(super) const MAX_BLOCK: usize = 1 << 16;
 /// A block also ends at about this many arcs. That splits the work by arcs even where
 /// reordering has put all the hubs side by side.
-const BLOCK_ARCS: usize = 1 << 18;
+const BLOCK_ARCS: Grain = Grain(1 << 18);
 
 /// Lengths, in vertices.
 #[derive(Clone, Copy, Debug)]
@@ -44,32 +47,6 @@ pub(super) struct Segments {
     partials: Mutex<Buffer<Lanes>>,
 }
 
-/// A range of destinations.
-pub(super) struct Block {
-    pub vertices: Range<usize>,
-    /// By ascending segment. Empty tiles are left out.
-    pub tiles: Vec<Tile>,
-    /// Each row's destination, counted from the block's first.
-    index: Vec<u16>,
-    runs: Vec<RunLength>,
-}
-
-/// The arcs from one segment into one block.
-pub(super) struct Tile {
-    pub segment: usize,
-    /// Where its rows lie in the vector of intermediate results.
-    pub partials: Range<usize>,
-    first_arc: usize,
-    first_row: usize,
-    runs: Range<usize>,
-}
-
-#[derive(Clone, Copy)]
-struct RunLength {
-    length: u32,
-    rows: u32,
-}
-
 /// Rows of equal length.
 #[derive(Clone, Copy)]
 pub(super) struct Run<'a, W> {
@@ -89,14 +66,6 @@ impl<'a, W> Run<'a, W> {
     }
 }
 
-impl Block {
-    /// The tile's part of its segment's index vector.
-    #[inline]
-    pub fn index(&self, tile: &Tile) -> &[u16] {
-        &self.index[tile.first_row..][..tile.partials.len()]
-    }
-}
-
 impl Segments {
     /// Segments a graph given by its in-arcs, with or without their weights.
     pub fn new(inward: &Csr, sizes: Sizes, weighted: bool) -> Self {
@@ -113,16 +82,17 @@ impl Segments {
             ranges(task.len(), sizes.block)
                 .map(move |part| task.start + part.start..task.start + part.end)
         };
-        let spans: Vec<_> = inward.split(BLOCK_ARCS).into_iter().flat_map(cut).collect();
+        let team = Team::all();
+        let spans: Vec<_> = inward.split(BLOCK_ARCS.get()).into_iter().flat_map(cut).collect();
         let offsets = inward.offsets();
-        let lengths =
-            || spans.iter().map(|span| (offsets[span.end] - offsets[span.start]) as usize);
+        let lengths = || spans.iter().map(|span| inward.arcs_of(span).len());
         let arcs = inward.targets().len();
-        let (mut sources, mut weights) = (Buffer::zeroed(arcs), Buffer::<W>::zeroed(arcs));
+        let (mut sources, mut weights) =
+            (Buffer::zeroed_for(team, arcs), Buffer::<W>::zeroed_for(team, arcs));
         let tasks =
             spans.iter().zip(pieces(&mut sources, lengths()).zip(pieces(&mut weights, lengths())));
         let start = <(Vec<Row>, Vec<Block>)>::default;
-        let built = Team::all().fold(tasks, start, |(rows, blocks), (span, (sources, weights))| {
+        let built = team.fold(tasks, start, |(rows, blocks), (span, (sources, weights))| {
             sorted_rows(inward, span.clone(), sizes.segment, rows);
             copy_rows(rows, inward.targets(), sources);
             copy_rows(rows, W::view(inward.weights().as_slice()), weights);

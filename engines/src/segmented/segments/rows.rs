@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Block, RunLength, Tile};
+use super::block::{Block, RunLength, Tile};
 use crate::base::team::pieces;
 use crate::graph::{Csr, Vertex};
 

@@ -11,7 +11,7 @@ use std::arch::x86_64::{
 
 use bytemuck::cast;
 
-use super::{Lanes, Row};
+use super::row::{Lanes, Row};
 use crate::base::vector::prefetch;
 use crate::graph::{Vertex, Weight};
 

@@ -6,52 +6,28 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+mod row;
 
 use std::ops::Range;
 
 use super::{Facts, Job, Output};
+use crate::base::grain::Grain;
 use crate::base::team::{Team, pieces};
 use crate::base::vector::prefetch;
 use crate::graph::{Buffer, Csr, Vertex, Weight};
 use crate::{VectorPath, random, with_weight};
 
-const LANES: usize = 8;
-/// How many arcs ahead factors are asked for. An arc takes so many instructions that the processor
-/// does not look this far by itself.
-const LOOKAHEAD: usize = 24;
-/// Vertices that one thread steps at a time.
-const VERTEX_GRAIN: usize = 1 << 11;
-/// Arcs that one thread pulls at a time.
-const ARC_GRAIN: usize = 1 << 15;
+use row::LANES;
+pub(crate) use row::{Lanes, Row};
 
-/// Eight factors. A vertex holds a whole number of these, padded with zeros that stay zeros.
-pub(crate) type Lanes = [f32; LANES];
+/// Vertices that one thread steps at a time.
+const VERTEX_GRAIN: Grain = Grain(1 << 11);
+/// Arcs that one thread pulls at a time.
+const ARC_GRAIN: Grain = Grain(1 << 15);
 
 /// The [`Lanes`] that each vertex holds in this job.
 pub(crate) fn stride(job: &Job) -> usize {
     job.factors.div_ceil(LANES)
-}
-
-/// Some of one vertex's arcs.
-#[derive(Clone, Copy)]
-pub(crate) struct Row<'a, W> {
-    /// Its neighbours, followed by those of the rows that come next.
-    pub onward: &'a [Vertex],
-    /// One for each of its own neighbours.
-    pub ratings: &'a [W],
-}
-
-impl<'a, W: Weight> Row<'a, W> {
-    #[inline(always)]
-    fn raters(self) -> &'a [Vertex] {
-        &self.onward[..self.ratings.len()]
-    }
-
-    /// For each neighbour, the vertex to prefetch as it is read.
-    #[inline(always)]
-    fn upcoming(self) -> &'a [Vertex] {
-        self.onward.get(LOOKAHEAD..).unwrap_or_default()
-    }
 }
 
 /// Every vertex's factors at the start of a step.
@@ -130,6 +106,7 @@ pub(crate) fn iterate(
     mut gather: impl FnMut(Factors<'_>, &mut [Lanes]),
 ) -> Output {
     let (width, stride) = (job.factors, stride(job));
+    let rows = team.step(VERTEX_GRAIN, facts.shape.vertices);
     let greatest = facts.shape.max_weight.abs().max(facts.shape.min_weight.abs());
     let greatest = if greatest > 0.0 { greatest } else { 1.0 };
     let mut lanes = starting_factors(job, facts, team, (greatest / width as f64).sqrt());
@@ -140,11 +117,11 @@ pub(crate) fn iterate(
             Factors { lanes: &lanes, stride, has_avx2: path.name() != "portable" },
             &mut gradients,
         );
-        let grain = VERTEX_GRAIN * stride;
+        let grain = rows * stride;
         let tasks = lanes.chunks_mut(grain).zip(gradients.chunks(grain)).enumerate();
         team.each(tasks, |(task, (lanes, gradients))| {
-            let rows = lanes.chunks_exact_mut(stride).zip(gradients.chunks_exact(stride));
-            for (v, (own, gradient)) in (task * VERTEX_GRAIN..).zip(rows) {
+            let pairs = lanes.chunks_exact_mut(stride).zip(gradients.chunks_exact(stride));
+            for (v, (own, gradient)) in (task * rows..).zip(pairs) {
                 let scale = (1.0 / (greatest * degree(v as Vertex).max(1) as f64)) as f32;
                 for (x, slope) in own.as_flattened_mut().iter_mut().zip(gradient.as_flattened()) {
                     *x += step * (slope * scale - regularization * *x);
@@ -154,7 +131,7 @@ pub(crate) fn iterate(
     }
     drop(gradients);
     let mut values = Buffer::zeroed(facts.shape.vertices * width);
-    let tasks = values.chunks_mut(VERTEX_GRAIN * width).zip(lanes.chunks(VERTEX_GRAIN * stride));
+    let tasks = values.chunks_mut(rows * width).zip(lanes.chunks(rows * stride));
     team.each(tasks, |(values, lanes)| {
         for (row, padded) in values.chunks_exact_mut(width).zip(lanes.chunks_exact(stride)) {
             row.copy_from_slice(&padded.as_flattened()[..width]);
@@ -165,9 +142,10 @@ pub(crate) fn iterate(
 
 fn starting_factors(job: &Job, facts: &Facts, team: Team, scale: f64) -> Buffer<Lanes> {
     let (width, stride, seed) = (job.factors, stride(job), job.seed);
+    let rows = team.step(VERTEX_GRAIN, facts.shape.vertices);
     let mut lanes = Buffer::<Lanes>::zeroed(facts.shape.vertices * stride);
-    team.each(lanes.chunks_mut(VERTEX_GRAIN * stride).enumerate(), |(task, lanes)| {
-        for (v, own) in (task * VERTEX_GRAIN..).zip(lanes.chunks_exact_mut(stride)) {
+    team.each(lanes.chunks_mut(rows * stride).enumerate(), |(task, lanes)| {
+        for (v, own) in (task * rows..).zip(lanes.chunks_exact_mut(stride)) {
             let first = u64::from(facts.original_id(v as Vertex)) * width as u64;
             for (index, x) in (first..).zip(&mut own.as_flattened_mut()[..width]) {
                 *x = (scale * random::unit(seed, index)) as f32;
@@ -185,7 +163,7 @@ pub(crate) fn pull(
     ratings: &Csr,
     path: VectorPath,
 ) -> Output {
-    let tasks = ratings.split(ARC_GRAIN);
+    let tasks = ratings.tasks(team, ARC_GRAIN);
     let gather = |factors: Factors<'_>, gradients: &mut [Lanes]| {
         let slices = pieces(gradients, tasks.iter().map(|task| task.len() * factors.stride));
         team.each(tasks.iter().cloned().zip(slices), |(task, gradients)| {

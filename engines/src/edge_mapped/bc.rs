@@ -3,12 +3,12 @@
 
 use std::hint::select_unpredictable;
 
-use super::edge_map::{EdgeMap, PullFunction, PushFunction, Settings};
-use super::subset::vertex_map;
 use crate::base::shared::{Shared, share};
 use crate::base::team::Team;
 use crate::graph::{Buffer, Csr, Vertex};
 use crate::kernel::batch::run_each;
+use crate::kernel::edge_map::{EdgeMap, Policy, PullFunction, PushFunction};
+use crate::kernel::frontier::vertex_map;
 use crate::workload::{Job, Output, Values, betweenness};
 use crate::{Result, Work};
 
@@ -22,13 +22,13 @@ pub(crate) fn by_hops(
     job: &Job,
     outward: &Csr,
     inward: &Csr,
-    settings: Settings,
+    policy: Policy,
     work: &mut Work,
 ) -> Output {
     let start = || (Buffer::zeroed(outward.vertices()), Work::default());
-    let leaders = settings.team.side_by_side();
+    let leaders = policy.team.side_by_side();
     let parts = leaders.fold(job.sources.iter(), start, |(scores, work), &source| {
-        let mut map = EdgeMap::new(outward, Some(inward), settings);
+        let mut map = EdgeMap::new(outward, Some(inward), policy);
         search(source, &mut map, scores);
         let mut own = Work::default();
         map.tally.report(&mut own);
@@ -60,7 +60,7 @@ pub(crate) fn by_weight(
 
 /// Adds the dependencies of one source to `scores`.
 fn search(source: Vertex, map: &mut EdgeMap<'_>, scores: &mut [f64]) {
-    let (team, vertices) = (map.settings.team, map.vertices());
+    let (team, vertices) = (map.policy.team, map.vertices());
     let (mut paths, mut stages) = (Buffer::<f64>::zeroed(vertices), Buffer::<u8>::zeroed(vertices));
     paths[source as usize] = 1.0;
     let (paths, stages, scores) = (share(&mut paths), share(&mut stages), share(scores));
@@ -69,9 +69,9 @@ fn search(source: Vertex, map: &mut EdgeMap<'_>, scores: &mut [f64]) {
     let (mut frontier, mut levels) = (map.subset(vec![source]), Vec::new());
     while !frontier.is_empty() {
         map.tally.round(frontier.len());
-        vertex_map(team, frontier.list(), |v| stages[v as usize].set(REACHED));
+        vertex_map(team, frontier.list(team), |v| stages[v as usize].set(REACHED));
         let next = map.apply(&mut frontier, &count);
-        levels.push(std::mem::replace(&mut frontier, next).into_list());
+        levels.push(std::mem::replace(&mut frontier, next).into_list(team));
     }
 
     // A vertex collects `(1 + dependency) / paths` from its successors, then holds its own.

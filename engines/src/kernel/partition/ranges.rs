@@ -1,25 +1,16 @@
-//! Cutting the graph into cache-sized partitions, each a range of vertices (sections 3 and 6.1).
-
-mod file;
-mod kept;
-mod multilevel;
+//! Partitions as ranges of vertices, and renumbering a graph so that its parts are ranges.
 
 use std::ops::Range;
-use std::path::Path;
 
-use crate::base::options::Options;
 use crate::base::team::Team;
-use crate::graph::{Buffer, Csr, Graph, Order, Vertex};
-use crate::{Error, Resources, Result, Work, random};
+use crate::graph::{Csr, Graph, Order, Vertex};
 
-/// The values of the `partition` option.
-pub(super) const METHODS: &[&str] = &["auto", "metis", "random", "ranges"];
 /// The most partitions, because each costs every query a bucket.
-pub(super) const MOST_PARTITIONS: u64 = 1 << 20;
+pub(crate) const MOST_PARTITIONS: u64 = 1 << 20;
 
 /// Consecutive ranges of vertices. Some may be empty.
 #[derive(Debug)]
-pub(super) struct Partitions {
+pub(crate) struct Partitions {
     /// The first vertex of each, and the end of the last.
     starts: Vec<Vertex>,
     /// The partition of the first vertex of each block of `1 << shift` vertices.
@@ -80,59 +71,8 @@ impl Partitions {
     }
 }
 
-/// Partitions the graph as the options ask, and renumbers it so that each partition is a range.
-pub(super) fn partition(
-    graph: Graph,
-    options: &Options,
-    resources: &Resources,
-    layout: &mut Work,
-) -> Result<(Graph, Partitions)> {
-    let size = options.bytes("partition_size").unwrap_or(resources.caches.llc as u64).max(1);
-    let by_size = graph.shape().csr_bytes().div_ceil(size).min(graph.vertices() as u64);
-    let count = options.integer("partitions").unwrap_or(by_size).clamp(1, MOST_PARTITIONS) as usize;
-    let method = method(&graph, options, count)?;
-    layout.note("partition_method", method);
-    let (parts, count) = match method {
-        "file" => file::read(Path::new(options.text("partition_file")), &graph)?,
-        "metis" => {
-            let keep = resources.keep.as_deref().filter(|_| options.flag("keep"));
-            (multilevel::parts(&graph, count, keep, layout)?, count)
-        }
-        "random" => {
-            let part = |v| random::below(0xF04C, v as u64, count as u64) as u32;
-            (Buffer::from_fn(graph.vertices(), part), count)
-        }
-        _ => {
-            let partitions = ranges(&graph, count);
-            return Ok((graph, partitions));
-        }
-    };
-    let mut starts = vec![0; count + 1];
-    parts.iter().for_each(|&part| starts[part as usize + 1] += 1);
-    (0..count).for_each(|part| starts[part + 1] += starts[part]);
-    let renumber = || graph.renumbered(&Order::by_key(parts.len(), |v| parts[v as usize]));
-    Ok((layout.phase("renumber_seconds", renumber), Partitions::new(starts)))
-}
-
-fn method<'o>(graph: &Graph, options: &'o Options, count: usize) -> Result<&'o str> {
-    if options.text("partition_file") != "none" {
-        let others = ["partition", "partitions", "partition_size"];
-        return match others.into_iter().find(|other| options.text(other) != "auto") {
-            Some(other) => Err(Error::BadInput(format!(
-                "`partition_file` fixes the partitions, so `{other}` cannot be set as well"
-            ))),
-            None => Ok("file"),
-        };
-    }
-    Ok(match options.text("partition") {
-        "auto" if count > 1 && multilevel::suits(graph) => "metis",
-        "auto" => "ranges",
-        named => named,
-    })
-}
-
 /// Ranges of about equal bytes, in the order that the vertices have.
-fn ranges(graph: &Graph, count: usize) -> Partitions {
+pub(crate) fn by_bytes(graph: &Graph, count: usize) -> Partitions {
     let (offsets, total) = (graph.csr().offsets(), graph.shape().csr_bytes() - 8);
     let (arc_bytes, mut v) = (graph.shape().arc_bytes(), 0);
     let start = |part: usize| {
@@ -143,6 +83,14 @@ fn ranges(graph: &Graph, count: usize) -> Partitions {
         v as Vertex
     };
     Partitions::new((0..=count).map(start).collect())
+}
+
+/// Renumbers the graph so that each of `count` parts is a range. `parts` has each vertex's.
+pub(crate) fn by_parts(graph: &Graph, parts: &[u32], count: usize) -> (Graph, Partitions) {
+    let order = Order::by_key(parts.len(), |v| parts[v as usize]);
+    let start = |part| order.old_ids().partition_point(|&v| (parts[v as usize] as usize) < part);
+    let starts = (0..=count).map(|part| start(part) as Vertex).collect();
+    (graph.renumbered(&order), Partitions::new(starts))
 }
 
 #[cfg(test)]

@@ -3,12 +3,12 @@
 
 use std::path::Path;
 
-use super::MOST_PARTITIONS;
+use super::ranges::MOST_PARTITIONS;
 use crate::graph::{Buffer, Graph, Vertex};
 use crate::{Error, Result};
 
 /// Each vertex's part, and the number of parts. Numbers that no vertex has make no part.
-pub(super) fn read(path: &Path, graph: &Graph) -> Result<(Buffer<u32>, usize)> {
+pub(crate) fn read(path: &Path, graph: &Graph) -> Result<(Buffer<u32>, usize)> {
     let bad = |cause: String| Error::BadInput(format!("{}{cause}", path.display()));
     let bytes = std::fs::read(path).map_err(|cause| bad(format!(": {cause}")))?;
     let numbers = parse(&bytes, graph.vertices()).map_err(bad)?;

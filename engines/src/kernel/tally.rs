@@ -11,6 +11,9 @@ pub(crate) struct Tally {
 }
 
 impl Tally {
+    /// What [`report`](Self::report) names.
+    pub const COLUMNS: &[&str] = &["edges_visited", "updates", "rounds", "active_by_round"];
+
     pub fn new(detail: bool) -> Self {
         Self { edges_visited: 0, updates: 0, rounds: 0, active_by_round: detail.then(Vec::new) }
     }

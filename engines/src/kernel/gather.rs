@@ -1,15 +1,15 @@
-//! The densest edge map: every vertex combines the messages of all its in-neighbours.
+//! The densest edge map, a sparse matrix-vector product by pulling: every vertex combines the
+//! messages of all its in-neighbours.
 
-use std::marker::PhantomData;
-
+use crate::base::grain::Grain;
 use crate::base::team::{Team, pieces};
 use crate::base::vector::prefetch;
 use crate::graph::{Csr, Vertex, Weight};
-use crate::workload::pagerank::Rank;
-use crate::workload::{Propagation, Value};
 
 /// Arcs and vertices that one thread pulls at a time.
-const GRAIN: usize = 1 << 16;
+const GRAIN: Grain = Grain(1 << 16);
+/// A row of more grains than this is split among the threads.
+const HUB_GRAINS: usize = 2;
 /// Independent totals in a long row, so that one arc's addition does not wait for the last's.
 const CHAINS: usize = 4;
 /// The shortest row that repays the branches of keeping several totals.
@@ -19,7 +19,7 @@ pub(crate) const AHEAD: usize = 512;
 
 /// An edge function with an associative, commutative combine.
 pub(crate) trait Fold {
-    type Value: Value;
+    type Value: Copy + Send + Sync;
     type Weight: Weight;
     const IDENTITY: Self::Value;
     fn along(message: Self::Value, weight: Self::Weight) -> Self::Value;
@@ -29,44 +29,6 @@ pub(crate) trait Fold {
 /// `gather(messages, totals)` sets each vertex's total to the [`Fold`] of its in-neighbours'
 /// messages. It is how an engine with its own layout takes over the dense rounds.
 pub(crate) type Gather<'a, V> = &'a mut dyn FnMut(&[V], &mut [V]);
-
-/// PageRank's sum of shares.
-pub(crate) struct Shares<R>(PhantomData<R>);
-
-impl<R: Rank> Fold for Shares<R> {
-    type Value = R;
-    type Weight = ();
-    const IDENTITY: R = R::ZERO;
-
-    #[inline(always)]
-    fn along(share: R, (): ()) -> R {
-        share
-    }
-
-    #[inline(always)]
-    fn combine(a: R, b: R) -> R {
-        a + b
-    }
-}
-
-/// A propagation's own functions.
-pub(crate) struct Messages<P>(PhantomData<P>);
-
-impl<P: Propagation> Fold for Messages<P> {
-    type Value = P::Value;
-    type Weight = P::Weight;
-    const IDENTITY: P::Value = P::IDENTITY;
-
-    #[inline(always)]
-    fn along(message: P::Value, weight: P::Weight) -> P::Value {
-        P::along(message, weight)
-    }
-
-    #[inline(always)]
-    fn combine(a: P::Value, b: P::Value) -> P::Value {
-        P::combine(a, b)
-    }
-}
 
 /// Combines the messages that `read` gives for one row's sources.
 #[inline(always)]
@@ -114,10 +76,19 @@ pub(crate) fn pull_with<F: Fold>(
     read: impl Fn(Vertex) -> F::Value + Copy + Sync,
     totals: &mut [F::Value],
 ) {
-    let tasks = inward.split(GRAIN);
+    let tasks = inward.tasks(team, GRAIN);
     let slices = pieces(totals, tasks.iter().map(ExactSizeIterator::len));
     team.each(tasks.iter().zip(slices), |(task, totals)| {
         let (arcs, read) = (inward.arcs::<F::Weight>(), read);
+        // A task ends at any row that is longer than it should be, so only its last can be a hub's.
+        let (last, mut totals) = (task.end as Vertex - 1, totals);
+        if arcs.degree(last) > HUB_GRAINS * GRAIN.get() {
+            let parts = arcs.neighbors(last).chunks(GRAIN.get());
+            let parts = parts.zip(arcs.weights(last).chunks(GRAIN.get()));
+            let parts = team.map(parts, |(sources, weights)| fold_row::<F>(sources, weights, read));
+            let total = totals.split_off_last_mut().expect("a task has a row");
+            *total = parts.into_iter().fold(F::IDENTITY, F::combine);
+        }
         for (v, total) in (task.start as Vertex..).zip(totals) {
             *total = fold_row::<F>(arcs.neighbors(v), arcs.weights(v), read);
         }

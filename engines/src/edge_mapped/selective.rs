@@ -4,16 +4,19 @@
 //! frontier. An asynchronous round differs in two ways: a vertex that is still waiting its turn
 //! in this frontier does not join the next, and a pull takes the newest value of every neighbour.
 
-use super::edge_map::{EdgeMap, PullFunction, PushFunction};
-use super::gather::Gather;
-use super::subset::{VertexSubset, vertex_map};
+use crate::base::grain::Grain;
 use crate::base::shared::{Shared, share};
 use crate::graph::{Buffer, Vertex};
+use crate::kernel::edge_map::{EdgeMap, PullFunction, PushFunction};
+use crate::kernel::frontier::{VertexSubset, vertex_map};
+use crate::kernel::gather::Gather;
 use crate::workload::Propagation;
 
 /// A gather moves values one hop a round, where a sweep in place can carry them across the graph.
 /// A job that needs more dense rounds than this is on a graph of high diameter, and goes on in place.
 const GATHERED_ROUNDS: usize = 16;
+/// Messages that one thread works out at a time.
+const GRAIN: Grain = Grain(1 << 16);
 
 /// Returns each vertex's final value. `gather`, if given, serves the first dense rounds.
 pub(super) fn run<P: Propagation>(
@@ -22,7 +25,7 @@ pub(super) fn run<P: Propagation>(
     map: &mut EdgeMap<'_>,
     mut gather: Option<Gather<'_, P::Value>>,
 ) -> Buffer<P::Value> {
-    let (team, vertices) = (map.settings.team, map.vertices());
+    let (team, vertices) = (map.policy.team, map.vertices());
     let initial = |v| propagation.initial(v as Vertex, source);
     let (mut values, mut queued) =
         (Buffer::from_fn_on(team, vertices, initial), Buffer::zeroed(vertices));
@@ -30,7 +33,7 @@ pub(super) fn run<P: Propagation>(
         propagation,
         values: share(&mut values),
         queued: share(&mut queued),
-        asynchronous: map.settings.asynchronous,
+        asynchronous: map.policy.asynchronous,
     };
     let mut frontier = match source {
         Some(source) => map.subset(vec![source]),
@@ -42,7 +45,7 @@ pub(super) fn run<P: Propagation>(
         frontier = match (map.is_dense(&frontier), &mut gather, map.inward) {
             (true, Some(gather), _) if gathered < GATHERED_ROUNDS => {
                 gathered += 1;
-                let new = || [Buffer::zeroed(vertices), Buffer::zeroed(vertices)];
+                let new = || [(); 2].map(|()| Buffer::zeroed_for(team, vertices));
                 relax.gather_round(map, gather, buffers.get_or_insert_with(new))
             }
             // With a source even a dense frontier is a small part of the graph, and no in-arc can
@@ -70,13 +73,13 @@ struct Relax<'a, P: Propagation> {
 
 impl<P: Propagation> Relax<'_, P> {
     fn push_round(&self, map: &mut EdgeMap<'_>, frontier: &mut VertexSubset) -> VertexSubset {
-        let team = map.settings.team;
+        let team = map.policy.team;
         if self.asynchronous {
-            vertex_map(team, frontier.list(), |v| self.queued[v as usize].set(1));
+            vertex_map(team, frontier.list(team), |v| self.queued[v as usize].set(1));
         }
         let mut next = map.push(frontier, self);
         if !map.is_dense(&next) {
-            vertex_map(team, next.list(), |v| self.queued[v as usize].set(0));
+            vertex_map(team, next.list(team), |v| self.queued[v as usize].set(0));
             return next;
         }
         // Taken from the marks, a dense frontier ascends, so its arcs are read in sequence.
@@ -94,9 +97,8 @@ impl<P: Propagation> Relax<'_, P> {
         gather: Gather<'_, P::Value>,
         [messages, arrived]: &mut [Buffer<P::Value>; 2],
     ) -> VertexSubset {
-        const GRAIN: usize = 1 << 16;
-        map.settings.team.each(messages.chunks_mut(GRAIN).enumerate(), |(task, messages)| {
-            let vertices = (task * GRAIN) as Vertex..;
+        map.policy.team.each_chunk(GRAIN, messages, |first, messages| {
+            let vertices = first as Vertex..;
             vertices.zip(messages).for_each(|(u, message)| *message = self.emitted(u));
         });
         gather(messages, arrived);

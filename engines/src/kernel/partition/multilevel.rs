@@ -8,6 +8,7 @@ use std::time::Instant;
 use metis::Idx;
 
 use super::kept::Kept;
+use crate::base::recorder::phase;
 use crate::graph::{Buffer, Graph, Vertex};
 use crate::{Error, Result, Work};
 
@@ -18,7 +19,7 @@ const LEAST_PART: usize = 16;
 
 /// Whether the graph looks like a road network or a mesh. On skewed or dense graphs METIS takes
 /// minutes and still cuts most edges.
-pub(super) fn suits(graph: &Graph) -> bool {
+pub(crate) fn suits(graph: &Graph) -> bool {
     let (vertices, arcs) = (graph.vertices() as u64, graph.shape().arcs);
     let is_small = |v| graph.csr().degree(v) <= 64;
     arcs <= 8 * vertices
@@ -29,7 +30,7 @@ pub(super) fn suits(graph: &Graph) -> bool {
 /// Each vertex's part, from the folder `keep` if an earlier call left it there.
 ///
 /// Reports `prepare_saved_seconds`: the time that METIS took then, and that was not spent now.
-pub(super) fn parts(
+pub(crate) fn parts(
     graph: &Graph,
     count: usize,
     keep: Option<&Path>,
@@ -47,7 +48,7 @@ pub(super) fn parts(
         return Ok(parts);
     }
     let start = Instant::now();
-    let parts = compute(graph, count)?;
+    let parts = phase("metis", || compute(graph, count))?;
     let seconds = start.elapsed().as_secs_f64();
     // A folder that cannot be written costs only time, the next time.
     let note = match kept.map(|kept| kept.store(&parts, seconds)) {

@@ -1,25 +1,28 @@
-//! Components by sampled union-find, after Sutton, Ben-Nun and Barak, "Optimizing Parallel Graph
+//! Components by Afforest, a sampled union-find, after Sutton, Ben-Nun and Barak, "Optimizing Parallel Graph
 //! Connectivity Computation via Subgraph Sampling".
 //!
-//! Each vertex first hangs from its least neighbour, which needs no atomics and reads no row. Once
+//! Each vertex is first linked to its smallest neighbour, which needs no atomics and reads no row. Once
 //! one tree holds most vertices, only the vertices outside it have their arcs read.
 
 use super::levels::first_neighbors;
+use super::union_find::{find, flatten, link};
+use crate::base::grain::Grain;
+use crate::base::recorder::phase;
 use crate::base::shared::{Shared, share};
-use crate::base::team::{Team, ranges};
+use crate::base::team::Team;
 use crate::graph::{Buffer, Graph, Vertex};
 use crate::workload::Output;
 use crate::{Work, random};
 
-const GRAIN: usize = 1 << 13;
+const GRAIN: Grain = Grain(1 << 13);
 const SAMPLES: usize = 256;
 
-pub(super) struct Forest {
+pub(super) struct Afforest {
     undirected: Graph,
     first: Buffer<Vertex>,
 }
 
-impl Forest {
+impl Afforest {
     pub fn new(undirected: &Graph) -> Self {
         Self { first: first_neighbors(undirected.csr()), undirected: undirected.clone() }
     }
@@ -27,10 +30,13 @@ impl Forest {
     pub fn components(&self, team: Team, work: &mut Work) -> Output {
         let (arcs, first) = (self.undirected.csr().arcs::<()>(), &self.first[..]);
         let vertices = first.len();
-        let mut labels = Buffer::from_fn_on(team, vertices, |v| first[v].min(v as Vertex));
+        let mut labels =
+            phase("sample", || Buffer::from_fn_on(team, vertices, |v| first[v].min(v as Vertex)));
         let parents = share(&mut labels);
         let each = |count: usize, visit: &(dyn Fn(std::ops::Range<Vertex>) -> usize + Sync)| {
-            team.sum(ranges(count, GRAIN), |task| visit(task.start as Vertex..task.end as Vertex))
+            team.sum(team.ranges(GRAIN, count), |task| {
+                visit(task.start as Vertex..task.end as Vertex)
+            })
         };
         let link_all = |v: Vertex, neighbors: &[Vertex]| {
             let mut ancestor = parents[v as usize].get();
@@ -51,23 +57,27 @@ impl Forest {
             edges += each(vertices / 16, &|task| task.map(two).sum());
             self.giant(parents)
         });
-        edges += each(vertices, &|task| {
-            let mut edges = 0;
-            for v in task.filter(has_arcs) {
-                let root = flatten(parents, v);
-                edges += match giant {
-                    Some(giant) if root == giant || root == find(parents, giant) => 0,
-                    Some(_) => link_all(v, arcs.neighbors(v)),
-                    None => link_all(
-                        v,
-                        &arcs.neighbors(v)[..arcs.neighbors(v).partition_point(|&u| u < v)],
-                    ),
-                };
-            }
-            edges
+        edges += phase("link", || {
+            each(vertices, &|task| {
+                let mut edges = 0;
+                for v in task.filter(has_arcs) {
+                    let root = flatten(parents, v);
+                    edges += match giant {
+                        Some(giant) if root == giant || root == find(parents, giant) => 0,
+                        Some(_) => link_all(v, arcs.neighbors(v)),
+                        None => link_all(
+                            v,
+                            &arcs.neighbors(v)[..arcs.neighbors(v).partition_point(|&u| u < v)],
+                        ),
+                    };
+                }
+                edges
+            })
         });
-        team.each(ranges(vertices, GRAIN), |task| {
-            task.for_each(|v| _ = flatten(parents, v as Vertex))
+        phase("compress", || {
+            team.each(team.ranges(GRAIN, vertices), |task| {
+                task.for_each(|v| _ = flatten(parents, v as Vertex))
+            })
         });
         work.count("edges_visited", edges as u64);
         Output::Components(labels)
@@ -82,39 +92,5 @@ impl Forest {
         roots.sort_unstable();
         let largest = roots.chunk_by(|a, b| a == b).max_by_key(|tree| tree.len())?;
         (3 * largest.len() >= roots.len()).then_some(largest[0])
-    }
-}
-
-/// A parent is never greater than its child, so this ends.
-#[inline(always)]
-fn find(parents: &[Shared<Vertex>], mut v: Vertex) -> Vertex {
-    loop {
-        let parent = parents[v as usize].get();
-        if parent == v {
-            return v;
-        }
-        v = parent;
-    }
-}
-
-/// Hangs `v` straight from its root. A root is not written, since another thread may be linking it.
-#[inline(always)]
-fn flatten(parents: &[Shared<Vertex>], v: Vertex) -> Vertex {
-    let parent = parents[v as usize].get();
-    let root = find(parents, parents[parent as usize].get());
-    if root != parent {
-        parents[v as usize].set(root);
-    }
-    root
-}
-
-#[inline(always)]
-fn link(parents: &[Shared<Vertex>], u: Vertex, v: Vertex) {
-    loop {
-        let (a, b) = (flatten(parents, u), flatten(parents, v));
-        let (low, high) = (a.min(b), a.max(b));
-        if low == high || parents[high as usize].update(|p| (p == high).then_some(low)).is_some() {
-            return;
-        }
     }
 }

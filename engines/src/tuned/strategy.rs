@@ -3,40 +3,28 @@
 use std::collections::VecDeque;
 
 use super::narrow::WIDTH;
+use super::sampling::share_of_arcs;
+use crate::base::typed_options::words;
 use crate::graph::{Buffer, Csr, Graph, Order, Reordering, Vertex};
-use crate::random;
 
-/// Arcs looked at to estimate a share.
-const SAMPLES: u64 = 4096;
 /// The vertices of one cell: a few pages of any vertex array.
 const CELL: usize = 256;
 
-/// How the vertices are numbered, which also settles the kernels.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Strategy {
-    /// As given: the graph has locality already, or no skew to exploit.
-    Given,
-    /// By falling degree, so that the hubs share cache lines.
-    Degree,
-    /// In small connected cells, with padded rows: for road networks and the like.
-    Cells,
-    /// By vertex elimination, for a batch of searches on such a network.
-    Contraction,
+words! {
+    /// How the vertices are numbered, which also settles the kernels.
+    pub(super) enum Strategy {
+        /// As given: the graph has locality already, or no skew to exploit.
+        Given = "given",
+        /// By falling degree, so that the hubs share cache lines.
+        Degree = "degree",
+        /// In small connected cells, with padded rows: for road networks and the like.
+        Cells = "cells",
+        /// By vertex elimination, for a batch of searches on such a network.
+        Contraction = "contraction",
+    }
 }
 
 impl Strategy {
-    const ALL: [Self; 4] = [Self::Given, Self::Degree, Self::Cells, Self::Contraction];
-    pub const NAMES: &[&str] = &["auto", "given", "degree", "cells", "contraction"];
-
-    pub fn name(self) -> &'static str {
-        Self::NAMES[self as usize + 1]
-    }
-
-    /// `None` for `auto`.
-    pub fn named(name: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|strategy| strategy.name() == name)
-    }
-
     /// The strategy for single jobs on this graph, and the graph renumbered for it.
     pub fn apply(wanted: Option<Self>, graph: Graph) -> (Self, Graph) {
         let csr = graph.csr();
@@ -60,22 +48,6 @@ impl Strategy {
         }
         (Self::Given, graph)
     }
-}
-
-/// The places of a fixed sample of arcs.
-pub(super) fn sampled_arcs(csr: &Csr) -> impl Iterator<Item = usize> {
-    let samples = if csr.arc_count() == 0 { 0 } else { SAMPLES };
-    (0..samples).map(|i| random::below(1, i, csr.arc_count()) as usize)
-}
-
-/// The mean of `value(tail, place)` over that sample; 0 if there are no arcs.
-pub(super) fn mean_over_arcs(csr: &Csr, value: impl Fn(Vertex, usize) -> f64) -> f64 {
-    let tail = |arc: usize| csr.offsets().partition_point(|&offset| offset <= arc as u64) - 1;
-    sampled_arcs(csr).map(|arc| value(tail(arc) as Vertex, arc)).sum::<f64>() / SAMPLES as f64
-}
-
-fn share_of_arcs(csr: &Csr, has: impl Fn(Vertex, Vertex) -> bool) -> f64 {
-    mean_over_arcs(csr, |u, arc| f64::from(u8::from(has(u, csr.targets()[arc]))))
 }
 
 /// Grows one cell after another breadth first, each from the rim of an earlier one.

@@ -1,25 +1,27 @@
-//! `edge_map`: applying a function to the arcs that leave a frontier, by pushing from a small
-//! frontier or pulling from a large one. It returns the vertices that the function chose.
+//! Ligra's `edgeMap`, with direction optimisation: applying a function to the arcs that leave a
+//! frontier, by pushing from a small frontier or pulling from a large one. It returns the vertices
+//! that the function chose.
 
-use super::subset::{Encoding, Flags, VertexSubset, WORD, degree_sum, ones, word_of};
+use super::bit_set::{Bits, ones, word_of};
+use super::frontier::{Encoding, VertexSubset, degree_sum};
+use super::rows::{Portion, Rows};
 use super::tally::Tally;
-use crate::base::team::Team;
+use crate::base::grain::Grain;
+use crate::base::primitives::concat;
+use crate::base::recorder::phase;
+use crate::base::team::{Padded, Team};
 use crate::base::vector::prefetch;
 use crate::graph::{Csr, Vertex, Weight};
 
 /// A frontier with fewer members and arcs than this is not worth waking other threads for.
-const PARALLEL_PUSH: u64 = 1 << 11;
-/// Tasks for each thread in a push, since members' degrees differ widely.
-const TASKS_PER_THREAD: usize = 8;
-/// The most members in one task of a push.
-const PUSH_GRAIN: usize = 1 << 10;
+const PARALLEL_PUSH: Grain = Grain(1 << 11);
 /// How many members ahead a push asks for the arcs.
 const LOOKAHEAD: usize = 6;
 
 /// What to do with an arc, seen from its source.
 pub(crate) trait PushFunction: Sync {
     type Weight: Weight;
-    type Message: Copy;
+    type Message: Copy + Send;
 
     /// What `u` sends down all its arcs. Called once for each member of the frontier.
     fn message(&self, u: Vertex) -> Self::Message;
@@ -47,7 +49,7 @@ pub(crate) trait PullFunction: PushFunction {
 
 /// How one job traverses.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Settings {
+pub(crate) struct Policy {
     pub team: Team,
     /// A frontier is dense when its members and their arcs exceed this share of all arcs.
     pub threshold: f64,
@@ -63,13 +65,13 @@ pub(crate) struct EdgeMap<'g> {
     pub outward: &'g Csr,
     /// The same arcs by target. Without them every round pushes.
     pub inward: Option<&'g Csr>,
-    pub settings: Settings,
+    pub policy: Policy,
     pub tally: Tally,
 }
 
 impl<'g> EdgeMap<'g> {
-    pub fn new(outward: &'g Csr, inward: Option<&'g Csr>, settings: Settings) -> Self {
-        Self { outward, inward, settings, tally: Tally::new(settings.detail) }
+    pub fn new(outward: &'g Csr, inward: Option<&'g Csr>, policy: Policy) -> Self {
+        Self { outward, inward, policy, tally: Tally::new(policy.detail) }
     }
 
     pub fn vertices(&self) -> usize {
@@ -83,7 +85,7 @@ impl<'g> EdgeMap<'g> {
 
     pub fn is_dense(&self, frontier: &VertexSubset) -> bool {
         let size = frontier.len() as u64 + frontier.arcs();
-        size as f64 > self.settings.threshold * self.outward.arc_count() as f64
+        size as f64 > self.policy.threshold * self.outward.arc_count() as f64
     }
 
     /// The subset of these distinct vertices.
@@ -93,10 +95,10 @@ impl<'g> EdgeMap<'g> {
 
     /// The vertices that pass `test`, which sees each vertex once.
     pub fn filter(&self, test: impl Fn(Vertex) -> bool + Sync) -> VertexSubset {
-        let Settings { team, encoding, .. } = self.settings;
+        let team = self.policy.team;
         let swept = self.inward.unwrap_or(self.outward);
         let choose = |span, _: &mut u64| word_of(span, &test);
-        VertexSubset::sweep(team, encoding, (self.outward, swept), &choose).0
+        phase("filter", || VertexSubset::sweep(team, (self.outward, swept), &choose).0)
     }
 
     /// Pushes or pulls, by the size of the frontier.
@@ -112,39 +114,29 @@ impl<'g> EdgeMap<'g> {
     }
 
     /// Visits the out-arcs of the frontier.
-    pub fn push(
+    pub fn push<F: PushFunction>(
         &mut self,
         frontier: &mut VertexSubset,
-        function: &impl PushFunction,
+        function: &F,
     ) -> VertexSubset {
-        let outward = self.outward;
-        self.push_tasks(frontier, &|members, alone, next| {
-            push_from(outward, members, function, alone, next);
-        })
-    }
-
-    fn push_tasks(&mut self, frontier: &mut VertexSubset, task: &PushTask<'_>) -> VertexSubset {
-        self.tally.edges_visited += frontier.arcs();
-        let (team, outward) = (self.settings.team, self.outward);
-        let is_small = frontier.len() as u64 + frontier.arcs() < PARALLEL_PUSH;
-        let members = frontier.list();
-        if is_small || team.threads() == 1 || members.len() == 1 {
-            let mut next = Vec::with_capacity(2 * members.len());
-            task(members, true, &mut next);
-            return self.subset(next);
-        }
-        let grain = members.len().div_ceil(team.threads() * TASKS_PER_THREAD).min(PUSH_GRAIN);
-        let parts = team.fold(members.chunks(grain), <(Vec<_>, u64)>::default, |part, members| {
-            let known = part.0.len();
-            task(members, false, &mut part.0);
-            part.1 += degree_sum(&part.0[known..], outward);
-        });
-        let join = |(mut list, arcs): (Vec<_>, u64), (more, more_arcs)| {
-            list.extend(more);
-            (list, arcs + more_arcs)
+        let (team, outward, arcs) = (self.policy.team, self.outward, frontier.arcs());
+        self.tally.edges_visited += arcs;
+        let visit = |portion: Portion<'_, _, _>, alone, next: &mut _| {
+            push_portion(outward, portion, function, alone, next);
         };
-        let (list, arcs) = parts.into_iter().reduce(join).unwrap_or_default();
-        VertexSubset::counted(list, arcs)
+        let members = frontier.list(team);
+        let alone = || {
+            let mut next = Vec::with_capacity(2 * members.len());
+            visit(Portion::Rows(members), true, &mut next);
+            VertexSubset::of(next, outward)
+        };
+        if members.len() + (arcs as usize) < PARALLEL_PUSH.get() {
+            return alone();
+        }
+        let together = || {
+            push_together(team, outward, (members, arcs), &|&u| (u, function.message(u)), &visit)
+        };
+        phase("push", || if team.threads() == 1 { alone() } else { together() })
     }
 
     /// Visits the in-arcs of every vertex that wants them, keeping those from the frontier.
@@ -154,15 +146,15 @@ impl<'g> EdgeMap<'g> {
         frontier: &mut VertexSubset,
         function: &impl PullFunction,
     ) -> VertexSubset {
-        match frontier.flags(self.settings.team, self.settings.encoding, self.vertices()) {
-            Flags::Bytes(bytes) => {
-                let bytes = &bytes[..];
+        let (team, vertices) = (self.policy.team, self.vertices());
+        match self.policy.encoding {
+            Encoding::Bytes => {
+                let bytes = phase("pull", || frontier.bytes(team, vertices));
                 self.pull_where(inward, function, move |u| bytes[u as usize] != 0)
             }
-            Flags::Bits(words) => {
-                let words = &words[..];
-                let is_set = move |u| words[u as usize / WORD] >> (u as usize % WORD) & 1 != 0;
-                self.pull_where(inward, function, is_set)
+            Encoding::Bits => {
+                let bits = phase("pull", || frontier.bits(team, vertices));
+                self.pull_where(inward, function, move |u| bits.has(u))
             }
         }
     }
@@ -187,37 +179,73 @@ impl<'g> EdgeMap<'g> {
                 chosen | u64::from(joins) << (v as usize - first)
             })
         };
-        let Settings { team, encoding, .. } = self.settings;
-        let (next, visited) = VertexSubset::sweep(team, encoding, (self.outward, inward), &choose);
+        let sweep = || VertexSubset::sweep(self.policy.team, (self.outward, inward), &choose);
+        let (next, visited) = phase("pull", sweep);
         self.tally.edges_visited += visited;
         next
     }
 }
 
-/// Pushes from some members, alone or not, and lists the vertices chosen.
-type PushTask<'a> = dyn Fn(&[Vertex], bool, &mut Vec<Vertex>) + Sync + 'a;
+/// Some arcs of a frontier. The parts of a hub's row share its message.
+type Pushed<'a, M> = Portion<'a, Vertex, (Vertex, M)>;
+/// Pushes along some arcs, alone or not, and lists the vertices chosen.
+type PushTask<'a, M> = dyn Fn(Pushed<'_, M>, bool, &mut Vec<Vertex>) + Sync + 'a;
+
+/// Generic over the message alone, so that few copies are compiled.
+fn push_together<M: Copy + Send>(
+    team: Team,
+    outward: &Csr,
+    (members, arcs): (&[Vertex], u64),
+    open: &(dyn Fn(&Vertex) -> (Vertex, M) + Sync),
+    visit: &PushTask<'_, M>,
+) -> VertexSubset {
+    let mut found: Vec<Padded<(Vec<_>, u64)>> = Vec::new();
+    found.resize_with(team.threads(), Padded::default);
+    let rows = Rows { members, degree: |&u: &Vertex| outward.degree(u), arcs };
+    rows.fold_into(team, &mut found, open, |Padded((next, arcs)), portion| {
+        let known = next.len();
+        visit(portion, false, next);
+        *arcs += degree_sum(&next[known..], outward);
+    });
+    let (lists, arcs): (_, Vec<u64>) = found.into_iter().map(|Padded(found)| found).unzip();
+    VertexSubset::counted(concat(team, lists), arcs.into_iter().sum())
+}
 
 #[inline(always)]
-fn push_from<F: PushFunction>(
+fn push_portion<F: PushFunction>(
     outward: &Csr,
-    members: &[Vertex],
+    portion: Pushed<'_, F::Message>,
     function: &F,
     alone: bool,
     next: &mut Vec<Vertex>,
 ) {
     let arcs = outward.arcs::<F::Weight>();
-    for (place, &u) in members.iter().enumerate() {
-        if let Some(&soon) = members.get(place + LOOKAHEAD) {
-            prefetch(arcs.neighbors(soon), 0);
-            if size_of::<F::Weight>() > 0 {
-                prefetch(arcs.weights(soon), 0);
+    match portion {
+        Portion::Rows(members) => {
+            for (place, &u) in members.iter().enumerate() {
+                if let Some(&soon) = members.get(place + LOOKAHEAD) {
+                    arcs.prefetch_row(soon);
+                }
+                send(function, function.message(u), arcs.of(u), alone, next);
             }
         }
-        let message = function.message(u);
-        for (v, weight) in arcs.of(u) {
-            if function.push(message, weight, v, alone) {
-                next.push(v);
-            }
+        Portion::Part((u, message), places) => {
+            send(function, message, arcs.part(u, places), alone, next)
+        }
+    }
+}
+
+#[inline(always)]
+fn send<F: PushFunction>(
+    function: &F,
+    message: F::Message,
+    arcs: impl Iterator<Item = (Vertex, F::Weight)>,
+    alone: bool,
+    next: &mut Vec<Vertex>,
+) {
+    for (v, weight) in arcs {
+        if function.push(message, weight, v, alone) {
+            next.push(v);
         }
     }
 }

@@ -4,11 +4,13 @@
 //! passed on. In an asynchronous one each takes it when its turn comes, with whatever has arrived
 //! since the round began.
 
-use super::edge_map::{EdgeMap, PushFunction};
-use super::gather::{Gather, Messages, fold_row, pull};
-use super::subset::{VertexSubset, vertex_map};
+use crate::base::recorder::phase;
 use crate::base::shared::{Shared, share};
 use crate::graph::{Buffer, Csr, Vertex};
+use crate::kernel::edge_map::{EdgeMap, PushFunction};
+use crate::kernel::frontier::{VertexSubset, vertex_map};
+use crate::kernel::gather::{Gather, fold_row, pull};
+use crate::workload::folds::Messages;
 use crate::workload::{Propagation, Value};
 
 /// Returns each vertex's final value. `gather`, if given, serves the dense rounds.
@@ -18,12 +20,12 @@ pub(super) fn run<P: Propagation>(
     map: &mut EdgeMap<'_>,
     gather: Option<Gather<'_, P::Value>>,
 ) -> Buffer<P::Value> {
-    let (team, vertices) = (map.settings.team, map.vertices());
+    let (team, vertices) = (map.policy.team, map.vertices());
     let mut values = Buffer::zeroed(vertices);
     let mut pending =
         Buffer::from_fn_on(team, vertices, |v| propagation.initial(v as Vertex, source));
     let state = State { propagation, values: share(&mut values), pending: share(&mut pending) };
-    if map.settings.asynchronous {
+    if map.policy.asynchronous {
         if let (Some(inward), None) = (map.inward, source) {
             state.sweep_in_place(map, inward);
         }
@@ -47,21 +49,21 @@ struct State<'a, P: Propagation> {
 
 impl<P: Propagation> State<'_, P> {
     fn run_synchronously(&self, map: &mut EdgeMap<'_>, mut gather: Option<Gather<'_, P::Value>>) {
-        let (team, vertices) = (map.settings.team, map.vertices());
+        let (team, vertices) = (map.policy.team, map.vertices());
         let (mut messages, mut arrived) = (Buffer::zeroed(vertices), Buffer::zeroed(vertices));
         let mut frontier = self.take_all(map, None, share(&mut messages));
         while !frontier.is_empty() {
             map.tally.round(frontier.len());
             if let Some(gather) = gather.as_mut().filter(|_| map.is_dense(&frontier)) {
-                gather(&messages, &mut arrived);
+                phase("gather", || gather(&messages, &mut arrived));
                 map.tally.edges_visited += map.outward.arc_count();
                 frontier = self.take_all(map, Some(&arrived), share(&mut messages));
                 continue;
             }
             let messages = share(&mut messages);
             let mut next = map.push(&mut frontier, &Spread { state: self, taken: Some(messages) });
-            vertex_map(team, frontier.list(), |u| messages[u as usize].set(P::IDENTITY));
-            vertex_map(team, next.list(), |v| {
+            vertex_map(team, frontier.list(team), |u| messages[u as usize].set(P::IDENTITY));
+            vertex_map(team, next.list(team), |v| {
                 messages[v as usize].set(self.take(v, true).unwrap_or(P::IDENTITY));
             });
             frontier = next;

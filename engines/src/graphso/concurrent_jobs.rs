@@ -12,17 +12,17 @@ use crate::workload::{Facts, Job, Output};
 use crate::{Result, Work};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Phase {
+enum Stage {
     Queued,
     Joined,
     Done,
 }
 
-struct Member<'f> {
+struct JobState<'f> {
     program: Box<dyn Program + 'f>,
     frontier: Frontier,
     traits: Traits,
-    phase: Phase,
+    stage: Stage,
 }
 
 /// What only an untimed run records, over all its jobs.
@@ -31,14 +31,14 @@ struct Detail {
     updates_by_vertex: Buffer<u32>,
 }
 
-pub(super) struct Roster<'f> {
-    members: Vec<Member<'f>>,
+pub(super) struct ConcurrentJobs<'f> {
+    jobs: Vec<JobState<'f>>,
     stagger: u64,
     lockstep: bool,
     detail: Option<Detail>,
 }
 
-impl<'f> Roster<'f> {
+impl<'f> ConcurrentJobs<'f> {
     pub fn new(
         jobs: &[Job],
         programs: Programs,
@@ -47,43 +47,43 @@ impl<'f> Roster<'f> {
         detail: bool,
     ) -> Self {
         let vertices = facts.shape.vertices;
-        let member = |job| Member {
+        let state = |job| JobState {
             program: programs.start(job, facts),
             frontier: Frontier::empty(vertices),
             traits: programs.traits(job, facts),
-            phase: Phase::Queued,
+            stage: Stage::Queued,
         };
         let detail = detail.then(|| Detail {
             active_by_iteration: Vec::new(),
             updates_by_vertex: Buffer::zeroed(vertices),
         });
-        let members = jobs.iter().map(member).collect();
-        Self { members, stagger: settings.stagger, lockstep: settings.lockstep, detail }
+        let jobs = jobs.iter().map(state).collect();
+        Self { jobs, stagger: settings.stagger, lockstep: settings.lockstep, detail }
     }
 
     /// Lets jobs join, and moves on each job whose iteration is over. Afterwards every job that has
     /// joined is done or waits for a chunk.
     pub fn advance(&mut self, storage: &mut Session<'_>, accounts: &mut Accounts) {
-        if self.lockstep && (0..self.members.len()).any(|job| storage.is_waiting(job)) {
+        if self.lockstep && (0..self.jobs.len()).any(|job| storage.is_waiting(job)) {
             return;
         }
-        for job in 0..self.members.len() {
-            if self.members[job].phase == Phase::Queued {
+        for job in 0..self.jobs.len() {
+            if self.jobs[job].stage == Stage::Queued {
                 if job > 0 && !self.has_led_enough(job - 1, accounts) {
                     return;
                 }
-                self.members[job].phase = Phase::Joined;
+                self.jobs[job].stage = Stage::Joined;
                 accounts.join(job);
             }
-            while self.members[job].phase == Phase::Joined && !storage.is_waiting(job) {
+            while self.jobs[job].stage == Stage::Joined && !storage.is_waiting(job) {
                 self.begin_iteration(job, storage, accounts);
             }
         }
     }
 
     pub fn running(&mut self) -> Vec<Running<'_>> {
-        let members = self.members.iter_mut();
-        (members.map(|Member { program, frontier, traits, .. }| Running {
+        let jobs = self.jobs.iter_mut();
+        (jobs.map(|JobState { program, frontier, traits, .. }| Running {
             kernel: program.kernel(),
             frontier,
             traits: *traits,
@@ -95,20 +95,20 @@ impl<'f> Roster<'f> {
         if let Some(detail) = self.detail {
             unrecorded(|| detail.report(work));
         }
-        let finish = |member: Member<'_>| {
-            assert!(member.phase == Phase::Done, "no job is left waiting");
-            member.program.finish()
+        let finish = |state: JobState<'_>| {
+            assert!(state.stage == Stage::Done, "no job is left waiting");
+            state.program.finish()
         };
-        self.members.into_iter().map(finish).collect()
+        self.jobs.into_iter().map(finish).collect()
     }
 
     /// Whether the job after this one may join. An iteration that has begun is not yet complete.
     fn has_led_enough(&self, job: usize, accounts: &Accounts) -> bool {
-        self.members[job].phase == Phase::Done || accounts.jobs[job].iterations > self.stagger
+        self.jobs[job].stage == Stage::Done || accounts.jobs[job].iterations > self.stagger
     }
 
     fn begin_iteration(&mut self, job: usize, storage: &mut Session<'_>, accounts: &mut Accounts) {
-        let Member { program, frontier, traits, phase } = &mut self.members[job];
+        let JobState { program, frontier, traits, stage } = &mut self.jobs[job];
         let account = &mut accounts.jobs[job];
         let goes_on = timed(&mut account.processing, || {
             recorder::phase("vertices", || program.advance(frontier))
@@ -120,7 +120,7 @@ impl<'f> Roster<'f> {
             account.iterations += 1;
             account.updates += frontier.len() as u64;
         } else {
-            *phase = Phase::Done;
+            *stage = Stage::Done;
             // So that the buffer stops valuing the chunks of its last iteration.
             frontier.rewrite(|bits| bits.fill(0));
         }
@@ -139,7 +139,7 @@ impl Detail {
             self.active_by_iteration.push(0.0);
         }
         self.active_by_iteration[iteration] += frontier.len() as f64;
-        frontier.iter().for_each(|v| self.updates_by_vertex[v] += 1);
+        frontier.iter().for_each(|v| self.updates_by_vertex[v as usize] += 1);
     }
 
     fn report(mut self, work: &mut Work) {

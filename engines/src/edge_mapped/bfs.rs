@@ -1,8 +1,8 @@
 //! Breadth-first search, and any propagation in which the first message to arrive is final.
 
-use super::edge_map::{EdgeMap, PullFunction, PushFunction};
 use crate::base::shared::{Shared, share};
 use crate::graph::{Buffer, Vertex};
+use crate::kernel::edge_map::{EdgeMap, PullFunction, PushFunction};
 use crate::workload::Propagation;
 
 /// Returns each vertex's final value.
@@ -11,7 +11,7 @@ pub(super) fn run<P: Propagation>(
     source: Vertex,
     map: &mut EdgeMap<'_>,
 ) -> Buffer<P::Value> {
-    let mut values = Buffer::from_fn_on(map.settings.team, map.vertices(), |_| P::IDENTITY);
+    let mut values = Buffer::from_fn_on(map.policy.team, map.vertices(), |_| P::IDENTITY);
     values[source as usize] = propagation.initial(source, Some(source));
     let shared = share(&mut values);
     let mut frontier = map.subset(vec![source]);

@@ -1,0 +1,71 @@
+//! What the storage layer asks of an algorithm, and the edges that it hands over.
+
+use std::ops::Range;
+
+use crate::Result;
+use crate::base::grain::Grain;
+use crate::graph::Vertex;
+use crate::graphso::chunk_table::Chunk;
+use crate::graphso::edges::Edges;
+use crate::graphso::frontier::Frontier;
+use crate::workload::Output;
+
+/// Vertices that one thread takes at a time between iterations.
+pub(super) const GRAIN: Grain = Grain(1 << 14);
+
+/// One job's vertex state, and what it does to edges.
+pub(in crate::graphso) trait Program: Send {
+    /// Begins an iteration by finding its active vertices. Returns false if the job is done.
+    fn advance(&mut self, frontier: &mut Frontier) -> bool;
+
+    /// What processes the iteration's edges. Each active edge must be given to it exactly once, at
+    /// any time before the next iteration.
+    fn kernel(&mut self) -> Kernel<'_>;
+
+    fn finish(self: Box<Self>) -> Result<Output>;
+}
+
+/// Processes a piece and returns the number of edges that it examined.
+pub(in crate::graphso) type Kernel<'a> = Box<dyn Fn(&Piece<'_>) -> usize + Sync + 'a>;
+
+/// Some edges of one chunk, for one job on one thread.
+pub(in crate::graphso) struct Piece<'a> {
+    pub chunk: &'a Chunk,
+    /// All the chunk's edges.
+    pub edges: Edges<'a>,
+    /// The positions of those to process.
+    pub range: Range<usize>,
+    pub frontier: &'a Frontier,
+    /// Whether so many are active that taking them all is faster than finding those.
+    pub dense: bool,
+    /// Whether no other thread writes this job's state in the chunk's column meanwhile.
+    pub exclusive: bool,
+}
+
+impl Piece<'_> {
+    #[inline(always)]
+    pub(super) fn all(&self) -> Edges<'_> {
+        self.edges.slice(self.range.clone())
+    }
+
+    /// Shows `visit` each active source with its edges, and returns how many those were.
+    #[inline(always)]
+    pub(super) fn each_active_run(&self, mut visit: impl FnMut(Vertex, Edges<'_>)) -> usize {
+        let mut visited = 0;
+        self.chunk.each_active_run(self.frontier, |source, run| {
+            let run = run.start.max(self.range.start)..run.end.min(self.range.end);
+            if !run.is_empty() {
+                visited += run.len();
+                visit(source, self.edges.slice(run));
+            }
+        });
+        visited
+    }
+}
+
+/// What a propagation starts from.
+pub(super) struct Start {
+    pub vertices: usize,
+    pub source: Option<Vertex>,
+    pub both_ways: bool,
+}
