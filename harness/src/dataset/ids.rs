@@ -3,6 +3,7 @@
 use std::fmt::{self, Display};
 
 use cachewalk_engines::graph::Vertex;
+use unicode_normalization::UnicodeNormalization;
 
 /// Distinct ids in ascending order: numbers by value, labels by their bytes.
 #[derive(Clone, Debug, PartialEq)]
@@ -58,9 +59,15 @@ impl Ids {
 
     /// The vertex that has this id.
     pub fn index_of(&self, id: &str) -> Option<Vertex> {
+        // Labels are stored in Unicode's composed form, except by earlier releases.
+        let composed = || self.find(&id.trim().nfc().collect::<String>());
+        self.find(id).or_else(|| self.find(id.trim())).or_else(composed)
+    }
+
+    fn find(&self, id: &str) -> Option<Vertex> {
         let mut before = 0;
         for side in &self.sides {
-            let name = id.trim().strip_prefix(&side.prefix);
+            let name = id.strip_prefix(&side.prefix);
             if let Some(place) = name.and_then(|name| side.names.position(name)) {
                 return Some((before + place) as Vertex);
             }

@@ -48,6 +48,9 @@ impl GraphRef {
         "ids",
         "encoding",
         "member",
+        "missing",
+        "comments",
+        "weight_from",
     ];
 
     /// A source with every setting at its default.

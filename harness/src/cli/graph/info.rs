@@ -26,6 +26,8 @@ struct Info<'a> {
     max_weight: Option<f64>,
     self_loops: u64,
     duplicates: u64,
+    /// Rows of the file that hold no whole edge.
+    dropped_rows: u64,
     #[serde(flatten)]
     profile: Profile,
     csr_bytes: u64,
@@ -52,6 +54,7 @@ pub fn describe(stored: &Stored, json: bool) -> Result<String> {
         max_weight: weighted.then_some(shape.max_weight),
         self_loops: cleaning.self_loops,
         duplicates: cleaning.duplicates,
+        dropped_rows: cleaning.rows,
         profile: Profile::of(stored)?,
         csr_bytes: shape.csr_bytes(),
         vertex_data_bytes: VALUE_BYTES * shape.vertices as u64,
@@ -67,12 +70,16 @@ impl Info<'_> {
     fn text(&self, stored: &Stored) -> String {
         let Self { profile, self_loops, duplicates, .. } = self;
         let direction = if self.directed { "directed" } else { "undirected" };
+        let rows = match self.dropped_rows {
+            0 => String::new(),
+            rows => format!(", {rows} rows without a whole edge"),
+        };
         let mut lines = vec![
             ("source", format!("{} ({})", self.source, self.format)),
             ("vertices", format!("{}, of which {} isolated", self.vertices, profile.isolated)),
             ("edges", format!("{}, {direction}", self.edges)),
             ("weights", weights(stored)),
-            ("dropped", format!("{self_loops} self-loops, {duplicates} duplicates")),
+            ("dropped", format!("{self_loops} self-loops, {duplicates} duplicates{rows}")),
             (if self.directed { "out-degree" } else { "degree" }, degrees(profile.out_degree)),
         ];
         lines.extend(self.directed.then(|| ("in-degree", degrees(profile.in_degree))));

@@ -15,6 +15,8 @@ use crate::error::Result;
 pub struct Batch {
     /// The line being read, or 0 in a file that has none.
     pub line: u64,
+    /// The rows that were left out because they hold no whole edge.
+    pub dropped_rows: u64,
     ends: Vec<[u64; 2]>,
     weights: Vec<f64>,
     mentions: u64,
@@ -58,6 +60,7 @@ impl Batch {
         self.ends.append(&mut other.ends);
         self.weights.append(&mut other.weights);
         self.mentions += std::mem::take(&mut other.mentions);
+        self.dropped_rows += std::mem::take(&mut other.dropped_rows);
         self.unfit_weight = self.unfit_weight.take().or(other.unfit_weight.take());
     }
 }
@@ -96,15 +99,28 @@ pub struct Collected {
     /// The greatest id at either end.
     pub max_id: u64,
     pub mentions: u64,
+    pub dropped_rows: u64,
     pub unfit_weight: Option<String>,
 }
 
 impl Collector {
     pub fn new(folder: &Path, budget: Budget) -> Self {
         let spill = Spill::new(folder, budget);
-        let edges =
-            Collected { chunks: vec![], spill, len: 0, max_id: 0, mentions: 0, unfit_weight: None };
+        let edges = Collected {
+            chunks: vec![],
+            spill,
+            len: 0,
+            max_id: 0,
+            mentions: 0,
+            dropped_rows: 0,
+            unfit_weight: None,
+        };
         Self { batch: Batch::default(), budget, edges }
+    }
+
+    /// Forgets every edge, for a reader that starts again.
+    pub fn clear(&mut self) {
+        *self = Self::new(&self.edges.spill.folder, self.budget);
     }
 
     /// The edges so far, self-loops and repeats included.
@@ -152,8 +168,8 @@ impl Collector {
 
     pub(super) fn finish(mut self) -> Result<Collected> {
         self.pack()?;
-        let Batch { mentions, unfit_weight, .. } = self.batch;
-        Ok(Collected { mentions, unfit_weight, ..self.edges })
+        let Batch { mentions, dropped_rows, unfit_weight, .. } = self.batch;
+        Ok(Collected { mentions, dropped_rows, unfit_weight, ..self.edges })
     }
 }
 

@@ -23,7 +23,7 @@ use sort::{Edge, Sorter};
 
 use super::generate::Generator;
 use super::read::Parsed;
-use super::stored::{Contents, RowWriter};
+use super::stored::{Cleaning, Contents, RowWriter, Stored};
 use super::{GraphRef, Ids};
 use crate::error::Result;
 
@@ -72,9 +72,36 @@ impl Build<'_> {
             self.write(sorter, &ids, None)?
         });
         contents.cleaning.self_loops -= edges.mentions;
+        contents.cleaning.rows = edges.dropped_rows;
         contents.unfit_weight = edges.unfit_weight.filter(|_| keeps_weights);
         contents.notes = parsed.notes;
+        if edges.dropped_rows > 0 && self.graph.reader.missing.is_none() {
+            contents.notes.push(format!("rows left out as no edges: {}", edges.dropped_rows));
+        }
         contents.notes.retain(|note| directed || !note.contains("--undirected"));
+        Ok(contents)
+    }
+
+    /// Writes a stored graph again, with the seeded weights in place of any of its own.
+    pub fn reweighed(&self, stored: &Stored) -> Result<Contents> {
+        let (shape, mapped) = (stored.shape(), stored.map()?);
+        let (block, spill) = (mapped.block(), spill::Spill::new(self.folder, self.budget));
+        let directed = shape.directed && !self.graph.undirected;
+        let mut sorter = Sorter::<()>::new(shape.vertices, directed, &spill, self.budget);
+        let arcs = block.rows().flat_map(|(source, arcs)| {
+            block.targets[arcs].iter().map(move |&target| Edge { source, target, weight: () })
+        });
+        let mut edges = arcs.filter(|edge| shape.directed || edge.source < edge.target);
+        let next = || Some(edges.by_ref().take(self.budget.batch_edges()).collect::<Vec<_>>());
+        let batches = std::iter::from_fn(next).take_while(|batch| !batch.is_empty());
+        sorter.add(batches, |batch, edges| {
+            *edges = batch;
+            Ok(())
+        })?;
+        let mut contents = self.write(sorter, &stored.ids()?, None)?;
+        let duplicates = stored.cleaning().duplicates + contents.cleaning.duplicates;
+        contents.cleaning = Cleaning { duplicates, ..stored.cleaning() };
+        contents.notes = stored.notes().to_vec();
         Ok(contents)
     }
 

@@ -27,6 +27,10 @@ pub enum Naming {
     Named,
     /// Distinct labels. The edges hold positions in this list.
     Labels(Vec<Box<str>>),
+    /// Distinct numbers. The edges hold positions in this list.
+    Numbers(Vec<u64>),
+    /// `count` consecutive ids. The edges hold positions among them, from 0.
+    Positions { first: u64, count: u64 },
 }
 
 /// A file's vertices.
@@ -134,19 +138,31 @@ impl Naming {
             Self::Declared { first, count } => {
                 Ok((Lookup::Shift(first), Names::Range { first, count }))
             }
-            Self::Labels(labels) => Ok(number_labels(labels)),
+            Self::Positions { first, count } => {
+                Ok((Lookup::Shift(0), Names::Range { first, count }))
+            }
+            Self::Labels(labels) => {
+                let (lookup, labels) = sort_listed(labels);
+                Ok((lookup, Names::Labels(labels)))
+            }
+            Self::Numbers(numbers) => {
+                let (lookup, numbers) = sort_listed(numbers);
+                let range = consecutive(&numbers).map(|(_, names)| names);
+                Ok((lookup, range.unwrap_or(Names::Numbers(numbers))))
+            }
             Self::Named if is_dense => number_dense(edges, ends, budget),
             Self::Named => number_sparse(edges, ends),
         }
     }
 }
 
-fn number_labels(labels: Vec<Box<str>>) -> (Lookup, Names) {
-    let mut indices = vec![0; labels.len()];
-    let mut sorted: Vec<_> = labels.into_iter().zip(0usize..).collect();
+/// The ids in ascending order, and the index that each position in the list has there.
+fn sort_listed<T: Ord + Send>(ids: Vec<T>) -> (Lookup, Vec<T>) {
+    let mut indices = vec![0; ids.len()];
+    let mut sorted: Vec<_> = ids.into_iter().zip(0usize..).collect();
     sorted.par_sort_unstable();
     sorted.iter().zip(0..).for_each(|((_, position), index)| indices[*position] = index);
-    (Lookup::Table(indices), Names::Labels(sorted.into_iter().map(|(label, _)| label).collect()))
+    (Lookup::Table(indices), sorted.into_iter().map(|(id, _)| id).collect())
 }
 
 /// A bit for every id up to the greatest.

@@ -143,7 +143,7 @@ impl<'a, W: Weight> Sorter<'a, W> {
             }
         })?;
         let duplicates = if self.directed { merged } else { merged / 2 };
-        Ok(Cleaning { self_loops: self.self_loops, duplicates })
+        Ok(Cleaning { self_loops: self.self_loops, duplicates, rows: 0 })
     }
 
     /// Cuts a bucket into ranges of sources whose arcs one thread may hold. A row is never cut.

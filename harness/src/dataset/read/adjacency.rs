@@ -1,7 +1,8 @@
 //! Adjacency lines: a vertex, then its out-neighbours. A vertex alone on a line has none.
 
 use super::labels::Resolver;
-use super::table::{Delimiter, Syntax, says_undirected};
+use super::missing::Gaps;
+use super::table::{Comments, Delimiter, Syntax, says_undirected};
 use super::text::Text;
 use super::{Parsed, Settings};
 use crate::dataset::build::Collector;
@@ -10,13 +11,19 @@ use crate::error::Result;
 pub fn read(mut text: Text, settings: &Settings, collector: &mut Collector) -> Result<Parsed> {
     let sample = text.sample();
     let delimiter = settings.delimiter.map_or(Delimiter::Spaces, Delimiter::of);
-    let (syntax, mut notes) = (Syntax { delimiter, hash_labels: false }, Vec::new());
+    let comments = if settings.comments == Some(false) { Comments::None } else { Comments::Any };
+    let (syntax, mut notes) = (Syntax { delimiter, comments }, Vec::new());
     let ids = |line: &[u8]| -> Result<Vec<Vec<u8>>, String> {
         if syntax.is_skipped(line) {
             return Ok(Vec::new());
         }
         let fields = syntax.split(line).ok_or("a quote is not closed")?;
-        let mut ids: Vec<_> = fields.into_iter().map(|field| field.into_owned()).collect();
+        let mut ids: Vec<_> = fields.into_iter().map(|field| field.to_vec()).collect();
+        if ids.iter().skip(1).any(|id| id == b"{}" || id.starts_with(b"{'")) {
+            return Err(
+                "this is a multi-line adjacency list; save the graph as an edge list".to_owned()
+            );
+        }
         // `1: 2 3` and `1 : 2 3` are common spellings.
         ids.retain(|id| !matches!(&id[..], b"" | b":"));
         ids.first_mut().map(|first| first.pop_if(|last| *last == b':'));
@@ -24,15 +31,23 @@ pub fn read(mut text: Text, settings: &Settings, collector: &mut Collector) -> R
     };
     let rows: Vec<_> = sample.lines.iter().filter_map(|line| ids(line.text).ok()).collect();
     let rows = rows.iter().filter(|row| !row.is_empty()).map(|row| row.iter().map(Vec::as_slice));
+    let gaps = Gaps::infer(rows.clone().flatten(), settings, &mut notes);
     let mut resolver = Resolver::infer(rows, settings.ids, &mut notes);
     let directed = !says_undirected(&sample, &mut notes);
     text.each_line(collector, |line, batch| {
         let ids = ids(line)?;
         if let Some((source, targets)) = ids.split_first() {
+            if gaps.drops_end(source, false)? {
+                batch.dropped_rows += 1;
+                return Ok(());
+            }
             let source = resolver.id(source)?;
             batch.mention(source, false);
             for target in targets {
-                batch.push(source, resolver.id(target)?, None);
+                match gaps.drops_end(target, false)? {
+                    true => batch.dropped_rows += 1,
+                    false => batch.push(source, resolver.id(target)?, None),
+                }
             }
         }
         Ok(())

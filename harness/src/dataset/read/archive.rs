@@ -1,14 +1,25 @@
 //! Unpacking zip and tar archives. A member's own name is never used as a path.
 
+use std::cell::Cell;
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, BufReader, Read};
 use std::path::Path;
 
 use super::files::Member;
 use super::text::Stream;
 
-const TAR_BLOCK: u64 = 512;
-const MAX_NAME_BYTES: u64 = 1 << 16;
+/// The most that may lie between two of a tar archive's files: headers and long names.
+const MAX_TAR_HEADER_BYTES: u64 = 1 << 20;
+/// Deflate expands at most 1,032 times, so only members that overlap go beyond this.
+const MAX_ZIP_EXPANSION: u64 = 1100;
+
+pub type Zip<'a> = zip::ZipArchive<BufReader<&'a File>>;
+
+pub fn open_zip(file: &File) -> io::Result<Zip<'_>> {
+    zip::ZipArchive::new(BufReader::new(file)).map_err(|error| {
+        io::Error::other(format!("the zip archive is cut off or damaged: {error}"))
+    })
+}
 
 pub fn is_zip(head: &[u8]) -> bool {
     head.starts_with(b"PK\x03\x04") || head.starts_with(b"PK\x05\x06")
@@ -26,8 +37,13 @@ pub struct Unpacked<'a> {
     pub names: Vec<String>,
 }
 
-impl Unpacked<'_> {
-    fn add(&mut self, name: &str, content: &mut dyn Read) -> io::Result<()> {
+impl<'a> Unpacked<'a> {
+    pub fn new(folder: &'a Path, wanted: &'a dyn Fn(&str) -> bool) -> Self {
+        Self { folder, wanted, members: Vec::new(), names: Vec::new() }
+    }
+
+    fn add(&mut self, name: &[u8], content: &mut dyn Read) -> io::Result<()> {
+        let name = String::from_utf8_lossy(name);
         let name = name.trim_start_matches("./").replace(char::is_control, "?");
         if (self.wanted)(&name) {
             let path = self.folder.join(self.members.len().to_string());
@@ -38,78 +54,62 @@ impl Unpacked<'_> {
         Ok(())
     }
 
-    pub fn zip(&mut self, file: File) -> io::Result<()> {
-        let damaged =
-            |error| io::Error::other(format!("the zip archive is cut off or damaged: {error}"));
-        let mut archive = zip::ZipArchive::new(io::BufReader::new(file)).map_err(damaged)?;
-        if ["[Content_Types].xml", "mimetype"]
-            .iter()
-            .any(|name| archive.index_for_name(name).is_some())
-        {
-            return Err(io::Error::other("this is a spreadsheet or a document; save it as CSV"));
-        }
+    pub fn zip(&mut self, file: &File) -> io::Result<()> {
+        let room = Cell::new(file.metadata()?.len().saturating_mul(MAX_ZIP_EXPANSION));
+        let cause = format!("the zip archive expands more than {MAX_ZIP_EXPANSION} times");
+        let mut archive = open_zip(file)?;
         for index in 0..archive.len() {
-            let mut member = archive.by_index(index)?;
+            let member = archive.by_index(index)?;
             if member.is_file() {
-                let name = String::from_utf8_lossy(member.name_raw()).into_owned();
-                self.add(&name, &mut member)?;
+                let name = member.name_raw().to_vec();
+                self.add(&name, &mut Capped { inner: member, room: &room, cause: &cause })?;
             }
         }
         Ok(())
     }
 
-    pub fn tar(&mut self, mut stream: Stream) -> io::Result<()> {
-        let damaged = || io::Error::other("the tar archive is cut off or damaged");
-        let mut long_name = None;
-        loop {
-            let mut header = Vec::new();
-            stream.by_ref().take(TAR_BLOCK).read_to_end(&mut header)?;
-            if header.len() < TAR_BLOCK as usize {
-                return Err(damaged());
-            } else if header.iter().all(|&byte| byte == 0) {
-                // A compressed stream's checksum comes at its very end.
-                return io::copy(&mut stream, &mut io::sink()).map(drop);
+    pub fn tar(&mut self, inner: Stream) -> io::Result<()> {
+        let damaged = |cause: &dyn std::fmt::Display| {
+            let cause = cause.to_string().replace(char::is_control, "?");
+            io::Error::other(format!("the tar archive is cut off or damaged: {cause}"))
+        };
+        let room = Cell::new(MAX_TAR_HEADER_BYTES);
+        let cause = "a header is longer than 1 MiB";
+        let mut archive = tar::Archive::new(Capped { inner, room: &room, cause });
+        for entry in archive.entries()? {
+            let mut entry = entry.map_err(|error| damaged(&error))?;
+            room.set(u64::MAX);
+            let kind = entry.header().entry_type();
+            if kind.is_gnu_sparse() {
+                return Err(io::Error::other("the tar archive has a sparse file; unpack it first"));
+            } else if kind.is_file() {
+                let name = entry.path_bytes().to_vec();
+                self.add(&name, &mut entry)?;
             }
-            let size = tar_size(&header).ok_or_else(damaged)?;
-            let mut content = stream.by_ref().take(size);
-            match header[156] {
-                0 | b'0' => {
-                    let name = long_name.take().unwrap_or_else(|| until_zero(&header[..100]));
-                    self.add(&name, &mut content)?;
-                }
-                kind @ (b'L' | b'x') => {
-                    let mut text = Vec::new();
-                    content.by_ref().take(MAX_NAME_BYTES).read_to_end(&mut text)?;
-                    let text = until_zero(&text);
-                    let extended = text.lines().find_map(|line| line.split_once(" path="));
-                    let extended = extended.map(|(_, path)| path.to_owned());
-                    long_name = if kind == b'L' { Some(text) } else { extended };
-                }
-                _ => long_name = None,
-            }
-            io::copy(&mut content, &mut io::sink())?;
-            if content.limit() > 0 {
-                return Err(damaged());
-            }
-            io::copy(&mut stream.by_ref().take(size.wrapping_neg() % TAR_BLOCK), &mut io::sink())?;
+            io::copy(&mut entry, &mut io::sink())?;
+            room.set(MAX_TAR_HEADER_BYTES);
+        }
+        // Two blocks of zeros end an archive, and a compressed stream's checksum comes after them.
+        match io::copy(&mut archive.into_inner().inner, &mut io::sink())? {
+            0 => Err(damaged(&"its end is missing")),
+            _ => Ok(()),
         }
     }
 }
 
-fn until_zero(bytes: &[u8]) -> String {
-    String::from_utf8_lossy(bytes.split(|&byte| byte == 0).next().unwrap_or(bytes)).into_owned()
+/// A stream that fails with `cause` once it has given more than there is `room` for.
+pub struct Capped<'a, R> {
+    pub inner: R,
+    pub room: &'a Cell<u64>,
+    pub cause: &'a str,
 }
 
-/// The size in a header whose checksum is right: in octal, or in binary if its top bit is set.
-fn tar_size(header: &[u8]) -> Option<u64> {
-    let octal = |field: &[u8]| u64::from_str_radix(until_zero(field).trim(), 8).ok();
-    let counted =
-        |(i, &byte): (usize, &u8)| u64::from(if (148..156).contains(&i) { b' ' } else { byte });
-    if octal(&header[148..156])? != header.iter().enumerate().map(counted).sum::<u64>() {
-        return None;
-    }
-    match header[124] {
-        0x80 => Some(u64::from_be_bytes(header[128..136].try_into().ok()?)),
-        _ => octal(&header[124..136]),
+impl<R: Read> Read for Capped<'_, R> {
+    #[inline]
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let read = self.inner.read(buffer)?;
+        let room = self.room.get().checked_sub(read as u64);
+        self.room.set(room.ok_or_else(|| io::Error::other(self.cause))?);
+        Ok(read)
     }
 }

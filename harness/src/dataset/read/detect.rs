@@ -1,11 +1,15 @@
 //! Telling a file's format: by its content first, and by its name where that leaves a doubt.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
+use std::fs::File;
+use std::io;
 
+use super::archive::open_zip;
+use super::csr::{galois, gap, gbbs};
 use super::files::{Files, split_name};
 use super::text::{Line, Sample, Text};
 use super::token::{is_skipped, lowercase, number, words};
-use super::{Format, Settings, dimacs, gap, konect, matrix_market, metis};
+use super::{Format, Settings, dimacs, konect, matrix_market, metis, network};
 use crate::error::{Error, Result};
 
 /// Files that are easily mistaken for a graph that can be read, by how they start in lower case.
@@ -25,14 +29,8 @@ const OTHER_TEXT: &[(&[&str], &str)] = &[
         ],
         "an HTML page, not a graph; the download probably failed",
     ),
-    (&["<?xml", "<graphml", "<gexf"], "XML or an HTML page; export the graph as an edge list"),
-    (&["{", "[{", "[[", "[\n"], "JSON; export the graph as an edge list"),
-    (
-        &["digraph ", "graph {", "strict digraph", "strict graph"],
-        "Graphviz DOT; export the graph as an edge list",
-    ),
-    (&["graph [", "graph\n[", "creator \""], "GML; export the graph as an edge list"),
-    (&["*vertices", "*network"], "a Pajek network; export the graph as an edge list"),
+    (&["<?xml"], "XML, but neither GraphML nor GEXF; export the graph as one of those"),
+    (&["{", "[[", "[\n"], "JSON or a printed list, without objects for edges; save it as CSV"),
     (&["version https://git-lfs"], "a Git LFS pointer, not the file itself; run `git lfs pull`"),
 ];
 const OTHER_BINARY: &[(&[u8], &str)] = &[
@@ -40,7 +38,12 @@ const OTHER_BINARY: &[(&[u8], &str)] = &[
     (b"Rar!\x1a", "a RAR archive; unpack it first"),
     (b"\x04\x22\x4d\x18", "compressed with LZ4; unpack it first"),
     (b"PK\x03\x04", "an archive inside an archive; unpack it first"),
-    (b"\xd0\xcf\x11\xe0", "a spreadsheet or a document; save it as CSV"),
+    (b"FEA1", "Feather version 1; save it as version 2"),
+    (b"\xff\x06\0\0sNaPpY", "compressed with Snappy; unpack it first"),
+    (b"Obj\x01", "an Avro table; save it as Parquet"),
+    (b"SQLite format 3\0", "a database; export its table of edges as CSV"),
+    (b"\x80\x04\x95", "a Python pickle, which only Python can read; save it as GraphML or CSV"),
+    (b"\x80\x05\x95", "a Python pickle, which only Python can read; save it as GraphML or CSV"),
     (b"%PDF-", "a PDF document, not a graph"),
 ];
 const SERVER_ERRORS: [&str; 6] =
@@ -53,8 +56,20 @@ pub fn binary_format(
 ) -> Option<Format> {
     if head.starts_with(b"PAR1") && head.iter().any(|&byte| is_control(byte)) {
         Some(Format::Parquet)
+    } else if head.starts_with(b"ARROW1\0\0")
+        || head.starts_with(b"\xff\xff\xff\xff") && properties.is_empty()
+    {
+        Some(Format::Arrow)
+    } else if head.starts_with(b"\x93NUMPY") {
+        Some(Format::Numpy)
+    } else if head.starts_with(b"\xd0\xcf\x11\xe0") {
+        Some(Format::Workbook)
     } else if properties.contains_key("graphclass") || properties.contains_key("windowsize") {
         Some(Format::WebGraph)
+    } else if gbbs::is_gbbs(head) {
+        Some(Format::Gbbs)
+    } else if galois::is_galois(head) && !gap::is_gap(head) {
+        Some(Format::Galois(None))
     } else {
         let is_named = matches!(split_name(name).1.as_str(), "sg" | "wsg");
         (gap::is_gap(head) || (is_named && matches!(head.first(), Some(0 | 1))))
@@ -62,12 +77,46 @@ pub fn binary_format(
     }
 }
 
-fn is_control(byte: u8) -> bool {
-    matches!(byte, 0..=8 | 14..=25 | 28..=31)
+/// The format of a zip file that is no mere archive.
+pub fn zipped_format(file: &File) -> io::Result<Option<Format>> {
+    let archive = open_zip(file)?;
+    let has = |name: &str| archive.index_for_name(name).is_some();
+    if has("xl/workbook.xml") {
+        Ok(Some(Format::Workbook))
+    } else if has("[Content_Types].xml") || has("mimetype") {
+        Err(io::Error::other(
+            "this is a document, or a spreadsheet other than .xlsx and .xls; save it as CSV",
+        ))
+    } else {
+        Ok((has("format.npy") && has("shape.npy")).then_some(Format::Scipy))
+    }
 }
 
-/// Refuses an empty file, binary data and, unless the format was given, other kinds of text.
-pub fn refuse_other_content(text: &Text, head: &[u8], format_given: bool) -> Result<()> {
+/// Hive separates fields by the byte 1, so that one is text.
+fn is_control(byte: u8) -> bool {
+    matches!(byte, 0 | 2..=8 | 14..=25 | 28..=31)
+}
+
+/// The format of a text that starts with the bytes `head`. [`Format::Edges`] stands for any table:
+/// its reader tells the shapes apart.
+pub fn text_format(
+    text: &Text,
+    head: &[u8],
+    files: &Files,
+    given: Option<Format>,
+    settings: &Settings,
+    notes: &mut Vec<String>,
+) -> Result<Format> {
+    refuse_binary(text, head)?;
+    let is_table = settings.columns.is_some() || settings.header.is_some();
+    let marked = network::detect(text).filter(|&format| format != Format::Apoc || !is_table);
+    if marked.is_none() {
+        refuse_other_text(text, given.is_some())?;
+    }
+    given.or(marked).map_or_else(|| line_format(text, files, settings, notes), Ok)
+}
+
+fn refuse_binary(text: &Text, head: &[u8]) -> Result<()> {
     let sample = text.sample();
     if let Some((_, kind)) = OTHER_BINARY.iter().find(|(magic, _)| head.starts_with(magic)) {
         return Err(Error::input(format!("{}: this is {kind}", text.name)));
@@ -84,6 +133,12 @@ pub fn refuse_other_content(text: &Text, head: &[u8], format_given: bool) -> Res
             format!("this is binary data, not text in a known format{hint}"),
         ));
     }
+    Ok(())
+}
+
+/// Refuses an empty file and, unless the format was given, other kinds of text.
+fn refuse_other_text(text: &Text, format_given: bool) -> Result<()> {
+    let sample = text.sample();
     let filled: Vec<_> =
         sample.lines.iter().filter(|line| !line.text.trim_ascii().is_empty()).collect();
     let Some(first) = filled.first() else {
@@ -110,8 +165,7 @@ pub fn refuse_other_content(text: &Text, head: &[u8], format_given: bool) -> Res
     }
 }
 
-/// [`Format::Edges`] stands for any table: its reader tells ratings from other edges.
-pub fn text_format(
+fn line_format(
     text: &Text,
     files: &Files,
     settings: &Settings,
@@ -133,8 +187,12 @@ pub fn text_format(
         Format::Graphalytics
     } else if settings.columns.is_some() || settings.header.is_some() {
         Format::Edges
+    } else if network::is_lgl(text, &sample, &extension)? {
+        Format::Lgl
     } else if comments.any(|line| lowercase(line.text).contains("adjacency li")) && !is_pairs(&rows)
         || extension == "adjlist"
+        // NetworkX dates its adjacency lists.
+        || sample.lines.get(1).is_some_and(|line| line.text.starts_with(b"# GMT "))
     {
         Format::Adjacency
     } else if matches!(extension.as_str(), "v" | "properties" | "offsets") && !is_pairs(&rows) {

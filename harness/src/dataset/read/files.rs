@@ -4,13 +4,16 @@ use std::collections::HashMap;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use super::decompress;
+use super::{decompress, parts};
 
 const COMPRESSIONS: [&str; 5] = ["", ".gz", ".bz2", ".xz", ".zst"];
 /// The extensions of formats that come as several files with one stem.
 const SET_EXTENSIONS: [&str; 5] = ["e", "graph", "v", "properties", "offsets"];
 const GRAPH_EXTENSIONS: [&str; 12] =
     ["e", "graph", "mtx", "gr", "el", "wel", "sg", "wsg", "edges", "edgelist", "metis", "parquet"];
+/// Formats that are often a second copy of the graph, or something else altogether.
+const OTHER_EXTENSIONS: [&str; 11] =
+    ["graphml", "gexf", "gml", "net", "dot", "gv", "gdf", "lgl", "gw", "feather", "npz"];
 const MAX_PROPERTIES_BYTES: u64 = 1 << 20;
 
 /// A file, under the name that the user knows it by.
@@ -45,7 +48,21 @@ pub fn with_known_extension(stem: &Path) -> Option<PathBuf> {
 /// Whether a name is that of documentation, metadata or an archiver's litter.
 pub fn is_aside(name: &str) -> bool {
     let base = base_name(name);
-    let starts = [".", "readme", "license", "licence", "copying", "meta.", "ent.", "rel."];
+    let starts = [
+        ".",
+        "_success",
+        "_started_",
+        "_committed_",
+        "_metadata",
+        "_common_metadata",
+        "readme",
+        "license",
+        "licence",
+        "copying",
+        "meta.",
+        "ent.",
+        "rel.",
+    ];
     name.starts_with("__MACOSX")
         || starts.iter().any(|start| base.starts_with(start))
         || matches!(split_name(name).1.as_str(), "md" | "html" | "pdf" | "png" | "bib")
@@ -57,9 +74,15 @@ pub struct Files {
     pub main: Member,
     pub vertices: Option<Member>,
     pub properties: Option<Member>,
+    /// If a table was saved in several files, those after `main`.
+    pub parts: Vec<Member>,
 }
 
 impl Files {
+    pub fn only(main: Member) -> Self {
+        Self { main, vertices: None, properties: None, parts: Vec::new() }
+    }
+
     /// The file at `path`, with any that go with it.
     pub fn at(path: &Path) -> Self {
         let given = Member { name: path.display().to_string(), path: path.to_owned() };
@@ -88,7 +111,7 @@ impl Files {
         let extension = split_name(&main.name).1;
         let vertices = find("v").filter(|_| extension == "e");
         let properties = find("properties").filter(|_| extension == "e" || extension == "graph");
-        Self { main, vertices, properties }
+        Self { vertices, properties, ..Self::only(main) }
     }
 
     /// The graph among a folder's or an archive's `members`. `names` also has those left packed.
@@ -97,11 +120,16 @@ impl Files {
         names: &[String],
         wanted: Option<&str>,
     ) -> Result<Self, String> {
+        if wanted.is_none()
+            && let Some((main, parts)) = parts::among(members, names)?.split_first()
+        {
+            return Ok(Self { parts: parts.to_vec(), ..Self::only(main.clone()) });
+        }
         let only = |test: &dyn Fn(&str) -> bool| {
             let mut found = members.iter().filter(|member| test(&member.name));
             found.next().filter(|_| found.next().is_none())
         };
-        let tests: [&dyn Fn(&str) -> bool; 6] = [
+        let tests: [&dyn Fn(&str) -> bool; 7] = [
             &|_| true,
             &|name| base_name(name).starts_with("out."),
             &is_ratings_name,
@@ -112,6 +140,7 @@ impl Files {
                     && name.ends_with(".mtx")
             },
             &|name| base_name(name).contains("edge"),
+            &|name| OTHER_EXTENSIONS.contains(&split_name(name).1.as_str()),
         ];
         let chosen = match wanted {
             Some(wanted) => only(&|name| name == wanted)
@@ -130,7 +159,12 @@ impl Files {
     }
 
     pub fn all(&self) -> impl Iterator<Item = &Member> {
-        [&self.main].into_iter().chain(&self.vertices).chain(&self.properties)
+        [&self.main].into_iter().chain(&self.vertices).chain(&self.properties).chain(&self.parts)
+    }
+
+    pub fn all_mut(&mut self) -> impl Iterator<Item = &mut Member> {
+        let others = self.vertices.iter_mut().chain(&mut self.properties).chain(&mut self.parts);
+        [&mut self.main].into_iter().chain(others)
     }
 
     /// The `key = value` lines of the properties file, if there is one.
@@ -150,6 +184,11 @@ impl Files {
 }
 
 impl Member {
+    /// Its content, decompressed.
+    pub fn open(&self) -> crate::error::Result<decompress::Content> {
+        decompress::open(&self.path).map_err(|error| self.error(error))
+    }
+
     /// Something is wrong with this file.
     pub fn error(&self, cause: impl std::fmt::Display) -> crate::error::Error {
         crate::error::Error::input(format!("{}: {cause}", self.name))

@@ -3,21 +3,41 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
+use unicode_normalization::{UnicodeNormalization, is_nfc};
+
 use super::IdKind;
+use super::missing::is_marker;
 use super::token::{MAX_EXACT, is_cell_error, leading_number, quoted};
 use crate::dataset::build::Naming;
 
 /// An id that is a number: digits, or a whole number as numeric libraries print one (`7.0`,
-/// `7.000000000000000000e+00`). A short form like `1.2E+11` may have lost digits, and is not one.
+/// `7.000000000000000000e+00`, `1e+05`). A spreadsheet's `1.2E+11` may have lost digits, and is not
+/// one.
 pub fn numeric_id(field: &[u8]) -> Option<u64> {
     match leading_number(field)? {
         (id, b"" | b".0" | b".00" | b".000000") => Some(id),
-        (_, rest) if rest.len() > 16 && rest.contains(&b'e') => {
+        (_, [b'.' | b'e', ..]) => {
             let value: f64 = fast_float2::parse(field).ok()?;
-            (value.fract() == 0.0 && value <= MAX_EXACT as f64).then_some(value as u64)
+            let id = (value.fract() == 0.0 && value <= MAX_EXACT as f64).then_some(value as u64)?;
+            let has_all_digits = match field {
+                [.., b'e', b'+', _, _] if field.len() > 17 => true,
+                // R uses an exponent where that is shorter, and keeps 15 digits.
+                [.., b'e', b'+', _, _] => (field.len() as u32..15).contains(&id.checked_ilog10()?),
+                // Java and Spark use one from ten million on, and keep every digit.
+                [_, b'.', .., b'E', b'7'..=b'9'] | [_, b'.', .., b'E', b'1', _] => true,
+                _ => field.len() > 17 && field.contains(&b'e'),
+            };
+            has_all_digits.then_some(id)
         }
         _ => None,
     }
+}
+
+/// Whether a field is a large number cut short, such as `1.23457E+11`.
+fn is_rounded(field: &[u8]) -> bool {
+    matches!(field, [b'1'..=b'9', b'.', .., b'e' | b'E', b'+', _, _])
+        && fast_float2::parse::<f64, _>(field).is_ok()
+        && numeric_id(field).is_none()
 }
 
 pub fn is_padded(field: &[u8]) -> bool {
@@ -41,8 +61,9 @@ impl Resolver {
         given: Option<IdKind>,
         notes: &mut Vec<String>,
     ) -> Self {
-        let rows: Vec<Vec<_>> =
-            rows.map(|row| row.into_iter().filter(|id| !id.is_empty()).collect()).collect();
+        let rows: Vec<Vec<_>> = rows
+            .map(|row| row.into_iter().filter(|id| !id.is_empty() && !is_marker(id)).collect())
+            .collect();
         let is_numeric = |row: &&Vec<&[u8]>| row.iter().all(|id| numeric_id(id).is_some());
         let (numeric, starts_numeric) = (
             rows.iter().filter(is_numeric).count(),
@@ -63,7 +84,7 @@ impl Resolver {
                         quoted(odd)
                     ));
                 }
-                Self::Text(Labels::default())
+                Self::Text(Labels { is_guess: true, ..Labels::default() })
             }
             None => {
                 let mut spellings = HashMap::new();
@@ -88,6 +109,11 @@ impl Resolver {
             _ if is_cell_error(field) => {
                 Err(format!("a vertex id is the spreadsheet error {}", quoted(field)))
             }
+            Self::Text(Labels { is_guess: true, .. }) if is_rounded(field) => Err(format!(
+                "the id {} is a number that has lost digits; save ids in full, or pass --ids text \
+                 if it is a label",
+                quoted(field)
+            )),
             Self::Text(labels) => labels.position(field),
             Self::Numbers { padded: false } if is_padded(field) => Err(format!(
                 "the id {} has leading zeros, unlike others; pass --ids numbers to drop them, or \
@@ -105,17 +131,24 @@ impl Resolver {
     }
 
     pub fn finish(self, notes: &mut Vec<String>) -> Naming {
-        let Self::Text(Labels { positions, legacy }) = self else { return Naming::Named };
-        notes.extend(legacy.map(|label| {
-            format!(
-                "the text is not UTF-8, so it is read as Windows-1252, as in `{label}`; \
-                --encoding names another"
-            )
-        }));
-        let mut labels = vec![Box::default(); positions.len()];
-        positions.into_iter().for_each(|(label, position)| labels[position as usize] = label);
-        Naming::Labels(labels)
+        match self {
+            Self::Text(labels) => Naming::Labels(labels.finish(notes)),
+            Self::Numbers { .. } => Naming::Named,
+        }
     }
+}
+
+/// Names vertices by distinct labels: as numbers if they all are, unless the user asked for text.
+pub fn name_by(labels: Vec<Box<str>>, kind: Option<IdKind>) -> Naming {
+    let number = |label: &[u8]| numeric_id(label).filter(|_| kind.is_some() || !is_padded(label));
+    let numbers: Option<Vec<_>> = labels.iter().map(|label| number(label.as_bytes())).collect();
+    let is_distinct = |numbers: &Vec<u64>| {
+        let mut sorted = numbers.clone();
+        sorted.sort_unstable();
+        sorted.is_sorted_by(|a, b| a < b)
+    };
+    let numbers = numbers.filter(|_| kind != Some(IdKind::Text)).filter(is_distinct);
+    numbers.map_or(Naming::Labels(labels), Naming::Numbers)
 }
 
 /// Distinct labels, numbered as they first appear.
@@ -124,10 +157,33 @@ pub struct Labels {
     positions: HashMap<Box<str>, u64>,
     /// The first label that was not UTF-8.
     legacy: Option<String>,
+    /// Whether the ids were taken for labels without the user's word.
+    is_guess: bool,
 }
 
 impl Labels {
-    fn position(&mut self, field: &[u8]) -> Result<u64, String> {
+    pub fn len(&self) -> u64 {
+        self.positions.len() as u64
+    }
+
+    pub fn contains(&self, field: &[u8]) -> bool {
+        str::from_utf8(field).is_ok_and(|label| self.positions.contains_key(label))
+    }
+
+    /// The labels, by position.
+    pub fn finish(self, notes: &mut Vec<String>) -> Vec<Box<str>> {
+        notes.extend(self.legacy.map(|label| {
+            format!(
+                "the text is not UTF-8, so it is read as Windows-1252, as in `{label}`; \
+                --encoding names another"
+            )
+        }));
+        let mut labels = vec![Box::default(); self.positions.len()];
+        self.positions.into_iter().for_each(|(label, position)| labels[position as usize] = label);
+        labels
+    }
+
+    pub fn position(&mut self, field: &[u8]) -> Result<u64, String> {
         // Windows-1252 gives every byte its own character, so a wrong guess cannot merge two
         // labels.
         let label = str::from_utf8(field).map(Cow::from).unwrap_or_else(|_| {
@@ -135,9 +191,12 @@ impl Labels {
             self.legacy.get_or_insert_with(|| label.replace(char::is_control, "?"));
             label
         });
-        // Text pasted from a page has no-break spaces that look like the plain ones elsewhere.
-        let label =
-            if label.contains('\u{a0}') { label.replace('\u{a0}', " ").into() } else { label };
+        // Spellings that look alike are one label: a no-break space and a plain one, or an accent
+        // composed with its letter and one that follows it.
+        let label = match label.is_ascii() || (is_nfc(&label) && !label.contains('\u{a0}')) {
+            true => label,
+            false => label.replace('\u{a0}', " ").nfc().collect::<String>().into(),
+        };
         if let Some(&position) = self.positions.get(&*label) {
             return Ok(position);
         } else if label.contains(|c: char| c.is_ascii_control() || c == char::REPLACEMENT_CHARACTER)

@@ -5,18 +5,25 @@
 
 mod adjacency;
 mod archive;
+mod attributes;
+mod columnar;
+mod csr;
 mod decompress;
 mod detect;
 mod dimacs;
 mod files;
-mod gap;
 mod graphalytics;
+mod guard;
 mod konect;
 mod labels;
 mod ligra;
+mod matrix;
 mod matrix_market;
 mod metis;
-mod parquet;
+mod missing;
+mod network;
+mod numpy;
+mod parts;
 mod settings;
 mod source;
 mod symmetry;
@@ -24,6 +31,7 @@ mod table;
 mod text;
 mod token;
 mod webgraph;
+mod workbook;
 
 pub use files::with_known_extension;
 pub use settings::{IdKind, Settings};
@@ -37,7 +45,13 @@ use crate::error::suggestion;
 pub enum Format {
     Edges,
     Ratings,
+    Matrix,
+    EdgeIndex,
     Parquet,
+    Arrow,
+    Workbook,
+    Numpy,
+    Scipy,
     Konect,
     Graphalytics,
     Adjacency,
@@ -46,14 +60,33 @@ pub enum Format {
     Metis,
     Ligra,
     Gap,
+    /// With the type of its weights, if the user said.
+    Galois(Option<csr::Number>),
+    Gbbs,
     WebGraph,
+    GraphMl,
+    Gexf,
+    Gml,
+    Dot,
+    Json,
+    Pajek,
+    Lgl,
+    Leda,
+    Gdf,
+    Apoc,
 }
 
 /// Each format with what `--format` takes for it; the first is its name.
 const FORMATS: &[(Format, &[&str])] = &[
     (Format::Edges, &["edges", "edgelist", "edge-list", "snap", "el", "wel", "csv", "tsv", "txt"]),
     (Format::Ratings, &["ratings", "bipartite"]),
+    (Format::Matrix, &["matrix", "adjacency-matrix"]),
+    (Format::EdgeIndex, &["edge-index", "edge_index"]),
     (Format::Parquet, &["parquet"]),
+    (Format::Arrow, &["arrow", "feather", "ipc"]),
+    (Format::Workbook, &["excel", "xlsx", "xls"]),
+    (Format::Numpy, &["npy", "numpy"]),
+    (Format::Scipy, &["npz", "scipy"]),
     (Format::Konect, &["konect"]),
     (Format::Graphalytics, &["graphalytics", "ldbc"]),
     (Format::Adjacency, &["adjacency", "adjlist", "adjacency-lines"]),
@@ -63,6 +96,20 @@ const FORMATS: &[(Format, &[&str])] = &[
     (Format::Ligra, &["ligra"]),
     (Format::Gap, &["gap", "sg", "wsg"]),
     (Format::WebGraph, &["webgraph", "bv", "bvgraph"]),
+    (Format::Galois(None), &["galois"]),
+    (Format::Galois(Some(csr::Number::Integer)), &["galois-integer"]),
+    (Format::Galois(Some(csr::Number::Float)), &["galois-float"]),
+    (Format::Gbbs, &["gbbs", "pasgal"]),
+    (Format::GraphMl, &["graphml"]),
+    (Format::Gexf, &["gexf"]),
+    (Format::Gml, &["gml"]),
+    (Format::Dot, &["dot", "graphviz", "gv"]),
+    (Format::Json, &["json", "node-link", "jsonl"]),
+    (Format::Pajek, &["pajek", "net"]),
+    (Format::Lgl, &["lgl"]),
+    (Format::Leda, &["leda", "gw"]),
+    (Format::Gdf, &["gdf"]),
+    (Format::Apoc, &["apoc", "neo4j"]),
 ];
 
 impl Format {
@@ -79,6 +126,11 @@ impl Format {
     pub fn name(self) -> &'static str {
         let found = FORMATS.iter().find(|(format, _)| *format == self);
         found.expect("every format is listed").1[0]
+    }
+
+    /// Whether it says how a table's cells make a graph, whatever kind of file holds the table.
+    fn is_shape(self) -> bool {
+        matches!(self, Self::Edges | Self::Ratings | Self::Matrix | Self::EdgeIndex)
     }
 }
 

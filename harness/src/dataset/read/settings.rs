@@ -3,7 +3,7 @@
 use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
-use super::Format;
+use super::{Format, network};
 use crate::dataset::reference::parse_flag;
 
 /// Each is worked out from the file unless it is given.
@@ -29,9 +29,18 @@ pub struct Settings {
     /// The text's encoding, such as windows-1251
     #[arg(long, value_parser = parse_encoding)]
     pub encoding: Option<String>,
-    /// The file to read inside an archive or a folder
+    /// The file to read inside an archive or a folder, or the sheet of a workbook
     #[arg(long, value_name = "FILE")]
     pub member: Option<String>,
+    /// What to do with an edge that lacks an end or its weight
+    #[arg(long)]
+    pub missing: Option<Missing>,
+    /// Whether lines that start with #, % or // are comments, and not labels
+    #[arg(long, value_name = "true|false", value_parser = |text: &str| parse_flag("comments", text))]
+    pub comments: Option<bool>,
+    /// The edge attribute or column that holds the weights, or `none`
+    #[arg(long, value_name = "NAME")]
+    pub weight_from: Option<String>,
 }
 
 #[derive(ValueEnum, Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -48,6 +57,15 @@ pub enum IdKind {
     Text,
 }
 
+#[derive(ValueEnum, Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Missing {
+    /// Leave the edge out
+    Drop,
+    /// Read NA, null and the like as labels, and a missing weight as 1
+    Keep,
+}
+
 impl Settings {
     pub(in crate::dataset) fn set(&mut self, key: &str, value: &str) -> Result<(), String> {
         match key {
@@ -58,20 +76,31 @@ impl Settings {
             "ids" => self.ids = Some(parse_word(key, value)?),
             "encoding" => self.encoding = Some(parse_encoding(value)?),
             "member" => self.member = Some(value.to_owned()),
+            "missing" => self.missing = Some(parse_word(key, value)?),
+            "comments" => self.comments = Some(parse_flag(key, value)?),
+            "weight_from" => self.weight_from = Some(value.to_owned()),
             _ => return Err(format!("unknown key `{key}`")),
         }
         Ok(())
     }
 
-    /// A setting that was given, but that a format other than a text table would ignore.
+    /// A setting that was given, but that the format would ignore.
     pub(super) fn first_unused_by(&self, format: Format) -> Option<&'static str> {
-        let has_labels = matches!(format, Format::Parquet | Format::Adjacency);
+        use Format::{Adjacency, Arrow, Numpy, Parquet, Workbook};
+        let is_cells = format.is_shape() || format == Workbook;
+        let is_table = is_cells || matches!(format, Parquet | Arrow | Numpy);
+        let is_lines = format.is_shape() || format == Adjacency;
+        let has_attributes = is_table || network::parser(format).is_some();
+        let has_labels = has_attributes || format == Adjacency;
         let unused = [
-            ("columns", self.columns.is_some() && format != Format::Parquet),
-            ("header", self.header == Some(true)),
-            ("delimiter", self.delimiter.is_some() && format != Format::Adjacency),
-            ("decimal", self.decimal == Some(Decimal::Comma)),
+            ("columns", self.columns.is_some() && !is_table),
+            ("header", self.header == Some(true) && !is_cells),
+            ("delimiter", self.delimiter.is_some() && !is_lines),
+            ("decimal", self.decimal == Some(Decimal::Comma) && !is_table),
             ("ids", self.ids == Some(IdKind::Text) && !has_labels),
+            ("missing", self.missing.is_some() && !has_labels),
+            ("comments", self.comments == Some(false) && !is_lines && !is_cells),
+            ("weight-from", self.weight_from.is_some() && !has_attributes),
         ];
         unused.into_iter().find(|(_, unused)| *unused).map(|(flag, _)| flag)
     }

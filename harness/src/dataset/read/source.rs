@@ -7,12 +7,14 @@ use std::path::{Path, PathBuf};
 use tempfile::TempPath;
 
 use super::archive::{Unpacked, is_tar, is_zip};
-use super::decompress::{self, Content};
+use super::csr::{galois, gap, gbbs};
+use super::decompress::Content;
 use super::files::{Files, Member, base_name, is_aside};
+use super::parts::{self, Joined, Starts};
 use super::text::Text;
 use super::{Format, Parsed, Settings, detect};
-use super::{adjacency, dimacs, gap, graphalytics, konect, ligra, matrix_market, metis};
-use super::{parquet, table, webgraph};
+use super::{adjacency, dimacs, graphalytics, konect, ligra, matrix_market, metis};
+use super::{columnar, network, numpy, table, webgraph, workbook};
 use crate::dataset::GraphRef;
 use crate::dataset::build::Collector;
 use crate::error::{Error, Result};
@@ -22,7 +24,7 @@ pub struct Source {
     files: Files,
     format: Option<Format>,
     settings: Settings,
-    label: Option<&'static str>,
+    label: Option<String>,
     choice: Option<String>,
     /// A pipe's content, which must be read twice: once for its checksum.
     _copy: Option<TempPath>,
@@ -43,10 +45,7 @@ impl Source {
         if path.is_file() {
             return Self::new(Files::at(path), graph, None);
         }
-        let failed = |error| Error::reading(path, error);
-        let paths = std::fs::read_dir(path).map_err(failed)?.flatten().map(|entry| entry.path());
-        let mut paths: Vec<_> = paths.filter(|path| path.is_file()).collect();
-        paths.sort();
+        let paths = parts::list(path).map_err(|error| Error::reading(path, error))?;
         let member = |path: PathBuf| Member { name: path.display().to_string(), path };
         let members: Vec<_> = paths.into_iter().map(member).collect();
         let names: Vec<_> = members.iter().map(|member| member.name.clone()).collect();
@@ -56,7 +55,8 @@ impl Source {
         let is_guess = graph.reader.member.is_none() && candidates > files.all().count();
         let chosen = files.main.path.file_name().unwrap_or_default();
         let choice = is_guess.then(|| choice_note(&chosen.to_string_lossy()));
-        Ok(Self { choice, ..Self::new(files, graph, None)? })
+        let label = (!files.parts.is_empty()).then(|| path.display().to_string());
+        Ok(Self { choice, label, ..Self::new(files, graph, None)? })
     }
 
     pub fn standard_input(graph: &GraphRef, scratch: &Path) -> Result<Self> {
@@ -69,7 +69,7 @@ impl Source {
     fn piped(name: String, pipe: &mut dyn Read, graph: &GraphRef, scratch: &Path) -> Result<Self> {
         let copy = copy_to(scratch, pipe, &name)?;
         let main = Member { name, path: copy.to_path_buf() };
-        Self::new(Files { main, vertices: None, properties: None }, graph, Some(copy))
+        Self::new(Files::only(main), graph, Some(copy))
     }
 
     fn new(files: Files, graph: &GraphRef, copy: Option<TempPath>) -> Result<Self> {
@@ -92,12 +92,12 @@ impl Source {
 
     /// Has it stored under a catalogue name, and not under its path.
     pub fn listed_as(self, label: &'static str) -> Self {
-        Self { label: Some(label), ..self }
+        Self { label: Some(label.to_owned()), ..self }
     }
 
     /// Its name among the stored graphs.
     pub fn label(&self) -> &str {
-        self.label.unwrap_or(self.name())
+        self.label.as_deref().unwrap_or(self.name())
     }
 
     /// The part of its name that can decide its format.
@@ -118,8 +118,9 @@ impl Source {
     /// Reads the graph, with `scratch` for what must be unpacked first.
     pub fn read(&self, collector: &mut Collector, scratch: &Path) -> Result<(Format, Parsed)> {
         let main = &self.files.main;
-        let content = open(main)?;
-        if !is_zip(&content.head) && !is_tar(&content.head) {
+        let content = main.open()?;
+        let is_archive = is_zip(&content.head) || is_tar(&content.head);
+        if !is_archive || self.binary_format(&self.files, &content.head, scratch)?.is_some() {
             return self.read_files(&self.files, content, collector, scratch);
         }
         let folder =
@@ -127,27 +128,32 @@ impl Source {
         let member = self.settings.member.as_deref();
         let wanted =
             |name: &str| member.is_some_and(|member| name.ends_with(member)) || !is_aside(name);
-        let mut unpacked =
-            Unpacked { folder: folder.path(), wanted: &wanted, members: vec![], names: vec![] };
+        let mut unpacked = Unpacked::new(folder.path(), &wanted);
         let result = match is_zip(&content.head) {
-            true => unpacked.zip(seekable(main, content, scratch)?),
+            true => unpacked.zip(&seekable(main, scratch)?),
             false => unpacked.tar(content.stream),
         };
         result.map_err(|error| main.error(error))?;
         let files = Files::among(&unpacked.members, &unpacked.names, member);
         let mut files = files.map_err(|cause| main.error(cause))?;
         let chosen = files.main.name.clone();
-        for member in
-            [&mut files.main].into_iter().chain(&mut files.vertices).chain(&mut files.properties)
-        {
-            member.name = format!("{}/{}", main.name, member.name);
-        }
+        files.all_mut().for_each(|member| member.name = format!("{}/{}", main.name, member.name));
         let (format, mut parsed) =
-            self.read_files(&files, open(&files.main)?, collector, scratch)?;
+            self.read_files(&files, files.main.open()?, collector, scratch)?;
         if member.is_none() && unpacked.members.len() > files.all().count() {
             parsed.notes.push(choice_note(&chosen));
         }
         Ok((format, parsed))
+    }
+
+    fn binary_format(&self, files: &Files, head: &[u8], scratch: &Path) -> Result<Option<Format>> {
+        let main = &files.main;
+        match is_zip(head) {
+            true => {
+                detect::zipped_format(&seekable(main, scratch)?).map_err(|cause| main.error(cause))
+            }
+            false => Ok(detect::binary_format(head, &main.name, &files.read_properties()?)),
+        }
     }
 
     fn read_files(
@@ -157,49 +163,47 @@ impl Source {
         collector: &mut Collector,
         scratch: &Path,
     ) -> Result<(Format, Parsed)> {
+        use Format::{Arrow, Numpy, Parquet, Workbook};
         let (main, settings) = (&files.main, &self.settings);
-        let properties = files.read_properties()?;
-        let binary = detect::binary_format(&content.head, &main.name, &properties);
-        // Ratings can come in Parquet too.
-        let is_ratings = self.format == Some(Format::Ratings);
-        let given = self.format.filter(|_| !(is_ratings && binary == Some(Format::Parquet)));
-        let mut notes = Vec::new();
-        let (format, mut parsed) = match given.or(binary) {
-            Some(format @ Format::Gap) => {
-                (format, gap::read(main, &seekable(main, content, scratch)?, collector)?)
+        let binary = self.binary_format(files, &content.head, scratch)?;
+        // A shape, such as ratings, says how to read a table of any kind.
+        let shape = self.format.filter(|format| format.is_shape());
+        let table = binary.filter(|format| matches!(format, Parquet | Arrow | Workbook | Numpy));
+        let given = shape.and(table).or(self.format).or(binary);
+        if !files.parts.is_empty() && binary.is_some() && !matches!(given, Some(Parquet | Arrow)) {
+            return Err(main.error(
+                "only text, Parquet and Arrow can be read in parts; --member picks one file",
+            ));
+        }
+        let file = || seekable(main, scratch);
+        let (format, parsed) = match given {
+            Some(format @ Format::Gap) => (format, gap::read(main, &file()?, collector)?),
+            Some(format @ Format::Gbbs) => {
+                (format, gbbs::read(main, &content.head, &file()?, collector)?)
             }
-            Some(format @ Format::Parquet) => {
-                let file = seekable(main, content, scratch)?;
-                (format, parquet::read(main, &file, settings, is_ratings, collector)?)
+            Some(format @ Format::Galois(number)) => {
+                (format, galois::read(main, &content.head, &file()?, number, collector)?)
             }
-            Some(format @ Format::WebGraph) => {
-                (format, webgraph::read(main, content.stream, &properties, collector)?)
-            }
-            _ => {
-                let text = Text::new(&main.name, content.stream, settings.encoding.as_deref())?;
-                detect::refuse_other_content(&text, &content.head, given.is_some())?;
-                let format = given
-                    .map_or_else(|| detect::text_format(&text, files, settings, &mut notes), Ok)?;
-                let reopen = |member: &Member| {
-                    Text::new(&member.name, open(member)?.stream, settings.encoding.as_deref())
+            Some(format @ Format::WebGraph) => (
+                format,
+                webgraph::read(main, content.stream, &files.read_properties()?, collector)?,
+            ),
+            Some(format @ (Parquet | Arrow)) => {
+                let parts: Vec<_> = files.all().collect();
+                let open = |place: usize| {
+                    columnar::open(format, parts[place], seekable(parts[place], scratch)?)
                 };
-                let parsed = match format {
-                    Format::Konect => konect::read(text, collector)?,
-                    Format::Graphalytics => {
-                        let vertices = files.vertices.as_ref().map(reopen).transpose()?;
-                        graphalytics::read(text, vertices, &properties, collector)?
-                    }
-                    Format::Adjacency => adjacency::read(text, settings, collector)?,
-                    Format::Dimacs => dimacs::read(text, collector)?,
-                    Format::MatrixMarket => matrix_market::read(text, collector)?,
-                    Format::Metis => metis::read(text, collector)?,
-                    Format::Ligra => ligra::read(text, || reopen(main), collector)?,
-                    _ => return table::read(text, settings, given, collector),
-                };
-                (format, parsed)
+                (format, columnar::read(parts.len(), open, settings, shape, collector)?)
             }
+            Some(Numpy) => (Numpy, numpy::read(main, file()?, settings, shape, collector)?),
+            Some(format @ Format::Scipy) => {
+                (format, numpy::read_sparse(main, &file()?, scratch, collector)?)
+            }
+            Some(Workbook) => {
+                (Workbook, workbook::read(main, &file()?, settings, shape, scratch, collector)?)
+            }
+            _ => self.read_text(files, content, collector)?,
         };
-        parsed.notes.append(&mut notes);
         match settings.first_unused_by(format) {
             Some(flag) => {
                 Err(main.error(format!("--{flag} does not apply to the {} format", format.name())))
@@ -207,18 +211,58 @@ impl Source {
             None => Ok((format, parsed)),
         }
     }
+
+    fn read_text(
+        &self,
+        files: &Files,
+        content: Content,
+        collector: &mut Collector,
+    ) -> Result<(Format, Parsed)> {
+        let (settings, encoding) = (&self.settings, self.settings.encoding.as_deref());
+        let open = |member: &Member| Text::new(&member.name, member.open()?.stream, encoding);
+        let reopen = || {
+            if files.parts.is_empty() {
+                return open(&files.main);
+            }
+            let starts = Starts::default();
+            let joined = Joined::new(files.all().cloned().collect(), starts.clone());
+            let mut text = Text::new(self.label(), Box::new(joined), encoding)?;
+            text.starts = starts;
+            Ok(text)
+        };
+        let text = match files.parts.is_empty() {
+            true => Text::new(&files.main.name, content.stream, encoding)?,
+            false => reopen()?,
+        };
+        let mut notes = Vec::new();
+        let format =
+            detect::text_format(&text, &content.head, files, self.format, settings, &mut notes)?;
+        let mut parsed = match (format, network::parser(format)) {
+            (_, Some(parse)) => network::read(text, reopen, parse, settings, collector)?,
+            (Format::Konect, _) => konect::read(text, collector)?,
+            (Format::Graphalytics, _) => {
+                let vertices = files.vertices.as_ref().map(open).transpose()?;
+                graphalytics::read(text, vertices, &files.read_properties()?, collector)?
+            }
+            (Format::Adjacency, _) => adjacency::read(text, settings, collector)?,
+            (Format::Dimacs, _) => dimacs::read(text, collector)?,
+            (Format::MatrixMarket, _) => matrix_market::read(text, collector)?,
+            (Format::Metis, _) => metis::read(text, collector)?,
+            (Format::Ligra, _) => ligra::read(text, reopen, collector)?,
+            _ => return table::read(text, settings, self.format, collector),
+        };
+        parsed.notes.append(&mut notes);
+        Ok((format, parsed))
+    }
 }
 
 fn choice_note(chosen: &str) -> String {
     format!("{chosen} is read as the graph; --member picks another file")
 }
 
-fn open(member: &Member) -> Result<Content> {
-    decompress::open(&member.path).map_err(|error| member.error(error))
-}
-
 /// The content as a file, for formats that are not read from start to end.
-fn seekable(member: &Member, mut content: Content, scratch: &Path) -> Result<File> {
+fn seekable(member: &Member, scratch: &Path) -> Result<File> {
+    let mut content = member.open()?;
     let copy = content.was_compressed.then(|| copy_to(scratch, &mut content.stream, &member.name));
     File::open(copy.transpose()?.as_deref().unwrap_or(&member.path))
         .map_err(|error| member.error(error))

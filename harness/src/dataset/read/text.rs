@@ -6,6 +6,7 @@ use std::io::{Cursor, Read};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use memchr::{memchr, memchr_iter, memrchr};
 
+use super::parts::Starts;
 use crate::dataset::build::{Batch, Collector};
 use crate::dataset::parallel::in_order;
 use crate::error::{Error, Result};
@@ -27,6 +28,8 @@ pub fn peek(mut stream: Stream, len: usize) -> std::io::Result<(Vec<u8>, Stream)
 pub struct Text {
     /// The file's name in messages.
     pub name: String,
+    /// Where each file starts, if the text is several files joined.
+    pub starts: Starts,
     stream: Stream,
     buffer: Vec<u8>,
     /// Where the unread text starts in `buffer`.
@@ -45,22 +48,88 @@ impl Text {
         let given = encoding.and_then(|label| Encoding::for_label(label.as_bytes()));
         let marked = Encoding::for_bom(&head).map(|(encoding, _)| encoding);
         let encoding = marked.or(given).or_else(|| unmarked_utf16(&head));
+        let encoding = encoding.or_else(|| declared_in_xml(&head));
         if encoding.is_some_and(|encoding| encoding != encoding_rs::UTF_8) {
             stream = Box::new(
                 encoding_rs_io::DecodeReaderBytesBuilder::new().encoding(encoding).build(stream),
             );
         }
         let (name, buffer) = (name.to_owned(), Vec::new());
-        let mut text =
-            Self { name, stream, buffer, start: 0, ended: false, after_return: false, line: 0 };
+        let mut text = Self {
+            name,
+            starts: Starts::default(),
+            stream,
+            buffer,
+            start: 0,
+            ended: false,
+            after_return: false,
+            line: 0,
+        };
         text.fill(SAMPLE_BYTES)?;
-        while !text.ended
-            && memchr_iter(b'\n', &text.buffer).nth(2).is_none()
-            && !text.buffer.contains(&0)
-        {
-            text.fill(text.buffer.len())?;
+        // Markup is not read by lines, and may be all on one.
+        let is_markup = matches!(text.head().trim_ascii_start(), [b'<' | b'{' | b'[', ..]);
+        if !is_markup {
+            text.hold_lines(3)?;
         }
+        text.remove_fence();
         Ok(text)
+    }
+
+    /// Reads on until the sample has this many whole lines, or the file ends.
+    pub fn hold_lines(&mut self, lines: usize) -> Result<()> {
+        while !self.ended
+            && memchr_iter(b'\n', &self.buffer).nth(lines - 1).is_none()
+            && !self.buffer.contains(&0)
+        {
+            self.fill(self.buffer.len())?;
+        }
+        Ok(())
+    }
+
+    /// Removes the Markdown code fence around a short text that was pasted with it.
+    fn remove_fence(&mut self) {
+        let head = self.head().trim_ascii();
+        let inner = head.strip_prefix(b"```").and_then(|rest| rest.strip_suffix(b"\n```"));
+        if let Some(inner) = inner.filter(|_| self.ended) {
+            let mut inner = inner[memchr(b'\n', inner).unwrap_or(inner.len())..].to_vec();
+            inner.push(b'\n');
+            self.buffer = inner;
+        }
+    }
+
+    /// The unread text that is at hand, which may end anywhere.
+    pub fn head(&self) -> &[u8] {
+        let head = &self.buffer[self.start..];
+        head.strip_prefix(BYTE_ORDER_MARK).unwrap_or(head)
+    }
+
+    /// Some unread text, for formats that are not made of lines. It has two bytes or more, except at the end.
+    #[inline]
+    pub fn rest(&mut self) -> Result<&[u8]> {
+        while self.start + 2 > self.buffer.len() && !self.ended {
+            self.fill(SAMPLE_BYTES)?;
+        }
+        Ok(&self.buffer[self.start..])
+    }
+
+    /// Passes over the first `bytes` of [`rest`](Self::rest).
+    #[inline]
+    pub fn advance(&mut self, bytes: usize) {
+        let passed = &self.buffer[self.start..self.start + bytes];
+        self.line += passed.iter().filter(|&&byte| byte == b'\n').count() as u64;
+        self.start += bytes;
+    }
+
+    /// Passes over a byte-order mark, as reading by lines does.
+    pub fn without_mark(mut self) -> Self {
+        self.start = self.buffer.len() - self.head().len();
+        self
+    }
+
+    /// Passes over the lines before this one.
+    pub fn skip_to(&mut self, line: u64) -> Result<()> {
+        while self.line + 1 < line && self.next_line()?.is_some() {}
+        Ok(())
     }
 
     /// Reads up to `bytes` more, and turns every line ending into a newline.
@@ -163,7 +232,7 @@ impl Text {
         short_cut: impl for<'a> Fn(&'a [u8], &mut Batch) -> Option<&'a [u8]> + Sync,
         parse: impl Fn(&[u8], &mut Batch) -> Result<(), String> + Sync,
     ) -> Result<()> {
-        let (name, budget) = (self.name.clone(), collector.budget);
+        let (name, starts, budget) = (self.name.clone(), self.starts.clone(), collector.budget);
         let threads = if self.ended { 1 } else { budget.threads() };
         let blocks = std::iter::from_fn(|| self.next_block(budget.text_bytes()).transpose());
         let work = |batch: &mut Batch, (before, block): (u64, Vec<u8>)| {
@@ -176,7 +245,7 @@ impl Text {
                     continue;
                 }
                 let Some(line) = take_line(&mut text) else { return Ok(()) };
-                parse(line, batch).map_err(|cause| Error::at_line(&name, batch.line, cause))?;
+                parse(line, batch).map_err(|cause| starts.error(&name, batch.line, cause))?;
             }
         };
         in_order(threads, blocks, work, |batch, ()| collector.take(batch))
@@ -205,7 +274,7 @@ impl Text {
     }
 
     pub fn error_at(&self, line: u64, cause: impl Display) -> Error {
-        Error::at_line(&self.name, line, cause)
+        self.starts.error(&self.name, line, cause)
     }
 
     /// Refuses a file that holds another number of `things` than its header, on `line`, declares.
@@ -243,6 +312,14 @@ fn take_line<'a>(text: &mut &'a [u8]) -> Option<&'a [u8]> {
         None => std::mem::take(text),
     };
     Some(line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(line))
+}
+
+/// The encoding that an XML declaration names. If it can be read here, it is not UTF-16.
+fn declared_in_xml(head: &[u8]) -> Option<&'static Encoding> {
+    let declaration = head.strip_prefix(b"<?xml")?.split(|&byte| byte == b'>').next()?;
+    let rest = &declaration[memchr::memmem::find(declaration, b"encoding")?..];
+    let label = rest.split(|byte| b"\"'".contains(byte)).nth(1)?;
+    Encoding::for_label_no_replacement(label).filter(|encoding| encoding.is_ascii_compatible())
 }
 
 /// UTF-16 without its mark shows as Latin text with a zero in every other byte.

@@ -18,7 +18,7 @@ use crate::dataset::reference::Origin;
 use crate::error::{Error, Result};
 
 /// Part of every key. Raise it when a reader comes to read some file differently.
-const READER_REVISION: u32 = 4;
+const READER_REVISION: u32 = 5;
 const KEY_DIGITS: usize = 32;
 
 /// Where stored graphs and downloads live.
@@ -66,7 +66,9 @@ impl Cache {
                     })
                 })
             }
-            Origin::File(path) if path.join(meta::FILE).exists() => open_in_place(graph, &path),
+            Origin::File(path) if path.join(meta::FILE).exists() => {
+                self.open_in_place(graph, &path, budget)
+            }
             Origin::File(path) => {
                 self.parse(graph, &Source::open(&path, graph, &self.writable()?)?, budget)
             }
@@ -91,6 +93,32 @@ impl Cache {
         let source = Source::open(path, &graph, &self.writable()?)?.listed_as(entry.name);
         let stored = self.parse(&graph, &source, Budget::new(memory_limit))?;
         entry.check(&stored, path).map(|()| stored)
+    }
+
+    /// A stored graph that the user named by its folder. Seeded weights go to a copy in the cache.
+    fn open_in_place(&self, graph: &GraphRef, path: &Path, budget: Budget) -> Result<Stored> {
+        let folder = std::path::absolute(path).map_err(|error| Error::reading(path, error))?;
+        let stored = Stored::open(folder)?;
+        stored.verify()?;
+        if graph.weights.is_some() {
+            self.writable()?;
+            let identity = format!(
+                "stored {} {:?} {:?}",
+                stored.checksum(),
+                stored.cleaning(),
+                stored.notes()
+            );
+            self.find_or_build(graph, &graph.source, &identity, |folder| {
+                Ok(("stored", Build { graph, folder, budget }.reweighed(&stored)?))
+            })
+        } else if graph.undirected && stored.shape().directed {
+            Err(Error::reading(
+                path,
+                "a stored graph cannot be made undirected; `graph convert` it first",
+            ))
+        } else {
+            Ok(stored)
+        }
     }
 
     /// The folder of graphs, created if need be.
@@ -195,19 +223,6 @@ impl Cache {
         let _lock = Lock::take(entry)?;
         remove_any(entry)
     }
-}
-
-/// A stored graph that the user named by its folder.
-fn open_in_place(graph: &GraphRef, path: &Path) -> Result<Stored> {
-    let stored =
-        Stored::open(std::path::absolute(path).map_err(|error| Error::reading(path, error))?)?;
-    if graph.weights.is_some() || (graph.undirected && stored.shape().directed) {
-        return Err(Error::reading(
-            path,
-            "a stored graph cannot be changed; `graph convert` it first",
-        ));
-    }
-    stored.verify().map(|()| stored)
 }
 
 /// The right to write `path`, among processes.

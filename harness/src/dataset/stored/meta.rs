@@ -23,6 +23,9 @@ pub struct Cleaning {
     pub self_loops: u64,
     /// Edges merged into another with the same ends.
     pub duplicates: u64,
+    /// Rows that hold no whole edge, such as those with a missing end.
+    #[serde(default)]
+    pub rows: u64,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

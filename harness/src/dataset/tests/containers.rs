@@ -2,7 +2,7 @@
 
 use std::io::{Cursor, Read, Write};
 
-use super::{Bench, gzip};
+use super::{Bench, gzip, spell};
 
 const EDGES: &[u8] = b"1 2\n2 3\n";
 const GRAPH: &str = "1>2 2>3";
@@ -81,7 +81,36 @@ fn the_graph_is_found_in_an_archive() {
         bench.expect("a member=y.txt", &two, GRAPH);
         bench.refuse("a", pack(&[("g.txt", b"1 2\n3\n")]), "a/g.txt: line 2");
     }
-    bench.refuse("g.xlsx", zip(&[("[Content_Types].xml", b"")]), "save it as CSV");
+    bench.refuse("g.docx", zip(&[("[Content_Types].xml", b"")]), "save it as CSV");
+}
+
+#[test]
+fn the_parts_of_a_table_are_read_as_one() {
+    let bench = Bench::new();
+    for folder in ["d/day=1", "d/day=2", "hive", "keyed/src=1"] {
+        std::fs::create_dir_all(bench.path(folder)).unwrap();
+    }
+    bench.write("d/_SUCCESS", "");
+    bench.write("d/day=1/part-00000-a.csv", "");
+    bench.write("d/day=1/part-00001-a.csv", "_c0,_c1\n1,2");
+    bench.write("d/day=2/part-00000-a.csv.gz", gzip("_c0,_c1\n2,3\n"));
+    assert_eq!(spell(&bench.store("d").unwrap()), GRAPH);
+    bench.write("d/day=2/part-00001-a.csv", "_c0,_c1\n3,4\n4,x\n");
+    let fault = |request| bench.store(request).unwrap_err().message;
+    assert!(fault("d").contains("day=2/part-00001-a.csv: line 3: a vertex id"), "{}", fault("d"));
+    std::fs::create_dir(bench.path("d/_delta_log")).unwrap();
+    assert!(fault("d").contains("Delta"));
+    bench.write("keyed/src=1/part-0.csv", "dst,km\n2,5\n");
+    assert!(fault("keyed").contains("partitioned by `src`"));
+    bench.write("hive/000000_0", "1\x012\n");
+    bench.write("hive/000001_0", "2\x013\n");
+    assert_eq!(spell(&bench.store("hive").unwrap()), GRAPH);
+    bench.expect("a", zip(&[("t/part-0.csv", b"1,2\n"), ("t/part-1.csv", b"2,3\n")]), GRAPH);
+    bench.refuse(
+        "a",
+        zip(&[("t/part-0.csv", b"1,2\n"), ("u/part-0.csv", b"2,3\n")]),
+        "several tables",
+    );
 }
 
 #[test]

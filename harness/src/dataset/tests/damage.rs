@@ -103,6 +103,7 @@ fn no_reader_panics_hangs_or_over_allocates() {
         text_and_gap_files();
         containers();
         webgraph_files();
+        saved_files();
     });
 }
 
@@ -124,6 +125,17 @@ fn containers() {
         survive(&bench, "g", &sound);
     }
     survive(&bench, "g.parquet", &std::fs::read(fixture("numbers.parquet")).unwrap());
+}
+
+/// One file of each format that people's tools save.
+fn saved_files() {
+    let names = "apoc-all.csv csr.npz decimal.parquet dense.mtx edge_index.txt edges.feather \
+                 edges.xlsx galois.gr gbbs.bin igraph.lgl leda.gw matrix-labelled.csv \
+                 networkx.gexf networkx.gml networkx.graphml networkx.net node-link.json \
+                 nx-length.edgelist pairs.npy pydot.dot two-columns.gdf";
+    for name in names.split(' ') {
+        survive(&Bench::new(), name, &std::fs::read(fixture("as-saved").join(name)).unwrap());
+    }
 }
 
 fn webgraph_files() {

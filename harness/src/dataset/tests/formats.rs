@@ -26,6 +26,18 @@ fn each_format_is_told_by_its_content() {
             "%%MatrixMarket matrix coordinate integer general\n1 2 1\n1 1 3\n",
             "row:1-column:1=3 column:2",
         ),
+        ("mtx", "%%MatrixMarket matrix array real general\n2 2\n0\n3\n0\n0\n", "2>1=3"),
+        (
+            "mtx",
+            "%%MatrixMarket matrix array integer symmetric\n3 3\n0\n0\n1\n0\n1\n0\n",
+            "1-3 2-3",
+        ),
+        (
+            "mtx",
+            "%%MatrixMarket matrix array real skew-symmetric\n3 3\n0\n0\n1\n",
+            "2>3=-1 3>2=1 1",
+        ),
+        ("mtx", "%%MatrixMarket matrix coordinate complex hermitian\n2 2 1\n2 1 1E1 0\n", "1-2=10"),
         ("metis", "% x\n4 2\n3\n\n1 4\n3\n", "1-3 3-4 2"),
         ("metis", "3 1\n2\n1\n", "1-2 3"),
         ("metis", "2 1 001\n2 9\n1 9\n", "1-2=9"),
@@ -76,8 +88,13 @@ fn a_file_that_breaks_its_own_header_is_refused() {
         ("g.mtx", &format!("{banner}2 2 2\n1 2 1\n"), "line 2: the header declares 2 entries"),
         ("g.mtx", &format!("{banner}2 2 1\n0 2 1\n"), "line 3: vertex 0"),
         ("g.mtx", &format!("{banner}2 2 1\n1 2 x\n"), "line 3: the weight"),
-        ("g.mtx", "%%MatrixMarket matrix array real general\n1 1\n1\n", "line 1"),
-        ("g.mtx", "%%MatrixMarket matrix coordinate complex general\n", "complex"),
+        ("g.mtx", "%%MatrixMarket matrix array real general\n2 2\n1\n", "declares 4 entries"),
+        ("g.mtx", "%%MatrixMarket matrix array real general\n1 1\n1\n1\n", "the file has 2"),
+        (
+            "g.mtx",
+            "%%MatrixMarket matrix coordinate complex general\n2 2 1\n1 2 3 4\n",
+            "line 3: this complex",
+        ),
         ("g.mtx", "2 2 1\n1 2 1\n", "--format mtx"),
         ("g.graph", "5 3\n2 3\n1\n", "declares 5 vertices"),
         ("g.graph", "3 3\n2 3\n1\n1\n", "declares 3 edges, but the file has 2"),
@@ -135,6 +152,44 @@ fn gap_files_are_checked_throughout() {
     bench.refuse("g.sg", gap(u64::MAX, &[0], &[]), "cut off");
 }
 
+/// 64-bit words, and then 32-bit ones.
+fn words(long: &[u64], short: &[u32]) -> Vec<u8> {
+    [bytemuck::cast_slice::<_, u8>(long), bytemuck::cast_slice(short)].concat()
+}
+
+#[test]
+fn galois_files_are_read_with_weights_of_each_type() {
+    let bench = Bench::new();
+    let narrow = |bytes, rest: &[u32]| words(&[1, bytes, 3, 1, 0, 1, 1], rest);
+    bench.expect("g", narrow(0, &[2]), "1>2 0");
+    bench.expect("g", narrow(0, &[2, 0]), "1>2 0");
+    bench.expect("g", narrow(4, &[2, 0, 7]), "1>2=7 0");
+    bench.expect("g", narrow(4, &[2, 0, -7i32 as u32]), "1>2=-7 0");
+    bench.settle("g", narrow(4, &[2, 0, 2.5f32.to_bits()]), "format=galois-float", "1>2=2.5 0");
+    bench.settle(
+        "g",
+        narrow(4, &[2, 0, 3_000_000_000]),
+        "format=galois-integer",
+        "1>2=3000000000 0",
+    );
+    bench.expect("g", words(&[2, 8, 2, 1, 1, 1, 1, 0.5f64.to_bits()], &[]), "0>1=0.5");
+    bench.refuse("g", narrow(4, &[2, 0]), "cut off");
+    bench.refuse("g", narrow(0, &[3]), "vertex 3 is outside");
+    bench.refuse("g", narrow(12, &[2, 0, 0, 0, 0]), "12 bytes of data");
+}
+
+#[test]
+fn gbbs_files_are_read_with_or_without_their_reverse() {
+    let bench = Bench::new();
+    let (forward, reverse) =
+        (words(&[3, 1, 60, 0, 0, 1, 1], &[2]), words(&[3, 1, 60, 0, 0, 0, 1], &[1]));
+    bench.expect("g", &forward, "1>2 0");
+    bench.expect("g", [&forward[..], &reverse].concat(), "1>2 0");
+    bench.refuse("g", forward.repeat(2), "not listed alike");
+    bench.refuse("g", &forward[..58], "cut off");
+    bench.refuse("g", words(&[3, 1, 64, 0, 0, 1, 1], &[2, 1]), "has weights");
+}
+
 #[test]
 fn any_file_of_a_graphalytics_set_gives_the_graph() {
     let bench = Bench::new();
@@ -185,5 +240,7 @@ fn parquet_columns_are_found_by_name() {
     bench.expect("data columns=src,dst", read("numbers.parquet"), "1>2 2>30 30>1");
     bench.expect("data", read("labels.parquet"), "ann>bo bo>cy cy>ann");
     bench.refuse("g.parquet", read("null.parquet"), "row 3: a vertex id is missing");
+    let dropped = bench.read("g.parquet missing=drop", read("null.parquet")).unwrap();
+    assert_eq!((dropped.shape().edges(), dropped.cleaning().rows), (2, 1));
     bench.refuse("g.parquet", &read("numbers.parquet")[..300], "cut off");
 }

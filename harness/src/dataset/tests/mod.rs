@@ -1,12 +1,17 @@
 //! Tests of whole paths through this module: from a file or a generator to a stored graph.
 
+mod arrays;
+mod as_saved;
 mod containers;
 mod damage;
 mod fetch;
 mod formats;
 mod generators;
+mod limits;
 mod needs_data;
+mod networks;
 mod round_trip;
+mod shapes;
 mod stored;
 mod tables;
 mod watch;
@@ -81,6 +86,14 @@ impl Bench {
         let names_file = error.message.contains(request.split(' ').next().unwrap());
         assert!(names_file && error.message.contains(cause), "{shown:?}: {error}");
         assert_eq!(count(), before, "{shown:?}");
+    }
+
+    /// The file is refused with a message that names `setting`'s flag, and with it gives `graph`.
+    #[track_caller]
+    fn settle(&self, name: &str, content: impl AsRef<[u8]>, setting: &str, graph: &str) -> Stored {
+        let flag = format!("--{}", setting.split('=').next().unwrap().replace('_', "-"));
+        self.refuse(name, &content, &flag);
+        self.expect(&format!("{name} {setting}"), content, graph)
     }
 }
 

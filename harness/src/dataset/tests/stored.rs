@@ -119,3 +119,23 @@ fn version_1_still_opens() {
     assert_eq!(spell(&stored), "user:ann-item:7=4.5 user:ann-item:90=3 user:bo-item:7=1");
     assert_eq!(stored.checksum(), "7bff02e3cc5a1da4");
 }
+
+#[test]
+fn a_stored_graph_takes_seeded_weights_as_its_file_does() {
+    let bench = Bench::new();
+    for (request, text) in [
+        ("g.txt", "b a 0.5\na c 2\na b 3\n"),
+        ("g.txt undirected=true", "9 1\n4 9\n"),
+        ("g.csv", "user,item\n1,1\n2,1\n"),
+    ] {
+        let plain = bench.read(request, text).unwrap();
+        for changes in ["weights=1..1000", "weights=1..1000 weight_seed=2 undirected=true"] {
+            let copy = bench.store(&format!("{} {changes}", plain.path().display())).unwrap();
+            assert_eq!(
+                copy.checksum(),
+                bench.store(&format!("{request} {changes}")).unwrap().checksum()
+            );
+        }
+        assert_eq!(Stored::open(plain.path()).unwrap().checksum(), plain.checksum());
+    }
+}

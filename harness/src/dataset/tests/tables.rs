@@ -200,7 +200,7 @@ fn faulty_and_ambiguous_rows_are_refused_by_line() {
         ("1;2;1,234\n", "--decimal"),
         ("7 1\n07 2\n", "line 2: the id `07` has leading zeros"),
         ("a,b\n\"c,d\ne,f\n", "line 2: a quote is not closed"),
-        ("from to\n1 a b\n2 b c\n", "--columns 2,3"),
+        ("from to\n1 5 6\n2 6 7\n", "--columns 2,3"),
         ("1 2 3 4\n2 3 4\n3 4 5 6\n", "--format adjacency"),
         ("(1, 2)\n(2, 3)\n", "brackets"),
         ("New York Rome\nSan Jose Rome\nRome Oslo\n", "line 3: there are 2 fields"),
@@ -251,18 +251,74 @@ fn counts_above_a_long_table_are_noticed() {
 }
 
 #[test]
-fn a_comment_that_could_be_an_edge_is_noticed_anywhere() {
+fn a_comment_that_could_be_an_edge_is_refused_anywhere() {
     let bench = Bench::new();
-    let first = bench.expect("g.txt", "%C3%89ire\tRome\nRome\tOslo\n", "Rome>Oslo");
-    assert!(first.notes().concat().contains("line 1 is skipped as a comment"));
+    let escaped = "%C3%89ire\tRome\nRome\tOslo\n";
+    bench.settle("g.txt", escaped, "comments=false", "%C3%89ire>Rome Rome>Oslo");
+    bench.settle("g.txt", escaped, "comments=true", "Rome>Oslo");
     let rows: String = (0..30_000).map(|i| format!("u{i} v{i}\n")).collect();
-    let last = bench.read("g.txt", format!("{rows}#tag v1\n")).unwrap();
-    assert!(last.notes().concat().contains("line 30001 is skipped as a comment"));
+    bench.refuse("g.txt", format!("{rows}#tag v1\n"), "line 30001: this could be a comment");
+    let prose = bench.expect("g.txt", "#FromNode ToNode\na b\n#second plot\nb c\n", "a>b b>c");
+    assert!(prose.notes().concat().contains("line 3 is skipped as a comment"));
+    bench.settle("g.csv", "from,to\n#a,b\n#c,b\n", "comments=false", "#a>b #c>b");
+    bench.expect("g.txt", "1 2\n#2 3\n", "1>2");
 }
 
 #[test]
-fn a_first_column_that_counts_the_rows_is_noticed() {
-    let rows: String = (0..10).map(|i| format!("{i},{},7\n", i + 20)).collect();
+fn missing_values_are_never_vertices_unless_the_user_says_so() {
     let bench = Bench::new();
-    assert!(bench.read("g.csv", rows).unwrap().notes().concat().contains("--columns 2,3"));
+    for marker in ["NA", "nan", "NaN", "null", "NULL", "\\N", "None", "<NA>", ""] {
+        for (text, graph) in [
+            (format!("ann,bo\ncy,{marker}\nbo,ann\n"), "ann>bo bo>ann"),
+            (format!("1;2;5\n{marker};3;6\n2;1;7\n"), "1>2=5 2>1=7"),
+        ] {
+            assert_eq!(bench.settle("g.csv", text, "missing=drop", graph).cleaning().rows, 1);
+        }
+    }
+    bench.settle("g.txt", "null void\nvoid null\n", "missing=keep", "null>void void>null");
+    bench.expect("g.csv", "\"from\",\"to\"\n\"NA\",\"Chad\"\n", "NA>Chad");
+    bench.expect("g.csv", "ZA,NA\nNA,AO\n", "NA>AO ZA>NA");
+    let weights = "1,2,5\n2,3,NA\n3,1,\n1,3,4\n";
+    assert_eq!(bench.settle("g.csv", weights, "missing=drop", "1>2=5 1>3=4").cleaning().rows, 2);
+    bench.settle("g.csv", weights, "missing=keep", "1>2=5 1>3=4 2>3=1 3>1=1");
+    bench.expect("g.txt missing=drop", "1 2 5\n2 3 nan\n", "1>2=5");
+    bench.settle("g.adjlist", "1 2 NA\n2 1 3\n", "missing=drop", "1>2 2>1 2>3");
+}
+
+#[test]
+fn rows_of_units_and_totals_are_dropped_and_counted() {
+    let text = "from,to,weight\n,,km\n1,2,3\n2,3,4\nTotal,,7\n";
+    let stored = Bench::new().expect("g.csv", text, "1>2=3 2>3=4");
+    assert_eq!(stored.cleaning().rows, 2);
+    assert_eq!(stored.notes(), ["rows left out as no edges: 2"]);
+}
+
+#[test]
+fn one_label_in_two_unicode_forms_is_one_vertex() {
+    let bench = Bench::new();
+    let stored = bench.expect("g.txt", "a \u{e9}\ne\u{301} a\n", "a>\u{e9} \u{e9}>a");
+    assert_eq!(stored.ids().unwrap().index_of("e\u{301}"), Some(1));
+}
+
+#[test]
+fn an_id_with_an_exponent_is_read_only_if_it_has_every_digit() {
+    let bench = Bench::new();
+    bench.expect("g.txt", "1e+05 1.2e+07\n1.2345678E7 100000\n", "100000>12000000 12345678>100000");
+    bench.refuse("g.txt", "1 2\n2 1.23457e+06\n", "line 2");
+    bench.refuse("g.csv", "1.23457E+11,1.23458E+11\n", "lost digits");
+}
+
+#[test]
+fn the_weight_is_found_in_a_dictionary_under_any_name() {
+    let bench = Bench::new();
+    bench.expect(
+        "g.txt",
+        "1 2 {'note': \"a, 'weight': 9\", 'via': [1, 2], 'length': 7}\n",
+        "1>2=7",
+    );
+    bench.expect("g.txt", "1 2 {'year': 1999, 'kind': 'road'}\n", "1>2");
+    bench.expect("g.txt weight_from=cost", "1 2 {'weight': 1, 'cost': 8}\n", "1>2=8");
+    bench.settle("g.txt", "1 2 {'minutes': 2.5}\n", "weight_from=minutes", "1>2=2.5");
+    bench.settle("g.txt", "1 2 {'minutes': 2.5}\n", "weight_from=none", "1>2");
+    bench.refuse("g.adjlist", "1 1\n2 {'weight': 3}\n", "multi-line");
 }

@@ -1,14 +1,16 @@
-//! What the comments above a table say about it.
+//! What the comments above a table say about it, and which comments might be edges.
 
+use super::decimal::is_number;
 use super::header::Row;
 use super::names::names_both_ends;
-use super::syntax::{Delimiter, Syntax};
+use super::syntax::{Comments, Delimiter, Syntax};
+use crate::dataset::read::labels::Resolver;
 use crate::dataset::read::text::Sample;
 use crate::dataset::read::token::lowercase;
 
 /// The text of each comment above the data.
 fn comments<'a>(sample: &Sample<'a>) -> impl Iterator<Item = &'a [u8]> {
-    let syntax = Syntax { delimiter: Delimiter::Spaces, hash_labels: false };
+    let syntax = Syntax { delimiter: Delimiter::Spaces, comments: Comments::Any };
     sample.lines.iter().take_while(move |line| syntax.is_skipped(line.text)).map(|line| {
         let marks = line.text.iter().take_while(|byte| b"#%/\" \t".contains(byte)).count();
         &line.text[marks..]
@@ -55,15 +57,57 @@ pub fn commented_names(
         .last()
 }
 
-/// Whether a comment could be an edge between labels, as `#tag other` could. Above the data, where
-/// comments are usual, it must start as an escaped name does: `%C3%89ire`.
-pub fn could_be_edge(line: &[u8], is_above: bool, syntax: Syntax, width: usize) -> bool {
-    let starts_like_label = match line {
-        [b'%', high, low, ..] if high.is_ascii_hexdigit() && low.is_ascii_hexdigit() => true,
-        [b'#' | b'%', next, ..] => !is_above && next.is_ascii_alphanumeric(),
-        _ => false,
-    };
-    starts_like_label && syntax.split(line).is_some_and(|fields| fields.len() == width)
+/// Lines that were skipped as comments, but could be edges between labels, as `#tag other` could.
+pub struct Doubts {
+    syntax: Syntax,
+    width: usize,
+    target: usize,
+    /// Each line's number and target, and whether prose would hardly have its form.
+    lines: Vec<(u64, Vec<u8>, bool)>,
+}
+
+impl Doubts {
+    const MAX_LINES: usize = 1000;
+
+    pub fn new(syntax: Syntax, width: usize, target: usize) -> Self {
+        Self { syntax, width, target, lines: Vec::new() }
+    }
+
+    /// Above the data, comments are usual.
+    pub fn consider(&mut self, line: &[u8], number: u64, is_above: bool) {
+        let starts_like_label = match line.trim_ascii_start() {
+            [b'#' | b'%', next, ..] | [b'/', b'/', next, ..] => {
+                next.is_ascii_alphanumeric() || matches!(next, b'_' | 0x80..)
+            }
+            _ => false,
+        };
+        if !starts_like_label || self.lines.len() == Self::MAX_LINES {
+            return;
+        }
+        let Some(fields) = self.syntax.split(line).filter(|row| row.len() == self.width) else {
+            return;
+        };
+        // As in an escaped name, `%C3%89ire`.
+        let is_escape =
+            matches!(line, [b'%', b'0'..=b'9' | b'A'..=b'F', b'0'..=b'9' | b'A'..=b'F', b'%', ..]);
+        let has_form = self.syntax.delimiter != Delimiter::Spaces
+            || fields.iter().any(|field| is_number(field));
+        let target = fields.get(self.target).map_or(Vec::new(), |field| field.to_vec());
+        self.lines.push((number, target, is_escape || (has_form && !is_above)));
+    }
+
+    /// Once every label is known: the first line that is as likely an edge as a comment.
+    pub fn likely_edge(&self, targets: &Resolver) -> Option<u64> {
+        let is_known =
+            |target: &[u8]| matches!(targets, Resolver::Text(labels) if labels.contains(target));
+        let found = self.lines.iter().find(|(_, target, has_form)| *has_form || is_known(target));
+        found.map(|(line, ..)| *line)
+    }
+
+    /// The first one at or below this line.
+    pub fn first_from(&self, line: u64) -> Option<u64> {
+        self.lines.iter().map(|(number, ..)| *number).find(|&number| number >= line)
+    }
 }
 
 /// The count in SNAP's `# Nodes: 7115 Edges: 103689`.

@@ -79,18 +79,6 @@ impl Notation {
     }
 }
 
-/// The `weight` in a dictionary of attributes, `{'weight': 3, 'colour': 'red'}`.
-pub fn weight_attribute(field: &[u8]) -> Option<&[u8]> {
-    let entries = field.strip_prefix(b"{")?.strip_suffix(b"}")?.split(|&byte| byte == b',');
-    let mut values = entries.filter_map(|entry| {
-        let entry = entry.trim_ascii();
-        entry.strip_prefix(b"'weight':").or_else(|| entry.strip_prefix(b"\"weight\":"))
-    });
-    // NumPy's scalars print as `np.float64(3.0)`.
-    let value = values.next()?.trim_ascii();
-    value.strip_suffix(b")").unwrap_or(value).rsplit(|&byte| byte == b'(').next()
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -1,178 +1,248 @@
-//! Working out a table's layout from its first lines. Every later line is held to it.
+//! How a table's rows become edges. That is worked out from the first rows, and every later one is
+//! held to it.
 
 use super::columns::Columns;
-use super::comments::{commented_names, says_undirected};
-use super::decimal::{Notation, is_number, weight_attribute};
-use super::header::{Preamble, Row, counted_edges};
+use super::decimal::{Notation, is_number};
 use super::sample::Table;
-use super::syntax::{Delimiter, Joiner, Syntax, common_width};
-use crate::dataset::read::files::is_ratings_name;
+use super::syntax::Field;
+use super::{dictionary, printed};
+use crate::dataset::build::Batch;
+use crate::dataset::read::attributes::Survey;
 use crate::dataset::read::labels::Resolver;
-use crate::dataset::read::text::{Sample, Text};
-use crate::dataset::read::{Format, Settings};
-use crate::error::{Error, Result};
+use crate::dataset::read::missing::Gaps;
+use crate::dataset::read::token::{self, lowercase, quoted};
+use crate::dataset::read::{Format, Parsed, Settings};
 
-/// The rows that the layout is worked out from.
-const SAMPLE_ROWS: usize = 2000;
-const DELIMITER_ROWS: usize = 200;
+/// The prefixes that keep users' and items' ids apart.
+const RATING_SIDES: [&str; 2] = ["user:", "item:"];
+/// What heads a row of totals.
+const TOTALS: [&str; 5] = ["total", "totals", "grand total", "sum", "total:"];
 
 pub struct Layout {
-    pub syntax: Syntax,
-    /// The line that the data starts on.
-    pub first_line: u64,
+    pub columns: Columns,
     /// The header's fields, which joined files repeat.
     pub header: Vec<Vec<u8>>,
-    /// The edges below the first row, if that holds counts too large for the sample to confirm.
-    pub counted_edges: Option<u64>,
-    pub columns: Columns,
+    /// The line of the first edge, if it could have been a header.
+    pub open_line: Option<u64>,
     /// The most fields that a row may have.
     pub width: usize,
     /// The fewest.
     pub min_width: usize,
-    /// The commonest.
-    pub usual_width: usize,
     /// In a table without weights, the columns that are blank so far but could come to hold some.
     pub blank_columns: Vec<usize>,
     pub notation: Notation,
-    /// Whether the weight's column holds a dictionary of attributes.
-    pub has_attributes: bool,
+    /// The weight's key, if its column holds dictionaries of attributes.
+    pub attribute: Option<String>,
     /// The column that says, as in Gephi, whether an edge is directed.
     pub direction_column: Option<usize>,
     pub directed: bool,
-    /// One for all ids, or one for each side of a bipartite graph.
-    pub resolvers: Vec<Resolver>,
-    pub notes: Vec<String>,
+    /// Whether the user said what a missing weight means, so that NaN is no weight.
+    pub has_weight_policy: bool,
+    gaps: Gaps,
 }
 
 impl Layout {
-    pub fn infer(text: &Text, settings: &Settings, format: Option<Format>) -> Result<Self> {
-        let (sample, mut notes) = (text.sample(), Vec::new());
-        let syntax = infer_syntax(&sample, settings);
-        let rows = split_rows(text, &sample, syntax)?;
-        let preamble =
-            if rows.is_empty() { None } else { Some(Preamble::find(&rows, settings, &mut notes)) };
-        let Some(preamble) = preamble.filter(|preamble| preamble.rows < rows.len()) else {
-            return Err(Error::input(format!(
-                "{}: the graph is empty: there are no edges",
-                text.name
-            )));
-        };
-        let header = preamble.has_header.then(|| &rows[preamble.rows - 1]);
-        let is_data = |row: &&Row| header.is_none_or(|header| header.fields != row.fields);
-        let body: Vec<_> = rows[preamble.rows..].iter().filter(is_data).collect();
-        let first_line = rows[preamble.rows].line;
-        let width = common_width(body.iter().map(|row| row.fields.len())).0.max(2);
-        // A header of numbers holds counts, not names.
-        let names = header
-            .map(Row::words)
-            .filter(|words| !words.iter().all(|word| is_number(word.as_bytes())));
-        let names = names
-            .or_else(|| commented_names(&sample, syntax, first_line, width))
-            .unwrap_or_default();
-        let table = Table { body, names, width };
-        let chosen = table.columns(settings, &mut notes);
-        let mut columns = chosen
-            .map_err(|cause| text.error_at(header.map_or(first_line, |row| row.line), cause))?;
-        if format == Some(Format::Edges)
+    /// The layout, and one resolver for all ids or one for each side of a bipartite graph.
+    /// `could_rate` says whether rows without a header are likely to be ratings.
+    pub fn infer(
+        table: &Table,
+        settings: &Settings,
+        shape: Option<Format>,
+        could_rate: bool,
+        notes: &mut Vec<String>,
+    ) -> Result<(Self, Vec<Resolver>), String> {
+        let mut columns = table.columns(settings, notes)?;
+        if shape == Some(Format::Edges)
             && let Ok(Some(given)) = Columns::given(&table.names, settings)
         {
             // Plain edges run the way that the user said, even from items to users.
-            columns = given;
+            (columns.source, columns.target) = (given.source, given.target);
         }
-        let is_movielens = syntax.delimiter == Delimiter::Colons || is_ratings_name(&text.name);
+        let mut attribute = None;
+        if let Some(place) = columns.weight.filter(|&place| table.has_dictionaries(place)) {
+            let mut survey = Survey::default();
+            table
+                .column(place)
+                .flat_map(dictionary::entries)
+                .try_for_each(|(key, value)| survey.add(key, value))?;
+            attribute = survey.weight(settings, notes)?;
+            columns.weight = attribute.as_ref().map(|_| place);
+        }
         let has_ratings = columns.weight.is_some() || table.is_numeric(2);
-        if format.is_none() && table.names.is_empty() && has_ratings && is_movielens {
+        if shape.is_none() && table.names.is_empty() && has_ratings && could_rate {
             notes.push(
                 "the rows are read as users' ratings of items; --format edges reads one set of ids"
                     .to_owned(),
             );
             columns.is_bipartite = true;
         }
-        columns.is_bipartite =
-            format.map_or(columns.is_bipartite, |format| format == Format::Ratings);
+        columns.is_bipartite = shape.map_or(columns.is_bipartite, |shape| shape == Format::Ratings);
 
+        let ends = [columns.source, columns.target];
+        let ids = table.body.iter().flat_map(|row| ends.map(|place| row.field(place)));
+        let gaps = Gaps::infer(ids, settings, notes);
         let mut resolver = |ends: &[usize]| {
             let ids = table.body.iter().map(|row| ends.iter().map(|&place| row.field(place)));
-            Resolver::infer(ids, settings.ids, &mut notes)
+            Resolver::infer(ids, settings.ids, notes)
         };
         let resolvers = match columns.is_bipartite {
-            true => vec![resolver(&[columns.source]), resolver(&[columns.target])],
-            false => vec![resolver(&[columns.source, columns.target])],
+            true => vec![resolver(&ends[..1]), resolver(&ends[1..])],
+            false => vec![resolver(&ends)],
         };
-        let has_labels = resolvers.iter().any(|resolver| matches!(resolver, Resolver::Text(_)));
-        let weights = || columns.weight.into_iter().flat_map(|place| table.column(place));
+        let weights = columns.weight.into_iter().flat_map(|place| table.column(place));
         let direction_column = table.direction_column();
         let all_undirected =
             |place| table.column(place).all(|kind| kind.eq_ignore_ascii_case(b"undirected"));
-        // Free text after the numbers has any number of words.
-        let ends_in_words = syntax.delimiter == Delimiter::Spaces
-            && !has_labels
-            && width > 2
-            && !table.is_numeric(width - 1);
-        // Rows of words that differ in length are prose, or labels with spaces that need quotes.
-        let is_words =
-            syntax.delimiter == Delimiter::Spaces && has_labels && columns.weight.is_none();
-        let could_be_counts = preamble.rows == 0 && settings.header.is_none();
-        Ok(Self {
-            counted_edges: counted_edges(&rows)
-                .filter(|&edges| could_be_counts && edges >= rows.len() as u64),
-            min_width: if is_words && settings.columns.is_none() { width } else { 2 },
-            usual_width: width,
-            syntax,
-            first_line,
-            header: header.iter().flat_map(|row| &row.fields).map(|field| field.to_vec()).collect(),
+        let is_open = settings.columns.is_none() && settings.weight_from.is_none();
+        let layout = Self {
             columns,
-            width: match table.names.len() {
-                _ if settings.columns.is_some() || ends_in_words => usize::MAX,
-                named @ 1.. if syntax.delimiter == Delimiter::Byte(b',') => named,
-                named => named.max(width),
+            header: Vec::new(),
+            open_line: None,
+            width: usize::MAX,
+            min_width: 2,
+            blank_columns: match is_open && columns.weight.is_none() && table.typed.is_none() {
+                true => table.blank_columns(columns),
+                false => Vec::new(),
             },
-            blank_columns: match (&settings.columns, columns.weight) {
-                (None, None) => table.blank_columns(columns),
-                _ => Vec::new(),
-            },
-            notation: Notation::infer(weights(), settings.decimal),
-            has_attributes: weights().any(|field| weight_attribute(field).is_some()),
+            notation: Notation::infer(weights, settings.decimal),
+            attribute,
             direction_column,
-            directed: !says_undirected(&sample, &mut notes)
-                && !direction_column.is_some_and(all_undirected),
-            resolvers,
-            notes,
-        })
+            directed: !direction_column.is_some_and(all_undirected),
+            has_weight_policy: settings.missing.is_some() && columns.weight.is_some(),
+            gaps,
+        };
+        Ok((layout, resolvers))
+    }
+
+    /// Pushes the row's edge, if it holds one, and returns its ends.
+    pub fn push_row(
+        &self,
+        fields: &[Field],
+        resolvers: &mut [Resolver],
+        batch: &mut Batch,
+    ) -> Result<Option<[u64; 2]>, String> {
+        let Columns { source, target, weight, is_bipartite } = self.columns;
+        let field = |place: usize| fields.get(place).map_or(&[][..], |field| field);
+        let has_numbers = matches!(resolvers[0], Resolver::Numbers { .. });
+        let is_header = |(field, name): (&Field, &Vec<u8>)| {
+            **field == **name && !(has_numbers && is_number(name))
+        };
+        if fields.len() == self.header.len() && fields.iter().zip(&self.header).all(is_header) {
+            return Ok(None);
+        }
+        let is_whole = |id: &[u8]| !id.is_empty() && (!has_numbers || id[0].is_ascii_digit());
+        if !is_whole(field(source)) || !is_whole(field(target)) {
+            let is_unconnected = field(source).is_empty() && field(target).is_empty();
+            if is_total(fields) || (is_unconnected && fields.len() > 1) {
+                batch.dropped_rows += 1;
+                return Ok(None);
+            }
+        }
+        self.check_width(fields)?;
+        for place in [source, target] {
+            if self
+                .gaps
+                .drops_end(field(place), fields.get(place).is_some_and(|id| id.is_quoted))?
+            {
+                batch.dropped_rows += 1;
+                return Ok(None);
+            }
+        }
+        let ignore = |cause| {
+            let other = if fields.len() == 2 && self.header.is_empty() {
+                ", and --format adjacency reads lists of neighbours"
+            } else {
+                ""
+            };
+            format!("{cause}; --columns {},{} leaves weights out{other}", source + 1, target + 1)
+        };
+        if self.blank_columns.iter().any(|&place| is_weight(field(place))) {
+            return Err(ignore("this row has a weight, but the first rows have none".to_owned()));
+        }
+        let weight = weight.map(|place| match &self.attribute {
+            Some(key) => self
+                .gaps
+                .weight(dictionary::get(field(place), key), |text| token::weight(Some(text))),
+            None => self.gaps.weight(field(place), |text| self.notation.read(text)),
+        });
+        if weight == Some(Ok(None)) {
+            batch.dropped_rows += 1;
+            return Ok(None);
+        }
+        let could_be_header = self.open_line == Some(batch.line);
+        let skip = |cause| match could_be_header {
+            true => format!("{cause}; if it is a title, --header true"),
+            false => cause,
+        };
+        let source = resolvers[0].id(field(source)).map_err(skip)?;
+        let target = resolvers[usize::from(is_bipartite)].id(field(target)).map_err(skip)?;
+        let weight = weight.transpose().map_err(ignore)?.flatten();
+        self.push(source, target, weight, batch);
+        match self.direction_column.map(|place| lowercase(field(place))).as_deref() {
+            Some("undirected") if self.directed && source != target => {
+                self.push(target, source, weight, batch)
+            }
+            Some("directed") if self.directed => {}
+            None | Some("undirected") => {}
+            Some(_) => return Err("this edge's type is unlike those above it".to_owned()),
+        }
+        Ok(Some([source, target]))
+    }
+
+    fn check_width(&self, fields: &[Field]) -> Result<(), String> {
+        if printed::is_ellipsis(fields) && fields.iter().any(|field| !field.is_empty()) {
+            Err(printed::CAUSE.to_owned())
+        } else if self.gaps.drops() && fields.len() == 1 {
+            Ok(())
+        } else if let [only] = fields {
+            Err(format!(
+                "an edge needs two ids, but there is only {}; is the file cut off? If not, pass \
+                 --delimiter, --missing drop, or --format adjacency if lines list a vertex's \
+                 neighbours",
+                quoted(only)
+            ))
+        } else if !(self.min_width..=self.width).contains(&fields.len()) {
+            Err(format!(
+                "there are {} fields, where the table has {}; pass --columns to say which to \
+                 read, or --format adjacency if lines list a vertex's neighbours",
+                fields.len(),
+                self.width
+            ))
+        } else {
+            Ok(())
+        }
+    }
+
+    #[inline]
+    pub fn push(&self, source: u64, target: u64, weight: Option<f64>, batch: &mut Batch) {
+        match self.columns.is_bipartite {
+            true => batch.push_across(source, target, weight),
+            false => batch.push(source, target, weight),
+        }
+    }
+
+    pub fn finish(self, mut resolvers: Vec<Resolver>, mut notes: Vec<String>) -> Parsed {
+        let mut next = || resolvers.remove(0).finish(&mut notes);
+        let weighted = self.columns.weight.is_some();
+        let parsed = match self.columns.is_bipartite {
+            true => Parsed::bipartite(RATING_SIDES.map(|prefix| (prefix, next())), weighted),
+            false => Parsed::new(next(), self.directed, weighted),
+        };
+        Parsed { notes, ..parsed }
     }
 }
 
-fn infer_syntax(sample: &Sample, settings: &Settings) -> Syntax {
-    let plain = Syntax { delimiter: Delimiter::Spaces, hash_labels: false };
-    let lines = sample.lines.iter().map(|line| line.text).filter(|line| !plain.is_skipped(line));
-    let lines: Vec<_> = lines.take(DELIMITER_ROWS).collect();
-    let delimiter = settings.delimiter.map_or_else(|| Delimiter::infer(&lines), Delimiter::of);
-    let syntax = Syntax { delimiter, hash_labels: true };
-    let has_hash_target = |line: &&[u8]| {
-        syntax.split(line).is_some_and(|row| {
-            row.get(1).is_some_and(|id| id.len() > 1 && id[0] == b'#') && !is_number(&row[0])
-        })
-    };
-    Syntax { delimiter, hash_labels: lines.iter().any(has_hash_target) }
+/// Whether a row is a word such as `Total` and then nothing but sums.
+pub fn is_total(fields: &[Field]) -> bool {
+    let mut filled = fields.iter().filter(|field| !field.is_empty());
+    filled.next().is_some_and(|word| TOTALS.contains(&lowercase(word).as_str()))
+        && filled.all(|field| is_number(field))
 }
 
-fn split_rows<'a>(text: &Text, sample: &Sample<'a>, syntax: Syntax) -> Result<Vec<Row<'a>>> {
-    let (mut rows, mut joiner) = (Vec::new(), Joiner::default());
-    for line in &sample.lines {
-        let start = line.number - joiner.lines;
-        let fields =
-            joiner.feed(syntax, line.text).map_err(|_| text.error_at(start, Joiner::UNCLOSED))?;
-        rows.extend(
-            fields.filter(|fields| !fields.is_empty()).map(|fields| Row { line: start, fields }),
-        );
-        if rows.len() == SAMPLE_ROWS {
-            return Ok(rows);
-        }
-    }
-    match joiner.lines {
-        open @ 1.. if sample.is_whole => {
-            Err(text.error_at(sample.lines.len() as u64 + 1 - open, Joiner::UNCLOSED))
-        }
-        _ => Ok(rows),
+fn is_weight(field: &[u8]) -> bool {
+    match field {
+        [] => false,
+        [b'{', ..] => dictionary::has_weight(field),
+        _ => is_number(field),
     }
 }

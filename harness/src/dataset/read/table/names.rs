@@ -28,7 +28,30 @@ const TIMES: &[&str] = &["time", "date", "year", "created", "epoch", "unix"];
 #[rustfmt::skip]
 const ASIDES: &[&str] = &[
     "", "id", "index", "idx", "row", "key", "no", "edgeid", "unnamed0", "indexlevel0", "type",
-    "label",
+    "label", "rowid", "rownames", "rownumber", "predicate", "relation", "relationship",
+    "interaction",
+];
+/// Numbers that an edge may carry, but that nobody means as its weight.
+#[rustfmt::skip]
+const NOT_WEIGHTS: &[&str] = &[
+    "since", "until", "start", "end", "networkxkey", "osmid", "suid", "uid", "thickness", "color",
+    "colour", "x", "y", "z", "r", "g", "b", "name", "directed", "selected", "visible",
+];
+/// Pairs of names for an edge's ends that leave the direction to the order of the columns.
+#[rustfmt::skip]
+const PAIRS: &[[&str; 2]] = &[
+    ["u", "v"], ["i", "j"], ["s", "t"], ["s", "o"], ["h", "t"], ["subject", "object"],
+    ["head", "tail"], ["parent", "child"], ["follower", "followee"], ["citing", "cited"],
+    ["caller", "callee"], ["left", "right"], ["row", "col"], ["row", "column"], ["ego", "alter"],
+];
+/// What tools put before a column's number when it has no name: `_c0`, `V1`, `column0`, `_1`.
+const UNNAMED: &[&str] = &["", "c", "v", "x", "f", "var", "col", "column", "field"];
+/// Columns that describe a vertex.
+#[rustfmt::skip]
+const DESCRIPTIONS: &[&str] = &[
+    "label", "name", "title", "description", "class", "group", "category", "community", "cluster",
+    "type", "kind", "age", "gender", "sex", "degree", "pagerank", "size", "color", "colour", "lat",
+    "latitude", "lon", "lng", "longitude", "club", "modularityclass",
 ];
 /// Words that name a column of ids without saying which end it is.
 #[rustfmt::skip]
@@ -50,6 +73,68 @@ fn is_time(name: &str) -> bool {
 /// Whether a column numbers, dates or describes the rows.
 pub fn is_aside(name: &str) -> bool {
     is_time(name) || ASIDES.contains(&name)
+}
+
+/// Whether a name, as it is written, is that of something's id.
+pub fn is_id(written: &str) -> bool {
+    ["_id", " id", "-id", ".id", "Id", "ID"].iter().any(|end| written.ends_with(end))
+}
+
+/// Whether numbers under this name, as it is written, are anything but weights.
+pub fn is_never_weight(written: &str) -> bool {
+    let name = normalise(written);
+    is_id(written) || is_aside(&name) || NOT_WEIGHTS.contains(&name.as_str())
+}
+
+/// Whether a column of this name would be an end or the weight.
+pub fn is_edge_column(written: &str) -> bool {
+    let name = [normalise(written)];
+    weight_rank(&name[0]).is_some()
+        || is_vertex_word(written)
+        || [SOURCES, TARGETS, USERS, ITEMS].iter().any(|words| find(&name, words).is_some())
+        || matches!(name[0].as_str(), "u" | "v")
+}
+
+pub fn is_description(name: &str) -> bool {
+    let bare = name.strip_prefix("node").or(name.strip_prefix("vertex")).unwrap_or(name);
+    DESCRIPTIONS.contains(&bare)
+}
+
+fn is_listed_pair(first: &str, second: &str) -> bool {
+    PAIRS.contains(&[first, second]) || PAIRS.contains(&[second, first])
+}
+
+/// Whether a [pair](is_pair) of words is far more often a header than an edge.
+pub fn is_usual_pair(first: &str, second: &str) -> bool {
+    is_listed_pair(first, second) || matches!(first, "a" | "x" | "n1" | "u1" | "v1" | "x1" | "var1")
+}
+
+/// Whether two of these names go together as ends do: `u` and `v`, or `gene_a` and `gene_b`. With
+/// `V3` beside them, `V1` and `V2` are only numbered columns.
+pub fn is_pair(names: &[String], [first, second]: [usize; 2]) -> bool {
+    let (Some(first), Some(second)) = (names.get(first), names.get(second)) else { return false };
+    let counts = |[one, two, three]: [&str; 3]| {
+        let around = |(at, _): (usize, &str)| {
+            let spell = |mark: &str| format!("{}{mark}{}", &first[..at], &first[at + 1..]);
+            *second == spell(two) && !names.contains(&spell(three))
+        };
+        first.len() <= 64 && first.match_indices(one).any(around)
+    };
+    is_listed_pair(first, second)
+        || (!first.bytes().all(|byte| byte.is_ascii_digit())
+            && [["1", "2", "3"], ["0", "1", "2"], ["a", "b", "c"], ["x", "y", "z"]]
+                .into_iter()
+                .any(counts))
+}
+
+/// Whether these are the names that a tool gives columns that have none.
+pub fn are_unnamed(words: &[String]) -> bool {
+    let names: Vec<_> = words.iter().map(|word| normalise(word)).collect();
+    let counts = |stem: &str, first: usize| {
+        names.iter().zip(first..).all(|(name, place)| *name == format!("{stem}{place}"))
+    };
+    let has_mark = words.iter().all(|word| !word.bytes().all(|byte| byte.is_ascii_digit()));
+    has_mark && UNNAMED.iter().any(|stem| counts(stem, 0) || counts(stem, 1))
 }
 
 /// How well a name fits a weight: 0 is best.

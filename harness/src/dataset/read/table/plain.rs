@@ -1,8 +1,9 @@
 //! A short cut for the rows that make up large files: two numbers, and perhaps a weight and a
 //! time, with one mark between each. Any other line takes the general path.
 
+use super::Delimiter;
+use super::columns::Columns;
 use super::layout::Layout;
-use super::{Columns, Delimiter};
 use crate::dataset::read::labels::is_padded;
 use crate::dataset::read::token::{self, leading_number};
 
@@ -16,8 +17,8 @@ pub struct Plain {
 }
 
 impl Plain {
-    pub fn of(layout: &Layout) -> Option<Self> {
-        let marks = match layout.syntax.delimiter {
+    pub fn of(layout: &Layout, delimiter: Delimiter) -> Option<Self> {
+        let marks = match delimiter {
             Delimiter::Spaces => [b' ', b'\t'],
             Delimiter::Byte(mark) => [mark; 2],
             Delimiter::Colons => return None,
@@ -30,7 +31,8 @@ impl Plain {
         let has_spare_column =
             layout.width > 2 + usize::from(weight.is_some()) && !layout.blank_columns.contains(&2);
         let is_plain = layout.notation.has_points()
-            && !layout.has_attributes
+            && layout.attribute.is_none()
+            && !layout.has_weight_policy
             && layout.direction_column.is_none();
         is_plain.then_some(Self { marks, weighted: weight.is_some(), has_spare_column })
     }

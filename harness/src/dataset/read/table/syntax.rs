@@ -2,14 +2,43 @@
 
 use std::borrow::Cow;
 use std::collections::HashMap;
+use std::ops::Deref;
 
 use memchr::memmem;
 
 use super::decimal::is_number;
+use crate::dataset::build::{Batch, Collector};
 use crate::dataset::read::labels::numeric_id;
+use crate::dataset::read::text::Text;
 use crate::dataset::read::token::is_cell_error;
 
-pub type Field<'a> = Cow<'a, [u8]>;
+/// One cell of a table, trimmed and without its quotes.
+#[derive(Clone, Debug, Default)]
+pub struct Field<'a> {
+    pub text: Cow<'a, [u8]>,
+    pub is_quoted: bool,
+}
+
+impl<'a> Field<'a> {
+    pub fn bare(text: impl Into<Cow<'a, [u8]>>) -> Self {
+        Self { text: text.into(), is_quoted: false }
+    }
+}
+
+impl Deref for Field<'_> {
+    type Target = [u8];
+
+    #[inline]
+    fn deref(&self) -> &[u8] {
+        &self.text
+    }
+}
+
+impl PartialEq for Field<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.text == other.text
+    }
+}
 
 const NO_BREAK_SPACE: &[u8] = "\u{a0}".as_bytes();
 
@@ -24,12 +53,13 @@ pub enum Delimiter {
 
 impl Delimiter {
     /// In the order that settles a tie.
-    const CANDIDATES: [Self; 6] = [
+    const CANDIDATES: [Self; 7] = [
         Self::Byte(b'\t'),
         Self::Byte(b';'),
         Self::Byte(b','),
         Self::Byte(b'|'),
         Self::Colons,
+        Self::Byte(1),
         Self::Spaces,
     ];
 
@@ -54,7 +84,7 @@ impl Delimiter {
         let split = |delimiter| -> Vec<_> {
             lines
                 .iter()
-                .filter_map(|line| Syntax { delimiter, hash_labels: false }.split(line))
+                .filter_map(|line| Syntax { delimiter, comments: Comments::Any }.split(line))
                 .collect()
         };
         let tables = Self::CANDIDATES.map(|delimiter| (delimiter, split(delimiter)));
@@ -66,14 +96,20 @@ impl Delimiter {
         let (numeric, by_numbers) = best(&tables, starts_with_numbers);
         // Labels and titles hold spaces far more often than marks.
         let [marked, spaced] =
-            [&tables[..5], &tables[5..]].map(|tables| best(tables, |row| row.len() > 1));
+            [&tables[..6], &tables[6..]].map(|tables| best(tables, |row| row.len() > 1));
         let (regular, by_width) = if 2 * marked.0 >= spaced.0 { marked } else { spaced };
-        let (by_tabs, by_spaces) = (&tables[0].1, &tables[5].1);
+        let (by_tabs, by_spaces) = (&tables[0].1, &tables[6].1);
         // The commas in `a b 0,5` and `a b {'x': 1, 'y': 2}` separate nothing.
         let ends_in_value = |row: &Vec<Field>| {
             row.len() == 3
                 && !row[..2].iter().any(|id| id.contains(&b','))
                 && (is_number(&row[2]) || row[2].starts_with(b"{"))
+        };
+        let is_only_in_quotes = |mark: u8| {
+            let mut marked = by_spaces.iter().flatten().filter(|field| field.contains(&mark));
+            by_spaces.iter().all(|row| row.len() > 1)
+                && marked.clone().next().is_some()
+                && marked.all(|field| field.is_quoted)
         };
         match if 2 * numeric >= regular.max(1) { by_numbers } else { by_width } {
             _ if regular == 0 => Self::Spaces,
@@ -83,6 +119,7 @@ impl Delimiter {
             {
                 Self::Spaces
             }
+            Self::Byte(mark) if is_only_in_quotes(mark) => Self::Spaces,
             delimiter => delimiter,
         }
     }
@@ -100,20 +137,60 @@ pub fn common_width(widths: impl Iterator<Item = usize>) -> (usize, usize) {
     counts.into_iter().max_by_key(|&(width, count)| (count, width)).unwrap_or((0, 0))
 }
 
+/// Which lines are comments.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Comments {
+    /// Those that start with `#`, `%` or `//`.
+    Any,
+    /// The same, but labels can start with `#`, so that mark needs a space after it.
+    Spaced,
+    None,
+}
+
 #[derive(Clone, Copy)]
 pub struct Syntax {
     pub delimiter: Delimiter,
-    /// Whether labels can start with `#`, so that only `# ` starts a comment.
-    pub hash_labels: bool,
+    pub comments: Comments,
 }
 
 impl Syntax {
+    /// Runs `row` on the fields of each remaining row, in turn, and `skipped` on every other line.
+    pub fn each_row(
+        self,
+        text: &mut Text,
+        collector: &mut Collector,
+        mut row: impl FnMut(&[Field], &mut Batch) -> Result<(), String>,
+        mut skipped: impl FnMut(&[u8], u64),
+    ) -> crate::error::Result<()> {
+        let mut joiner = Joiner::default();
+        text.each_line(collector, |line, batch| {
+            match joiner.feed(self, line)? {
+                Some(fields) if !fields.is_empty() => return row(&fields, batch),
+                None if joiner.lines == 0 => skipped(line, batch.line),
+                _ => {}
+            }
+            Ok(())
+        })?;
+        match joiner.lines {
+            0 => Ok(()),
+            open => Err(text.error_at(text.line + 1 - open, Joiner::UNCLOSED)),
+        }
+    }
+
     /// Whether a line is blank, a comment, a Markdown rule or fence, or a spreadsheet's empty
     /// row or `sep=` line.
     pub fn is_skipped(self, line: &[u8]) -> bool {
         match trim(line) {
             line if is_cell_error(line) => false,
-            [b'#', next, ..] if self.hash_labels => matches!(next, b' ' | b'\t' | b'#'),
+            [b'#' | b'%' | b'/' | b'"', _, ..]
+                if self.comments == Comments::None
+                    && line.iter().any(u8::is_ascii_alphanumeric) =>
+            {
+                false
+            }
+            [b'#', next, ..] if self.comments == Comments::Spaced => {
+                matches!(next, b' ' | b'\t' | b'#')
+            }
             [b'#' | b'%', ..] | [b'/', b'/', ..] | [b'"', b'#' | b'%', b' ', ..] => true,
             [b'`', b'`', b'`', ..] => true,
             [b's', b'e', b'p', b'=', _] | [b'"', b's', b'e', b'p', b'=', _, b'"'] => true,
@@ -133,8 +210,11 @@ impl Syntax {
         loop {
             rest = self.skip_padding(rest);
             let is_comment = match rest {
+                _ if self.comments == Comments::None => false,
                 [b'#' | b'%'] | [b'#' | b'%', b' ', ..] => true,
-                _ => rest.starts_with(b"#") && !self.hash_labels && !is_cell_error(rest),
+                _ => {
+                    rest.starts_with(b"#") && self.comments == Comments::Any && !is_cell_error(rest)
+                }
             };
             if rest.is_empty()
                 || (is_comment && fields.len() > 1 && self.delimiter == Delimiter::Spaces)
@@ -144,7 +224,7 @@ impl Syntax {
             let (field, after) = match rest[0] {
                 // NetworkX writes an edge's attributes as a dictionary, to the end of the line.
                 b'{' if fields.len() == 2 && trim(rest).ends_with(b"}") => {
-                    (trim(rest).into(), &[][..])
+                    (Field::bare(trim(rest)), &[][..])
                 }
                 b'"' => self.quoted(rest)?,
                 b'\'' => self.quoted(rest).unwrap_or_else(|| self.plain(rest)),
@@ -173,8 +253,8 @@ impl Syntax {
         let comment =
             if self.delimiter == Delimiter::Spaces { None } else { memmem::find(field, b" #") };
         match comment.map(|start| trim(&field[..start])) {
-            Some(value) if is_number(value) => (value.into(), &[]),
-            _ => (trim(field).into(), after),
+            Some(value) if is_number(value) => (Field::bare(value), &[]),
+            _ => (Field::bare(trim(field)), after),
         }
     }
 
@@ -194,7 +274,7 @@ impl Syntax {
         let after =
             if self.delimiter == Delimiter::Spaces { rest } else { self.skip_padding(rest) };
         Some(match after.is_empty() || self.delimiter.at(after).is_some() {
-            true => (trim(&value).to_vec().into(), after),
+            true => (Field { text: trim(&value).to_vec().into(), is_quoted: true }, after),
             false => self.plain(text),
         })
     }
@@ -241,7 +321,11 @@ impl Joiner {
         match syntax.split(&self.held) {
             Some(fields) => {
                 self.lines = 0;
-                Ok(Some(fields.into_iter().map(|field| field.into_owned().into()).collect()))
+                let own = |field: Field| Field {
+                    text: field.to_vec().into(),
+                    is_quoted: field.is_quoted,
+                };
+                Ok(Some(fields.into_iter().map(own).collect()))
             }
             None if syntax.delimiter == Delimiter::Spaces => Err(Self::UNCLOSED.to_owned()),
             None if self.lines > Self::MAX_LINES => {
