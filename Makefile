@@ -7,7 +7,7 @@ CACHEWALK := target/release/cachewalk
 # Values reach commands through the environment, so that no path is read as shell text.
 export SPEC SIZE
 
-.PHONY: experiment figures counters calibrate test bench build libraries valgrind
+.PHONY: experiment figures counters calibrate calibrate-explain test bench build libraries valgrind
 .NOTPARALLEL:
 
 experiment: build
@@ -16,15 +16,19 @@ experiment: build
 figures: build valgrind
 	$(CACHEWALK) run $(addprefix experiments/,$(PAPER)) --size "$$SIZE" --out results/figures --replace
 
-# Hardware counters want large graphs, and the simulator small ones.
-counters: build
+# Hardware counters want large graphs, and the simulator small ones. Both specs end with the why.
+counters: build valgrind
 	if $(CACHEWALK) doctor --has-counters; \
 	then $(CACHEWALK) run experiments/counters.yaml --size "$$SIZE" --counters hardware; \
-	else $(call need,command -v valgrind,valgrind) && $(CACHEWALK) run experiments/counters-simulated.yaml --size "$$SIZE"; fi
+	else $(CACHEWALK) run experiments/counters-simulated.yaml --size "$$SIZE"; fi
 
 # Tries the method on cases whose answers are known. It takes about ten minutes, on an idle machine.
 calibrate: libraries
 	cargo run --release --locked --example calibrate -- $(CHECKS)
+
+# Holds explain's bounds and projected times against real ones, on an idle machine.
+calibrate-explain: libraries valgrind
+	cargo test --release --locked -p cachewalk --test explain -- --ignored --nocapture --test-threads 1 calibration
 
 # Tests that need something optional are ignored by default, and run here where it exists.
 test: libraries valgrind

@@ -14,6 +14,7 @@ workloads:
 
 engines: [serial, ligra, segmented, syze, forkgraph, graphso, depgraph, tuned]
 baseline: ligra
+profile: {smoke: false, small: true, paper: true}
 cache: {llc: {smoke: 16KiB, small: 1MiB, paper: 4MiB}}
 counters: simulated
 repetitions: 1
@@ -36,3 +37,10 @@ figures:
     y:
       - {label: LLC misses, value: "llc_misses / llc_misses[baseline]"}
       - {label: instructions, value: "instructions / instructions[baseline]"}
+  - id: simulated-misses-by-kind
+    title: Simulated misses that the core waits for, and that a prefetch hides
+    kind: table
+    x: [workload, contender]
+    y:
+      - {label: random misses, value: random_misses}
+      - {label: streamed misses, value: streamed_misses}

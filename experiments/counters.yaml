@@ -14,6 +14,7 @@ workloads:
 
 engines: [serial, ligra, segmented, syze, forkgraph, graphso, depgraph, tuned]
 baseline: ligra
+profile: {smoke: false, small: true, paper: true}
 repetitions: 3
 
 figures:
@@ -37,3 +38,10 @@ figures:
       - {label: LLC misses, value: "llc_misses / llc_misses[baseline]"}
       - {label: cycles stalled on memory, value: "memory_stall_cycles / memory_stall_cycles[baseline]"}
       - {label: instructions, value: "instructions / instructions[baseline]"}
+  - id: misses-by-kind
+    title: Simulated misses that the core waits for, and that a prefetch hides
+    kind: table
+    x: [workload, contender]
+    y:
+      - {label: random misses, value: random_misses}
+      - {label: streamed misses, value: streamed_misses}

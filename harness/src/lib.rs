@@ -10,6 +10,7 @@ mod cluster;
 pub mod conformance;
 mod dataset;
 mod error;
+mod explain;
 mod external;
 mod machine;
 mod report;

@@ -3,6 +3,7 @@
 mod compare;
 mod completions;
 mod doctor;
+mod explain;
 mod graph;
 mod list;
 mod new;
@@ -37,6 +38,8 @@ enum Command {
     Report(report::Args),
     /// Compare two result folders, and exit with 3 on a regression
     Compare(compare::Args),
+    /// Profile engines on one workload, and say why one beats another
+    Explain(explain::Args),
     /// Run one workload, check its answer and print it
     Solve(solve::Args),
     /// Tune an engine's options for a graph, and print the line for a spec
@@ -64,6 +67,7 @@ pub fn main(registry: &Registry) -> ExitCode {
         Command::Run(args) => args.run(registry),
         Command::Report(args) => args.run(),
         Command::Compare(args) => args.run(),
+        Command::Explain(args) => args.run(registry),
         Command::Solve(args) => args.run(registry),
         Command::Sweep(args) => args.run(registry),
         Command::New(args) => args.run(),

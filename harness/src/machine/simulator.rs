@@ -6,6 +6,7 @@ use std::ffi::OsString;
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::OnceLock;
 
 use cachewalk_engines::Caches;
 
@@ -15,8 +16,13 @@ use crate::error::{Error, Result};
 
 /// The base of Callgrind's request numbers.
 const CALLGRIND: usize = (b'C' as usize) << 24 | (b'T' as usize) << 16;
+const RUNNING_ON_VALGRIND: usize = 0x1001;
 const START_INSTRUMENTATION: usize = CALLGRIND + 4;
 const STOP_INSTRUMENTATION: usize = CALLGRIND + 5;
+
+/// How many basic blocks a thread runs in one turn, where Valgrind lets us choose. Its own
+/// 100,000 are enough to replace a small cache, so that threads would never evict each other.
+const QUANTUM: u32 = 2000;
 
 /// Each column, with Callgrind's name for it and its meaning.
 const COLUMNS: [(&str, &str, &str); 7] = [
@@ -42,11 +48,23 @@ pub fn find() -> Result<PathBuf> {
 /// A command that runs `executable` under the simulator; add its arguments. It counts between
 /// [`start`] and [`stop`], and leaves `out_file` for [`read`] when it exits.
 pub fn command(executable: &Path, caches: &Caches, out_file: &Path) -> Result<Command> {
+    command_with(&[], executable, caches, out_file)
+}
+
+/// As [`command`], with more flags for Callgrind.
+pub fn command_with(
+    flags: &[&str],
+    executable: &Path,
+    caches: &Caches,
+    out_file: &Path,
+) -> Result<Command> {
     let mut command = Command::new(find()?);
     command
         .args(["--command-line-only=yes", "--tool=callgrind", "--quiet", "--vgdb=no"])
         // Without fair turns, a thread that spins can starve the one that it waits for.
         .args(["--fair-sched=try", "--instr-atstart=no", "--cache-sim=yes"])
+        .args(interleaves_finely().then(|| format!("--scheduling-quantum={QUANTUM}")))
+        .args(flags)
         .arg(format!("--I1={}", geometry(32 << 10, 8, caches.line)))
         .arg(format!("--D1={}", geometry(caches.l1, 8, caches.line)))
         .arg(format!("--LL={}", geometry(caches.llc, caches.ways, caches.line)))
@@ -55,6 +73,14 @@ pub fn command(executable: &Path, caches: &Caches, out_file: &Path) -> Result<Co
         // This part of hwloc cannot work under Valgrind, and would say so on every start.
         .env("HWLOC_COMPONENTS", "-x86");
     Ok(command)
+}
+
+/// Whether this Valgrind can give threads short turns.
+pub fn interleaves_finely() -> bool {
+    static CAN: OnceLock<bool> = OnceLock::new();
+    let help = || Command::new(find().ok()?).args(["--tool=none", "--help-debug"]).output().ok();
+    let names_it = |text: &[u8]| memchr::memmem::find(text, b"--scheduling-quantum").is_some();
+    *CAN.get_or_init(|| help().is_some_and(|help| names_it(&help.stdout)))
 }
 
 /// `size,ways,line`. The number of sets must be a power of two, so the ways make up the size.
@@ -81,16 +107,22 @@ pub fn stop() {
     request(STOP_INSTRUMENTATION);
 }
 
-/// Valgrind's client request: instructions with no effect, which it recognises.
-fn request(number: usize) {
-    let arguments = [number, 0, 0, 0, 0, 0];
+/// Whether this process is being simulated.
+pub fn is_running() -> bool {
+    request(RUNNING_ON_VALGRIND) != 0
+}
+
+/// Valgrind's client request: instructions with no effect, which it recognises. Outside it, the
+/// answer is 0.
+fn request(number: usize) -> usize {
+    let (arguments, mut answer) = ([number, 0, 0, 0, 0, 0], 0usize);
     #[cfg(target_arch = "x86_64")]
     // SAFETY: the rotations add up to two whole turns and the exchange is of a register with
     // itself. Valgrind reads the six words and writes only `rdx`.
     unsafe {
         std::arch::asm!(
             "rol rdi, 3", "rol rdi, 13", "rol rdi, 61", "rol rdi, 51", "xchg rbx, rbx",
-            in("rax") arguments.as_ptr(), inout("rdx") 0usize => _, options(nostack),
+            in("rax") arguments.as_ptr(), inout("rdx") answer, options(nostack),
         );
     }
     #[cfg(target_arch = "aarch64")]
@@ -99,10 +131,11 @@ fn request(number: usize) {
         std::arch::asm!(
             "ror x12, x12, #3", "ror x12, x12, #13", "ror x12, x12, #51", "ror x12, x12, #61",
             "orr x10, x10, x10",
-            in("x4") arguments.as_ptr(), inout("x3") 0usize => _, options(nostack),
+            in("x4") arguments.as_ptr(), inout("x3") answer, options(nostack),
         );
     }
-    std::hint::black_box(arguments);
+    std::hint::black_box((arguments, &mut answer));
+    answer
 }
 
 /// The counts that a finished [`command`] left.

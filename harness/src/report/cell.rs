@@ -210,7 +210,8 @@ impl<'a> Cell<'a> {
         let is_time = Unit::of_column(column) == Unit::Seconds || column.ends_with("cycles");
         let is_count = SIMULATED_COUNTERS.contains(&column);
         let mut tags = Tags::default();
-        tags.add_if(simulated || column.starts_with("simulated_"), Tag::Simulated);
+        let is_modelled = column.starts_with("simulated_") || Sample::PROFILED.contains(&column);
+        tags.add_if(simulated || is_modelled, Tag::Simulated);
         tags.add_if(projected, Tag::Projected);
         tags.add_if(!self.optimised && (is_time || is_count || projected), Tag::Unoptimised);
         tags.add_if(!self.is_bound() && rows.iter().any(|row| !row.verified), Tag::Unverified);

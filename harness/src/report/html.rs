@@ -38,6 +38,7 @@ pub fn page(report: &Report) -> Result<String> {
         verdicts => list(verdicts.iter().map(|verdict| verdict.name())),
         papers => list(papers),
         ranking => table(&ranking::table(report.studies)),
+        explanations => list(report.explanations.iter().map(|link| context! { title => &link.title, page => &link.page, finding => link.finding.as_ref().map(|text| list(text.split('`'))) })),
         figures => list(report.exhibits.iter().map(figure)),
         studies => list(studies),
         failures => table(&failures(report)),

@@ -10,6 +10,7 @@ mod columns;
 pub mod comparison;
 pub(crate) mod draw;
 mod evaluate;
+mod explanations;
 mod finding;
 mod gallery;
 mod html;
@@ -66,7 +67,8 @@ pub(crate) fn write(dir: &Path) -> Result<Written> {
     let folder = Folder::open(dir)?;
     let experiments = folder.manifest.experiments.iter();
     let studies: Vec<_> = experiments.map(|experiment| Study::new(&folder, experiment)).collect();
-    let report = Report::new(&folder, &studies);
+    let explanations = explanations::read(dir, &folder);
+    let report = Report { explanations, ..Report::new(&folder, &studies) };
     report.save(dir)?;
     Ok(Written { terminal: report.terminal(dir) })
 }
@@ -92,6 +94,7 @@ struct Report<'a> {
     summaries: Vec<Vec<summary::Row<'a>>>,
     exhibits: Vec<Exhibit>,
     findings: Vec<Finding>,
+    explanations: Vec<explanations::Link>,
     warnings: Vec<String>,
 }
 
@@ -113,7 +116,7 @@ impl<'a> Report<'a> {
         warnings.extend(surprises::warnings(folder, studies));
         let summaries = studies.iter().map(summary::rows).collect();
         let exhibits = gallery::exhibits(folder, studies);
-        Self { folder, studies, summaries, exhibits, findings, warnings }
+        Self { folder, studies, summaries, exhibits, findings, explanations: Vec::new(), warnings }
     }
 
     /// Writes every file that can be written, and then reports the first that could not.
@@ -152,6 +155,7 @@ impl<'a> Report<'a> {
         for note in undrawn.chain(self.warnings.iter().cloned()) {
             text += &format!("{}\n", one_line(&note));
         }
+        text.extend(self.explanations.iter().map(|link| link.terminal(dir)));
         let (figures, page) = (dir.join(FIGURES), dir.join(PAGE));
         text + &format!("figures: {}\nreport: {}\n", figures.display(), page.display())
     }

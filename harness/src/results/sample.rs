@@ -109,6 +109,10 @@ impl Sample {
     /// The greatest `waiting_share` of a run that had its CPUs to itself.
     pub const MOST_WAITING: f64 = 0.1;
 
+    /// The simulated counts that a profile adds to its cell's rows, and the column with its folder.
+    pub const PROFILED: [&str; 2] = ["random_misses", "streamed_misses"];
+    pub const EXPLANATION: &str = "explanation";
+
     /// The columns that are fields.
     pub const FIELDS: [&str; 17] = [
         "experiment",
@@ -180,6 +184,7 @@ impl Sample {
         "branch_misses",
         "random_misses",
         "streamed_misses",
+        "explanation",
     ];
 
     /// Any column as a number. A size such as `1MiB` counts its bytes, and a flag is 0 or 1.

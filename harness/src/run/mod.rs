@@ -8,6 +8,7 @@ pub(crate) mod jobs;
 mod passes;
 mod place;
 pub(crate) mod process;
+mod profile;
 mod progress;
 pub(crate) mod protocol;
 mod runner;
@@ -54,7 +55,10 @@ pub fn run(plan: &Plan, place: &Place, registry: &Registry, machine: &Machine) -
         Machine { memory_bytes: machine.memory_bytes, ..first_seen.map_err(Error::failed)? };
 
     let measured =
-        passes::measure(plan, place.shard, &stages, registry, &machine, has_counters, &mut log);
+        passes::measure(plan, place.shard, &stages, registry, &machine, has_counters, &mut log)
+            .and_then(|()| {
+                profile::explain_cells(&stages, registry, &machine, &dir, &mut log.folder)
+            });
     let saved = log.save();
     measured.and(saved)?;
 

@@ -75,13 +75,24 @@ pub fn own_executable() -> PathBuf {
 
 impl Process {
     /// Starts `command`, which names the executable but not yet the `worker` command.
-    pub fn start(mut command: Command, limits: Limits, signals: &Signals) -> io::Result<Self> {
+    pub fn start(command: Command, limits: Limits, signals: &Signals) -> io::Result<Self> {
+        Self::start_with(command, &[], limits, signals)
+    }
+
+    /// As [`start`](Self::start), with flags for the `worker` command.
+    pub fn start_with(
+        mut command: Command,
+        flags: &[&str],
+        limits: Limits,
+        signals: &Signals,
+    ) -> io::Result<Self> {
         let (socket, theirs) = UnixStream::pair()?;
         socket.set_read_timeout(Some(GLANCE))?;
         let log = tempfile::tempfile()?;
         signals::bind_to_harness(&mut command);
         command
             .arg("worker")
+            .args(flags)
             .stdin(OwnedFd::from(theirs))
             .stdout(log.try_clone()?)
             .stderr(log.try_clone()?);

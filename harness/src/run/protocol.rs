@@ -2,7 +2,8 @@
 //!
 //! The harness sends a [`Setup`], and the worker answers with a [`Layout`]. To each [`Request`] it
 //! then answers with a [`Measurement`], an [`Answer`] for each job, and `()` once it is idle again.
-//! Everything from the worker is wrapped in a [`Reply`].
+//! Everything from the worker is wrapped in a [`Reply`]. A worker that was started for profiling
+//! takes a [`Profiled`] in place of each request.
 
 use std::collections::BTreeMap;
 use std::io::{self, BufRead, Write};
@@ -15,6 +16,7 @@ use serde::{Deserialize, Serialize};
 
 use super::answer::Digest;
 use crate::error::Error;
+use crate::explain::{Sampled, Trace};
 use crate::machine::{Placement, RawEvent, Reading};
 use crate::results::{Series, Status, series_with_gaps};
 
@@ -30,6 +32,8 @@ pub struct Setup {
     /// The three levels' sizes, then the ways and the line.
     pub caches: [usize; 5],
     pub memory_limit: Option<u64>,
+    /// Bytes a second, if it was measured.
+    pub memory_bandwidth: Option<u64>,
     /// The raw events to count beside the standard ones; `None` for no hardware events at all.
     pub events: Option<Vec<RawEvent>>,
 }
@@ -48,6 +52,13 @@ pub struct Request {
     pub detail: bool,
     /// For each job, the answers that are known to be right.
     pub passed: Vec<Vec<Digest>>,
+}
+
+/// Asks a worker that was started for profiling for one run.
+#[derive(Serialize, Deserialize)]
+pub struct Profiled {
+    pub request: Request,
+    pub sampled: Option<Sampled>,
 }
 
 pub type Reply<T> = Result<T, Failure>;
@@ -76,6 +87,8 @@ pub struct Measurement {
     /// What the engine reported.
     pub columns: Columns,
     pub counters: Columns,
+    /// If samples were asked for: those, or why there are none.
+    pub trace: Option<Result<Trace, String>>,
 }
 
 #[derive(Serialize, Deserialize)]

@@ -181,6 +181,7 @@ impl<'a> Runner<'a> {
             placement: conditions.placement,
             caches: [l1, l2, llc, ways, line],
             memory_limit: conditions.memory_limit,
+            memory_bandwidth: self.testbed.machine.memory_bandwidth,
             events: (method.counting != Counting::Off).then(|| method.events.clone()),
         };
         let limits = self.limits();

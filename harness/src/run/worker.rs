@@ -4,28 +4,43 @@ use std::collections::BTreeMap;
 use std::io::{self, BufReader, BufWriter, Write};
 use std::os::fd::AsFd;
 use std::os::unix::net::UnixStream;
+use std::sync::Arc;
 use std::time::Instant;
 
 use cachewalk_engines::options::Options;
 use cachewalk_engines::workload::{Cluster, Output};
 use cachewalk_engines::{Caches, Description, Input, Instance, Registry, Resources, Work};
+use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::protocol::{Answer, Failure, Layout, Measurement, Reply, Request, Setup, receive, send};
+use super::protocol::{
+    Answer, Failure, Layout, Measurement, Profiled, Reply, Request, Setup, receive, send,
+};
 use super::{answer, jobs};
 use crate::dataset::Stored;
 use crate::error::{Error, Exit, Result};
+use crate::explain::{self, Sampled, Sampler};
 use crate::machine::{Counters, peak_rss_bytes, pinned_pool, simulator};
 use crate::results::Status;
 
 /// The hidden command that the harness starts its workers with. Standard input is their socket.
 #[derive(clap::Args)]
-pub struct WorkerArgs {}
+pub struct WorkerArgs {
+    /// Take requests that may ask for samples
+    #[arg(long)]
+    profile: bool,
+    /// This executable's prefetches were turned into reads, which may fault
+    #[arg(long)]
+    prefetches_read: bool,
+}
 
 impl WorkerArgs {
     pub fn run(self, registry: &Registry) -> Result<Exit> {
         // Should memory run out, the kernel must take a worker rather than the harness.
         let _ = std::fs::write("/proc/self/oom_score_adj", "1000");
-        match serve(registry) {
+        if self.prefetches_read {
+            explain::skip_faulting_prefetches();
+        }
+        match serve(registry, self.profile) {
             Err(cause) if cause.kind() != io::ErrorKind::UnexpectedEof => Err(Error::failed(cause)),
             _ => Ok(Exit::Fine),
         }
@@ -33,7 +48,7 @@ impl WorkerArgs {
 }
 
 /// Serves until the harness hangs up or the cell fails.
-fn serve(registry: &Registry) -> io::Result<()> {
+fn serve(registry: &Registry, profile: bool) -> io::Result<()> {
     let socket = UnixStream::from(io::stdin().as_fd().try_clone_to_owned()?);
     let (mut from, mut to) = (BufReader::new(&socket), BufWriter::new(&socket));
     let (mut worker, layout) = match Worker::prepare(registry, &receive(&mut from)?) {
@@ -42,8 +57,11 @@ fn serve(registry: &Registry) -> io::Result<()> {
     };
     send(&mut to, &Reply::Ok(layout))?;
     loop {
-        let request: Request = receive(&mut from)?;
-        let (measurement, outputs) = match worker.measure(request.detail) {
+        let Profiled { request, sampled } = match profile {
+            true => receive(&mut from)?,
+            false => Profiled { request: receive(&mut from)?, sampled: None },
+        };
+        let (measurement, outputs) = match worker.sample(request.detail, sampled) {
             Ok(measured) => measured,
             Err(failure) => return send(&mut to, &Reply::<()>::Err(failure)),
         };
@@ -55,6 +73,7 @@ fn serve(registry: &Registry) -> io::Result<()> {
 
 struct Worker {
     instance: Instance,
+    pool: Arc<ThreadPool>,
     counters: Counters,
     jobs: usize,
     preparing_peak: Option<u64>,
@@ -73,8 +92,19 @@ impl Worker {
         let [l1, l2, llc, ways, line] = setup.caches;
         let mut caches = Caches::new(l1, l2, llc);
         (caches.ways, caches.line) = (ways, line);
-        let pool = pinned_pool(setup.threads, setup.placement)?;
-        let resources = resources(Resources::new(pool, caches), &stored, setup.memory_limit);
+        let pool = if simulator::is_running() {
+            // Its threads run in turn. Pinned, several simulations would queue for one CPU.
+            Arc::new(
+                ThreadPoolBuilder::new()
+                    .num_threads(setup.threads)
+                    .build()
+                    .map_err(Error::failed)?,
+            )
+        } else {
+            pinned_pool(setup.threads, setup.placement)?
+        };
+        let mut resources = resources(Resources::new(pool, caches), &stored, setup.memory_limit);
+        resources.memory_bandwidth = setup.memory_bandwidth.map(|bytes| bytes as f64);
         let input = resources.pool.install(|| input(&description, &options, &stored))?;
 
         let start = Instant::now();
@@ -91,10 +121,27 @@ impl Worker {
             Some(raw) => Counters::open(&resources.pool, raw),
             None => Counters::software(&resources.pool),
         };
-        Ok((
-            Self { instance, counters, jobs: jobs.len(), preparing_peak: layout.peak_rss_bytes },
-            layout,
-        ))
+        let (pool, preparing_peak) = (resources.pool, layout.peak_rss_bytes);
+        Ok((Self { instance, pool, counters, jobs: jobs.len(), preparing_peak }, layout))
+    }
+
+    /// One run, with samples if they are asked for. If they cannot be taken, it still runs.
+    fn sample(
+        &mut self,
+        detail: bool,
+        sampled: Option<Sampled>,
+    ) -> Reply<(Measurement, Vec<Output>)> {
+        let (measured, trace) = match sampled.map(|sampled| Sampler::open(&self.pool, sampled)) {
+            None => return self.measure(detail),
+            Some(Err(reason)) => (self.measure(detail), Err(reason)),
+            Some(Ok(sampler)) => {
+                let (outcome, trace) = sampler.watch(|| self.instance.run(detail));
+                let seconds = trace.as_ref().map_or(0.0, |trace| trace.seconds);
+                (Ok((Measurement { seconds, ..Measurement::default() }, outcome?.outputs)), trace)
+            }
+        };
+        let (measurement, outputs) = measured?;
+        Ok((Measurement { trace: Some(trace), ..measurement }, outputs))
     }
 
     /// The one place where an engine is timed.
@@ -119,7 +166,10 @@ impl Worker {
             add_profile(&mut outcome.work, clusters);
         }
         let (columns, counters) = (outcome.work.into(), reading.into());
-        Ok((Measurement { seconds, peak_rss_bytes, columns, counters }, outcome.outputs))
+        Ok((
+            Measurement { seconds, peak_rss_bytes, columns, counters, trace: None },
+            outcome.outputs,
+        ))
     }
 
     /// Sends and frees the answers one by one, so that a large batch is never held twice.

@@ -43,7 +43,7 @@ use crate::report;
 use crate::results::{Experiment, Manifest};
 
 /// The keys of a spec.
-const KEYS: [&str; 20] = [
+const KEYS: [&str; 21] = [
     "name",
     "description",
     "graphs",
@@ -57,6 +57,7 @@ const KEYS: [&str; 20] = [
     "warmup",
     "seed",
     "detail",
+    "profile",
     "counters",
     "events",
     "cache",

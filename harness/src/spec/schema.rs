@@ -146,6 +146,7 @@ fn top_level(registry: &Registry, to: &mut Definitions) -> Keys {
         ("warmup", "Untimed runs before each worker's first (default: 1)", whole(0)),
         ("seed", "Seeds random sources and the order of turns (default: 1)", whole(0)),
         ("detail", "Add an untimed run that gathers series", json!({"type": "boolean"})),
+        ("profile", "Explain the cells after timing them", json!({"type": "boolean"})),
         ("counters", "Where cache misses come from (default: auto)", counters),
         ("events", "Raw hardware events to count, by name", json!({"type": "object"})),
         ("cache", "What engines are told and the simulator models", object(cache, &[])),

@@ -30,6 +30,8 @@ pub struct Method {
     /// For preparing, and for each run.
     pub timeout: Duration,
     pub detail: bool,
+    /// Whether the cell is explained, once it is timed.
+    pub profile: bool,
     pub counting: Counting,
     pub events: Vec<RawEvent>,
 }
@@ -70,6 +72,7 @@ impl Settings {
             warmup: root.optional("warmup", |node| node.whole(0, 1000))?.unwrap_or(1),
             timeout: root.optional("timeout", Node::duration)?.unwrap_or(Duration::from_hours(1)),
             detail: root.optional("detail", Node::flag)?.unwrap_or(false),
+            profile: root.optional("profile", Node::flag)?.unwrap_or(false),
             counting,
             events: root.optional("events", read_events)?.unwrap_or_default(),
         };
@@ -123,6 +126,7 @@ impl Method {
         self.warmup = self.warmup.max(other.warmup);
         self.timeout = self.timeout.max(other.timeout);
         self.detail |= other.detail;
+        self.profile |= other.profile;
         self.counting = self.counting.max(other.counting);
         for event in &other.events {
             if !self.events.contains(event) {
@@ -138,6 +142,7 @@ impl Method {
             warmup: 0,
             timeout,
             detail: false,
+            profile: false,
             counting: Counting::Off,
             events: Vec::new(),
         }

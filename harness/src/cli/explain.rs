@@ -1,0 +1,134 @@
+//! `cachewalk explain`.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use cachewalk_engines::Registry;
+
+use crate::dataset::{self, GraphArgs};
+use crate::error::{Error, Exit, Result};
+use crate::explain::{self, Entry, Question};
+use crate::machine::{Machine, Placement};
+use crate::run::jobs;
+use crate::run::signals::Signals;
+use crate::spec::{one_engine, one_workload};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The kind of workload; `cachewalk list` names them
+    #[arg(long, value_name = "KIND")]
+    workload: String,
+    /// The engines to profile and compare, each with any options: syze or syze:reorder=degree
+    #[arg(long, value_name = "ENGINE[:KEY=VALUE,...]", required = true, num_args = 1..)]
+    engine: Vec<String>,
+    /// A key of the workload, written as in a spec, such as source=1 or iterations=10
+    #[arg(long, value_name = "KEY=VALUE")]
+    param: Vec<String>,
+    /// The last-level cache that engines are told of and the simulator models [default: this machine's]
+    #[arg(long, value_name = "SIZE", value_parser = parse_cache)]
+    llc: Option<u64>,
+    /// How many threads to use; all by default
+    #[arg(long, value_parser = clap::value_parser!(u16).range(1..=4096))]
+    threads: Option<u16>,
+    /// The folder for the page and the profiles [default: a new one under results/]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Scale the simulation down if a run visits more arcs than this; 0 simulates nothing
+    #[arg(long, value_name = "ARCS", default_value_t = explain::SIMULATED_ARCS)]
+    simulate_up_to: u64,
+    /// The memory budget for storing the graph, and for an out-of-core engine
+    #[arg(long, value_name = "SIZE", value_parser = super::parse_size)]
+    memory_limit: Option<u64>,
+    /// The longest that one run or one simulation may take
+    #[arg(long, value_name = "TIME", default_value = "30m", value_parser = humantime::parse_duration)]
+    timeout: Duration,
+    #[command(flatten)]
+    graph: GraphArgs,
+}
+
+impl Args {
+    pub fn run(self, registry: &Registry) -> Result<Exit> {
+        let batches = one_workload(registry, &self.workload, &self.param)?;
+        let entries = self.engine.iter().map(|text| entry(registry, text));
+        let mut entries = entries.collect::<Result<Vec<_>>>()?;
+        for Entry { setting, .. } in &entries {
+            let (name, known) = (&setting.engine, registry.get(&setting.engine));
+            let another = || format!("`{name}` is another program, which cannot be profiled");
+            let kinds = known.ok_or_else(|| Error::input(another()))?.describe().workloads;
+            if let Some(batch) = batches.iter().find(|batch| !kinds.contains(&batch.kind)) {
+                return Err(Error::input(format!("`{name}` does not run `{}`", batch.kind)));
+            }
+        }
+        name_apart(&mut entries);
+
+        let graph = self.graph.to_ref();
+        let stored = &dataset::store(&graph, self.memory_limit)?;
+        let batches = &jobs::find_sources(&batches, stored)?;
+        let machine = &Machine::detect()?;
+        let mut caches = machine.caches();
+        caches.llc = self.llc.map_or(caches.llc, |bytes| bytes as usize);
+        caches.l2 = caches.l2.min(caches.llc);
+        caches.l1 = caches.l1.min(caches.l2);
+        let question = Question {
+            registry,
+            machine,
+            signals: &Signals::listen().map_err(Error::failed)?,
+            stored,
+            graph: graph.source,
+            workload: [vec![self.workload], self.param].concat().join(" "),
+            batches,
+            entries,
+            threads: self.threads.map_or(machine.max_threads(), usize::from),
+            placement: Placement::Cores,
+            caches,
+            memory_limit: self.memory_limit,
+            timeout: self.timeout,
+            simulate_up_to: self.simulate_up_to,
+        };
+        let out = self.out.unwrap_or_else(new_folder);
+        let explanation = question.answer(&out)?;
+        super::print(explanation.terminal(&out))?;
+        let failed = explanation.contenders.iter().any(|contender| contender.failure.is_some());
+        Ok(if failed { Exit::Failed } else { Exit::Fine })
+    }
+}
+
+fn entry(registry: &Registry, text: &str) -> Result<Entry> {
+    let (engine, options) = text.split_once(':').unwrap_or((text, ""));
+    let options: Vec<_> = options.split(',').filter(|o| !o.is_empty()).map(str::to_owned).collect();
+    let setting = one_engine(registry, engine, &options)?;
+    Ok(Entry { name: engine.to_owned(), options: options.join(" "), setting })
+}
+
+/// Adds its options to the name of an engine that appears more than once, and then a number.
+fn name_apart(entries: &mut [Entry]) {
+    let engines: Vec<_> = entries.iter().map(|entry| entry.name.clone()).collect();
+    let mut taken = Vec::new();
+    for Entry { name, options, .. } in entries {
+        if engines.iter().filter(|engine| *engine == name).count() > 1 && !options.is_empty() {
+            *name = format!("{name} {options}");
+        }
+        taken.push(name.clone());
+        let number = taken.iter().filter(|other| *other == name).count();
+        if number > 1 {
+            *name = format!("{name} #{number}");
+        }
+    }
+}
+
+fn new_folder() -> PathBuf {
+    let numbered = (2..).map(|number| format!("explain-{number}"));
+    let mut paths = ["explain".to_owned()]
+        .into_iter()
+        .chain(numbered)
+        .map(|name| Path::new("results").join(name));
+    paths.find(|path| !path.exists()).expect("the numbers do not end")
+}
+
+fn parse_cache(text: &str) -> Result<u64, &'static str> {
+    let bytes = super::parse_size(text)?;
+    (explain::SMALLEST_MODELLED as u64..=256 << 20)
+        .contains(&bytes)
+        .then_some(bytes)
+        .ok_or("expected a size from 16KiB to 256MiB")
+}

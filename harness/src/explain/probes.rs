@@ -1,0 +1,200 @@
+//! Small loops that measure what the machine's instructions, branches and misses cost. The model
+//! takes every constant from these, and none from an engine.
+
+use std::hint::black_box;
+use std::io::{Read, Write};
+use std::os::unix::fs::OpenOptionsExt;
+use std::path::Path;
+use std::sync::Barrier;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Instant;
+
+use cachewalk_engines::graph::Buffer;
+use cachewalk_engines::random;
+use rayon::ThreadPool;
+
+use super::document::{Level, Speeds};
+use crate::error::Result;
+use crate::machine::{Machine, Placement, Topology, pinned_pool};
+use crate::stats;
+
+const ROUNDS: usize = 5;
+/// The steps of one timing, and how many of them are listed at a time.
+const STEPS: usize = 1 << 16;
+const LIST: usize = 1 << 12;
+/// The instructions of a step of [`gather`] beside its filler: two reads, a check and the loop's own.
+const STEP_INSTRUCTIONS: f64 = 7.0;
+/// The instructions of one unit of its filler.
+const FILLER_INSTRUCTIONS: f64 = 6.0;
+const FILLER: usize = 8;
+
+struct Prober {
+    pool: std::sync::Arc<ThreadPool>,
+    words: Buffer<u64>,
+    machine_llc: usize,
+}
+
+pub fn measure(machine: &Machine, threads: usize, placement: Placement) -> Result<Speeds> {
+    let (Topology { l2, llc: advertised, cores, cores_per_llc, .. }, llc) =
+        (machine.topology, machine.caches().llc);
+    let all_caches = advertised * cores.div_ceil(cores_per_llc.max(1));
+    let largest = (8 * all_caches).clamp(64 << 20, 2 << 30).min(machine.memory_bytes as usize / 4);
+    let pool = pinned_pool(threads, placement)?;
+    let words = pool.install(|| Buffer::from_fn(largest / 8, |i| random::hash(0, i as u64)));
+    let prober = Prober { pool, words, machine_llc: advertised };
+
+    let in_first_level = 8 << 10;
+    let instructions = STEP_INSTRUCTIONS + FILLER as f64 * FILLER_INSTRUCTIONS;
+    let instruction_seconds = prober.time(in_first_level, gather::<FILLER>) / instructions;
+    let branch_miss_seconds =
+        2.0 * (prober.time(in_first_level, branch::<1>) - prober.time(in_first_level, branch::<0>));
+    let atomic_seconds = prober.time(in_first_level, count_atomically);
+
+    let mut bounds = vec![l2, llc, 4 * llc, largest];
+    bounds.retain(|&bytes| bytes <= largest);
+    bounds.dedup();
+    let (latencies, gaps) =
+        (prober.by_level(&bounds, chase), prober.by_level(&bounds, gather::<0>));
+    let level = |((&bytes, latency), gap): ((&usize, f64), f64)| Level {
+        beyond_bytes: bytes as u64,
+        latency_seconds: latency,
+        overlap: (latency / gap).max(1.0),
+    };
+    // With work between them, a read overlaps only with those that fit in the core's window.
+    let spaced = prober.time(largest, gather::<FILLER>);
+    Ok(Speeds {
+        instruction_seconds,
+        branch_miss_seconds: branch_miss_seconds.max(0.0),
+        atomic_seconds,
+        bandwidth: prober.bandwidth(threads),
+        thread_bandwidth: prober.bandwidth(1),
+        window: instructions * (prober.time(largest, chase) / spaced - 1.0).max(0.0),
+        levels: bounds.iter().zip(latencies).zip(gaps).map(level).collect(),
+        disk_bandwidth: None,
+    })
+}
+
+impl Prober {
+    /// The seconds of one step of `probe` over random places in the first `bytes`, while every
+    /// thread does the same: the median over lists, each too short to be preempted often.
+    fn time(&self, bytes: usize, probe: fn(&[u64], &[u32]) -> u64) -> f64 {
+        let (words, threads) = (&self.words[..bytes / 8], self.pool.current_num_threads());
+        let together = Barrier::new(threads);
+        let timings = self.pool.broadcast(|thread| {
+            let mut places = vec![0; LIST];
+            let mut draws = (thread.index() as u64) << 40..;
+            let mut run = |probe: fn(&[u64], &[u32]) -> u64, steps: usize| {
+                let list = |_| {
+                    places.fill_with(|| {
+                        random::below(bytes as u64, draws.next().unwrap_or(0), words.len() as u64)
+                            as u32
+                    });
+                    let start = Instant::now();
+                    black_box(probe(words, black_box(&places)));
+                    start.elapsed().as_secs_f64() / LIST as f64
+                };
+                (0..steps.div_ceil(LIST)).map(list).collect::<Vec<_>>()
+            };
+            // Three reads a line bring in 95% of a set that may fit.
+            run(gather::<0>, 3 * bytes.min(self.machine_llc) / 64 / threads + 1);
+            [(); ROUNDS].map(|()| {
+                together.wait();
+                run(probe, STEPS)
+            })
+        });
+        stats::quantile(&timings.as_flattened().concat(), 0.5)
+    }
+
+    /// The cost of a read that misses a cache of each size but the last, and hits the next. In a
+    /// set of a given size, each level serves as large a share of the reads as it adds to the last.
+    fn by_level(&self, bounds: &[usize], probe: fn(&[u64], &[u32]) -> u64) -> Vec<f64> {
+        let totals: Vec<_> =
+            bounds.iter().map(|&bytes| bytes as f64 * self.time(bytes, probe)).collect();
+        let mut nearer = totals[0] / bounds[0] as f64;
+        let cost = |(sizes, totals): (&[usize], &[f64])| {
+            nearer = nearer.max((totals[1] - totals[0]) / (sizes[1] - sizes[0]) as f64);
+            nearer
+        };
+        bounds.windows(2).zip(totals.windows(2)).map(cost).collect()
+    }
+
+    /// Bytes a second when the first `threads` threads each stream through a part of the array.
+    fn bandwidth(&self, threads: usize) -> f64 {
+        let parts: Vec<_> = self.words.chunks(self.words.len().div_ceil(threads)).collect();
+        let rounds = [(); ROUNDS].map(|()| {
+            let start = Instant::now();
+            let read = |part: &&[u64]| black_box(part.iter().fold(0, |sum, word| sum ^ word));
+            self.pool.broadcast(|thread| parts.get(thread.index()).map(read));
+            size_of_val(&self.words[..]) as f64 / start.elapsed().as_secs_f64()
+        });
+        stats::quantile(&rounds, 0.5)
+    }
+}
+
+/// A value that the compiler must keep in a register and may not reason about.
+#[inline(always)]
+fn opaque(mut value: usize) -> usize {
+    // SAFETY: there is no instruction.
+    unsafe {
+        std::arch::asm!("/* {0} */", inout(reg) value, options(nostack, nomem, preserves_flags))
+    };
+    value
+}
+
+/// Independent reads, with `UNITS` units of scalar work between them, in short chains that start
+/// afresh in each step, as the work on an edge does.
+#[inline(never)]
+fn gather<const UNITS: usize>(words: &[u64], places: &[u32]) -> u64 {
+    let mut sum = 0;
+    for &place in places {
+        sum = opaque(sum ^ words[place as usize] as usize);
+        let [mut a, mut b, mut c] = [place as usize; 3];
+        for _ in 0..UNITS {
+            [a, b, c] = [a.wrapping_add(c), b ^ c, c.wrapping_add(3)].map(opaque);
+            [a, b, c] = [a ^ b, b >> 1, c ^ 5].map(opaque);
+        }
+    }
+    sum as u64
+}
+
+/// Reads of which each needs the last one's value.
+#[inline(never)]
+fn chase(words: &[u64], places: &[u32]) -> u64 {
+    let zero = opaque(0);
+    places.iter().fold(0, |last, &place| words[place as usize + (last as usize & zero)])
+}
+
+/// A branch on a bit that was just read. With `MASK` 1 half of them are mispredicted.
+#[inline(never)]
+fn branch<const MASK: usize>(words: &[u64], places: &[u32]) -> u64 {
+    let (mask, mut sum) = (opaque(MASK), 0);
+    for &place in places {
+        if words[place as usize] as usize & mask == 0 {
+            sum = opaque(sum + 1);
+        }
+    }
+    sum as u64
+}
+
+#[inline(never)]
+fn count_atomically(_: &[u64], places: &[u32]) -> u64 {
+    let counters = [const { AtomicU64::new(0) }; 256];
+    let counters = black_box(&counters);
+    places.iter().map(|&place| counters[place as usize % 256].fetch_add(1, Ordering::Relaxed)).sum()
+}
+
+/// Bytes a second that a file in `folder` is read at, past the page cache.
+pub fn disk(folder: &Path) -> std::io::Result<f64> {
+    const BLOCK: usize = 4 << 20;
+    const BLOCKS: usize = 16;
+    let mut block = memmap2::MmapMut::map_anon(BLOCK)?;
+    block.iter_mut().zip(0..).for_each(|(byte, at)| *byte = random::hash(0, at) as u8);
+    let mut file = tempfile::NamedTempFile::new_in(folder)?;
+    (0..BLOCKS).try_for_each(|_| file.write_all(&block))?;
+    file.as_file().sync_all()?;
+    let mut direct =
+        std::fs::File::options().read(true).custom_flags(libc::O_DIRECT).open(&file)?;
+    let start = Instant::now();
+    (0..BLOCKS).try_for_each(|_| direct.read_exact(&mut block))?;
+    Ok((BLOCK * BLOCKS) as f64 / start.elapsed().as_secs_f64())
+}

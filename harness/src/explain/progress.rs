@@ -1,0 +1,27 @@
+//! Progress on standard error: one changing line on a terminal, and a line for each step elsewhere.
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+/// It draws only when told, and starts no thread that could disturb a run.
+pub struct Progress(ProgressBar);
+
+impl Progress {
+    pub fn new() -> Self {
+        let style = ProgressStyle::with_template("[{elapsed}] {wide_msg}");
+        Self(ProgressBar::no_length().with_style(style.expect("the template is valid")))
+    }
+
+    pub fn show(&self, activity: &str) {
+        let activity = crate::report::table::one_line(activity);
+        if self.0.is_hidden() {
+            eprintln!("[{}s] {activity}", self.0.elapsed().as_secs());
+        }
+        self.0.set_message(activity);
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        self.0.finish_and_clear();
+    }
+}

@@ -1,0 +1,292 @@
+//! Counting each contender's misses under Callgrind, in several passes that run side by side.
+
+mod callgrind;
+mod copy;
+mod plan;
+mod prefetch;
+mod scale_down;
+mod split;
+
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use cachewalk_engines::options::Domain;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use callgrind::{Code, Profile};
+use plan::{Pass, Plan};
+pub use plan::{SIMULATED_ARCS, SMALLEST_MODELLED};
+pub use prefetch::skip_faulting_prefetches;
+pub use split::Misses;
+use split::Passes;
+
+use super::client::Client;
+use super::progress::Progress;
+use super::symbols::Resolved;
+use super::{Entry, Inquiry, Question};
+use crate::error::{Error, Result};
+use crate::machine::{Build, simulator};
+use crate::run::process::own_executable;
+
+const MOST_AT_ONCE: usize = 16;
+/// Callgrind would count an instruction for each byte that `memset` and `memcpy` move with `rep`.
+const NO_REPEATED_INSTRUCTIONS: &str = "glibc.cpu.x86_rep_stosb_threshold=0x10000000000:glibc.cpu.x86_rep_movsb_threshold=0x10000000000";
+/// Scaled down this many times, an engine's blocks are too short to hide what starting each costs.
+const DISTORTING: u64 = 32;
+/// A scaled-down run that does this many times more or less than its share stands for nothing.
+const UNLIKE: f64 = 8.0;
+
+/// A contender's misses by stack, if they were counted.
+pub type Counted = Option<Vec<(Resolved, Misses)>>;
+
+/// What one pass left.
+#[derive(Serialize, Deserialize)]
+struct Output {
+    edges_visited: Option<f64>,
+    callgrind: String,
+}
+
+/// A contender's place, one of its passes, and what that left or why it failed.
+type Done = (usize, Pass, Result<(Output, Profile), String>);
+
+struct Simulator<'a> {
+    question: &'a Question<'a>,
+    progress: &'a Progress,
+    plan: &'a Plan,
+    /// Where passes are kept for the next time.
+    kept: &'a Path,
+    scratch: &'a Path,
+    executable: PathBuf,
+}
+
+/// Fills in the counts of every contender that has a time.
+pub fn count(inquiry: &mut Inquiry<'_>) -> Result<Vec<Counted>> {
+    let question = inquiry.question;
+    let mut counted = vec![None; question.entries.len()];
+    let contenders = &inquiry.explanation.contenders;
+    let timed: Vec<_> = (0..counted.len()).filter(|&at| contenders[at].seconds.is_some()).collect();
+    let obstacle = match simulator::find() {
+        _ if timed.is_empty() => return Ok(counted),
+        _ if question.simulate_up_to == 0 => Some("--simulate-up-to is 0".to_owned()),
+        _ if question.caches.llc < SMALLEST_MODELLED => Some("the cache is under 16KiB".to_owned()),
+        found => found.err().map(|error| error.message),
+    };
+    if let Some(obstacle) = obstacle {
+        inquiry.note(format!("Misses were not simulated, so no time is projected: {obstacle}."));
+        return Ok(counted);
+    }
+
+    // Copies of the executable go beside the graph if they can: the system's folder may forbid them.
+    let kept = question.stored.keep_dir().join("simulated");
+    let beside = std::fs::create_dir_all(&kept).and_then(|()| tempfile::tempdir_in(&kept));
+    let is_kept = beside.is_ok();
+    let temporary = beside.or_else(|_| tempfile::tempdir()).map_err(Error::failed)?;
+    let scratch = &temporary.path().canonicalize().map_err(Error::failed)?;
+    let kept = if is_kept { &kept } else { scratch };
+    inquiry.progress.show("setting up the simulation");
+    let plan = &Plan::new(question, contenders, kept)?;
+    let executable = own_executable().canonicalize().unwrap_or_else(|_| own_executable());
+    let simulator =
+        Simulator { question, progress: &inquiry.progress, plan, kept, scratch, executable };
+    let (mut done, with_prefetches) = simulator.run_all(&timed)?;
+    inquiry.stop_if_told()?;
+
+    inquiry.explanation.simulation = Some(plan.record.clone());
+    for place in timed {
+        let own = done.extract_if(.., |(of, ..)| *of == place).collect();
+        let prefetches = with_prefetches.as_ref().map(|places| places.contains(&place));
+        match gather(inquiry, plan, place, own, prefetches)? {
+            Ok(passes) => {
+                let contender = &mut inquiry.explanation.contenders[place];
+                counted[place] = Some(passes.split(&mut inquiry.symbols, contender));
+            }
+            Err(cause) => {
+                let name = &question.entries[place].name;
+                inquiry.note(format!("The misses of `{name}` are not known: {cause}."));
+            }
+        }
+    }
+    if plan.record.scaled_down_by >= DISTORTING {
+        inquiry.note("In so small a simulation, an engine that cuts the graph into many blocks shows more instructions and random misses than it really has; a larger --simulate-up-to is truer.".into());
+    }
+    if question.threads > 1 && !plan.record.threads_finely_interleaved {
+        inquiry.note("This Valgrind gives each thread long turns, so threads evict each other's lines less than they really do; use a newer one, which has `--scheduling-quantum`.".into());
+    }
+    Ok(counted)
+}
+
+/// Puts one contender's passes together, and keeps its main Callgrind file. `prefetches` is whether
+/// it has any, if that is known.
+fn gather(
+    inquiry: &mut Inquiry<'_>,
+    plan: &Plan,
+    place: usize,
+    done: Vec<Done>,
+    prefetches: Option<bool>,
+) -> Result<Result<Passes, String>> {
+    let (caches, contender) = (inquiry.question.caches, &inquiry.explanation.contenders[place]);
+    let (name, stem, real) =
+        (contender.name.clone(), contender.file_stem.clone(), contender.edges_visited);
+    let mut passes = Passes {
+        main: Profile::default(),
+        wide: Profile::default(),
+        prefetched: (prefetches == Some(false)).then_some(None),
+        curve: Vec::new(),
+        llc: caches.llc,
+        simulated_llc: plan.scaled(caches.llc),
+        line: caches.line,
+        scale: plan.nominal_scale,
+    };
+    let mut simulated = None;
+    for (_, pass, result) in done {
+        match (pass, result) {
+            (Pass::Main, Ok((output, profile))) => {
+                inquiry.folder.write(&format!("{stem}.callgrind"), output.callgrind)?;
+                (passes.main, simulated) = (profile, output.edges_visited);
+            }
+            (Pass::Wide, Ok((_, profile))) => passes.wide = profile,
+            (Pass::Prefetched, Ok((_, profile))) => passes.prefetched = Some(Some(profile)),
+            (Pass::Curve(sizes), Ok((_, profile))) => passes.curve.push((sizes, profile)),
+            (Pass::Prefetched, Err(cause)) => inquiry.note(format!(
+                "Reads that `{name}` prefetches count as random misses, since that pass failed: {cause}."
+            )),
+            (_, Err(cause)) => return Ok(Err(cause)),
+        }
+    }
+    if prefetches.is_none() {
+        inquiry.note("Software prefetches are recognised only on x86-64, so the reads that they hide count as random misses.".into());
+    }
+    if let Some((real, simulated)) = real.zip(simulated).filter(|_| !plan.is_whole()) {
+        passes.scale = (real + 1.0) / (simulated + 1.0);
+        if !(1.0 / UNLIKE..UNLIKE).contains(&(passes.scale / plan.nominal_scale)) {
+            return Ok(Err(format!(
+                "it visits {real} arcs of the real graph but {simulated} of the scaled-down one, so \
+                 the two runs are not alike; raise --simulate-up-to"
+            )));
+        }
+    }
+    Ok(Ok(passes))
+}
+
+impl Simulator<'_> {
+    /// Every pass of these contenders, and those of them that prefetch, if that can be told.
+    fn run_all(&self, places: &[usize]) -> Result<(Vec<Done>, Option<Vec<usize>>)> {
+        let threads = self.question.machine.max_threads().min(MOST_AT_ONCE);
+        let pool =
+            rayon::ThreadPoolBuilder::new().num_threads(threads).build().map_err(Error::failed)?;
+        let run = |copy: &Path, passes: &[Pass], places: &[usize]| {
+            let all: Vec<_> =
+                passes.iter().flat_map(|&pass| places.iter().map(move |&at| (at, pass))).collect();
+            let started = AtomicUsize::new(0);
+            let one = |&(place, pass): &(usize, Pass)| {
+                let (number, entry) =
+                    (started.fetch_add(1, Ordering::Relaxed) + 1, &self.question.entries[place]);
+                let what = if pass == Pass::Prefetched { "prefetches" } else { "caches" };
+                self.progress.show(&format!(
+                    "simulating {what}, {number} of {}: {}",
+                    all.len(),
+                    entry.name
+                ));
+                let executable = if pass == Pass::Main { &self.executable } else { copy };
+                (place, pass, self.recall_or_run(entry, pass, executable))
+            };
+            pool.install(|| all.iter().par_bridge().map(one).collect::<Vec<Done>>())
+        };
+        let curve = self.plan.curve.iter().map(|&sizes| Pass::Curve(sizes));
+        let passes: Vec<_> = [Pass::Main, Pass::Wide].into_iter().chain(curve).collect();
+        let mut done = run(&self.copy("lean", &[])?, &passes, places);
+
+        let (mut patches, mut prefetching) = (Vec::new(), Vec::new());
+        for (place, pass, result) in &done {
+            let (Pass::Main, Ok((_, profile))) = (pass, result) else { continue };
+            let executed = profile.counts.keys().filter_map(|(code, _)| match code {
+                Code::Executable(address) => Some(*address),
+                Code::Library(_) => None,
+            });
+            let Some(own) = prefetch::patches(&self.executable, executed) else {
+                return Ok((done, None));
+            };
+            prefetching.extend((!own.is_empty()).then_some(*place));
+            patches.extend(own);
+        }
+        if !patches.is_empty() {
+            let copy = self.copy("prefetches-read", &patches)?;
+            done.extend(run(&copy, &[Pass::Prefetched], &prefetching));
+        }
+        Ok((done, Some(prefetching)))
+    }
+
+    fn copy(&self, name: &str, patches: &[copy::Patch]) -> Result<PathBuf> {
+        let path = self.scratch.join(name);
+        let written = copy::write_lean(&self.executable, patches, &path);
+        written.map_err(|cause| Error::writing(&path, cause)).map(|()| path)
+    }
+
+    /// A pass is kept under a digest of all that decides its counts, this executable included.
+    fn recall_or_run(
+        &self,
+        entry: &Entry,
+        pass: Pass,
+        executable: &Path,
+    ) -> Result<(Output, Profile), String> {
+        let (setup, caches) = (self.plan.setup(self.question, entry), self.plan.modelled(pass));
+        let (build, finely) = (Build::current().executable, simulator::interleaves_finely());
+        let key = format!("{build} {finely} {pass:?} {caches:?} {}", serde_json::json!(setup));
+        let path =
+            self.kept.join(format!("{:032x}.json", xxhash_rust::xxh3::xxh3_128(key.as_bytes())));
+        let with_profile =
+            |output: Output| Profile::parse(&output.callgrind).map(|read| (output, read));
+        let recalled =
+            std::fs::read(&path).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok());
+        if let Some(Ok(known)) = recalled.filter(|_| !self.reads_a_file(entry)).map(with_profile) {
+            return Ok(known);
+        }
+        if self.question.signals.must_stop() {
+            return Err("interrupted".into());
+        }
+
+        let counts =
+            tempfile::NamedTempFile::new_in(self.scratch).map_err(|cause| cause.to_string())?;
+        let (flags, worker_flags): (&[&str], &[&str]) = match pass {
+            Pass::Main => (&["--cacheuse=yes", "--branch-sim=yes", "--collect-bus=yes"], &[]),
+            // A read that faults is skipped, so every register must be right at that moment.
+            Pass::Prefetched => (
+                &["--px-default=allregs-at-mem-access", "--px-file-backed=allregs-at-mem-access"],
+                &["--prefetches-read"],
+            ),
+            Pass::Wide | Pass::Curve(_) => (&[], &[]),
+        };
+        let flags =
+            [&["--dump-instr=yes", "--compress-pos=no", "--separate-recs=1"], flags].concat();
+        let command = simulator::command_with(&flags, executable, &caches, counts.path());
+        let mut command = command.map_err(|error| error.message)?;
+        command.env("GLIBC_TUNABLES", NO_REPEATED_INSTRUCTIONS);
+        let started = Client::start(self.question, command, worker_flags, &setup);
+        let mut client = started.map_err(|failure| failure.message)?;
+        let columns = client.observe(false, None).map_err(|failure| failure.message)?.columns;
+        client.finish();
+
+        let callgrind =
+            String::from_utf8_lossy(&std::fs::read(&counts).unwrap_or_default()).into_owned();
+        let output =
+            Output { edges_visited: columns.values.get("edges_visited").copied(), callgrind };
+        let (output, profile) =
+            with_profile(output).map_err(|cause| format!("Callgrind's file: {cause}"))?;
+        // A file that is cut short does not parse, and is made again.
+        let _ = serde_json::to_vec(&output).map(|bytes| std::fs::write(&path, bytes));
+        Ok((output, profile))
+    }
+
+    /// Whether an option names a file, which may have changed since a pass was kept.
+    fn reads_a_file(&self, Entry { setting, .. }: &Entry) -> bool {
+        let specs = self.question.registry.get(&setting.engine).map(|e| e.describe().options);
+        let mut paths = specs.iter().flatten().filter(|spec| spec.domain == Domain::Path);
+        paths.any(|spec| {
+            setting
+                .options
+                .get(spec.name)
+                .is_some_and(|path| Path::new(path).is_absolute() || Path::new(path).exists())
+        })
+    }
+}

@@ -1,0 +1,166 @@
+//! What is simulated: how far the work is scaled down, and which caches each pass models.
+
+use cachewalk_engines::Caches;
+use cachewalk_engines::options::{Domain, parse_bytes};
+
+use super::scale_down;
+use crate::dataset::Stored;
+use crate::error::Result;
+use crate::explain::document::{Contender, Simulation};
+use crate::explain::{Entry, Question, iterations, passes};
+use crate::machine::simulator;
+use crate::run::protocol::{Setup, SourcedBatch};
+
+/// By default, the most arcs that a simulated run visits. Its graph may have half as many.
+pub const SIMULATED_ARCS: u64 = 1 << 24;
+/// The iterations that stand for all of a longer run's.
+const ITERATIONS: u64 = 3;
+/// In a smaller cache, stacks and the engines' fixed buffers would crowd out the graph.
+const SMALLEST_LLC: usize = 32 << 10;
+/// A smaller one holds too few wide lines to tell a stream.
+pub const SMALLEST_MODELLED: usize = 16 << 10;
+const SMALLEST_CACHE: usize = 1 << 10;
+/// The lines of [`Pass::Wide`] are this many times as long as the real ones.
+pub const WIDENING: usize = 4;
+
+/// One run under the simulator.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Pass {
+    /// The cache that was asked for, with instructions, branches and the use of lines.
+    Main,
+    /// The same with longer lines, which only streams gain from.
+    Wide,
+    /// The same with prefetches turned into reads.
+    Prefetched,
+    /// Two points of the miss curve, by their real sizes: Callgrind models two levels at once.
+    Curve([usize; 2]),
+}
+
+pub struct Plan {
+    pub stored: Stored,
+    batches: Vec<SourcedBatch>,
+    /// The real caches.
+    caches: Caches,
+    factor: usize,
+    pub curve: Vec<[usize; 2]>,
+    /// How many times more work the real run is, going by its arcs and passes.
+    pub nominal_scale: f64,
+    pub record: Simulation,
+}
+
+impl Plan {
+    pub fn new(
+        question: &Question<'_>,
+        contenders: &[Contender],
+        folder: &std::path::Path,
+    ) -> Result<Self> {
+        let (arcs, most) = (question.stored.shape().arcs as f64, question.simulate_up_to as f64);
+        let real_passes = passes(question.batches) as f64;
+        let visited = |contender: &Contender| contender.edges_visited.unwrap_or(arcs * real_passes);
+        let timed = contenders.iter().filter(|contender| contender.seconds.is_some());
+        let mut visits = timed.map(visited).fold(0.0, f64::max);
+
+        let (mut batches, mut fewer) = (question.batches.to_vec(), None);
+        for batch in batches.iter_mut().filter(|batch| iterations(batch) > Some(ITERATIONS)) {
+            if visits > most {
+                batch.parameters.insert("iterations".into(), ITERATIONS.to_string());
+                fewer = Some(ITERATIONS);
+            }
+        }
+        let kept_passes = passes(&batches) as f64;
+        visits *= kept_passes / real_passes;
+
+        let wanted = ((visits.max(2.0 * arcs) / most).ceil() as usize).next_power_of_two();
+        let room =
+            (question.caches.llc / SMALLEST_LLC).min(question.stored.shape().vertices / 1024);
+        let factor = wanted.min(1 << room.max(1).ilog2());
+        let mut stored = question.stored.clone();
+        if factor > 1 {
+            stored = scale_down::stored(question.stored, factor as u64, folder)?;
+            batches.iter_mut().try_for_each(|batch| scale_batch(batch, &stored, factor))?;
+        }
+        let shape = stored.shape();
+        Ok(Self {
+            record: Simulation {
+                scaled_down_by: factor as u64,
+                vertices: shape.vertices as u64,
+                arcs: shape.arcs,
+                iterations: fewer,
+                threads_finely_interleaved: simulator::interleaves_finely(),
+            },
+            nominal_scale: arcs.max(1.0) / shape.arcs.max(1) as f64 * real_passes / kept_passes,
+            curve: curve(question.caches.llc, question.machine.caches()),
+            caches: question.caches,
+            stored,
+            batches,
+            factor,
+        })
+    }
+
+    /// Whether the simulator runs exactly what was timed.
+    pub fn is_whole(&self) -> bool {
+        self.factor == 1 && self.record.iterations.is_none()
+    }
+
+    pub fn scaled(&self, bytes: usize) -> usize {
+        (bytes / self.factor).max(bytes.min(SMALLEST_CACHE))
+    }
+
+    /// The contender on the scaled-down graph, with every size that it is given scaled down too.
+    pub fn setup(&self, question: &Question<'_>, entry: &Entry) -> Setup {
+        let mut setup = question.setup(entry);
+        (setup.stored, setup.batches) = (self.stored.path().to_owned(), self.batches.clone());
+        setup.events = None;
+        setup.caches[..3].iter_mut().for_each(|bytes| *bytes = self.scaled(*bytes));
+        let specs = question.registry.get(&setup.engine).map(|engine| engine.describe().options);
+        for spec in specs.iter().flatten().filter(|spec| spec.domain == Domain::Bytes) {
+            if let Some(value) = setup.options.get_mut(spec.name)
+                && let Some(bytes) = parse_bytes(value)
+            {
+                *value = (bytes / self.factor as u64).max(bytes.min(64)).to_string();
+            }
+        }
+        setup
+    }
+
+    /// The caches that the simulator models in a pass.
+    pub fn modelled(&self, pass: Pass) -> Caches {
+        let mut caches = self.caches;
+        caches.llc = self.scaled(caches.llc);
+        // The first level is not scaled down: it is the window in which streams are recognised.
+        caches.l1 = (32 << 10).min(caches.llc / 2);
+        match pass {
+            Pass::Main | Pass::Prefetched => {}
+            Pass::Wide => caches.line *= WIDENING,
+            Pass::Curve(sizes) => [caches.l1, caches.llc] = sizes.map(|bytes| self.scaled(bytes)),
+        }
+        caches
+    }
+}
+
+/// Draws as many sources from the small graph, and shrinks work that does not shrink with it.
+fn scale_batch(batch: &mut SourcedBatch, small: &Stored, factor: usize) -> Result<()> {
+    batch.sources = small.random_sources(batch.sources.len(), 1)?;
+    for (key, value) in &mut batch.parameters {
+        *value = match (&**key, value.parse::<f64>()) {
+            ("epsilon", Ok(epsilon)) => (epsilon * factor as f64).min(1.0).to_string(),
+            ("steps", Ok(steps)) => (steps / factor as f64).ceil().to_string(),
+            _ => continue,
+        };
+    }
+    Ok(())
+}
+
+/// The sizes of the miss curve beside `llc` itself. They include the machine's second and last
+/// levels, which the projection needs.
+fn curve(llc: usize, machine: Caches) -> Vec<[usize; 2]> {
+    let smallest = if machine.l2 <= llc / 8 { machine.l2 } else { llc / 16 };
+    // Callgrind's caches must stay under 2 GiB.
+    let times = |factor: usize| (llc * factor).min(1 << 30);
+    let mut pairs = vec![[smallest, times(4)], [llc / 4, times(16)]];
+    let has = |size| size == llc || pairs.as_flattened().contains(&size);
+    if !(has(machine.l2) && has(machine.llc)) {
+        pairs.push([machine.l2, machine.llc]);
+    }
+    pairs
+}

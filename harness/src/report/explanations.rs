@@ -1,0 +1,52 @@
+//! The explanations that `profile: true` left in a result folder.
+
+use std::path::Path;
+
+use super::group_by;
+use super::unit::{Unit, counted};
+use crate::explain::{self, Explanation};
+use crate::results::{Folder, Sample};
+
+pub struct Link {
+    pub title: String,
+    /// From the result folder.
+    pub page: String,
+    /// The baseline against the fastest contender, or else the two fastest.
+    pub finding: Option<String>,
+}
+
+pub fn read(dir: &Path, folder: &Folder) -> Vec<Link> {
+    let link = |(path, rows): (Option<&String>, Vec<&Sample>)| {
+        // The column is the user's text once a folder has been edited, and becomes an address.
+        let number = path?.rsplit('-').next()?.parse().ok()?;
+        let path = explain::folder_of_cell(number);
+        let explanation = Explanation::read(&dir.join(&path))?;
+        let experiment = folder.manifest.experiments.iter().find(|e| e.name == rows[0].experiment);
+        let baseline = experiment.and_then(|experiment| experiment.baseline.as_ref());
+        let findings = || explanation.findings.iter();
+        let of_baseline =
+            baseline.and_then(|name| findings().find(|f| f.contains(&format!("`{name}`"))));
+        let (threads, llc) = (
+            counted(explanation.threads, "thread"),
+            Unit::Bytes.tick(explanation.llc_bytes as f64),
+        );
+        Some(Link {
+            title: format!("{}, {threads}, LLC {llc}", explanation.title()),
+            page: format!("{path}/{}", explain::PAGE),
+            finding: of_baseline.or(findings().next()).cloned(),
+        })
+    };
+    let rows: Vec<_> = folder.samples.iter().collect();
+    group_by(rows, |&row| row.notes.get(Sample::EXPLANATION)).into_iter().filter_map(link).collect()
+}
+
+impl Link {
+    pub fn terminal(&self, dir: &Path) -> String {
+        let why = explain::wrap(&format!(
+            "Why, for {}: {}",
+            self.title,
+            self.finding.as_deref().unwrap_or("")
+        ));
+        format!("{why}explanation: {}\n\n", dir.join(&self.page).display())
+    }
+}

@@ -1,0 +1,105 @@
+//! What `explain` does when a tool is missing, an engine is wrong, or the input is bad.
+
+use std::os::unix::process::CommandExt;
+use std::process::Command;
+
+use crate::command::{Explained, PATH_SEARCH, number};
+
+fn explain_with(engines: &str, adjust: impl FnOnce(&mut Command)) -> Explained {
+    Explained::with(&format!("explain {PATH_SEARCH} --out out --engine {engines}"), adjust)
+}
+
+fn hide_valgrind(command: &mut Command) {
+    command.env("PATH", "");
+}
+
+/// Makes `perf_event_open` fail in the command, as a container's default policy does.
+fn forbid_perf(command: &mut Command) {
+    let step =
+        |code: u32, skip: u8, k: u32| libc::sock_filter { code: code as u16, jt: 0, jf: skip, k };
+    let mut filter = [
+        step(libc::BPF_LD | libc::BPF_W | libc::BPF_ABS, 0, 0),
+        step(libc::BPF_JMP | libc::BPF_JEQ, 1, libc::SYS_perf_event_open as u32),
+        step(libc::BPF_RET, 0, libc::SECCOMP_RET_ERRNO | libc::EPERM as u32),
+        step(libc::BPF_RET, 0, libc::SECCOMP_RET_ALLOW),
+    ];
+    let install = move || {
+        let program = libc::sock_fprog { len: 4, filter: filter.as_mut_ptr() };
+        // SAFETY: `program` and its filter outlive the calls, which only restrict this process.
+        let failed = unsafe {
+            libc::prctl(libc::PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) != 0
+                || libc::prctl(libc::PR_SET_SECCOMP, libc::SECCOMP_MODE_FILTER, &raw const program)
+                    != 0
+        };
+        if failed { Err(std::io::Error::last_os_error()) } else { Ok(()) }
+    };
+    // SAFETY: `install` neither allocates nor takes locks.
+    unsafe { command.pre_exec(install) };
+}
+
+#[test]
+fn without_valgrind_there_are_times_and_null_counts_and_a_remedy() {
+    let explained = explain_with("gather stream", hide_valgrind);
+    assert_eq!(explained.code, Some(0), "{}", explained.err);
+    let gather = explained.contender("gather");
+    assert!(number(&gather, "seconds") > 0.0);
+    for key in ["random_misses", "streamed_misses", "projected_seconds"] {
+        assert!(gather[key].is_null() && gather["sites"][0][key].is_null(), "{key}");
+    }
+    assert!(explained.read("explain.html").contains("install the package <code>valgrind</code>"));
+    assert!(!explained.path("gather.callgrind").exists());
+}
+
+#[test]
+#[ignore = "needs Valgrind"]
+fn needs_valgrind_with_perf_forbidden_there_are_counts_and_null_shares_and_a_remedy() {
+    let explained = explain_with("gather --llc 64KiB", forbid_perf);
+    assert_eq!(explained.code, Some(0), "{}", explained.err);
+    let gather = explained.contender("gather");
+    assert!(!explained.was_sampled() && number(&gather["sites"][0], "random_misses") > 0.0);
+    assert!(gather["sites"][0]["time_share"].is_null() && gather["thread_time"].is_null());
+    assert!(["PERFMON", "perf_event_paranoid"].iter().any(|remedy| explained.out.contains(remedy)));
+}
+
+#[test]
+fn a_wrong_engine_gets_no_figures_and_fails_the_command() {
+    let explained = explain_with("wrong gather", hide_valgrind);
+    assert_eq!(explained.code, Some(1), "{}", explained.err);
+    let wrong = explained.contender("wrong");
+    assert!(
+        wrong["failure"].as_str().unwrap().starts_with("wrong: ") && wrong["seconds"].is_null()
+    );
+    assert!(explained.contender("gather")["seconds"].is_number());
+    assert_eq!(explained.json()["findings"], serde_json::json!([]));
+}
+
+#[test]
+fn an_engine_that_appears_twice_is_named_by_its_options() {
+    let explained =
+        explain_with("ligra ligra:reorder=degree ligra serial:reorder=degree", hide_valgrind);
+    let json = explained.json();
+    let names: Vec<_> =
+        json["contenders"].as_array().unwrap().iter().map(|one| &one["name"]).collect();
+    assert_eq!(names, ["ligra", "ligra reorder=degree", "ligra #2", "serial"]);
+}
+
+#[test]
+fn bad_arguments_are_refused_before_anything_is_written() {
+    for (engines, words) in [
+        ("ligar", "did you mean `ligra`"),
+        ("ligra:colour=red", "colour"),
+        ("gap", "another program"),
+        ("ligra --llc 1KiB", "from 16KiB"),
+        ("ligra --param sources=2", "source"),
+    ] {
+        let refused = explain_with(engines, |_| {});
+        assert!(
+            refused.code == Some(2) && refused.err.contains(words),
+            "{engines}: {}",
+            refused.err
+        );
+        assert!(!refused.path("").exists());
+    }
+    let refused = Explained::with("explain path.el --workload wcc --engine gather", |_| {});
+    assert!(refused.code == Some(2) && refused.err.contains("`gather` does not run `wcc`"));
+}
