@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use cachewalk_engines::workload::{Job, Kind, Precision};
+use cachewalk_engines::workload::{Job, Kind};
 use cachewalk_engines::{Caches, Registry};
 
 use super::process::{Limits, Process, own_executable};
@@ -316,7 +316,6 @@ impl<'a> Runner<'a> {
 fn vertex_data_bytes(vertices: usize, jobs: &[Job]) -> u64 {
     let of_job = |job: &Job| match job.kind {
         Kind::Cf => job.factors * size_of::<f32>(),
-        Kind::PageRank if job.precision == Precision::F32 => size_of::<f32>(),
         _ => VALUE_BYTES * job.sources.len().max(1),
     };
     vertices as u64 * jobs.iter().map(of_job).sum::<usize>() as u64
