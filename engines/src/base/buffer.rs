@@ -165,6 +165,13 @@ mod tests {
     use super::*;
 
     #[test]
+    fn a_large_team_fills_every_page() {
+        let len = HUGE_PAGE / 2 + 3;
+        let buffer = super::super::team::on_test_pool(5, || Buffer::from_fn(len, |i| i as u32 + 1));
+        assert!(buffer.iter().copied().eq(1..=len as u32));
+    }
+
+    #[test]
     fn a_large_buffer_is_aligned_and_keeps_its_head_when_truncated() {
         let mut buffer = Buffer::from_fn(HUGE_PAGE, |i| i as u32);
         assert_eq!(buffer.as_ptr().addr() % HUGE_PAGE, 0);

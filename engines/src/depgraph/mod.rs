@@ -28,7 +28,7 @@ use crate::base::options::Options;
 use crate::base::shared::share;
 use crate::base::team::Team;
 use crate::graph::{Buffer, Graph, Vertex};
-use crate::workload::{Definitions, Facts, Job, Kind, Output, Propagation, Visitor};
+use crate::workload::{Definitions, Facts, Job, Kind, Layouts, Output, Propagation, Visitor};
 use crate::{Description, Engine, Input, Outcome, Prepared, Resources, Result, Work};
 
 use chain::Rules;
@@ -89,15 +89,12 @@ impl<D: Definitions> Engine for DepGraph<D> {
         let graph = input.into_graph()?;
         let facts = Facts::gather(&graph, jobs)?;
         let plan = Plan::new(Settings::read(options), graph.vertices(), resources);
-        let (symmetric, forward): (Vec<_>, Vec<_>) =
-            jobs.iter().partition(|job| needs_symmetric(job, &facts));
         let build = |graph, jobs: &[&Job]| {
             let has_shortcuts = jobs.iter().any(|job| job.kind != Kind::KCore);
             Layout::build(graph, plan.hubs.filter(|_| has_shortcuts))
         };
-        let symmetric = (!symmetric.is_empty()).then(|| build(graph.undirected(), &symmetric));
-        let forward = (!forward.is_empty()).then(|| build(graph, &forward));
-        Ok(Box::new(Chains::<D> { forward, symmetric, facts, plan, definitions: PhantomData }))
+        let layouts = Layouts::new(graph, jobs, build);
+        Ok(Box::new(Chains::<D> { layouts, facts, plan, definitions: PhantomData }))
     }
 
     fn conformance_settings(&self) -> Vec<String> {
@@ -114,10 +111,6 @@ impl<D: Definitions> Engine for DepGraph<D> {
         ];
         settings.map(String::from).into()
     }
-}
-
-fn needs_symmetric(job: &Job, facts: &Facts) -> bool {
-    facts.shape.directed && job.kind.ignores_direction()
 }
 
 /// The options, with `auto` and `sequential` worked out.
@@ -172,10 +165,7 @@ impl Layout {
 }
 
 struct Chains<D> {
-    /// For jobs that follow the arcs as they are.
-    forward: Option<Layout>,
-    /// For jobs that ignore the direction of a directed graph.
-    symmetric: Option<Layout>,
+    layouts: Layouts<Layout>,
     facts: Facts,
     plan: Plan,
     definitions: PhantomData<D>,
@@ -203,7 +193,7 @@ impl<D: Definitions> Prepared for Chains<D> {
     }
 
     fn layout(&self) -> Work {
-        let main = self.forward.as_ref().or(self.symmetric.as_ref());
+        let main = self.layouts.main();
         let mut report = main.map(|layout| layout.report.clone()).unwrap_or_default();
         let partitions =
             partitions::Partitions::new(self.facts.shape.vertices, self.plan.partitions);
@@ -220,9 +210,7 @@ impl<D: Definitions> Chains<D> {
         detail: bool,
         work: &mut Work,
     ) -> Result<Output> {
-        let layout =
-            if needs_symmetric(job, &self.facts) { &self.symmetric } else { &self.forward };
-        let layout = layout.as_ref().expect("jobs are of the kinds that were prepared for");
+        let layout = self.layouts.of(job.kind);
         let (csr, links) = (layout.graph.csr(), layout.links.as_ref());
         let Plan { team, partitions, stack_depth, priority, .. } = self.plan;
         let mut updates =

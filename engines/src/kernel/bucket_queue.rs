@@ -81,8 +81,18 @@ impl<T: Copy> BucketQueue<T> {
         !bucket.is_empty()
     }
 
+    #[inline(always)]
+    fn push_near(&mut self, key: u64, item: T) {
+        let place = self.place(key);
+        self.ring[place].push(item);
+        self.len += 1;
+    }
+
     #[cold]
-    fn park(&mut self, key: u64, item: T) {
+    fn push_outside(&mut self, key: u64, item: T) {
+        if key < self.now {
+            return self.push_near(self.now, item);
+        }
         self.far.push(Reverse((key, self.parked.len())));
         self.parked.push(item);
     }
@@ -93,7 +103,7 @@ impl<T: Copy> BucketQueue<T> {
             && key - self.now < self.ring.len() as u64
         {
             self.far.pop();
-            self.push(key, self.parked[place]);
+            self.push_near(key, self.parked[place]);
         }
         if self.far.is_empty() {
             self.parked.clear();
@@ -104,13 +114,11 @@ impl<T: Copy> BucketQueue<T> {
 impl<T: Copy> MonotoneQueue<T> for BucketQueue<T> {
     #[inline(always)]
     fn push(&mut self, key: u64, item: T) {
-        let key = key.max(self.now);
-        if key - self.now >= self.ring.len() as u64 {
-            return self.park(key, item);
+        if key.wrapping_sub(self.now) < self.ring.len() as u64 {
+            self.push_near(key, item);
+        } else {
+            self.push_outside(key, item);
         }
-        let place = self.place(key);
-        self.ring[place].push(item);
-        self.len += 1;
     }
 
     #[inline(always)]

@@ -13,7 +13,7 @@ use std::marker::PhantomData;
 
 use crate::base::options::Options;
 use crate::base::team::Team;
-use crate::graph::Graph;
+use crate::graph::{Arcs, Graph};
 use crate::kernel::batch::run_each;
 use crate::workload::pagerank::{self, Rank};
 use crate::workload::{Definitions, Facts, Job, Kind, Output, Precision, Values, Views, cf, sweep};
@@ -117,10 +117,15 @@ impl<D: Definitions> Sequential<D> {
         work.count("edges_visited", incoming.arc_count() * u64::from(job.iterations));
         work.count("rounds", job.iterations.into());
         pagerank::iterate::<R>(job, &self.facts, Team::of(1), |shares, sums| {
-            let arcs = incoming.arcs::<()>();
-            for (v, sum) in (0..).zip(sums) {
-                *sum = pagerank::sum_of(shares, arcs.neighbors(v));
-            }
+            pull(incoming.arcs(), shares, sums);
         })
+    }
+}
+
+/// Not inlined, so that the loop has the registers to itself.
+#[inline(never)]
+fn pull<R: Rank>(incoming: Arcs<()>, shares: &[R], sums: &mut [R]) {
+    for (v, sum) in (0..).zip(sums) {
+        *sum = pagerank::sum_of(shares, incoming.neighbors(v));
     }
 }

@@ -92,7 +92,9 @@ fn key<P: Propagation>(value: P::Value) -> u64 {
     if P::COMBINE == Combine::Max { !value.bits() } else { value.bits() }
 }
 
-/// Dijkstra's algorithm, for values that never improve along an arc.
+/// Dijkstra's algorithm, for values that never improve along an arc. Inlined among the other
+/// schedules, its inner loop runs out of registers.
+#[inline(never)]
 fn best_first<P: Propagation>(
     propagation: &P,
     arcs: Arcs<P::Weight>,

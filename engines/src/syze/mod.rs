@@ -32,7 +32,9 @@ use std::marker::PhantomData;
 use crate::base::options::Options;
 use crate::base::recorder::{phase, unrecorded};
 use crate::graph::{Graph, Vertex, WeightKind};
-use crate::workload::{Definitions, Facts, Job, Kind, Output, Precision, Propagation, Visitor};
+use crate::workload::{
+    Definitions, Facts, Job, Kind, Layouts, Output, Precision, Propagation, Visitor,
+};
 use crate::{Description, Engine, Input, Outcome, Prepared, Resources, Result, VectorPath, Work};
 
 use bins::Bins;
@@ -92,15 +94,12 @@ impl<D: Definitions> Engine for Syze<D> {
         let settings = Settings::read(options);
         let (graph, vector) = (input.into_graph()?, settings.vector.path()?);
         let facts = Facts::gather(&graph, jobs)?;
-        let (symmetric, forward): (Vec<_>, Vec<_>) =
-            jobs.iter().partition(|job| needs_symmetric(job, &facts));
         let build = |graph, jobs: &[&Job]| {
             let needs = jobs.iter().map(|job| Needs::of::<D>(job, &facts)).reduce(Needs::and);
-            needs.map(|needs| Layout::build(graph, needs, &settings, vector, resources))
+            Layout::build(graph, needs.expect("a layout has a job"), &settings, vector, resources)
         };
-        let symmetric = (!symmetric.is_empty()).then(|| build(graph.undirected(), &symmetric));
-        let (symmetric, forward) = (symmetric.flatten(), build(graph, &forward));
-        Ok(Box::new(Segments::<D> { forward, symmetric, facts, definitions: PhantomData }))
+        let layouts = Layouts::new(graph, jobs, build);
+        Ok(Box::new(Segments::<D> { layouts, facts, definitions: PhantomData }))
     }
 
     fn conformance_settings(&self) -> Vec<String> {
@@ -112,10 +111,6 @@ impl<D: Definitions> Engine for Syze<D> {
         ];
         settings.map(String::from).into()
     }
-}
-
-fn needs_symmetric(job: &Job, facts: &Facts) -> bool {
-    facts.shape.directed && job.kind.ignores_direction()
 }
 
 /// What jobs ask of a layout.
@@ -190,33 +185,21 @@ impl Layout {
 }
 
 struct Segments<D> {
-    /// For jobs that follow the arcs as they are.
-    forward: Option<Layout>,
-    /// For jobs that ignore the direction of a directed graph.
-    symmetric: Option<Layout>,
+    layouts: Layouts<Layout>,
     facts: Facts,
     definitions: PhantomData<D>,
-}
-
-impl<D> Segments<D> {
-    /// The layout that is reported, where a mix has two.
-    fn main_layout(&self) -> Option<&Layout> {
-        self.forward.as_ref().or(self.symmetric.as_ref())
-    }
 }
 
 impl<D: Definitions> Prepared for Segments<D> {
     fn run(&mut self, jobs: &[Job], detail: bool) -> Result<Outcome> {
         let (mut times, mut work) = (TaskTimes::start(), Work::default());
-        let solve = |job| {
-            let is_symmetric = needs_symmetric(job, &self.facts);
-            let layout = if is_symmetric { &mut self.symmetric } else { &mut self.forward };
-            let layout = layout.as_mut().expect("jobs are of the kinds that were prepared for");
+        let solve = |job: &Job| {
+            let layout = self.layouts.of_mut(job.kind);
             Solver { job, layout, times: &mut times, work: &mut work }.solve::<D>(&self.facts)
         };
         let outputs = jobs.iter().map(solve).collect::<Result<_>>()?;
         times.report(&mut work);
-        if let Some(layout) = self.main_layout().filter(|_| detail) {
+        if let Some(layout) = self.layouts.main().filter(|_| detail) {
             // Table 6: the time to find every vertex's subgraph.
             let vertices = 0..black_box(self.facts.shape.vertices) as Vertex;
             let locate = layout.bins.subgraphs.locator();
@@ -228,7 +211,7 @@ impl<D: Definitions> Prepared for Segments<D> {
     }
 
     fn layout(&self) -> Work {
-        self.main_layout().map(|layout| layout.report.clone()).unwrap_or_default()
+        self.layouts.main().map(|layout| layout.report.clone()).unwrap_or_default()
     }
 }
 

@@ -185,3 +185,26 @@ fn by_source_line(arcs: &[u32], width: usize) -> Vec<u32> {
     }
     sorted
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::graph::Graph;
+
+    /// Only a graph of millions of vertices is cut into such strips.
+    #[test]
+    fn a_strip_several_tiles_high_sums_what_a_pull_does() {
+        let vertices = 2 * SIDE + 900;
+        let source = |v: usize, nth: usize| ((v * 31 + nth) % vertices) as Vertex;
+        let row = |v| (0..v % 23).map(move |nth| (v as Vertex, source(v, nth), ()));
+        let edges: Vec<_> = (0..vertices).step_by(7).flat_map(row).collect();
+        let incoming = Graph::from_edges(vertices, true, &edges).unwrap().0;
+        let mut strip = Strip { targets: 5..vertices, tiles: Vec::new(), arcs: Packed::default() };
+        strip.fill(incoming.csr(), SIDE, &mut vec![Packed::default(); 9]);
+        let shares: Vec<f64> = (0..vertices + SIDE).map(|u| u as f64).collect();
+        let mut sums = vec![0.0; vertices + SIDE];
+        strip.gather(&shares, &mut sums);
+        let pulled = |v| incoming.csr().neighbors(v).iter().copied().map(f64::from).sum::<f64>();
+        assert!((5..vertices as Vertex).zip(sums).all(|(v, sum)| sum == pulled(v)));
+    }
+}

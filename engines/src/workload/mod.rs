@@ -24,4 +24,4 @@ pub use facts::Facts;
 pub use job::{Check, Custom, Job, Kind, Precision, Sources};
 pub use output::{Cluster, Output, Push, Values};
 pub use propagation::{Combine, Propagation, Value, Visitor};
-pub(crate) use views::Views;
+pub(crate) use views::{Layouts, Views};

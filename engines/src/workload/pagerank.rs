@@ -56,9 +56,10 @@ impl<R: Rank> Step<R> {
         for ((share, &sum), &degree) in shares.iter_mut().zip(sums).zip(degrees) {
             *share = self.rank(sum) / R::from_real(degree.max(1).into());
         }
-        // A sink's share is its whole rank. Lanes keep the additions independent.
+        // A sink's share is its whole rank. Lanes keep the additions independent, and a product
+        // in place of a choice keeps them in vector registers.
         let mut lanes = [0.0; 8];
-        let sunk = |share: R, degree| if degree == 0 { share.real() } else { 0.0 };
+        let sunk = |share: R, degree| share.real() * f64::from(i32::from(degree == 0));
         let ((shares, last_shares), (degrees, last_degrees)) =
             (shares.as_chunks::<8>(), degrees.as_chunks::<8>());
         for (shares, degrees) in shares.iter().zip(degrees) {

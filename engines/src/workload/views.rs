@@ -3,6 +3,8 @@
 use super::{Job, Kind};
 use crate::graph::Graph;
 
+const UNPREPARED: &str = "jobs are of the kinds that were prepared for";
+
 /// A graph with its reverse and its undirected form, each built only if some job needs it. For an
 /// undirected graph all three are the same arrays.
 pub(crate) struct Views {
@@ -25,12 +27,50 @@ impl Views {
     /// The graph that this kind runs on.
     pub fn forward(&self, kind: Kind) -> &Graph {
         let graph = if kind.ignores_direction() { &self.undirected } else { &self.forward };
-        graph.as_ref().expect("jobs are of the kinds that were prepared for")
+        graph.as_ref().expect(UNPREPARED)
     }
 
     /// The same with every arc reversed.
     pub fn reversed(&self, kind: Kind) -> &Graph {
         let graph = if kind.ignores_direction() { &self.undirected } else { &self.reversed };
-        graph.as_ref().expect("jobs are of the kinds that were prepared for")
+        graph.as_ref().expect(UNPREPARED)
+    }
+}
+
+/// An engine's own layout of a graph as given, and of a directed graph ignoring direction. Each is
+/// built only if some job needs it.
+pub(crate) struct Layouts<L> {
+    layouts: [Option<L>; 2],
+    directed: bool,
+}
+
+impl<L> Layouts<L> {
+    /// `build` is given a form of the graph, and the jobs that run on it: at least one.
+    pub fn new(graph: Graph, jobs: &[Job], build: impl Fn(Graph, &[&Job]) -> L) -> Self {
+        let directed = graph.shape().directed;
+        let (ignoring, following): (Vec<_>, Vec<_>) =
+            jobs.iter().partition(|job| directed && job.kind.ignores_direction());
+        let undirected = (!ignoring.is_empty()).then(|| build(graph.undirected(), &ignoring));
+        let given = (!following.is_empty()).then(|| build(graph, &following));
+        Self { layouts: [given, undirected], directed }
+    }
+
+    fn place(&self, kind: Kind) -> usize {
+        usize::from(self.directed && kind.ignores_direction())
+    }
+
+    /// The layout that this kind runs on.
+    pub fn of(&self, kind: Kind) -> &L {
+        self.layouts[self.place(kind)].as_ref().expect(UNPREPARED)
+    }
+
+    pub fn of_mut(&mut self, kind: Kind) -> &mut L {
+        let place = self.place(kind);
+        self.layouts[place].as_mut().expect(UNPREPARED)
+    }
+
+    /// The layout that is reported, where a mix has two.
+    pub fn main(&self) -> Option<&L> {
+        self.layouts.iter().flatten().next()
     }
 }

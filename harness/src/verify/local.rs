@@ -8,9 +8,9 @@ use super::{Rows, Verdict, expect_count};
 
 /// Each vertex's mass received, less what it pushed. All zeros between checks.
 #[derive(Default)]
-pub struct Ledger(Vec<f64>);
+pub struct Residuals(Vec<f64>);
 
-impl Ledger {
+impl Residuals {
     /// No residual may be negative or due. The estimates give the residuals: a vertex's estimate
     /// tells how much it has pushed, whatever the order of the pushes.
     pub fn check(&mut self, rows: Rows, job: &Job, source: Vertex, push: &Push) -> Verdict {

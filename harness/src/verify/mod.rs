@@ -26,7 +26,7 @@ pub struct Checker<'g> {
     rows: Rows<'g>,
     undirected: OnceLock<OwnedRows>,
     references: Mutex<Vec<(Job, Arc<Vec<f64>>)>>,
-    pushes: Mutex<local::Ledger>,
+    pushes: Mutex<local::Residuals>,
 }
 
 impl<'g> Checker<'g> {
@@ -43,7 +43,7 @@ impl<'g> Checker<'g> {
     /// Checks a restored output of a job that is valid for the graph.
     pub fn check(&self, job: &Job, output: &Output) -> Verdict {
         let rows = self.rows;
-        let ledger = || self.pushes.lock().expect("no check panics");
+        let residuals = || self.pushes.lock().expect("no check panics");
         match (job.kind, output) {
             (Kind::Custom(custom), _) => (custom.check)(rows.block, job, output),
             (_, Output::PerVertex(values)) => self.check_values(job, values),
@@ -52,7 +52,7 @@ impl<'g> Checker<'g> {
                 let expected = self.reference(job, || structure::components(rows));
                 compare(|v| labels[v].into(), &expected, |_| 0.0)
             }
-            (Kind::Ppr, Output::Push(push)) => ledger().check(rows, job, job.sources[0], push),
+            (Kind::Ppr, Output::Push(push)) => residuals().check(rows, job, job.sources[0], push),
             (Kind::Walk, Output::Visits(visits)) => local::walk(rows, job, visits),
             (Kind::Dfs, Output::Visits(visits)) => local::preorder(rows, job.sources[0], visits),
             (Kind::Cf, Output::Factors { width, values }) => {
@@ -71,9 +71,9 @@ impl<'g> Checker<'g> {
             }
             (Kind::Ncp, Output::Profile { pushes, clusters }) => {
                 expect_count("pushes", pushes.len(), job.sources.len())?;
-                let (rows, mut ledger) = (self.undirected(), ledger());
+                let (rows, mut residuals) = (self.undirected(), residuals());
                 let mut queries = job.sources.iter().zip(pushes);
-                queries.try_for_each(|(&source, push)| ledger.check(rows, job, source, push))?;
+                queries.try_for_each(|(&source, push)| residuals.check(rows, job, source, push))?;
                 local::profile(rows, pushes, clusters)
             }
             _ => Err(wrong_form(job)),
