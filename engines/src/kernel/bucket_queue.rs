@@ -9,6 +9,12 @@ pub(crate) trait MonotoneQueue<T> {
     fn push(&mut self, key: u64, item: T);
     /// A least key, with its item.
     fn pop(&mut self) -> Option<(u64, T)>;
+
+    /// The item that is likely to come after `pops` more, where the queue can tell, for prefetching.
+    #[inline(always)]
+    fn upcoming(&self, _pops: usize) -> Option<T> {
+        None
+    }
 }
 
 /// The most buckets worth having. Stepping over more empty ones costs more than a heap does.
@@ -131,6 +137,11 @@ impl<T: Copy> MonotoneQueue<T> for BucketQueue<T> {
             }
             self.advance(self.least()?);
         }
+    }
+
+    #[inline(always)]
+    fn upcoming(&self, pops: usize) -> Option<T> {
+        self.ring[self.place(self.now)].iter().nth_back(pops).copied()
     }
 }
 

@@ -105,6 +105,9 @@ fn best_first<P: Propagation>(
     let mut counts = Counts::default();
     queue.push(key::<P>(values[source as usize]), source);
     while let Some((queued, u)) = queue.pop() {
+        if let Some(soon) = queue.upcoming(4) {
+            arcs.prefetch_row(soon);
+        }
         if queued != key::<P>(values[u as usize]) {
             continue;
         }
