@@ -11,7 +11,8 @@ use crate::error::Result;
 pub fn read(mut text: Text, settings: &Settings, collector: &mut Collector) -> Result<Parsed> {
     let sample = text.sample();
     let delimiter = settings.delimiter.map_or(Delimiter::Spaces, Delimiter::of);
-    let comments = if settings.comments == Some(false) { Comments::None } else { Comments::Any };
+    let comments =
+        if settings.comments == Some(false) { Comments::AllSpaced } else { Comments::Any };
     let (syntax, mut notes) = (Syntax { delimiter, comments }, Vec::new());
     let ids = |line: &[u8]| -> Result<Vec<Vec<u8>>, String> {
         if syntax.is_skipped(line) {

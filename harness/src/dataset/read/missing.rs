@@ -5,8 +5,6 @@ use super::settings::Missing;
 use super::token::{is_cell_error, quoted};
 
 pub const NO_END: &str = "a vertex id is missing; --missing drop leaves such edges out";
-pub const NO_WEIGHT: &str = "the weight is missing; --missing drop leaves such edges out, and \
-                             --missing keep gives them the weight 1";
 
 /// Whether a field is what some tool writes for a missing value.
 #[inline]
@@ -85,7 +83,14 @@ impl Gaps {
         match self.policy.filter(|_| is_missing) {
             Some(Missing::Drop) => Ok(None),
             Some(Missing::Keep) => Ok(Some(1.0)),
-            None if is_missing => read(field).map(Some).map_err(|_| NO_WEIGHT.to_owned()),
+            None if is_missing => read(field).map(Some).map_err(|_| {
+                let value =
+                    if field.is_empty() { String::new() } else { format!(" ({})", quoted(field)) };
+                format!(
+                    "the weight is missing{value}; --missing drop leaves such edges out, and \
+                     --missing keep gives them the weight 1"
+                )
+            }),
             None => read(field).map(Some),
         }
     }

@@ -3,6 +3,7 @@
 use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
+use super::attributes::NO_WEIGHTS;
 use super::{Format, network};
 use crate::dataset::reference::parse_flag;
 
@@ -35,7 +36,7 @@ pub struct Settings {
     /// What to do with an edge that lacks an end or its weight
     #[arg(long)]
     pub missing: Option<Missing>,
-    /// Whether lines that start with #, % or // are comments, and not labels
+    /// Whether lines such as `#tag other` are comments, and not edges
     #[arg(long, value_name = "true|false", value_parser = |text: &str| parse_flag("comments", text))]
     pub comments: Option<bool>,
     /// The edge attribute or column that holds the weights, or `none`
@@ -84,6 +85,10 @@ impl Settings {
         Ok(())
     }
 
+    pub(super) fn wants_no_weights(&self) -> bool {
+        self.weight_from.as_deref() == Some(NO_WEIGHTS)
+    }
+
     /// A setting that was given, but that the format would ignore.
     pub(super) fn first_unused_by(&self, format: Format) -> Option<&'static str> {
         use Format::{Adjacency, Arrow, Numpy, Parquet, Workbook};
@@ -92,6 +97,8 @@ impl Settings {
         let is_lines = format.is_shape() || format == Adjacency;
         let has_attributes = is_table || network::parser(format).is_some();
         let has_labels = has_attributes || format == Adjacency;
+        let has_weight_names =
+            has_attributes && !matches!(format, Format::Matrix | Format::EdgeIndex);
         let unused = [
             ("columns", self.columns.is_some() && !is_table),
             ("header", self.header == Some(true) && !is_cells),
@@ -100,7 +107,10 @@ impl Settings {
             ("ids", self.ids == Some(IdKind::Text) && !has_labels),
             ("missing", self.missing.is_some() && !has_labels),
             ("comments", self.comments == Some(false) && !is_lines && !is_cells),
-            ("weight-from", self.weight_from.is_some() && !has_attributes),
+            (
+                "weight-from",
+                self.weight_from.is_some() && !self.wants_no_weights() && !has_weight_names,
+            ),
         ];
         unused.into_iter().find(|(_, unused)| *unused).map(|(flag, _)| flag)
     }

@@ -208,7 +208,10 @@ impl Source {
             Some(flag) => {
                 Err(main.error(format!("--{flag} does not apply to the {} format", format.name())))
             }
-            None => Ok((format, parsed)),
+            None => {
+                let weighted = parsed.weighted && !settings.wants_no_weights();
+                Ok((format, Parsed { weighted, ..parsed }))
+            }
         }
     }
 

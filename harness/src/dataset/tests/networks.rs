@@ -122,7 +122,8 @@ fn each_format_is_told_by_its_content_and_keeps_what_it_declares() {
             "*vertices 5\n*arcslist\n1 2 3\n*edges\n3 4 2.5\n",
             "1>2=1 1>3=1 3>4=2.5 4>3=2.5 5",
         ),
-        ("pajek", "*Vertices 2\n*Matrix\n0 0\n3 0\n", "2>1=3"),
+        ("dot", "digraph G{\ngraph [charset=utf8]\n1->2}", "1>2"),
+        ("pajek", "A title\n*Vertices 2\n*Matrix\n0 0\n3 0\n", "2>1=3"),
         ("pajek", "*Vertices 3 1\n*Matrix\n0 1\n", "1-3 2"),
         ("lgl", "# a\nb\nc\n# b\nc\n# z\n", "a-b a-c b-c z"),
         (

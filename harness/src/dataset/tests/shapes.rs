@@ -200,6 +200,8 @@ fn adjacency_matrices_are_read_from_row_to_column() {
         "1>2 2>3 3>4",
     );
     bench.settle("g.txt", "0 1 1\n0 0 1\n1 0 0\n", "format=matrix", "0>1 0>2 1>2 2>0");
+    bench.settle("g.csv", ",a,b,c\na,0,1,0\nb,0,0,1\n", "format=matrix", "a>b b>c");
+    bench.expect("g.csv weight_from=none", ",a,b\na,0,5\nb,0,0\n", "a>b");
     let events = ",e1,e2,e3,e4\nann,1,0,0,0\nbo,0,0,1,1\ncy,0,1,0,0\n";
     let graph = "row:ann-column:e1 row:bo-column:e3 row:bo-column:e4 row:cy-column:e2";
     bench.refuse("g.csv", events, "--format matrix");

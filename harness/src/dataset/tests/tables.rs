@@ -260,7 +260,7 @@ fn a_comment_that_could_be_an_edge_is_refused_anywhere() {
     bench.refuse("g.txt", format!("{rows}#tag v1\n"), "line 30001: this could be a comment");
     let prose = bench.expect("g.txt", "#FromNode ToNode\na b\n#second plot\nb c\n", "a>b b>c");
     assert!(prose.notes().concat().contains("line 3 is skipped as a comment"));
-    bench.settle("g.csv", "from,to\n#a,b\n#c,b\n", "comments=false", "#a>b #c>b");
+    bench.settle("g.csv", "# tags\nfrom,to\n#a,b\n#c,b\n", "comments=false", "#a>b #c>b");
     bench.expect("g.txt", "1 2\n#2 3\n", "1>2");
 }
 

@@ -83,7 +83,7 @@ fn push_weight(text: &mut Vec<u8>, weight: f64) {
     written.expect("writing to memory does not fail");
 }
 
-/// Quotes a label that would otherwise read as several fields, or as a comment.
+/// Quotes a label that would otherwise read as several fields, as a comment, or as missing.
 fn push_id(text: &mut Vec<u8>, ids: &Ids, vertex: Vertex) {
     match &ids.sides[..] {
         [Side { names: Names::Range { first, .. }, .. }] => {
@@ -93,7 +93,10 @@ fn push_id(text: &mut Vec<u8>, ids: &Ids, vertex: Vertex) {
             push_number(text, numbers[vertex as usize])
         }
         _ => match ids.name(vertex).to_string() {
-            label if label.contains([' ', '\t', ',', ';', '|', '"', '\'', '#', '%', '/']) => {
+            label
+                if label == "NA"
+                    || label.contains([' ', '\t', ',', ';', '|', '"', '\'', '#', '%', '/']) =>
+            {
                 text.extend(format!("\"{}\"", label.replace('"', "\"\"")).as_bytes());
             }
             label => text.extend(label.as_bytes()),

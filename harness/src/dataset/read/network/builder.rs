@@ -50,7 +50,7 @@ pub struct Network<'a> {
     pub line: u64,
     /// Whether edges that do not say are directed. It may be set after the edges.
     pub directed: bool,
-    /// Whether the format gives the weight 1 to an edge that has none.
+    /// Whether the format gives its attribute `weight` the value 1 by default.
     pub has_default_weight: bool,
     pub undeclared: Undeclared,
     pub notes: Vec<String>,
@@ -210,7 +210,7 @@ impl<'a> Network<'a> {
         }
         self.directions[directed.map_or(2, usize::from)] = true;
         let weight = self.plan.weight.as_ref().map(|name| match attributes.get(name.as_bytes()) {
-            None if self.has_default_weight => Ok(Some(1.0)),
+            None if self.has_default_weight && name.eq_ignore_ascii_case("weight") => Ok(Some(1.0)),
             value => self.gaps.weight(value.unwrap_or_default(), |text| token::weight(Some(text))),
         });
         let weight = match weight {

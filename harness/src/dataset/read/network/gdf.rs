@@ -8,7 +8,7 @@ use crate::dataset::read::text::Text;
 use crate::dataset::read::token::{lowercase, words};
 use crate::error::Result;
 
-const COMMAS: Syntax = Syntax { delimiter: Delimiter::Byte(b','), comments: Comments::None };
+const COMMAS: Syntax = Syntax { delimiter: Delimiter::Byte(b','), comments: Comments::AllSpaced };
 
 /// Runs `parse` on each row of comma-separated fields.
 pub(super) fn each_row(
@@ -52,9 +52,7 @@ pub fn parse(text: Text, network: &mut Network) -> Result<()> {
                 .map(column)
                 .collect();
             return Ok(());
-        } else if fields.len() == 1 && fields[0].starts_with(b"# ")
-            || columns.is_empty() && fields[0].starts_with(b"#")
-        {
+        } else if columns.is_empty() && fields[0].starts_with(b"#") {
             return Ok(());
         } else if columns.is_empty() {
             return Err(network.error("a line `nodedef>` must come first"));

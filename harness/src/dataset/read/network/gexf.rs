@@ -42,7 +42,7 @@ pub fn parse(text: Text, network: &mut Network) -> Result<()> {
                 (has_graph, network.directed) = (true, directed.unwrap_or(false));
                 if element.get("mode") == "dynamic" {
                     network.notes.push(
-                        "the graph changes over time; every edge that it ever has is read"
+                        "the graph changes over time; every edge that it ever has is read, with its last weight"
                             .to_owned(),
                     );
                 }

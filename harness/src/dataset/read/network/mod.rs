@@ -61,13 +61,15 @@ pub fn detect(text: &Text) -> Option<Format> {
     match xml::root(head) {
         Some(b"graphml") => Some(Format::GraphMl),
         Some(b"gexf") => Some(Format::Gexf),
-        _ if starts(&["*vertices", "*network"]) => Some(Format::Pajek),
+        _ if starts(&["*vertices", "*network"]) || pajek::is_below_title(head) => {
+            Some(Format::Pajek)
+        }
         _ if starts(&["leda.graph"]) => Some(Format::Leda),
         _ if starts(&["nodedef>", "edgedef>"]) => Some(Format::Gdf),
         _ if apoc::is_header(first) => Some(Format::Apoc),
         _ if json::is_json(head) => Some(Format::Json),
-        _ if gml::is_gml(head) => Some(Format::Gml),
-        _ => dot::is_dot(head).then_some(Format::Dot),
+        _ if dot::is_dot(head) => Some(Format::Dot),
+        _ => gml::is_gml(head).then_some(Format::Gml),
     }
 }
 

@@ -34,6 +34,15 @@ struct Pajek {
     attributes: Attributes,
 }
 
+/// Whether `*Vertices n` comes after a few lines of description.
+pub fn is_below_title(head: &[u8]) -> bool {
+    head.split(|&byte| byte == b'\n').take(20).any(|line| {
+        let mut words = words(line);
+        words.next().is_some_and(|word| word.eq_ignore_ascii_case(b"*vertices"))
+            && words.next().and_then(number).is_some()
+    })
+}
+
 /// The word that a text starts with, which may be in quotes, and what follows.
 fn split_word(text: &[u8]) -> (Option<&[u8]>, &[u8]) {
     let text = text.trim_ascii_start();
@@ -115,8 +124,7 @@ impl Pajek {
     fn line(&mut self, network: &mut Network, line: &[u8]) -> Result<()> {
         let mut words = words(line);
         match self.section {
-            Section::Other => Ok(()),
-            Section::Start => Err(network.error("`*Vertices` must come first")),
+            Section::Start | Section::Other => Ok(()),
             Section::Vertices => {
                 let (id, rest) = split_word(line);
                 let vertex = network.numbered(id)?;

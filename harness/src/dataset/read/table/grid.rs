@@ -155,6 +155,15 @@ impl<'a> View<'a> {
         }
     }
 
+    /// Whether the rows are those of the first columns alone.
+    fn stops_early(&self) -> bool {
+        let is_same = |(column, row): (&Field, &[u8])| **column == *row;
+        self.is_whole
+            && self.has_row_labels
+            && self.body.len() < self.columns
+            && self.header.is_some_and(|header| header.iter().zip(self.row_labels()).all(is_same))
+    }
+
     /// Whether the columns are the rows under R's names for them: `V1` or `X1` for the row `1`.
     fn is_renamed(&self) -> bool {
         let is_same = |(column, row): (&Field, &[u8])| matches!(&**column, [b'V' | b'X', rest @ ..] if rest == row);
@@ -260,6 +269,13 @@ impl Grid {
             }
         });
         if let Some(view) = numbered.or(plain) {
+            if view.stops_early() && !is_forced {
+                return Err(
+                    "this matrix has no rows for its last columns; is it cut off? If not, \
+                            pass --format matrix"
+                        .to_owned(),
+                );
+            }
             return Self::new(view, true, settings).map(Some);
         } else if is_forced {
             let has_header = settings.header.unwrap_or(has_names || first.fields.len() < widest);

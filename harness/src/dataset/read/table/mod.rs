@@ -89,13 +89,14 @@ fn is_plain_name(name: &str) -> bool {
 }
 
 fn infer_syntax(sample: &Sample, settings: &Settings) -> Syntax {
-    let comments = if settings.comments == Some(false) { Comments::None } else { Comments::Any };
+    let comments =
+        if settings.comments == Some(false) { Comments::AllSpaced } else { Comments::Any };
     let plain = Syntax { delimiter: Delimiter::Spaces, comments };
     let lines = sample.lines.iter().map(|line| line.text).filter(|line| !plain.is_skipped(line));
     let lines = lines.map(|line| &line[..line.len().min(DELIMITER_BYTES)]);
     let lines: Vec<_> = lines.take(DELIMITER_ROWS).collect();
     let delimiter = settings.delimiter.map_or_else(|| Delimiter::infer(&lines), Delimiter::of);
-    let spaced = Syntax { delimiter, comments: Comments::Spaced };
+    let spaced = Syntax { delimiter, comments: Comments::HashSpaced };
     let has_hash_target = |line: &&[u8]| {
         spaced.split(line).is_some_and(|row| {
             row.get(1).is_some_and(|id| id.len() > 1 && id[0] == b'#') && !is_number(&row[0])

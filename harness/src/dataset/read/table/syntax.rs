@@ -143,8 +143,9 @@ pub enum Comments {
     /// Those that start with `#`, `%` or `//`.
     Any,
     /// The same, but labels can start with `#`, so that mark needs a space after it.
-    Spaced,
-    None,
+    HashSpaced,
+    /// Every mark needs a space after it.
+    AllSpaced,
 }
 
 #[derive(Clone, Copy)]
@@ -182,13 +183,13 @@ impl Syntax {
     pub fn is_skipped(self, line: &[u8]) -> bool {
         match trim(line) {
             line if is_cell_error(line) => false,
-            [b'#' | b'%' | b'/' | b'"', _, ..]
-                if self.comments == Comments::None
-                    && line.iter().any(u8::is_ascii_alphanumeric) =>
+            [b'#' | b'%', next, ..] | [b'/', b'/', next, ..]
+                if self.comments == Comments::AllSpaced =>
             {
-                false
+                next.is_ascii_whitespace()
             }
-            [b'#', next, ..] if self.comments == Comments::Spaced => {
+            [b'"', b'#' | b'%', ..] if self.comments == Comments::AllSpaced => false,
+            [b'#', next, ..] if self.comments == Comments::HashSpaced => {
                 matches!(next, b' ' | b'\t' | b'#')
             }
             [b'#' | b'%', ..] | [b'/', b'/', ..] | [b'"', b'#' | b'%', b' ', ..] => true,
@@ -210,7 +211,6 @@ impl Syntax {
         loop {
             rest = self.skip_padding(rest);
             let is_comment = match rest {
-                _ if self.comments == Comments::None => false,
                 [b'#' | b'%'] | [b'#' | b'%', b' ', ..] => true,
                 _ => {
                     rest.starts_with(b"#") && self.comments == Comments::Any && !is_cell_error(rest)

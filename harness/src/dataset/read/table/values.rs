@@ -195,7 +195,7 @@ pub fn ends_among(table: &Table, places: &[usize]) -> Result<[usize; 2], Doubt> 
     // The second and third columns could be the ends.
     let is_long = x.all.len() >= MIN_ROWS;
     let is_sorted = x.numbers(|all| all.is_sorted());
-    if x.could_be_time() && !y.could_be_time() && (is_sorted || x.is_surely_time()) {
+    if is_apart && x.could_be_time() && !y.could_be_time() && (is_sorted || x.is_surely_time()) {
         doubt(without_first, "a time")
     } else if x.has_fractions() && !y.has_fractions() {
         doubt(without_first, "times or weights")
