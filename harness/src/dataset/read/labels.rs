@@ -16,11 +16,18 @@ use crate::dataset::build::Naming;
 pub fn numeric_id(field: &[u8]) -> Option<u64> {
     match leading_number(field)? {
         (id, b"" | b".0" | b".00" | b".000000") => Some(id),
-        (_, [b'.' | b'e', ..]) => {
+        (_, [b'.' | b'e' | b'E', ..]) => {
             let value: f64 = fast_float2::parse(field).ok()?;
             let id = (value.fract() == 0.0 && value <= MAX_EXACT as f64).then_some(value as u64)?;
             let has_all_digits = match field {
                 [.., b'e', b'+', _, _] if field.len() > 17 => true,
+                // Every digit is there, as in `2.9E+01`.
+                [digits @ .., b'e' | b'E', b'+', _, _]
+                    if digits.iter().filter(|byte| byte.is_ascii_digit()).count()
+                        > id.checked_ilog10().unwrap_or(0) as usize =>
+                {
+                    true
+                }
                 // R uses an exponent where that is shorter, and keeps 15 digits.
                 [.., b'e', b'+', _, _] => (field.len() as u32..15).contains(&id.checked_ilog10()?),
                 // Java and Spark use one from ten million on, and keep every digit.

@@ -222,6 +222,7 @@ fn faults_are_refused_by_line() {
         ),
         ("{\"nodes\": [{\"id\": 1}], \"adjacency\": [[]]}", "node-link"),
         ("{\"edges\": [\n{\"source\": null, \"target\": 1}]}", "line 2: a vertex id is missing"),
+        ("[{\"from\": \"nan\", \"to\": 1}]", "--missing drop"),
         ("{\"name\": \"x\"}", "holds no graph"),
         ("*Vertices 2\n*Arcs\n1 3\n", "line 3: vertex 3 is outside"),
         ("*Vertices 2\n*Matrix\n0 1 1\n", "3 cells"),

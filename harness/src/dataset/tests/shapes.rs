@@ -100,7 +100,10 @@ fn headers_and_extra_columns_are_plain_where_their_names_or_values_tell() {
     each_case(|bench, case| {
         for (header, row) in [
             ("u,v\n", "U,V"),
+            ("v,u\n", "V,U"),
             ("a,b\n", "U,V"),
+            ("from,to,weight\n-,-,km\n", "U,V,W"),
+            ("# from to weight\n-,-,-\n", "U,V,W"),
             ("_c0,_c1\n", "U,V"),
             ("V1,V2,V3\n", "U,V,W"),
             ("column0,column1\n", "U,V"),
@@ -202,6 +205,11 @@ fn adjacency_matrices_are_read_from_row_to_column() {
     bench.settle("g.txt", "0 1 1\n0 0 1\n1 0 0\n", "format=matrix", "0>1 0>2 1>2 2>0");
     bench.settle("g.csv", ",a,b,c\na,0,1,0\nb,0,0,1\n", "format=matrix", "a>b b>c");
     bench.expect("g.csv weight_from=none", ",a,b\na,0,5\nb,0,0\n", "a>b");
+    bench.expect("g.csv", "u,a,b,All\na,0,2,2\nb,3,0,3\nAll,3,2,5\n", "a>b=2 b>a=3");
+    bench.expect("g.csv", ",a,b\na,0,2\nb,3,0\nTotal,3,2\n", "a>b=2 b>a=3");
+    bench.expect("g.csv", ",a,sum\na,0,2\nsum,3,0\n", "a>sum=2 sum>a=3");
+    let labels_last = "a,b,c,d,\n0,1,0,0,a\n0,0,1,0,b\n0,0,0,1,c\n1,0,0,0,d\n";
+    bench.refuse("g.csv", labels_last, "could be a matrix");
     let events = ",e1,e2,e3,e4\nann,1,0,0,0\nbo,0,0,1,1\ncy,0,1,0,0\n";
     let graph = "row:ann-column:e1 row:bo-column:e3 row:bo-column:e4 row:cy-column:e2";
     bench.refuse("g.csv", events, "--format matrix");

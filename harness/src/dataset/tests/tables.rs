@@ -304,6 +304,7 @@ fn one_label_in_two_unicode_forms_is_one_vertex() {
 fn an_id_with_an_exponent_is_read_only_if_it_has_every_digit() {
     let bench = Bench::new();
     bench.expect("g.txt", "1e+05 1.2e+07\n1.2345678E7 100000\n", "100000>12000000 12345678>100000");
+    bench.expect("g.txt", "0E+00 2.9E+01\n", "0>29");
     bench.refuse("g.txt", "1 2\n2 1.23457e+06\n", "line 2");
     bench.refuse("g.csv", "1.23457E+11,1.23458E+11\n", "lost digits");
 }

@@ -1,7 +1,7 @@
 //! The CSV that Neo4j's APOC exports: `_id` and the vertices' properties, then `_start`, `_end`,
 //! `_type` and the relationships' properties. Each row fills one half.
 
-use super::builder::Network;
+use super::builder::{Network, Undeclared};
 use super::gdf::each_row;
 use crate::dataset::read::attributes::Attributes;
 use crate::dataset::read::text::Text;
@@ -24,6 +24,7 @@ pub fn is_header(line: &[u8]) -> bool {
 pub fn parse(text: Text, network: &mut Network) -> Result<()> {
     let (mut names, mut places, mut attributes) =
         (Vec::new(), None::<[usize; 3]>, Attributes::default());
+    network.undeclared = Undeclared::Refused;
     each_row(text, network, |network, fields| {
         let Some([id, start, end]) = places else {
             names = fields.iter().map(|field| name(field).to_vec()).collect();

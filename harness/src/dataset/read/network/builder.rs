@@ -5,7 +5,7 @@ use std::fmt::Display;
 use crate::dataset::build::{Collector, Naming};
 use crate::dataset::read::attributes::{Attributes, Survey};
 use crate::dataset::read::labels::{Labels, name_by};
-use crate::dataset::read::missing::{Gaps, NO_END};
+use crate::dataset::read::missing::{Gaps, NO_END, is_marker};
 use crate::dataset::read::parts::Starts;
 use crate::dataset::read::text::Text;
 use crate::dataset::read::token::{self, in_range, number, quoted};
@@ -188,7 +188,8 @@ impl<'a> Network<'a> {
         directed: Option<bool>,
         attributes: &Attributes,
     ) -> Result<()> {
-        if self.gaps.drops() && ids.iter().any(|id| id.is_empty()) {
+        let is_missing = |id: &&[u8]| id.is_empty() || (is_marker(id) && !self.ids.contains(id));
+        if self.gaps.drops() && ids.iter().any(is_missing) {
             self.collector.batch.dropped_rows += 1;
             return Ok(());
         }
@@ -262,6 +263,13 @@ impl<'a> Network<'a> {
             return Ok(Outcome::Again(plan));
         } else if let Some(error) = self.bad_weight {
             return Err(error);
+        }
+        // A vertex that is declared as `null` is one. An end that is only called so may be missing.
+        let mut undeclared = ids.iter().zip(&self.seen).filter(|(_, seen)| !seen.is_declared);
+        if self.undeclared != Undeclared::Usual && !self.gaps.drops() {
+            undeclared
+                .try_for_each(|(id, _)| self.gaps.drops_end(id.as_bytes(), true).map(drop))
+                .map_err(failed)?;
         }
         let stray = stray.map(|place| {
             format!(

@@ -1,6 +1,6 @@
 //! What a table's columns mean, by their names where they have any.
 
-use super::names::{has_rival_ends, is_aside, is_description, is_id, is_pair};
+use super::names::{has_rival_ends, in_order, is_aside, is_description, is_id, is_pair};
 use super::names::{is_vertex_word, named_ends, normalise, paired_ends, weight_rank};
 use super::sample::Table;
 use super::values::{Doubt, Values, ends_among};
@@ -147,6 +147,7 @@ impl Header<'_> {
             None if is_pair(&self.names, [0, 1]) && !free.starts_with(&[0, 1]) => [0, 1],
             None => self.unnamed_ends(&free)?,
         };
+        let ends = in_order(&self.names, ends);
         let is_doubtful = match named {
             Some(_) if has_rival_ends(&self.names) => true,
             // In `u,v,start,end`, the named pair is not the ends.

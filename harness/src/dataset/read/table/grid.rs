@@ -1,10 +1,9 @@
 //! Adjacency matrices in tables: a cell that is not zero is an edge from its row to its column.
 
-use std::collections::HashSet;
-
 use super::decimal::{Notation, is_number};
+use super::grid_view::{View, is_mostly_zeros, truth};
 use super::header::{Row, is_numbered};
-use super::names::names_both_ends;
+use super::names::{is_total_word, names_both_ends};
 use super::syntax::Field;
 use crate::dataset::build::{Batch, Naming};
 use crate::dataset::read::labels::{Labels, name_by};
@@ -14,180 +13,6 @@ use crate::dataset::read::{IdKind, Parsed, Settings, matrix};
 
 /// The most rows of titles above a matrix.
 const MAX_TITLES: usize = 4;
-/// A smaller square of numbers is as likely a few edges with weights.
-const MIN_BARE_SIZE: usize = 4;
-
-/// One way to see some rows as a matrix.
-#[derive(Clone, Copy)]
-struct View<'a> {
-    /// The columns' labels, without the corner.
-    header: Option<&'a [Field<'a>]>,
-    body: &'a [Row<'a>],
-    has_row_labels: bool,
-    /// Empty columns to the left of it all.
-    margin: usize,
-    columns: usize,
-    is_whole: bool,
-}
-
-fn is_zero(cell: &[u8]) -> bool {
-    is_marker(cell)
-        || cell.iter().all(|byte| b"0.,-+e".contains(byte))
-        || cell.eq_ignore_ascii_case(b"inf")
-        || truth(cell) == Some(0.0)
-}
-
-fn truth(cell: &[u8]) -> Option<f64> {
-    let found =
-        ["false", "true"].iter().position(|word| cell.eq_ignore_ascii_case(word.as_bytes()));
-    found.map(|value| value as f64)
-}
-
-impl<'a> View<'a> {
-    fn new(
-        rows: &'a [Row<'a>],
-        has_header: bool,
-        has_row_labels: bool,
-        is_whole: bool,
-    ) -> Option<Self> {
-        let (first, body) = (rows.first()?, &rows[usize::from(has_header)..]);
-        let empty = |row: &Row| row.fields.iter().take_while(|field| field.is_empty()).count();
-        let margin = rows.iter().map(empty).min()?;
-        let widest = body.iter().map(|row| row.fields.len()).max()?;
-        let start = margin + usize::from(has_row_labels);
-        // R leaves the corner out, and so does a matrix that is aligned by spaces.
-        let corner = if first.fields.len() < widest { margin } else { start };
-        let header = has_header.then(|| first.fields.get(corner..)).flatten();
-        let columns = header.map_or(widest.checked_sub(start)?, <[_]>::len);
-        let view = Self { header, body, has_row_labels, margin, columns, is_whole };
-        let is_value = |cell: &Field| is_zero(cell) || is_number(cell) || truth(cell).is_some();
-        let fits = |row: &Row| {
-            row.fields.len() <= start + columns
-                && row.fields.iter().skip(start).take(1000).all(is_value)
-        };
-        (columns > 1 && body.iter().all(fits)).then_some(view)
-    }
-
-    fn cell(&self, row: usize, column: usize) -> &[u8] {
-        self.body[row].field(self.margin + usize::from(self.has_row_labels) + column)
-    }
-
-    fn row_labels(&self) -> impl Iterator<Item = &[u8]> {
-        self.body.iter().map(|row| row.field(self.margin))
-    }
-
-    fn is_square(&self) -> bool {
-        self.body.len() == self.columns || (!self.is_whole && self.body.len() < self.columns)
-    }
-
-    fn has_empty_diagonal(&self) -> bool {
-        (0..self.body.len().min(self.columns)).all(|place| is_zero(self.cell(place, place)))
-    }
-
-    /// Whether two in five cells of the first columns are zero.
-    fn is_sparse(&self, columns: usize) -> bool {
-        let cells =
-            (0..self.body.len()).flat_map(|row| (0..columns).map(move |column| (row, column)));
-        5 * cells.filter(|&(row, column)| is_zero(self.cell(row, column))).count()
-            >= 2 * self.body.len() * columns
-    }
-
-    /// Whether the cells alone show a square matrix.
-    fn looks_square(&self) -> bool {
-        let size = self.body.len();
-        let is_symmetric = || {
-            (0..size)
-                .all(|row| (0..row).all(|column| self.cell(row, column) == self.cell(column, row)))
-        };
-        self.is_square()
-            && (self.has_empty_diagonal()
-                || self.is_sparse(self.columns)
-                || (size > 2 && is_symmetric()))
-    }
-
-    fn has_full_rows(&self) -> bool {
-        let width = self.margin + usize::from(self.has_row_labels) + self.columns;
-        self.body.iter().all(|row| row.fields.len() == width)
-    }
-
-    fn has_text_rows(&self) -> bool {
-        self.row_labels().any(|label| !is_number(label))
-    }
-
-    fn has_distinct_rows(&self) -> bool {
-        self.row_labels().collect::<HashSet<_>>().len() == self.body.len()
-    }
-
-    /// Whether these rows are plainly a matrix whose rows and columns are the same vertices.
-    fn is_plain(&self) -> bool {
-        match (self.header, self.has_row_labels) {
-            (Some(header), true) => {
-                let labels: HashSet<_> = header.iter().map(|label| &**label).collect();
-                let found = self.row_labels().filter(|label| labels.contains(label)).count();
-                // Numbers match by chance: a data frame numbers both its rows and its columns.
-                let is_same = found == self.body.len() && self.is_square();
-                self.has_distinct_rows()
-                    && match self.has_text_rows() {
-                        true => found > 1 && 2 * found >= self.body.len(),
-                        false => {
-                            is_same && (self.columns >= MIN_BARE_SIZE || self.has_empty_diagonal())
-                                || self.is_renamed()
-                        }
-                    }
-            }
-            (Some(header), false) => {
-                let is_text = header.iter().any(|label| !is_number(label));
-                let is_large = self.columns >= MIN_BARE_SIZE
-                    || (is_text && self.columns > 2 && self.has_empty_diagonal());
-                is_large && self.looks_square()
-            }
-            (None, true) => {
-                self.columns >= MIN_BARE_SIZE
-                    && self.has_distinct_rows()
-                    && self.has_full_rows()
-                    && self.looks_square()
-                    && (self.has_text_rows()
-                        || self.has_empty_diagonal() && self.is_sparse(self.columns))
-            }
-            (None, false) => {
-                self.columns >= MIN_BARE_SIZE && self.has_full_rows() && self.looks_square()
-            }
-        }
-    }
-
-    /// Whether the rows are those of the first columns alone.
-    fn stops_early(&self) -> bool {
-        let is_same = |(column, row): (&Field, &[u8])| **column == *row;
-        self.is_whole
-            && self.has_row_labels
-            && self.body.len() < self.columns
-            && self.header.is_some_and(|header| header.iter().zip(self.row_labels()).all(is_same))
-    }
-
-    /// Whether the columns are the rows under R's names for them: `V1` or `X1` for the row `1`.
-    fn is_renamed(&self) -> bool {
-        let is_same = |(column, row): (&Field, &[u8])| matches!(&**column, [b'V' | b'X', rest @ ..] if rest == row);
-        self.has_row_labels
-            && self.columns >= MIN_BARE_SIZE
-            && self.is_square()
-            && self.header.is_some_and(|header| header.iter().zip(self.row_labels()).all(is_same))
-    }
-
-    /// Whether they could be a matrix of some kind, and would make a poor list of edges.
-    fn is_doubtful(&self) -> bool {
-        let is_bare = self.header.is_none() && !self.has_row_labels && self.has_full_rows();
-        let is_small = self.columns == 3 && self.body.len() == 3 && self.has_empty_diagonal();
-        let is_labelled = self.has_row_labels && self.has_distinct_rows() && self.header.is_some();
-        (is_bare && self.is_square() && (self.columns > MIN_BARE_SIZE || is_small))
-            || (self.columns > MIN_BARE_SIZE - usize::from(is_labelled && self.has_text_rows())
-                && (is_labelled || !self.has_row_labels)
-                && self.is_sparse(self.columns)
-                && (0..2)
-                    .all(|column| (0..self.body.len()).any(|row| is_zero(self.cell(row, column))))
-                && self.is_sparse(2)
-                && self.is_sparse(3))
-    }
-}
 
 /// A matrix being read.
 pub struct Grid {
@@ -196,8 +21,11 @@ pub struct Grid {
     /// Where the cells start in a row.
     start: usize,
     has_row_labels: bool,
+    has_header: bool,
     /// Each column's vertex.
     columns: Vec<u64>,
+    /// Whether one more column follows those, with each row's total.
+    has_totals: bool,
     /// Whether a row may end early, because empty cells stand for zeros.
     allows_short_rows: bool,
     /// Whether it must end with as many rows as columns.
@@ -287,7 +115,9 @@ impl Grid {
                 "these rows are no matrix: its cells must be numbers, under at most one header",
             )?;
             return Self::new(&view, view.is_square(), settings).map(Some);
-        } else if !is_named && views.iter().filter(is_marked).any(View::is_doubtful) {
+        } else if !is_named
+            && (views.iter().filter(is_marked).any(View::is_doubtful) || is_mostly_zeros(rows))
+        {
             return Err("these rows could be a matrix; pass --format matrix if they are, or \
                         --columns if each is one edge"
                 .to_owned());
@@ -298,6 +128,8 @@ impl Grid {
     /// `is_shared` says whether rows and columns are the same vertices.
     fn new(view: &View, is_shared: bool, settings: &Settings) -> Result<Self, String> {
         let (mut labels, header) = (Labels::default(), view.header.filter(|_| !view.is_renamed()));
+        let has_totals = header.is_some() && view.has_totals();
+        let header = header.map(|header| &header[..header.len() - usize::from(has_totals)]);
         let columns: Vec<_> = match header {
             Some(header) => {
                 header.iter().map(|label| labels.position(label)).collect::<Result<_, _>>()?
@@ -314,12 +146,15 @@ impl Grid {
             first_line: view.body[0].line,
             start: view.margin + usize::from(view.has_row_labels),
             has_row_labels: view.has_row_labels,
+            has_header: header.is_some(),
             allows_short_rows: header.is_some()
                 && view.has_row_labels
                 && (!but_last.has_full_rows()
                     || cells.clone().take(view.columns).any(<[u8]>::is_empty)),
-            is_square: is_shared && (view.is_square() || header.is_none() || !view.has_row_labels),
+            is_square: is_shared
+                && (!has_totals && view.is_square() || header.is_none() || !view.has_row_labels),
             columns,
+            has_totals,
             labels,
             left: (!is_shared).then(Labels::default),
             rows: 0,
@@ -332,13 +167,20 @@ impl Grid {
 
     pub fn push_row(&mut self, fields: &[Field], batch: &mut Batch) -> Result<(), String> {
         let (cells, size) = (fields.get(self.start..).unwrap_or_default(), self.columns.len());
-        if cells.len() > size || (cells.len() < size && !self.allows_short_rows) {
+        let cells = if self.has_totals && cells.len() == size + 1 { &cells[..size] } else { cells };
+        let label = fields.get(self.start.wrapping_sub(1)).filter(|_| self.has_row_labels);
+        if label.is_some_and(|label| {
+            is_total_word(label) && self.has_header && !self.labels.contains(label)
+        }) {
+            batch.dropped_rows += 1;
+            return Ok(());
+        } else if cells.len() > size || (cells.len() < size && !self.allows_short_rows) {
             return Err(format!(
                 "this row of the matrix has {} cells, and others have {size}",
                 cells.len()
             ));
         }
-        let source = match fields.get(self.start.wrapping_sub(1)).filter(|_| self.has_row_labels) {
+        let source = match label {
             Some(label) if !label.is_empty() => {
                 self.left.as_mut().unwrap_or(&mut self.labels).position(label)?
             }

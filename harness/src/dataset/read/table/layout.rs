@@ -3,6 +3,7 @@
 
 use super::columns::Columns;
 use super::decimal::{Notation, is_number};
+use super::names::is_total_word;
 use super::sample::Table;
 use super::syntax::Field;
 use super::{dictionary, printed};
@@ -15,8 +16,6 @@ use crate::dataset::read::{Format, Parsed, Settings};
 
 /// The prefixes that keep users' and items' ids apart.
 const RATING_SIDES: [&str; 2] = ["user:", "item:"];
-/// What heads a row of totals.
-const TOTALS: [&str; 5] = ["total", "totals", "grand total", "sum", "total:"];
 
 pub struct Layout {
     pub columns: Columns,
@@ -130,9 +129,10 @@ impl Layout {
         if fields.len() == self.header.len() && fields.iter().zip(&self.header).all(is_header) {
             return Ok(None);
         }
-        let is_whole = |id: &[u8]| !id.is_empty() && (!has_numbers || id[0].is_ascii_digit());
+        let is_blank = |id: &[u8]| matches!(id, b"" | b"-");
+        let is_whole = |id: &[u8]| !is_blank(id) && (!has_numbers || id[0].is_ascii_digit());
         if !is_whole(field(source)) || !is_whole(field(target)) {
-            let is_unconnected = field(source).is_empty() && field(target).is_empty();
+            let is_unconnected = is_blank(field(source)) && is_blank(field(target));
             if is_total(fields) || (is_unconnected && fields.len() > 1) {
                 batch.dropped_rows += 1;
                 return Ok(None);
@@ -235,8 +235,7 @@ impl Layout {
 /// Whether a row is a word such as `Total` and then nothing but sums.
 pub fn is_total(fields: &[Field]) -> bool {
     let mut filled = fields.iter().filter(|field| !field.is_empty());
-    filled.next().is_some_and(|word| TOTALS.contains(&lowercase(word).as_str()))
-        && filled.all(|field| is_number(field))
+    filled.next().is_some_and(|word| is_total_word(word)) && filled.all(|field| is_number(field))
 }
 
 fn is_weight(field: &[u8]) -> bool {

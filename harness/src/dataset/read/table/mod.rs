@@ -10,6 +10,7 @@ mod dictionary;
 mod edge_index;
 mod edges;
 mod grid;
+mod grid_view;
 mod header;
 mod layout;
 mod names;

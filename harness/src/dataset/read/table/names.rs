@@ -37,13 +37,15 @@ const NOT_WEIGHTS: &[&str] = &[
     "since", "until", "start", "end", "networkxkey", "osmid", "suid", "uid", "thickness", "color",
     "colour", "x", "y", "z", "r", "g", "b", "name", "directed", "selected", "visible",
 ];
-/// Pairs of names for an edge's ends that leave the direction to the order of the columns.
+/// Pairs of names for an edge's source and target.
 #[rustfmt::skip]
 const PAIRS: &[[&str; 2]] = &[
-    ["u", "v"], ["i", "j"], ["s", "t"], ["s", "o"], ["h", "t"], ["subject", "object"],
-    ["head", "tail"], ["parent", "child"], ["follower", "followee"], ["citing", "cited"],
-    ["caller", "callee"], ["left", "right"], ["row", "col"], ["row", "column"], ["ego", "alter"],
+    ["u", "v"], ["i", "j"], ["s", "t"], ["s", "o"], ["subject", "object"], ["row", "col"],
+    ["row", "column"], ["follower", "followee"], ["caller", "callee"], ["ego", "alter"],
 ];
+/// Pairs that leave the direction to the order of the columns.
+const OPEN_PAIRS: &[[&str; 2]] =
+    &[["h", "t"], ["head", "tail"], ["parent", "child"], ["citing", "cited"], ["left", "right"]];
 /// What tools put before a column's number when it has no name: `_c0`, `V1`, `column0`, `_1`.
 const UNNAMED: &[&str] = &["", "c", "v", "x", "f", "var", "col", "column", "field"];
 /// Columns that describe a vertex.
@@ -68,6 +70,12 @@ pub fn normalise(name: &str) -> String {
 
 fn is_time(name: &str) -> bool {
     matches!(name, "t" | "ts") || TIMES.iter().any(|word| name.contains(word))
+}
+
+/// Whether a word heads totals, as in a spreadsheet or in pandas' `crosstab`.
+pub fn is_total_word(word: &[u8]) -> bool {
+    let totals = ["total", "totals", "total:", "grand total", "sum"];
+    word == b"All" || totals.iter().any(|total| word.eq_ignore_ascii_case(total.as_bytes()))
 }
 
 /// Whether a column numbers, dates or describes the rows.
@@ -101,7 +109,13 @@ pub fn is_description(name: &str) -> bool {
 }
 
 fn is_listed_pair(first: &str, second: &str) -> bool {
-    PAIRS.contains(&[first, second]) || PAIRS.contains(&[second, first])
+    PAIRS.iter().chain(OPEN_PAIRS).any(|pair| *pair == [first, second] || *pair == [second, first])
+}
+
+/// Two columns in the order of source and target, where their names have one.
+pub fn in_order(names: &[String], [first, second]: [usize; 2]) -> [usize; 2] {
+    let name = |place: usize| names.get(place).map_or("", String::as_str);
+    if PAIRS.contains(&[name(second), name(first)]) { [second, first] } else { [first, second] }
 }
 
 /// Whether a [pair](is_pair) of words is far more often a header than an edge.

@@ -197,7 +197,7 @@ impl Syntax {
             [b's', b'e', b'p', b'=', _] | [b'"', b's', b'e', b'p', b'=', _, b'"'] => true,
             line => {
                 let only = |marks: &[u8]| line.iter().all(|byte| marks.contains(byte));
-                only(b",;|\t \"")
+                only(b",;|\t \"-")
                     || (only(b"-=+|:,; \t")
                         && line.windows(3).any(|w| matches!(w, b"---" | b"===")))
             }
