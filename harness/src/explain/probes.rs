@@ -18,15 +18,19 @@ use crate::error::Result;
 use crate::machine::{Machine, Placement, Topology, pinned_pool};
 use crate::stats;
 
-const ROUNDS: usize = 5;
+const PASSES: usize = 7;
+const ROUNDS: usize = 3;
 /// The steps of one timing, and how many of them are listed at a time.
-const STEPS: usize = 1 << 16;
+const STEPS: usize = 1 << 15;
 const LIST: usize = 1 << 12;
 /// The instructions of a step of [`gather`] beside its filler: two reads, a check and the loop's own.
 const STEP_INSTRUCTIONS: f64 = 7.0;
 /// The instructions of one unit of its filler.
 const FILLER_INSTRUCTIONS: f64 = 6.0;
 const FILLER: usize = 8;
+/// The units of work between two reads of [`spaced`], and the instructions of each.
+const SPACING: usize = 5;
+const SPACING_INSTRUCTIONS: f64 = 7.0;
 
 struct Prober {
     pool: std::sync::Arc<ThreadPool>,
@@ -43,38 +47,59 @@ pub fn measure(machine: &Machine, threads: usize, placement: Placement) -> Resul
     let words = pool.install(|| Buffer::from_fn(largest / 8, |i| random::hash(0, i as u64)));
     let prober = Prober { pool, words, machine_llc: advertised };
 
-    let in_first_level = 8 << 10;
-    let instructions = STEP_INSTRUCTIONS + FILLER as f64 * FILLER_INSTRUCTIONS;
-    let instruction_seconds = prober.time(in_first_level, gather::<FILLER>) / instructions;
-    let branch_miss_seconds =
-        2.0 * (prober.time(in_first_level, branch::<1>) - prober.time(in_first_level, branch::<0>));
-    let atomic_seconds = prober.time(in_first_level, count_atomically);
+    // A set as large as the usable cache already misses it now and then, so half of it is probed.
+    let mut sizes = vec![(l2, l2), (llc, llc / 2), (4 * llc, 4 * llc), (largest, largest)];
+    sizes.retain(|&(_, probed)| probed <= largest);
+    sizes.dedup_by(|next, last| next.1 <= last.1);
+    let (bounds, probed): (Vec<_>, Vec<_>) = sizes.into_iter().unzip();
 
-    let mut bounds = vec![l2, llc, 4 * llc, largest];
-    bounds.retain(|&bytes| bytes <= largest);
-    bounds.dedup();
-    let (latencies, gaps) =
-        (prober.by_level(&bounds, chase), prober.by_level(&bounds, gather::<0>));
-    let level = |((&bytes, latency), gap): ((&usize, f64), f64)| Level {
-        beyond_bytes: bytes as u64,
-        latency_seconds: latency,
-        overlap: (latency / gap).max(1.0),
+    // Neighbours slow a shared machine in bursts, which a single pass may fall into.
+    let passes = [(); PASSES].map(|()| prober.speeds(&bounds, &probed));
+    let median = |of: &dyn Fn(&Speeds) -> f64| stats::quantile(&passes.each_ref().map(of), 0.5);
+    let level = |(place, level): (usize, &Level)| Level {
+        latency_seconds: median(&|pass| pass.levels[place].latency_seconds),
+        overlap: median(&|pass| pass.levels[place].overlap),
+        ..*level
     };
-    // With work between them, a read overlaps only with those that fit in the core's window.
-    let spaced = prober.time(largest, gather::<FILLER>);
     Ok(Speeds {
-        instruction_seconds,
-        branch_miss_seconds: branch_miss_seconds.max(0.0),
-        atomic_seconds,
-        bandwidth: prober.bandwidth(threads),
-        thread_bandwidth: prober.bandwidth(1),
-        window: instructions * (prober.time(largest, chase) / spaced - 1.0).max(0.0),
-        levels: bounds.iter().zip(latencies).zip(gaps).map(level).collect(),
+        instruction_seconds: median(&|pass| pass.instruction_seconds),
+        branch_miss_seconds: median(&|pass| pass.branch_miss_seconds),
+        atomic_seconds: median(&|pass| pass.atomic_seconds),
+        bandwidth: median(&|pass| pass.bandwidth),
+        thread_bandwidth: median(&|pass| pass.thread_bandwidth),
+        window: median(&|pass| pass.window),
+        levels: passes[0].levels.iter().enumerate().map(level).collect(),
         disk_bandwidth: None,
     })
 }
 
 impl Prober {
+    /// One pass of every probe. Each level starts at one of `bounds`, and is timed on `probed` bytes.
+    fn speeds(&self, bounds: &[usize], probed: &[usize]) -> Speeds {
+        let (near, far) = (8 << 10, size_of_val(&self.words[..]));
+        let instructions = STEP_INSTRUCTIONS + FILLER as f64 * FILLER_INSTRUCTIONS;
+        let mispredicting = self.time(near, branch::<1>) - self.time(near, branch::<0>);
+        let (latencies, gaps) = (self.by_level(probed, chase), self.by_level(probed, gather::<0>));
+        let level = |((&bytes, latency), gap): ((&usize, f64), f64)| Level {
+            beyond_bytes: bytes as u64,
+            latency_seconds: latency,
+            overlap: (latency / gap).max(1.0),
+        };
+        // With work between them, a read overlaps only with those that fit in the core's window.
+        let apart = STEP_INSTRUCTIONS + SPACING as f64 * SPACING_INSTRUCTIONS;
+        let overlapping = self.time(far, chase) / self.time(far, spaced) - 1.0;
+        Speeds {
+            instruction_seconds: self.time(near, gather::<FILLER>) / instructions,
+            branch_miss_seconds: 2.0 * mispredicting.max(0.0),
+            atomic_seconds: self.time(near, count_atomically),
+            bandwidth: self.bandwidth(self.pool.current_num_threads()),
+            thread_bandwidth: self.bandwidth(1),
+            window: apart * overlapping.max(0.0),
+            levels: bounds.iter().zip(latencies).zip(gaps).map(level).collect(),
+            disk_bandwidth: None,
+        }
+    }
+
     /// The seconds of one step of `probe` over random places in the first `bytes`, while every
     /// thread does the same: the median over lists, each too short to be preempted often.
     fn time(&self, bytes: usize, probe: fn(&[u64], &[u32]) -> u64) -> f64 {
@@ -152,6 +177,24 @@ fn gather<const UNITS: usize>(words: &[u64], places: &[u32]) -> u64 {
         for _ in 0..UNITS {
             [a, b, c] = [a.wrapping_add(c), b ^ c, c.wrapping_add(3)].map(opaque);
             [a, b, c] = [a ^ b, b >> 1, c ^ 5].map(opaque);
+        }
+    }
+    sum as u64
+}
+
+/// Independent reads, with the usual mix of compiled code between them: checked reads that hit,
+/// tests and arithmetic. Arithmetic alone would run out of registers before it filled the window.
+#[inline(never)]
+fn spaced(words: &[u64], places: &[u32]) -> u64 {
+    let (mut sum, mut first, never) = (0, 0, opaque(usize::MAX));
+    for &place in places {
+        sum = opaque(sum ^ words[place as usize] as usize);
+        for _ in 0..SPACING {
+            first = opaque(first);
+            let value = opaque(opaque(places[first] as usize + 3) ^ 5);
+            if value == never {
+                return 0;
+            }
         }
     }
     sum as u64
