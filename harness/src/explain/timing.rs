@@ -21,6 +21,8 @@ use crate::verify::Checker;
 /// Turns go on until each contender has had about this long, within these counts.
 const TIMED_SECONDS: f64 = 1.5;
 const TURNS: (usize, usize) = (3, 15);
+/// Runs this long gain nothing from a warm-up, and are not repeated for the engine's own phases.
+const LONG_SECONDS: f64 = 3.0;
 /// Short runs are sampled again and again, for about this long.
 const SAMPLED_SECONDS: f64 = 0.4;
 const MOST_SAMPLED_RUNS: usize = 40;
@@ -105,7 +107,11 @@ fn take_turns(
     let mean = ready.iter().map(|one| one.first_seconds).sum::<f64>() / ready.len() as f64;
     let turns = ((TIMED_SECONDS / mean) as usize).clamp(TURNS.0, TURNS.1);
     inquiry.progress.show(&format!("timing {turns} runs of each"));
-    for _ in 0..turns {
+    let first_counts = ready.iter().all(|one| one.first_seconds >= LONG_SECONDS);
+    for one in ready.iter().filter(|_| first_counts) {
+        inquiry.explanation.contenders[one.place].timings.push(one.first_seconds);
+    }
+    for _ in usize::from(first_counts)..turns {
         for mut one in std::mem::take(&mut ready) {
             let measured = one.client.run(verifier);
             let Some(Measurement { seconds, columns, counters, .. }) =
@@ -158,7 +164,10 @@ fn sample(inquiry: &mut Inquiry<'_>, Ready { place, client, .. }: &mut Ready) ->
             trace.threads.iter().flatten().filter_map(stack).collect()
         });
     }
-    let recorded = timeline::recorded(&client.observe(true, None)?.columns, threads);
+    let recorded = match seconds < LONG_SECONDS || event.is_none() {
+        true => timeline::recorded(&client.observe(true, None)?.columns, threads),
+        false => None,
+    };
 
     let contender = &mut inquiry.explanation.contenders[*place];
     contender.thread_time = samples.profile.thread_time();
