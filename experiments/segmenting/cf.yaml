@@ -22,7 +22,7 @@ baseline: ligra
 cache: {llc: {small: 8MiB, paper: advertised}}
 repetitions:
   smoke: 1
-  small: {until: settled, budget: 12s}
+  small: {until: settled, budget: 8s}
   paper: {until: settled, budget: 20m}
 warmup: 0
 

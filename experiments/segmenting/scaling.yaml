@@ -16,7 +16,7 @@ baseline: HSerial
 cache: {llc: {small: 8MiB, paper: advertised}}
 repetitions:
   smoke: 1
-  small: {until: settled, budget: 12s}
+  small: {until: settled, budget: 8s}
   paper: {until: settled, budget: 20m}
 warmup: 0
 

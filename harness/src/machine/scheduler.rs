@@ -71,7 +71,7 @@ impl Usage {
             // Threads that wait for each other's CPUs are not disturbed, and ticks are rounded.
             let for_others = waited.min((busy - ran + count * TICK).max(0.0));
             let lost = for_others + (stolen - count * TICK).max(0.0);
-            (lost / (ran + for_others).max(count * SHORTEST_STRETCH)).min(1.0)
+            (lost / (ran + for_others).max(elapsed).max(count * SHORTEST_STRETCH)).min(1.0)
         });
         let others = busy + stolen - own.map_or(0.0, |[ran, _]| ran);
         let others_share = Some((others / (count * elapsed)).clamp(0.0, 1.0));
@@ -99,6 +99,7 @@ mod tests {
         assert_eq!(waiting([2.0, 0.0], [2.0, 0.0]), 0.0);
         assert_eq!(waiting([1.0, 1.0], [2.0, 0.0]), 5.0);
         assert_eq!(waiting([2.0, 6.0], [2.0, 0.0]), 0.0, "more threads than CPUs");
+        assert_eq!(waiting([0.01, 0.01], [2.0, 0.0]), 0.0, "asleep nearly all the time");
         assert_eq!(waiting([2.0, 0.0], [1.4, 0.6]), 3.0, "stolen time");
         assert_eq!(contention([1.0, 1.0], [2.0, 0.0]).others_share, Some(0.5));
     }

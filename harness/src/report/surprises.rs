@@ -38,7 +38,7 @@ pub fn warnings(folder: &Folder, studies: &[Study]) -> Vec<String> {
     let small = graphs(&fits_in_cache);
     if !small.is_empty() {
         warnings.push(format!(
-            "The vertex data of {small} fits in cache where the notes say so, and no cache technique can show there."
+            "The vertex data of {small} fits in cache where the notes say so, and no technique for the last-level cache can show there."
         ));
     }
     warnings.extend(disturbance(folder));

@@ -197,7 +197,9 @@ impl<'a> Heats<'a> {
             sample.series.retain(|name, _| repetition == 0 || !name.starts_with("timeline_"));
             self.log.record(cell, repetition, &sample)?;
             lane.taken += 1;
-            self.progress.repeated(cell);
+            if lane.taken <= lane.due.quota {
+                self.progress.repeated(cell);
+            }
         }
         Ok(())
     }

@@ -47,16 +47,10 @@ fn set<'p>(plan: &Plan, groups: &[&'p Group], registry: &Registry) -> Result<Sta
     let (mut stored, mut drawn) =
         (dataset::store(&graph.reference, limit)?, graph.reference.weights);
     if graph.missing_weights.is_some() && stored.shape().weights == WeightKind::None {
+        // From the stored graph, which is quicker, and since standard input cannot be read twice.
+        let (source, weight_seed) = (stored.path().to_string_lossy(), graph.reference.weight_seed);
         drawn = graph.missing_weights;
-        let mut weighted = GraphRef { weights: drawn, ..graph.reference.clone() };
-        // Standard input cannot be read twice.
-        if weighted.source == "-" {
-            weighted = GraphRef {
-                weights: drawn,
-                weight_seed: weighted.weight_seed,
-                ..GraphRef::new(stored.path().to_string_lossy())
-            };
-        }
+        let weighted = GraphRef { weights: drawn, weight_seed, ..GraphRef::new(source) };
         stored = Cache::from_environment()?.store(&weighted, limit)?;
     }
     let shape = stored.shape();

@@ -131,7 +131,7 @@ fn needs_slurm_a_cancelled_task_is_submitted_again_and_the_cells_are_those_of_a_
         format!(
             "graphs: [g.wel]\nworkloads: [{{kind: bfs, source: 10}}, {{kind: bfs, source: 50}}]\n\
              engines: [serial, {{engine: faulty, fault: gate, after: 1}}]\n\
-             repetitions: {repetitions}\nwarmup: 0"
+             repetitions: {repetitions}\nworkers: 1\nwarmup: 0"
         )
     };
     let sandbox = Sandbox::new();

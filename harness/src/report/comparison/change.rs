@@ -1,14 +1,20 @@
 //! Whether a cell changed between two runs, or only the machine did.
 //!
-//! There are three yardsticks: the clock, the fixed reference that is timed beside each run, and
-//! the baseline contender. A slower machine moves only the first, and a change that slows every
-//! contender moves the first two. So a change counts once two of them show it.
+//! The baseline contender is the best witness of the machine, since it took turns with the cell and
+//! does the same kind of work. Where there is none, or it changed too, the fixed reference that is
+//! timed beside each run says how much of the clock's change may be the machine's.
 
 use crate::report::cell::Cell;
 use crate::report::quantity::{Quantity, Tag};
 use crate::report::unit::Unit;
 use crate::results::Status;
 use crate::stats::Estimate;
+
+/// Any one of many cells fails a comparison, and a machine drifts more between runs than within
+/// one. So verdicts rest on 99% intervals.
+const RISK: f64 = 0.01;
+/// An engine that leans on the shared cache can feel a neighbour twice as much as the reference.
+const SENSITIVITY: i32 = 2;
 
 /// What became of a cell. Less is taken to be better.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,13 +43,18 @@ impl Change {
 
     /// `threshold` is a share: 0.05 calls 1.05 times as much worse, and 1 / 1.05 better.
     pub(super) fn of(ratio: &Quantity, threshold: f64) -> Self {
-        let (worse, better, estimate) =
-            (1.0 + threshold, 1.0 / (1.0 + threshold), ratio.estimate());
+        Self::beyond(ratio, threshold, 1.0)
+    }
+
+    /// The same, where the machine may account for any factor between 1 and `machine`.
+    fn beyond(ratio: &Quantity, threshold: f64, machine: f64) -> Self {
+        let (worse, better) = (1.0 + threshold, 1.0 / (1.0 + threshold));
+        let estimate = ratio.estimate_at(RISK);
         match estimate.ends() {
             _ if lacks_samples(ratio) => Self::TooFewSamples,
             _ if estimate.low.is_none() && ratio.varies() => Self::Unclear,
-            (low, _) if low > worse => Self::Worse,
-            (_, high) if high < better => Self::Better,
+            (low, _) if low > worse * machine.max(1.0) => Self::Worse,
+            (_, high) if high < better * machine.min(1.0) => Self::Better,
             (low, high) if low >= better && high <= worse => Self::Same,
             _ => Self::Unclear,
         }
@@ -99,8 +110,13 @@ fn growth_against(cells: Sides, column: &str, yardstick: Sides, its: &str) -> Op
 /// New over old, by each yardstick that both runs have.
 pub struct Yardsticks {
     pub clock: Quantity,
-    pub reference: Option<Quantity>,
-    pub baseline: Option<Quantity>,
+    /// Set against the reference, and against the baseline.
+    reference: Option<Quantity>,
+    baseline: Option<Quantity>,
+    /// The baseline's own clock.
+    baseline_clock: Option<Quantity>,
+    /// The reference's own, or 1.
+    machine: f64,
     /// Whether either run had to share its CPUs. The reference and the baseline are then in CPU time.
     pub contended: bool,
     /// Whether there is no CPU time to judge a contended run by.
@@ -125,54 +141,80 @@ impl Yardsticks {
             true => ("cpu_seconds", "reference_cpu_seconds"),
             false => (column, "reference_seconds"),
         };
+        let machine = growth(cells, reference).filter(|_| is_time).map(|ratio| ratio.value());
         // A reference that has not moved would only add its own noise.
-        let reference = growth(cells, reference).filter(|_| is_time).and_then(|machine| {
-            match machine.value().ln().abs() <= threshold.ln_1p() {
-                true => growth(cells, column),
-                false => growth_against(cells, column, cells, reference),
-            }
+        let reference = machine.and_then(|machine| match machine.ln().abs() <= threshold.ln_1p() {
+            true => growth(cells, column),
+            false => growth_against(cells, column, cells, reference),
         });
         let baseline = baseline.filter(|_| is_time);
-        let baseline =
-            baseline.and_then(|baseline| growth_against(cells, column, baseline, column));
-        Some(Self { clock, reference, baseline, contended, blind: contended && !in_cpu_time })
+        Some(Self {
+            clock,
+            reference,
+            baseline: baseline.and_then(|baseline| growth_against(cells, column, baseline, column)),
+            baseline_clock: baseline.and_then(|baseline| growth(baseline, column)),
+            machine: machine.unwrap_or(1.0),
+            contended,
+            blind: contended && !in_cpu_time,
+        })
     }
 
     /// The ratio with the machine's part taken out, if that can be done.
     pub fn adjusted(&self) -> Option<Estimate> {
-        self.reference.as_ref().or(self.baseline.as_ref()).map(Quantity::estimate)
+        self.baseline.as_ref().or(self.reference.as_ref()).map(Quantity::estimate)
     }
 
     pub fn change(&self, threshold: f64) -> Change {
         let by_clock = Change::of(&self.clock, threshold);
-        let others = self.reference.iter().chain(&self.baseline);
-        let others: Vec<_> = others.map(|ratio| Change::of(ratio, threshold)).collect();
-        let shows = |change| {
-            let votes = others.iter().chain([&by_clock]).filter(|vote| **vote == change).count();
-            match () {
-                () if self.blind => false,
-                // Under load the clock shows anything, and the others do not know that they agree.
-                () if self.contended => {
-                    let opposite =
-                        if change == Change::Worse { Change::Better } else { Change::Worse };
-                    by_clock != opposite && others.iter().all(|vote| *vote == change) && votes > 0
-                }
-                () => votes >= (1 + others.len()).min(2),
-            }
-        };
-        let is_explained = |sign: f64| {
-            let adjusted = self.reference.iter().chain(&self.baseline).map(Quantity::value);
+        let own =
+            if self.contended { self.under_load(threshold) } else { self.when_idle(threshold) };
+        let machine_moved = |sign: f64| {
+            let mut adjusted = self.reference.iter().chain(&self.baseline).map(Quantity::value);
             self.contended
-                || adjusted.into_iter().any(|ratio| sign * ratio.ln() <= threshold.ln_1p())
+                || sign * self.machine.ln() > threshold.ln_1p()
+                || adjusted.any(|ratio| sign * ratio.ln() <= threshold.ln_1p())
         };
-        match by_clock {
-            Change::TooFewSamples => by_clock,
-            _ if shows(Change::Worse) => Change::Worse,
-            _ if shows(Change::Better) => Change::Better,
-            Change::Worse if is_explained(1.0) => Change::SlowerMachine,
-            Change::Better if is_explained(-1.0) => Change::FasterMachine,
-            _ if shows(Change::Same) => Change::Same,
+        match (own, by_clock) {
+            (_, Change::TooFewSamples) => by_clock,
+            (Change::Worse, Change::Better) | (Change::Better, Change::Worse) if self.contended => {
+                Change::Unclear
+            }
+            (Change::Worse | Change::Better, _) => own,
+            (_, Change::Worse) if machine_moved(1.0) => Change::SlowerMachine,
+            (_, Change::Better) if machine_moved(-1.0) => Change::FasterMachine,
+            (Change::Same, _) => own,
             _ => Change::Unclear,
         }
+    }
+
+    fn when_idle(&self, threshold: f64) -> Change {
+        let machine = self.machine.powi(SENSITIVITY);
+        let by_clock = |clock| Change::beyond(clock, threshold, machine);
+        // With no reference, nothing says whether the baseline changed or the machine did.
+        let has_changed = |clock| {
+            self.reference.is_some() && matches!(by_clock(clock), Change::Worse | Change::Better)
+        };
+        let Some(baseline) = self
+            .baseline
+            .as_ref()
+            .filter(|_| !self.baseline_clock.as_ref().is_some_and(has_changed))
+        else {
+            return by_clock(&self.clock);
+        };
+        // A cell that is as fast as on the kindest reading of the machine has not got worse.
+        let (clock, margin) = (self.clock.value(), 1.0 + threshold);
+        match Change::of(baseline, threshold) {
+            Change::Worse if clock <= margin * machine.min(1.0) => Change::Unclear,
+            Change::Better if clock >= machine.max(1.0) / margin => Change::Unclear,
+            change => change,
+        }
+    }
+
+    /// The clock shows anything then, so the reference and the baseline must agree.
+    fn under_load(&self, threshold: f64) -> Change {
+        let mut votes =
+            self.reference.iter().chain(&self.baseline).map(|ratio| Change::of(ratio, threshold));
+        let first = votes.next().filter(|_| !self.blind);
+        first.filter(|first| votes.all(|vote| vote == *first)).unwrap_or(Change::Unclear)
     }
 }

@@ -122,6 +122,8 @@ fn a_change_is_judged_against_what_did_not_change() {
     assert_eq!(changes(1.5, 1.8, 1.5, |_| ()), [SlowerMachine, Worse]);
     assert_eq!(changes(0.5, 1.0, 0.5, |_| ()), [FasterMachine, Worse]);
     assert_eq!(changes(0.5, 1.0, 1.0, |_| ()), [Better, Same]);
+    // The engines feel a calmer machine more than the reference does.
+    assert_eq!(changes(0.78, 0.9, 0.86, |_| ()), [FasterMachine, Worse]);
 }
 
 #[test]
