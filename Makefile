@@ -22,7 +22,7 @@ counters: build valgrind
 	then $(CACHEWALK) run experiments/counters.yaml --size "$$SIZE" --counters hardware; \
 	else $(CACHEWALK) run experiments/counters-simulated.yaml --size "$$SIZE"; fi
 
-# Tries the method on cases whose answers are known. It takes about ten minutes, on an idle machine.
+# Tries the method on cases whose answers are known. It takes a quarter of an hour, on an idle machine.
 calibrate: libraries
 	cargo run --release --locked --example calibrate -- $(CHECKS)
 

@@ -246,3 +246,19 @@ fn sweep_names_what_its_budget_left_untried() {
     let ended = Sandbox::new().expect(0, "sweep g.wel --workload bfs --engine ligra --budget 1ns");
     assert!(ended.err.contains("left untried: ") && ended.err.contains("reorder ("), "{ended:?}");
 }
+
+#[test]
+fn cells_that_a_claim_compares_share_a_heat_when_the_group_is_split() {
+    let settings: Vec<_> = (0..33).map(|after| after.to_string()).collect();
+    let sandbox = Sandbox::with_spec(&format!(
+        "engines: [{{engine: faulty, after: [{}]}}]\nthreads: [1, 2]\nrepetitions: 1\nwarmup: 0\n\
+         claims: [{{figure: f, paper_value: 2, where: {{option_after: 32, threads: 2}}, \
+         value: 'seconds[threads=1] / seconds', at_least: 2}}]",
+        settings.join(", ")
+    ));
+    sandbox.expect(0, RUN);
+    let mut rows = sandbox.samples("r");
+    assert!(rows.iter().any(|row| row["heat"] == "1"), "66 workers are too many for one heat");
+    rows.retain(|row| row["option_after"] == "32");
+    assert_eq!(columns(&rows, &["heat"]), ["0", "0"]);
+}
