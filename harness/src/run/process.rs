@@ -150,10 +150,13 @@ impl Process {
 
     /// Why the conversation ended.
     fn explain(&mut self, cause: io::Error) -> Failure {
-        let link = self.link.get_mut();
-        if let Some(breach) = link.breach.take() {
-            return breach;
+        if let Some(breach) = self.link.get_mut().breach.take() {
+            // Printing a panic's backtrace can take more memory and time than the run did.
+            let words = last_words(&self.printed());
+            let has_panicked = words.contains("panicked at");
+            return if has_panicked { Failure::new(Status::Crashed, words) } else { breach };
         }
+        let link = self.link.get_mut();
         let hung_up = [ErrorKind::UnexpectedEof, ErrorKind::BrokenPipe, ErrorKind::ConnectionReset];
         let exit = match hung_up.contains(&cause.kind()).then(|| link.child.wait()) {
             Some(Ok(exit)) => exit,

@@ -17,7 +17,9 @@ repetitions: 2
 workers: 1
 memory_limit: 128MiB",
     );
-    sandbox.expect(1, "run s.yaml --out r");
+    // Printing a backtrace takes more memory than the limit, which must not hide the panic.
+    let run = sandbox.command("run s.yaml --out r").env("RUST_BACKTRACE", "1").output().unwrap();
+    assert_eq!(run.status.code(), Some(1));
     let rows = sandbox.samples("r");
     let expected = [
         "serial 0 ok true",
