@@ -26,6 +26,9 @@ pub use table::csv_text;
 
 use crate::error::{Error, Result};
 
+/// The file whose lock stands for its folder.
+pub const LOCK: &str = ".lock";
+
 /// The contents of a result folder.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Folder {
@@ -98,16 +101,6 @@ pub fn workers(rows: &[&Sample]) -> usize {
 /// Whether any samples are stored in the folder.
 pub fn holds_samples(dir: &Path) -> bool {
     [journal::JOURNAL, table::PARQUET, table::CSV].iter().any(|name| dir.join(name).exists())
-}
-
-/// Opens the file whose lock stands for the folder, creating both as needed. The kernel releases a
-/// lock when its process ends, however it ends.
-pub fn lock_file(dir: &Path) -> Result<File> {
-    let open = || {
-        fs::create_dir_all(dir)?;
-        File::options().append(true).create(true).open(dir.join(".lock"))
-    };
-    open().map_err(|cause| Error::writing(dir, cause))
 }
 
 /// Replaces a file so that a crash or a full disk leaves the old one whole.

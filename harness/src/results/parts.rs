@@ -1,18 +1,19 @@
 //! Runs that are split into shards. Each shard writes a result folder of its own under `parts/`,
 //! and the folder above holds their merge.
 
-use std::fs::{self, File};
+use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::{Folder, MANIFEST, Manifest, Shard, lock_file};
+use super::{Folder, LOCK, MANIFEST, Manifest, Shard};
 use crate::error::{Error, Result};
+use crate::lock::Lock;
 
 const PARTS: &str = "parts";
 
 /// The parts of one run. No other process starts or merges a part while this lives.
 pub struct Parts {
     dir: PathBuf,
-    _lock: File,
+    _lock: Lock,
 }
 
 impl Parts {
@@ -26,8 +27,8 @@ impl Parts {
 
     /// Waits for its turn.
     pub fn lock(dir: &Path) -> Result<Self> {
-        let lock = lock_file(&dir.join(PARTS))?;
-        lock.lock().map_err(|cause| Error::writing(dir, cause))?;
+        let lock =
+            Lock::take(&dir.join(PARTS).join(LOCK)).map_err(|cause| Error::writing(dir, cause))?;
         Ok(Self { dir: dir.to_owned(), _lock: lock })
     }
 

@@ -1,9 +1,10 @@
 //! A result folder while a run holds it: locked, checked to be the same run, and appended to.
 
-use std::fs::{self, File, TryLockError};
+use std::fs;
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
+use crate::lock::Lock;
 use crate::results::{self, Folder, Journal, MANIFEST, Manifest, Parts, Sample};
 use crate::spec::Cell;
 
@@ -11,7 +12,7 @@ pub struct SampleLog {
     pub dir: PathBuf,
     pub folder: Folder,
     journal: Journal,
-    _lock: File,
+    lock: Lock,
 }
 
 /// Why the folder cannot take this run's samples, if it cannot.
@@ -30,15 +31,10 @@ pub fn conflict(dir: &Path, manifest: &Manifest) -> Result<Option<String>> {
     Ok(earlier.conflict(manifest).or(moved).or(replanned))
 }
 
-fn lock(dir: &Path) -> Result<File> {
-    let file = results::lock_file(dir)?;
-    match file.try_lock() {
-        Ok(()) => Ok(file),
-        Err(TryLockError::WouldBlock) => {
-            Err(Error::reading(dir, "another run is using this folder"))
-        }
-        Err(TryLockError::Error(cause)) => Err(Error::writing(dir, cause)),
-    }
+fn lock(dir: &Path) -> Result<Lock> {
+    let lock =
+        Lock::try_take(&dir.join(results::LOCK)).map_err(|cause| Error::writing(dir, cause))?;
+    lock.ok_or_else(|| Error::reading(dir, "another run is using this folder"))
 }
 
 /// The first of `NAME`, `NAME-2`, `NAME-3`... that does not exist, and the one before it.
@@ -82,7 +78,7 @@ impl SampleLog {
             folder.manifest.add_programs(externals);
         }
         folder.manifest.write(dir)?;
-        Ok(Self { dir: dir.to_owned(), folder, journal: Journal::open(dir)?, _lock: lock })
+        Ok(Self { dir: dir.to_owned(), folder, journal: Journal::open(dir)?, lock })
     }
 
     /// Stores a sample under the names that each experiment gives the cell.
@@ -105,6 +101,7 @@ impl SampleLog {
             row
         };
         let rows: Vec<_> = cell.rows.iter().map(row).collect();
+        self.confirm_lock()?;
         self.journal.append(&rows)?;
         self.folder.samples.extend(rows);
         Ok(())
@@ -112,8 +109,13 @@ impl SampleLog {
 
     /// Writes the tables. Nothing may be recorded afterwards.
     pub fn save(&mut self) -> Result<()> {
+        self.confirm_lock()?;
         self.folder.sort();
         self.folder.save(&self.dir)
+    }
+
+    fn confirm_lock(&self) -> Result<()> {
+        self.lock.confirm().map_err(|cause| Error::writing(&self.dir, cause))
     }
 }
 

@@ -1,7 +1,6 @@
 //! The folder of stored graphs, each named by a hash of its source's content and settings.
 
 use std::fs::{self, File};
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -228,27 +227,14 @@ impl Cache {
 /// The right to write `path`, among processes.
 pub struct Lock {
     path: PathBuf,
-    _file: File,
+    _held: crate::lock::Lock,
 }
 
 impl Lock {
     pub fn take(guarded: &Path) -> Result<Self> {
         let path = guarded.with_extension("lock");
-        let take = || loop {
-            path.parent().map_or(Ok(()), fs::create_dir_all)?;
-            let file = File::options().create(true).append(true).open(&path)?;
-            // Some network file systems have no locks. Work may then be done twice, but a folder
-            // still appears only when it is complete.
-            let is_unlockable = file.lock().is_err();
-            // The last holder removes the file, so a lock on a removed one is worth nothing.
-            if is_unlockable
-                || path.metadata().ok().map(|m| m.ino()) == Some(file.metadata()?.ino())
-            {
-                return Ok::<_, std::io::Error>(file);
-            }
-        };
-        let file = take().map_err(|error| Error::writing(&path, error))?;
-        Ok(Self { path, _file: file })
+        let held = crate::lock::Lock::take(&path).map_err(|error| Error::writing(&path, error))?;
+        Ok(Self { path, _held: held })
     }
 }
 
