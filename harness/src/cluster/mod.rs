@@ -2,6 +2,7 @@
 
 mod slurm;
 
+use std::num::NonZeroUsize;
 use std::path::Path;
 
 use crate::error::{Error, Exit, Result};
@@ -23,7 +24,13 @@ pub struct Args {
     pub slurm: bool,
     /// The parts to split the run into [default: one for each graph and workload, up to 32]
     #[arg(long, requires = "slurm", value_name = "N")]
-    tasks: Option<std::num::NonZeroUsize>,
+    tasks: Option<NonZeroUsize>,
+    /// Run at most this many parts at a time
+    #[arg(long, requires = "slurm", value_name = "N")]
+    at_once: Option<NonZeroUsize>,
+    /// Ask for neither a whole node nor all its memory; give --sbatch=--cpus-per-task=N and --sbatch=--mem=SIZE
+    #[arg(long, requires = "slurm")]
+    shared_nodes: bool,
     /// An option for sbatch, such as --sbatch=--time=4:00:00; repeat it for several
     #[arg(long, requires = "slurm", value_name = "OPTION", allow_hyphen_values = true)]
     sbatch: Vec<String>,
@@ -35,7 +42,7 @@ impl Args {
     pub fn submit(&self, place: &Place, plan_for: impl Fn(usize) -> Result<Plan>) -> Result<Exit> {
         let mut plan = plan_for(Topology::detect()?.threads)?;
         let dir = place.split_folder(&plan);
-        let slurm = Slurm::find(&dir, &self.sbatch)?;
+        let slurm = Slurm::find(&dir, self)?;
         if dir.join(MANIFEST).exists() && !Parts::exist_in(&dir) {
             let cause = "this holds a run that is not split; choose another --out";
             return Err(Error::reading(&dir, cause));
@@ -51,7 +58,7 @@ impl Args {
         }
         let queued = slurm.queued()?;
         let earlier = begun.and_then(|manifest| manifest.shard).or(queued.first().copied());
-        let count = self.count(&plan, earlier, &dir)?;
+        let count = self.count(&plan, earlier, slurm.most_parts(), &dir)?;
         parts.admit(&Manifest {
             shard: Some(Shard { index: 1, count }),
             experiments: plan.experiments.clone(),
@@ -73,20 +80,36 @@ impl Args {
         if wanted.is_empty() {
             return Ok(Exit::Fine);
         }
+        if self.shared_nodes {
+            eprintln!(
+                "warning: other jobs on a node share its cache and memory, and disturb times"
+            );
+        }
         let submission = slurm.submit(&wanted, count)?;
         drop(parts);
         submission.finish()
     }
 
-    /// The number of parts, which cannot change once one has begun.
-    fn count(&self, plan: &Plan, earlier: Option<Shard>, dir: &Path) -> Result<usize> {
+    /// The number of parts, which cannot change once one has begun. `most` is the site's limit.
+    fn count(
+        &self,
+        plan: &Plan,
+        earlier: Option<Shard>,
+        most: Option<usize>,
+        dir: &Path,
+    ) -> Result<usize> {
+        let most = most.unwrap_or(usize::MAX);
         let asked = self.tasks.map(|tasks| tasks.get().min(plan.groups.len()));
         match (asked, earlier.map(|shard| shard.count)) {
             (Some(asked), Some(before)) if asked != before.min(plan.groups.len()) => {
                 Err(Error::reading(dir, format!("this run was split in {before}, not {asked}")))
             }
             (_, Some(before)) => Ok(before),
-            (asked, None) => Ok(asked.unwrap_or(plan.groups.len().min(DEFAULT_TASKS))),
+            _ if most == 0 => Err(Error::input("this site has job arrays turned off; use --shard")),
+            (Some(asked), None) if asked > most => Err(Error::input(format!(
+                "--tasks {asked}: this site's arrays hold at most {most}"
+            ))),
+            (asked, None) => Ok(asked.unwrap_or(plan.groups.len().min(DEFAULT_TASKS).min(most))),
         }
     }
 }

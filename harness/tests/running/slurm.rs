@@ -26,6 +26,8 @@ SlurmctldPort={controller}
 SlurmdPort={node}
 CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
 AuthType=auth/none
+AuthInfo=cred_expire=5
+JobRequeue=0
 CredType=cred/none
 SlurmUser=root
 ProctrackType=proctrack/linuxproc
@@ -124,7 +126,7 @@ fn listening_addresses(port: u16) -> Vec<IpAddr> {
 
 #[test]
 #[ignore = "needs Slurm's daemons, and root"]
-fn needs_slurm_a_cancelled_task_is_submitted_again_and_the_cells_are_those_of_a_local_run() {
+fn needs_slurm_requeued_and_cancelled_tasks_resume_and_the_cells_are_those_of_a_local_run() {
     const OUT: &str = "100%a;$x";
     const OPTION: &str = "--sbatch=--comment=mine";
     let spec = |repetitions: u32| {
@@ -146,10 +148,24 @@ fn needs_slurm_a_cancelled_task_is_submitted_again_and_the_cells_are_those_of_a_
     let job = cluster.output("scontrol", &["show", "job", &running]);
     assert!(job.contains("Comment=mine") && job.contains("OverSubscribe=NO"), "{job}");
     cluster.submit(&sandbox, OPTION, 0, "0 finished, 2 queued, 0 to submit");
+
+    // Requeued, as by preemption, it starts again from its samples, and keeps its log.
+    std::fs::remove_file(sandbox.path("waiting")).unwrap();
+    cluster.output("scontrol", &["requeuehold", &running]);
+    wait_until(|| sandbox.path("waiting").exists());
+    cluster.submit(&sandbox, OPTION, 0, "0 finished, 2 queued, 0 to submit");
+    let requeued = running;
+    let running = cluster.tasks("running");
+    assert_ne!(running, requeued);
     cluster.output("scancel", &[&running]);
     wait_until(|| !cluster.tasks("running,completing").contains(&running));
     sandbox.write("open", "");
+    cluster.output("scontrol", &["release", &requeued]);
+    // Slurm holds a requeued job back for two minutes.
+    cluster.output("scontrol", &["update", &format!("JobId={requeued}"), "StartTime=now"]);
     cluster.drain();
+    let log = sandbox.read(&format!("{OUT}/slurm/{requeued}.log"));
+    assert!(log.contains("REQUEUE") && log.contains("resuming"), "{log}");
     assert!(sandbox.read(&format!("{OUT}/slurm/{running}.log")).contains("CANCELLED"));
     let before = sandbox.samples(OUT);
     assert!((7..12).contains(&before.len()), "{}", before.len());
@@ -158,7 +174,8 @@ fn needs_slurm_a_cancelled_task_is_submitted_again_and_the_cells_are_those_of_a_
     sandbox.write("s.yaml", spec(4));
     cluster.submit(&sandbox, OPTION, 2, "the spec has changed");
     sandbox.write("s.yaml", spec(3));
-    cluster.submit(&sandbox, OPTION, 0, "1 finished, 0 queued, 1 to submit");
+    let by_cpu = "--sbatch=--mem-per-cpu=100 --at-once 1";
+    cluster.submit(&sandbox, by_cpu, 0, "1 finished, 0 queued, 1 to submit");
     cluster.drain();
     cluster.submit(&sandbox, OPTION, 0, "2 finished, 0 queued, 0 to submit");
 
