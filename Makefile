@@ -37,6 +37,7 @@ test: libraries valgrind
 	have() { if eval "$$2" >/dev/null 2>&1; then groups="$$groups $$1"; else echo "skipped: $$1 ($$3)"; fi; }; \
 	have needs_data 'test -d "$$CACHEWALK_DATA"' 'CACHEWALK_DATA names no folder of real graphs'; \
 	have needs_counters '$${CARGO_TARGET_DIR:-target}/debug/cachewalk doctor --has-counters' 'no hardware counters'; \
+	have needs_perf 'command -v perf && /sbin/ldconfig -p | grep libpfm.so.4' 'no perf, or no libpfm4'; \
 	have needs_browser 'command -v chromium' 'no chromium'; \
 	have needs_slurm 'command -v slurmctld && test "$$(id -u)" = 0' 'no Slurm, or not root'; \
 	set -x; cargo test --workspace --locked --tests -- --ignored $$groups

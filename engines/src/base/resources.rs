@@ -11,8 +11,8 @@ pub struct Caches {
     pub l1: usize,
     /// One core's second-level cache.
     pub l2: usize,
-    /// The part of the last-level cache that really serves random reads, shared by all threads.
-    /// On shared machines this is far less than the advertised size.
+    /// The part of one last-level cache that really serves random reads. On shared machines this is
+    /// far less than the advertised size. [`Resources::cache_domains`] says which threads share it.
     pub llc: usize,
     /// The associativity of the last-level cache.
     pub ways: usize,
@@ -35,6 +35,9 @@ pub struct Resources {
     pub pool: Arc<rayon::ThreadPool>,
     /// The caches to size blocks for.
     pub caches: Caches,
+    /// For each thread of the pool, a number from 0 that is the same for the threads that share a
+    /// last-level cache. An EPYC has such a cache for every eight cores or so.
+    pub cache_domains: Vec<usize>,
     /// Bytes that the whole process may hold, graph and answers included.
     pub memory_budget: Option<u64>,
     /// A folder on disk for temporary files. The system's own when absent.
@@ -47,9 +50,10 @@ pub struct Resources {
 }
 
 impl Resources {
-    /// Resources with no memory budget and no folders.
+    /// Resources with one last-level cache, no memory budget and no folders.
     pub fn new(pool: Arc<rayon::ThreadPool>, caches: Caches) -> Self {
         Self {
+            cache_domains: vec![0; pool.current_num_threads()],
             pool,
             caches,
             memory_budget: None,
@@ -69,5 +73,11 @@ impl Resources {
     /// The number of threads in the pool.
     pub fn threads(&self) -> usize {
         self.pool.current_num_threads()
+    }
+
+    /// The most threads that share one last-level cache.
+    pub fn threads_per_llc(&self) -> usize {
+        let sharing = |domain| self.cache_domains.iter().filter(|other| *other == domain).count();
+        self.cache_domains.iter().map(sharing).max().unwrap_or_else(|| self.threads())
     }
 }

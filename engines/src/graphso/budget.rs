@@ -170,7 +170,7 @@ fn chunk_bytes(
     let equation = ChunkEquation {
         llc,
         reserved: settings.reserve * llc,
-        cores: resources.threads() as f64,
+        cores: resources.threads_per_llc() as f64,
         graph: (shape.arcs * format.bytes()) as f64,
         vertices: shape.vertices as f64,
         vertex_value: traits.iter().map(|traits| traits.value_bytes).max().unwrap_or(0) as f64,

@@ -5,8 +5,13 @@ use cachewalk_engines::options::format_bytes;
 use super::print;
 use crate::error::{Error, Exit, Result};
 use crate::external::External;
+use crate::machine::counters::check;
 use crate::machine::memory_speed::Probe;
-use crate::machine::{self, Build, CacheSurvey, Counters, Machine, Placement, Topology, simulator};
+use crate::machine::{
+    self, Build, CacheSurvey, Counters, Cpu, Machine, Placement, Proven, Topology, simulator,
+};
+use crate::report::table::{Entry, Table};
+use crate::report::unit::Unit;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -16,6 +21,9 @@ pub struct Args {
     /// Only exit with 0 if hardware counters work here, and with 1 and the reason if not
     #[arg(long, conflicts_with = "remember")]
     has_counters: bool,
+    /// Only count some probes with our counters and with `perf stat`, and exit with 1 if they differ
+    #[arg(long, conflicts_with_all = ["remember", "has_counters"])]
+    check_counters: bool,
 }
 
 type Rows = Vec<(String, String)>;
@@ -25,6 +33,9 @@ impl Args {
         if self.has_counters {
             let missing = machine::hardware_counters().inspect_err(|reason| eprintln!("{reason}"));
             return Ok(if missing.is_ok() { Exit::Fine } else { Exit::Failed });
+        }
+        if self.check_counters {
+            return check_counters();
         }
         let (machine, build) = (Machine::detect()?.with_bandwidth()?, Build::current());
         section("Machine", &overview(&machine, &build)?)?;
@@ -99,17 +110,57 @@ fn overview(machine: &Machine, build: &Build) -> Result<Rows> {
     ])
 }
 
-/// Opens every counter and counts a little work with it.
+/// A table to send to us. It names the processor and the kernel, but not the machine.
+fn check_counters() -> Result<Exit> {
+    which::which("perf").map_err(|_| Error::input("--check-counters needs `perf`"))?;
+    let comparisons = check::against_perf(Proven::take()?)?;
+    let mut table = Table::new([
+        "column",
+        "PMU",
+        "per step of",
+        "cachewalk",
+        "perf stat",
+        "agree",
+        "perf's events, or why not",
+    ]);
+    for found in &comparisons {
+        let (counts, agree, words) = match &found.counts {
+            Ok((ours, perfs, events)) => {
+                ([Some(*ours), Some(*perfs)], if found.differs() { "NO" } else { "yes" }, events)
+            }
+            Err(reason) => ([None; 2], "", reason),
+        };
+        let names = [found.column, &found.pmu, found.probe].map(Entry::from);
+        let counts = counts.map(|count| Entry::number(count, &Unit::Plain));
+        table.push(names.into_iter().chain(counts).chain([agree.into(), words.into()]));
+    }
+    let (kernel, build) = (Machine::detect()?.kernel, Build::current().identity());
+    print(format!("{}; Linux {kernel}; {build}\n\n{}\n", Cpu::detect(), table.markdown(&[])))?;
+    let agrees = machine::hardware_counters().is_ok() && !comparisons.iter().any(|it| it.differs());
+    Ok(if agrees { Exit::Fine } else { Exit::Failed })
+}
+
+/// Proves every event, and counts a little work on each kind of core.
 fn counters() -> Result<Rows> {
-    let pool = machine::pinned_pool(1, Placement::Cores)?;
-    let mut counters = Counters::open(&pool, &[]);
-    counters.start();
-    pool.install(|| {
-        // Long enough for counters that take turns to have one each.
-        let start = std::time::Instant::now();
-        while start.elapsed().as_millis() < 50 {}
+    let (proven, pool) = (Proven::take()?, machine::pinned_pool(1, Placement::Cores)?);
+    let mut counters = Counters::open(&pool, &machine::cpus(1, Placement::Cores)?, proven);
+    let mut reading = machine::Reading::default();
+    for round in 0..counters.rounds() {
+        counters.start(round);
+        pool.install(|| {
+            // Long enough to get a turn where another program counts too.
+            let start = std::time::Instant::now();
+            while start.elapsed().as_millis() < 50 {}
+        });
+        reading.fill_from(counters.stop());
+    }
+    let other_cores = proven.cores.iter().filter(|_| proven.cores.len() > 1).flat_map(|core| {
+        let lacks = core.columns.iter().filter_map(|(name, sum)| Some((name, sum.as_ref().err()?)));
+        lacks.map(|(name, reason)| row(name, format!("not on {}: {reason}", core.pmu.name)))
     });
-    let reading = counters.stop();
+    let groups = proven.works.then(|| {
+        row("groups", format!("{}, which take turns over repetitions", counters.rounds()))
+    });
     let column = |(key, note): (&String, &String)| {
         let name = key.trim_end_matches("_note");
         let usable = if reading.values.contains_key(name) { "yes" } else { "no" };
@@ -119,7 +170,8 @@ fn counters() -> Result<Rows> {
         Ok(_) => "yes: `counters: simulated` runs Callgrind".to_owned(),
         Err(reason) => format!("no: {reason}"),
     };
-    Ok(reading.notes.iter().map(column).chain([row("simulator", simulator)]).collect())
+    let rows = reading.notes.iter().map(column).chain(other_cores).chain(groups);
+    Ok(rows.chain([row("simulator", simulator)]).collect())
 }
 
 fn external_engines() -> Rows {

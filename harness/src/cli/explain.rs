@@ -8,7 +8,7 @@ use cachewalk_engines::Registry;
 use crate::dataset::{self, GraphArgs};
 use crate::error::{Error, Exit, Result};
 use crate::explain::{self, Entry, Question};
-use crate::machine::{Machine, Placement};
+use crate::machine::{Machine, MemoryPolicy, Placement, Proven};
 use crate::run::jobs;
 use crate::run::signals::Signals;
 use crate::spec::{one_engine, one_workload};
@@ -79,7 +79,9 @@ impl Args {
             batches,
             entries,
             threads: self.threads.map_or(machine.max_threads(), usize::from),
-            placement: Placement::Cores,
+            placement: Placement::default(),
+            memory_policy: MemoryPolicy::default(),
+            events: Proven::take()?,
             caches,
             memory_limit: self.memory_limit,
             timeout: self.timeout,

@@ -31,10 +31,11 @@ impl Question<'_> {
             batches: self.batches.to_vec(),
             threads: self.threads,
             placement: self.placement,
+            memory_policy: self.memory_policy,
             caches: [l1, l2, llc, ways, line],
             memory_limit: self.memory_limit,
             memory_bandwidth: None,
-            events: Some(Vec::new()),
+            events: Some(self.events.clone()),
         }
     }
 }
@@ -61,7 +62,8 @@ impl Client {
     pub fn run(&mut self, verifier: &mut Verifier<'_>) -> Reply<Measurement> {
         let passed = verifier.passed();
         let answers = if self.layout.bound { 0 } else { passed.len() };
-        let order = Profiled { request: Request { detail: false, passed }, sampled: None };
+        let round = self.waiting_shares.len();
+        let order = Profiled { request: Request { detail: false, round, passed }, sampled: None };
         let before = Usage::now(self.process.id(), &self.cpus);
         let measurement = self.process.ask(&order, self.limits)?;
         let contention = Usage::now(self.process.id(), &self.cpus).since(&before);
@@ -76,7 +78,7 @@ impl Client {
 
     /// One run that is only observed: it gives no time, and its answers stay in the worker.
     pub fn observe(&mut self, detail: bool, sampled: Option<Sampled>) -> Reply<Measurement> {
-        let order = Profiled { request: Request { detail, passed: Vec::new() }, sampled };
+        let order = Profiled { request: Request { detail, round: 0, passed: Vec::new() }, sampled };
         let measurement = self.process.ask(&order, self.limits)?;
         self.process.reply(self.limits).map(|()| measurement)
     }

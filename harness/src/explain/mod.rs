@@ -40,7 +40,7 @@ pub use terminal::wrap;
 
 use crate::dataset::Stored;
 use crate::error::{Error, Result};
-use crate::machine::{Build, Machine, Placement};
+use crate::machine::{Build, Machine, MemoryPolicy, Placement, Proven};
 use crate::run::jobs;
 use crate::run::protocol::SourcedBatch;
 use crate::run::signals::Signals;
@@ -59,6 +59,8 @@ pub struct Question<'a> {
     pub entries: Vec<Entry>,
     pub threads: usize,
     pub placement: Placement,
+    pub memory_policy: MemoryPolicy,
+    pub events: &'a Proven,
     /// What engines are told, and the simulator models.
     pub caches: Caches,
     pub memory_limit: Option<u64>,

@@ -124,7 +124,8 @@ fn take_turns(
             contender.seconds = stats::median(&contender.timings).map(|median| median.value);
             contender.edges_visited = columns.values.get("edges_visited").copied();
             contender.bytes_read = columns.values.get("bytes_read").copied();
-            contender.hardware_misses = counters.values.get("llc_misses").copied();
+            let misses = counters.values.get("llc_misses").copied();
+            contender.hardware_misses = misses.or(contender.hardware_misses);
             ready.push(one);
         }
         let shift = ready.len().min(1);

@@ -3,6 +3,7 @@
 mod build;
 pub(crate) mod counters;
 mod cpu;
+mod memory_policy;
 pub mod memory_speed;
 mod noise;
 mod reference;
@@ -17,14 +18,16 @@ use cachewalk_engines::{Caches, VectorPath};
 use serde::{Deserialize, Serialize};
 
 pub use build::Build;
-pub use counters::{Counters, RawEvent, Reading, hardware_counters};
+pub use counters::{Counters, ExtraEvent, Proven, Reading, hardware_counters};
 pub use cpu::Cpu;
+pub use memory_policy::MemoryPolicy;
 pub use reference::{Reference, ReferenceTime};
 pub use scheduler::{Contention, Usage};
 pub use system::{
-    available_bytes, load_average, oom_kills, peak_rss_bytes, peak_rss_bytes_of, rss_bytes_of,
+    available_bytes, huge_page_share, load_average, oom_kills, peak_rss_bytes, peak_rss_bytes_of,
+    rss_bytes_of,
 };
-pub use topology::{Placement, Topology, cpus, pinned_pool};
+pub use topology::{Placement, Topology, cache_domains, cpus, pinned_pool};
 pub use usable_cache::{CacheSurvey, UsableCache};
 
 use crate::error::Result;

@@ -48,6 +48,10 @@ impl Machine {
                 "set `threads` to the number of cores, unless that is what you study",
             ),
             (
+                when(topology.slower_threads > 0, "`threads: max` mixes fast and slow cores"),
+                "set `threads` to no more than the fast cores have; placements take those first",
+            ),
+            (
                 when(self.cpu.virtualised, "other guests may share the cache and memory bus"),
                 "use a whole machine, or more repetitions",
             ),

@@ -15,6 +15,28 @@ pub(super) fn field<'a>(text: &'a str, key: &str) -> Option<&'a str> {
     pairs.find(|(name, _)| name.trim() == key).map(|(_, value)| value.trim())
 }
 
+/// The numbers in a list such as `0-3,8`.
+pub(super) fn cpu_list(text: &str) -> Option<Vec<usize>> {
+    let range = |part: &str| {
+        let (first, last) = part.split_once('-').unwrap_or((part, part));
+        Some(first.parse().ok()?..=last.parse().ok()?)
+    };
+    let ranges: Vec<_> = text.split_terminator(',').map(range).collect::<Option<_>>()?;
+    Some(ranges.into_iter().flatten().collect())
+}
+
+/// The share of this process's own memory that is in transparent huge pages.
+pub fn huge_page_share() -> Option<f64> {
+    let totals = setting("/proc/self/smaps_rollup")?;
+    let size = |key| field(&totals, key)?.strip_suffix(" kB")?.parse::<f64>().ok();
+    Some(size("AnonHugePages")? / size("Anonymous")?)
+}
+
+/// How the scheduler rates a CPU against the machine's fastest, which has 1024.
+pub(super) fn capacity(cpu: usize) -> Option<u32> {
+    setting(format!("/sys/devices/system/cpu/cpu{cpu}/cpu_capacity"))?.parse().ok()
+}
+
 fn size_field(path: &str, key: &str) -> Option<u64> {
     let kibibytes: u64 = field(&setting(path)?, key)?.strip_suffix(" kB")?.parse().ok()?;
     Some(kibibytes << 10)

@@ -7,6 +7,7 @@ use cachewalk_engines::random;
 
 use super::quantity::{Gap, Quantity, Tag, Tags};
 use super::unit::{Unit, column_label, counted};
+use crate::machine::counters::{STAND_IN, is_hardware_column};
 use crate::results::{Sample, Status};
 use crate::stats::{self, Observation, Samples, Turn};
 
@@ -14,6 +15,8 @@ use crate::stats::{self, Observation, Samples, Turn};
 pub const SIMULATED_COUNTERS: [&str; 3] = ["instructions", "llc_loads", "llc_misses"];
 /// Waking a thread takes tens of microseconds, which shows in a sample that is shorter than this.
 const SHORTEST_SECONDS: f64 = 1e-3;
+/// A count over less of a run than this may have missed one of its phases.
+const LEAST_COUNTED_SHARE: f64 = 0.9;
 
 /// The columns that say what work was done, under which limits. Only cells that agree on all of
 /// them can be ranked.
@@ -65,8 +68,11 @@ impl<'a> Cell<'a> {
 
     /// The names of the columns and series that are not fields of a sample, with repeats.
     pub fn columns(&self) -> impl Iterator<Item = &'a str> {
-        let rows = [false, true].map(|simulated| self.rows(simulated).next()).into_iter().flatten();
-        rows.flat_map(|row| row.values.keys().chain(row.notes.keys()).chain(row.series.keys()))
+        // Groups of hardware events take turns, so no one row has every column.
+        self.samples
+            .iter()
+            .copied()
+            .flat_map(|row| row.values.keys().chain(row.notes.keys()).chain(row.series.keys()))
             .map(String::as_str)
     }
 
@@ -171,7 +177,8 @@ impl<'a> Cell<'a> {
                 return Ok(Reading::Series(Series { repetitions, turns, tags }));
             }
         }
-        Err(Gap::absent(format!("`{column}` was not measured")))
+        let why = self.text(&format!("{column}_note")).map(|note| format!(": {note}"));
+        Err(Gap::absent(format!("`{column}` was not measured{}", why.unwrap_or_default())))
     }
 
     /// The timed or the simulated rows that count. A disturbed run that was made up for does not.
@@ -219,8 +226,20 @@ impl<'a> Cell<'a> {
         tags.add_if(self.sequential && !simulated, Tag::Sequential);
         let disturbed = rows.iter().filter(|row| row.is_disturbed()).count();
         tags.add_if(is_timed(column) && 2 * disturbed > rows.len(), Tag::Disturbed);
-        let varies = is_time || is_count && !simulated;
-        tags.add_if(varies && rows.len() < stats::FEWEST_SAMPLES, Tag::FewRepetitions);
+        let mut repetitions = rows.len();
+        let is_hardware = !simulated && is_hardware_column(column);
+        if is_hardware {
+            let counting: Vec<_> =
+                rows.iter().filter(|row| row.values.contains_key(column)).collect();
+            let shares = counting.iter().filter_map(|row| row.number("counted_share"));
+            let partly = shares.filter(|&share| share < LEAST_COUNTED_SHARE).count();
+            tags.add_if(2 * partly >= counting.len().max(1), Tag::PartlyCounted);
+            let note = self.text(&format!("{column}_note"));
+            tags.add_if(note.is_some_and(|note| note.contains(STAND_IN)), Tag::StandIn);
+            repetitions = counting.len();
+        }
+        let varies = is_time || is_hardware;
+        tags.add_if(varies && repetitions < stats::FEWEST_SAMPLES, Tag::FewRepetitions);
         tags
     }
 }

@@ -18,6 +18,10 @@ pub enum Tag {
     Unoptimised,
     Unverified,
     Bound,
+    /// Counted by an event that means something else, since the processor has none for it.
+    StandIn,
+    /// Scaled up from a count over part of the run.
+    PartlyCounted,
     Noisy,
     /// Other programs or guests held up most of its runs.
     Disturbed,
@@ -42,6 +46,8 @@ impl Tag {
             Self::Unoptimised => "unoptimised build",
             Self::Unverified => "unverified",
             Self::Bound => "bound",
+            Self::StandIn => "stand-in event",
+            Self::PartlyCounted => "partly counted",
             Self::Noisy => "noisy",
             Self::Disturbed => "disturbed",
             Self::TooShort => "too short to time",

@@ -1,5 +1,5 @@
 //! What would mislead a reader if it went unsaid: weights that are not the file's, graphs that fit
-//! in cache, and a disturbed machine.
+//! in cache, uneven luck with huge pages, and a disturbed machine.
 
 use super::cell::Cell;
 use super::distinct;
@@ -41,8 +41,30 @@ pub fn warnings(folder: &Folder, studies: &[Study]) -> Vec<String> {
             "The vertex data of {small} fits in cache where the notes say so, and no technique for the last-level cache can show there."
         ));
     }
+    warnings.extend(studies.iter().find_map(uneven_huge_pages));
     warnings.extend(disturbance(folder));
     warnings
+}
+
+/// The first contenders on the same work that differ by half of their memory. A small process is
+/// mostly stacks and heap, which get no huge pages and need none.
+fn uneven_huge_pages(study: &Study) -> Option<String> {
+    const LEAST_BYTES: f64 = (128 << 20) as f64;
+    let is_large = |cell: &&Cell| cell.median("peak_rss_bytes").is_some_and(|it| it >= LEAST_BYTES);
+    let large = study.cells.iter().filter(is_large);
+    let shares: Vec<_> =
+        large.filter_map(|cell| Some((cell, cell.median("huge_page_share")?))).collect();
+    shares.iter().find_map(|(rich, most)| {
+        let is_poor = |(cell, share): &&(&Cell, f64)| cell.setting == rich.setting && most - share > 0.5;
+        let (poor, least) = shares.iter().find(is_poor)?;
+        let [most, least] = [most, least].map(|share| Unit::Percent.show(*share));
+        Some(format!(
+            "Huge pages held {most} of {}'s memory but {least} of {}'s ({}), which can itself decide a comparison. See `huge_page_share`.",
+            rich.name(),
+            poor.name(),
+            rich.describe_all(&["graph", "workload"]),
+        ))
+    })
 }
 
 fn disturbance(folder: &Folder) -> Option<String> {

@@ -76,6 +76,9 @@ impl<'s> Trial<'s> {
             return (Verdict::NotComparable, unmet.clone());
         }
         let (verdict, reason): Ruling = match pool.verdict(self.claim, pool.value.risk()) {
+            _ if pool.value.tags.has(Tag::StandIn) => {
+                (Verdict::NotComparable, "this processor has only a stand-in for the event")
+            }
             _ if self.study.unfinished => {
                 (Verdict::Inconclusive, "some cells failed or have not run")
             }
@@ -89,7 +92,12 @@ impl<'s> Trial<'s> {
 
     /// Whether more samples could change the verdict.
     pub fn is_open(&self) -> bool {
-        let can_move = |pool: &&Pool| pool.value.varies() && !pool.value.tags.has(Tag::Partial);
+        let is_spoilt = |pool: &Pool| {
+            [Tag::Partial, Tag::StandIn, Tag::PartlyCounted]
+                .iter()
+                .any(|&tag| pool.value.tags.has(tag))
+        };
+        let can_move = |pool: &&Pool| pool.value.varies() && !is_spoilt(pool);
         let Some(pool) = self.pool.as_ref().ok().filter(|_| self.unmet.is_none()) else {
             return false;
         };

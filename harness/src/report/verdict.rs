@@ -64,6 +64,8 @@ impl Verdict {
             "some cells failed or have not run"
         } else if tags.has(Tag::FewRepetitions) {
             "too few repetitions for an interval"
+        } else if tags.has(Tag::PartlyCounted) {
+            "its events were counted for only part of each run: see `counted_share`"
         } else if tags.has(Tag::TimedOnce) {
             "it rests on a time that fewer than three workers took"
         } else if estimate.low.is_none() && quantity.varies() {

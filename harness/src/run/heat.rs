@@ -126,6 +126,8 @@ impl<'a> Heats<'a> {
             for cell in order {
                 let place =
                     heat.iter().position(|lane| lane.due.cell.id == cell).expect("it is due");
+                // Cells that take turns count the same events, so that their counts are paired too.
+                heat[place].runner.round = heat[place].due.repetitions + turn;
                 match self.take_turn(&mut heat[place])? {
                     Ok(samples) => {
                         was_disturbed |= samples.iter().any(Sample::is_disturbed);

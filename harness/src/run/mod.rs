@@ -31,7 +31,7 @@ pub(crate) use verifier::Verifier;
 pub use worker::WorkerArgs;
 
 use crate::error::{Error, Exit, Result};
-use crate::machine::{Build, Machine, hardware_counters};
+use crate::machine::{Build, Machine, Proven, hardware_counters};
 use crate::report;
 use crate::results::{ExternalRecord, Manifest, Parts};
 use crate::spec::{Counting, Plan};
@@ -45,7 +45,7 @@ pub struct Finished {
 
 /// Measures what is left of the plan, and writes the tables and the report.
 pub fn run(plan: &Plan, place: &Place, registry: &Registry, machine: &Machine) -> Result<Finished> {
-    let has_counters = check_counters(plan)?;
+    let events = prove_events(plan)?;
     let stages = stage::set_all(plan, place.shard, registry)?;
     let (dir, mut log) = place.claim(plan, manifest(plan, &stages, place, machine))?;
     warn(plan, machine);
@@ -55,10 +55,9 @@ pub fn run(plan: &Plan, place: &Place, registry: &Registry, machine: &Machine) -
         Machine { memory_bytes: machine.memory_bytes, ..first_seen.map_err(Error::failed)? };
 
     let measured =
-        passes::measure(plan, place.shard, &stages, registry, &machine, has_counters, &mut log)
-            .and_then(|()| {
-                profile::explain_cells(&stages, registry, &machine, &dir, &mut log.folder)
-            });
+        passes::measure(plan, place.shard, &stages, registry, &machine, events, &mut log).and_then(
+            |()| profile::explain_cells(&stages, registry, &machine, &dir, &mut log.folder),
+        );
     let saved = log.save();
     measured.and(saved)?;
 
@@ -71,20 +70,28 @@ pub fn run(plan: &Plan, place: &Place, registry: &Registry, machine: &Machine) -
     Ok(Finished { exit: if failed { Exit::Failed } else { Exit::Fine }, summary })
 }
 
-/// Whether hardware events can be counted here. It is an error if a spec insists on them.
-fn check_counters(plan: &Plan) -> Result<bool> {
-    let Err(reason) = hardware_counters() else { return Ok(true) };
+/// The hardware events, if a cell wants them. It is an error if a spec insists and there are none.
+fn prove_events(plan: &Plan) -> Result<Option<&'static Proven>> {
+    let wanted = plan.cells().map(|cell| cell.method.counting).max().unwrap_or(Counting::Off);
     let hint = "`counters: simulated` counts cache misses on any machine";
-    match plan.cells().map(|cell| cell.method.counting).max() {
-        Some(Counting::Required) => {
+    match (wanted, hardware_counters()) {
+        (Counting::Off, _) => return Ok(None),
+        (Counting::Required, Err(reason)) => {
             return Err(Error::input(format!("`counters: hardware`: {reason}; {hint}")));
         }
-        Some(Counting::IfPossible) if !plan.cells().any(|cell| cell.conditions.simulated) => {
-            eprintln!("note: {reason}; {hint}");
+        (_, Err(_)) if plan.cells().any(|cell| cell.conditions.simulated) => {}
+        (_, Err(reason)) => eprintln!("note: {reason}; {hint}"),
+        (_, Ok(())) => {
+            let extras: Vec<_> = plan.cells().flat_map(|cell| cell.method.events.clone()).collect();
+            let proven = Proven::take()?.clone().with(&extras);
+            for (column, outcome) in proven.cores.iter().flat_map(|core| &core.columns) {
+                if let Err(reason) = outcome {
+                    eprintln!("note: no `{column}`: {reason}");
+                }
+            }
         }
-        _ => {}
     }
-    Ok(false)
+    Proven::take().map(Some)
 }
 
 fn warn(plan: &Plan, machine: &Machine) {

@@ -16,7 +16,7 @@ use super::signals::Signals;
 use super::stage::{Stage, Work};
 
 use crate::error::{Error, Result};
-use crate::machine::Machine;
+use crate::machine::{Machine, Proven};
 use crate::results::Shard;
 use crate::spec::{Cell, Plan};
 use crate::verify::Checker;
@@ -27,7 +27,7 @@ pub fn measure(
     stages: &[Stage<'_>],
     registry: &Registry,
     machine: &Machine,
-    has_counters: bool,
+    events: Option<&Proven>,
     log: &mut SampleLog,
 ) -> Result<()> {
     let signals = &Signals::listen().map_err(Error::failed)?;
@@ -69,16 +69,8 @@ pub fn measure(
                     .or_insert_with(|| Checker::new(stored.shape(), mapped.block()));
                 let verifier = Verifier::new(checker, stored, jobs).knowing(passed.remove(&place));
                 let weights = weights.as_deref();
-                let testbed = &Testbed {
-                    registry,
-                    machine,
-                    signals,
-                    has_counters,
-                    stored,
-                    batches,
-                    jobs,
-                    weights,
-                };
+                let testbed =
+                    &Testbed { registry, machine, signals, events, stored, batches, jobs, weights };
                 let mut heats = Heats { plan, group, testbed, verifier, monitor, log, progress };
                 heats.run(due)?;
                 passed.insert(place, heats.verifier.passed());

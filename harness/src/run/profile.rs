@@ -8,7 +8,7 @@ use super::signals::Signals;
 use super::stage::{Stage, Work};
 use crate::error::{Error, Result};
 use crate::explain::{self, Entry, Question};
-use crate::machine::Machine;
+use crate::machine::{Machine, Proven};
 use crate::results::{Folder, Sample, Status};
 use crate::spec::Cell;
 
@@ -41,6 +41,8 @@ pub fn explain_cells(
                     entries: cells.iter().copied().map(entry).collect(),
                     threads: conditions.threads,
                     placement: conditions.placement,
+                    memory_policy: conditions.memory_policy,
+                    events: Proven::take()?,
                     caches: conditions.cache.over(machine),
                     memory_limit: conditions.memory_limit,
                     timeout: first.method.timeout,

@@ -17,7 +17,7 @@ use serde::{Deserialize, Serialize};
 use super::answer::Digest;
 use crate::error::Error;
 use crate::explain::{Sampled, Trace};
-use crate::machine::{Placement, RawEvent, Reading};
+use crate::machine::{MemoryPolicy, Placement, Proven, Reading};
 use crate::results::{Series, Status, series_with_gaps};
 
 /// Everything that a worker needs to prepare one cell.
@@ -29,13 +29,14 @@ pub struct Setup {
     pub batches: Vec<SourcedBatch>,
     pub threads: usize,
     pub placement: Placement,
+    pub memory_policy: MemoryPolicy,
     /// The three levels' sizes, then the ways and the line.
     pub caches: [usize; 5],
     pub memory_limit: Option<u64>,
     /// Bytes a second, if it was measured.
     pub memory_bandwidth: Option<u64>,
-    /// The raw events to count beside the standard ones; `None` for no hardware events at all.
-    pub events: Option<Vec<RawEvent>>,
+    /// The hardware events to count, if any are wanted.
+    pub events: Option<Proven>,
 }
 
 /// Jobs of one kind, with their sources found in the graph.
@@ -50,6 +51,8 @@ pub struct SourcedBatch {
 #[derive(Serialize, Deserialize)]
 pub struct Request {
     pub detail: bool,
+    /// Chooses the group of hardware events.
+    pub round: usize,
     /// For each job, the answers that are known to be right.
     pub passed: Vec<Vec<Digest>>,
 }
@@ -76,6 +79,8 @@ pub struct Layout {
     pub seconds: f64,
     pub peak_rss_bytes: Option<u64>,
     pub bound: bool,
+    /// How many runs it takes to count every hardware event once.
+    pub rounds: usize,
     pub columns: Columns,
 }
 
@@ -86,7 +91,7 @@ pub struct Measurement {
     pub peak_rss_bytes: Option<u64>,
     /// What the engine reported.
     pub columns: Columns,
-    pub counters: Columns,
+    pub counters: Reading,
     /// If samples were asked for: those, or why there are none.
     pub trace: Option<Result<Trace, String>>,
 }

@@ -13,7 +13,7 @@ use super::signals::Signals;
 use super::verifier::Verifier;
 use crate::dataset::Stored;
 use crate::external::{self, External};
-use crate::machine::{self, Contention, Machine, Usage, simulator};
+use crate::machine::{self, Contention, Machine, Proven, Reading, Usage, simulator};
 use crate::results::{CounterSource, Sample, Status};
 use crate::spec::{Cell, Counting};
 
@@ -28,7 +28,8 @@ pub struct Testbed<'a> {
     pub registry: &'a Registry,
     pub machine: &'a Machine,
     pub signals: &'a Signals,
-    pub has_counters: bool,
+    /// The hardware events, unless no cell wants any.
+    pub events: Option<&'a Proven>,
     pub stored: &'a Stored,
     pub batches: &'a [SourcedBatch],
     pub jobs: &'a [Job],
@@ -44,11 +45,13 @@ pub struct Runner<'a> {
     layout: Layout,
     /// Those that its threads are pinned to.
     pub cpus: Vec<usize>,
+    /// Chooses the group of hardware events that its next sample counts.
+    pub round: usize,
 }
 
 impl<'a> Runner<'a> {
     pub fn new(cell: &'a Cell, testbed: &'a Testbed<'a>) -> Self {
-        Self { cell, testbed, process: None, layout: Layout::default(), cpus: Vec::new() }
+        Self { cell, testbed, process: None, layout: Layout::default(), cpus: Vec::new(), round: 0 }
     }
 
     /// Whether it is timed in a worker of ours.
@@ -94,7 +97,8 @@ impl<'a> Runner<'a> {
         }
         runs.sort_by(|a, b| a.0.seconds.total_cmp(&b.0.seconds));
         let count = runs.len();
-        let (measurement, contention) = runs.swap_remove(count / 2);
+        let (mut measurement, contention) = runs.swap_remove(count / 2);
+        self.count_other_groups(&mut measurement.counters, verifier)?;
         let mut sample = self.timed(measurement);
         for (column, value) in [
             ("runs_per_sample", Some(count as f64)),
@@ -104,6 +108,23 @@ impl<'a> Runner<'a> {
             sample.values.extend(value.map(|value| (column.to_owned(), value)));
         }
         Ok(sample)
+    }
+
+    /// Where a cell has too few repetitions for each group of events to get one, a sample takes an
+    /// untimed run for each of the others.
+    fn count_other_groups(
+        &mut self,
+        counted: &mut Reading,
+        verifier: &mut Verifier<'_>,
+    ) -> Reply<()> {
+        if self.cell.method.repetitions.least as usize >= self.layout.rounds {
+            return Ok(());
+        }
+        for _ in 1..self.layout.rounds {
+            self.round += 1;
+            counted.fill_from(self.run(false, verifier)?.0.counters);
+        }
+        Ok(())
     }
 
     /// Ends the worker, and returns what it printed.
@@ -151,8 +172,8 @@ impl<'a> Runner<'a> {
         self.cell.conditions.cache.over(self.testbed.machine)
     }
 
-    fn counts_hardware(&self) -> bool {
-        self.testbed.has_counters && self.cell.method.counting != Counting::Off
+    fn events(&self) -> Option<&'a Proven> {
+        self.testbed.events.filter(|_| self.cell.method.counting != Counting::Off)
     }
 
     fn limits(&self) -> Limits {
@@ -179,10 +200,11 @@ impl<'a> Runner<'a> {
             batches: self.testbed.batches.to_vec(),
             threads: conditions.threads,
             placement: conditions.placement,
+            memory_policy: conditions.memory_policy,
             caches: [l1, l2, llc, ways, line],
             memory_limit: conditions.memory_limit,
             memory_bandwidth: self.testbed.machine.memory_bandwidth,
-            events: (method.counting != Counting::Off).then(|| method.events.clone()),
+            events: self.events().map(|proven| proven.clone().with(&method.events)),
         };
         let limits = self.limits();
         let process = self.process.insert(Process::start(command, limits, self.testbed.signals)?);
@@ -206,8 +228,8 @@ impl<'a> Runner<'a> {
         };
         let process = self.process.as_mut().expect("a worker was started");
         let before = Usage::now(process.id(), &self.cpus);
-        let measurement: Measurement =
-            process.ask(&Request { detail, passed: verifier.passed() }, limits)?;
+        let measurement: Measurement = process
+            .ask(&Request { detail, round: self.round, passed: verifier.passed() }, limits)?;
         let contention = Usage::now(process.id(), &self.cpus).since(&before);
         limits.check_memory(measurement.peak_rss_bytes)?;
         self.layout.peak_rss_bytes = self.layout.peak_rss_bytes.max(measurement.peak_rss_bytes);
@@ -220,14 +242,14 @@ impl<'a> Runner<'a> {
     }
 
     fn timed(&self, mut measurement: Measurement) -> Sample {
-        measurement.columns.extend(measurement.counters);
+        measurement.columns.extend(measurement.counters.into());
         let mut sample = self.checked(measurement.columns);
         sample
             .values
             .extend(measurement.peak_rss_bytes.map(|peak| ("peak_rss_bytes".into(), peak as f64)));
         (sample.seconds, sample.prepare_seconds) =
             (Some(measurement.seconds), Some(self.layout.seconds));
-        if self.counts_hardware() {
+        if self.events().is_some_and(|proven| proven.works) {
             sample.counter_source = CounterSource::Hardware;
         }
         sample
@@ -261,7 +283,17 @@ impl<'a> Runner<'a> {
             timeout: Some(method.timeout),
             memory_limit: conditions.memory_limit,
         };
-        let timing = external.run(&request).map_err(|end| Failure::new(end.status, end.message))?;
+        // The program inherits the memory policy of the thread that starts it.
+        let run = || {
+            let policy = conditions.memory_policy.apply(&self.cpus);
+            let policy = policy.map_err(|cause| Failure::new(Status::Unavailable, cause))?;
+            let timing =
+                external.run(&request).map_err(|end| Failure::new(end.status, end.message));
+            timing.map(|timing| (timing, policy))
+        };
+        let (mut timing, policy) =
+            std::thread::scope(|scope| scope.spawn(run).join().expect("it does not panic"))?;
+        timing.notes.insert("memory_policy".to_owned(), policy.to_owned());
         let values = timing.peak_rss_bytes.map(|peak| ("peak_rss_bytes".to_owned(), peak as f64));
         let columns = Columns {
             values: values.into_iter().collect(),

@@ -67,7 +67,7 @@ impl Problem {
             registry,
             machine,
             signals,
-            has_counters: false,
+            events: None,
             stored,
             batches,
             jobs,

@@ -19,7 +19,7 @@ use super::{answer, jobs};
 use crate::dataset::Stored;
 use crate::error::{Error, Exit, Result};
 use crate::explain::{self, Sampled, Sampler};
-use crate::machine::{Counters, peak_rss_bytes, pinned_pool, simulator};
+use crate::machine::{self, Counters, Proven, peak_rss_bytes, pinned_pool, simulator};
 use crate::results::Status;
 
 /// The hidden command that the harness starts its workers with. Standard input is their socket.
@@ -61,7 +61,7 @@ fn serve(registry: &Registry, profile: bool) -> io::Result<()> {
             true => receive(&mut from)?,
             false => Profiled { request: receive(&mut from)?, sampled: None },
         };
-        let (measurement, outputs) = match worker.sample(request.detail, sampled) {
+        let (measurement, outputs) = match worker.sample(&request, sampled) {
             Ok(measured) => measured,
             Err(failure) => return send(&mut to, &Reply::<()>::Err(failure)),
         };
@@ -74,6 +74,8 @@ fn serve(registry: &Registry, profile: bool) -> io::Result<()> {
 struct Worker {
     instance: Instance,
     pool: Arc<ThreadPool>,
+    cpus: Vec<usize>,
+    events: Option<Proven>,
     counters: Counters,
     jobs: usize,
     preparing_peak: Option<u64>,
@@ -86,6 +88,11 @@ impl Worker {
         let description = engine.describe();
         let mut options = Options::defaults(&description.options);
         setup.options.iter().try_for_each(|(k, v)| options.set(k, v)).map_err(Error::input)?;
+
+        // Before any thread starts or any array is made, since both keep the policy of their time.
+        let cpus = machine::cpus(setup.threads, setup.placement)?;
+        let policy = setup.memory_policy.apply(&cpus);
+        let policy = policy.map_err(|cause| Failure::new(Status::Unavailable, cause))?;
 
         let stored = Stored::open(&setup.stored)?;
         let jobs = jobs::jobs(&setup.batches, registry, &stored)?;
@@ -105,37 +112,47 @@ impl Worker {
         };
         let mut resources = resources(Resources::new(pool, caches), &stored, setup.memory_limit);
         resources.memory_bandwidth = setup.memory_bandwidth.map(|bytes| bytes as f64);
+        resources.cache_domains = machine::cache_domains(&cpus)?;
         let input = resources.pool.install(|| input(&description, &options, &stored))?;
 
         let start = Instant::now();
         let instance = Instance::prepare(engine, input, &jobs, &options, &resources)?;
         // A result kept from an earlier run, such as a partitioning, must not make preparing look cheap.
         let saved = instance.layout().values.get("prepare_saved_seconds").copied().unwrap_or(0.0);
-        let layout = Layout {
-            seconds: start.elapsed().as_secs_f64() + saved,
-            peak_rss_bytes: peak_rss_bytes(),
+        let (seconds, preparing_peak) = (start.elapsed().as_secs_f64() + saved, peak_rss_bytes());
+        let (pool, events) = (resources.pool, setup.events.clone());
+        let counters = match &events {
+            Some(proven) => Counters::open(&pool, &cpus, proven),
+            None => Counters::software(&pool),
+        };
+        let mut layout = Layout {
+            seconds,
+            peak_rss_bytes: preparing_peak,
             bound: instance.is_bound(),
+            rounds: counters.rounds(),
             columns: instance.layout().clone().into(),
         };
-        let counters = match &setup.events {
-            Some(raw) => Counters::open(&resources.pool, raw),
-            None => Counters::software(&resources.pool),
-        };
-        let (pool, preparing_peak) = (resources.pool, layout.peak_rss_bytes);
-        Ok((Self { instance, pool, counters, jobs: jobs.len(), preparing_peak }, layout))
+        layout.columns.notes.insert("memory_policy".to_owned(), policy.to_owned());
+        let jobs = jobs.len();
+        Ok((Self { instance, pool, cpus, events, counters, jobs, preparing_peak }, layout))
     }
 
     /// One run, with samples if they are asked for. If they cannot be taken, it still runs.
     fn sample(
         &mut self,
-        detail: bool,
+        request: &Request,
         sampled: Option<Sampled>,
     ) -> Reply<(Measurement, Vec<Output>)> {
-        let (measured, trace) = match sampled.map(|sampled| Sampler::open(&self.pool, sampled)) {
-            None => return self.measure(detail),
-            Some(Err(reason)) => (self.measure(detail), Err(reason)),
+        let hardware = |column: &str| {
+            let proven = self.events.as_ref().ok_or("no hardware events were asked for")?;
+            self.cpus.iter().map(|&cpu| proven.event(column, cpu)).collect()
+        };
+        let sampler = sampled.map(|sampled| Sampler::open(&self.pool, sampled, hardware));
+        let (measured, trace) = match sampler {
+            None => return self.measure(request),
+            Some(Err(reason)) => (self.measure(request), Err(reason)),
             Some(Ok(sampler)) => {
-                let (outcome, trace) = sampler.watch(|| self.instance.run(detail));
+                let (outcome, trace) = sampler.watch(|| self.instance.run(request.detail));
                 let seconds = trace.as_ref().map_or(0.0, |trace| trace.seconds);
                 (Ok((Measurement { seconds, ..Measurement::default() }, outcome?.outputs)), trace)
             }
@@ -145,16 +162,18 @@ impl Worker {
     }
 
     /// The one place where an engine is timed.
-    fn measure(&mut self, detail: bool) -> Reply<(Measurement, Vec<Output>)> {
+    fn measure(&mut self, request: &Request) -> Reply<(Measurement, Vec<Output>)> {
         // Resets the kernel's high-water mark, which mapping the last answers back has raised.
         let _ = std::fs::write("/proc/self/clear_refs", "5");
-        self.counters.start();
+        self.counters.start(request.round);
         simulator::start();
         let start = Instant::now();
-        let outcome = self.instance.run(detail);
+        let outcome = self.instance.run(request.detail);
         let seconds = start.elapsed().as_secs_f64();
         simulator::stop();
-        let reading = self.counters.stop();
+        let mut counters = self.counters.stop();
+        let huge_pages = machine::huge_page_share().filter(|share| share.is_finite());
+        counters.values.extend(huge_pages.map(|share| ("huge_page_share".to_owned(), share)));
         let peak_rss_bytes = peak_rss_bytes().max(self.preparing_peak);
 
         let mut outcome = outcome?;
@@ -165,7 +184,7 @@ impl Worker {
         if let [Output::Profile { clusters, .. }] = outcome.outputs.as_slice() {
             add_profile(&mut outcome.work, clusters);
         }
-        let (columns, counters) = (outcome.work.into(), reading.into());
+        let columns = outcome.work.into();
         Ok((
             Measurement { seconds, peak_rss_bytes, columns, counters, trace: None },
             outcome.outputs,

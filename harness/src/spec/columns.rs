@@ -65,7 +65,7 @@ fn known(spec: &Spec, registry: &Registry) -> BTreeSet<String> {
     (plain.map(ToString::to_string))
         .chain(options.map(|name| format!("option_{name}")))
         .chain(parameters.map(|name| format!("param_{name}")))
-        .chain(spec.settings.method.events.iter().map(|event| format!("event_{}", event.name)))
+        .chain(spec.settings.method.events.iter().map(|event| event.column.clone()))
         .collect()
 }
 

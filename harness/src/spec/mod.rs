@@ -43,7 +43,7 @@ use crate::report;
 use crate::results::{Experiment, Manifest};
 
 /// The keys of a spec.
-const KEYS: [&str; 21] = [
+const KEYS: [&str; 22] = [
     "name",
     "description",
     "graphs",
@@ -52,6 +52,7 @@ const KEYS: [&str; 21] = [
     "baseline",
     "threads",
     "placement",
+    "memory_policy",
     "repetitions",
     "workers",
     "warmup",

@@ -14,7 +14,7 @@ use super::settings::{CacheSizes, Method};
 use super::workloads::{Batch, Workload};
 use super::{Spec, sweep};
 use crate::error::{Error, Result};
-use crate::machine::{Machine, Placement};
+use crate::machine::{Machine, MemoryPolicy, Placement};
 use crate::results::{Experiment, GraphRecord, PlannedCell, Sample, Shard};
 
 pub struct Plan {
@@ -55,10 +55,11 @@ pub struct Cell {
     pub rows: Vec<Sample>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Conditions {
     pub threads: usize,
     pub placement: Placement,
+    pub memory_policy: MemoryPolicy,
     pub cache: CacheSizes,
     pub memory_limit: Option<u64>,
     pub simulated: bool,
@@ -180,8 +181,7 @@ impl Cell {
         memory_limit: Option<u64>,
         timeout: Duration,
     ) -> Self {
-        let (placement, cache) = (Placement::Cores, CacheSizes::default());
-        let conditions = Conditions { threads, placement, cache, memory_limit, simulated: false };
+        let conditions = Conditions { threads, memory_limit, ..Conditions::default() };
         Self { id: 0, setting, conditions, method: Method::once(timeout), rows: Vec::new() }
     }
 }
@@ -230,9 +230,15 @@ fn conditions(spec: &Spec) -> Vec<Conditions> {
     for &threads in &settings.threads {
         for &cache in &settings.caches {
             for &memory_limit in &settings.memory_limits {
-                let placement = settings.placement;
-                let timed =
-                    Conditions { threads, placement, cache, memory_limit, simulated: false };
+                let (placement, memory_policy) = (settings.placement, settings.memory_policy);
+                let timed = Conditions {
+                    threads,
+                    placement,
+                    memory_policy,
+                    cache,
+                    memory_limit,
+                    simulated: false,
+                };
                 all.push(timed);
                 all.extend(settings.simulate.then_some(Conditions { simulated: true, ..timed }));
             }
@@ -275,8 +281,7 @@ fn row(
         threads: cell.conditions.threads as u32,
         ..Sample::default()
     };
-    let by_cores = cell.conditions.placement == Placement::Cores;
-    row.set_text("placement", if by_cores { "cores" } else { "siblings" });
+    row.set_text("placement", cell.conditions.placement.name());
     for (prefix, settings) in [("option", &contender.written), ("param", &workload.columns)] {
         settings.iter().for_each(|(key, value)| row.set_text(&format!("{prefix}_{key}"), value));
     }

@@ -10,6 +10,7 @@ use super::SIZES;
 use super::workloads::MIX;
 use crate::dataset::GraphRef;
 use crate::external::External;
+use crate::machine::{MemoryPolicy, Placement};
 
 pub fn schema(registry: &Registry) -> Value {
     let mut definitions = Definitions::default();
@@ -138,8 +139,13 @@ fn top_level(registry: &Registry, to: &mut Definitions) -> Keys {
         ("baseline", "The contender that speed-ups are relative to", scalar()),
         (
             "placement",
-            "Fill whole cores first, or a core's threads",
-            json!({"enum": ["cores", "siblings"]}),
+            "The order in which threads take CPUs (default: cores)",
+            json!({"enum": Placement::NAMED.map(|(name, _)| name)}),
+        ),
+        (
+            "memory_policy",
+            "Which NUMA nodes hold a worker's memory (default: auto)",
+            json!({"enum": MemoryPolicy::NAMED.map(|(name, _)| name)}),
         ),
         ("repetitions", "Timed runs of each cell (default: 5)", repetitions),
         ("workers", "Fresh processes that they are divided among (default: up to 5)", whole(1)),
@@ -148,7 +154,11 @@ fn top_level(registry: &Registry, to: &mut Definitions) -> Keys {
         ("detail", "Add an untimed run that gathers series", json!({"type": "boolean"})),
         ("profile", "Explain the cells after timing them", json!({"type": "boolean"})),
         ("counters", "Where cache misses come from (default: auto)", counters),
-        ("events", "Raw hardware events to count, by name", json!({"type": "object"})),
+        (
+            "events",
+            "More events to count: a code or perf's name, by column",
+            json!({"type": "object"}),
+        ),
         ("cache", "What engines are told and the simulator models", object(cache, &[])),
         ("timeout", "The limit on preparing, and on each run (default: 1h)", scalar()),
     ];

@@ -6,7 +6,7 @@ use cachewalk_engines::Caches;
 
 use super::node::{Node, Parsed};
 use super::repetitions::Repetitions;
-use crate::machine::{Machine, Placement, RawEvent};
+use crate::machine::{ExtraEvent, Machine, MemoryPolicy, Placement};
 
 const MOST_THREADS: u32 = 4096;
 
@@ -15,6 +15,7 @@ const MOST_THREADS: u32 = 4096;
 pub struct Settings {
     pub threads: Vec<usize>,
     pub placement: Placement,
+    pub memory_policy: MemoryPolicy,
     pub caches: Vec<CacheSizes>,
     pub memory_limits: Vec<Option<u64>>,
     /// Whether each cell gets a simulated row.
@@ -33,7 +34,7 @@ pub struct Method {
     /// Whether the cell is explained, once it is timed.
     pub profile: bool,
     pub counting: Counting,
-    pub events: Vec<RawEvent>,
+    pub events: Vec<ExtraEvent>,
 }
 
 /// How much a cell wants the CPU's counters.
@@ -58,7 +59,6 @@ pub struct CacheSizes {
 impl Settings {
     pub fn read(root: &Node, max_threads: usize) -> Parsed<Self> {
         let limit = |node: &Node| if node.is("none") { Ok(None) } else { node.bytes().map(Some) };
-        let places = [("cores", Placement::Cores), ("siblings", Placement::Siblings)];
         let modes = [
             ("auto", (Counting::IfPossible, false)),
             ("hardware", (Counting::Required, false)),
@@ -79,8 +79,11 @@ impl Settings {
         Ok(Self {
             threads: (root.optional("threads", |node| read_threads(node, max_threads))?)
                 .unwrap_or(vec![max_threads]),
-            placement: (root.optional("placement", |node| node.choice(&places))?)
-                .unwrap_or(Placement::Cores),
+            placement: (root.optional("placement", |node| node.choice(&Placement::NAMED))?)
+                .unwrap_or_default(),
+            memory_policy: (root
+                .optional("memory_policy", |node| node.choice(&MemoryPolicy::NAMED))?)
+            .unwrap_or_default(),
             caches: root
                 .optional("cache", CacheSizes::read)?
                 .unwrap_or(vec![CacheSizes::default()]),
@@ -109,12 +112,12 @@ fn read_threads(node: &Node, max: usize) -> Parsed<Vec<usize>> {
     Ok(counts)
 }
 
-fn read_events(node: &Node) -> Parsed<Vec<RawEvent>> {
+fn read_events(node: &Node) -> Parsed<Vec<ExtraEvent>> {
     if !node.is_map() {
-        return Err(node.unexpected("columns and their raw events, such as {l2_misses: 0x0964}"));
+        return Err(node.unexpected("columns and their events, such as {l2_misses: 0x0964}"));
     }
     let event = |(name, code): (&str, &Node)| {
-        RawEvent::new(name, &code.text()?).map_err(|cause| code.mistake(cause))
+        ExtraEvent::new(name, &code.text()?).map_err(|cause| code.mistake(cause))
     };
     node.entries().map(event).collect()
 }

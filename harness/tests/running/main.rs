@@ -1,6 +1,8 @@
 //! `run` and the commands around it, driven as a user drives them.
 
 mod commands;
+mod counters;
+mod fake_kernel;
 mod faulty;
 mod isolation;
 mod measuring;

@@ -10,9 +10,11 @@ const RUN: &str = "run s.yaml --out r";
 
 /// A run that has two of its five samples and is stuck in the third, with its worker's id.
 fn stuck_run(arguments: &str) -> (Sandbox, Child, u32) {
-    let sandbox = Sandbox::with_spec(
-        "engines: [{engine: faulty, fault: gate, after: 2}]\nwarmup: 0\nworkers: 1",
-    );
+    stuck_run_in(Sandbox::new(), arguments)
+}
+
+fn stuck_run_in(sandbox: Sandbox, arguments: &str) -> (Sandbox, Child, u32) {
+    sandbox.write_spec("engines: [{engine: faulty, fault: gate, after: 2}]\nwarmup: 0\nworkers: 1");
     let run =
         sandbox.command(arguments).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
     wait_until(|| sandbox.path("waiting").exists());
@@ -60,6 +62,22 @@ fn a_killed_run_takes_its_worker_along_and_resumes() {
     assert_eq!(kept.len(), 2);
     resumes_after(&sandbox, &kept, 5);
     assert_eq!(columns(&sandbox.samples("r"), &["heat"]), ["0", "0", "1", "1", "1"]);
+}
+
+#[test]
+fn without_flock_a_second_writer_is_refused_and_a_killed_run_resumes() {
+    let (sandbox, mut run, _) =
+        stuck_run_in(Sandbox::new().with_variable("FAKE_NO_FLOCK", "yes"), RUN);
+    sandbox.refuses(RUN, "another run is using this folder");
+    run.kill().unwrap();
+    run.wait().unwrap();
+    resumes_after(&sandbox, &journalled(&sandbox), 5);
+    assert!(sandbox.read("r/.leases/.lock/2").starts_with("done"));
+
+    let parts = [1, 2]
+        .map(|part| sandbox.command(&format!("run s.yaml --out split --shard {part}/2")).spawn());
+    assert!(parts.into_iter().all(|part| part.unwrap().wait().unwrap().success()));
+    assert_eq!(sandbox.samples("split").len(), 5);
 }
 
 #[test]

@@ -11,7 +11,8 @@ use crate::faulty::AS_COMMAND;
 /// Ids with gaps, a vertex that 10 cannot reach, and weights that favour the longer path.
 const GRAPH: &str = "10 20 1\n20 30 2\n10 30 7\n30 40 1\n50 10 1\n";
 
-pub struct Sandbox(tempfile::TempDir);
+/// The folder, and variables for its commands.
+pub struct Sandbox(tempfile::TempDir, Vec<(&'static str, PathBuf)>);
 
 #[derive(Debug)]
 pub struct Ended {
@@ -26,7 +27,7 @@ pub type Row = BTreeMap<String, String>;
 impl Sandbox {
     /// Holds the graph `g.wel`.
     pub fn new() -> Self {
-        let sandbox = Self(tempfile::tempdir().unwrap());
+        let sandbox = Self(tempfile::tempdir().unwrap(), Vec::new());
         sandbox.write("g.wel", GRAPH);
         sandbox
     }
@@ -36,6 +37,12 @@ impl Sandbox {
         let sandbox = Self::new();
         sandbox.write_spec(keys);
         sandbox
+    }
+
+    /// Sets a variable of every command to a path in the folder.
+    pub fn with_variable(mut self, name: &'static str, path: &str) -> Self {
+        self.1.push((name, self.path(path)));
+        self
     }
 
     pub fn write_spec(&self, keys: &str) {
@@ -65,6 +72,7 @@ impl Sandbox {
         let mut command = Command::new(std::env::current_exe().unwrap());
         command.args(arguments.split(' ')).current_dir(self.0.path());
         command
+            .envs(self.1.clone())
             .env(AS_COMMAND, "1")
             .env("CACHEWALK_CACHE", cache)
             .env("CACHEWALK_PEERS", self.path("peers"));

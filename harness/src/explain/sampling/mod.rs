@@ -11,16 +11,15 @@ use std::io;
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
-use perf_event::{Builder, Clock, Counter, SampleSkid};
+use perf_event::{Clock, Counter, SampleSkid};
 use rayon::ThreadPool;
 use serde::{Deserialize, Serialize};
 
-use crate::machine::counters::events::{self, Event, Source};
-use crate::machine::{Cpu, counters, hardware_counters};
+use crate::machine::counters::events::{self, Event};
 use ring::{Record, Ring};
 use unwind::Unwinder;
 
-const CPU_CLOCK: Event = Event { name: "cpu-clock", source: Source::Software, config: 0 };
+const CPU_CLOCK: Event = Event::new(events::SOFTWARE, "cpu-clock", 0);
 
 /// What to take samples of.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -77,25 +76,27 @@ pub struct Sampler {
 }
 
 impl Sampler {
-    /// Opens the best event that this machine allows, or says why none can be opened.
-    pub fn open(pool: &ThreadPool, sampled: Sampled) -> Result<Self, String> {
-        let hardware = |column| {
-            hardware_counters()?;
-            let cpu = Cpu::detect();
-            let known = events::hardware(&cpu).into_iter().find(|(name, _)| *name == column);
-            known.and_then(|(_, event)| event).ok_or(format!("no event is known for it on {cpu}"))
-        };
+    /// Opens the best event that this machine allows, or says why none can be opened. `hardware`
+    /// gives the event of a column for each thread.
+    pub fn open(
+        pool: &ThreadPool,
+        sampled: Sampled,
+        hardware: impl Fn(&str) -> Result<Vec<Event>, String>,
+    ) -> Result<Self, String> {
         match sampled {
-            Sampled::Misses(_) => Self::of_event(pool, hardware("llc_misses")?, sampled),
+            Sampled::Misses(_) => Self::of_events(pool, &hardware("llc_misses")?, sampled),
             Sampled::Time(_) => hardware("cycles")
-                .and_then(|cycles| Self::of_event(pool, cycles, sampled))
-                .or_else(|_| Self::of_event(pool, CPU_CLOCK, sampled)),
+                .and_then(|cycles| Self::of_events(pool, &cycles, sampled))
+                .or_else(|_| Self::of_events(pool, &[CPU_CLOCK], sampled)),
         }
     }
 
-    fn of_event(pool: &ThreadPool, event: Event, sampled: Sampled) -> Result<Self, String> {
+    /// With an event for each thread, or one for all.
+    fn of_events(pool: &ThreadPool, events: &[Event], sampled: Sampled) -> Result<Self, String> {
         let open = |sees_kernel: bool, skid: SampleSkid| {
-            let counters = pool.broadcast(|_| counter(event, sampled, sees_kernel, skid));
+            let counters = pool.broadcast(|thread| {
+                counter(&events[thread.index() % events.len()], sampled, sees_kernel, skid)
+            });
             counters.into_iter().collect::<io::Result<Vec<_>>>().map(|all| (all, sees_kernel))
         };
         let (period, first_choice, seconds_apart) = match sampled {
@@ -108,14 +109,19 @@ impl Sampler {
         };
         let (counters, sees_kernel) = first_choice
             .or_else(|_| open(false, SampleSkid::Arbitrary))
-            .map_err(|cause| counters::refusal(event, &cause, paranoia()))?;
+            .map_err(|cause| events[0].refusal(&cause))?;
         let rings = Ring::for_all(&counters).map_err(|cause| {
             format!("no memory for samples ({cause}); raise kernel.perf_event_mlock_kb")
         })?;
         let filling = rings[0].samples_held() as f64 * seconds_apart;
         Ok(Self {
             threads: counters.into_iter().zip(rings).collect(),
-            trace: Trace { event: event.name.to_owned(), period, sees_kernel, ..Trace::default() },
+            trace: Trace {
+                event: events[0].name.to_string(),
+                period,
+                sees_kernel,
+                ..Trace::default()
+            },
             patience: Duration::from_secs_f64((filling / 4.0).clamp(0.001, 0.05)),
         })
     }
@@ -148,15 +154,13 @@ impl Sampler {
 }
 
 /// Opens the event, disabled, on the calling thread.
-fn counter(event: Event, sampled: Sampled, kernel: bool, skid: SampleSkid) -> io::Result<Counter> {
-    let mut builder = Builder::new();
+fn counter(event: &Event, sampled: Sampled, kernel: bool, skid: SampleSkid) -> io::Result<Counter> {
+    let mut builder = event.builder();
     match sampled {
         Sampled::Time(seconds) => builder.sample_frequency((1.0 / seconds).ceil() as u64),
         Sampled::Misses(count) => builder.sample_period(count),
     };
     builder.exclude_kernel(!kernel).precise_ip(skid).clockid(Clock::MONOTONIC);
-    let attributes = builder.attrs_mut();
-    (attributes.type_, attributes.config) = (event.source as u32, event.config);
     ring::ask_for_records(&mut builder);
     builder.build()
 }
@@ -192,10 +196,6 @@ fn read(rings: &[Ring], zero: u64, mut trace: Trace) -> io::Result<Trace> {
     Ok(trace)
 }
 
-fn paranoia() -> Option<i32> {
-    std::fs::read_to_string("/proc/sys/kernel/perf_event_paranoid").ok()?.trim().parse().ok()
-}
-
 /// The clock that stamps the records.
 fn monotonic_nanoseconds() -> u64 {
     let mut now = libc::timespec { tv_sec: 0, tv_nsec: 0 };
@@ -221,8 +221,8 @@ mod tests {
     #[test]
     fn counted_events_are_traced_to_the_function_that_caused_them() {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
-        let (_, faults) = events::SOFTWARE[1];
-        let sampler = match Sampler::of_event(&pool, faults, Sampled::Misses(100)) {
+        let sampler = match Sampler::of_events(&pool, &[events::PAGE_FAULTS], Sampled::Misses(100))
+        {
             Ok(sampler) => sampler,
             Err(reason) => return eprintln!("skipped: {reason}"),
         };

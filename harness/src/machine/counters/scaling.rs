@@ -13,7 +13,11 @@ pub struct Tally {
 }
 
 impl Tally {
-    /// Resetting a counter would leave its times, so all three are taken as differences.
+    /// Of events in one group, which share their times.
+    pub fn sum(tallies: impl Iterator<Item = Self>) -> Self {
+        tallies.fold(Self::default(), |sum, it| Self { count: sum.count + it.count, ..it })
+    }
+
     pub fn since(self, start: Self) -> Self {
         Self {
             count: self.count.saturating_sub(start.count),
@@ -40,6 +44,11 @@ pub fn scale(threads: &[Tally]) -> Option<Scaled> {
     let total = sum(|t| t.count as f64 * (t.enabled as f64 / t.running.max(1) as f64)).round();
     let share = if enabled > 0.0 { sum(|t| t.running as f64) / enabled } else { 1.0 };
     Some(Scaled { total, share })
+}
+
+/// Why [`scale`] gave nothing.
+pub fn never_counted(events: impl std::fmt::Display) -> String {
+    format!("{events} never got a counter: another program or kernel.nmi_watchdog holds them")
 }
 
 #[cfg(test)]

@@ -3,7 +3,12 @@ use std::hint::black_box;
 use memmap2::{Advice, MmapMut};
 
 use super::*;
-use crate::machine::{Placement, pinned_pool};
+use crate::machine::{Placement, cpus, pinned_pool};
+
+fn open(pool: &ThreadPool, extras: &[ExtraEvent]) -> Counters {
+    let cpus = cpus(pool.current_num_threads(), Placement::Cores).unwrap();
+    Counters::open(pool, &cpus, &Proven::take().unwrap().clone().with(extras))
+}
 
 /// Takes one page fault for each of `pages` fresh pages.
 fn fault(pages: usize) {
@@ -21,7 +26,7 @@ fn page_faults_are_counted_on_every_worker_and_only_within_the_region() {
     let mut counters = Counters::software(&pool);
     for _ in 0..2 {
         pool.broadcast(|_| fault(300));
-        counters.start();
+        counters.start(0);
         pool.broadcast(|thread| fault(200 << thread.index()));
         let reading = counters.stop();
         let note = &reading.notes["page_faults_note"];
@@ -37,8 +42,8 @@ fn page_faults_are_counted_on_every_worker_and_only_within_the_region() {
 #[test]
 fn every_column_has_its_event_or_its_reason() {
     let pool = pinned_pool(1, Placement::Cores).unwrap();
-    let mut counters = Counters::open(&pool, &[RawEvent::new("retired", "0xc0").unwrap()]);
-    counters.start();
+    let mut counters = open(&pool, &[ExtraEvent::new("retired", "0xc0").unwrap()]);
+    counters.start(0);
     pool.broadcast(|_| fault(10));
     let reading = counters.stop();
     for column in ["cycles", "llc_misses", "memory_stall_cycles", "event_retired"] {
@@ -50,13 +55,21 @@ fn every_column_has_its_event_or_its_reason() {
 }
 
 #[test]
-fn a_refusal_names_the_setting_at_fault() {
-    let reason = |event, code, level| refusal(event, &io::Error::from_raw_os_error(code), level);
-    let (instructions, switches) = (events::INSTRUCTIONS, events::SOFTWARE[2].1);
-    assert!(reason(instructions, libc::EACCES, Some(3)).contains("perf_event_paranoid=2"));
-    assert!(reason(switches, libc::EACCES, Some(2)).contains("perf_event_paranoid=1"));
-    assert!(reason(instructions, libc::EPERM, Some(2)).contains("seccomp"));
-    assert!(reason(instructions, libc::ENOENT, Some(2)).contains("no hardware counters"));
+#[ignore = "needs libpfm4 and perf"]
+fn needs_perf_names_are_found_and_cpu_time_agrees_with_perf_stat() {
+    let minor_faults = (events::SOFTWARE, [5, 0, 0]);
+    let by_libpfm = libpfm::encode("minor-faults").unwrap();
+    assert_eq!((by_libpfm.kind, by_libpfm.config), minor_faults);
+    let find = |name| ExtraEvent::new("x", name).unwrap().find(&Pmu::of_cores()[0]);
+    let by_terms = find("software/config=5/").unwrap();
+    assert_eq!((by_terms.kind, by_terms.config), minor_faults);
+    assert!(find("no.such_event").unwrap_err().contains("is not known"));
+
+    let comparisons = check::against_perf(Proven::take().unwrap()).unwrap();
+    let clock = comparisons.iter().find(|it| it.column == "cpu_seconds").unwrap();
+    let (ours, perfs, _) = clock.counts.as_ref().unwrap();
+    // Other tests are running, so this only tells a wrong unit or thread.
+    assert!((0.1..10.0).contains(&(ours / perfs)), "{ours} and {perfs}");
 }
 
 #[test]
@@ -64,9 +77,9 @@ fn a_refusal_names_the_setting_at_fault() {
 fn needs_counters_instructions_follow_the_work_of_all_threads() {
     hardware_counters().unwrap();
     let pool = pinned_pool(2, Placement::Cores).unwrap();
-    let mut counters = Counters::open(&pool, &[]);
+    let mut counters = open(&pool, &[]);
     let mut instructions = |threads: usize| {
-        counters.start();
+        counters.start(0);
         pool.broadcast(|thread| {
             let steps = if thread.index() < threads { 30_000_000u64 } else { 0 };
             black_box((0..steps).map(black_box).sum::<u64>())

@@ -226,7 +226,7 @@ fn changed_claims(old: &[Study], new: &[Study], by_experiment: bool) -> Vec<Stri
 fn changed_settings(old: &Sample, new: &Sample) -> Vec<String> {
     let is_setting = |column: &&String| {
         ["option_", "param_"].iter().any(|prefix| column.starts_with(prefix))
-            || ["placement", "cache_llc", "memory_limit", "jobs", "program"]
+            || ["placement", "memory_policy", "cache_llc", "memory_limit", "jobs", "program"]
                 .contains(&column.as_str())
     };
     let columns = [old, new].into_iter().flat_map(|s| s.values.keys().chain(s.notes.keys()));

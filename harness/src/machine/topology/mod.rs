@@ -1,5 +1,7 @@
 //! Cores and caches as hwloc sees them, within the CPUs that this process may use, and pinning.
 
+use std::cmp::Reverse;
+use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
 use hwlocality::cpu::binding::CpuBindingFlags;
@@ -10,9 +12,12 @@ use hwlocality::object::types::ObjectType;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use serde::{Deserialize, Serialize};
 
+use super::counters::Pmu;
+use super::system;
 use crate::error::{Error, Result};
 
-/// The order in which threads take hardware threads.
+/// The order in which threads take hardware threads. Where cores differ, each takes all of the
+/// fastest kind first, so that as many threads as possible run alike.
 #[derive(
     Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize,
 )]
@@ -23,6 +28,23 @@ pub enum Placement {
     Cores,
     /// All of a core's hardware threads before the next core.
     Siblings,
+    /// As `Cores`, but going round the packages.
+    Packages,
+    /// As `Cores`, but going round the last-level caches.
+    Caches,
+}
+
+impl Placement {
+    pub const NAMED: [(&str, Self); 4] = [
+        ("cores", Self::Cores),
+        ("siblings", Self::Siblings),
+        ("packages", Self::Packages),
+        ("caches", Self::Caches),
+    ];
+
+    pub fn name(self) -> &'static str {
+        Self::NAMED[self as usize].0
+    }
 }
 
 /// The CPUs that a process may use, and the advertised sizes in bytes of the first one's caches.
@@ -33,6 +55,8 @@ pub struct Topology {
     pub numa_nodes: usize,
     pub cores: usize,
     pub threads: usize,
+    /// Those on cores that are slower than the machine's fastest kind.
+    pub slower_threads: usize,
     pub l1: usize,
     pub l2: usize,
     pub llc: usize,
@@ -57,6 +81,16 @@ pub fn cpus(threads: usize, placement: Placement) -> Result<Vec<usize>> {
     Ok(Hardware::get()?.order(placement).into_iter().cycle().take(threads).collect())
 }
 
+/// For each of these CPUs, a number that is the same for those that share a last-level cache.
+pub fn cache_domains(cpus: &[usize]) -> Result<Vec<usize>> {
+    Ok(Hardware::get()?.cache_domains(cpus))
+}
+
+/// Binds the calling thread to one CPU.
+pub(super) fn pin(cpu: usize) -> Result<()> {
+    Hardware::get()?.pin(cpu)
+}
+
 /// A pool whose threads are bound to [`cpus`], one each.
 pub fn pinned_pool(threads: usize, placement: Placement) -> Result<Arc<ThreadPool>> {
     if threads == 0 {
@@ -74,15 +108,29 @@ pub fn pinned_pool(threads: usize, placement: Placement) -> Result<Arc<ThreadPoo
     Ok(Arc::new(pool))
 }
 
-struct Hardware {
-    tree: hwlocality::Topology,
+pub(super) struct Hardware {
+    pub tree: hwlocality::Topology,
     /// Never empty.
     allowed: CpuSet,
+    /// By CPU, on a machine with several kinds of core. The faster kind has the greater number.
+    kinds: HashMap<usize, u32>,
+}
+
+/// Capacities are used only where the PMUs do not tell. On Intel they also differ among like cores.
+fn core_kinds() -> HashMap<usize, u32> {
+    let pmus = Pmu::of_cores();
+    let is_intel = pmus.iter().any(Pmu::is_atom);
+    let kind = |pmu: &Pmu, cpu| match is_intel {
+        true => u32::from(!pmu.is_atom()),
+        false => system::capacity(cpu).unwrap_or(0),
+    };
+    let cpus = pmus.iter().flat_map(|pmu| pmu.cpus.iter().flatten().map(move |&cpu| (pmu, cpu)));
+    cpus.map(|(pmu, cpu)| (cpu, kind(pmu, cpu))).collect()
 }
 
 impl Hardware {
     /// Loaded once, before any thread is pinned.
-    fn get() -> Result<&'static Self> {
+    pub fn get() -> Result<&'static Self> {
         static HARDWARE: OnceLock<Result<Hardware, String>> = OnceLock::new();
         let hardware = HARDWARE.get_or_init(Self::load).as_ref();
         hardware.map_err(|cause| Error::failed(format!("hwloc cannot find the CPUs: {cause}")))
@@ -91,7 +139,7 @@ impl Hardware {
     fn load() -> Result<Self, String> {
         let tree = hwlocality::Topology::new().map_err(|cause| cause.to_string())?;
         let allowed = tree.cpu_binding(CpuBindingFlags::PROCESS).map_err(|e| e.to_string())?;
-        let hardware = Self { tree, allowed };
+        let hardware = Self { tree, allowed, kinds: core_kinds() };
         if hardware.cores().is_empty() {
             return Err("this process is bound to none that it knows".into());
         }
@@ -110,16 +158,47 @@ impl Hardware {
             core.unwrap_or(thread).global_persistent_index()
         };
         let threads: Vec<_> = self.allowed_objects(ObjectType::PU).collect();
-        threads.chunk_by(|a, b| core(a) == core(b)).map(<[_]>::to_vec).collect()
+        let mut cores: Vec<_> =
+            threads.chunk_by(|a, b| core(a) == core(b)).map(<[_]>::to_vec).collect();
+        cores.sort_by_key(|core| Reverse(self.kind(core[0])));
+        cores
+    }
+
+    fn kind(&self, thread: &TopologyObject) -> Option<u32> {
+        self.kinds.get(&thread.os_index()?).copied()
     }
 
     fn order(&self, placement: Placement) -> Vec<usize> {
-        let cores = self.cores();
-        let mut threads: Vec<_> = cores.iter().flat_map(|core| core.iter().enumerate()).collect();
-        if placement == Placement::Cores {
-            threads.sort_by_key(|(place_in_core, _)| *place_in_core);
+        // How many cores of this kind have come before, in the same package or cache.
+        let (mut earlier, mut threads) = (HashMap::new(), Vec::new());
+        for core in self.cores() {
+            let domain = match placement {
+                Placement::Packages => core[0].first_ancestor_with_type(ObjectType::Package),
+                Placement::Caches => data_caches(core[0]).last().map(|(cache, _)| *cache),
+                Placement::Cores | Placement::Siblings => None,
+            };
+            let kind = Reverse(self.kind(core[0]));
+            let key = (kind, domain.map(TopologyObject::global_persistent_index));
+            let round: &mut usize = earlier.entry(key).or_default();
+            for (place_in_core, thread) in core.iter().enumerate() {
+                let wave = if placement == Placement::Siblings { 0 } else { place_in_core };
+                threads.extend(thread.os_index().map(|cpu| ((kind, wave, *round), cpu)));
+            }
+            *round += 1;
         }
-        threads.iter().filter_map(|(_, thread)| thread.os_index()).collect()
+        threads.sort_by_key(|(key, _)| *key);
+        threads.into_iter().map(|(_, cpu)| cpu).collect()
+    }
+
+    fn cache_domains(&self, cpus: &[usize]) -> Vec<usize> {
+        let mut numbers = HashMap::new();
+        let number = |&cpu: &usize| {
+            let caches = self.tree.pu_with_os_index(cpu).map(data_caches).unwrap_or_default();
+            let last = caches.last().filter(|(_, cache)| cache.depth() > 1);
+            let next = numbers.len();
+            *numbers.entry(last.map(|(cache, _)| cache.global_persistent_index())).or_insert(next)
+        };
+        cpus.iter().map(number).collect()
     }
 
     fn pin(&self, cpu: usize) -> Result<()> {
@@ -146,6 +225,9 @@ impl Hardware {
             numa_nodes: self.allowed_objects(ObjectType::NUMANode).count().max(1),
             cores: cores.len(),
             threads: cores.iter().map(Vec::len).sum(),
+            slower_threads: (cores.iter().flatten())
+                .filter(|thread| self.kind(thread) < self.kind(cores[0][0]))
+                .count(),
             l1: l1.unwrap_or(32 << 10),
             l2: l2.unwrap_or(512 << 10),
             llc: llc.unwrap_or(32 << 20),
@@ -172,46 +254,4 @@ fn data_caches(thread: &TopologyObject) -> Vec<(&TopologyObject, &CacheAttribute
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::machine::system::{field, setting};
-
-    /// Two packages of two cores, whose two hardware threads have consecutive numbers.
-    fn two_packages(allowed: &[usize]) -> Hardware {
-        let layout = "pack:2 l3:1(size=8388608) l2:2(size=1048576) l1d:1(size=49152) core:1 pu:2";
-        let tree = hwlocality::Topology::builder().from_synthetic(layout).unwrap().build().unwrap();
-        let mut set = CpuSet::new();
-        allowed.iter().for_each(|&cpu| set.set(cpu));
-        Hardware { tree, allowed: set }
-    }
-
-    #[test]
-    fn physical_cores_come_first_unless_siblings_are_asked_for() {
-        let hardware = two_packages(&[0, 1, 2, 3, 4, 5, 6, 7]);
-        assert_eq!(hardware.order(Placement::Cores), [0, 2, 4, 6, 1, 3, 5, 7]);
-        assert_eq!(hardware.order(Placement::Siblings), [0, 1, 2, 3, 4, 5, 6, 7]);
-        let Topology { packages, cores, threads, cores_per_llc, l1, l2, llc, .. } =
-            hardware.describe();
-        assert_eq!((packages, cores, threads, cores_per_llc), (2, 4, 8, 2));
-        assert_eq!((l1, l2, llc), (48 << 10, 1 << 20, 8 << 20));
-    }
-
-    #[test]
-    fn only_allowed_cpus_are_counted_and_used() {
-        let hardware = two_packages(&[4, 5, 7]);
-        assert_eq!(hardware.order(Placement::Cores), [4, 7, 5]);
-        let Topology { packages, cores, threads, .. } = hardware.describe();
-        assert_eq!((packages, cores, threads), (1, 2, 3));
-    }
-
-    #[test]
-    fn each_thread_of_a_pool_is_bound_to_its_own_cpu() {
-        let threads = Topology::detect().unwrap().threads + 1;
-        let bound = pinned_pool(threads, Placement::Cores).unwrap().broadcast(|_| {
-            let status = setting("/proc/thread-self/status").unwrap();
-            field(&status, "Cpus_allowed_list").unwrap().parse::<usize>().unwrap()
-        });
-        assert_eq!(bound, cpus(threads, Placement::Cores).unwrap());
-        assert_eq!(bound[0], bound[threads - 1]);
-    }
-}
+mod tests;

@@ -1,0 +1,248 @@
+//! A stand-in for parts of Linux, which takes the place of the C library's functions in this
+//! executable. It acts only in the commands that a test starts with its variables set.
+//!
+//! - `FAKE_ROOT` holds files that hide `/proc/cpuinfo` and `/sys/bus/event_source`. Its
+//!   `script.json` is a [`Script`] for `perf_event_open(2)`.
+//! - `FAKE_NO_FLOCK` makes `flock(2)` fail, as on Lustre mounted without it.
+
+use std::collections::{BTreeMap, HashMap};
+use std::ffi::{CStr, CString, c_char, c_int, c_long, c_ulong, c_void};
+use std::sync::{Mutex, OnceLock};
+
+use serde::{Deserialize, Serialize};
+
+/// The threads that count, by the start of their names. Any other counts 1,000 of everything.
+pub const THREADS: [&str; 6] = ["loop in", "pointer", "stream", "fill", "random", "engine"];
+
+#[derive(Default, Serialize, Deserialize)]
+pub struct Script {
+    /// Every call fails with this error.
+    pub errno: Option<i32>,
+    /// The most hardware events that a group may have, and how many counters the watchdog holds.
+    pub counters: usize,
+    pub held: usize,
+    /// The share of the time for which other programs leave the counters to us.
+    pub share: f64,
+    /// By `type:config`, what each of [`THREADS`] counts in a region. Other codes count 0, as a
+    /// filtered or undefined event does; other generic events are refused.
+    pub events: HashMap<String, [u64; 6]>,
+    /// For a hybrid part, the CPU of each PMU's type.
+    pub cpus: HashMap<u32, i32>,
+}
+
+#[derive(Default)]
+struct Counter {
+    /// The group's events, leader first, with what each counts in a region.
+    members: Vec<(c_int, u64)>,
+    hardware: usize,
+    is_on_another_core: bool,
+    is_group: bool,
+    regions: u64,
+}
+
+static OPEN: Mutex<BTreeMap<c_int, Counter>> = Mutex::new(BTreeMap::new());
+
+fn root() -> Option<&'static str> {
+    // SAFETY: nothing in these tests changes the environment.
+    let root =
+        unsafe { libc::getenv(c"FAKE_ROOT".as_ptr()).as_ref().map(|root| CStr::from_ptr(root)) };
+    root?.to_str().ok()
+}
+
+fn script() -> Option<&'static Script> {
+    static SCRIPT: OnceLock<Script> = OnceLock::new();
+    let read = |root| {
+        serde_json::from_slice(&std::fs::read(format!("{root}/script.json")).unwrap()).unwrap()
+    };
+    root().map(|root| SCRIPT.get_or_init(|| read(root)))
+}
+
+fn fail(errno: c_int) -> c_int {
+    // SAFETY: the pointer is to this thread's own `errno`.
+    unsafe { *libc::__errno_location() = errno };
+    -1
+}
+
+/// Calls the C library's own function.
+macro_rules! real {
+    ($name:literal as $type:ty, $($argument:expr),*) => {{
+        static REAL: std::sync::atomic::AtomicPtr<c_void> = std::sync::atomic::AtomicPtr::new(std::ptr::null_mut());
+        let order = std::sync::atomic::Ordering::Relaxed;
+        // SAFETY: the type is that of the named function, and the arguments are its caller's.
+        unsafe {
+            if REAL.load(order).is_null() {
+                REAL.store(libc::dlsym(libc::RTLD_NEXT, $name.as_ptr()), order);
+            }
+            std::mem::transmute::<*mut c_void, $type>(REAL.load(order))($($argument),*)
+        }
+    }};
+}
+
+/// The faked file in place of this one.
+fn moved(path: *const c_char) -> Option<CString> {
+    // SAFETY: callers of the C library pass strings that end in a zero byte.
+    let path = root().and_then(|_| unsafe { CStr::from_ptr(path) }.to_str().ok())?;
+    let is_faked = ["/proc/cpuinfo", "/sys/bus/event_source", "/proc/sys/kernel/perf"];
+    CString::new(format!("{}{path}", root()?))
+        .ok()
+        .filter(|_| is_faked.iter().any(|it| path.starts_with(it)))
+}
+
+// The variadic functions below take their further arguments in registers, as plain ones do.
+
+#[unsafe(no_mangle)]
+extern "C" fn open64(path: *const c_char, flags: c_int, mode: c_int) -> c_int {
+    let moved = moved(path);
+    let path = moved.as_ref().map_or(path, |moved| moved.as_ptr());
+    real!(c"open64" as unsafe extern "C" fn(*const c_char, c_int, ...) -> c_int, path, flags, mode)
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn opendir(path: *const c_char) -> *mut c_void {
+    let moved = moved(path);
+    let path = moved.as_ref().map_or(path, |moved| moved.as_ptr());
+    real!(c"opendir" as unsafe extern "C" fn(*const c_char) -> *mut c_void, path)
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn flock(file: c_int, operation: c_int) -> c_int {
+    if std::env::var_os("FAKE_NO_FLOCK").is_some() {
+        return fail(libc::ENOSYS);
+    }
+    real!(c"flock" as unsafe extern "C" fn(c_int, c_int) -> c_int, file, operation)
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn syscall(
+    number: c_long,
+    a: c_long,
+    b: c_long,
+    c: c_long,
+    d: c_long,
+    e: c_long,
+    f: c_long,
+) -> c_long {
+    if number == libc::SYS_perf_event_open
+        && let Some(script) = script()
+    {
+        // SAFETY: the first argument is a `perf_event_attr`, which is longer than five words.
+        let attributes = unsafe { *(a as *const [u64; 5]) };
+        return script.open(attributes, d as c_int).unwrap_or_else(fail).into();
+    }
+    real!(c"syscall" as unsafe extern "C" fn(c_long, ...) -> c_long, number, a, b, c, d, e, f)
+}
+
+impl Script {
+    fn open(&self, [kind, config, _, _, format]: [u64; 5], leader: c_int) -> Result<c_int, c_int> {
+        const FORMAT_GROUP: u64 = 8;
+        self.errno.map_or(Ok(()), Err)?;
+        let (kind, is_software) = (kind as u32, kind as u32 == 1);
+        let counts = match self.events.get(&format!("{kind}:{config:#x}")) {
+            Some(counts) => *counts,
+            None if is_software => [1000; 6],
+            None if kind < 4 => return Err(libc::ENOENT),
+            None => [0; 6],
+        };
+        let name = std::fs::read_to_string("/proc/thread-self/comm").unwrap();
+        let count =
+            THREADS.iter().position(|it| name.starts_with(it)).map_or(1000, |at| counts[at]);
+        // SAFETY: neither call keeps a pointer.
+        let (file, cpu) = unsafe {
+            (libc::memfd_create(c"counter".as_ptr(), libc::MFD_CLOEXEC), libc::sched_getcpu())
+        };
+
+        let mut open = OPEN.lock().unwrap();
+        open.insert(file, Counter { is_group: format & FORMAT_GROUP != 0, ..Counter::default() });
+        let group = open.get_mut(if leader < 0 { &file } else { &leader }).unwrap();
+        let is_on_core = !is_software && (kind <= 4 || self.cpus.contains_key(&kind));
+        if is_on_core && group.hardware == self.counters {
+            return Err(libc::EINVAL);
+        }
+        // A generic event that names no PMU goes to that of the raw type.
+        let pmu = if kind < 4 { ((config >> 32) as u32).max(4) } else { kind };
+        let is_pinned = THREADS.iter().any(|it| name.starts_with(it));
+        group.is_on_another_core |=
+            is_on_core && is_pinned && self.cpus.get(&pmu).is_some_and(|&own| own != cpu);
+        group.hardware += usize::from(is_on_core);
+        group.members.push((file, count));
+        Ok(file)
+    }
+
+    /// A region lasts a millisecond. A single counter is always on, and each reading ends a region.
+    fn read(&self, counter: &mut Counter) -> Vec<u64> {
+        let share = match counter.hardware {
+            0 => 1.0,
+            events if events + self.held > self.counters || counter.is_on_another_core => 0.0,
+            _ => self.share,
+        };
+        counter.regions += u64::from(!counter.is_group);
+        let counted = |each: u64| (each as f64 * share) as u64 * counter.regions;
+        let times = [1_000_000 * counter.regions, counted(1_000_000)];
+        if !counter.is_group {
+            return [&[counted(counter.members[0].1)][..], &times].concat();
+        }
+        let members = counter.members.iter().flat_map(|&(id, each)| [counted(each), id as u64]);
+        [counter.members.len() as u64].into_iter().chain(times).chain(members).collect()
+    }
+}
+
+/// Acts on a faked counter, if the file is one.
+fn with_counter<T>(file: c_int, action: impl FnOnce(&mut Counter) -> T) -> Option<T> {
+    root()?;
+    OPEN.lock().unwrap().get_mut(&file).map(action)
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn ioctl(file: c_int, request: c_ulong, argument: *mut u64) -> c_int {
+    const DISABLE: c_ulong = 0x2401;
+    const ID: c_ulong = 0x8008_2407;
+    let control = |counter: &mut Counter| match request {
+        DISABLE => counter.regions += 1,
+        // SAFETY: this request comes with a pointer to a word.
+        ID => unsafe { *argument = file as u64 },
+        _ => {}
+    };
+    match with_counter(file, control) {
+        Some(()) => 0,
+        None => real!(
+            c"ioctl" as unsafe extern "C" fn(c_int, c_ulong, ...) -> c_int,
+            file,
+            request,
+            argument
+        ),
+    }
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn read(file: c_int, buffer: *mut c_void, length: usize) -> isize {
+    let Some(words) = with_counter(file, |counter| script().unwrap().read(counter)) else {
+        return real!(
+            c"read" as unsafe extern "C" fn(c_int, *mut c_void, usize) -> isize,
+            file,
+            buffer,
+            length
+        );
+    };
+    let bytes = size_of_val(&words[..]);
+    if bytes > length {
+        return fail(libc::ENOSPC) as isize;
+    }
+    // SAFETY: the caller's buffer has room for `length` bytes.
+    unsafe { std::ptr::copy_nonoverlapping(words.as_ptr().cast(), buffer.cast::<u8>(), bytes) };
+    bytes as isize
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn close(file: c_int) -> c_int {
+    // A child between `fork` and `exec` may have inherited the lock, so it must not wait.
+    for _ in 0..root().map_or(0, |_| 100_000) {
+        match OPEN.try_lock() {
+            Ok(mut open) => {
+                open.remove(&file);
+                break;
+            }
+            Err(_) => std::thread::yield_now(),
+        }
+    }
+    real!(c"close" as unsafe extern "C" fn(c_int) -> c_int, file)
+}
