@@ -154,3 +154,25 @@ fn priority_spares_updates_in_a_search() {
     let [papers, prioritised] = ["priority=false", ""].map(|pairs| driver.check("depgraph", pairs));
     assert!(prioritised.values["updates"] < papers.values["updates"]);
 }
+
+#[test]
+fn staying_until_the_queue_is_empty_finishes_one_partition_in_one_round() {
+    let driver = Driver::new(&random_graph(5, 300, 1500, true), job(Kind::Sssp), 2);
+    let rounds = |until_empty: bool| {
+        let options =
+            format!("priority=false hub_index=false partitions=1 until_empty={until_empty}");
+        driver.check("depgraph", &options).values["rounds"]
+    };
+    assert_eq!(rounds(true), 1.0);
+    assert!(rounds(false) > 2.0);
+}
+
+#[test]
+fn the_paths_from_a_hub_are_limited_by_their_option() {
+    let (graph, lambda) = necklace(3, 20, true);
+    let driver = Driver::new(&graph, job(Kind::Sssp), 2);
+    let paths = |most: u32| {
+        driver.check("depgraph", &format!("{lambda} paths_per_hub={most}")).values["core_paths"]
+    };
+    assert_eq!([paths(8), paths(100)], [64.0, 160.0]);
+}

@@ -322,3 +322,16 @@ fn a_users_rules_are_followed_and_cannot_stall_a_run() {
     assert!(asked.load(Relaxed) > 0);
     assert!(Options::parse(&engine.describe().options, "schedule=fifo").is_err());
 }
+
+#[test]
+fn without_writes_across_partitions_every_offer_is_buffered() {
+    let (graph, on) = (grid(24), resources(2));
+    let jobs = batch(Kind::Sssp, &graph, 4);
+    let operations = |across: bool| {
+        let options = format!("partition=ranges partitions=6 yield=none write_across={across}");
+        let outcome = fork(&graph, &jobs, &options, &on).unwrap();
+        assert!(outcome.outputs == serial(&graph, &jobs, &on));
+        outcome.work.values["operations"]
+    };
+    assert!(operations(false) > 1.5 * operations(true));
+}

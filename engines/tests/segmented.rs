@@ -159,10 +159,12 @@ fn cf_matches_serial_at_every_width() {
 fn the_bound_says_that_it_is_one_and_runs_only_pagerank() {
     let (graph, resources) = (skewed(100, 300, true), resources(2));
     let jobs = [Job::new(Kind::PageRank, &[])];
-    let mut bound = prepare("segmented", "traversal=bound", &graph, &jobs, &resources).unwrap();
     let right = solve("serial", "", &graph, &jobs, &resources);
-    assert!(bound.is_bound());
-    assert!(!agree(&bound.solve(false).unwrap().outputs[0], &right.outputs[0]));
+    for option in ["traversal=bound", "traversal=segmented-bound"] {
+        let mut bound = prepare("segmented", option, &graph, &jobs, &resources).unwrap();
+        assert!(bound.is_bound());
+        assert!(!agree(&bound.solve(false).unwrap().outputs[0], &right.outputs[0]));
+    }
     assert!(!prepare("segmented", "", &graph, &jobs, &resources).unwrap().is_bound());
     let refused = prepare("segmented", "traversal=bound", &graph, &mix(), &resources);
     assert!(matches!(refused, Err(Error::Unsupported(_))));

@@ -191,6 +191,19 @@ fn on_threads(threads: usize, body: &(dyn Fn() + Sync)) {
     }
 }
 
+/// How many vertices a thread in lockstep visits before it [gives way](give_way).
+pub(crate) const LOCKSTEP: usize = 64;
+
+/// Lets the next thread have the core, if `now`. More threads than cores then advance together
+/// and read each other's values as stale as they would on a core each. Left to the scheduler,
+/// one would run for milliseconds while the others stood still.
+#[inline]
+pub(crate) fn give_way(now: bool) {
+    if now {
+        std::thread::yield_now();
+    }
+}
+
 /// `0..len` in steps of `step`.
 pub(crate) fn ranges(len: usize, step: usize) -> impl ExactSizeIterator<Item = Range<usize>> {
     (0..len).step_by(step).map(move |start| start..len.min(start + step))

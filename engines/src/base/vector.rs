@@ -16,6 +16,8 @@ pub(crate) enum Level {
 pub struct VectorPath(Level);
 
 impl VectorPath {
+    pub(crate) const PORTABLE: Self = Self(Level::Portable);
+
     /// The paths that this CPU has, widest first.
     pub fn available() -> Vec<Self> {
         let mut paths = Vec::new();
@@ -82,6 +84,10 @@ impl VectorPath {
 pub(crate) struct VectorChoice(String);
 
 impl VectorChoice {
+    pub fn is_auto(&self) -> bool {
+        self.0 == "auto"
+    }
+
     pub fn path(&self) -> Result<VectorPath> {
         let wanted = &self.0;
         let found =

@@ -3,7 +3,8 @@
 //! The partition's active vertices go into a circular queue. From each root the walk goes depth
 //! first through the successors that are active, updating each on arrival. A chain ends at the
 //! partition's edge, and at a full stack, a hub or a core vertex, where its last vertex becomes a
-//! new root.
+//! new root. The paper stays "until the local circular queue is empty, which means that there are no
+//! more active vertices in the partition": with `until_empty`, the turn starts over until it finds none.
 
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -13,6 +14,7 @@ use super::partitions::Partitions;
 use super::phases::{Marker, Phase};
 use super::priority::{Priority, Waiting};
 use crate::base::shared::Shared;
+use crate::base::team::{LOCKSTEP, give_way};
 use crate::base::vector::prefetch;
 use crate::graph::{Csr, Vertex};
 
@@ -105,6 +107,8 @@ pub(super) struct Rules<'a> {
     pub links: Option<&'a Links>,
     pub stack_depth: usize,
     pub priority: Priority,
+    pub until_empty: bool,
+    pub lockstep: bool,
     /// Each vertex's updates. Empty in a timed run.
     pub update_counts: &'a [Shared<u32>],
 }
@@ -129,20 +133,32 @@ impl<'a, 'c, S: States> Turn<'a, 'c, S> {
         context: &'a mut Context<'c>,
         partition: usize,
     ) {
-        let (partitions, priority) = (context.partitions, rules.priority);
-        walker.marks.resize(partitions.size(), Mark::default());
-        let found = walker.scan(states, partitions, partition);
-        let bar = priority.bar(context.horizon, walker.found[..found].iter().map(|root| root.1));
-        let span = partitions.span(partition);
-        let repeats = priority.repeats(span.len());
-        let mut turn = Self { states, rules, walker, context, span, bar, repeats };
-        turn.admit_roots(found);
-        while let Some(root) = turn.next_root() {
-            turn.walk_from(root);
+        let span = context.partitions.span(partition);
+        walker.marks.resize(context.partitions.size(), Mark::default());
+        let mut turn = Self { states, rules, walker, context, span, bar: 0.0, repeats: 0 };
+        let mut has_updated = turn.pass(partition);
+        let active = turn.walker.counts.active;
+        while has_updated && rules.until_empty {
+            has_updated = turn.pass(partition);
         }
-        while let Some(v) = turn.walker.visited.pop() {
-            turn.mark(v).is_visited = false;
+        turn.walker.counts.active = active;
+    }
+
+    /// Walks from each vertex that is active now. Returns whether any was updated.
+    fn pass(&mut self, partition: usize) -> bool {
+        let found = self.walker.scan(self.states, self.context.partitions, partition);
+        let urgencies = self.walker.found[..found].iter().map(|root| root.1);
+        self.bar = self.rules.priority.bar(self.context.horizon, urgencies);
+        self.repeats = self.rules.priority.repeats(self.span.len());
+        self.admit_roots(found);
+        while let Some(root) = self.next_root() {
+            self.walk_from(root);
         }
+        let has_updated = !self.walker.visited.is_empty();
+        while let Some(v) = self.walker.visited.pop() {
+            self.mark(v).is_visited = false;
+        }
+        has_updated
     }
 
     #[inline(always)]
@@ -251,7 +267,8 @@ impl<'a, 'c, S: States> Turn<'a, 'c, S> {
 
     #[inline(always)]
     fn visit(&mut self, v: Vertex) {
-        let Rules { csr, update_counts, .. } = self.rules;
+        let Rules { csr, lockstep, update_counts, .. } = self.rules;
+        give_way(lockstep && self.walker.counts.updates.is_multiple_of(LOCKSTEP as u64));
         self.context.marker.enter(Phase::Processing);
         self.states.update(v, self.context);
         self.context.marker.enter(Phase::Fetching);

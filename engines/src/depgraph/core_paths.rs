@@ -5,9 +5,8 @@ use std::collections::VecDeque;
 
 use crate::graph::{Buffer, Graph, Vertex};
 
-/// In a skewed graph nearly every vertex lies between two hubs. This keeps the index near the
-/// size that the paper reports, not the size of the graph.
-const PATHS_PER_HUB: usize = 8;
+/// A hub's arcs that are searched from together.
+const ARCS_AT_ONCE: usize = 8;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Role {
@@ -27,7 +26,9 @@ pub(super) struct CoreSubgraph {
 }
 
 impl CoreSubgraph {
-    pub fn find(graph: &Graph, hubs: Vec<Vertex>) -> Self {
+    /// In a skewed graph nearly every vertex lies between two hubs, so without a small
+    /// `paths_per_hub` the index grows with the graph.
+    pub fn find(graph: &Graph, hubs: Vec<Vertex>, paths_per_hub: usize) -> Self {
         let vertices = graph.vertices();
         let mut search = Search {
             graph,
@@ -40,7 +41,7 @@ impl CoreSubgraph {
         hubs.iter().for_each(|&hub| search.roles[hub as usize] = Role::End);
         // Together the searches read the graph about twice.
         let budget = 2 * (graph.shape().arcs as usize + vertices) / hubs.len().max(1);
-        hubs.iter().for_each(|&hub| search.connect(hub, budget));
+        hubs.iter().for_each(|&hub| search.connect(hub, budget, paths_per_hub));
 
         let traced = search.first_arcs.iter().map(|&(head, second)| search.trace(head, second));
         let mut paths: Vec<_> = traced.filter(|path| path.len() > 2).collect();
@@ -67,11 +68,11 @@ struct Search<'g> {
 impl Search<'_> {
     /// Searches breadth first, so that paths are short, for one path down each of the hub's arcs.
     /// Gives up after reading `budget` arcs.
-    fn connect(&mut self, hub: Vertex, mut budget: usize) {
+    fn connect(&mut self, hub: Vertex, mut budget: usize, most_paths: usize) {
         let csr = self.graph.csr();
         let (mut queue, mut found) = (VecDeque::new(), 0);
         self.seen_from[hub as usize] = hub;
-        for seconds in csr.neighbors(hub).chunks(PATHS_PER_HUB) {
+        for seconds in csr.neighbors(hub).chunks(ARCS_AT_ONCE) {
             queue.extend(seconds.iter().filter(|&&v| self.enter(hub, hub, v)).map(|&v| (v, v)));
             while let Some((second, u)) = queue.pop_front() {
                 if self.roles[second as usize] != Role::Free {
@@ -90,7 +91,7 @@ impl Search<'_> {
                     );
                     budget = budget.saturating_sub(row.len() + 1);
                 }
-                if found == PATHS_PER_HUB || budget == 0 {
+                if found == most_paths || budget == 0 {
                     return;
                 }
             }
@@ -141,7 +142,7 @@ mod tests {
         let edges: Vec<_> =
             chains.iter().flat_map(|c| c.windows(2)).map(|e| (e[0], e[1], ())).collect();
         let core =
-            CoreSubgraph::find(&Graph::from_edges(7, true, &edges).unwrap().0, vec![0, 1, 2]);
+            CoreSubgraph::find(&Graph::from_edges(7, true, &edges).unwrap().0, vec![0, 1, 2], 8);
         assert_eq!(core.core_vertices, [4]);
         assert_eq!(core.paths, [[0, 3, 4], [4, 5, 2], [1, 6, 4]]);
     }
@@ -152,7 +153,7 @@ mod tests {
             let draw = |i| random::below(seed, i, 200) as Vertex;
             let edges: Vec<_> = (0..330).map(|i| (draw(2 * i), draw(2 * i + 1), ())).collect();
             let graph = Graph::from_edges(200, seed % 2 == 0, &edges).unwrap().0;
-            let core = CoreSubgraph::find(&graph, (0..20).collect());
+            let core = CoreSubgraph::find(&graph, (0..20).collect(), 1 << (seed % 5));
             let is_end = |v: &Vertex| core.hubs.contains(v) || core.core_vertices.contains(v);
             let mut used = HashSet::new();
             assert!(!core.paths.is_empty());

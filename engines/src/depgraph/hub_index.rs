@@ -75,7 +75,7 @@ mod tests {
         type Made = [f64; 2];
 
         fn visit<P: Propagation + 'f>(self, rule: P) -> [f64; 2] {
-            let links = Links::new(self.0.csr(), &CoreSubgraph::find(self.0, vec![0, 4]));
+            let links = Links::new(self.0.csr(), &CoreSubgraph::find(self.0, vec![0, 4], 8));
             let index = HubIndex::new(&rule, self.0.csr(), &links);
             assert_eq!(index.filled(), 0);
             let entry = index.entry(0, links.of(0).start).unwrap();

@@ -108,6 +108,7 @@ impl<D: Definitions> Engine for DepGraph<D> {
             "sequential=true",
             "hub_index=false",
             "hub_index=false priority=false",
+            "lambda=0.1 paths_per_hub=1000 priority=false until_empty=true lockstep=true",
         ];
         settings.map(String::from).into()
     }
@@ -118,24 +119,37 @@ struct Plan {
     team: Team,
     partitions: usize,
     stack_depth: usize,
-    /// Lambda and beta, with the hub index.
-    hubs: Option<(f64, f64)>,
+    /// Lambda, beta and the paths from a hub, with the hub index.
+    hubs: Option<(f64, f64, usize)>,
     priority: bool,
+    until_empty: bool,
+    lockstep: bool,
 }
 
 impl Plan {
     fn new(settings: Settings, vertices: usize, resources: &Resources) -> Self {
-        let Settings { stack_depth, hub_index, lambda, beta, partitions, priority, sequential } =
-            settings;
+        let Settings { stack_depth, priority, until_empty, lockstep, .. } = settings;
         // Section II: one thread takes all the vertices depth first, once a round.
-        if sequential {
-            let (team, stack_depth) = (Team::of(1), usize::MAX);
-            return Self { team, partitions: 1, stack_depth, hubs: None, priority: false };
+        if settings.sequential {
+            let (team, stack_depth, priority, until_empty) =
+                (Team::of(1), usize::MAX, false, false);
+            return Self {
+                team,
+                partitions: 1,
+                stack_depth,
+                hubs: None,
+                priority,
+                until_empty,
+                lockstep,
+            };
         }
         let team = Team::all();
         let in_cache = (vertices * VERTEX_BYTES).div_ceil(resources.caches.l2.max(1));
-        let partitions = partitions.unwrap_or(in_cache.max(PARTITIONS_PER_THREAD * team.threads()));
-        Self { team, partitions, stack_depth, hubs: hub_index.then_some((lambda, beta)), priority }
+        let partitions =
+            settings.partitions.unwrap_or(in_cache.max(PARTITIONS_PER_THREAD * team.threads()));
+        let hubs =
+            settings.hub_index.then_some((settings.lambda, settings.beta, settings.paths_per_hub));
+        Self { team, partitions, stack_depth, hubs, priority, until_empty, lockstep }
     }
 }
 
@@ -147,11 +161,15 @@ struct Layout {
 }
 
 impl Layout {
-    fn build(graph: Graph, hubs: Option<(f64, f64)>) -> Self {
+    fn build(graph: Graph, hubs: Option<(f64, f64, usize)>) -> Self {
         let mut report = Work::default();
-        let links = hubs.map(|(lambda, beta)| {
+        let links = hubs.map(|(lambda, beta, paths_per_hub)| {
             let (core, links) = report.phase("core_seconds", || {
-                let core = CoreSubgraph::find(&graph, hubs::find(graph.csr(), lambda, beta));
+                let core = CoreSubgraph::find(
+                    &graph,
+                    hubs::find(graph.csr(), lambda, beta),
+                    paths_per_hub,
+                );
                 let links = Links::new(graph.csr(), &core);
                 (core, links)
             });
@@ -212,11 +230,19 @@ impl<D: Definitions> Chains<D> {
     ) -> Result<Output> {
         let layout = self.layouts.of(job.kind);
         let (csr, links) = (layout.graph.csr(), layout.links.as_ref());
-        let Plan { team, partitions, stack_depth, priority, .. } = self.plan;
+        let Plan { team, partitions, stack_depth, priority, until_empty, lockstep, .. } = self.plan;
         let mut updates =
             Buffer::zeroed(if detail && links.is_some() { csr.vertices() } else { 0 });
         let update_counts = share(&mut updates);
-        let rules = Rules { csr, links, stack_depth, priority: Priority::None, update_counts };
+        let rules = Rules {
+            csr,
+            links,
+            stack_depth,
+            priority: Priority::None,
+            until_empty,
+            lockstep,
+            update_counts,
+        };
         let schedule = Schedule { rules, partitions, team, markers, detail };
         let output = if job.kind == Kind::KCore {
             Ok(kcore::solve(schedule, work))

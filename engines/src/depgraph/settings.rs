@@ -15,10 +15,16 @@ options! {
         lambda: f64 = "0.005",
         /// the share of vertices sampled for the hubs' threshold
         beta: f64 = "0.001",
+        /// the most core paths that start at one hub
+        paths_per_hub: usize = "8" in COUNT,
         /// ranges of vertices that chains stay within
         partitions: Option<usize> = "auto" in COUNT,
         /// favour the best values and largest changes
         priority: bool = "true",
+        /// stay at a partition until none of its vertices is active, as the paper does
+        until_empty: bool = "false",
+        /// make more threads than cores advance together, to count updates; times mean nothing
+        lockstep: bool = "false",
         /// the run that defines useful updates
         sequential: bool = "false",
     }

@@ -62,7 +62,7 @@ pub(crate) fn by_weight(
 fn search(source: Vertex, map: &mut EdgeMap<'_>, scores: &mut [f64]) {
     let (team, vertices) = (map.policy.team, map.vertices());
     let (mut paths, mut stages) = (Buffer::<f64>::zeroed(vertices), Buffer::<u8>::zeroed(vertices));
-    paths[source as usize] = 1.0;
+    paths[source as usize] = betweenness::ONE_PATH;
     let (paths, stages, scores) = (share(&mut paths), share(&mut stages), share(scores));
 
     let count = Flow { amounts: paths, stages, into: UNREACHED };

@@ -32,6 +32,7 @@ pub(super) struct Layout {
     pub push_yielding: Arc<dyn Yielding>,
     pub delta: Option<f64>,
     pub consolidate: bool,
+    pub write_across: bool,
     pub waves: Waves,
     pub propagate: Propagate,
     pub report: Work,
@@ -102,6 +103,7 @@ impl Layout {
             yielding: if is_push { &self.push_yielding } else { &self.yielding }.as_ref(),
             delta: self.delta(job),
             consolidate: self.consolidate,
+            write_across: self.write_across,
         };
         let (facts, scale) = (&self.facts, &self.scale);
         let pattern = Pattern { fork, job, sources, facts, scale, detail, totals };

@@ -125,7 +125,12 @@ impl Engine for ForkGraph {
             push_yielding: yielding(true),
             delta: settings.delta,
             consolidate: settings.consolidate,
-            waves: Waves::new(resources.memory_budget, graph_bytes, settings.wave),
+            waves: Waves::new(
+                resources.memory_budget,
+                graph_bytes,
+                (settings.wave, settings.wave_size.0),
+            ),
+            write_across: settings.write_across,
             propagate: self.propagate,
             partitions,
             scale,
@@ -144,6 +149,7 @@ impl Engine for ForkGraph {
             "partition=ranges partition_size=256 schedule=fifo yield=local-range threshold=4",
             "partition=random partitions=100 schedule=fifo",
             "partition=ranges partitions=3 consolidate=false",
+            "partition=random partitions=5 write_across=false yield=local-range wave_size=64KiB",
         ];
         let specs = self.describe().options;
         let applies = |pairs: &&str| Options::parse(&specs, pairs).is_ok();

@@ -28,6 +28,8 @@ pub(super) struct Fork<'a> {
     /// See [`Progress::delta`].
     pub delta: f64,
     pub consolidate: bool,
+    /// Whether a search may touch its values in other partitions than the one being visited.
+    pub write_across: bool,
 }
 
 impl Fork<'_> {

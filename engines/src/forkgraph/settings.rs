@@ -21,10 +21,14 @@ options! {
         keep: bool = "true",
         /// run a query's operations together, best first
         consolidate: bool = "true",
+        /// write an offer to another partition's vertex at once; the paper buffers it
+        write_across: bool = "true",
         /// the range of keys; auto goes by the graph's weights
         delta: Option<f64> = "auto" in Domain::Real(0.0, 1e300),
         /// the most queries in flight; auto goes by memory
         wave: Option<u64> = "auto" in Domain::Integer(1, u32::MAX.into()),
+        /// the most working memory of a wave, where `wave` is auto
+        wave_size: Size = "1GiB",
         /// which partition is next
         schedule: Schedule = "priority",
         /// what ends a turn; auto is edges for ppr and ncp, else range

@@ -2,10 +2,6 @@
 
 use crate::{Error, Result};
 
-/// The most working memory that a wave takes however much is free. Larger waves gain little
-/// sharing, and touch more fresh pages.
-const MOST_WORKING_BYTES: u64 = 1 << 30;
-
 /// What one query is expected to hold.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Footprint {
@@ -22,13 +18,19 @@ pub(super) struct Waves {
     held: u64,
     /// The `wave` option.
     most_queries: Option<u64>,
+    /// The `wave_size` option. Larger waves gain little sharing, and touch more fresh pages.
+    most_working: u64,
 }
 
 impl Waves {
     /// A sixteenth of the budget is left for the process around the engine.
-    pub fn new(budget: Option<u64>, graph_bytes: u64, most_queries: Option<u64>) -> Self {
+    pub fn new(
+        budget: Option<u64>,
+        graph_bytes: u64,
+        (most_queries, most_working): (Option<u64>, u64),
+    ) -> Self {
         let held = graph_bytes + budget.unwrap_or(0) / 16;
-        Self { budget: budget.unwrap_or(u64::MAX), held, most_queries }
+        Self { budget: budget.unwrap_or(u64::MAX), held, most_queries, most_working }
     }
 
     /// Counts bytes that stay until the run ends.
@@ -49,7 +51,7 @@ impl Waves {
                 budget: self.budget,
             });
         }
-        let wanted = self.most_queries.unwrap_or(MOST_WORKING_BYTES / working);
+        let wanted = self.most_queries.unwrap_or(self.most_working / working);
         let most = fitting.min(wanted).clamp(1, u32::MAX.into()) as usize;
         Ok(remaining.div_ceil(remaining.div_ceil(most)))
     }
@@ -59,22 +61,24 @@ impl Waves {
 mod tests {
     use super::*;
 
+    const ANY: (Option<u64>, u64) = (None, u64::MAX);
     const EACH: Footprint = Footprint { working: 100, answer: 10 };
 
     #[test]
     fn waves_are_even_and_leave_room_for_every_answer() {
-        assert_eq!(Waves::new(None, 500, None).next(20, EACH).unwrap(), 20);
-        assert_eq!(Waves::new(None, 500, Some(6)).next(20, EACH).unwrap(), 5);
+        assert_eq!(Waves::new(None, 500, ANY).next(20, EACH).unwrap(), 20);
+        assert_eq!(Waves::new(None, 500, (Some(6), 1)).next(20, EACH).unwrap(), 5);
+        assert_eq!(Waves::new(None, 500, (None, 1000)).next(20, EACH).unwrap(), 10);
         // 1600 - 100 kept back - 500 of graph - 200 of answers holds 8 queries: three waves.
-        assert_eq!(Waves::new(Some(1600), 500, None).next(20, EACH).unwrap(), 7);
+        assert_eq!(Waves::new(Some(1600), 500, ANY).next(20, EACH).unwrap(), 7);
     }
 
     #[test]
     fn the_budget_named_in_the_error_is_enough() {
-        let Err(Error::OverBudget { needed, .. }) = Waves::new(Some(640), 500, None).next(20, EACH)
+        let Err(Error::OverBudget { needed, .. }) = Waves::new(Some(640), 500, ANY).next(20, EACH)
         else {
             panic!("the budget cannot hold one query");
         };
-        assert_eq!(Waves::new(Some(needed), 500, None).next(20, EACH).unwrap(), 1);
+        assert_eq!(Waves::new(Some(needed), 500, ANY).next(20, EACH).unwrap(), 1);
     }
 }

@@ -254,6 +254,12 @@ mod tests {
     use super::*;
 
     #[test]
+    fn rows_are_divided_evenly_beyond_32_bit_offsets() {
+        let offsets: Vec<u64> = (0..=8).map(|v| v * (3 << 30)).collect();
+        assert_eq!(split_by_arcs(&offsets, 0..8, 6 << 30), [0..2, 2..4, 4..6, 6..8]);
+    }
+
+    #[test]
     fn arrays_that_break_an_invariant_are_refused() {
         let new = |offsets: &[u64], targets: &[u32]| {
             Csr::new(offsets.into(), targets.into(), Weights::None)

@@ -280,6 +280,14 @@ mod tests {
         assert_eq!(friendster.solve() / 100_000, 14);
     }
 
+    #[test]
+    fn chunks_lie_beyond_32_bit_offsets() {
+        let partitions = [Partition { bytes: 1 << 36..(1 << 36) + (5 << 30) + 8, column: 0 }];
+        let last = places(&partitions, 1 << 30).enumerate().last().unwrap();
+        assert_eq!((last.0, last.1.bytes), (5, 69 << 30..(69 << 30) + 8));
+        assert!(table_bytes(1 << 10, 1 << 36, 1 << 33, 1 << 28) > 1 << 34);
+    }
+
     proptest! {
         #![proptest_config(ProptestConfig {
             cases: 48, rng_seed: RngSeed::Fixed(9), failure_persistence: None, ..Default::default()

@@ -9,7 +9,7 @@ use super::tally::Tally;
 use crate::base::grain::Grain;
 use crate::base::primitives::concat;
 use crate::base::recorder::phase;
-use crate::base::team::{Padded, Team};
+use crate::base::team::{LOCKSTEP, Padded, Team, give_way};
 use crate::base::vector::prefetch;
 use crate::graph::{Csr, Vertex, Weight};
 
@@ -56,6 +56,8 @@ pub(crate) struct Policy {
     pub encoding: Encoding,
     /// Whether a change is passed on within the round that made it.
     pub asynchronous: bool,
+    /// Whether threads [give way](give_way) after every few vertices.
+    pub lockstep: bool,
     /// Whether to keep series.
     pub detail: bool,
 }
@@ -97,7 +99,11 @@ impl<'g> EdgeMap<'g> {
     pub fn filter(&self, test: impl Fn(Vertex) -> bool + Sync) -> VertexSubset {
         let team = self.policy.team;
         let swept = self.inward.unwrap_or(self.outward);
-        let choose = |span, _: &mut u64| word_of(span, &test);
+        let lockstep = self.policy.lockstep;
+        let choose = |span, _: &mut u64| {
+            give_way(lockstep);
+            word_of(span, &test)
+        };
         phase("filter", || VertexSubset::sweep(team, (self.outward, swept), &choose).0)
     }
 
@@ -121,8 +127,9 @@ impl<'g> EdgeMap<'g> {
     ) -> VertexSubset {
         let (team, outward, arcs) = (self.policy.team, self.outward, frontier.arcs());
         self.tally.edges_visited += arcs;
+        let lockstep = self.policy.lockstep;
         let visit = |portion: Portion<'_, _, _>, alone, next: &mut _| {
-            push_portion(outward, portion, function, alone, next);
+            push_portion(outward, portion, function, (alone, lockstep), next);
         };
         let members = frontier.list(team);
         let alone = || {
@@ -166,7 +173,9 @@ impl<'g> EdgeMap<'g> {
         function: &F,
         is_member: impl Fn(Vertex) -> bool + Copy + Sync,
     ) -> VertexSubset {
+        let lockstep = self.policy.lockstep;
         let choose = |span: std::ops::Range<usize>, visited: &mut u64| {
+            give_way(lockstep);
             let (arcs, first) = (inward.arcs::<F::Weight>(), span.start);
             // Testing a word's vertices together spares an unpredictable branch for each.
             let wanted = word_of(span, |v| function.wants(v) & (arcs.degree(v) > 0));
@@ -216,13 +225,14 @@ fn push_portion<F: PushFunction>(
     outward: &Csr,
     portion: Pushed<'_, F::Message>,
     function: &F,
-    alone: bool,
+    (alone, lockstep): (bool, bool),
     next: &mut Vec<Vertex>,
 ) {
     let arcs = outward.arcs::<F::Weight>();
     match portion {
         Portion::Rows(members) => {
             for (place, &u) in members.iter().enumerate() {
+                give_way(lockstep && place % LOCKSTEP == 0);
                 if let Some(&soon) = members.get(place + LOOKAHEAD) {
                     arcs.prefetch_row(soon);
                 }

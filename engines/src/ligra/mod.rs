@@ -52,10 +52,17 @@ impl<D: Definitions> Engine for Ligra<D> {
         _: &Resources,
     ) -> Result<Box<dyn Prepared>> {
         let graph = input.into_graph()?;
-        let Settings { threads_per_job, threshold, asynchronous, vector } = Settings::read(options);
+        let Settings { threads_per_job, threshold, asynchronous, lockstep, vector } =
+            Settings::read(options);
         let team = threads_per_job.map_or_else(Team::all, Team::of);
-        let policy =
-            Policy { team, threshold, encoding: Encoding::Bytes, asynchronous, detail: false };
+        let policy = Policy {
+            team,
+            threshold,
+            encoding: Encoding::Bytes,
+            asynchronous,
+            lockstep,
+            detail: false,
+        };
         let facts = Facts::gather(&graph, jobs)?;
         let reverses = jobs.iter().any(|job| !job.kind.ignores_direction() && pulls(job, &facts));
         let views = Views::new(graph, jobs, |_| reverses);
@@ -67,7 +74,7 @@ impl<D: Definitions> Engine for Ligra<D> {
         let settings = [
             "threads_per_job=1 threshold=0.002",
             "threads_per_job=2 threshold=2",
-            "asynchronous=true",
+            "asynchronous=true lockstep=true",
             "asynchronous=true threshold=2 reorder=random",
         ];
         settings.map(str::to_owned).into()

@@ -12,6 +12,8 @@ options! {
         threshold: f64 = "0.05" in Domain::Real(0.0, 2.0),
         /// pass a change on within the round that made it
         asynchronous: bool = "false",
+        /// make more threads than cores advance together, to count updates; times mean nothing
+        lockstep: bool = "false",
         /// the vector instructions to use
         vector: VectorChoice = "auto",
     }

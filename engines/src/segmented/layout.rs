@@ -67,8 +67,8 @@ impl Layout {
                 Some(views.reversed(job.kind).clone());
         }
         let has_frontiers = jobs.iter().any(|job| !matches!(job.kind, Kind::PageRank | Kind::Cf));
-        layout.views = Some(views).filter(|_| has_frontiers || traversal != Traversal::Segmented);
-        if traversal == Traversal::Segmented {
+        layout.views = Some(views).filter(|_| has_frontiers || !traversal.is_segmented());
+        if traversal.is_segmented() {
             // The graph as given comes last, so that its figures are the ones reported.
             for (slot, inward) in inward.into_iter().enumerate().rev() {
                 let served =
@@ -78,7 +78,11 @@ impl Layout {
                     (inward, served.map(|demand| demand.value_bytes).max())
                 {
                     let sizes = sizes(settings, caches, bytes);
-                    layout.segments[slot] = Some(layout.segment(inward, sizes, bytes, weighted));
+                    let mut segments = layout.segment(inward, sizes, bytes, weighted);
+                    if traversal == Traversal::SegmentedBound {
+                        segments.read_only_vertex_zero();
+                    }
+                    layout.segments[slot] = Some(segments);
                 }
             }
         }

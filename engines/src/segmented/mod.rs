@@ -91,6 +91,7 @@ impl<D: Definitions> Engine for Segmented<D> {
             threshold: settings.threshold,
             encoding: if settings.bitvector { Encoding::Bits } else { Encoding::Bytes },
             asynchronous: false,
+            lockstep: false,
             detail: false,
         };
         let caches = resources.caches;
@@ -166,7 +167,7 @@ impl<D: Definitions> Prepared for Ready<D> {
     }
 
     fn is_bound(&self) -> bool {
-        self.traversal == Traversal::Bound
+        matches!(self.traversal, Traversal::Bound | Traversal::SegmentedBound)
     }
 }
 

@@ -7,7 +7,7 @@ use crate::workload::Kind;
 
 options! {
     pub(super) struct Settings {
-        /// how a dense round goes over the arcs; `bound` is wrong by design
+        /// how a dense round goes over the arcs; the two bounds are wrong by design
         traversal: Traversal = "segmented",
         /// the vertex values in a segment; auto is half the LLC
         segment_size: Option<Size> = "auto",
@@ -33,12 +33,18 @@ words! {
         HilbertMerged = "hilbert-merged",
         /// As `Pull`, but every read goes to vertex 0. The answer is wrong by design.
         Bound = "bound",
+        /// The same for `Segmented`: its own loop and merge, with no random read.
+        SegmentedBound = "segmented-bound",
     }
 }
 
 impl Traversal {
     pub fn serves(self, kind: Kind) -> bool {
         kind == Kind::PageRank || matches!(self, Self::Segmented | Self::Pull)
+    }
+
+    pub fn is_segmented(self) -> bool {
+        matches!(self, Self::Segmented | Self::SegmentedBound)
     }
 
     pub fn is_hilbert(self) -> bool {

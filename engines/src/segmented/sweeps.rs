@@ -41,7 +41,7 @@ impl Sweeps<'_> {
         let hilbert =
             |sharing| iterate(&mut layout.hilbert().gather(sharing, facts.shape.vertices));
         match traversal {
-            Traversal::Segmented => {
+            Traversal::Segmented | Traversal::SegmentedBound => {
                 let segments = layout.segments(job.kind).expect("`pagerank` asked for segments");
                 let mut map = SegmentedEdgeMap::new(segments, 1);
                 let ranks = iterate(&mut |shares, sums| map.gather::<Shares<R>>(shares, sums));

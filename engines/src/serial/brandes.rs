@@ -35,7 +35,8 @@ fn by_hops(csr: &Csr, source: Vertex, scores: &mut [f64]) -> u64 {
     let mut paths = Buffer::<f64>::zeroed(csr.vertices());
     let mut queue = Buffer::<Vertex>::zeroed(csr.vertices());
     let (depths, paths, queue) = (&mut depths[..], &mut paths[..], &mut queue[..]);
-    (depths[source as usize], paths[source as usize], queue[0]) = (0, 1.0, source);
+    (depths[source as usize], paths[source as usize], queue[0]) =
+        (0, betweenness::ONE_PATH, source);
     let (mut head, mut tail, mut visited) = (0, 1, 0);
     while head < tail {
         let u = queue[head];

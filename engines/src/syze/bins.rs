@@ -69,7 +69,7 @@ struct Tally {
 
 impl Bins {
     /// `weights` is the graph's kind, or none to leave them out.
-    pub fn build(csr: &Csr, subgraphs: Subgraphs, weights: WeightKind) -> Self {
+    pub fn build(csr: &Csr, subgraphs: Subgraphs, weights: WeightKind, wide_ids: bool) -> Self {
         let (mut sizes, mut total, mut inter_edges) = (count(csr, &subgraphs), Tally::default(), 0);
         for sizes in &mut sizes {
             sizes.before = total;
@@ -80,7 +80,7 @@ impl Bins {
         let (bins, inflows, outflows) = lay_out(sizes);
         let plan = Plan { subgraphs: &subgraphs, bins: &bins, outflows: &outflows, total };
         let (lists, weights) = with_weight!(weights, W => {
-            if subgraphs.segment_bits() <= u16::FREE_BITS {
+            if subgraphs.segment_bits() <= u16::FREE_BITS && !wide_ids {
                 plan.fill::<u16, W>(csr)
             } else {
                 plan.fill::<u32, W>(csr)
@@ -236,5 +236,24 @@ impl Plan<'_> {
             });
         });
         (I::wrap(Lists { senders, receivers }), W::wrap(weights))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn bins_lie_beyond_32_bit_offsets() {
+        const EACH: Tally = Tally { messages: 3 << 30, arcs: 5 << 30 };
+        let times = |k: usize| Tally { messages: k * EACH.messages, arcs: k * EACH.arcs };
+        let sizes = |source: usize| Sizes {
+            bins: vec![(0, EACH), (1, EACH)],
+            total: times(2),
+            before: times(2 * source),
+        };
+        let (bins, _, outflows) = lay_out(vec![sizes(0), sizes(1)]);
+        assert_eq!((bins[3].arcs(), bins[3].first_message), (15 << 30..20 << 30, 3 << 30));
+        assert_eq!(outflows[1].messages, 6 << 30..12 << 30);
     }
 }

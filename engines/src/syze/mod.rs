@@ -31,6 +31,7 @@ use std::marker::PhantomData;
 
 use crate::base::options::Options;
 use crate::base::recorder::{phase, unrecorded};
+use crate::base::vector::Level;
 use crate::graph::{Graph, Vertex, WeightKind};
 use crate::workload::{
     Definitions, Facts, Job, Kind, Layouts, Output, Precision, Propagation, Visitor,
@@ -107,6 +108,7 @@ impl<D: Definitions> Engine for Syze<D> {
             "subdivide=false vector=portable",
             "segment_size=256 scatter=dense interleave=false",
             "segment_size=1KiB scatter=sparse",
+            "segment_size=2KiB wide_ids=true",
             "segment_size=512 reorder=degree",
         ];
         settings.map(String::from).into()
@@ -169,11 +171,17 @@ impl Layout {
         let mut report = Work::default();
         let subgraphs = caching.cut(graph.csr(), &mut report);
         let weights = if needs.weights { graph.shape().weights } else { WeightKind::None };
-        let bins = phase("binning", || Bins::build(graph.csr(), subgraphs, weights));
+        let bins =
+            phase("binning", || Bins::build(graph.csr(), subgraphs, weights, settings.wide_ids));
         // The rows go before the mail comes, which lowers the peak.
         let graph = needs.frontier.then_some(graph);
         let path = if needs.frontier { settings.scatter } else { Path::Dense };
         let bypass_cache = bins.inter_edges * needs.value_bytes > resources.caches.llc;
+        // PageRank's gather gains from the shuffle on Zen 4 and 5, and loses on Zen 3. The wider
+        // instructions are not used, but they tell the generations apart.
+        let is_slower =
+            settings.vector.is_auto() && !needs.frontier && vector.level() == Level::Avx2;
+        let vector = if is_slower { VectorPath::PORTABLE } else { vector };
         let handling = Handling { path, interleave: settings.interleave, vector, bypass_cache };
         let mail = Mail::new(&bins, handling, needs.value_bytes);
         report.count("subgraphs", bins.subgraphs.count() as u64);

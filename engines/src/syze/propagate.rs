@@ -34,9 +34,10 @@ impl<P: Propagation> Run<'_, P> {
     pub fn solve(&self, mail: &mut Mail, times: &mut TaskTimes, work: &mut Work) -> Result<Output> {
         let subgraphs = &self.bins.subgraphs;
         let padded = subgraphs.padded_vertices();
+        let team = Team::all();
         let (mut held, mut slots) =
-            (Buffer::zeroed_for(Team::all(), padded), Buffer::zeroed(padded));
-        let mut totals = Buffer::zeroed(if Self::SUMS { padded } else { 0 });
+            (Buffer::zeroed_for(team, padded), Buffer::zeroed_for(team, padded));
+        let mut totals = Buffer::zeroed_for(team, if Self::SUMS { padded } else { 0 });
         let vertex = |id: usize| id.min(self.csr.vertices()) as Vertex;
         let mut parts: Vec<_> = (subgraphs.spans().iter())
             .zip(pieces(&mut held, subgraphs.sizes()).zip(pieces(&mut slots, subgraphs.sizes())))
@@ -52,12 +53,12 @@ impl<P: Propagation> Run<'_, P> {
                 }
             })
             .collect();
-        times.region(("initialise", Team::all()), parts.iter_mut().enumerate(), |(), _, part| {
+        times.region(("initialise", team), parts.iter_mut().enumerate(), |(), _, part| {
             self.start(part)
         });
 
         let (mut posts, mut has_mail) =
-            (Buffer::zeroed(2 * self.bins.bins.len()), vec![0; parts.len()]);
+            (Buffer::zeroed_for(team, 2 * self.bins.bins.len()), vec![0; parts.len()]);
         let active_bins = ActiveBins::new(share(&mut posts), share(&mut has_mail));
         while self.round(&mut parts, &active_bins, mail, times, work) {}
         let total =

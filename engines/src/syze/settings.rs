@@ -14,6 +14,8 @@ options! {
         scatter: Path = "auto",
         /// gather early mail before scattering
         interleave: bool = "true",
+        /// hold ids in 32 bits even where 16 would do
+        wide_ids: bool = "false",
         /// the vector instructions to use
         vector: VectorChoice = "auto",
     }

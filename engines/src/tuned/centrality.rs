@@ -91,7 +91,7 @@ impl<'a> Layers<'a> {
         let mut values = Buffer::<f64>::zeroed(self.depths.len());
         let mut paths = Buffer::<f64>::zeroed(self.vertices.len());
         let (levels, mut edges) = (self.arcs.len(), 0);
-        values[self.vertices[0] as usize] = 1.0;
+        values[self.vertices[0] as usize] = crate::workload::betweenness::ONE_PATH;
         for depth in 1..levels {
             let paths = &mut paths[self.starts[depth]..self.starts[depth + 1]];
             edges += self.transfer(depth - 1, depth, &values, paths);

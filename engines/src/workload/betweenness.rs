@@ -7,6 +7,10 @@ use crate::base::team::Team;
 use crate::graph::{Arcs, Buffer, Csr, Vertex, Weight};
 use crate::{Work, with_weight};
 
+/// What the source's one path counts as: 2^-960. Only ratios of counts matter, so starting this low
+/// raises the most paths from 1e308 to 1e597, and leaves room for `dependency / count`.
+pub(crate) const ONE_PATH: f64 = f64::from_bits((1023 - 960) << 52);
+
 /// Scores that one thread adds up at a time.
 const GRAIN: Grain = Grain(1 << 14);
 
@@ -50,7 +54,7 @@ fn from_distances<V: Value, W: Weight>(arcs: Arcs<W>, distances: &[V], scores: &
 
     // Weights are above 0, so the source alone comes first.
     let mut paths = Buffer::<f64>::zeroed(distances.len());
-    paths[order[0] as usize] = 1.0;
+    paths[order[0] as usize] = ONE_PATH;
     for &u in &order {
         let count = paths[u as usize];
         successors(arcs, distances, u).for_each(|v| paths[v] += count);

@@ -17,6 +17,7 @@ use crate::forkgraph::waves::Footprint;
 use crate::forkgraph::yielding::Heuristic;
 use crate::graph::{Arcs, Buffer, Csr, Vertex};
 use crate::kernel::bit_set::{BitSet, Bits};
+use crate::workload::betweenness::ONE_PATH;
 use crate::workload::{self, Combine, Job, Kind, Output, Propagation, Value, Values, Visitor};
 use crate::{Error, Result};
 
@@ -84,9 +85,9 @@ fn run<P: Propagation>(mut pattern: Pattern, shortest: &P, incoming: &Csr) -> Re
         Ok(Vec::<()>::new())
     })?;
     if scores.iter().any(|score| !score.is_finite()) {
-        let cause = "`bc` cannot count the shortest paths: there are more than 1e308, \
+        let cause = "`bc` cannot count the shortest paths: there are more than 1e597, \
                      or a weight is too small to lengthen one";
-        return Err(Error::BadInput(cause.into()));
+        return Err(Error::Unsupported(cause.into()));
     }
     Ok(Output::PerVertex(Values::F64(scores)))
 }
@@ -198,7 +199,7 @@ impl<P: Propagation> Frontier for Counting<'_, P> {
         self.waiting.remove(u);
         self.log.push(u);
         let Search { arcs, incoming, .. } = *self.search;
-        let (mut count, mut examined) = (f64::from(u == self.source), arcs.degree(u));
+        let (mut count, mut examined) = (f64::from(u == self.source) * ONE_PATH, arcs.degree(u));
         for (v, weight) in arcs.of(u) {
             let (offer, held) = (P::along(distance, weight), self.distances[v as usize]);
             if offer < held {

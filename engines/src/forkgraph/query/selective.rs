@@ -1,7 +1,10 @@
 //! Propagations in which the best value wins: `bfs`, `sssp`, `sswp` and `wcc`.
 //!
 //! A query's values belong to the thread that runs it, in every partition. So an offer is written
-//! at once, and becomes an operation only if it improved the vertex.
+//! at once, and becomes an operation only if it improved the vertex. Without `write_across` the
+//! query follows the paper's definition 2.3 instead: an operation is applied when it is run.
+
+use std::ops::Range;
 
 use super::best_first::{BestFirst, Caused, Frontier, Operation};
 use super::keys::Bucketing;
@@ -21,7 +24,7 @@ const BLOCK_ROW: usize = 4;
 pub(super) fn run<P: Propagation>(mut pattern: Pattern, propagation: &P) -> Result<Vec<Output>> {
     let csr = pattern.fork.csr;
     let bucketing = pattern.scale.bucketing(pattern.job, P::COMBINE == Combine::Max);
-    let query = Selective { propagation, csr, bucketing };
+    let query = Selective { propagation, csr, bucketing, write_across: pattern.fork.write_across };
     let value_bytes = if pattern.job.kind == Kind::Sswp { 8 } else { size_of::<P::Value>() };
     let each = Footprint {
         working: pattern.operation_bytes::<Operation<P::Value>>(),
@@ -79,6 +82,7 @@ struct Selective<'a, P: Propagation> {
     propagation: &'a P,
     csr: &'a Csr,
     bucketing: Bucketing,
+    write_across: bool,
 }
 
 impl<P: Propagation> Query for Selective<'_, P> {
@@ -95,6 +99,9 @@ impl<P: Propagation> Query for Selective<'_, P> {
             let value = state.values[vertex as usize];
             if value != P::IDENTITY && self.csr.degree(vertex) > 0 {
                 outbox.send(vertex, Relaxing::<P>::key(value), Operation { vertex, value });
+                if !self.write_across {
+                    state.values[vertex as usize] = P::IDENTITY;
+                }
             }
         }
     }
@@ -113,7 +120,55 @@ impl<P: Propagation> Query for Selective<'_, P> {
             weights: P::Weight::view(self.csr.weights().as_slice()),
             values: &mut state.values,
         };
-        queue.run(relaxing, operations, turn);
+        if self.write_across {
+            queue.run(relaxing, operations, turn);
+        } else {
+            queue.run(Deferring { relaxing, partition: turn.vertices.clone() }, operations, turn);
+        }
+    }
+}
+
+/// Touches values only inside the partition. Every offer to another one is buffered.
+struct Deferring<'a, P: Propagation> {
+    relaxing: Relaxing<'a, P>,
+    partition: Range<Vertex>,
+}
+
+impl<P: Propagation> Frontier for Deferring<'_, P> {
+    type Value = P::Value;
+
+    #[inline(always)]
+    fn key(value: P::Value) -> f64 {
+        Relaxing::<P>::key(value)
+    }
+
+    #[inline(always)]
+    fn foresee(&self, operations: &[Operation<P::Value>]) {
+        self.relaxing.foresee(operations);
+    }
+
+    #[inline(always)]
+    fn expand(
+        &mut self,
+        Operation { vertex: u, value }: Operation<P::Value>,
+        caused: &mut Caused<P::Value>,
+    ) -> Option<usize> {
+        let Relaxing { propagation, arcs, values, .. } = &mut self.relaxing;
+        if !P::improves(value, values[u as usize]) {
+            return None;
+        }
+        values[u as usize] = value;
+        let message = propagation.emit(u, value);
+        caused.write(arcs.degree(u), |slots| {
+            arcs.of(u).fold(0, |len, (vertex, weight)| {
+                let value = P::along(message, weight);
+                slots[len] = Operation { vertex, value };
+                let is_futile = self.partition.contains(&vertex)
+                    && !P::improves(value, values[vertex as usize]);
+                len + usize::from(!is_futile)
+            })
+        });
+        Some(arcs.degree(u))
     }
 }
 

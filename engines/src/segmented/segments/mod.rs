@@ -121,6 +121,11 @@ impl Segments {
         Self { partials: Mutex::new(Buffer::from_fn(len, |_| [f32::NAN; 8])), ..self }
     }
 
+    /// Makes vertex 0 the source of every arc, which leaves all of the work but the random reads.
+    pub fn read_only_vertex_zero(&mut self) {
+        self.sources.fill(0);
+    }
+
     /// That room, for one job at a time.
     pub fn partials(&self) -> MutexGuard<'_, Buffer<Lanes>> {
         self.partials.lock().unwrap_or_else(PoisonError::into_inner)

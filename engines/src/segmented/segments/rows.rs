@@ -88,3 +88,17 @@ pub(super) fn describe_block(vertices: Range<usize>, mut first_arc: usize, rows:
     }
     Block { vertices, tiles, index: rows.iter().map(|row| row.destination()).collect(), runs }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rows_and_tiles_lie_beyond_32_bit_offsets() {
+        const FIRST: usize = 1 << 40;
+        let rows = [(0, 7), (0, 9), (1, 65_535)]
+            .map(|(segment, to)| Row::new(segment, 3 << 30, FIRST, to));
+        assert_eq!((rows[2].first_arc(), rows[2].destination()), (FIRST, u16::MAX));
+        assert_eq!(describe_block(0..1 << 16, FIRST, &rows).tiles[1].first_arc, FIRST + (6 << 30));
+    }
+}
