@@ -36,6 +36,7 @@ impl<'a> Verifier<'a> {
 
     pub fn check(&mut self, place: usize, digest: Digest, output: &Output) -> Reply<()> {
         let job = &self.jobs[place];
+        self.checker.has_answer(job).map_err(|cause| Failure::new(Status::Unsupported, cause))?;
         self.checker.check(job, output).map_err(|cause| {
             Failure::new(Status::Wrong, format!("{}: {cause}", jobs::describe(job, self.stored)))
         })?;

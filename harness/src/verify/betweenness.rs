@@ -53,7 +53,8 @@ fn add_dependencies(
     let successors = |u| rows.arcs(u).filter(move |&(v, w)| is_tight(u, v, w)).map(|(v, _)| v);
     // Each vertex's number of shortest paths, and its dependency.
     let mut state = Buffer::<[f64; 2]>::zeroed(rows.vertices());
-    state[order[0]][0] = 1.0;
+    // Only ratios of counts matter, and a small unit puts off their overflow.
+    state[order[0]][0] = 2f64.powi(-960);
     for &u in order {
         let paths = state[u][0];
         successors(u).for_each(|v| state[v][0] += paths);

@@ -105,14 +105,21 @@ impl<'g> Checker<'g> {
                 })
             }
             (Kind::Bc, _) => {
+                self.has_answer(job)?;
                 let expected = self.reference(job, || betweenness::scores(rows, job));
-                if expected.iter().any(|score| !score.is_finite()) {
-                    return Err("this graph has more shortest paths than f64 can count".into());
-                }
                 compare(value, &expected, |score| 1e-6 * score + 1e-12)
             }
             _ => Err(wrong_form(job)),
         }
+    }
+
+    /// Fails where a valid job has no answer in floating point, so that no engine is to blame.
+    pub fn has_answer(&self, job: &Job) -> Verdict {
+        let scores = || self.reference(job, || betweenness::scores(self.rows, job));
+        if job.kind == Kind::Bc && scores().iter().any(|score| !score.is_finite()) {
+            return Err("`bc` cannot count the shortest paths: there are more than 1e597".into());
+        }
+        Ok(())
     }
 
     fn undirected(&self) -> Rows<'_> {

@@ -16,6 +16,24 @@ fn solve(graph: &Graph, job: &Job) -> Output {
     instance.solve(false).unwrap().outputs.remove(0)
 }
 
+/// A row of diamonds has twice the shortest paths of one that is a diamond shorter.
+#[test]
+fn path_counts_go_past_the_largest_float_and_are_then_refused() {
+    let diamonds = |count: u32| {
+        let diamond =
+            |at: u32| [(0, 1), (0, 2), (1, 3), (2, 3)].map(|(u, v)| (3 * at + u, 3 * at + v, ()));
+        let edges: Vec<_> = (0..count).flat_map(diamond).collect();
+        Graph::from_edges(3 * count as usize + 1, true, &edges).unwrap().0
+    };
+    let (job, long, too_long) = (Job::new(Kind::Bc, &[0]), diamonds(1900), diamonds(2100));
+    let answer = solve(&long, &job);
+    // Everything beyond the first diamond is reached through its far corner.
+    assert!(matches!(&answer, Output::PerVertex(scores) if (scores.real(3) - 5697.0).abs() < 1e-6));
+    assert_eq!(Checker::new(long.shape(), long.block()).check(&job, &answer), Ok(()));
+    let refusal = Checker::new(too_long.shape(), too_long.block()).has_answer(&job);
+    assert!(refusal.unwrap_err().contains("1e597"));
+}
+
 /// Copies with one value raised, lowered, made infinite or NaN, or cut off.
 fn corrupt_values(values: &Values) -> Vec<Values> {
     let v = (0..values.len()).rfind(|&v| values.real(v) > 0.0 && values.real(v) < 1e9).unwrap();
