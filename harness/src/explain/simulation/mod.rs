@@ -6,6 +6,7 @@ mod plan;
 mod prefetch;
 mod scale_down;
 mod split;
+mod start_up;
 
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -15,11 +16,12 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use callgrind::{Code, Profile};
-use plan::{Pass, Plan};
+use plan::{DISTORTING, Pass, Plan};
 pub use plan::{SIMULATED_ARCS, SMALLEST_MODELLED};
 pub use prefetch::skip_faulting_prefetches;
 pub use split::Misses;
 use split::Passes;
+use start_up::Factors;
 
 use super::client::Client;
 use super::progress::Progress;
@@ -32,8 +34,6 @@ use crate::run::process::own_executable;
 const MOST_AT_ONCE: usize = 16;
 /// Callgrind would count an instruction for each byte that `memset` and `memcpy` move with `rep`.
 const NO_REPEATED_INSTRUCTIONS: &str = "glibc.cpu.x86_rep_stosb_threshold=0x10000000000:glibc.cpu.x86_rep_movsb_threshold=0x10000000000";
-/// Scaled down this many times, an engine's blocks are too short to hide what starting each costs.
-const DISTORTING: u64 = 32;
 /// A scaled-down run that does this many times more or less than its share stands for nothing.
 const UNLIKE: f64 = 8.0;
 
@@ -90,6 +90,12 @@ pub fn count(inquiry: &mut Inquiry<'_>) -> Result<Vec<Counted>> {
     let simulator =
         Simulator { question, progress: &inquiry.progress, plan, kept, scratch, executable };
     let (mut done, with_prefetches) = simulator.run_all(&timed)?;
+    let smaller = plan.smaller(question, kept)?;
+    let run_smaller = |plan| {
+        let simulator = Simulator { plan, executable: simulator.executable.clone(), ..simulator };
+        simulator.run(&simulator.copy("lean", &[])?, &[Pass::Main, Pass::Wide], &timed)
+    };
+    let mut done_smaller = smaller.as_ref().map(run_smaller).transpose()?.unwrap_or_default();
     inquiry.stop_if_told()?;
 
     inquiry.explanation.simulation = Some(plan.record.clone());
@@ -97,8 +103,12 @@ pub fn count(inquiry: &mut Inquiry<'_>) -> Result<Vec<Counted>> {
         let own = done.extract_if(.., |(of, ..)| *of == place).collect();
         let prefetches = with_prefetches.as_ref().map(|places| places.contains(&place));
         match gather(inquiry, plan, place, own, prefetches)? {
-            Ok(passes) => {
+            Ok(mut passes) => {
                 let contender = &mut inquiry.explanation.contenders[place];
+                let own = done_smaller.extract_if(.., |(of, ..)| *of == place).collect();
+                let real = contender.edges_visited;
+                passes.smaller =
+                    smaller.as_ref().and_then(|it| smaller_passes(&passes, [plan, it], own, real));
                 counted[place] = Some(passes.split(&mut inquiry.symbols, contender));
             }
             Err(cause) => {
@@ -107,7 +117,7 @@ pub fn count(inquiry: &mut Inquiry<'_>) -> Result<Vec<Counted>> {
             }
         }
     }
-    if plan.record.scaled_down_by >= DISTORTING {
+    if plan.record.scaled_down_by >= DISTORTING as u64 && smaller.is_none() {
         inquiry.note("In so small a simulation, an engine that cuts the graph into many blocks shows more instructions and random misses than it really has; a larger --simulate-up-to is truer.".into());
     }
     if question.threads > 1 && !plan.record.threads_finely_interleaved {
@@ -137,6 +147,7 @@ fn gather(
         simulated_llc: plan.scaled(caches.llc),
         line: caches.line,
         scale: plan.nominal_scale,
+        smaller: None,
     };
     let mut simulated = None;
     for (_, pass, result) in done {
@@ -158,44 +169,80 @@ fn gather(
         inquiry.note("Software prefetches are recognised only on x86-64, so the reads that they hide count as random misses.".into());
     }
     if let Some((real, simulated)) = real.zip(simulated).filter(|_| !plan.is_whole()) {
-        passes.scale = (real + 1.0) / (simulated + 1.0);
-        if !(1.0 / UNLIKE..UNLIKE).contains(&(passes.scale / plan.nominal_scale)) {
+        let Some(scale) = scale(plan, real, simulated) else {
             return Ok(Err(format!(
                 "it visits {real} arcs of the real graph but {simulated} of the scaled-down one, so \
                  the two runs are not alike; raise --simulate-up-to"
             )));
-        }
+        };
+        passes.scale = scale;
     }
     Ok(Ok(passes))
 }
 
+/// The real run over the simulated one, by the arcs that each visited. `None` if they are unlike.
+fn scale(plan: &Plan, real: f64, simulated: f64) -> Option<f64> {
+    let scale = (real + 1.0) / (simulated + 1.0);
+    (1.0 / UNLIKE..UNLIKE).contains(&(scale / plan.nominal_scale)).then_some(scale)
+}
+
+/// The passes of the smaller plan, if both ran and are like the real run, which visited `real` arcs.
+fn smaller_passes(
+    own: &Passes,
+    [plan, smaller]: [&Plan; 2],
+    mut done: Vec<Done>,
+    real: Option<f64>,
+) -> Option<(Box<Passes>, Factors)> {
+    let mut take = |wanted| done.extract_if(.., |(_, pass, _)| *pass == wanted).next()?.2.ok();
+    let ((output, main), (_, wide)) = (take(Pass::Main)?, take(Pass::Wide)?);
+    let scale = match real.zip(output.edges_visited) {
+        Some((real, simulated)) => scale(smaller, real, simulated)?,
+        None => smaller.nominal_scale,
+    };
+    let simulated_llc = smaller.scaled(own.llc);
+    let passes = Passes {
+        main,
+        wide,
+        prefetched: None,
+        curve: Vec::new(),
+        simulated_llc,
+        scale,
+        smaller: None,
+        ..*own
+    };
+    let [own, smaller] = [plan, smaller].map(|plan| plan.record.scaled_down_by as f64);
+    Some((Box::new(passes), Factors { own, smaller }))
+}
+
 impl Simulator<'_> {
-    /// Every pass of these contenders, and those of them that prefetch, if that can be told.
-    fn run_all(&self, places: &[usize]) -> Result<(Vec<Done>, Option<Vec<usize>>)> {
+    /// These passes of these contenders, side by side. All but the main one run `copy`.
+    fn run(&self, copy: &Path, passes: &[Pass], places: &[usize]) -> Result<Vec<Done>> {
         let threads = self.question.machine.max_threads().min(MOST_AT_ONCE);
         let pool =
             rayon::ThreadPoolBuilder::new().num_threads(threads).build().map_err(Error::failed)?;
-        let run = |copy: &Path, passes: &[Pass], places: &[usize]| {
-            let all: Vec<_> =
-                passes.iter().flat_map(|&pass| places.iter().map(move |&at| (at, pass))).collect();
-            let started = AtomicUsize::new(0);
-            let one = |&(place, pass): &(usize, Pass)| {
-                let (number, entry) =
-                    (started.fetch_add(1, Ordering::Relaxed) + 1, &self.question.entries[place]);
-                let what = if pass == Pass::Prefetched { "prefetches" } else { "caches" };
-                self.progress.show(&format!(
-                    "simulating {what}, {number} of {}: {}",
-                    all.len(),
-                    entry.name
-                ));
-                let executable = if pass == Pass::Main { &self.executable } else { copy };
-                (place, pass, self.recall_or_run(entry, pass, executable))
-            };
-            pool.install(|| all.iter().par_bridge().map(one).collect::<Vec<Done>>())
+        let all: Vec<_> =
+            passes.iter().flat_map(|&pass| places.iter().map(move |&at| (at, pass))).collect();
+        let started = AtomicUsize::new(0);
+        let one = |&(place, pass): &(usize, Pass)| {
+            let (number, entry) =
+                (started.fetch_add(1, Ordering::Relaxed) + 1, &self.question.entries[place]);
+            let what = if pass == Pass::Prefetched { "prefetches" } else { "caches" };
+            self.progress.show(&format!(
+                "simulating {what}, {number} of {}: {}",
+                all.len(),
+                entry.name
+            ));
+            let executable = if pass == Pass::Main { &self.executable } else { copy };
+            (place, pass, self.recall_or_run(entry, pass, executable))
         };
+        Ok(pool.install(|| all.iter().par_bridge().map(one).collect()))
+    }
+
+    /// Every pass of these contenders, and those of them that prefetch, if that can be told.
+    fn run_all(&self, places: &[usize]) -> Result<(Vec<Done>, Option<Vec<usize>>)> {
         let curve = self.plan.curve.iter().map(|&sizes| Pass::Curve(sizes));
         let passes: Vec<_> = [Pass::Main, Pass::Wide].into_iter().chain(curve).collect();
-        let mut done = run(&self.copy("lean", &[])?, &passes, places);
+        let mut done = self.run(&self.copy("lean", &[])?, &passes, places)?;
 
         let (mut patches, mut prefetching) = (Vec::new(), Vec::new());
         for (place, pass, result) in &done {
@@ -212,13 +259,16 @@ impl Simulator<'_> {
         }
         if !patches.is_empty() {
             let copy = self.copy("prefetches-read", &patches)?;
-            done.extend(run(&copy, &[Pass::Prefetched], &prefetching));
+            done.extend(self.run(&copy, &[Pass::Prefetched], &prefetching)?);
         }
         Ok((done, Some(prefetching)))
     }
 
     fn copy(&self, name: &str, patches: &[copy::Patch]) -> Result<PathBuf> {
         let path = self.scratch.join(name);
+        if path.exists() {
+            return Ok(path);
+        }
         let written = copy::write_lean(&self.executable, patches, &path);
         written.map_err(|cause| Error::writing(&path, cause)).map(|()| path)
     }

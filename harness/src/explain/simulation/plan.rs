@@ -20,6 +20,8 @@ const SMALLEST_LLC: usize = 32 << 10;
 /// A smaller one holds too few wide lines to tell a stream.
 pub const SMALLEST_MODELLED: usize = 16 << 10;
 const SMALLEST_CACHE: usize = 1 << 10;
+/// Scaled down this many times, an engine's blocks are too short to hide what starting each costs.
+pub const DISTORTING: usize = 8;
 /// The lines of [`Pass::Wide`] are this many times as long as the real ones.
 pub const WIDENING: usize = 4;
 
@@ -71,9 +73,7 @@ impl Plan {
         visits *= kept_passes / real_passes;
 
         let wanted = ((visits.max(2.0 * arcs) / most).ceil() as usize).next_power_of_two();
-        let room =
-            (question.caches.llc / SMALLEST_LLC).min(question.stored.shape().vertices / 1024);
-        let factor = wanted.min(1 << room.max(1).ilog2());
+        let factor = wanted.min(most_factor(question));
         let mut stored = question.stored.clone();
         if factor > 1 {
             stored = scale_down::stored(question.stored, factor as u64, folder)?;
@@ -95,6 +95,36 @@ impl Plan {
             batches,
             factor,
         })
+    }
+
+    /// The same scaled down further, with no curve, if this one is far enough from full size to
+    /// need [correcting](super::start_up) and there is room.
+    pub fn smaller(
+        &self,
+        question: &Question<'_>,
+        folder: &std::path::Path,
+    ) -> Result<Option<Self>> {
+        let factor = (4 * self.factor).min(most_factor(question));
+        if self.factor < DISTORTING || factor == self.factor {
+            return Ok(None);
+        }
+        let stored = scale_down::stored(question.stored, factor as u64, folder)?;
+        let mut batches = self.batches.clone();
+        batches
+            .iter_mut()
+            .try_for_each(|batch| scale_batch(batch, &stored, factor / self.factor))?;
+        let shrunk = self.stored.shape().arcs as f64 / stored.shape().arcs.max(1) as f64;
+        let record = Simulation { scaled_down_by: factor as u64, ..self.record.clone() };
+        let nominal_scale = self.nominal_scale * shrunk;
+        Ok(Some(Self {
+            stored,
+            batches,
+            caches: self.caches,
+            factor,
+            curve: Vec::new(),
+            nominal_scale,
+            record,
+        }))
     }
 
     /// Whether the simulator runs exactly what was timed.
@@ -136,6 +166,11 @@ impl Plan {
         }
         caches
     }
+}
+
+fn most_factor(question: &Question<'_>) -> usize {
+    let room = (question.caches.llc / SMALLEST_LLC).min(question.stored.shape().vertices / 1024);
+    1 << room.max(1).ilog2()
 }
 
 /// Draws as many sources from the small graph, and shrinks work that does not shrink with it.

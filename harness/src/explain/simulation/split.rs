@@ -10,6 +10,7 @@ use std::rc::Rc;
 
 use super::callgrind::{Code, Counts, Profile};
 use super::plan::WIDENING;
+use super::start_up::Factors;
 use crate::explain::document::{Contender, CurvePoint, Function};
 use crate::explain::sampling::Stack;
 use crate::explain::symbols::{Frame, Resolved, Symbols};
@@ -41,6 +42,19 @@ pub struct Passes {
     pub line: usize,
     /// Real counts are this many times the simulated ones.
     pub scale: f64,
+    /// The main and wide passes on a graph that is scaled down further.
+    pub smaller: Option<(Box<Passes>, Factors)>,
+}
+
+/// Where a compiled function starts, or else its name.
+type Key = (u64, String);
+
+/// One simulation's counts, scaled up.
+struct Tallied {
+    /// The sizes of the miss curve.
+    sizes: Vec<usize>,
+    functions: BTreeMap<Key, Function>,
+    accesses: Vec<(Key, Resolved, Misses)>,
 }
 
 /// One read or write in the source, within one compiled function. Unrolling makes several
@@ -52,12 +66,7 @@ enum Access {
 }
 
 impl Passes {
-    /// Fills in the contender's counts, and returns the misses by stack.
-    pub fn split(
-        &self,
-        symbols: &mut Symbols,
-        contender: &mut Contender,
-    ) -> Vec<(Resolved, Misses)> {
+    fn tally(&self, symbols: &mut Symbols) -> Tallied {
         let mut by_access = |profile: &Profile| by_access(profile, symbols);
         let (main, wide) = (by_access(&self.main), by_access(&self.wide));
         let prefetched = self.prefetched.as_ref().map(|pass| pass.as_ref().map(&mut by_access));
@@ -71,7 +80,7 @@ impl Passes {
         let fetched: f64 = main.values().map(|(counts, _)| counts.misses[1]).sum();
         let knows_use = fetched >= TURNOVERS_FOR_LINE_USE * (self.simulated_llc / self.line) as f64;
 
-        let (mut functions, mut by_stack) = (BTreeMap::new(), Vec::new());
+        let (mut functions, mut accesses) = (BTreeMap::new(), Vec::new());
         for (access, (counts, (code, number))) in &main {
             let of =
                 |pass: &ByAccess| pass.get(access).map_or([0.0; 2], |(counts, _)| counts.misses);
@@ -86,7 +95,6 @@ impl Passes {
             let split = |misses: f64| Misses::new(self.scale * misses, streaming, hidden);
             let unused = self.scale * counts.unused_bytes / self.line as f64;
             let unused_lines = knows_use.then_some(unused);
-            by_stack.push((stack, Misses { unused_lines, ..split(counts.misses[1]) }));
 
             let (start, name) = match code {
                 Code::Library(name) => (0, name.clone()),
@@ -95,10 +103,34 @@ impl Passes {
                 }
             };
             let key = (start, if start == 0 { name.clone() } else { String::new() });
+            accesses.push((key.clone(), stack, Misses { unused_lines, ..split(counts.misses[1]) }));
             let function = functions.entry(key).or_insert_with(|| Function::new(points.len()));
             let by_size = points.values().map(|(pass, level)| split(of(pass)[*level]));
             function.add(name, counts, self.scale, by_size);
         }
+        Tallied { sizes: points.into_keys().collect(), functions, accesses }
+    }
+
+    /// Fills in the contender's counts, and returns the misses by stack.
+    pub fn split(
+        &self,
+        symbols: &mut Symbols,
+        contender: &mut Contender,
+    ) -> Vec<(Resolved, Misses)> {
+        let Tallied { sizes, mut functions, accesses } = self.tally(symbols);
+        let mut kept = BTreeMap::new();
+        if let Some((smaller, factors)) = &self.smaller {
+            let size = sizes.partition_point(|&size| size < self.llc);
+            for (key, other) in smaller.tally(symbols).functions {
+                let discount = |own| factors.discount(own, &other, size);
+                kept.extend(functions.get_mut(&key).map(discount).map(|share| (key, share)));
+            }
+        }
+        let corrected = |(key, stack, misses): (Key, Resolved, Misses)| {
+            let random = misses.random * kept.get(&key).unwrap_or(&1.0);
+            (stack, Misses { random, streamed: misses.total() - random, ..misses })
+        };
+        let by_stack: Vec<_> = accesses.into_iter().map(corrected).collect();
 
         let mut total = Misses::default();
         by_stack.iter().for_each(|(_, misses)| total += *misses);
@@ -113,7 +145,7 @@ impl Passes {
                 random_misses,
             }
         };
-        contender.miss_curve = points.keys().enumerate().map(point).collect();
+        contender.miss_curve = sizes.iter().enumerate().map(point).collect();
         contender.miss_source = Some("simulated".into());
         contender.instructions = Some(functions.iter().map(|f| f.instructions).sum());
         let asked = contender.miss_curve.iter().find(|point| point.llc_bytes == self.llc as u64);
