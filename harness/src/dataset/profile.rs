@@ -1,4 +1,4 @@
-//! A graph's degrees and components, from streaming scans and a few arrays of vertices.
+//! A graph's degrees, locality and components, from streaming scans and a few arrays of vertices.
 
 use cachewalk_engines::graph::{Buffer, Shape, Vertex};
 use serde::Serialize;
@@ -15,7 +15,17 @@ pub struct Profile {
     pub largest_component: usize,
     pub out_degree: Degrees,
     pub in_degree: Degrees,
+    /// The share of arcs whose ends have ids within a 256th of all ids of each other.
+    pub local_share: f64,
+    /// Of 256 equal ranges of ids, the greatest out-degree sum over the mean.
+    pub hottest_segment: f64,
+    /// The most hops found by two searches along arcs, which is at most the diameter. `None` if the
+    /// graph is too large to search in memory.
+    pub depth: Option<u32>,
 }
+
+/// See [`Profile::local_share`] and [`Profile::hottest_segment`].
+const SEGMENTS: usize = 256;
 
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct Degrees {
@@ -31,7 +41,13 @@ impl Profile {
         // Each scan is one thread's random accesses, so they run side by side.
         let (degrees, sizes) = rayon::join(|| degrees(stored), || component_sizes(stored));
         let ([out_degree, in_degree], sizes) = (degrees?, sizes?);
+        let (local_share, hottest_segment) = locality(stored)?;
+        let fits = crate::machine::available_bytes()
+            .is_some_and(|free| 2 * stored.shape().csr_bytes() < free);
         Ok(Self {
+            local_share,
+            hottest_segment,
+            depth: fits.then(|| depth(stored)).transpose()?,
             isolated: sizes.iter().filter(|&&size| size == 1).count(),
             components: sizes.iter().filter(|&&size| size > 0).count(),
             largest_component: sizes.iter().max().map_or(0, |&size| size as usize),
@@ -56,6 +72,46 @@ fn degrees(stored: &Stored) -> Result<[Degrees; 2]> {
     })?;
     let out = Degrees::of(&mut out);
     Ok([out, if directed { Degrees::of(&mut into) } else { out }])
+}
+
+fn locality(stored: &Stored) -> Result<(f64, f64)> {
+    let Shape { vertices, arcs, .. } = stored.shape();
+    let size = vertices.div_ceil(SEGMENTS);
+    let (mut local, mut loads) = (0, vec![0; vertices.div_ceil(size)]);
+    stored.scan(|block| {
+        for (u, row) in block.rows() {
+            loads[u as usize / size] += row.len();
+            local += block.targets[row].iter().filter(|v| v.abs_diff(u) as usize <= size).count();
+        }
+        Ok(())
+    })?;
+    let (arcs, hottest) = (arcs.max(1) as f64, loads.iter().max().map_or(0.0, |&load| load as f64));
+    Ok((local as f64 / arcs, hottest * loads.len() as f64 / arcs))
+}
+
+/// A double sweep: breadth first from the vertex of most arcs, and again from the last one reached.
+fn depth(stored: &Stored) -> Result<u32> {
+    let mapped = stored.map()?;
+    let (block, vertices) = (mapped.block(), stored.shape().vertices);
+    let row = |u: Vertex| {
+        &block.targets[block.offsets[u as usize] as usize..block.offsets[u as usize + 1] as usize]
+    };
+    let farthest = |source: Vertex| {
+        let (mut is_seen, mut level, mut hops) = (vec![false; vertices], vec![source], 0);
+        is_seen[source as usize] = true;
+        loop {
+            let reached = level.iter().flat_map(|&u| row(u)).copied();
+            let next: Vec<_> =
+                reached.filter(|&v| !std::mem::replace(&mut is_seen[v as usize], true)).collect();
+            if next.is_empty() {
+                return (hops, level[0]);
+            }
+            (level, hops) = (next, hops + 1);
+        }
+    };
+    let (first, last) =
+        farthest((0..vertices as Vertex).max_by_key(|&u| row(u).len()).unwrap_or(0));
+    Ok(first.max(farthest(last).0))
 }
 
 /// The size of each component at its least vertex, and 0 at the others.

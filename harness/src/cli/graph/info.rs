@@ -83,7 +83,16 @@ impl Info<'_> {
             (if self.directed { "out-degree" } else { "degree" }, degrees(profile.out_degree)),
         ];
         lines.extend(self.directed.then(|| ("in-degree", degrees(profile.in_degree))));
+        lines.extend(profile.depth.map(|hops| ("diameter", format!("at least {hops} hops"))));
         lines.extend([
+            (
+                "locality",
+                format!(
+                    "{:.1}% of arcs stay within 1/256 of the ids; the hottest 1/256 has {:.1}x the mean arcs",
+                    100.0 * profile.local_share,
+                    profile.hottest_segment
+                ),
+            ),
             (
                 "components",
                 format!(

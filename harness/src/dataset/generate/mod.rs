@@ -1,10 +1,12 @@
 //! Seeded graph generators. Every edge is a pure function of the seed and its position, worked out
 //! with whole numbers and exactly rounded arithmetic, so no thread count or platform changes it.
 
+mod crawl;
 mod ratings;
 mod road;
 mod sampling;
 mod skewed;
+mod social;
 mod web;
 
 use std::fmt::{self, Display};
@@ -67,7 +69,10 @@ const MODELS: &[Model] = &[
         create: skewed::power_law,
     },
     Model { name: "road", keys: &[SCALE, SEED], create: road::create },
+    Model { name: "streets", keys: &[SCALE, SEED], create: road::streets },
     Model { name: "web", keys: &[SCALE, DEGREE, SEED], create: web::create },
+    Model { name: "crawl", keys: &[SCALE, DEGREE, SEED], create: crawl::create },
+    Model { name: "social", keys: &[SCALE, DEGREE, SEED], create: social::create },
     Model {
         name: "ratings",
         keys: &[

@@ -16,7 +16,10 @@ fn a_recipe_gives_one_graph_whatever_the_threads_and_memory() {
         ("urand:scale=9,seed=2", "dfab671a4655ffb4"),
         ("powerlaw:scale=10,degree=8,alpha=1.8", "3354a55b06d8c6b9"),
         ("road:scale=11", "9f13c34a3cacdd47"),
+        ("streets:scale=11", "eeed0070ac981805"),
         ("web:scale=10", "089f19cf0f0e2577"),
+        ("crawl:scale=10", "e02e09b6c0ef079f"),
+        ("social:scale=10", "9f3642b7e756d5ea"),
         ("ratings:users=300,items=50,ratings=3000,enlarge=2", "1feeeb3ae4a0e8e4"),
     ] {
         for (threads, memory_limit) in [(1, Some(1 << 16)), (5, None)] {
@@ -57,6 +60,17 @@ fn roads_are_connected_and_sparse() {
     let roads = profile("road:scale=13");
     assert_eq!((roads.components, roads.out_degree.max), (1, 4));
     assert!((2.4..2.7).contains(&roads.out_degree.mean));
+}
+
+#[test]
+fn each_stand_in_has_the_trait_that_it_is_for() {
+    let (road, streets) = (profile("road:scale=14"), profile("streets:scale=14"));
+    assert_eq!((streets.components, streets.out_degree.mean), (1, road.out_degree.mean));
+    assert!(streets.local_share < 0.95, "{}", streets.local_share);
+    let (web, crawl) = (profile("web:scale=13,degree=8"), profile("crawl:scale=13,degree=8"));
+    assert!(crawl.depth.unwrap() > 2 * web.depth.unwrap(), "{:?} {:?}", crawl.depth, web.depth);
+    let (kron, social) = (profile("kron:scale=15,degree=4"), profile("social:scale=15,degree=4"));
+    assert!(social.local_share > 10.0 * kron.local_share && social.hottest_segment > 20.0);
 }
 
 #[test]
