@@ -12,6 +12,7 @@ mod dataset;
 mod error;
 mod explain;
 mod external;
+mod forecast;
 mod lock;
 mod machine;
 mod report;

@@ -7,6 +7,7 @@ use cachewalk_engines::Registry;
 
 use crate::dataset::{GraphRef, Settings};
 use crate::error::{Error, Exit, Result};
+use crate::forecast;
 use crate::machine::Machine;
 use crate::results::Shard;
 use crate::run::{self, Place};
@@ -23,7 +24,7 @@ pub struct Args {
     /// Which of a spec's sizes to run
     #[arg(long, default_value = "small", value_parser = SIZES)]
     size: String,
-    /// List the cells and run nothing
+    /// List the cells, estimate their memory, disk and time, and run nothing
     #[arg(long)]
     dry_run: bool,
     /// If the folder holds a different run, move it aside to DIR.old and start anew
@@ -70,7 +71,9 @@ impl Args {
         let machine = Machine::detect()?;
         let plan = plan_for(machine.max_threads())?;
         if self.dry_run {
-            return super::print(listing(&plan, self.shard)).map(|()| Exit::Fine);
+            super::print(listing(&plan, self.shard))?;
+            eprint!("{}", forecast::describe(&plan, self.shard, machine.memory_bytes())?);
+            return Ok(Exit::Fine);
         }
         let finished = run::run(&plan, &place, registry, &machine.with_bandwidth()?)?;
         super::print(finished.summary).map(|()| finished.exit)

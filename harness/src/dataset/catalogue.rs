@@ -17,9 +17,12 @@ pub struct Entry {
     pub edges: u64,
     /// Whether its publisher says so, whatever the file says.
     pub undirected: bool,
+    pub weighted: bool,
     /// Whether its ids are too long to be numbers.
     text_ids: bool,
     pub credit: &'static str,
+    /// About the size of the download.
+    pub bytes_per_edge: f64,
 }
 
 const SNAP: Entry = Entry {
@@ -29,8 +32,10 @@ const SNAP: Entry = Entry {
     vertices: 0,
     edges: 0,
     undirected: false,
+    weighted: false,
     text_ids: false,
     credit: "Stanford Large Network Dataset Collection (SNAP), Leskovec and Krevl",
+    bytes_per_edge: 4.0,
 };
 const COMMUNITIES: Entry = Entry {
     address: "https://snap.stanford.edu/data/bigdata/communities/",
@@ -39,6 +44,7 @@ const COMMUNITIES: Entry = Entry {
 };
 const DIMACS: Entry = Entry {
     address: "http://www.diag.uniroma1.it/challenge9/data/USA-road-d/",
+    weighted: true,
     credit: "9th DIMACS Implementation Challenge",
     ..SNAP
 };
@@ -46,6 +52,25 @@ const PACE: Entry = Entry {
     address: "https://raw.githubusercontent.com/ben-strasser/road-graphs-pace16/d65496ca1e6a99e3fb782af04ef706b7f39ce876/",
     undirected: true,
     credit: "9th DIMACS Implementation Challenge, converted by Ben Strasser",
+    ..SNAP
+};
+
+const DIMACS_10: Entry = Entry {
+    address: "https://sites.cc.gatech.edu/dimacs10/archive/data/streets/",
+    undirected: true,
+    credit: "10th DIMACS Implementation Challenge, from OpenStreetMap",
+    ..SNAP
+};
+const SUITESPARSE: Entry = Entry {
+    address: "https://sparse.tamu.edu/MM/Gleich/",
+    credit: "David Gleich, in the SuiteSparse Matrix Collection of Davis and Hu",
+    ..SNAP
+};
+const KONECT: Entry =
+    Entry { address: "http://konect.cc/files/", credit: "KONECT, Kunegis", ..SNAP };
+const LAW: Entry = Entry {
+    credit: "Laboratory for Web Algorithmics, Boldi and Vigna",
+    bytes_per_edge: 0.35,
     ..SNAP
 };
 
@@ -64,6 +89,22 @@ pub const ENTRIES: &[Entry] = &[
     COMMUNITIES.with("com-lj", "com-lj.ungraph.txt.gz", 3_997_962, 34_681_189),
     COMMUNITIES.with("orkut", "com-orkut.ungraph.txt.gz", 3_072_441, 117_185_083),
     COMMUNITIES.with("friendster", "com-friendster.ungraph.txt.gz", 65_608_366, 1_806_067_135),
+    DIMACS_10.with("road-europe", "europe.osm.graph.bz2", 50_912_018, 54_054_660),
+    SUITESPARSE.with("wikipedia", "wikipedia-20070206.tar.gz", 3_566_907, 45_030_389),
+    Entry { credit: "Mislove and others, in KONECT", undirected: true, ..KONECT }
+        .with("lj-groups", "download.tsv.livejournal-groupmemberships.tar.bz2", 10_690_276, 112_307_385),
+    Entry { credit: "Schelter and Kunegis, in KONECT", undirected: true, ..KONECT }
+        .with("trackers", "download.tsv.trackers-trackers.tar.bz2", 40_421_974, 140_613_762),
+    Entry { credit: "Auer and others, in KONECT", ..KONECT }
+        .with("dbpedia", "download.tsv.dbpedia-link.tar.bz2", 18_268_992, 172_183_984),
+    Entry { credit: "Cha and others, in KONECT", ..KONECT }
+        .with("twitter-mpi", "download.tsv.twitter_mpi.tar.bz2", 52_579_682, 1_963_263_821),
+    Entry { address: "http://data.law.di.unimi.it/webdata/uk-2007-05/", ..LAW }
+        .with("uk-2007", "uk-2007-05.graph", 105_896_555, 3_738_733_648),
+    Entry { address: "http://data.law.di.unimi.it/webdata/uk-union-2006-06-2007-05/", ..LAW }
+        .with("uk-union", "uk-union-2006-06-2007-05-underlying.graph", 133_633_040, 5_507_679_822),
+    Entry { address: "http://data.law.di.unimi.it/webdata/clueweb12/", ..LAW }
+        .with("clueweb", "clueweb12.graph", 978_408_098, 42_574_107_469),
 ];
 
 /// The entry with this name, or with this file name up to its extensions, in any letter case.
@@ -85,6 +126,11 @@ impl Entry {
         edges: u64,
     ) -> Self {
         Self { name, file, vertices, edges, ..self }
+    }
+
+    /// The file that a WebGraph needs beside it.
+    pub fn companion(&self) -> Option<String> {
+        self.file.strip_suffix(".graph").map(|stem| format!("{stem}.properties"))
     }
 
     /// The user's settings, with those that the file needs.
@@ -133,5 +179,9 @@ pub(super) fn locate(entry: &Entry, cache: &Cache) -> Result<PathBuf> {
 /// What to do on a machine without the network.
 pub(super) fn by_hand(entry: &Entry, cache: &Cache) -> String {
     let (Entry { address, file, .. }, folder) = (entry, cache.downloads());
-    format!("put {address}{file} in {} or in the folder $CACHEWALK_DATA", folder.display())
+    let companion = entry.companion().map(|file| format!(" and {file}")).unwrap_or_default();
+    format!(
+        "put {address}{file}{companion} in {} or in the folder $CACHEWALK_DATA",
+        folder.display()
+    )
 }

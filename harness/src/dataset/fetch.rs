@@ -70,19 +70,28 @@ impl Fetcher {
         // In a folder of its own it can have its final name, which its format may depend on.
         let folder = path.with_added_extension("partial");
         fs::create_dir_all(&folder).map_err(|error| Error::writing(&folder, error))?;
-        let (partial, url) =
-            (folder.join(entry.file), format!("{}/{}", address.trim_end_matches('/'), entry.file));
-        self.download(&url, &partial).map_err(|cause| {
-            let _ = fs::remove_dir(&folder);
-            let kept =
-                if partial.exists() { "Fetch again to resume, or" } else { "Without the network," };
-            Error::failed(format!(
-                "cannot download {url}: {cause}. {kept} {}",
-                catalogue::by_hand(entry, cache)
-            ))
-        })?;
+        // The graph comes last, since its name tells that all is here.
+        let files: Vec<_> = entry.companion().into_iter().chain([entry.file.to_owned()]).collect();
+        let url_of = |file: &str| format!("{}/{file}", address.trim_end_matches('/'));
+        let (partial, url) = (folder.join(entry.file), url_of(entry.file));
+        for file in &files {
+            let url = url_of(file);
+            self.download(&url, &folder.join(file)).map_err(|cause| {
+                let _ = fs::remove_dir(&folder);
+                let kept = if partial.exists() {
+                    "Fetch again to resume, or"
+                } else {
+                    "Without the network,"
+                };
+                Error::failed(format!(
+                    "cannot download {url}: {cause}. {kept} {}",
+                    catalogue::by_hand(entry, cache)
+                ))
+            })?;
+        }
+        let keep = |file: &String| fs::rename(folder.join(file), path.with_file_name(file));
         let result = match store(&partial) {
-            Ok(stored) => fs::rename(&partial, &path)
+            Ok(stored) => (files.iter().try_for_each(keep))
                 .map(|()| stored)
                 .map_err(|error| Error::writing(&path, error)),
             Err(error) if error.exit == Exit::BadInput => Err(Error::input(format!(

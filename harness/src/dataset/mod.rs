@@ -8,6 +8,7 @@ pub mod catalogue;
 pub mod fetch;
 mod generate;
 mod ids;
+mod outline;
 mod parallel;
 pub mod profile;
 mod read;
@@ -17,7 +18,9 @@ mod stored;
 mod tests;
 pub mod write;
 
+pub use build::free_disk;
 pub use ids::Ids;
+pub use outline::Outline;
 pub use read::Settings;
 pub use reference::{GraphArgs, GraphRef};
 pub use stored::{Cache, Lock, Stored, partial_folder, publish};

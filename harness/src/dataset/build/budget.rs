@@ -94,7 +94,7 @@ fn memory(key: &str) -> u64 {
     limits.filter_map(|path| read(&path).trim().parse().ok()).fold(machine, u64::min)
 }
 
-fn free_disk(folder: &Path) -> Option<u64> {
+pub fn free_disk(folder: &Path) -> Option<u64> {
     let path = std::ffi::CString::new(folder.as_os_str().as_bytes()).ok()?;
     let mut status = std::mem::MaybeUninit::<libc::statvfs>::uninit();
     // SAFETY: `path` ends in a zero, and `status` is read only after the call has filled it.

@@ -16,7 +16,7 @@ use std::path::Path;
 use cachewalk_engines::graph::{Vertex, Weight, WeightKind};
 use cachewalk_engines::{random, with_weight};
 
-pub use budget::Budget;
+pub use budget::{Budget, free_disk};
 pub use collect::{Batch, Collector};
 pub use numbering::{Naming, Vertices};
 use sort::{Edge, Sorter};

@@ -24,11 +24,18 @@ const KEY_DIGITS: usize = 32;
 #[derive(Clone, Debug)]
 pub struct Cache {
     root: PathBuf,
+    /// Whether a graph that it lacks is built, or is an error.
+    builds: bool,
 }
 
 impl Cache {
     pub fn at(root: impl Into<PathBuf>) -> Self {
-        Self { root: root.into() }
+        Self { root: root.into(), builds: true }
+    }
+
+    /// The same cache, in which [`store`](Self::store) only finds what is stored already.
+    pub fn without_building(&self) -> Self {
+        Self { builds: false, ..self.clone() }
     }
 
     /// `$CACHEWALK_CACHE`, or `cachewalk` in the user's cache folder.
@@ -180,8 +187,10 @@ impl Cache {
             let stored = Stored::open(&path)?.named(name);
             stored.verify().map(|()| stored)
         };
-        if let Ok(stored) = open() {
-            return Ok(stored);
+        if let found @ Ok(_) = open() {
+            return found;
+        } else if !self.builds {
+            return Err(Error::input(format!("{name} is not stored")));
         }
         let progress =
             indicatif::ProgressBar::new_spinner().with_finish(indicatif::ProgressFinish::AndClear);

@@ -40,6 +40,14 @@ fn rest_from(start: usize) -> Vec<u8> {
 
 /// Fetches from a server that gives these replies in turn, and returns the requests that it got.
 fn fetch(bench: &Bench, replies: Vec<Vec<u8>>) -> (Result<Stored>, Vec<String>) {
+    fetch_entry(bench, catalogue::find("pokec").unwrap().with("tiny", "tiny.txt.gz", 3, 2), replies)
+}
+
+fn fetch_entry(
+    bench: &Bench,
+    entry: Entry,
+    replies: Vec<Vec<u8>>,
+) -> (Result<Stored>, Vec<String>) {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let address = format!("http://{}/data", listener.local_addr().unwrap());
     let (sender, requests) = mpsc::channel();
@@ -53,7 +61,6 @@ fn fetch(bench: &Bench, replies: Vec<Vec<u8>>) -> (Result<Stored>, Vec<String>) 
             let _ = stream.write_all(&reply);
         }
     });
-    let entry: Entry = catalogue::find("pokec").unwrap().with("tiny", "tiny.txt.gz", 3, 2);
     let result = Fetcher::with(None, Duration::ZERO).fetch(&entry, &address, &bench.cache);
     (result.map(|(_, stored)| stored), requests.try_iter().collect())
 }
@@ -76,6 +83,17 @@ fn a_redirect_a_busy_server_and_a_dropped_connection_are_ridden_out() {
     assert_eq!(downloads(&bench), ["tiny.txt.gz"]);
     let (again, requests) = fetch(&bench, vec![]);
     assert!(again.is_ok() && requests.is_empty());
+}
+
+#[test]
+fn a_webgraph_is_fetched_with_its_properties() {
+    let (bench, (bytes, properties)) = (Bench::new(), super::formats::webgraph());
+    let entry = catalogue::find("uk-2007").unwrap().with("tiny", "tiny.graph", 7, 7);
+    let (stored, requests) =
+        fetch_entry(&bench, entry, vec![whole(properties.as_bytes()), whole(&bytes)]);
+    assert_eq!(stored.unwrap().shape().arcs, 7);
+    assert!(requests[0].starts_with("get /data/tiny.properties "));
+    assert_eq!(downloads(&bench).len(), 2);
 }
 
 #[test]

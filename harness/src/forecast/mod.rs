@@ -1,0 +1,196 @@
+//! What a plan will need, worked out without reading a graph or using the network.
+
+mod memory;
+mod time;
+
+use std::collections::BTreeMap;
+
+use cachewalk_engines::graph::Shape;
+use cachewalk_engines::workload::Kind;
+
+use crate::dataset::{Cache, Outline, free_disk};
+use crate::error::Result;
+use crate::report::table::{Entry, Table, one_line};
+use crate::report::unit::{Unit, counted};
+use crate::results::Shard;
+use crate::spec::{Batch, Cell, Origin, Plan};
+
+/// One cell's engine and work, as the two models read them.
+struct Case<'a> {
+    engine: &'a str,
+    options: &'a BTreeMap<&'static str, String>,
+    threads: usize,
+    memory_limit: Option<u64>,
+    batches: &'a [Batch],
+    shape: Shape,
+    /// Whether the graph is known to have no hubs and no locality.
+    uniform: bool,
+}
+
+impl<'a> Case<'a> {
+    fn new(cell: &'a Cell, batches: &'a [Batch], graph: &Outline) -> Self {
+        Self {
+            engine: &cell.setting.engine,
+            options: &cell.setting.options,
+            threads: cell.conditions.threads,
+            memory_limit: cell.conditions.memory_limit,
+            batches,
+            shape: graph.shape,
+            uniform: graph.uniform,
+        }
+    }
+
+    fn option(&self, name: &str) -> &str {
+        self.options.get(name).map_or("", String::as_str)
+    }
+
+    fn is_road_like(&self) -> bool {
+        !self.uniform && self.shape.arcs <= 4 * self.shape.vertices as u64
+    }
+
+    /// The bytes of an arc's weight, if some job reads it.
+    fn weight_bytes_read(&self) -> f64 {
+        let Shape { vertices, arcs, .. } = self.shape;
+        let arc_bytes = (self.shape.csr_bytes() - 8 * (vertices as u64 + 1)) / arcs.max(1);
+        let is_read = self.batches.iter().any(reads_weights);
+        if is_read { arc_bytes.saturating_sub(4) as f64 } else { 0.0 }
+    }
+
+    /// The edge file of an out-of-core engine.
+    fn scratch_bytes(&self) -> f64 {
+        let edge_bytes =
+            if self.engine == "graphso" { 8.0 + self.weight_bytes_read() } else { 0.0 };
+        edge_bytes * self.shape.arcs as f64
+    }
+}
+
+fn queries(batch: &Batch) -> f64 {
+    match &batch.origin {
+        Origin::None => 1.0,
+        Origin::Named(ids) => ids.len() as f64,
+        Origin::Random { count, .. } => *count as f64,
+    }
+}
+
+fn parameter(batch: &Batch, name: &str) -> f64 {
+    batch.parameters.get(name).and_then(|value| value.parse().ok()).unwrap_or(1.0)
+}
+
+fn reads_weights(batch: &Batch) -> bool {
+    use Kind::{Adsorption, Cf, Landmarks, Sssp, Sswp};
+    matches!(batch.kind, Sssp | Sswp | Landmarks | Adsorption | Cf)
+        || batch.parameters.get("weighted").is_some_and(|flag| flag == "true")
+}
+
+/// The sums over a plan's cells.
+#[derive(Default)]
+struct Totals {
+    seconds: f64,
+    /// What repeating until settled may add.
+    budgets: f64,
+    most_memory: f64,
+    most_scratch: f64,
+    too_large: usize,
+    unknown: usize,
+}
+
+/// A table of each cell's estimated needs, then the graphs to download, the totals, and what will
+/// not fit in `memory_bytes` or on the cache's disk.
+pub fn describe(plan: &Plan, shard: Option<Shard>, memory_bytes: u64) -> Result<String> {
+    let cache = Cache::from_environment()?;
+    let mut graphs = BTreeMap::new();
+    let (mut table, mut totals) =
+        (Table::new(["cell", "memory", "disk", "time", "note"]), Totals::default());
+    for group in plan.groups_of(shard) {
+        let named = &plan.graphs[group.graph];
+        let outline = || Outline::of(&named.reference, named.missing_weights.is_some(), &cache);
+        let graph = graphs.entry(group.graph).or_insert_with(outline);
+        for cell in &group.cells {
+            let case = graph.as_ref().map(|graph| Case::new(cell, &group.batches, graph));
+            let needs = totals.add(cell, case.as_ref(), memory_bytes);
+            table.push([Entry::from(plan.describe(cell))].into_iter().chain(needs));
+        }
+    }
+    let known: Vec<_> = graphs.values().flatten().collect();
+    let mut text = format!("Estimates:\n{}\n", table.without_empty_columns().terminal());
+    text += &summary(&totals, &known, &cache, memory_bytes);
+    for (&place, _) in graphs.iter().filter(|(_, outline)| outline.is_none()) {
+        let name = one_line(&plan.graphs[place].name);
+        text +=
+            &format!("The size of {name} is unknown until `cachewalk graph store` has read it.\n");
+    }
+    Ok(text)
+}
+
+impl Totals {
+    /// Counts a cell, and returns its memory, disk, time and note.
+    fn add(&mut self, cell: &Cell, case: Option<&Case>, memory_bytes: u64) -> [Entry; 4] {
+        let ours = case.filter(|_| cell.setting.external.is_none());
+        let memory = ours.and_then(memory::peak_bytes);
+        let seconds = ours.filter(|_| memory.is_some()).map(|case| time::seconds(case, cell));
+        let disk = case.map(|case| case.shape.csr_bytes() as f64 + case.scratch_bytes());
+        self.seconds += seconds.unwrap_or(0.0);
+        let budget = cell.method.repetitions.until_settled.map_or(0.0, |it| it.as_secs_f64());
+        self.budgets += (budget - seconds.unwrap_or(0.0)).max(0.0);
+        self.most_memory = self.most_memory.max(memory.unwrap_or(0.0));
+        self.most_scratch = self.most_scratch.max(case.map_or(0.0, Case::scratch_bytes));
+        let limit = cell.conditions.memory_limit.unwrap_or(u64::MAX).min(memory_bytes);
+        let is_too_large = memory.is_some_and(|bytes| bytes > limit as f64);
+        self.too_large += usize::from(is_too_large);
+        self.unknown += usize::from(memory.is_none());
+        let note = match (is_too_large, memory) {
+            (true, _) => "will not fit",
+            (_, None) => "no estimate",
+            _ => "",
+        };
+        let bytes = |value| Entry::number(value, &Unit::Bytes);
+        [
+            bytes(memory),
+            bytes(disk),
+            Entry::sorted_by(seconds, seconds.map(span).unwrap_or_default()),
+            note.into(),
+        ]
+    }
+}
+
+fn summary(totals: &Totals, graphs: &[&Outline], cache: &Cache, memory_bytes: u64) -> String {
+    let bytes = |count: f64| Unit::Bytes.show(count);
+    let missing: BTreeMap<_, _> =
+        graphs.iter().filter_map(|graph| graph.download).map(|entry| (entry.name, entry)).collect();
+    let (mut lines, mut disk) = (Vec::new(), totals.most_scratch);
+    for (name, entry) in missing {
+        let size = entry.bytes_per_edge * entry.edges as f64;
+        let (address, file) = (entry.address, entry.file);
+        lines.push(format!("To download: {name}, about {}, from {address}{file}", bytes(size)));
+        disk += size;
+    }
+    disk += graphs.iter().map(|graph| graph.shape.csr_bytes() as f64).sum::<f64>();
+    let (most, present) = (bytes(totals.most_memory), bytes(memory_bytes as f64));
+    lines.push(format!("Memory: at most {most} for one worker, of {present} here."));
+    let free = cache.root().ancestors().find_map(free_disk).map(|free| free as f64);
+    let room = free.map(|free| format!(", of {} free", bytes(free))).unwrap_or_default();
+    lines.push(format!("Disk: {} in the cache folder{room}.", bytes(disk)));
+    let (least, most) = (span(totals.seconds), span(totals.seconds + totals.budgets));
+    let settling =
+        if least == most { String::new() } else { format!(", or {most} if nothing settles") };
+    lines.push(format!(
+        "Time: very roughly {least}{settling}, beside building graphs and checking."
+    ));
+    if totals.too_large > 0 {
+        lines.push(format!("{} will not fit in memory.", counted(totals.too_large, "cell")));
+    }
+    if free.is_some_and(|free| free < disk) {
+        lines.push("The graphs will not fit on the disk, unless some are stored already.".into());
+    }
+    if totals.unknown > 0 {
+        lines.push(format!("These totals leave out {}.", counted(totals.unknown, "cell")));
+    }
+    lines.join("\n") + "\n"
+}
+
+/// A time in the largest unit that it has two of.
+fn span(seconds: f64) -> String {
+    let units = [(86_400.0, "days"), (3600.0, "h"), (60.0, "min")];
+    let (size, name) = units.into_iter().find(|unit| seconds >= 2.0 * unit.0).unwrap_or((1.0, "s"));
+    format!("{:.0} {name}", (seconds / size).ceil())
+}
