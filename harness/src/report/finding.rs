@@ -1,12 +1,12 @@
 //! A claim's verdict with its evidence, as the terminal, `claims.csv` and the page show it.
 
 use super::cell::Cell;
-use super::language::Claim;
+use super::language::{Claim, Function, Measure};
 use super::pool::Pool;
-use super::quantity::{Tag, Tags};
+use super::quantity::{Quantity, Tag, Tags};
 use super::sheet::Sheet;
 use super::study::Study;
-use super::table::{Entry, Table};
+use super::table::{Entry, Table, one_line};
 use super::trial::Trial;
 use super::unit::{Unit, counted};
 use super::verdict::Verdict;
@@ -31,6 +31,10 @@ pub struct Finding {
     pub control_verdict: Option<Verdict>,
     /// Our threads and graphs.
     pub conditions: String,
+    /// Our proportions beside the paper's.
+    pub ratios: String,
+    /// The measured cause, if the claim fell short.
+    pub cause: Option<String>,
     most_threads: Option<u32>,
 }
 
@@ -58,6 +62,8 @@ impl Finding {
             control: trial.control.iter().flatten().next().map(|pool| pool.value.estimate()),
             control_verdict: trial.control_verdict(),
             conditions: conditions(&trial.cells),
+            ratios: ratios(study, &trial.cells, &claim),
+            cause: cause(study, &trial.cells, &claim).filter(|_| verdict.falls_short()),
             most_threads: trial.cells.iter().map(|cell| cell.head().threads).max(),
             claim: claim.clone(),
         }
@@ -159,6 +165,68 @@ fn conditions(cells: &[&Cell]) -> String {
     threads.into_iter().chain(parts).filter(|part| !part.is_empty()).collect::<Vec<_>>().join("; ")
 }
 
+fn ratios(study: &Study, cells: &[&Cell], claim: &Claim) -> String {
+    let beside = |(measure, theirs): &(Measure, String)| {
+        let values = cells.iter().flat_map(|cell| study.number(&measure.value, cell));
+        let values: Vec<_> = values.map(|value| value.value()).collect();
+        let ends = [Function::Min, Function::Max].map(|end| measure.unit.show(end.apply(&values)));
+        let ours = distinct(ends).join(" to ");
+        (!values.is_empty())
+            .then(|| format!("{}: {ours} here, {theirs} in the paper", measure.label))
+    };
+    claim.conditions.ratios.iter().filter_map(beside).collect::<Vec<_>>().join("; ")
+}
+
+/// Each number is the geometric mean over the claim's cells. Without one of them there is no sentence.
+fn cause(study: &Study, cells: &[&Cell], claim: &Claim) -> Option<String> {
+    claim.cause.as_ref()?.fill(|measure| {
+        let values: Vec<_> = cells.iter().map(|cell| study.number(&measure.value, cell)).collect();
+        let is_positive = values.iter().flatten().all(|value| value.value() > 0.0);
+        let pooled =
+            Quantity::pool(if is_positive { Function::Geomean } else { Function::Mean }, values)
+                .ok()?;
+        Some(match (measure.unit.show(pooled.value()), pooled.tags.basis()) {
+            (value, "measured") => value,
+            (value, basis) => format!("{value} ({basis})"),
+        })
+    })
+}
+
+/// The findings of each kind of claim, in the order of [`Claim::KINDS`] and then those of no kind.
+pub fn by_kind<'a>(findings: &[&'a Finding]) -> Vec<(&'static str, Vec<&'a Finding>)> {
+    let of_kind = |kind| {
+        (kind, findings.iter().copied().filter(|it| it.claim.kind == kind).collect::<Vec<_>>())
+    };
+    Claim::KINDS
+        .into_iter()
+        .chain([""])
+        .map(of_kind)
+        .filter(|(_, found)| !found.is_empty())
+        .collect()
+}
+
+/// The verdicts counted, overall and by kind, then the table and the causes.
+pub fn terminal(findings: &[Finding]) -> String {
+    let tally = |some: &[&Finding]| {
+        let counts =
+            Verdict::ALL.map(|verdict| (count(some.iter().copied(), verdict), verdict.name()));
+        let counts = counts.iter().filter(|(count, _)| *count > 0);
+        counts.map(|(count, name)| format!("{count} {name}")).collect::<Vec<_>>().join(", ")
+    };
+    let all: Vec<_> = findings.iter().collect();
+    let mut text = format!("Claims on this machine: {}\n", tally(&all));
+    for (kind, some) in by_kind(&all).iter().filter(|(kind, _)| !kind.is_empty()) {
+        text += &format!("  {kind}: {}\n", tally(some));
+    }
+    text += &format!("{}\n", table(findings).terminal());
+    for Finding { claim, verdict, cause, .. } in findings {
+        let line =
+            |cause| one_line(&format!("{}, {}: {cause}", claim.figure, verdict.name())) + "\n";
+        text.extend(cause.as_ref().map(line));
+    }
+    text
+}
+
 /// How many of the claims got this verdict.
 pub fn count<'a>(findings: impl IntoIterator<Item = &'a Finding>, verdict: Verdict) -> usize {
     findings.into_iter().filter(|found| found.verdict == verdict).count()
@@ -177,8 +245,7 @@ fn shortened(text: &str) -> String {
     }
 }
 
-/// The short form, for the terminal.
-pub fn table(findings: &[Finding]) -> Table {
+fn table(findings: &[Finding]) -> Table {
     let mut table = Table::new([
         "figure",
         "paper's value",
@@ -237,5 +304,9 @@ pub fn csv(findings: &[Finding], manifest: &Manifest) -> Result<Vec<u8>> {
         .text("control_verdict", |row| row.control_verdict.map_or("", Verdict::name))
         .text("cells", Finding::parts_in_words)
         .text("interval_covers", Finding::covers)
+        .text("kind", |row| row.claim.kind)
+        .text("no_control", |row| row.claim.no_control.as_deref().unwrap_or(""))
+        .text("ratios", |row| &row.ratios)
+        .text("cause", |row| row.cause.as_deref().unwrap_or(""))
         .csv()
 }

@@ -97,11 +97,19 @@ fn paper(name: &str, findings: &[&Finding], verdicts: &[Verdict], exhibits: &[Ex
             control_verdict => finding.control_verdict.map(Verdict::name),
             theirs => claim.conditions.to_string(),
             ours => &finding.conditions,
+            kind => claim.kind,
+            no_control => claim.no_control.clone(),
+            ratios => &finding.ratios,
+            cause => finding.cause.clone(),
         }
+    };
+    let tally = |(kind, some): (&str, Vec<&Finding>)| {
+        let counts = verdicts.iter().map(|&verdict| finding::count(some.iter().copied(), verdict));
+        context! { kind => kind, counts => list(counts) }
     };
     context! {
         name => name,
-        tally => list(verdicts.iter().map(|&verdict| finding::count(findings.iter().copied(), verdict))),
+        tallies => list(finding::by_kind(findings).into_iter().map(tally)),
         claims => list(findings.iter().map(claim)),
     }
 }

@@ -142,12 +142,7 @@ impl<'a> Report<'a> {
             text += &format!("\n{}\n", summary::table(rows).terminal());
         }
         if !self.findings.is_empty() {
-            let counts = finding::verdicts(&self.findings).into_iter().map(|verdict| {
-                format!("{} {}", finding::count(&self.findings, verdict), verdict.name())
-            });
-            let (counts, table) =
-                (counts.collect::<Vec<_>>(), finding::table(&self.findings).terminal());
-            text += &format!("Claims on this machine: {}\n{table}\n", counts.join(", "));
+            text += &finding::terminal(&self.findings);
         }
         let undrawn = self.exhibits.iter().filter_map(|exhibit| {
             Some(format!("{} is not drawn: {}.", exhibit.id, exhibit.drawing.as_ref().err()?))

@@ -61,10 +61,14 @@ impl<'s> Trial<'s> {
         claim.control.as_ref()?.measure.as_ref().or(claim.measure.as_ref().ok())
     }
 
-    /// The control's verdict, which should be anything but the claim's.
+    /// The control's verdict, which should be anything but the claim's. Where any gain at all
+    /// would confirm the claim, a control that only ties does not, unless the claim ties too.
     pub fn control_verdict(&self) -> Option<Verdict> {
         let control = self.control.as_ref()?.as_ref().ok()?;
-        Some(Verdict::of(self.claim, &control.value, control.value.risk()).0)
+        let ties = |pool: &Pool| Verdict::is_tie(self.claim, pool.value.estimate().ends());
+        let verdict = Verdict::of(self.claim, &control.value, control.value.risk()).0;
+        let only_ties = ties(control) && self.pool.as_ref().is_ok_and(|own| !ties(own));
+        Some(if verdict.confirms() && only_ties { Verdict::NoEffect } else { verdict })
     }
 
     pub fn verdict(&self) -> (Verdict, String) {

@@ -57,6 +57,11 @@ impl Verdict {
         matches!(self, Self::Holds | Self::Stronger)
     }
 
+    /// Whether the claim was tested, and the effect is not what was claimed.
+    pub fn falls_short(self) -> bool {
+        matches!(self, Self::Weaker | Self::Outside | Self::NoEffect | Self::Mixed | Self::Reversed)
+    }
+
     /// The verdict on a value, from an interval that misses with the chance `risk`.
     pub fn of(claim: &Claim, quantity: &Quantity, risk: f64) -> Ruling {
         let (estimate, tags) = (quantity.estimate_at(risk), &quantity.tags);
@@ -74,6 +79,12 @@ impl Verdict {
             return Self::of_interval(claim, estimate.ends());
         };
         (Self::Inconclusive, doubt)
+    }
+
+    /// Whether an interval lies within 5% of the claim's `no_effect`.
+    pub fn is_tie(claim: &Claim, (low, high): (f64, f64)) -> bool {
+        let is_near = |none: f64| (low - none).abs().max((high - none).abs()) <= TIE * none.abs();
+        claim.no_effect.is_some_and(is_near)
     }
 
     pub fn of_interval(claim: &Claim, (low, high): (f64, f64)) -> Ruling {

@@ -1,11 +1,13 @@
 //! A paper's claim as a spec declares it.
 
-use super::{Filter, Function, Measure, Mistake, Node};
+use super::{Filter, Function, Measure, Mistake, Node, Sentence};
 
 #[derive(Clone, Debug)]
 pub struct Claim {
     pub paper: String,
     pub figure: String,
+    /// One of [`Claim::KINDS`], or empty.
+    pub kind: &'static str,
     pub says: String,
     pub paper_value: String,
     pub filter: Filter,
@@ -17,6 +19,10 @@ pub struct Claim {
     pub no_effect: Option<f64>,
     pub requires: Vec<Requirement>,
     pub control: Option<Control>,
+    /// Why there can be none.
+    pub no_control: Option<String>,
+    /// What to say if the claim falls short.
+    pub cause: Option<Sentence>,
     pub conditions: Conditions,
 }
 
@@ -45,13 +51,19 @@ pub struct Conditions {
     pub threads: Option<f64>,
     pub graphs: Option<String>,
     pub note: Option<String>,
+    /// The proportions that stand for its sizes, each with the paper's value.
+    pub ratios: Vec<(Measure, String)>,
 }
 
 impl Claim {
+    /// What a claim is about: a whole run's time, a mechanism, or something that only we assert.
+    pub const KINDS: [&str; 3] = ["speed", "mechanism", "check"];
+
     pub fn read(node: &Node) -> Result<Self, Mistake> {
         node.allow(&[
             "paper",
             "figure",
+            "kind",
             "says",
             "paper_value",
             "where",
@@ -63,6 +75,8 @@ impl Claim {
             "no_effect",
             "requires",
             "control",
+            "no_control",
+            "cause",
             "conditions",
             "not_measurable",
         ])?;
@@ -79,6 +93,11 @@ impl Claim {
         let claim = Self {
             paper: node.optional("paper", Node::text)?.unwrap_or(prefix),
             figure,
+            kind: node
+                .optional("kind", |kind| kind.one_of(&Self::KINDS.map(|it| (it, it))))?
+                .unwrap_or(""),
+            no_control: node.optional("no_control", Node::text)?,
+            cause: node.optional("cause", Sentence::read)?,
             says: node.optional("says", Node::text)?.unwrap_or_default(),
             paper_value: node.required("paper_value", Node::text)?,
             requires: node.optional("requires", Requirement::read_all)?.unwrap_or_default(),
@@ -110,7 +129,9 @@ impl Claim {
             Requirement::Absent(_) => None,
         });
         let control = self.control.iter().flat_map(|control| &control.measure);
-        let measures = self.measure.iter().chain(required).chain(control);
+        let shown = self.conditions.ratios.iter().map(|(measure, _)| measure);
+        let shown = shown.chain(self.cause.iter().flat_map(Sentence::measures));
+        let measures = self.measure.iter().chain(required).chain(control).chain(shown);
         let filters = self.control.iter().map(|control| &control.filter).chain([&self.filter]);
         let values = measures.flat_map(|measure| measure.value.columns());
         values.chain(filters.flat_map(Filter::columns)).collect()
@@ -120,6 +141,8 @@ impl Claim {
         let (least, most) = self.range();
         if self.measure.is_ok() && self.at_least.or(self.at_most).is_none() {
             Err("a claim needs `at_least`, `at_most` or both")
+        } else if self.control.is_some() && self.no_control.is_some() {
+            Err("a claim has `control` or `no_control`, not both")
         } else if least > most {
             Err("`at_least` is above `at_most`")
         } else if self.no_effect.is_some_and(|none| least < none && none < most) {
@@ -186,12 +209,18 @@ impl Control {
 
 impl Conditions {
     fn read(node: &Node) -> Result<Self, Mistake> {
-        node.allow(&["machine", "threads", "graphs", "note"])?;
+        node.allow(&["machine", "threads", "graphs", "note", "ratios"])?;
+        let ratio = |item: &Node| {
+            item.allow(&["label", "value", "unit", "paper"])?;
+            Ok((Measure::read_keys(item)?, item.required("paper", Node::text)?))
+        };
+        let ratios = node.optional("ratios", |list| list.items().iter().map(ratio).collect())?;
         Ok(Self {
             machine: node.optional("machine", Node::text)?,
             threads: node.optional("threads", Node::number)?,
             graphs: node.optional("graphs", Node::texts)?.map(|names| names.join(", ")),
             note: node.optional("note", Node::text)?,
+            ratios: ratios.unwrap_or_default(),
         })
     }
 }

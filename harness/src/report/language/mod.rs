@@ -5,9 +5,11 @@ mod expression;
 mod figure;
 mod filter;
 mod node;
+mod sentence;
 
 pub use claim::{Claim, Requirement};
 pub use expression::{Expression, Function, Operator};
 pub use figure::{Figure, INDEX, Kind, MEASURE, Measure};
 pub use filter::{Choice, Filter};
 pub use node::{Mistake, Node};
+pub use sentence::Sentence;

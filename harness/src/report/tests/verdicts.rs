@@ -240,3 +240,61 @@ fn a_disturbed_run_is_left_out_only_if_it_was_made_up_for() {
     };
     assert_eq!([false, true].map(median), [9.0, 1.0]);
 }
+
+#[test]
+fn a_claim_that_falls_short_gives_its_measured_cause() {
+    let keys = format!(
+        "{SPEED_UP}, cause: 'It reads {{arcs / arcs[baseline]}} times the arcs, {{arcs / 100}}% of all.'"
+    );
+    let cause = |seconds| {
+        let cells = [
+            runs("ligra", "g", 10.0).with("arcs", 20),
+            runs("syze", "g", seconds).with("arcs", 50),
+        ];
+        find_in(&folder(cells), &keys).cause
+    };
+    assert_eq!(cause(5.0).as_deref(), Some("It reads 2.5 times the arcs, 50% of all."));
+    assert_eq!(cause(1.0), None);
+    // With a number missing there is no sentence.
+    assert_eq!(find(&keys, [runs("syze", "g", 5.0)]).cause, None);
+}
+
+#[test]
+fn our_ratios_stand_beside_the_papers_and_kinds_are_counted_apart() {
+    let ratios = "conditions: {ratios: [{label: parts, value: partitions, paper: 62}]}";
+    let cells = || {
+        [("g", 4), ("h", 9)]
+            .map(|(graph, parts)| runs("syze", graph, 1.0).with("partitions", parts))
+    };
+    let findings = ["speed", "check"]
+        .map(|kind| find(&format!("{SPEED_UP}, kind: {kind}, {ratios}"), cells()));
+    assert_eq!(findings[0].ratios, "parts: 4 to 9 here, 62 in the paper");
+    let text = crate::report::finding::terminal(&findings);
+    assert!(text.contains("2 holds\n  speed: 1 holds\n  check: 1 holds\n"), "{text}");
+}
+
+#[test]
+fn contenders_that_differ_in_huge_pages_are_warned_of() {
+    let warned = |share| {
+        let cell = |name, share| {
+            runs(name, "g", 1.0).with("huge_page_share", share).with("peak_rss_bytes", 1 << 30)
+        };
+        let folder = folder([cell("ligra", 0.95), cell("syze", share)]);
+        let study = Study::new(&folder, &folder.manifest.experiments[0]);
+        let warnings = crate::report::surprises::warnings(&folder, &[study]);
+        warnings.iter().any(|warning| warning.starts_with("Huge pages held 95% of ligra's"))
+    };
+    assert_eq!([0.1, 0.9].map(warned), [true, false]);
+}
+
+#[test]
+fn a_control_that_only_ties_fails_a_claim_of_any_gain() {
+    let keys = "value: 'seconds[baseline] / seconds', at_least: 1, control: {graph: h}";
+    let verdicts = |own, control| {
+        let finding = find(keys, [runs("syze", "g", own), runs("syze", "h", control)]);
+        (finding.verdict, finding.control_verdict.unwrap())
+    };
+    assert_eq!(verdicts(5.0, 9.75), (Holds, NoEffect));
+    assert_eq!(verdicts(5.0, 8.0), (NotComparable, Holds));
+    assert_eq!(verdicts(9.75, 9.75), (NotComparable, Holds));
+}
