@@ -4,7 +4,7 @@
 use super::bins::Bins;
 use super::dense;
 use super::mail::{Mail, Sent, room};
-use super::task_times::TaskTimes;
+use super::task_times::{PerThread, TaskTimes};
 use crate::Work;
 use crate::base::recorder::traffic;
 use crate::base::team::{Team, pieces};
@@ -25,11 +25,13 @@ pub(super) fn solve<R: Rank>(
     let mut sunk = vec![0.0; subgraphs.count()];
     let mut step = Step::<R>::start(vertices);
     let (handling, team) = (mail.handling, Team::all());
+    let scratch = &mut PerThread::new();
     for _ in 0..job.iterations {
         let sent = Sent::new(subgraphs.count(), handling);
         let senders = mail.outboxes().zip(&mut sunk).enumerate();
         times.region(
             ("scatter", team),
+            scratch,
             senders,
             |shares: &mut Vec<R>, subgraph, (outbox, sunk)| {
                 let span = &subgraphs.spans()[subgraph];
@@ -42,7 +44,7 @@ pub(super) fn solve<R: Rank>(
             },
         );
         let receivers = pieces(&mut sums, subgraphs.sizes()).enumerate();
-        times.region(("gather", team), receivers, |(), subgraph, sums| {
+        times.region(("gather", team), scratch, receivers, |_, subgraph, sums| {
             sums.fill(R::ZERO);
             for bin in bins.inflow(subgraph) {
                 dense::gather(
@@ -58,8 +60,9 @@ pub(super) fn solve<R: Rank>(
     }
     times.region(
         ("apply", team),
+        scratch,
         pieces(&mut sums, subgraphs.sizes()).enumerate(),
-        |(), _, sums| {
+        |_, _, sums| {
             sums.iter_mut().for_each(|sum| *sum = step.rank(*sum));
         },
     );

@@ -9,7 +9,7 @@ use super::gather::Gather;
 use super::mail::{Handling, Mail, Sent, room};
 use super::part::{Counts, Part, Scratch};
 use super::sparse::Sorter;
-use super::task_times::TaskTimes;
+use super::task_times::{PerThread, TaskTimes};
 use crate::base::grain::Grain;
 use crate::base::shared::share;
 use crate::base::team::{Team, pieces};
@@ -53,14 +53,15 @@ impl<P: Propagation> Run<'_, P> {
                 }
             })
             .collect();
-        times.region(("initialise", team), parts.iter_mut().enumerate(), |(), _, part| {
+        let scratch = &mut PerThread::new();
+        times.region(("initialise", team), scratch, parts.iter_mut().enumerate(), |_, _, part| {
             self.start(part)
         });
 
         let (mut posts, mut has_mail) =
             (Buffer::zeroed_for(team, 2 * self.bins.bins.len()), vec![0; parts.len()]);
         let active_bins = ActiveBins::new(share(&mut posts), share(&mut has_mail));
-        while self.round(&mut parts, &active_bins, mail, times, work) {}
+        while self.round(&mut parts, &active_bins, mail, (times, scratch), work) {}
         let total =
             |count: fn(&Counts) -> usize| parts.iter().map(|p| count(&p.counts) as u64).sum();
         work.count("updates", total(|counts| counts.updates));
@@ -102,7 +103,7 @@ impl<P: Propagation> Run<'_, P> {
         parts: &mut [Part<P::Value>],
         active_bins: &ActiveBins,
         mail: &mut Mail,
-        times: &mut TaskTimes,
+        (times, scratch): (&mut TaskTimes, &mut PerThread<Scratch<P::Value>>),
         work: &mut Work,
     ) -> bool {
         let handling = mail.handling;
@@ -123,6 +124,7 @@ impl<P: Propagation> Run<'_, P> {
         let team = Team::all().when(arcs >= PARALLEL_ARCS.get());
         times.region(
             ("scatter", team),
+            scratch,
             senders.into_iter(),
             |scratch, subgraph, (part, outbox)| {
                 // In a search by levels, a value that came early would only have to be corrected.
@@ -139,10 +141,15 @@ impl<P: Propagation> Run<'_, P> {
             .enumerate()
             .filter(|(subgraph, _)| active_bins.has_mail(*subgraph))
             .collect();
-        times.region(("gather", team), receivers.into_iter(), |scratch, subgraph, part| {
-            gather.apply(subgraph, part, scratch);
-            active_bins.clear_mail(subgraph);
-        });
+        times.region(
+            ("gather", team),
+            scratch,
+            receivers.into_iter(),
+            |scratch, subgraph, part| {
+                gather.apply(subgraph, part, scratch);
+                active_bins.clear_mail(subgraph);
+            },
+        );
         work.count("rounds", 1);
         true
     }

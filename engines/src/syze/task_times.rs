@@ -6,7 +6,7 @@ use std::time::Instant;
 use crate::Work;
 use crate::base::cost::Phase;
 use crate::base::recorder::phase;
-use crate::base::team::Team;
+use crate::base::team::{Padded, Team};
 
 /// The tasks of one run.
 pub(super) struct TaskTimes {
@@ -17,6 +17,19 @@ pub(super) struct TaskTimes {
     busy_seconds: Vec<f64>,
 }
 
+/// A task's thread, subgraph and seconds.
+type Timed = (usize, usize, f64);
+
+/// Each thread's scratch state, and the tasks that it has timed. It lasts from region to region:
+/// freeing it after each would be a serial step that grows with the threads.
+pub(super) struct PerThread<S>(Vec<Padded<(S, Vec<Timed>)>>);
+
+impl<S: Default> PerThread<S> {
+    pub fn new() -> Self {
+        Self((0..Team::all().threads()).map(|_| Padded::default()).collect())
+    }
+}
+
 impl TaskTimes {
     pub fn start() -> Self {
         let busy_seconds = vec![0.0; Team::all().threads()];
@@ -25,22 +38,23 @@ impl TaskTimes {
 
     /// A parallel region: one task for each subgraph listed, in ascending order, on whichever
     /// thread is free. `work` gets the thread's scratch state, the subgraph and its task.
-    pub fn region<T: Send, S: Default + Send>(
+    pub fn region<T: Send, S: Send>(
         &mut self,
         (name, team): (Phase, Team),
+        scratch: &mut PerThread<S>,
         tasks: impl Iterator<Item = (usize, T)>,
         work: impl Fn(&mut S, usize, T) + Sync,
     ) {
-        let start = || (S::default(), rayon::current_thread_index().unwrap_or(0), Vec::new());
-        let threads = phase(name, || {
-            team.fold(tasks, start, |(scratch, _, times), (subgraph, task)| {
+        phase(name, || {
+            team.fold_into(&mut scratch.0, tasks, |Padded((scratch, times)), (subgraph, task)| {
                 let started = Instant::now();
                 work(scratch, subgraph, task);
-                times.push((subgraph, started.elapsed().as_secs_f64()));
+                let thread = rayon::current_thread_index().unwrap_or(0);
+                times.push((thread, subgraph, started.elapsed().as_secs_f64()));
             })
         });
-        for (_, thread, times) in threads {
-            for (subgraph, seconds) in times {
+        for Padded((_, times)) in &mut scratch.0 {
+            for (thread, subgraph, seconds) in times.drain(..) {
                 self.task_seconds.resize(self.task_seconds.len().max(subgraph + 1), 0.0);
                 self.task_seconds[subgraph] += seconds;
                 self.busy_seconds[thread] += seconds;

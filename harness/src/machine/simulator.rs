@@ -75,6 +75,11 @@ pub fn command_with(
     Ok(command)
 }
 
+/// How many basic blocks a simulated thread runs before the next has its turn.
+pub fn turn_blocks() -> u32 {
+    if interleaves_finely() { QUANTUM } else { 100_000 }
+}
+
 /// Whether this Valgrind can give threads short turns.
 pub fn interleaves_finely() -> bool {
     static CAN: OnceLock<bool> = OnceLock::new();

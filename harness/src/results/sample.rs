@@ -187,6 +187,7 @@ impl Sample {
         "memory_stall_cycles",
         "dtlb_misses",
         "branch_misses",
+        "simulated_turn_blocks",
         "random_misses",
         "streamed_misses",
         "explanation",

@@ -68,12 +68,15 @@ impl<'a> Runner<'a> {
         }
         self.start(Command::new(own_executable()))?;
         let method = &self.cell.method;
+        for _ in u32::from(method.detail)..method.warmup {
+            self.run(false, verifier)?;
+        }
+        // Last, so that its times are as warm as the spec lets them be.
         if method.detail {
             let detail = self.run(true, verifier)?.0.columns;
             self.layout.columns.extend(detail);
         }
-        (u32::from(method.detail)..method.warmup)
-            .try_for_each(|_| self.run(false, verifier).map(drop))
+        Ok(())
     }
 
     /// A repetition, as a sample that lacks only its names and numbers. Another program loads the
@@ -264,6 +267,7 @@ impl<'a> Runner<'a> {
         let mut columns = self.run(false, verifier)?.0.columns;
         self.leave();
         columns.extend(simulator::read(&counts)?.into());
+        columns.values.insert("simulated_turn_blocks".to_owned(), simulator::turn_blocks().into());
         let mut sample = self.checked(columns);
         sample.values.retain(|name, _| !is_time(name));
         sample.series.retain(|name, _| !is_time(name));
