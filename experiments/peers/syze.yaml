@@ -1,4 +1,5 @@
-# Syze beside GPOP, the partition-centric system that it extends. GPOP's answers are not checked.
+# Syze beside its authors' program, and GPOP, the partition-centric system that it extends. Their
+# answers are not checked.
 name: syze-peers
 description: Syze against GPOP's warm rounds, in time and memory.
 
@@ -16,7 +17,7 @@ workloads:
   - {kind: bfs, sources: 1, only: *unweighted}
   - {kind: wcc, only: *unweighted}
   - {kind: sssp, sources: 1, only: {graphs: [weighted kron-23, weighted urand-23, weighted hubs first]}}
-engines: [gpop, syze]
+engines: [gpop, syze, {engine: syze-cpp, only: {workloads: [pagerank-f32]}}]
 baseline: gpop
 repetitions: {smoke: 1, small: 9}
 
@@ -29,4 +30,5 @@ figures:
     y:
       - {label: seconds, value: seconds}
       - {label: speed-up, value: "seconds[gpop] / seconds"}
+      - {label: over the authors' program, value: "seconds[syze-cpp] / seconds"}
       - {label: memory over GPOP's, value: "peak_rss_bytes / peak_rss_bytes[gpop]"}

@@ -6,7 +6,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use cachewalk_engines::graph::{ArcBlock, ArcSource, Shape, WeightKind};
+use cachewalk_engines::graph::{ArcBlock, ArcSource, Graph, Shape, WeightKind};
 use serde::Deserialize;
 
 use super::parts;
@@ -29,6 +29,8 @@ pub enum Format {
     LigraParts,
     /// The counts of vertices and arcs, each row's start, the targets, and any weights.
     Csr32,
+    /// As `Csr32` without weights, and then the starts and targets of the reversed graph.
+    CsrCsc32,
     /// Each arc's source and target, and any weight as an `f32`.
     Pairs32,
 }
@@ -86,11 +88,16 @@ impl Input {
             return stored.exported(name);
         }
         let folder = kept(stored, &self.key(), |folder| {
-            let graph = if self.symmetrised || self.format == Format::LigraParts {
+            let graph = if self.symmetrised
+                || matches!(self.format, Format::LigraParts | Format::CsrCsc32)
+            {
                 let graph = stored.load()?;
                 let graph = if self.symmetrised { graph.undirected() } else { graph };
                 if self.format == Format::LigraParts {
                     return parts::write(&graph, self, &folder.join(STEM));
+                }
+                if self.format == Format::CsrCsc32 {
+                    return write_both_ways(&graph, &folder.join(STEM));
                 }
                 Arc::new(graph)
             } else {
@@ -120,6 +127,12 @@ impl Input {
             }
         }
     }
+}
+
+fn write_both_ways(graph: &Graph, path: &Path) -> Result<()> {
+    let Shape { vertices, arcs, .. } = graph.shape();
+    write_words(path, &[vertices as u32, arcs as u32], graph, &[starts, targets])?;
+    write_words(path, &[], &graph.transposed(), &[starts, targets])
 }
 
 /// The folder called `key` that is kept with a graph. `fill` makes its files unless they are
@@ -167,6 +180,7 @@ fn triples(block: ArcBlock<'_>) -> Vec<u32> {
     pairs(block).chunks(2).enumerate().flat_map(|(arc, p)| [p[0], p[1], weight(arc)]).collect()
 }
 
+/// Appends to the file, which is made if need be.
 fn write_words(
     path: &Path,
     header: &[u32],
@@ -174,7 +188,8 @@ fn write_words(
     sections: &[Section],
 ) -> Result<()> {
     let unwritable = |cause: io::Error| Error::writing(path, cause);
-    let mut file = BufWriter::new(File::create(path).map_err(unwritable)?);
+    let mut file =
+        BufWriter::new(File::options().create(true).append(true).open(path).map_err(unwritable)?);
     let mut written = file.write_all(bytemuck::cast_slice(header));
     for section in sections {
         graph.scan(&mut |block| {

@@ -37,6 +37,7 @@ const BUILT_IN: [&str; External::NAMES.len()] = [
     include_str!("peers/gpop.yaml"),
     include_str!("peers/gridgraph.yaml"),
     include_str!("peers/forkgraph-cpp.yaml"),
+    include_str!("peers/syze-cpp.yaml"),
 ];
 
 /// An external engine.
@@ -104,7 +105,8 @@ impl From<Error> for Failure {
 
 impl External {
     /// The external engines whose descriptions are built in.
-    pub const NAMES: [&str; 5] = ["gap", "ligra-cpp", "gpop", "gridgraph", "forkgraph-cpp"];
+    pub const NAMES: [&str; 6] =
+        ["gap", "ligra-cpp", "gpop", "gridgraph", "forkgraph-cpp", "syze-cpp"];
 
     /// One of [`NAMES`](Self::NAMES).
     pub fn named(name: &str) -> Option<Self> {
