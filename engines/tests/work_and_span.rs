@@ -29,8 +29,9 @@ fn phases_add_up_and_the_timeline_and_the_replay_keep_their_bounds() {
             });
             assert!(0.0 < span && span <= total * 1.000_001, "{name}");
         }
-        // One job on `serial` has no parallel loop.
-        assert_eq!(values["span_seconds"] == values["work_seconds"], name == "serial", "{name}");
+        // These two share out jobs, so a lone one has no parallel loop.
+        let is_serial = matches!(name, "serial" | "forkgraph");
+        assert_eq!(values["span_seconds"] == values["work_seconds"], is_serial, "{name}");
 
         for (speedup, workers) in
             series["projected_speedup"].iter().zip(&series["projected_workers"])

@@ -126,7 +126,7 @@ fn on_intel_groups_take_turns_unscaled_and_ratios_come_from_one_run() {
     let rows = machine.run("repetitions: 9");
     assert_eq!(missing(&rows), [].into());
     for row in &rows {
-        assert_eq!((&*row["counter_source"], &*row["counted_share"]), ("hardware", "1.0"));
+        assert_eq!((&*row["counter_source"], &*row["counted_share"]), ("hardware", "1"));
         assert_eq!(has(row, "llc_loads"), has(row, "llc_misses"));
         assert!(has(row, "cycles") || !has(row, "memory_stall_cycles"));
         assert!(has(row, "llc_misses") || row["llc_misses_note"].contains("other repetitions"));
@@ -155,7 +155,7 @@ fn memory_controllers_and_named_events_come_from_the_kernels_files() {
     machine.script.events.extend(events.map(|(code, counts)| (code.to_owned(), counts)));
     let named = "{a: mem-stores, b: 'cpu/event=0xd0,umask=0x82/', c: 0x82d0, d: 'cpu/evnt=1/'}";
     let row = &machine.run(&format!("repetitions: 1\nevents: {named}"))[0];
-    assert_eq!(["event_a", "event_b", "event_c"].map(|column| &*row[column]), ["14.0"; 3]);
+    assert_eq!(["event_a", "event_b", "event_c"].map(|column| &*row[column]), ["14"; 3]);
     assert!(!has(row, "event_d") && row["event_d_note"].contains("no event or term `evnt`"));
     assert_eq!(row["memory_read_bytes"].parse(), Ok(2.0 * 1000.0 * 64.0));
     assert!(

@@ -157,3 +157,26 @@ fn bundled_experiments_run_by_name() {
     );
     sandbox.refuses("run quik", "did you mean `quick`?");
 }
+
+#[test]
+fn a_dry_run_of_every_paper_lists_its_downloads_and_what_will_not_fit() {
+    let sandbox = Sandbox::new();
+    let line = "run segmenting syze forkgraph graphso depgraph --size paper --dry-run";
+    let said = sandbox.expect(0, line).err;
+    for words in
+        ["To download: twitter, about", "To download: road-usa", "Memory: at most", "Time:"]
+    {
+        assert!(said.contains(words), "{words}: {said}");
+    }
+    assert!(!said.contains("no estimate"), "{said}");
+
+    let graphs = "graphs: [\"kron:scale=31,degree=4096\", \"kron:scale=8\", new.el]";
+    // The tests share a cache, which must not have seen this file.
+    sandbox.write("new.el", format!("# {:?}\n1 2\n2 3\n", sandbox.path("")));
+    sandbox.write("s.yaml", format!("{graphs}\nworkloads: [wcc]\nengines: [ligra]"));
+    let said = sandbox.expect(0, "run s.yaml --dry-run").err;
+    assert!(said.contains("1 cell will not fit in memory") && said.contains("not fit on the disk"));
+    assert!(said.contains("The size of new is unknown"), "{said}");
+    sandbox.expect(0, "graph store new.el");
+    assert!(!sandbox.expect(0, "run s.yaml --dry-run").err.contains("unknown"));
+}

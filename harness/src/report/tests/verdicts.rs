@@ -253,7 +253,7 @@ fn a_claim_that_falls_short_gives_its_measured_cause() {
         ];
         find_in(&folder(cells), &keys).cause
     };
-    assert_eq!(cause(5.0).as_deref(), Some("It reads 2.5 times the arcs, 50% of all."));
+    assert_eq!(cause(5.0).as_deref(), Some("It reads 2.50 times the arcs, 50% of all."));
     assert_eq!(cause(1.0), None);
     // With a number missing there is no sentence.
     assert_eq!(find(&keys, [runs("syze", "g", 5.0)]).cause, None);
@@ -291,7 +291,15 @@ fn contenders_that_differ_in_huge_pages_are_warned_of() {
 fn a_control_that_only_ties_fails_a_claim_of_any_gain() {
     let keys = "value: 'seconds[baseline] / seconds', at_least: 1, control: {graph: h}";
     let verdicts = |own, control| {
-        let finding = find(keys, [runs("syze", "g", own), runs("syze", "h", control)]);
+        let cells = [
+            ("ligra", "g", 10.0),
+            ("ligra", "h", 10.0),
+            ("syze", "g", own),
+            ("syze", "h", control),
+        ];
+        let steady =
+            cells.map(|(name, graph, time)| timed(name, graph, &[time, time + 1e-3, time + 2e-3]));
+        let finding = find_in(&folder(steady), keys);
         (finding.verdict, finding.control_verdict.unwrap())
     };
     assert_eq!(verdicts(5.0, 9.75), (Holds, NoEffect));
