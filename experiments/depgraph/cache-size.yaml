@@ -1,4 +1,5 @@
-# `DepGraph-S` is the paper's schedule: `priority: false`. Ligra-o is `ligra` run asynchronously.
+# `DepGraph-S` is the paper's schedule: `priority: false` and `until_empty: true`. Ligra-o is `ligra`
+# run asynchronously.
 # Simulated, on a graph and caches that are scaled down together.
 name: depgraph-cache-size
 description: SSSP's misses by the size of the last-level cache.
@@ -10,7 +11,7 @@ graphs:
 workloads: [{kind: sssp, sources: 1}]
 engines:
   - {engine: ligra, label: Ligra-o, asynchronous: true}
-  - {engine: depgraph, label: DepGraph-S, priority: false}
+  - {engine: depgraph, label: DepGraph-S, priority: false, until_empty: true}
 baseline: Ligra-o
 cache:
   l2: {small: 32KiB, paper: 256KiB}
@@ -28,12 +29,15 @@ figures:
 
 claims:
   - figure: depgraph-fig16
+    kind: mechanism
     says: DepGraph misses less than Ligra-o at every cache size.
     paper_value: ahead at every size (H)
     where: {contender: DepGraph-S}
     value: llc_misses[baseline] / llc_misses
     combine: min
     at_least: 1
+    requires: the paper's accelerator
+    no_control: The software form can neither confirm nor refute it.
     conditions:
       machine: 64 simulated Skylake-like cores
       threads: 64

@@ -1,37 +1,39 @@
+# The paper's own form buffers every offer to another partition, and measures a query's range within
+# the partition: `write_across: false` and `yield: local-range`.
 name: forkgraph-partitions
 description: How the graph is cut, and into what size. The default is the usable LLC.
 graphs:
   - name: roads
-    source: {smoke: "road:scale=9", small: "road:scale=20", paper: road-usa}
+    source: {smoke: "streets:scale=9", small: "streets:scale=21", paper: road-usa}
     weights: {smoke: 1..19, small: 1..19, paper: 1..24}
 workloads:
-  - {kind: landmarks, sources: {smoke: 4, small: 8, paper: 1024}}
+  - {kind: landmarks, sources: {smoke: 4, small: 64, paper: 1024}}
 engines:
-  - {engine: ligra, label: ligra one thread, threads_per_job: 1}
-  - serial
-  - {engine: forkgraph, label: "{partition}", partition: [metis, ranges, random]}
+  - {engine: forkgraph, label: "{partition}", write_across: false, yield: local-range, partition: [metis, ranges, random]}
   - engine: forkgraph
     label: "metis, {partition_size}"
-    partition_size: {smoke: [1KiB], small: [32KiB, 512KiB, 2MiB], paper: [256KiB, 2MiB, 64MiB, 256MiB]}
+    write_across: false
+    yield: local-range
+    partition_size: {smoke: [1KiB], small: [32KiB, 1MiB], paper: [256KiB, 2MiB, 64MiB, 256MiB]}
   - {engine: forkgraph, label: one partition, partitions: 1}
-baseline: serial
+baseline: one partition
 cache: {llc: {smoke: 4KiB, small: 8MiB, paper: advertised}}
 repetitions:
   smoke: 1
-  small: {until: settled, budget: 8s}
+  small: {until: settled, budget: 6s}
   paper: {until: settled, budget: 20m}
+workers: {small: 3, paper: 4}
 warmup: 0
 
 figures:
   - id: forkgraph-partitions
     title: Partitioning methods and sizes
     x: contender
-    y: {label: speed-up over serial, value: "seconds[baseline] / seconds"}
+    y: {label: speed-up over one partition, value: "seconds[baseline] / seconds"}
   - id: forkgraph-partitions-cost
     title: What each partitioning cuts and costs
     caption: A METIS result that was kept from an earlier run counts at the time that it took then.
     kind: table
-    where: {engine: forkgraph}
     x: contender
     y:
       - partitions
@@ -42,28 +44,49 @@ figures:
 
 claims:
   - figure: forkgraph-partitions
+    kind: speed
     says: METIS partitions beat random ones.
     paper_value: up to 14.1x
     where: {contender: metis}
     value: seconds[random] / seconds
     combine: max
     at_least: 14.1
+    requires: &batch {queries: 64, csr_bytes / cache_llc: 5}
+    control: {contender: ranges}
+    cause: >-
+      Random partitions cut {cut_share[random]}% of the arcs, yet make only
+      {edges_visited[random] / edges_visited} times the work.
     conditions: &paper
       machine: 10-core Xeon W-2155, 13.75 MB LLC
       threads: 10
       graphs: road networks and others
+      ratios:
+        - {label: partitions, value: partitions, paper: 5 to 120}
+        - {label: queries, value: queries, paper: 100 to 1024}
   - figure: forkgraph-partitions
+    kind: speed
     says: METIS partitions beat contiguous ranges.
     paper_value: up to 4.2x
     where: {contender: metis}
     value: seconds[ranges] / seconds
     combine: max
     at_least: 4.2
+    requires: *batch
+    control: {contender: random}
+    cause: >-
+      Ranges cut {cut_share[ranges]}% of the arcs against {cut_share}%, and make
+      {edges_visited[ranges] / edges_visited} times the work.
     conditions: *paper
   - figure: forkgraph-partitions
+    kind: speed
     says: Partitions of the LLC's size are about the best.
     paper_value: LLC size is best in most cases
     where: {contender: metis}
     value: seconds / min(seconds[engine=forkgraph])
     at_most: 1.1
+    requires: *batch
+    control: {contender: random}
+    cause: >-
+      It reads {work_ratio} times Dijkstra's arcs in {turns / queries} turns a query, and a search's
+      frontier stays in cache even with one partition.
     conditions: *paper

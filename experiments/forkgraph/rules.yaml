@@ -1,28 +1,31 @@
+# The paper's own form buffers every offer to another partition, and measures a query's range within
+# the partition: `write_across: false` and `yield: local-range`.
 name: forkgraph-rules
 description: >-
-  Schedules and yield thresholds for weighted betweenness on roads, cut into 62 partitions as the
-  paper's graph is.
+  Schedules and yield thresholds on roads, cut into 62 partitions as the paper's graph is. The paper
+  runs betweenness, and its rules act on the searches within that, which are what runs here.
 graphs:
   - name: roads
-    source: {smoke: "road:scale=9", small: "road:scale=18", paper: road-usa}
+    source: {smoke: "streets:scale=9", small: "streets:scale=18", paper: road-usa}
     weights: {smoke: 1..19, small: 1..19, paper: 1..24}
 workloads:
-  - {kind: bc, weighted: true, sources: {smoke: 4, small: 8, paper: 100}}
+  - {kind: landmarks, sources: {smoke: 4, small: 64, paper: 100}}
 engines:
-  - {engine: ligra, label: ligra one thread, threads_per_job: 1}
   - serial
   - engine: forkgraph
     label: "{schedule}"
     partitions: &parts {smoke: 6, small: 62}
+    write_across: false
+    yield: local-range
     schedule: [random, most-operations, fifo, priority]
-  - {engine: forkgraph, label: "{threshold} mu", partitions: *parts, yield: edges, threshold: [0.25, 0.5, 1, 2, 4]}
-  - {engine: forkgraph, label: "{threshold} delta", partitions: *parts, yield: range, threshold: [0.25, 0.5, 1, 2, 4]}
-  - {engine: forkgraph, label: no yielding, partitions: *parts, yield: none}
+  - {engine: forkgraph, label: "{threshold} mu", partitions: *parts, write_across: false, yield: edges, threshold: &multiples [0.25, 0.5, 1, 2, 4]}
+  - {engine: forkgraph, label: "{threshold} delta", partitions: *parts, write_across: false, yield: local-range, threshold: *multiples}
+  - {engine: forkgraph, label: no yielding, partitions: *parts, write_across: false, yield: none}
 baseline: serial
 cache: {llc: {small: 8MiB, paper: advertised}}
 repetitions:
   smoke: 1
-  small: {until: settled, budget: 8s}
+  small: {until: settled, budget: 5s}
   paper: {until: settled, budget: 20m}
 warmup: 0
 
@@ -30,63 +33,111 @@ figures:
   - id: forkgraph-table4a
     title: Schedules, with yielding
     kind: table
-    where: {contender: [ligra one thread, serial, random, most-operations, fifo, priority]}
+    where: {contender: [serial, random, most-operations, fifo, priority]}
     x: contender
     y: &columns
       - seconds
-      - {label: edges relative to Brandes, value: work_ratio}
+      - {label: edges relative to Dijkstra, value: work_ratio}
       - partition_visits
       - yields
   - id: forkgraph-table4b
     title: Yielding by edges processed
     kind: table
-    where: {contender: [ligra one thread, serial, 0.25 mu, 0.5 mu, 1 mu, 2 mu, 4 mu, no yielding]}
+    where: {contender: [serial, 0.25 mu, 0.5 mu, 1 mu, 2 mu, 4 mu, no yielding]}
     x: contender
     y: *columns
   - id: forkgraph-table4c
     title: Yielding by the range of values
     kind: table
-    where: {contender: [ligra one thread, serial, 0.25 delta, 0.5 delta, 1 delta, 2 delta, 4 delta, no yielding]}
+    where: {contender: [serial, 0.25 delta, 0.5 delta, 1 delta, 2 delta, 4 delta, no yielding]}
     x: contender
     y: *columns
 
 claims:
   - figure: forkgraph-table4a
+    kind: speed
     says: The priority schedule beats the best of the others.
     paper_value: 2.9x (168.8 s against 491.3 s for FIFO, 504.3 s at random, 749.9 s by most operations)
     where: {contender: priority}
     value: min(seconds[random|most-operations|fifo]) / seconds
     at_least: 2.9
+    requires: &batch {queries: 64, partitions: 62}
+    control: {contender: fifo}
+    cause: The best of the others reads {min(edges_visited[random|most-operations|fifo]) / edges_visited} times its arcs.
     conditions: &paper
       machine: 10-core Xeon W-2155, 13.75 MB LLC
       threads: 10
       graphs: USA roads
-      note: Our range is measured from the nearest unprocessed vertex in any partition, which leaves less to the schedule.
+      ratios:
+        - {label: partitions, value: partitions, paper: 62}
+        - {label: queries, value: queries, paper: 100}
+        - {label: vertices in a partition, value: vertices / partitions, paper: 386k}
+  - figure: forkgraph-table4a
+    kind: mechanism
+    says: The priority schedule reads fewer arcs than the best of the others.
+    paper_value: less redundant work
+    where: {contender: priority}
+    value: min(edges_visited[random|most-operations|fifo]) / edges_visited
+    at_least: 1
+    requires: *batch
+    control: {contender: random}
+    cause: It follows one query's best operation, and reads {work_ratio} times Dijkstra's arcs.
+    conditions: *paper
   - figure: forkgraph-table4b
+    kind: speed
     says: A threshold of 2 mu is about the best.
     paper_value: best at 2 mu
     where: {contender: 2 mu}
     value: seconds / min(seconds[0.25 mu|0.5 mu|1 mu|2 mu|4 mu])
     at_most: 1.1
+    requires: *batch
+    control: {contender: no yielding}
+    cause: &grain >-
+      Its turns read {edges_visited / turns} arcs each, and it reads {work_ratio} times Dijkstra's in all.
     conditions: *paper
   - figure: forkgraph-table4b
+    kind: speed
     says: Not yielding is slower than yielding at 2 mu.
     paper_value: 8.2x
     where: {contender: 2 mu}
     value: seconds[no yielding] / seconds
     at_least: 8.2
+    requires: *batch
+    control: {contender: most-operations}
+    cause: &little >-
+      Without yielding a batch reads only {work_ratio[no yielding]} times Dijkstra's arcs, and with it
+      {work_ratio}, in {turns / turns[no yielding]} times the turns.
     conditions: *paper
   - figure: forkgraph-table4c
+    kind: speed
     says: A range of delta is about the best.
     paper_value: best at delta
     where: {contender: 1 delta}
     value: seconds / min(seconds[0.25 delta|0.5 delta|1 delta|2 delta|4 delta])
     at_most: 1.1
+    requires: *batch
+    control: {contender: no yielding}
+    cause: *grain
     conditions: *paper
   - figure: forkgraph-table4c
+    kind: speed
     says: Not yielding is slower than yielding at delta.
     paper_value: 11.5x
     where: {contender: 1 delta}
     value: seconds[no yielding] / seconds
     at_least: 11.5
+    requires: *batch
+    control: {contender: most-operations}
+    cause: *little
+    conditions: *paper
+  - figure: forkgraph-table4c
+    kind: mechanism
+    says: Yielding cuts the arcs that are read.
+    paper_value: less redundant work
+    where: {contender: 1 delta}
+    value: edges_visited[no yielding] / edges_visited
+    at_least: 1
+    requires: *batch
+    no_control: The comparison is already with the mechanism off.
+    cause: *little
     conditions: *paper

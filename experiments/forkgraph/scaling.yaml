@@ -1,20 +1,20 @@
+# The paper's own form buffers every offer to another partition, and measures a query's range within
+# the partition: `write_across: false` and `yield: local-range`.
 name: forkgraph-scaling
 description: Landmark labelling by the number of threads and of queries.
 graphs:
   - name: roads
-    source: {smoke: "road:scale=9", small: "road:scale=20", paper: road-usa}
+    source: {smoke: "streets:scale=9", small: "streets:scale=18", paper: road-usa}
     weights: {smoke: 1..19, small: 1..19, paper: 1..24}
 workloads:
-  - {kind: landmarks, name: few, sources: {smoke: 2, small: 2, paper: 16}}
-  - {kind: landmarks, name: some, sources: {smoke: 4, small: 8, paper: 128}}
-  - {kind: landmarks, name: many, sources: {smoke: 8, small: 32, paper: 1024}}
+  - {kind: landmarks, name: one, sources: 1}
+  - {kind: landmarks, name: few, sources: {smoke: 2, small: 16}}
+  - {kind: landmarks, name: some, sources: {smoke: 4, small: 64, paper: 128}}
+  - {kind: landmarks, name: many, sources: {smoke: 8, small: 256, paper: 1024}}
 engines:
-  - {engine: ligra, label: ligra one thread, threads_per_job: 1, only: {workloads: [few]}}
-  - serial
-  - forkgraph
-baseline: serial
+  - {engine: forkgraph, label: forkgraph, write_across: false, yield: local-range}
 threads: doubling
-cache: {llc: {smoke: 4KiB, small: 8MiB, paper: advertised}}
+cache: {llc: {smoke: 4KiB, small: 1MiB, paper: advertised}}
 repetitions:
   smoke: 1
   small: {until: settled, budget: 8s}
@@ -38,21 +38,33 @@ figures:
 
 claims:
   - figure: forkgraph-scaling
+    kind: speed
     says: ForkGraph keeps its parallel efficiency up to all cores.
     paper_value: 7 to 8x on 10 cores, an efficiency of 70 to 80%
-    where: {contender: forkgraph, workload: many, threads: max}
+    where: {workload: many, threads: max}
     value: seconds[threads=1] / seconds / threads
     unit: "%"
     at_least: 0.7
+    requires: {threads: 10}
+    control: {workload: one}
+    cause: A visit has only {turns / partition_visits} turns to share among the threads.
     conditions: &paper
       machine: 10-core Xeon W-2155, 13.75 MB LLC
       threads: 10
       graphs: all eight
-      note: Efficiency on fewer cores is an easier test.
+      ratios:
+        - {label: partitions, value: partitions, paper: 5 to 1256}
+        - {label: queries, value: queries, paper: up to 10000}
   - figure: forkgraph-scaling
+    kind: speed
     says: Throughput stays high as the batch grows.
     paper_value: remains high
-    where: {contender: forkgraph, workload: many, threads: max}
-    value: (queries / seconds) / max(queries[workload=some] / seconds[workload=some], queries[workload=few] / seconds[workload=few])
+    where: {workload: many, threads: max}
+    value: (queries / seconds) / max((queries / seconds)[workload=some], (queries / seconds)[workload=few])
     at_least: 0.9
+    requires: {queries: 256}
+    control: {workload: one}
+    cause: >-
+      Each query reads {(edges_visited / queries) / (edges_visited / queries)[workload=few]} times the
+      arcs that it does in a small batch.
     conditions: *paper

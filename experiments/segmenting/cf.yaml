@@ -1,12 +1,12 @@
 name: segmenting-cf
 description: >-
-  Collaborative filtering on generated ratings, enlarged as the paper enlarges Netflix's. `ligra`
-  is the plain pull that the paper takes as its baseline.
+  Collaborative filtering on generated ratings, whose factors are one and four times the cache as
+  Netflix's and Netflix4x's are in the paper. `ligra` is the plain pull that it takes as its baseline.
 graphs:
   smoke: [{name: ratings, source: "ratings:users=300,items=30,ratings=2000"}]
   small:
-    - {name: ratings, source: "ratings:users=480000,items=17770,ratings=8000000"}
-    - {name: ratings-2x, source: "ratings:users=480000,items=17770,ratings=8000000,enlarge=2"}
+    - {name: ratings, source: "ratings:users=130000,items=4800,ratings=13000000"}
+    - {name: ratings-4x, source: "ratings:users=520000,items=19200,ratings=52000000"}
   paper:
     - {name: ratings, source: "ratings:users=480000,items=17770,ratings=100000000"}
     - {name: ratings-2x, source: "ratings:users=480000,items=17770,ratings=100000000,enlarge=2"}
@@ -14,8 +14,8 @@ graphs:
 workloads:
   - {kind: cf, iterations: {smoke: 1, small: 2, paper: 5}}
 engines:
-  - serial
   - ligra
+  - {engine: segmented, label: one segment, reorder: none, segment_size: 64GiB}
   - {engine: segmented, label: segmenting, reorder: none}
   - {engine: segmented, label: both}
 baseline: ligra
@@ -42,12 +42,21 @@ figures:
 
 claims:
   - figure: segmenting-table3
+    kind: speed
     says: Collaborative filtering is faster than by a plain pull.
     paper_value: 1.56 to 2.80x
     where: {contender: both}
     value: seconds[baseline] / seconds
     at_least: 1.56
+    requires: {vertex_data_bytes / cache_llc: 1}
+    control: {contender: one segment}
+    cause: >-
+      A rating costs the plain pull {(seconds / arcs)[baseline] * 1e9} ns, since it prefetches the next
+      rows of factors; the merge then takes {merge_seconds / seconds}% of the segmented run.
     conditions:
       machine: 2 x 12-core Xeon E5-2695 v2, 30 MB LLC a socket
       threads: 48
       graphs: Netflix, Netflix2x and Netflix4x
+      ratios:
+        - {label: factors over cache, value: vertex_data_bytes / cache_llc, paper: 1 to 4}
+        - {label: ratings for each vertex, value: edges / vertices, paper: 200 to 800}

@@ -1,10 +1,11 @@
 name: segmenting-misses
 description: >-
   PageRank in the cache simulator, on a graph and a cache scaled down together: the ranks are eight
-  times the cache, where Twitter's are eleven times the paper's.
+  times the cache, where Twitter's are eleven times the paper's. A processor prefetches streams, so
+  the misses that it counts are those that the profile calls random.
 graphs:
-  - name: kron
-    source: {smoke: "kron:scale=10", small: "kron:scale=18", paper: "kron:scale=21"}
+  - name: social
+    source: {smoke: "social:scale=10", small: "social:scale=18", paper: "social:scale=21"}
 workloads:
   - {kind: pagerank, iterations: {smoke: 1, small: 2}}
 engines:
@@ -14,11 +15,13 @@ engines:
   small:
     - *pull
     - {engine: segmented, label: reordering, traversal: pull}
+    - {engine: segmented, label: one segment, reorder: none, segment_size: 64GiB}
     - *segmenting
     - {engine: segmented, label: both}
 baseline: tuned pull
 cache: {llc: {smoke: 64KiB, small: 256KiB, paper: 2MiB}}
 counters: simulated
+profile: {smoke: false, small: true}
 threads: 1
 repetitions: 1
 warmup: 0
@@ -30,16 +33,24 @@ figures:
     y:
       - {label: LLC miss rate, value: llc_misses / llc_loads, unit: "%"}
       - {label: LLC misses an arc, value: llc_misses / edges_visited}
+      - {label: random misses an arc, value: random_misses / edges_visited}
 
 claims:
   - figure: segmenting-fig9
+    kind: mechanism
     says: Segmenting cuts the LLC miss rate to under a quarter.
     paper_value: 46% to 10%
     where: {contender: segmenting}
-    value: (llc_misses[baseline] / llc_loads[baseline]) / (llc_misses / llc_loads)
+    value: (random_misses / llc_loads)[baseline] / (random_misses / llc_loads)
     at_least: 4.6
+    requires: {vertex_data_bytes / cache_llc: 4}
+    control: {contender: one segment}
+    cause: >-
+      It makes {random_misses / edges_visited} random misses an arc against the pull's
+      {(random_misses / edges_visited)[baseline]}, as its streams push the segment out of the cache.
     conditions:
       machine: 2 x 12-core Xeon E5-2695 v2, 30 MB LLC a socket
       threads: 48
       graphs: Twitter
-      note: The simulator has no prefetcher, so it counts every line of a sequential read as a miss.
+      note: The paper read hardware counters.
+      ratios: [{label: vertex data over cache, value: vertex_data_bytes / cache_llc, paper: 11}]

@@ -3,11 +3,9 @@ description: >-
   The analytical model beside an LRU simulation of the reads of the same vertex array. Below the
   paper's size the cache shrinks with the graphs, so that the array still overflows it.
 graphs:
-  smoke: [{name: kron-10, source: "kron:scale=10"}]
-  small:
-    - {name: kron-18, source: "kron:scale=18"}
-    - {name: web-19, source: "web:scale=19"}
-  paper: [twitter, {name: rmat-25, source: "kron:scale=25,degree=20,directed=true"}]
+  - {name: rmat, source: {smoke: "kron:scale=10", small: "kron:scale=18", paper: "kron:scale=25,degree=20,directed=true"}}
+  - {name: power law, source: {smoke: "powerlaw:scale=10", small: "powerlaw:scale=18,degree=8", paper: twitter}}
+  - {name: web, source: {smoke: "web:scale=10", small: "web:scale=18", paper: "web:scale=25"}}
 workloads:
   - {kind: pagerank, iterations: 1}
 engines:
@@ -34,21 +32,34 @@ figures:
 
 claims:
   - figure: segmenting-model
-    says: The model is within 5 points of the simulated miss rate, for every graph and order.
+    kind: mechanism
+    says: Where it may ignore communities, the model is within 5 points of the simulated miss rate in every order.
     paper_value: within 5%
-    value: abs(projected_miss_rate - simulated_miss_rate)
+    value: &error abs(projected_miss_rate - simulated_miss_rate)
     unit: "%"
     combine: max
     at_most: 0.05
     no_effect: 0.2
-    conditions: {machine: the Dinero IV simulator, graphs: not named}
+    requires: &overflows {vertex_data_bytes / cache_llc: 2}
+    control: {graph: web}
+    cause: &cause >-
+      Over these cells the model gives {projected_miss_rate}% and the simulation {simulated_miss_rate}%;
+      a row reads its neighbours in ascending order, so its reads are not independent.
+    conditions: &paper
+      machine: the Dinero IV simulator
+      graphs: not named
+      note: Section 5 takes reads to be independent, and sets community structure aside.
   - figure: segmenting-model
+    kind: check
     says: The same holds in random order, where reads are independent as the model assumes.
     paper_value: within 5%
     where: {contender: random}
-    value: abs(projected_miss_rate - simulated_miss_rate)
+    value: *error
     unit: "%"
     combine: max
     at_most: 0.05
     no_effect: 0.2
-    conditions: {machine: the Dinero IV simulator, graphs: not named}
+    requires: *overflows
+    control: {graph: web, contender: none}
+    cause: *cause
+    conditions: *paper

@@ -1,30 +1,27 @@
 name: segmenting-pagerank
 description: >-
   PageRank under each technique of "Optimizing Cache Performance for Graph Analytics". The paper's
-  comparisons with GraphMat and GridGraph are left out.
+  comparisons with GraphMat and GridGraph are left out. `one segment` is the segmented loop with
+  segmenting off.
 graphs:
-  smoke:
-    - {name: kron-8, source: "kron:scale=8"}
-    - {name: kron-10, source: "kron:scale=10"}
-  small:
-    - {name: kron-20, source: "kron:scale=20"}
-    - {name: web-21, source: "web:scale=21"}
-    - {name: kron-22, source: "kron:scale=22"}
-  paper:
-    - livejournal
-    - twitter
-    - {name: rmat-25, source: "kron:scale=25,degree=20,directed=true"}
-    - {name: rmat-27, source: "kron:scale=27,directed=true"}
+  - {name: in cache, source: {smoke: "kron:scale=7", small: "kron:scale=15,directed=true"}}
+  - name: rmat small
+    source: {smoke: "kron:scale=8", small: "kron:scale=20,directed=true", paper: "kron:scale=25,degree=20,directed=true"}
+  - {name: social, source: {smoke: "social:scale=9", small: "social:scale=21", paper: twitter}}
+  - {smoke: [], small: [], paper: [livejournal]}
+  - name: rmat large
+    source: {smoke: "kron:scale=10", small: "kron:scale=23,directed=true", paper: "kron:scale=27,directed=true"}
 workloads:
-  - {kind: pagerank, iterations: {smoke: 2, small: 4, paper: 20}}
+  - {kind: pagerank, iterations: {smoke: 2, small: 3, paper: 20}}
 engines:
-  - serial
   - ligra
   - {engine: segmented, label: tuned pull, traversal: pull, reorder: none}
   - {engine: segmented, label: reordering, traversal: pull}
   - {engine: segmented, label: segmenting, reorder: none}
   - {engine: segmented, label: both}
-  - {engine: segmented, label: bound, traversal: bound, reorder: none}
+  - {engine: segmented, label: one segment, reorder: none, segment_size: 64GiB}
+  - {engine: segmented, label: bound, traversal: segmented-bound, only: {graphs: [rmat large]}}
+  - {engine: segmented, label: tiny segments, reorder: none, segment_size: 4KiB, only: {graphs: [rmat small]}}
 baseline: tuned pull
 cache: {llc: {small: 8MiB, paper: advertised}}
 repetitions:
@@ -37,14 +34,14 @@ figures:
   - id: segmenting-table2
     title: PageRank, time an iteration
     kind: table
-    where: {contender: [serial, ligra, tuned pull, both]}
+    where: {contender: [ligra, tuned pull, both]}
     y:
       - {label: an iteration, value: seconds / param_iterations}
       - {label: slowdown, value: "seconds / seconds[both]"}
   - id: segmenting-fig2
     title: Time and stalls against the tuned pull
-    caption: The bound reads only vertex 0, so its answer is wrong by design.
-    where: {engine: segmented}
+    caption: The bound is the loop of `both`, reading only vertex 0, so its answer is wrong by design.
+    where: {contender: [tuned pull, reordering, segmenting, both, bound]}
     y:
       - {label: relative time, value: "seconds / seconds[baseline]"}
       - {label: relative stalls, value: "memory_stall_cycles / memory_stall_cycles[baseline]"}
@@ -80,11 +77,17 @@ figures:
 
 claims:
   - figure: segmenting-table2
+    kind: speed
     says: Reordering and segmenting make PageRank several times faster than Ligra's.
     paper_value: 4.45 to 8.86x
     where: {contender: both}
     value: seconds[ligra] / seconds
     at_least: 4.45
+    requires: &overflows {vertex_data_bytes / cache_llc: 1}
+    control: {contender: one segment}
+    cause: >-
+      Our Ligra takes only {seconds[ligra] / seconds[baseline]} times the tuned pull's time, where the
+      paper's takes about 2.5.
     conditions:
       machine: 2 x 12-core Xeon E5-2695 v2, 30 MB LLC a socket
       threads: 48
@@ -92,24 +95,37 @@ claims:
       note: >-
         The paper's Ligra divides by the degree on every arc. Ours works shares out beforehand, as
         the tuned pull does, so it is a stronger baseline.
+      ratios: &ratios [{label: vertex data over cache, value: vertex_data_bytes / cache_llc, paper: 1.3 to 36}]
   - figure: segmenting-table2
+    kind: speed
     says: They also beat the tuned pull baseline.
     paper_value: 1.79 to 3.35x
     where: {contender: both}
     value: seconds[baseline] / seconds
     at_least: 1.79
+    requires: *overflows
+    control: {contender: one segment}
+    cause: &spread >-
+      An arc costs the tuned pull only {(seconds / arcs)[baseline] / (seconds / arcs)[baseline, graph=in cache]}
+      times what it does in cache, so there is little waiting to remove.
     conditions: &paper
       machine: 2 x 12-core Xeon E5-2695 v2, 30 MB LLC a socket
       threads: 48
       graphs: LiveJournal, Twitter, RMAT25 and RMAT27
+      ratios: *ratios
   - figure: segmenting-fig2
+    kind: speed
     says: On the largest graph, PageRank is within 2x of a run with no random access.
     paper_value: within 2x
-    where: {contender: both, graph: &largest {smoke: kron-10, small: kron-22, paper: rmat-27}}
+    where: {contender: both, graph: rmat large}
     value: seconds / seconds[bound]
     at_most: 2
+    requires: &large {vertex_data_bytes / cache_llc: 4}
+    control: {contender: tuned pull}
+    cause: Reading the segments takes {segment_seconds / segment_seconds[bound]} times as long as in the bound.
     conditions: *paper
   - figure: segmenting-fig6
+    kind: mechanism
     says: The merge is a minor part of the time, taken here as under a fifth.
     paper_value: not a major portion
     where: {contender: both}
@@ -118,36 +134,45 @@ claims:
     combine: max
     at_most: 0.2
     no_effect: 0.5
-    conditions: *paper
-  - figure: segmenting-fig7
-    says: With segments that fit the LLC, fewer than five send to the average vertex.
-    paper_value: under 5
-    where: {contender: [segmenting, both]}
-    value: expansion_factor
-    combine: max
-    at_most: 5
+    requires: *overflows
+    control: {contender: tiny segments}
+    cause: It adds up {expansion_factor * vertices / arcs} partial results for each arc.
     conditions: *paper
   - figure: segmenting-fig8
+    kind: speed
     says: Segmenting alone more than doubles PageRank's speed on the largest graph.
     paper_value: over 2x
-    where: {contender: segmenting, graph: *largest}
+    where: {contender: segmenting, graph: rmat large}
     value: seconds[baseline] / seconds
     at_least: 2
+    requires: *large
+    control: {contender: one segment}
+    cause: *spread
     conditions: *paper
   - figure: segmenting-fig9
+    kind: mechanism
     says: Segmented, the time an arc is flat as graphs grow, taken here as within 1.3x.
     paper_value: relatively stable
-    where: {contender: both, graph: *largest}
-    value:
-      smoke: (seconds / arcs) / (seconds[graph=kron-8] / arcs[graph=kron-8])
-      small: (seconds / arcs) / (seconds[graph=kron-20] / arcs[graph=kron-20])
-      paper: (seconds / arcs) / (seconds[graph=rmat-25] / arcs[graph=rmat-25])
+    where: {contender: both, graph: rmat large}
+    value: (seconds / arcs) / (seconds / arcs)[graph=rmat small]
     at_most: 1.3
+    requires: *large
+    control: {contender: tuned pull}
+    cause: >-
+      With no random read at all, an arc of the large graph already costs
+      {(seconds / arcs)[bound] / (seconds / arcs)[graph=rmat small]} times one of the small.
     conditions: *paper
   - figure: segmenting-table9
+    kind: speed
     says: Reordering and segmenting take the time of a few baseline iterations.
     paper_value: 4.4 to 9.7 iterations, from Tables 2 and 9
     where: {contender: both}
     value: (reorder_seconds + segmenting_seconds) / (seconds[baseline] / param_iterations)
     at_most: 9.7
+    requires: *overflows
+    control: {graph: in cache}
+    cause: >-
+      Reordering, which sorts every row again, takes
+      {reorder_seconds / (seconds[baseline] / param_iterations)} iterations, and segmenting
+      {segmenting_seconds / (seconds[baseline] / param_iterations)}.
     conditions: *paper

@@ -2,7 +2,7 @@ name: segmenting-scaling
 description: Segmenting against Hilbert order, by number of threads.
 graphs:
   smoke: [{name: kron-10, source: "kron:scale=10"}]
-  small: [{name: kron-21, source: "kron:scale=21"}]
+  small: [{name: kron-21, source: "kron:scale=21,degree=4"}]
   paper: [twitter]
 workloads:
   - {kind: pagerank, iterations: {smoke: 2, small: 3, paper: 20}}
@@ -14,10 +14,7 @@ engines:
 threads: {smoke: [1, max], small: doubling}
 baseline: HSerial
 cache: {llc: {small: 8MiB, paper: advertised}}
-repetitions:
-  smoke: 1
-  small: {until: settled, budget: 8s}
-  paper: {until: settled, budget: 20m}
+repetitions: {smoke: 1, small: 3, paper: {until: settled, budget: 20m}}
 warmup: 0
 
 figures:
@@ -35,20 +32,29 @@ figures:
 
 claims:
   - figure: segmenting-fig10
+    kind: speed
     says: On all cores, segmenting is three times as fast as the best Hilbert-order traversal.
     paper_value: 3x on 12 cores
     where: {contender: segmenting, threads: max}
     value: min(seconds[HSerial|HAtomic|HMerge]) / seconds
     at_least: 3
+    requires: {threads: 12}
+    control: {threads: 1}
+    cause: The merged Hilbert traversal gains {seconds[HMerge, threads=1] / seconds[HMerge]} times from its threads.
     conditions: &paper
       machine: one 12-core Xeon E5-2695 v2, 30 MB LLC
       threads: 12
       graphs: Twitter
+      note: Hilbert order falls behind only as many threads come to compete for the LLC.
   - figure: segmenting-fig11
+    kind: speed
     says: Segmented PageRank scales with a parallel efficiency of 71%.
     paper_value: 8.5x on 12 cores
     where: {contender: segmenting, threads: max}
     value: seconds[threads=1] / seconds / threads
     unit: "%"
     at_least: 0.708
+    requires: {threads: 12}
+    control: {contender: HSerial}
+    cause: Its threads are busy for {cpu_seconds / seconds / threads}% of the run.
     conditions: *paper

@@ -3,20 +3,16 @@ description: >-
   How much of each application's time goes to waiting for memory. Stalls need hardware counters;
   the time an arc stands beside them on every machine.
 graphs:
-  smoke: [{name: kron-10, source: "kron:scale=10"}]
-  small: [{name: kron-21, source: "kron:scale=21"}]
-  paper: [twitter]
+  - {name: in cache, source: {smoke: "kron:scale=7", small: "kron:scale=12"}}
+  - {name: social, source: {smoke: "social:scale=9", small: "social:scale=21,degree=8", paper: twitter}}
 workloads:
   - {kind: pagerank, iterations: {smoke: 2, small: 3, paper: 20}}
   - {kind: cf, iterations: {smoke: 1, small: 1, paper: 5}}
   - {kind: bfs, sources: {smoke: 2, small: 12}}
-  - {kind: bc, sources: {smoke: 2, small: 3, paper: 12}}
+  - {kind: bc, sources: {smoke: 2, small: 2, paper: 12}}
 engines: [ligra]
 cache: {llc: {small: 8MiB, paper: advertised}}
-repetitions:
-  smoke: 1
-  small: {until: settled, budget: 8s}
-  paper: {until: settled, budget: 20m}
+repetitions: {smoke: 1, small: 4, paper: {until: settled, budget: 20m}}
 warmup: 0
 
 figures:
@@ -29,6 +25,7 @@ figures:
 
 claims:
   - figure: segmenting-fig3
+    kind: mechanism
     says: Graph applications spend most of their cycles stalled on memory.
     paper_value: 60 to 80%
     value: memory_stall_cycles / cycles
@@ -36,6 +33,10 @@ claims:
     combine: mean
     at_least: 0.6
     at_most: 0.8
+    requires: {vertex_data_bytes / cache_llc: 1}
+    control: {graph: in cache}
+    cause: They make {llc_misses / edges_visited} LLC misses an arc.
     conditions:
       machine: 2 x 12-core Xeon E5-2695 v2, 30 MB LLC a socket
       threads: 48
+      ratios: [{label: vertex data over cache, value: vertex_data_bytes / cache_llc, paper: 1 to 11}]

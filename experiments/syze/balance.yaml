@@ -1,0 +1,120 @@
+# Segments are as many as the paper's, since no imbalance can exceed their number.
+# `interleave: false` keeps to the paper's algorithm 1, whose tasks do not depend on their order.
+name: syze-balance
+description: The tasks of equal and unequal segments.
+
+graphs:
+  - name: social
+    source: {smoke: "social:scale=10", small: "social:scale=21", paper: twitter}
+    weights: 1..19
+  - name: scrambled
+    source: {smoke: "kron:scale=10", small: "kron:scale=21,degree=4", paper: "kron:scale=23"}
+    weights: 1..19
+workloads:
+  - {kind: pagerank, iterations: {smoke: 2, small: 5, paper: 20}, precision: f32}
+  - {smoke: [], small: [wcc, {kind: sssp, sources: 1}]}
+  - {kind: bfs, sources: 1}
+engines:
+  - {engine: syze, label: equal, subdivide: false, interleave: false, segment_size: &segment {small: 32KiB, paper: 512KiB}}
+  - {engine: syze, label: syze, interleave: false, segment_size: *segment}
+baseline: equal
+cache: {llc: {small: 8MiB, paper: advertised}}
+repetitions:
+  smoke: 2
+  small: {until: settled, budget: 5s}
+  paper: {until: settled, budget: 20m}
+detail: true
+
+figures:
+  - id: syze-table1
+    title: PageRank's task time an iteration and degree sum, by equal segment
+    kind: table
+    where: {contender: equal, workload: pagerank}
+    y:
+      - {label: longest task, value: longest_task_seconds / param_iterations}
+      - {label: mean task, value: mean_task_seconds / param_iterations}
+      - {label: shortest task, value: min(task_seconds) / param_iterations}
+      - {label: longest over mean, value: longest_task_seconds / mean_task_seconds}
+      - {label: greatest degree sum, value: max(subgraph_arcs)}
+      - {label: mean degree sum, value: mean(subgraph_arcs)}
+      - {label: least degree sum, value: min(subgraph_arcs)}
+  - id: syze-fig6
+    title: Speed-up over equal segments of the whole run, the longest task and the mean task
+    where: {contender: syze}
+    series: measure
+    combine: geomean
+    y:
+      - {label: whole run, value: "seconds[equal] / seconds"}
+      - {label: longest task, value: "longest_task_seconds[equal] / longest_task_seconds"}
+      - {label: mean task, value: "mean_task_seconds[equal] / mean_task_seconds"}
+  - id: syze-table6
+    title: Subgraphs, inter-edges and the time to locate every vertex
+    caption: Equal segments are located by the same code, with no chain bits.
+    kind: table
+    where: {workload: pagerank}
+    x: [graph, contender]
+    y: [subgraphs, inter_edges, locate_seconds]
+
+claims:
+  - figure: syze-table1
+    kind: mechanism
+    says: With equal segments the longest task is far longer than the mean.
+    paper_value: 52.86x
+    where: {contender: equal, workload: pagerank}
+    value: longest_task_seconds / mean_task_seconds
+    at_least: 52.86
+    requires: &many {vertices / segment_vertices: 115}
+    control: {graph: scrambled}
+    cause: >-
+      The hottest segment has {max(subgraph_arcs) / mean(subgraph_arcs)} times the mean degree sum,
+      but its arcs share messages, so each costs
+      {(longest_task_seconds / mean_task_seconds) / (max(subgraph_arcs) / mean(subgraph_arcs))} of the average one.
+    conditions:
+      machine: 2 x 10-core Xeon Silver 4210
+      threads: 20
+      graphs: Twitter
+      note: The stand-in was given a segment about as hot as Twitter's, so this tests that time follows degree sum.
+      ratios:
+        - &segments {label: segments, value: vertices / segment_vertices, paper: 636}
+        - {label: the hottest one's share of arcs, value: max(subgraph_arcs) / arcs, unit: "%", paper: 14.5%}
+  - figure: syze-fig6
+    kind: mechanism
+    says: Subdividing shortens the longest task.
+    paper_value: 1.02 to 4.07x
+    where: {contender: syze}
+    value: longest_task_seconds[equal] / longest_task_seconds
+    at_least: 1.02
+    requires: *many
+    control: {graph: scrambled}
+    cause: The heaviest subgraph still has {max(subgraph_arcs) / max(subgraph_arcs[equal])}% of its arcs.
+    conditions: &paper
+      machine: 2 x 10-core Xeon Silver 4210
+      threads: 36
+      graphs: Twitter, LiveJournal's groups and three other skewed graphs
+      ratios: [*segments]
+  - figure: syze-table6
+    kind: mechanism
+    says: Subdividing adds subgraphs.
+    paper_value: 1.17 to 1.34x
+    where: {contender: syze, workload: pagerank}
+    value: subgraphs / subgraphs[equal]
+    combine: min
+    at_least: 1.17
+    requires: *many
+    control: {graph: scrambled}
+    cause: &hot >-
+      Only {hot_segment_share}% of the segments are hot, and rounding down to a power of two cuts the
+      hottest into {largest_subdivision}.
+    conditions: *paper
+  - figure: syze-table6
+    kind: mechanism
+    says: Subdividing adds inter-edges.
+    paper_value: 1.14 to 2.28x
+    where: {contender: syze, workload: pagerank}
+    value: inter_edges / inter_edges[equal]
+    combine: min
+    at_least: 1.14
+    requires: *many
+    control: {graph: scrambled}
+    cause: Equal segments already send {inter_edges[equal] / arcs} messages an arc, which leaves little to add.
+    conditions: *paper
