@@ -15,6 +15,10 @@ use crate::stats::Estimate;
 const RISK: f64 = 0.01;
 /// An engine that leans on the shared cache can feel a neighbour twice as much as the reference.
 const SENSITIVITY: i32 = 2;
+/// How far sharing the CPUs may move a cell's CPU time against that of a baseline that keeps as many
+/// threads busy, and against anything else. A serial engine moves by a fifth against a parallel one.
+const LOAD_ON_LIKE: f64 = 1.05;
+const LOAD_ON_UNLIKE: f64 = 1.25;
 
 /// What became of a cell. Less is taken to be better.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -107,6 +111,15 @@ fn growth_against(cells: Sides, column: &str, yardstick: Sides, its: &str) -> Op
     new?.over(old?).finite().ok()
 }
 
+/// Whether a cell keeps about as many threads busy as its baseline, by a run that had its CPUs to
+/// itself if there is one.
+fn are_alike(cells: Sides, baseline: Sides) -> bool {
+    let busy = |cell: &Cell| Some(cell.median("cpu_seconds")? / cell.median("seconds")?);
+    let side = usize::from(cells[0].was_contended());
+    let ratio = busy(cells[side]).zip(busy(baseline[side])).map(|(ours, its)| ours / its);
+    ratio.is_some_and(|ratio| ratio.max(1.0 / ratio) < LOAD_ON_UNLIKE)
+}
+
 /// New over old, by each yardstick that both runs have.
 pub struct Yardsticks {
     pub clock: Quantity,
@@ -121,6 +134,8 @@ pub struct Yardsticks {
     pub contended: bool,
     /// Whether there is no CPU time to judge a contended run by.
     blind: bool,
+    /// In a contended run, the cell's own CPU time, if the baseline [is like it](are_alike).
+    beside_like: Option<Quantity>,
 }
 
 impl Yardsticks {
@@ -156,6 +171,9 @@ impl Yardsticks {
             machine: machine.unwrap_or(1.0),
             contended,
             blind: contended && !in_cpu_time,
+            beside_like: baseline
+                .filter(|&baseline| in_cpu_time && are_alike(cells, baseline))
+                .and(growth(cells, column)),
         })
     }
 
@@ -210,10 +228,25 @@ impl Yardsticks {
         }
     }
 
-    /// The clock shows anything then, so the reference and the baseline must agree.
+    /// The clock shows anything then. A like baseline decides, if the cell's own CPU time agrees.
+    /// Otherwise the reference and the baseline must both show a large change.
     fn under_load(&self, threshold: f64) -> Change {
+        let vote = |ratio: &Quantity, allowance: f64| match Change::of(
+            ratio,
+            (1.0 + threshold) * allowance - 1.0,
+        ) {
+            Change::Same if Change::of(ratio, threshold) != Change::Same => Change::Unclear,
+            change => change,
+        };
+        if let Some((own, baseline)) = self.beside_like.as_ref().zip(self.baseline.as_ref()) {
+            match (vote(baseline, LOAD_ON_LIKE), own.value()) {
+                (Change::Worse, own) if own > 1.0 + threshold => return Change::Worse,
+                (Change::Better, own) if own < 1.0 / (1.0 + threshold) => return Change::Better,
+                _ => {}
+            }
+        }
         let mut votes =
-            self.reference.iter().chain(&self.baseline).map(|ratio| Change::of(ratio, threshold));
+            self.reference.iter().chain(&self.baseline).map(|ratio| vote(ratio, LOAD_ON_UNLIKE));
         let first = votes.next().filter(|_| !self.blind);
         first.filter(|first| votes.all(|vote| vote == *first)).unwrap_or(Change::Unclear)
     }

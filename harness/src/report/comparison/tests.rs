@@ -135,6 +135,9 @@ fn cells_that_waited_for_their_cpus_are_judged_by_cpu_time() {
     };
     assert_eq!(changes(1.0, 1.0, 1.0, load), [Change::SlowerMachine; 2]);
     assert_eq!(changes(1.0, 1.2, 1.0, load), [Change::SlowerMachine, Change::Worse]);
+    // With no like baseline to go by, load alone could do as much. It could not do a half.
+    assert_eq!(changes(1.2, 1.2, 1.0, load), [Change::SlowerMachine; 2]);
+    assert_eq!(changes(1.5, 1.5, 1.0, load)[0], Change::Worse);
 }
 
 #[test]
