@@ -54,9 +54,12 @@ pub fn peak_bytes(case: &Case) -> Option<f64> {
             (0.0, graph + (2.0 + weights + messages) * arcs)
         }
         // METIS has a copy of the graph and its coarser levels.
-        ("forkgraph", _) if case.is_road_like() => (graph + 50.0 * vertices, graph),
+        ("forkgraph", _) if case.is_road_like() || case.uniform && arcs <= 8.0 * vertices => {
+            (graph + 28.0 * vertices + 8.0 * arcs, graph)
+        }
         ("forkgraph" | "depgraph", _) => (0.0, graph),
         ("tuned", _) if case.uniform && !any(&[Kind::PageRank]) => (0.0, pulled),
+        ("tuned", _) if case.uniform => (pulled + 4.0 * arcs, 4.0 * arcs),
         ("tuned", _) => (2.0 * graph + 16.0 * vertices, pulled),
         _ => return None,
     };
