@@ -51,6 +51,7 @@ claims:
     cause: The average vertex has {arcs / vertices} in-arcs, from among {segments} segments.
     conditions: &paper
       graphs: Twitter and RMAT27
+      note: Below the paper size, the social graph's figure depends on our generator, whose arcs between communities are independent.
       ratios:
         - {label: segments, value: segments, paper: 10 and 32}
         - {label: mean degree, value: arcs / vertices, paper: 36 and 16}
