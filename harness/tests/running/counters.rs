@@ -48,7 +48,6 @@ const SKYLAKE: &str =
 
 const SPEC: &str = "engines: [serial, ligra]
 threads: 2
-workers: 1
 counters: auto
 claims:
   - {paper: p, figure: misses, says: s, paper_value: v, value: llc_misses / llc_loads, at_most: 0.3}
@@ -85,7 +84,8 @@ impl Machine {
     /// The rows of a run. Each of their columns is right, or null with a reason.
     fn run(&self, keys: &str) -> Vec<Row> {
         self.sandbox.write("fake/script.json", serde_json::to_vec(&self.script).unwrap());
-        self.sandbox.write_spec(&format!("{SPEC}\n{keys}"));
+        let workers = if keys.contains("workers") { "" } else { "workers: 1" };
+        self.sandbox.write_spec(&format!("{SPEC}\n{keys}\n{workers}"));
         self.sandbox.expect(0, "run s.yaml --out r --replace");
         let rows = self.sandbox.samples("r");
         for (row, (column, each)) in rows.iter().flat_map(|row| COUNTS.map(|count| (row, count))) {
@@ -132,6 +132,8 @@ fn on_intel_groups_take_turns_unscaled_and_ratios_come_from_one_run() {
         assert!(has(row, "llc_misses") || row["llc_misses_note"].contains("other repetitions"));
     }
     assert_eq!(rows.iter().filter(|row| has(row, "llc_misses")).count(), 6);
+    // Cycles are a time, so a lone worker's decide nothing.
+    machine.run("repetitions: 9\nworkers: 3");
     assert_eq!(machine.verdicts(), ["holds: ", "holds: "]);
 
     let once = machine.run("repetitions: 1");
