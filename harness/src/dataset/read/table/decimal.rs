@@ -37,20 +37,35 @@ pub enum Notation {
     Given(Decimal),
     /// Some weight can only be read with a decimal comma.
     Commas,
+    /// Its points may group thousands.
+    Doubtful,
     Unknown,
 }
 
+/// Whether weights look like `463` and `1.800`. A program that pads 1.8 with zeros would pad 463 too.
+fn may_group_with_points(weights: &[&[u8]]) -> bool {
+    let (pointed, bare): (Vec<&[u8]>, Vec<&[u8]>) =
+        weights.iter().partition(|it| it.contains(&b'.'));
+    !bare.is_empty()
+        && bare.iter().all(|field| field.len() <= 3)
+        && pointed.iter().any(|field| field.ends_with(b"0"))
+        && pointed.iter().all(|field| read_with(field, Decimal::Comma).is_ok())
+}
+
 impl Notation {
-    pub fn infer<'a>(mut weights: impl Iterator<Item = &'a [u8]>, given: Option<Decimal>) -> Self {
+    pub fn infer<'a>(weights: impl Iterator<Item = &'a [u8]>, given: Option<Decimal>) -> Self {
         let needs_comma = |field: &[u8]| {
             field.contains(&b',')
                 && read_with(field, Decimal::Point).is_err()
                 && read_with(field, Decimal::Comma).is_ok()
         };
-        given.map_or_else(
-            || if weights.any(needs_comma) { Self::Commas } else { Self::Unknown },
-            Self::Given,
-        )
+        let weights: Vec<_> = weights.collect();
+        match given {
+            Some(mark) => Self::Given(mark),
+            None if weights.iter().copied().any(needs_comma) => Self::Commas,
+            None if may_group_with_points(&weights) => Self::Doubtful,
+            None => Self::Unknown,
+        }
     }
 
     /// Whether a point is always a decimal point.
@@ -82,6 +97,18 @@ impl Notation {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn padded_points_among_bare_numbers_may_group_thousands() {
+        let last = |column: [&str; 2], given| {
+            Notation::infer(column.iter().map(|it| it.as_bytes()), given).read(column[1].as_bytes())
+        };
+        assert!(last(["463", "1.800"], None).unwrap_err().contains("could be 1.8 or 1800"));
+        assert_eq!(last(["463", "1.800"], Some(Decimal::Comma)), Ok(1800.0));
+        assert_eq!(last(["463.000", "1.800"], None), Ok(1.8));
+        assert_eq!(last(["463", "1.825"], None), Ok(1.825));
+        assert_eq!(last(["1", "0.500"], None), Ok(0.5));
+    }
 
     #[test]
     fn only_a_weight_with_two_readings_needs_the_flag() {
