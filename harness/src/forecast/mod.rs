@@ -6,7 +6,7 @@ mod time;
 use std::collections::BTreeMap;
 
 use cachewalk_engines::graph::Shape;
-use cachewalk_engines::workload::Kind;
+use cachewalk_engines::workload::Job;
 
 use crate::dataset::{Cache, Outline, free_disk};
 use crate::error::Result;
@@ -77,9 +77,9 @@ fn parameter(batch: &Batch, name: &str) -> f64 {
 }
 
 fn reads_weights(batch: &Batch) -> bool {
-    use Kind::{Adsorption, Cf, Landmarks, Sssp, Sswp};
-    matches!(batch.kind, Sssp | Sswp | Landmarks | Adsorption | Cf)
-        || batch.parameters.get("weighted").is_some_and(|flag| flag == "true")
+    let mut job = Job::new(batch.kind, &[]);
+    job.weighted = batch.parameters.get("weighted").is_some_and(|flag| flag == "true");
+    job.reads_weights()
 }
 
 /// The sums over a plan's cells.
