@@ -13,6 +13,9 @@ use crate::spec::{Cell, Repetitions};
 const RUNS_TO_PREPARE: u64 = 2;
 /// Roughly how much slower the simulator is.
 const SIMULATOR_SLOWDOWN: u64 = 30;
+/// No time is estimated from less than this share of the work. One slow job on a small graph would
+/// turn an hour into weeks.
+const LEAST_SHARE_DONE: f64 = 0.2;
 
 /// Estimates the time left from the share of work done, where a run's work is its graph's size.
 /// It draws only between runs, and starts no thread that could disturb one.
@@ -55,7 +58,8 @@ impl Progress {
                 (counted(pass.open_claims, "claim"), counted(pass.open_rankings, "ranking"));
             self.say(&format!("[{claims} and {rankings} open] fresh workers for {cells}"));
         } else if self.bar.is_hidden() {
-            eprintln!("[{}] fresh workers for {cells}", self.time_left().unwrap_or_default());
+            let left = self.time_left().map(|left| format!("[{left}] ")).unwrap_or_default();
+            eprintln!("{left}fresh workers for {cells}");
         }
     }
 
@@ -95,12 +99,16 @@ impl Progress {
     }
 
     fn time_left(&self) -> Option<String> {
-        let seconds =
-            self.start.elapsed().as_secs_f64() * self.work_left() as f64 / self.done as f64;
-        Duration::try_from_secs_f64(seconds)
-            .ok()
-            .map(|left| format!("about {} left", HumanDuration(left)))
+        let left = extrapolate(self.start.elapsed(), self.done, self.work_left())?;
+        Some(format!("about {} left", HumanDuration(left)))
     }
+}
+
+/// The time for the work that is `left`, at the pace of that which is `done`.
+fn extrapolate(elapsed: Duration, done: u64, left: u64) -> Option<Duration> {
+    let (done, left) = (done as f64, left as f64);
+    let is_telling = done >= LEAST_SHARE_DONE * (done + left);
+    Duration::try_from_secs_f64(elapsed.as_secs_f64() * left / done).ok().filter(|_| is_telling)
 }
 
 impl Drop for Progress {
@@ -111,4 +119,17 @@ impl Drop for Progress {
 
 fn runs_to_get_ready(cell: &Cell) -> u64 {
     RUNS_TO_PREPARE + u64::from(cell.method.warmup)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_time_left_waits_for_enough_work_to_tell() {
+        let minute = Duration::from_secs(60);
+        assert_eq!(extrapolate(minute, 25, 75), Some(3 * minute));
+        assert_eq!(extrapolate(minute, 1, 20_000), None);
+        assert_eq!(extrapolate(minute, 0, 0), None);
+    }
 }
