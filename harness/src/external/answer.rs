@@ -128,6 +128,7 @@ impl Answer {
                 format!("line {number} of its answer is no value of index {index}: `{line:.80}`")
             })
         };
+        let text = text.trim_start_matches('\u{feff}');
         let lines = (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty());
         let values: Vec<f64> = lines.enumerate().map(value).collect::<Result<_, _>>()?;
         let is_whole =

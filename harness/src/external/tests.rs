@@ -140,6 +140,7 @@ fn every_way_to_tell_an_answer_can_pass_and_fail() {
         (Kind::Sssp, "unreached: '-1'", r#"printf -- '-1\n0\n1\n@\n' > "$1""#, ["3", "4"]),
         (Kind::Bfs, "", r#"printf '0 inf\n1 0\n2 1\n@ 2\n' > "$1""#, ["3", "4"]),
         (Kind::Wcc, "", r#"printf '7\n7\n7\n@\n' > "$1""#, ["7", "8"]),
+        (Kind::Wcc, "", r#"printf '\357\273\2777\r\n7\r\n\r\n7\r\n@\r\n' > "$1""#, ["7", "8"]),
         (Kind::Wcc, "components: {line: parts}", "echo parts: @", ["1", "2"]),
         (Kind::Sssp, "greatest_distance: {line: far}", "echo far = @", ["3", "2"]),
         (Kind::Bfs, "verifier: {line: check, passes: PASS}", "echo check @", ["PASS", "FAIL"]),
