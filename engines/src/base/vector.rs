@@ -111,6 +111,12 @@ pub(crate) fn prefetch<T>(slice: &[T], index: usize) {
     ask_for(slice.as_ptr().wrapping_add(index).cast(), true);
 }
 
+/// Asks for every cache line of a slice.
+pub(crate) fn prefetch_all<T>(slice: &[T]) {
+    let start = slice.as_ptr().cast::<i8>();
+    (0..size_of_val(slice)).step_by(64).for_each(|byte| ask_for(start.wrapping_add(byte), true));
+}
+
 /// As [`prefetch`], for a line that will be read once and should displace little.
 #[inline(always)]
 pub(crate) fn prefetch_once<T>(slice: &[T], index: usize) {

@@ -23,6 +23,9 @@ const ROOTS_AHEAD: usize = 4;
 /// Below this mean degree, reading a root's row twice costs more than its prefetches save.
 const PREFETCHED_DEGREE: u64 = 8;
 
+/// There, a partition is asked for as a whole once one in so many of its vertices is a root.
+const DENSE: usize = 16;
+
 /// An algorithm's state, as the walk sees it. Only a vertex's owner calls these for it.
 pub(super) trait States: Sync {
     /// Whether `v` has something to pass on.
@@ -36,6 +39,9 @@ pub(super) trait States: Sync {
 
     /// Asks for the state that updating a vertex with these successors starts on.
     fn prefetch(&self, successors: &[Vertex]);
+
+    /// Asks for all that updating these vertices reads of their own.
+    fn prefetch_span(&self, span: Range<usize>);
 }
 
 /// What an update is given, and what it leaves for the walk.
@@ -151,6 +157,9 @@ impl<'a, 'c, S: States> Turn<'a, 'c, S> {
         self.bar = self.rules.priority.bar(self.context.horizon, urgencies);
         self.repeats = self.rules.priority.repeats(self.span.len());
         self.admit_roots(found);
+        if !self.has_long_rows() && self.walker.queue.len() * DENSE >= self.span.len() {
+            self.states.prefetch_span(self.span.start as usize..self.span.end as usize);
+        }
         while let Some(root) = self.next_root() {
             self.walk_from(root);
         }
@@ -208,11 +217,16 @@ impl<'a, 'c, S: States> Turn<'a, 'c, S> {
         }
     }
 
+    #[inline(always)]
+    fn has_long_rows(&self) -> bool {
+        self.rules.csr.arc_count() >= PREFETCHED_DEGREE * self.rules.csr.vertices() as u64
+    }
+
     /// The paper's pipeline: a later root's row, then a nearer one's successors.
     #[inline(always)]
     fn prefetch_roots(&self) {
         let (csr, queue) = (self.rules.csr, &self.walker.queue);
-        if csr.arc_count() >= PREFETCHED_DEGREE * csr.vertices() as u64
+        if self.has_long_rows()
             && let Some(&later) = queue.get(ROOTS_AHEAD)
         {
             prefetch(csr.targets(), csr.offsets()[later as usize] as usize);

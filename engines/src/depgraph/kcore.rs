@@ -3,13 +3,14 @@
 //! function of one neighbour, so there are no shortcuts.
 
 use std::cell::RefCell;
+use std::ops::Range;
 use std::sync::atomic::{Ordering::SeqCst, fence};
 
 use super::chain::{Context, States};
 use super::rounds::Schedule;
 use crate::Work;
 use crate::base::shared::{Shared, share};
-use crate::base::vector::prefetch;
+use crate::base::vector::{prefetch, prefetch_all};
 use crate::graph::{Buffer, Csr, Vertex};
 use crate::workload::{Output, Values};
 
@@ -80,5 +81,9 @@ impl States for Cores<'_> {
     #[inline(always)]
     fn prefetch(&self, successors: &[Vertex]) {
         successors.iter().take(8).for_each(|&v| prefetch(self.estimates, v as usize));
+    }
+
+    fn prefetch_span(&self, span: Range<usize>) {
+        prefetch_all(&self.estimates[span]);
     }
 }

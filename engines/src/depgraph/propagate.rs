@@ -15,7 +15,7 @@ use super::phases::Phase;
 use super::priority::Priority;
 use super::rounds::Schedule;
 use crate::base::shared::{Shared, share};
-use crate::base::vector::prefetch;
+use crate::base::vector::{prefetch, prefetch_all};
 use crate::graph::{Arcs, Buffer, Vertex};
 use crate::workload::{Combine, Output, Propagation, Value};
 use crate::{Result, Work};
@@ -211,5 +211,10 @@ impl<P: Propagation> States for Changes<'_, P> {
     #[inline(always)]
     fn prefetch(&self, successors: &[Vertex]) {
         successors.iter().take(LOOKAHEAD).for_each(|&v| prefetch(self.held, v as usize));
+    }
+
+    fn prefetch_span(&self, span: Range<usize>) {
+        prefetch_all(&self.passed[span.clone()]);
+        self.arcs.prefetch_rows(span);
     }
 }

@@ -8,7 +8,7 @@ use super::{Buffer, MAX_VERTICES, Vertex, Weight, Weights};
 use crate::base::grain::Grain;
 use crate::base::primitives::prefix_sums;
 use crate::base::team::{Team, pieces};
-use crate::base::vector::prefetch;
+use crate::base::vector::{prefetch, prefetch_all};
 use crate::{Error, Result};
 
 /// Arcs and vertices that one thread builds at a time.
@@ -188,6 +188,14 @@ impl<'a, W: Weight> Arcs<'a, W> {
     #[inline(always)]
     pub(crate) fn prefetch_range(&self, v: Vertex) {
         prefetch(self.offsets, v as usize);
+    }
+
+    /// Asks for all the arcs from a range of vertices, and their positions.
+    pub(crate) fn prefetch_rows(&self, vertices: Range<usize>) {
+        let arcs = self.offsets[vertices.start] as usize..self.offsets[vertices.end] as usize;
+        prefetch_all(&self.offsets[vertices]);
+        prefetch_all(&self.targets[arcs.clone()]);
+        prefetch_all(self.weights.get(arcs).unwrap_or_default());
     }
 
     /// Asks for the first arcs from `v` ahead of their use.
