@@ -4,7 +4,7 @@ use std::path::Path;
 
 use polars_core::prelude::DataFrame;
 
-use crate::report;
+use crate::analysis;
 use crate::results::{self, Folder};
 
 /// A result folder, from this release or any earlier one, whether or not its run has finished.
@@ -40,12 +40,12 @@ impl Results {
 
     /// A row for each cell, with the columns of `summary.csv`, worked out from the samples.
     pub fn summary(&self) -> Result<DataFrame, ResultsError> {
-        report::summary_frame(&self.folder).map_err(told)
+        analysis::summary_frame(&self.folder).map_err(told)
     }
 
     /// A row for each claim, with the columns of `claims.csv`, worked out from the samples.
     pub fn claims(&self) -> Result<DataFrame, ResultsError> {
-        report::claims_frame(&self.folder).map_err(told)
+        analysis::claims_frame(&self.folder).map_err(told)
     }
 }
 

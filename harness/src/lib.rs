@@ -5,24 +5,20 @@
 //! [`conformance`] tests an engine, and [`Results`] reads a result folder. Items of [`engines`] that are hidden from its documentation are
 //! not part of the interface.
 
+mod analysis;
 mod cli;
 mod cluster;
-pub mod conformance;
-mod dataset;
-mod error;
 mod explain;
 mod external;
 mod forecast;
+mod format;
 mod frames;
-mod lock;
-mod machine;
 mod report;
 mod results;
 mod run;
 mod spec;
-mod stats;
-mod verify;
 
+pub use cachewalk_checks::conformance;
 pub use cachewalk_engines as engines;
 pub use cli::main;
 pub use frames::{Results, ResultsError};

@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 use std::hint::black_box;
 use std::process::{Command, Output};
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 /// With this variable set, the program is the `cachewalk` command.
 pub const AS_COMMAND: &str = "CACHEWALK_CALIBRATING";

@@ -2,12 +2,13 @@
 
 use std::path::PathBuf;
 
+use cachewalk_base::error::{Error, Exit, Result, suggestion};
+use cachewalk_base::say;
+use cachewalk_base::stats::Estimate;
 use comfy_table::{Table, presets};
 
-use crate::error::{Error, Exit, Result, suggestion};
-use crate::report::comparison::{Change, Comparison};
+use crate::analysis::comparison::{Change, Comparison};
 use crate::results::Folder;
-use crate::stats::Estimate;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -27,7 +28,7 @@ impl Args {
     pub fn run(self) -> Result<Exit> {
         let (old, new) = (Folder::open(&self.old)?, Folder::open(&self.new)?);
         let comparison = Comparison::new(&old, &new, &self.column, self.threshold);
-        comparison.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
+        comparison.warnings.iter().for_each(|warning| say!("warning: {warning}"));
         if comparison.pairs.iter().all(|pair| pair.change == Change::NotCompared) {
             let columns = old.samples.iter().flat_map(|sample| sample.values.keys());
             let others = columns.map(String::as_str).chain(["seconds", "prepare_seconds"]);

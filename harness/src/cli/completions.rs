@@ -1,9 +1,8 @@
 //! `cachewalk completions`.
 
+use cachewalk_base::error::{Exit, Result};
 use clap::CommandFactory;
 use clap_complete::Shell;
-
-use crate::error::{Exit, Result};
 
 #[derive(clap::Args)]
 #[command(after_help = "For example, in ~/.bashrc: source <(cachewalk completions bash)")]

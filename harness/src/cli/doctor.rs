@@ -1,17 +1,18 @@
 //! `cachewalk doctor`.
 
+use cachewalk_base::error::{Error, Exit, Result};
+use cachewalk_base::say;
 use cachewalk_engines::options::format_bytes;
-
-use super::print;
-use crate::error::{Error, Exit, Result};
-use crate::external::External;
-use crate::machine::counters::check;
-use crate::machine::memory_speed::Probe;
-use crate::machine::{
+use cachewalk_machine::counters::check;
+use cachewalk_machine::memory_speed::Probe;
+use cachewalk_machine::{
     self, Build, CacheSurvey, Counters, Cpu, Machine, Placement, Proven, Topology, simulator,
 };
-use crate::report::table::{Entry, Table};
-use crate::report::unit::Unit;
+
+use super::print;
+use crate::external::External;
+use crate::format::table::{Entry, Table};
+use crate::format::unit::Unit;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -31,7 +32,7 @@ type Rows = Vec<(String, String)>;
 impl Args {
     pub fn run(self) -> Result<Exit> {
         if self.has_counters {
-            let missing = machine::hardware_counters().inspect_err(|reason| eprintln!("{reason}"));
+            let missing = machine::hardware_counters().inspect_err(|reason| say!("{reason}"));
             return Ok(if missing.is_ok() { Exit::Fine } else { Exit::Failed });
         }
         if self.check_counters {

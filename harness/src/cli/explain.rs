@@ -3,12 +3,12 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use cachewalk_base::error::{Error, Exit, Result};
 use cachewalk_engines::Registry;
+use cachewalk_graphs::GraphArgs;
+use cachewalk_machine::{Machine, MemoryPolicy, Placement, Proven};
 
-use crate::dataset::{self, GraphArgs};
-use crate::error::{Error, Exit, Result};
 use crate::explain::{self, Entry, Question};
-use crate::machine::{Machine, MemoryPolicy, Placement, Proven};
 use crate::run::jobs;
 use crate::run::signals::Signals;
 use crate::spec::{one_engine, one_workload};
@@ -62,7 +62,7 @@ impl Args {
         name_apart(&mut entries);
 
         let graph = self.graph.to_ref();
-        let stored = &dataset::store(&graph, self.memory_limit)?;
+        let stored = &cachewalk_graphs::store(&graph, self.memory_limit)?;
         let batches = &jobs::find_sources(&batches, stored)?;
         let machine = &Machine::detect()?;
         let mut caches = machine.caches();

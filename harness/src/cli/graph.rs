@@ -5,10 +5,11 @@ mod stored;
 
 use std::path::{Path, PathBuf};
 
-use crate::dataset::fetch::Fetcher;
-use crate::dataset::write::{self, Target};
-use crate::dataset::{self, Cache, GraphArgs, Stored, catalogue};
-use crate::error::{Error, Exit, Result, suggestion};
+use cachewalk_base::error::{Error, Exit, Result, suggestion};
+use cachewalk_base::say;
+use cachewalk_graphs::fetch::Fetcher;
+use cachewalk_graphs::write::{self, Target};
+use cachewalk_graphs::{Cache, GraphArgs, Stored, catalogue};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -73,7 +74,7 @@ struct Input {
 
 impl Input {
     fn store(&self) -> Result<Stored> {
-        dataset::store(&self.graph.to_ref(), self.memory_limit)
+        cachewalk_graphs::store(&self.graph.to_ref(), self.memory_limit)
     }
 }
 
@@ -105,7 +106,7 @@ fn convert(input: &Input, out: &Path, format: Option<&str>) -> Result<String> {
     }
     let stored = input.store()?;
     for loss in write::save(&stored, &stored.ids()?, target, out)? {
-        eprintln!("warning: {}: {loss}", out.display());
+        say!("warning: {}: {loss}", out.display());
     }
     Ok(String::new())
 }

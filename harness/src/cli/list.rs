@@ -1,11 +1,11 @@
 //! `cachewalk list`.
 
+use cachewalk_base::error::{Exit, Result};
 use cachewalk_engines::Registry;
 use cachewalk_engines::options::OptionSpec;
 use cachewalk_engines::workload::{Kind, Sources};
 use serde::Serialize;
 
-use crate::error::{Exit, Result};
 use crate::external::External;
 use crate::spec::bundled;
 

@@ -17,11 +17,11 @@ mod sweep;
 use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
 
+use cachewalk_base::error::{Error, Result};
+use cachewalk_base::say;
 use cachewalk_engines::Registry;
 use cachewalk_engines::options::parse_bytes;
 use clap::{Parser, Subcommand};
-
-use crate::error::{Error, Result};
 
 /// Benchmark cache-efficient graph engines on your graphs and your machine.
 #[derive(Parser)]
@@ -84,7 +84,7 @@ pub fn main(registry: &Registry) -> ExitCode {
     };
     result
         .unwrap_or_else(|error| {
-            eprintln!("error: {error}");
+            say!("error: {error}");
             error.exit
         })
         .into()

@@ -4,8 +4,10 @@ use std::fs::File;
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-use crate::dataset::GraphArgs;
-use crate::error::{Error, Exit, Result};
+use cachewalk_base::error::{Error, Exit, Result};
+use cachewalk_base::say;
+use cachewalk_graphs::GraphArgs;
+
 use crate::spec::graph_entry;
 
 /// A spec whose one graph is the word `GRAPH`.
@@ -27,7 +29,7 @@ impl Args {
         let entry = serde_yaml_ng::to_string(&entry).map_err(Error::failed)?;
         let spec = STARTER.replacen("GRAPH", &entry.trim_end().replace('\n', "\n    "), 1);
         match File::create_new(&self.out).and_then(|mut file| file.write_all(spec.as_bytes())) {
-            Ok(()) => eprintln!("wrote {0}; run it with `cachewalk run {0}`", self.out.display()),
+            Ok(()) => say!("wrote {0}; run it with `cachewalk run {0}`", self.out.display()),
             Err(cause) if cause.kind() == ErrorKind::AlreadyExists => {
                 return Err(Error::reading(&self.out, "this file exists; choose another --out"));
             }

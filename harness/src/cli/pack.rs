@@ -3,10 +3,10 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use cachewalk_base::error::{Error, Exit, Result};
 use flate2::Compression;
 use flate2::write::GzEncoder;
 
-use crate::error::{Error, Exit, Result};
 use crate::report;
 use crate::results::{Folder, LOCK};
 

@@ -3,7 +3,8 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use crate::error::{Exit, Result};
+use cachewalk_base::error::{Exit, Result};
+
 use crate::{report, results};
 
 #[derive(clap::Args)]

@@ -3,12 +3,13 @@
 use std::collections::HashSet;
 use std::path::PathBuf;
 
+use cachewalk_base::error::{Error, Exit, Result};
+use cachewalk_base::say;
 use cachewalk_engines::Registry;
+use cachewalk_graphs::{GraphRef, Settings};
+use cachewalk_machine::Machine;
 
-use crate::dataset::{GraphRef, Settings};
-use crate::error::{Error, Exit, Result};
 use crate::forecast;
-use crate::machine::Machine;
 use crate::results::Shard;
 use crate::run::{self, Place};
 use crate::spec::{Overrides, Plan, Reader, SIZES, graph_entry};
@@ -72,7 +73,8 @@ impl Args {
         let plan = plan_for(machine.max_threads())?;
         if self.dry_run {
             super::print(listing(&plan, self.shard))?;
-            eprint!("{}", forecast::describe(&plan, self.shard, machine.memory_bytes())?);
+            let forecast = forecast::describe(&plan, self.shard, machine.memory_bytes())?;
+            cachewalk_base::say!("{}", forecast.trim_end());
             return Ok(Exit::Fine);
         }
         let finished = run::run(&plan, &place, registry, &machine.with_bandwidth()?)?;
@@ -107,7 +109,7 @@ impl Args {
 fn listing(plan: &Plan, shard: Option<Shard>) -> String {
     let mut unlisted: HashSet<_> =
         plan.groups_of(shard).flat_map(|group| &group.cells).map(|cell| cell.id).collect();
-    eprintln!("{} cells", unlisted.len());
+    say!("{} cells", unlisted.len());
     let firsts = plan.listing.iter().filter(|planned| unlisted.remove(&planned.cell));
     firsts.map(|planned| format!("{}: {planned}\n", planned.experiment)).collect()
 }

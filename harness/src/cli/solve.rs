@@ -1,9 +1,10 @@
 //! `cachewalk solve`.
 
+use cachewalk_base::error::{Error, Exit, Result};
+use cachewalk_base::say;
 use cachewalk_engines::Registry;
+use cachewalk_graphs::GraphArgs;
 
-use crate::dataset::{self, GraphArgs};
-use crate::error::{Error, Exit, Result};
 use crate::run::Problem;
 use crate::spec::{Origin, one_engine, one_workload};
 
@@ -43,7 +44,7 @@ impl Args {
         let problem = self.problem.read(registry, &self.engine, false)?;
         let solution = problem.solve(registry)?;
         if problem.batches.iter().any(|batch| matches!(batch.origin, Origin::Random { .. })) {
-            eprintln!("sources: {}", solution.sources().join(" "));
+            say!("sources: {}", solution.sources().join(" "));
         }
         super::print(solution).map(|()| Exit::Fine)
     }
@@ -68,7 +69,7 @@ impl ProblemArgs {
             setting: one_engine(registry, engine, &self.option)?,
             threads: self.threads.map(usize::from),
             memory_limit: self.memory_limit,
-            stored: dataset::store(&self.graph.to_ref(), self.memory_limit)?,
+            stored: cachewalk_graphs::store(&self.graph.to_ref(), self.memory_limit)?,
         })
     }
 

@@ -2,15 +2,16 @@
 
 use std::time::Duration;
 
+use cachewalk_base::error::{Exit, Result};
+use cachewalk_base::say;
+use cachewalk_base::stats::Estimate;
 use cachewalk_engines::Registry;
 use cachewalk_engines::options::Options;
 
 use super::solve;
-use crate::error::{Exit, Result};
-use crate::machine::Build;
+use crate::results::Build;
 use crate::run::Tuned;
 use crate::spec::Setting;
-use crate::stats::Estimate;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -27,7 +28,7 @@ pub struct Args {
 impl Args {
     pub fn run(self, registry: &Registry) -> Result<Exit> {
         if !Build::current().optimised {
-            eprintln!(
+            say!(
                 "warning: this build is not optimised, so its best options may not be a real one's"
             );
         }
@@ -37,16 +38,13 @@ impl Args {
         if !untried.is_empty() {
             let words =
                 untried.iter().map(|(option, values)| format!("{option} ({})", values.join(", ")));
-            eprintln!(
-                "the budget ran out, and left untried: {}",
-                words.collect::<Vec<_>>().join(", ")
-            );
+            say!("the budget ran out, and left untried: {}", words.collect::<Vec<_>>().join(", "));
         }
         match speed_up {
-            Some(Estimate { value, low: Some(low), high: Some(high) }) => eprintln!(
+            Some(Estimate { value, low: Some(low), high: Some(high) }) => say!(
                 "of {tried} settings, this runs {value:.2}x ({low:.2} to {high:.2}) as fast as the first, preparation aside:"
             ),
-            _ => eprintln!("of {tried} settings, none was clearly faster than the first:"),
+            _ => say!("of {tried} settings, none was clearly faster than the first:"),
         }
         let defaults = Options::defaults(&problem.engine(registry)?.describe().options);
         super::print(spec_line(&setting, &defaults))?;

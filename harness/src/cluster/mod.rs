@@ -5,12 +5,14 @@ mod slurm;
 use std::num::NonZeroUsize;
 use std::path::Path;
 
-use crate::error::{Error, Exit, Result};
-use crate::machine::{Build, Machine, Topology};
-use crate::results::{MANIFEST, Manifest, Parts, Shard};
+use cachewalk_base::error::{Error, Exit, Result};
+use cachewalk_base::say;
+use cachewalk_machine::{Machine, Topology};
+use slurm::Slurm;
+
+use crate::results::{Build, MANIFEST, Manifest, Parts, Shard};
 use crate::run::Place;
 use crate::spec::Plan;
-use slurm::Slurm;
 
 /// Every task merges the parts when it ends, so many more would spend their time on that.
 const DEFAULT_TASKS: usize = 32;
@@ -75,15 +77,13 @@ impl Args {
         }
         let (submitted, queued) = (wanted.len(), queued.len());
         let finished = (count - submitted).saturating_sub(queued);
-        eprintln!("{count} parts: {finished} finished, {queued} queued, {submitted} to submit");
-        eprintln!("results and logs gather in {}", dir.display());
+        say!("{count} parts: {finished} finished, {queued} queued, {submitted} to submit");
+        say!("results and logs gather in {}", dir.display());
         if wanted.is_empty() {
             return Ok(Exit::Fine);
         }
         if self.shared_nodes {
-            eprintln!(
-                "warning: other jobs on a node share its cache and memory, and disturb times"
-            );
+            say!("warning: other jobs on a node share its cache and memory, and disturb times");
         }
         let submission = slurm.submit(&wanted, count)?;
         drop(parts);

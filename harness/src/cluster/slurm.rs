@@ -10,8 +10,10 @@ use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::{Path, PathBuf};
 use std::process::{Child, ChildStdout, Command, Stdio};
 
+use cachewalk_base::error::{Error, Exit, Result};
+use cachewalk_base::say;
+
 use super::Args;
-use crate::error::{Error, Exit, Result};
 use crate::results::Shard;
 
 /// Users' options override these, since the command line comes before `#SBATCH`. A requeued task
@@ -171,7 +173,7 @@ impl Submission {
             status if status.success() && self.accepted => Ok(Exit::Fine),
             _ if self.accepted => Err(Error::failed("a task failed; see its log under slurm/")),
             status if status.success() => {
-                eprintln!("warning: sbatch gave no job id, so the same command would submit again");
+                say!("warning: sbatch gave no job id, so the same command would submit again");
                 Ok(Exit::Fine)
             }
             status => Err(Error::input(format!(

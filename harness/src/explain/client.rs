@@ -3,9 +3,10 @@
 use std::process::Command;
 
 use cachewalk_engines::Caches;
+use cachewalk_machine::sampling::Sampled;
+use cachewalk_machine::{self as machine, Usage};
 
-use super::{Entry, Question, Sampled};
-use crate::machine::{self, Usage};
+use super::{Entry, Question};
 use crate::run::Verifier;
 use crate::run::process::{Limits, Process};
 use crate::run::protocol::{

@@ -4,15 +4,13 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use cachewalk_base::error::{Error, Result};
 use inferno::flamegraph::{self, Direction, TextTruncateDirection};
 
-use super::document::{Contender, Explanation};
 use super::timeline::TimeProfile;
-use crate::error::{Error, Result};
-use crate::report::table::one_line;
+use crate::format::table::one_line;
+use crate::results::explanation::{Contender, Explanation, JSON, PAGE};
 
-pub const PAGE: &str = "explain.html";
-pub const JSON: &str = "explain.json";
 const EXTENSIONS: [&str; 3] = ["folded", "svg", "callgrind"];
 const FLAME_WIDTH: usize = 1200;
 
@@ -75,18 +73,6 @@ impl Folder {
             std::fs::read_dir(&self.aside).and_then(|mut files| files.try_for_each(move_in));
         moved.map_err(|cause| Error::writing(&self.out, cause))
     }
-}
-
-impl Explanation {
-    /// The explanation in a folder, if there is one.
-    pub fn read(folder: &Path) -> Option<Self> {
-        serde_json::from_slice(&std::fs::read(folder.join(JSON)).ok()?).ok()
-    }
-}
-
-/// Where in a result folder the explanation goes whose first cell has this number.
-pub fn folder_of_cell(cell: u32) -> String {
-    format!("explain/cell-{cell}")
 }
 
 /// A different, harmless file name for each of these names.

@@ -6,13 +6,11 @@
 //! [`sentences`], the [`page`] and the [`terminal`]'s summary are made.
 
 mod client;
-mod document;
 mod folder;
 mod model;
 mod page;
 mod probes;
 mod progress;
-mod sampling;
 mod sentences;
 mod simulation;
 mod sites;
@@ -25,22 +23,18 @@ mod timing;
 use std::path::Path;
 use std::time::Duration;
 
+use cachewalk_base::error::{Error, Result};
 use cachewalk_engines::{Caches, Registry};
-
-pub use document::Explanation;
-use document::{Contender, FORMAT_VERSION};
+use cachewalk_graphs::Stored;
+use cachewalk_machine::{Machine, MemoryPolicy, Placement, Proven};
 use folder::Folder;
-pub use folder::{PAGE, folder_of_cell};
 use progress::Progress;
-pub use sampling::{Sampled, Sampler, Trace};
 pub use simulation::{SIMULATED_ARCS, SMALLEST_MODELLED, skip_faulting_prefetches};
 use source::Sources;
 use symbols::Symbols;
-pub use terminal::wrap;
 
-use crate::dataset::Stored;
-use crate::error::{Error, Result};
-use crate::machine::{Build, Machine, MemoryPolicy, Placement, Proven};
+use crate::results::Build;
+use crate::results::explanation::{Contender, Explanation, FORMAT_VERSION};
 use crate::run::jobs;
 use crate::run::protocol::SourcedBatch;
 use crate::run::signals::Signals;

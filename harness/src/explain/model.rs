@@ -6,7 +6,9 @@
 //! until they fill the bandwidth. The shares of time in which threads wait or are in the operating
 //! system cannot be simulated, and are taken from the samples.
 
-use super::document::{Bound, Contender, Explanation, Function, Part, Speeds, ThreadTime};
+use crate::results::explanation::{
+    Bound, Contender, Explanation, Function, Part, Speeds, ThreadTime,
+};
 
 /// A projection within this factor of the measured time explains it.
 pub const BELIEVED_WITHIN: f64 = 1.5;
@@ -151,7 +153,7 @@ fn at(sizes: &[u64], values: &[f64], size: u64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::explain::document::{CurvePoint, Level};
+    use crate::results::explanation::{CurvePoint, Level};
 
     const MILLION: f64 = 1e6;
     const BUSY: ThreadTime =

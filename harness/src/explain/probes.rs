@@ -9,14 +9,14 @@ use std::sync::Barrier;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Instant;
 
+use cachewalk_base::error::Result;
+use cachewalk_base::stats;
 use cachewalk_engines::graph::Buffer;
 use cachewalk_engines::random;
+use cachewalk_machine::{Machine, Placement, Topology, pinned_pool};
 use rayon::ThreadPool;
 
-use super::document::{Level, Speeds};
-use crate::error::Result;
-use crate::machine::{Machine, Placement, Topology, pinned_pool};
-use crate::stats;
+use crate::results::explanation::{Level, Speeds};
 
 const PASSES: usize = 7;
 const ROUNDS: usize = 3;

@@ -12,9 +12,9 @@ impl Progress {
     }
 
     pub fn show(&self, activity: &str) {
-        let activity = crate::report::table::one_line(activity);
+        let activity = crate::format::table::one_line(activity);
         if self.0.is_hidden() {
-            eprintln!("[{}s] {activity}", self.0.elapsed().as_secs());
+            say!("[{}s] {activity}", self.0.elapsed().as_secs());
         }
         self.0.set_message(activity);
     }

@@ -1,12 +1,12 @@
 //! The difference between contenders, in sentences. Every number comes from the document, with
 //! its basis, and a cause is named only where the evidence singles it out.
 
+use cachewalk_base::stats::{self, Estimate};
 use cachewalk_engines::options::format_bytes;
 
-use super::document::{Bound, Contender, Explanation, Site};
 use super::model::BELIEVED_WITHIN;
-use crate::report::unit::Unit;
-use crate::stats::{self, Estimate};
+use crate::format::unit::Unit;
+use crate::results::explanation::{Bound, Contender, Explanation, Site};
 
 /// Times that are closer than this may differ by where a process's memory happens to lie.
 const LEAST_DIFFERENCE: f64 = 1.05;
@@ -263,7 +263,7 @@ pub fn percent(share: f64) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::explain::document::{Part, Place};
+    use crate::results::explanation::{Part, Place};
 
     /// A contender whose projection has these seconds of latency and of instructions.
     fn contender(name: &str, seconds: f64, [latency, instructions]: [f64; 2]) -> Contender {

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use super::document::Site;
 use super::simulation::Misses;
 use super::source::Sources;
 use super::symbols::{Frame, Resolved};
 use super::timing::Samples;
+use crate::results::explanation::Site;
 
 const CALLERS: usize = 4;
 

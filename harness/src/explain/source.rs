@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::time::SystemTime;
 
-use super::document::Place;
 use super::symbols::Frame;
+use crate::results::explanation::Place;
 
 #[derive(Default)]
 pub struct Sources {

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::rc::Rc;
 
-use super::sampling::Stack;
+use cachewalk_machine::sampling::Stack;
 
 const EXECUTABLE: &str = "/proc/self/exe";
 
@@ -217,14 +217,6 @@ fn shorten(name: &str) -> String {
         .replace("::::", "::")
         .replace("cachewalk_engines::", "")
         .replace("{{closure}}", "{closure}")
-}
-
-/// A file's bytes, without reading them all.
-pub fn map_file(path: &Path) -> std::io::Result<memmap2::Mmap> {
-    let file = std::fs::File::open(path)?;
-    // SAFETY: it is used only on files of code that this process is running, which a change would
-    // break whether they were mapped again or not.
-    unsafe { memmap2::Mmap::map(&file) }
 }
 
 #[cfg(test)]

@@ -2,12 +2,10 @@
 
 use std::path::Path;
 
-use super::document::{Contender, Explanation};
 use super::{folder, sentences};
-use crate::report::table::{Entry, Table, one_line};
-use crate::report::unit::Unit;
-
-const WIDTH: usize = 100;
+use crate::format::table::{Entry, Table, one_line, wrap};
+use crate::format::unit::Unit;
+use crate::results::explanation::{Contender, Explanation};
 
 impl Explanation {
     /// A row for each contender. Columns that no contender has are left out.
@@ -53,10 +51,6 @@ impl Explanation {
         ))
     }
 
-    pub fn title(&self) -> String {
-        format!("{} on {}", self.workload, self.graph)
-    }
-
     /// The short form. `out` is the folder that it was written to.
     pub fn terminal(&self, out: &Path) -> String {
         let head = wrap(&self.title())
@@ -77,16 +71,4 @@ fn bound(contender: &Contender) -> String {
         (Some(bound), Some(false)) => format!("unexplained ({}?)", bound.name()),
         (bound, _) => bound.map(|bound| bound.name().to_owned()).unwrap_or_default(),
     }
-}
-
-/// A paragraph in lines that fit a terminal.
-pub fn wrap(text: &str) -> String {
-    let mut lines = Vec::<String>::new();
-    for word in one_line(text).split_whitespace() {
-        match lines.last_mut() {
-            Some(line) if line.len() + 1 + word.len() <= WIDTH => *line += &format!(" {word}"),
-            _ => lines.push(word.to_owned()),
-        }
-    }
-    lines.join("\n") + "\n"
 }

@@ -2,9 +2,10 @@
 
 use std::collections::HashMap;
 
-use super::document::{Lane, ThreadTime, Timeline};
-use super::sampling::{Happening, Trace};
+use cachewalk_machine::sampling::{Happening, Trace};
+
 use super::symbols::{Resolved, Symbols};
+use crate::results::explanation::{Lane, ThreadTime, Timeline};
 use crate::run::protocol::Columns;
 
 const SLOTS: usize = 240;
@@ -218,9 +219,10 @@ fn task(stack: &Resolved) -> &str {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
-    use crate::explain::sampling::Stack;
     use Happening::{Preempted, Resumed, Sample, Slept};
+    use cachewalk_machine::sampling::Stack;
+
+    use super::*;
 
     const WORK: Happening = Sample(0);
     const SPIN: Happening = Sample(1);

@@ -2,21 +2,20 @@
 
 use std::process::Command;
 
+use cachewalk_base::error::Result;
+use cachewalk_base::stats;
+use cachewalk_checks::verify::Checker;
 use cachewalk_engines::workload::Job;
+use cachewalk_machine::available_bytes;
+use cachewalk_machine::sampling::{Happening, Sampled, Trace};
 
 use super::Inquiry;
 use super::client::Client;
-use super::sampling::{Happening, Sampled, Trace};
 use super::symbols::Resolved;
 use super::timeline::{self, TimeProfile};
-use crate::error::Result;
-use crate::machine::available_bytes;
-use crate::results::Sample;
 use crate::run::Verifier;
 use crate::run::process::own_executable;
 use crate::run::protocol::{Measurement, Reply};
-use crate::stats;
-use crate::verify::Checker;
 
 /// Turns go on until each contender has had about this long, within these counts.
 const TIMED_SECONDS: f64 = 1.5;
@@ -132,7 +131,7 @@ fn take_turns(
         ready.rotate_left(shift);
     }
     let waited = ready.iter().filter_map(|one| stats::median(&one.client.waiting_shares));
-    if waited.into_iter().any(|share| share.value > Sample::MOST_WAITING) {
+    if waited.into_iter().any(|share| share.value > cachewalk_machine::Usage::MOST_WAITING) {
         inquiry.note("Other programs held the CPUs during many runs, so times, idle shares and projections are distorted; run it again on an idle machine.".into());
     }
     Ok(ready)

@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
+use cachewalk_checks::verify::Summary;
 use cachewalk_engines::graph::{Buffer, Vertex};
 use cachewalk_engines::workload::{Job, Kind, Output, Precision, Values};
 use serde::Deserialize;
 
 use super::output::{Place, number_in};
-use crate::verify::Summary;
 
 /// The key `answer` of a workload.
 #[derive(Clone, Debug, Default, PartialEq, Deserialize)]

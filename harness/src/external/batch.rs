@@ -2,8 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
+use cachewalk_base::error::Error;
 use cachewalk_engines::graph::Vertex;
 use cachewalk_engines::workload::{Job, Sources};
+use cachewalk_graphs::Lock;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::answer::Claim;
@@ -13,8 +15,6 @@ use super::parts::Parts;
 use super::process::{self, Conditions};
 use super::template::Values;
 use super::{External, Failure, Request, Timing, output};
-use crate::dataset::Lock;
-use crate::error::Error;
 use crate::results::Status;
 
 /// The name of `{answer}` in a program's working folder.

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::num::NonZeroU32;
 use std::path::{Component, Path, PathBuf};
 
+use cachewalk_base::error::suggestion;
 use cachewalk_engines::options::{Domain, OptionSpec};
 use cachewalk_engines::workload::{Job, Kind, Precision, Sources};
 use serde::Deserialize;
@@ -12,7 +13,6 @@ use super::answer::Answer;
 use super::input::Format;
 use super::output::Place;
 use super::template;
-use crate::error::suggestion;
 
 /// Version 2 only adds keys.
 const VERSIONS: std::ops::RangeInclusive<u32> = 1..=2;

@@ -6,12 +6,12 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use cachewalk_base::error::{Error, Result};
 use cachewalk_engines::graph::{ArcBlock, ArcSource, Graph, Shape, WeightKind};
+use cachewalk_graphs::{Lock, Stored, partial_folder, publish};
 use serde::Deserialize;
 
 use super::parts;
-use crate::dataset::{Lock, Stored, partial_folder, publish};
-use crate::error::{Error, Result};
 
 /// The name of an input inside its folder, before any suffix.
 const STEM: &str = "graph";

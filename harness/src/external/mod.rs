@@ -19,16 +19,16 @@ use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use batch::Batch;
+use cachewalk_base::error::{Error, Exit, Result};
+use cachewalk_checks::verify::Checker;
 use cachewalk_engines::options::{OptionSpec, Options};
 use cachewalk_engines::workload::{Job, Kind};
+use cachewalk_graphs::Stored;
+use description::Description;
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::dataset::Stored;
-use crate::error::{Error, Exit, Result};
 use crate::results::{ExternalRecord, Status};
-use crate::verify::Checker;
-use batch::Batch;
-use description::Description;
 
 /// The variable that names the folder which holds a folder for each external engine.
 const PEERS: &str = "CACHEWALK_PEERS";

@@ -3,10 +3,10 @@
 
 use std::path::Path;
 
+use cachewalk_base::error::{Error, Result};
 use cachewalk_engines::graph::{Csr, Graph, Order, Vertex, Weights};
 
 use super::input::Input;
-use crate::error::{Error, Result};
 
 /// Writes `.inside`, `.across` and `.parts` for the program, and `.order` for [`Parts::read`].
 pub fn write(graph: &Graph, input: &Input, stem: &Path) -> Result<()> {

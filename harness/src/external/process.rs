@@ -8,10 +8,10 @@ use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
 use cachewalk_engines::options::format_bytes;
+use cachewalk_machine as machine;
 
 use super::Failure;
 use super::description::Pinning;
-use crate::machine;
 use crate::results::Status;
 
 /// How often the limits are checked: seldom, because the check competes with the program.

@@ -1,11 +1,11 @@
 use std::os::unix::fs::PermissionsExt;
 
+use cachewalk_graphs::{Cache, GraphRef};
+use cachewalk_machine::{self as machine, Placement};
 use tempfile::TempDir;
 
 use super::input::{Format, Input};
 use super::*;
-use crate::dataset::{Cache, GraphRef};
-use crate::machine::{self, Placement};
 
 /// 0 -> 1 -> 2 -> 3 and 0 -> 2, by index.
 const GRAPH: &str = "10 20 5\n10 30 7\n20 30 1\n30 40 2\n";

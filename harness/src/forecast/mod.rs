@@ -5,13 +5,13 @@ mod time;
 
 use std::collections::BTreeMap;
 
+use cachewalk_base::error::Result;
 use cachewalk_engines::graph::Shape;
 use cachewalk_engines::workload::Job;
+use cachewalk_graphs::{Cache, Outline, free_disk};
 
-use crate::dataset::{Cache, Outline, free_disk};
-use crate::error::Result;
-use crate::report::table::{Entry, Table, one_line};
-use crate::report::unit::{Unit, counted};
+use crate::format::table::{Entry, Table, one_line};
+use crate::format::unit::{Unit, counted};
 use crate::results::Shard;
 use crate::spec::{Batch, Cell, Origin, Plan};
 

@@ -1,10 +1,11 @@
 //! What a report starts with: what is fastest for each graph and workload, by how much, how surely
 //! and why.
 
-use super::cell::Cell;
-use super::ranking::{self, Lead};
-use super::study::Study;
-use super::unit::Unit;
+use crate::analysis::cell::Cell;
+use crate::analysis::ranking;
+use crate::analysis::ranking::Lead;
+use crate::analysis::study::Study;
+use crate::format::unit::Unit;
 
 /// A factor nearer to 1 than this is not worth naming as a reason.
 const NOTABLE: f64 = 1.15;
@@ -24,7 +25,7 @@ pub fn answers(studies: &[Study]) -> Vec<Answer> {
     let mut answers = Vec::new();
     for study in &open {
         let columns: Vec<_> = ["graph", "workload"].into_iter().chain(study.swept()).collect();
-        let threads = super::distinct(study.cells.iter().map(|cell| cell.head().threads));
+        let threads = crate::format::distinct(study.cells.iter().map(|cell| cell.head().threads));
         for (many, once) in ranking::winners(study) {
             let cell = many.cells[0];
             let name = (open.len() > 1).then(|| study.experiment.name.clone());
@@ -73,7 +74,10 @@ fn why(many: &Lead, once: Option<&Lead>) -> String {
 
 fn repaid(winner: &Cell, quickest: &Cell) -> Option<String> {
     let preparing = Unit::Seconds.show(winner.median("prepare_seconds")?);
-    let runs = super::unit::counted(super::summary::runs_to_repay(winner, quickest)?, "run");
+    let runs = crate::format::unit::counted(
+        crate::analysis::summary::runs_to_repay(winner, quickest)?,
+        "run",
+    );
     Some(format!(
         "{} prepares for {preparing}, and passes {} after {runs}",
         winner.name(),
@@ -88,7 +92,7 @@ pub fn terminal(answers: &[Answer]) -> String {
         let rows = rows.map(|(label, text)| format!("  {label:<9}  {text}"));
         std::iter::once(work.clone())
             .chain(rows)
-            .map(|line| super::table::one_line(&line) + "\n")
+            .map(|line| crate::format::table::one_line(&line) + "\n")
             .collect::<String>()
     };
     match answers {

@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use super::group_by;
-use super::unit::{Unit, counted};
-use crate::explain::{self, Explanation};
-use crate::results::{Folder, Sample};
+use crate::format::group_by;
+use crate::format::unit::{Unit, counted};
+use crate::results::explanation::Explanation;
+use crate::results::{Folder, Sample, explanation};
 
 pub struct Link {
     pub title: String,
@@ -19,7 +19,7 @@ pub fn read(dir: &Path, folder: &Folder) -> Vec<Link> {
     let link = |(path, rows): (Option<&String>, Vec<&Sample>)| {
         // The column is the user's text once a folder has been edited, and becomes an address.
         let number = path?.rsplit('-').next()?.parse().ok()?;
-        let path = explain::folder_of_cell(number);
+        let path = explanation::folder_of_cell(number);
         let explanation = Explanation::read(&dir.join(&path))?;
         let experiment = folder.manifest.experiments.iter().find(|e| e.name == rows[0].experiment);
         let baseline = experiment.and_then(|experiment| experiment.baseline.as_ref());
@@ -32,7 +32,7 @@ pub fn read(dir: &Path, folder: &Folder) -> Vec<Link> {
         );
         Some(Link {
             title: format!("{}, {threads}, LLC {llc}", explanation.title()),
-            page: format!("{path}/{}", explain::PAGE),
+            page: format!("{path}/{}", explanation::PAGE),
             finding: of_baseline.or(findings().next()).cloned(),
         })
     };
@@ -42,7 +42,7 @@ pub fn read(dir: &Path, folder: &Folder) -> Vec<Link> {
 
 impl Link {
     pub fn terminal(&self, dir: &Path) -> String {
-        let why = explain::wrap(&format!(
+        let why = crate::format::table::wrap(&format!(
             "Why, for {}: {}",
             self.title,
             self.finding.as_deref().unwrap_or("")

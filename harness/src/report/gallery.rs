@@ -3,13 +3,14 @@
 use std::io::ErrorKind;
 use std::path::Path;
 
+use cachewalk_base::error::{Error, Result};
+
 use super::chart::Chart;
 use super::draw::{self, Palette, render};
-use super::language::{Figure, Kind, Node};
-use super::study::Study;
 use super::{describe_mistake, latex, payoff, provenance, save};
-use crate::error::{Error, Result};
+use crate::analysis::study::Study;
 use crate::results::Folder;
+use crate::spec::language::{Figure, Kind, Node};
 
 const EXTENSIONS: [&str; 5] = ["svg", "png", "csv", "md", "tex"];
 
@@ -35,7 +36,7 @@ pub fn palette(folder: &Folder) -> Palette<'_> {
 /// Draws every experiment's figures, under ids that are unique even where case is ignored.
 pub fn exhibits(folder: &Folder, studies: &[Study]) -> Vec<Exhibit> {
     let palette = palette(folder);
-    let machine = provenance::headline(&folder.manifest);
+    let machine = folder.manifest.headline();
     let mut exhibits = Vec::<Exhibit>::new();
     for study in studies {
         let experiment = &study.experiment.name;

@@ -1,17 +1,18 @@
 //! `report.html`: one file that needs no network. The template escapes every text.
 
+use cachewalk_base::error::{Error, Result};
 use minijinja::{Environment, Value, context};
 
-use super::finding::{self, Finding, Part};
 use super::gallery::Exhibit;
-use super::language::Claim;
-use super::language::Kind;
-use super::table::{Entry, Table};
-use super::unit::Unit;
-use super::verdict::Verdict;
-use super::{Report, answer, distinct, group_by, provenance, ranking, repeat, summary};
-use crate::error::{Error, Result};
+use super::{Report, answer, provenance, repeat};
+use crate::analysis::finding::{Finding, Part};
+use crate::analysis::verdict::Verdict;
+use crate::analysis::{finding, ranking, summary};
+use crate::format::table::{Entry, Table};
+use crate::format::unit::Unit;
+use crate::format::{distinct, group_by};
 use crate::results::Status;
+use crate::spec::language::{Claim, Kind};
 
 const TEMPLATE: &str = include_str!("page/report.html");
 const STYLE: &str = include_str!("page/report.css");
@@ -34,7 +35,7 @@ pub fn page(report: &Report) -> Result<String> {
     let names = manifest.experiments.iter().map(|experiment| &*experiment.name);
     let values = context! {
         title => if names.len() > 3 { "results".to_owned() } else { distinct(names).join(", ") },
-        machine => provenance::headline(manifest),
+        machine => manifest.headline(),
         warnings => list(&report.warnings),
         verdicts => list(verdicts.iter().map(|verdict| verdict.name())),
         answers => list(answer::answers(report.studies).into_iter().map(|it| context! { work => it.work, many_runs => it.many_runs, one_run => it.one_run, why => it.why })),

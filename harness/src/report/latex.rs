@@ -1,6 +1,6 @@
 //! Tables and text as LaTeX that needs no package.
 
-use super::table::{Table, one_line};
+use crate::format::table::{Table, one_line};
 
 /// The characters of `\footnotesize` in a line of the standard `article`, and the width of each.
 pub const LINE_CHARACTERS: usize = 72;

@@ -1,59 +1,33 @@
 //! Tables, figures, claims and the HTML report: a pure function of a result folder.
-//!
-//! Samples are grouped into cells ([`cell`]) and these into a [`study`] for each experiment. The
-//! spec's [`language`] is evaluated over a study into values that keep their intervals and caveats
-//! ([`quantity`]), which become a [`summary`], a claim's [`trial`] and [`verdict`], or a [`chart`] to [`draw`].
 
 mod answer;
-mod cell;
 mod chart;
-mod columns;
-pub mod comparison;
 pub(crate) mod draw;
-mod evaluate;
 mod explanations;
-mod finding;
 mod gallery;
 mod html;
-mod language;
 mod latex;
 mod payoff;
-mod pool;
 mod print;
 mod provenance;
-mod quantity;
-mod questions;
-mod ranking;
 mod repeat;
-mod sheet;
-mod study;
-mod summary;
-mod surprises;
-pub(crate) mod table;
-mod term;
 #[cfg(test)]
 mod tests;
-mod trial;
-pub(crate) mod unit;
-mod verdict;
 
-use std::collections::BTreeMap;
 use std::path::Path;
 
-pub use columns::{Mention, mentions};
-use finding::Finding;
+use cachewalk_base::error::{Error, Result};
 use gallery::Exhibit;
-use language::{Claim, Figure, Mistake, Node};
 use polars_core::prelude::DataFrame;
 pub use print::Width;
-pub use questions::{Question, questions};
 pub use repeat::how_to_repeat;
-use serde_json::Value;
-use study::Study;
-use table::one_line;
 
-use crate::error::{Error, Result};
+use crate::analysis::finding::{self, Finding};
+use crate::analysis::study::{Study, studies};
+use crate::analysis::{sheet, summary, surprises};
+use crate::format::table::one_line;
 use crate::results::Folder;
+use crate::spec::language::{Claim, Figure, Mistake, Node};
 
 const PAGE: &str = "report.html";
 const FIGURES: &str = "figures";
@@ -84,39 +58,11 @@ pub(crate) fn write_with(dir: &Path, print: Option<Width>) -> Result<Written> {
     report.save(dir)?;
     let mut terminal = report.terminal(dir);
     if let Some(width) = print {
-        let (dir, machine) = (dir.join(print::FOLDER), provenance::headline(&folder.manifest));
+        let (dir, machine) = (dir.join(print::FOLDER), folder.manifest.headline());
         print::write(&dir, &report.exhibits, &gallery::palette(&folder), &machine, width)?;
         terminal += &format!("print: {}\n", dir.display());
     }
     Ok(Written { terminal })
-}
-
-fn studies(folder: &Folder) -> Vec<Study<'_>> {
-    folder.manifest.experiments.iter().map(|experiment| Study::new(folder, experiment)).collect()
-}
-
-pub(crate) fn summary_frame(folder: &Folder) -> Result<DataFrame> {
-    let studies = studies(folder);
-    summary::frame(&studies, &studies.iter().map(summary::rows).collect::<Vec<_>>())
-}
-
-pub(crate) fn claims_frame(folder: &Folder) -> Result<DataFrame> {
-    let findings: Vec<_> = studies(folder).iter().flat_map(Finding::all).collect();
-    finding::frame(&findings, &folder.manifest)
-}
-
-/// Checks a spec's `figures` and `claims`, each null when absent. A mistake comes with its path
-/// from the spec's root, such as `["figures", "0", "y"]`.
-pub(crate) fn validate(figures: &Value, claims: &Value) -> Result<(), Mistake> {
-    let mut ids = Vec::new();
-    for node in Node::root("figures", figures).items() {
-        let id = Figure::read(&node)?.id.to_lowercase();
-        if ids.contains(&id) {
-            return Err(node.mistake(format!("two figures have the id `{id}`")));
-        }
-        ids.push(id);
-    }
-    Node::root("claims", claims).items().iter().try_for_each(|node| Claim::read(node).map(drop))
 }
 
 struct Report<'a> {
@@ -194,25 +140,4 @@ fn save(path: &Path, bytes: &[u8]) -> Result<()> {
 
 fn describe_mistake((path, message): &Mistake) -> String {
     format!("{}: {message}", path.join("."))
-}
-
-/// Groups in the order of their first items, which is the spec's.
-fn group_by<T, K: Ord + Clone>(
-    items: impl IntoIterator<Item = T>,
-    key: impl Fn(&T) -> K,
-) -> Vec<(K, Vec<T>)> {
-    let (mut places, mut groups) = (BTreeMap::new(), Vec::<(K, Vec<T>)>::new());
-    for item in items {
-        let place = *places.entry(key(&item)).or_insert_with_key(|key: &K| {
-            groups.push((key.clone(), Vec::new()));
-            groups.len() - 1
-        });
-        groups[place].1.push(item);
-    }
-    groups
-}
-
-/// Without repeats, in the order of first appearance.
-fn distinct<T: Ord + Clone>(items: impl IntoIterator<Item = T>) -> Vec<T> {
-    group_by(items, T::clone).into_iter().map(|(item, _)| item).collect()
 }

@@ -3,8 +3,8 @@
 use serde_json::{Value, json};
 
 use super::chart::{Chart, Guide};
-use super::study::Study;
-use super::{distinct, group_by};
+use crate::analysis::study::Study;
+use crate::format::{distinct, group_by};
 use crate::results::{Manifest, Sample};
 
 const BY_SIZE: &str = "speed-up-by-size";

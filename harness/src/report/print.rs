@@ -2,12 +2,13 @@
 
 use std::path::Path;
 
+use cachewalk_base::error::{Error, Result};
+
 use super::chart::Chart;
 use super::draw::{self, Palette};
 use super::gallery::Exhibit;
-use super::language::Kind;
 use super::{latex, save};
-use crate::error::{Error, Result};
+use crate::spec::language::Kind;
 
 pub const FOLDER: &str = "print";
 /// A scene's smallest text then prints at 7 points.

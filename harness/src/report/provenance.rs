@@ -1,35 +1,17 @@
 //! What the manifest says of the machine, the build and the graphs.
 
-use serde::Deserialize;
+use cachewalk_machine::Machine;
 use serde_json::Value;
 
-use super::table::{Entry, Table};
-use super::unit::{Unit, column_label, counted};
-use crate::machine::Machine;
+use crate::format::table::{Entry, Table};
+use crate::format::unit::{Unit, column_label, counted};
 use crate::results::{Folder, Manifest};
-
-pub fn is_optimised(manifest: &Manifest) -> bool {
-    manifest.build["optimised"] != false
-}
-
-fn machine(manifest: &Manifest) -> Option<Machine> {
-    Machine::deserialize(&manifest.machine).ok()
-}
-
-/// The machine and the size of the run, in a line.
-pub fn headline(manifest: &Manifest) -> String {
-    let machine = machine(manifest).map_or("an unrecorded machine".into(), |m| m.describe());
-    match manifest.size.as_str() {
-        "" => machine,
-        size => format!("{machine}; size {size}"),
-    }
-}
 
 /// What bears on every number in the folder.
 pub fn warnings(folder: &Folder) -> Vec<String> {
     let missing = folder.missing().len();
     let warnings = [
-        (!is_optimised(&folder.manifest)).then(|| {
+        (!folder.manifest.is_optimised()).then(|| {
             "This was an unoptimised build: its times say nothing of the engines.".to_owned()
         }),
         (folder.manifest.size == "smoke").then(|| {
@@ -44,7 +26,7 @@ pub fn warnings(folder: &Folder) -> Vec<String> {
 }
 
 pub fn noise(manifest: &Manifest) -> Vec<String> {
-    machine(manifest).iter().flat_map(Machine::noise).map(|noise| noise.cause).collect()
+    manifest.machine().iter().flat_map(Machine::noise).map(|noise| noise.cause).collect()
 }
 
 /// Everything that was recorded of the machine and the build.

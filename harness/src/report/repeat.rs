@@ -1,7 +1,7 @@
 //! `REPEAT.md`: what a reviewer needs to check a packed result, and to measure it again.
 
 use super::provenance;
-use super::table::Table;
+use crate::format::table::Table;
 use crate::results::{Folder, Manifest};
 
 pub fn how_to_repeat(folder: &Folder) -> String {
@@ -44,7 +44,7 @@ pub fn citation(manifest: &Manifest) -> String {
         "Measured with cachewalk {} (commit {:.12}) on {}, on {:.10}.",
         of_build("version"),
         of_build("commit"),
-        provenance::headline(manifest),
+        manifest.headline(),
         manifest.created,
     )
 }

@@ -7,8 +7,9 @@ use std::fs::{self, File, OpenOptions};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
+use cachewalk_base::error::{Error, Result};
+
 use super::Sample;
-use crate::error::{Error, Result};
 
 pub(super) const JOURNAL: &str = "journal.jsonl";
 

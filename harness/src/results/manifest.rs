@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use cachewalk_base::error::{Error, Result};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::sample::Row;
-use crate::error::{Error, Result};
 
 /// The manifest's name in a result folder.
 pub const MANIFEST: &str = "manifest.json";
@@ -255,5 +255,24 @@ impl std::str::FromStr for Shard {
 impl std::fmt::Display for Shard {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "{}/{}", self.index, self.count)
+    }
+}
+
+impl Manifest {
+    pub fn is_optimised(&self) -> bool {
+        self.build["optimised"] != false
+    }
+
+    pub fn machine(&self) -> Option<cachewalk_machine::Machine> {
+        Deserialize::deserialize(&self.machine).ok()
+    }
+
+    /// The machine and the size of the run, in a line.
+    pub fn headline(&self) -> String {
+        let machine = self.machine().map_or("an unrecorded machine".into(), |m| m.describe());
+        match self.size.as_str() {
+            "" => machine,
+            size => format!("{machine}; size {size}"),
+        }
     }
 }

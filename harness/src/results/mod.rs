@@ -3,6 +3,8 @@
 //! A finished sample is first appended to a journal. When a run ends, the journal is folded into
 //! `samples.parquet` and removed, so a folder's samples are those of the table and then the journal's.
 
+mod build;
+pub mod explanation;
 mod journal;
 mod manifest;
 mod parts;
@@ -16,6 +18,8 @@ use std::fs::{self, File};
 use std::io::Write;
 use std::path::Path;
 
+pub use build::Build;
+use cachewalk_base::error::{Error, Result};
 pub use journal::Journal;
 pub use manifest::{
     Experiment, ExternalRecord, GraphRecord, MANIFEST, Manifest, PlannedCell, Shard,
@@ -23,8 +27,6 @@ pub use manifest::{
 pub use parts::{Parts, gather};
 pub use sample::{CounterSource, Sample, Series, Status, series_with_gaps};
 pub use table::{csv_text, frame};
-
-use crate::error::{Error, Result};
 
 /// The file whose lock stands for its folder.
 pub const LOCK: &str = ".lock";

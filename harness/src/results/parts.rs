@@ -4,9 +4,11 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use cachewalk_base::error::{Error, Result};
+use cachewalk_base::lock::Lock;
+use cachewalk_base::say;
+
 use super::{Folder, LOCK, MANIFEST, Manifest, Shard};
-use crate::error::{Error, Result};
-use crate::lock::Lock;
 
 const PARTS: &str = "parts";
 
@@ -80,9 +82,7 @@ impl Parts {
             };
             if number > 1 {
                 let (hardware, dir) = (&merge.manifest.machine_identity, dir.display());
-                eprintln!(
-                    "warning: parts from other hardware ({hardware}) are kept apart, in {dir}"
-                );
+                say!("warning: parts from other hardware ({hardware}) are kept apart, in {dir}");
             }
             merge.sort();
             merge.save(&dir).map(|()| dir)

@@ -2,10 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use cachewalk_base::stats::Turn;
 use cachewalk_engines::options::parse_bytes;
 use serde::{Deserialize, Deserializer, Serialize};
-
-use crate::stats::Turn;
 
 /// How a repetition ended.
 #[derive(
@@ -106,8 +105,6 @@ pub(super) type Row = (u32, [String; 4]);
 impl Sample {
     /// The column `weights` of a weighted workload on a graph that has none.
     pub const UNIT_WEIGHTS: &str = "all 1";
-    /// The greatest `waiting_share` of a run that had its CPUs to itself.
-    pub const MOST_WAITING: f64 = 0.1;
 
     /// The simulated counts that a profile adds to its cell's rows, and the column with its folder.
     pub const PROFILED: [&str; 2] = ["random_misses", "streamed_misses"];
@@ -273,7 +270,9 @@ impl Sample {
 
     /// Whether its threads spent over a tenth of the run waiting for CPUs that others had.
     pub fn was_contended(&self) -> bool {
-        self.values.get("waiting_share").is_some_and(|&share| share > Self::MOST_WAITING)
+        self.values
+            .get("waiting_share")
+            .is_some_and(|&share| share > cachewalk_machine::Usage::MOST_WAITING)
     }
 
     /// Whether other programs or guests held up the run.

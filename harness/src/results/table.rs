@@ -7,12 +7,12 @@ use std::fs::File;
 use std::io::ErrorKind;
 use std::path::Path;
 
+use cachewalk_base::error::{Error, Result};
 use polars_core::prelude::{AnyValue, Column, DataFrame, PolarsResult};
 use polars_io::prelude::{CsvWriter, ParquetReader, ParquetWriter, SerReader, SerWriter};
 use serde_json::{Map, Value};
 
 use super::{Sample, replace_file};
-use crate::error::{Error, Result};
 
 pub(super) const PARQUET: &str = "samples.parquet";
 pub(super) const CSV: &str = "samples.csv";

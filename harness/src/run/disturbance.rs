@@ -3,9 +3,10 @@
 
 use std::time::{Duration, Instant};
 
-use crate::machine::{self, Reference, ReferenceTime, Usage};
+use cachewalk_base::stats;
+use cachewalk_machine::{self as machine, Reference, ReferenceTime, Usage};
+
 use crate::results::Sample;
-use crate::stats;
 
 /// A reference that takes this many times its usual time marks a disturbance.
 const SLOW_REFERENCE: f64 = 1.5;

@@ -3,7 +3,9 @@
 
 use std::time::{Duration, Instant};
 
+use cachewalk_base::error::{Error, Result};
 use cachewalk_engines::random;
+use cachewalk_machine::available_bytes;
 
 use super::disturbance::Monitor;
 use super::progress::Progress;
@@ -12,8 +14,6 @@ use super::runner::{Runner, Testbed};
 use super::sample_log::SampleLog;
 use super::schedule::{Due, ELAPSED};
 use super::verifier::Verifier;
-use crate::error::{Error, Result};
-use crate::machine::available_bytes;
 use crate::results::{Sample, Status};
 use crate::spec::{Cell, Group, Plan};
 

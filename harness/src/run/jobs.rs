@@ -1,11 +1,11 @@
 //! From a workload's description to jobs on one graph.
 
+use cachewalk_base::error::{Error, Result};
 use cachewalk_engines::Registry;
 use cachewalk_engines::workload::{Job, Sources};
+use cachewalk_graphs::Stored;
 
 use super::protocol::SourcedBatch;
-use crate::dataset::Stored;
-use crate::error::{Error, Result};
 use crate::spec::{Batch, Origin};
 
 /// Finds the batches' sources in the graph.

@@ -21,8 +21,10 @@ mod tune;
 mod verifier;
 mod worker;
 
+use cachewalk_base::error::{Error, Exit, Result};
+use cachewalk_base::say;
 use cachewalk_engines::Registry;
-
+use cachewalk_machine::{Machine, Proven, hardware_counters};
 pub use place::Place;
 pub use solve::Problem;
 use stage::Stage;
@@ -30,10 +32,8 @@ pub use tune::Tuned;
 pub(crate) use verifier::Verifier;
 pub use worker::WorkerArgs;
 
-use crate::error::{Error, Exit, Result};
-use crate::machine::{Build, Machine, Proven, hardware_counters};
 use crate::report;
-use crate::results::{ExternalRecord, Manifest, Parts};
+use crate::results::{Build, ExternalRecord, Manifest, Parts};
 use crate::spec::{Counting, Plan};
 
 /// How a run ended.
@@ -80,13 +80,13 @@ fn prove_events(plan: &Plan) -> Result<Option<&'static Proven>> {
             return Err(Error::input(format!("`counters: hardware`: {reason}; {hint}")));
         }
         (_, Err(_)) if plan.cells().any(|cell| cell.conditions.simulated) => {}
-        (_, Err(reason)) => eprintln!("note: {reason}; {hint}"),
+        (_, Err(reason)) => say!("note: {reason}; {hint}"),
         (_, Ok(())) => {
             let extras: Vec<_> = plan.cells().flat_map(|cell| cell.method.events.clone()).collect();
             let proven = Proven::take()?.clone().with(&extras);
             for (column, outcome) in proven.cores.iter().flat_map(|core| &core.columns) {
                 if let Err(reason) = outcome {
-                    eprintln!("note: no `{column}`: {reason}");
+                    say!("note: no `{column}`: {reason}");
                 }
             }
         }
@@ -96,17 +96,17 @@ fn prove_events(plan: &Plan) -> Result<Option<&'static Proven>> {
 
 fn warn(plan: &Plan, machine: &Machine) {
     for noise in machine.noise() {
-        eprintln!("note: {}; see `cachewalk doctor`", noise.cause);
+        say!("note: {}; see `cachewalk doctor`", noise.cause);
     }
     if !Build::current().optimised {
-        eprintln!(
+        say!(
             "warning: this build is not optimised, so its times mean nothing; build with --release"
         );
     }
     let (most, max) =
         (plan.cells().map(|cell| cell.conditions.threads).max(), machine.max_threads());
     if let Some(threads) = most.filter(|&threads| threads > max) {
-        eprintln!("warning: {threads} threads must share the {max} CPUs that this process may use");
+        say!("warning: {threads} threads must share the {max} CPUs that this process may use");
     }
 }
 

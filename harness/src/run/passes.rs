@@ -3,7 +3,11 @@
 use std::cell::OnceCell;
 use std::collections::HashMap;
 
+use cachewalk_base::error::{Error, Result};
+use cachewalk_base::say;
+use cachewalk_checks::verify::Checker;
 use cachewalk_engines::Registry;
+use cachewalk_machine::{Machine, Proven};
 
 use super::Verifier;
 use super::disturbance::Monitor;
@@ -14,12 +18,8 @@ use super::sample_log::SampleLog;
 use super::schedule::Pass;
 use super::signals::Signals;
 use super::stage::{Stage, Work};
-
-use crate::error::{Error, Result};
-use crate::machine::{Machine, Proven};
 use crate::results::Shard;
 use crate::spec::{Cell, Plan};
-use crate::verify::Checker;
 
 pub fn measure(
     plan: &Plan,
@@ -45,7 +45,7 @@ pub fn measure(
         }
         match number {
             _ if pass.due.is_empty() => break,
-            0 if !log.folder.samples.is_empty() => eprintln!("resuming {}", log.dir.display()),
+            0 if !log.folder.samples.is_empty() => say!("resuming {}", log.dir.display()),
             0 => {}
             _ => progress.pass(&pass),
         }

@@ -2,9 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
+use cachewalk_base::error::{Error, Result};
+
 use super::sample_log::{self, SampleLog};
 use super::schedule::Pass;
-use crate::error::{Error, Result};
 use crate::results::{Folder, MANIFEST, Manifest, Parts, Shard};
 use crate::spec::Plan;
 

@@ -12,13 +12,13 @@ use std::time::{Duration, Instant};
 
 use cachewalk_engines::options::format_bytes;
 use cachewalk_engines::workload::Output;
+use cachewalk_machine::{oom_kills, rss_bytes_of};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::answer;
 use super::protocol::{self, Failure, Reply};
 use super::signals::{self, Signals};
-use crate::machine::{oom_kills, rss_bytes_of};
 use crate::results::Status;
 
 /// How often a waiting harness looks at its worker. A look takes some tens of microseconds.

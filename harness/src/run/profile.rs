@@ -2,14 +2,15 @@
 
 use std::path::Path;
 
+use cachewalk_base::error::{Error, Result};
+use cachewalk_base::say;
 use cachewalk_engines::Registry;
+use cachewalk_machine::{Machine, Proven};
 
 use super::signals::Signals;
 use super::stage::{Stage, Work};
-use crate::error::{Error, Result};
 use crate::explain::{self, Entry, Question};
-use crate::machine::{Machine, Proven};
-use crate::results::{Folder, Sample, Status};
+use crate::results::{Folder, Sample, Status, explanation};
 use crate::spec::Cell;
 
 /// Writes an explanation under `dir` for each group and set of conditions that lacks one, and adds
@@ -29,7 +30,7 @@ pub fn explain_cells(
                 let conditions = first.conditions;
                 let cells: Vec<_> =
                     left.extract_if(.., |cell| cell.conditions == conditions).collect();
-                eprintln!("explaining {}", group.name());
+                say!("explaining {}", group.name());
                 let question = Question {
                     registry,
                     machine,
@@ -48,7 +49,7 @@ pub fn explain_cells(
                     timeout: first.method.timeout,
                     simulate_up_to: explain::SIMULATED_ARCS,
                 };
-                let path = explain::folder_of_cell(first.id);
+                let path = explanation::folder_of_cell(first.id);
                 let explanation = question.answer(&dir.join(&path))?;
                 for (cell, found) in cells.iter().zip(&explanation.contenders) {
                     let counts = [found.random_misses, found.streamed_misses];

@@ -3,10 +3,11 @@
 use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
+use cachewalk_base::say;
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 
 use super::schedule::Pass;
-use crate::report::unit::counted;
+use crate::format::unit::counted;
 use crate::spec::{Cell, Repetitions};
 
 /// Preparing a cell counts as this many runs, beside its warm-up.
@@ -46,7 +47,7 @@ impl Progress {
     pub fn group(&self, place: usize, count: usize, name: &str) {
         if self.bar.is_hidden() {
             let left = self.time_left().map(|left| format!(", {left}")).unwrap_or_default();
-            eprintln!("[{place}/{count}{left}] {name}");
+            say!("[{place}/{count}{left}] {name}");
         }
     }
 
@@ -59,7 +60,7 @@ impl Progress {
             self.say(&format!("[{claims} and {rankings} open] fresh workers for {cells}"));
         } else if self.bar.is_hidden() {
             let left = self.time_left().map(|left| format!("[{left}] ")).unwrap_or_default();
-            eprintln!("{left}fresh workers for {cells}");
+            say!("{left}fresh workers for {cells}");
         }
     }
 
@@ -71,7 +72,7 @@ impl Progress {
     }
 
     pub fn say(&self, line: &str) {
-        self.bar.suspend(|| eprintln!("{line}"));
+        self.bar.suspend(|| say!("{line}"));
     }
 
     pub fn prepared(&mut self, cell: &Cell) {

@@ -9,15 +9,15 @@ use std::collections::BTreeMap;
 use std::io::{self, BufRead, Write};
 use std::path::PathBuf;
 
+use cachewalk_base::error::Error;
 use cachewalk_engines::graph::Vertex;
 use cachewalk_engines::{Error as EngineError, Work};
+use cachewalk_machine::sampling::{Sampled, Trace};
+use cachewalk_machine::{MemoryPolicy, Placement, Proven, Reading};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::answer::Digest;
-use crate::error::Error;
-use crate::explain::{Sampled, Trace};
-use crate::machine::{MemoryPolicy, Placement, Proven, Reading};
 use crate::results::{Series, Status, series_with_gaps};
 
 /// Everything that a worker needs to prepare one cell.

@@ -4,6 +4,8 @@ use std::process::Command;
 
 use cachewalk_engines::workload::{Job, Kind};
 use cachewalk_engines::{Caches, Registry};
+use cachewalk_graphs::Stored;
+use cachewalk_machine::{self as machine, Contention, Machine, Proven, Reading, Usage, simulator};
 
 use super::process::{Limits, Process, own_executable};
 use super::protocol::{
@@ -11,9 +13,7 @@ use super::protocol::{
 };
 use super::signals::Signals;
 use super::verifier::Verifier;
-use crate::dataset::Stored;
 use crate::external::{self, External};
-use crate::machine::{self, Contention, Machine, Proven, Reading, Usage, simulator};
 use crate::results::{CounterSource, Sample, Status};
 use crate::spec::{Cell, Counting};
 

@@ -3,8 +3,10 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::error::{Error, Result};
-use crate::lock::Lock;
+use cachewalk_base::error::{Error, Result};
+use cachewalk_base::lock::Lock;
+use cachewalk_base::say;
+
 use crate::results::{self, Folder, Journal, MANIFEST, Manifest, Parts, Sample};
 use crate::spec::Cell;
 
@@ -67,7 +69,7 @@ impl SampleLog {
                     format!("this holds another run: {cause}; {remedy}"),
                 ));
             }
-            eprintln!("{cause}, so the earlier run is now in {}", move_aside(dir)?.display());
+            say!("{cause}, so the earlier run is now in {}", move_aside(dir)?.display());
             return Self::open(dir, manifest, false);
         }
         let mut folder = Folder { manifest, samples: Vec::new() };

@@ -7,13 +7,14 @@
 
 use std::collections::{BTreeSet, HashMap};
 
+use cachewalk_base::stats::MOST_WORKERS;
+use cachewalk_machine::Machine;
 use serde::Deserialize;
 
-use crate::machine::Machine;
-use crate::report::{self, Question};
+use crate::analysis;
+use crate::analysis::Question;
 use crate::results::{self, Folder, Sample, Shard, Status};
 use crate::spec::{Cell, Plan};
-use crate::stats::MOST_WORKERS;
 
 /// The column of all the time that the harness spent on a sample.
 pub const ELAPSED: &str = "elapsed_seconds";
@@ -61,7 +62,7 @@ impl<'p> Pass<'p> {
             wanted.contains(&cell.id) || cell.method.repetitions.until_settled.is_some()
         };
         let questions = match ours.values().any(has_use) {
-            true => report::questions(&with_blanks(plan, folder)),
+            true => analysis::questions(&with_blanks(plan, folder)),
             false => Vec::new(),
         };
         let (mut open_claims, mut open_rankings) = (0, 0);

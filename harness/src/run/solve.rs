@@ -2,16 +2,16 @@
 
 use std::fmt::{self, Formatter};
 
+use cachewalk_base::error::{Error, Result};
+use cachewalk_checks::verify::Checker;
 use cachewalk_engines::graph::Vertex;
 use cachewalk_engines::workload::{Job, Kind, Output, Values};
 use cachewalk_engines::{Engine, Instance, Registry, Resources};
+use cachewalk_graphs::{Ids, Stored};
+use cachewalk_machine::{Machine, Placement, pinned_pool};
 
 use super::{jobs, worker};
-use crate::dataset::{Ids, Stored};
-use crate::error::{Error, Result};
-use crate::machine::{Machine, Placement, pinned_pool};
 use crate::spec::{Batch, Setting};
-use crate::verify::Checker;
 
 /// One workload on one graph, for one engine.
 pub struct Problem {

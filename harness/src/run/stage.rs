@@ -1,14 +1,14 @@
 //! Storing a plan's graphs and finding its jobs' sources, so that all bad input shows before
 //! anything is measured.
 
+use cachewalk_base::error::{Error, Exit, Result};
 use cachewalk_engines::Registry;
 use cachewalk_engines::graph::WeightKind;
 use cachewalk_engines::workload::Job;
+use cachewalk_graphs::{Cache, GraphRef, Stored};
 
 use super::jobs;
 use super::protocol::SourcedBatch;
-use crate::dataset::{self, Cache, GraphRef, Stored};
-use crate::error::{Error, Exit, Result};
 use crate::results::{GraphRecord, Sample, Shard};
 use crate::spec::{Group, Plan};
 
@@ -45,7 +45,7 @@ fn set<'p>(plan: &Plan, groups: &[&'p Group], registry: &Registry) -> Result<Sta
         groups.iter().flat_map(|group| &group.cells).map(|cell| cell.conditions.memory_limit);
     let limit = limits.try_fold(LEAST_MEMORY_TO_STORE, |most, limit| Some(most.max(limit?)));
     let (mut stored, mut drawn) =
-        (dataset::store(&graph.reference, limit)?, graph.reference.weights);
+        (cachewalk_graphs::store(&graph.reference, limit)?, graph.reference.weights);
     if graph.missing_weights.is_some() && stored.shape().weights == WeightKind::None {
         // From the stored graph, which is quicker, and since standard input cannot be read twice.
         let (source, weight_seed) = (stored.path().to_string_lossy(), graph.reference.weight_seed);

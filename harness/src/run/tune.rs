@@ -4,20 +4,21 @@
 use std::collections::HashSet;
 use std::time::{Duration, Instant};
 
+use cachewalk_base::error::{Error, Result};
+use cachewalk_base::say;
+use cachewalk_base::stats::{self, Estimate};
+use cachewalk_checks::verify::Checker;
 use cachewalk_engines::options::{Domain, OptionSpec, parse_bytes};
 use cachewalk_engines::{Caches, Registry};
+use cachewalk_machine::Machine;
 
 use super::protocol::{Failure, Reply};
 use super::runner::{Runner, Testbed};
 use super::signals::Signals;
 use super::verifier::Verifier;
 use super::{Problem, jobs};
-use crate::error::{Error, Result};
-use crate::machine::Machine;
 use crate::results::{Sample, Status};
 use crate::spec::{Cell, Setting};
-use crate::stats::{self, Estimate};
-use crate::verify::Checker;
 
 const ROUNDS: usize = 7;
 /// A smaller gain is not worth a line in a spec.
@@ -157,15 +158,15 @@ impl Search<'_> {
                 }
                 let name = format!("{}={value}", option.name);
                 match self.duel(&mut champion, &rival, patience.min(left)) {
-                    Ok(None) => eprintln!("{name}: slower"),
+                    Ok(None) => say!("{name}: slower"),
                     Ok(Some(gain)) => {
-                        eprintln!("{name}: {:.2}x the speed", gain.value);
+                        say!("{name}: {:.2}x the speed", gain.value);
                         if is_clear_gain(&gain) {
                             return Ok(Some(rival));
                         }
                     }
                     Err(Failure { status, message }) => {
-                        eprintln!("{name}: {}: {message}", status.name());
+                        say!("{name}: {}: {message}", status.name());
                         self.faulty |= matches!(status, Status::Wrong | Status::Crashed);
                     }
                 }

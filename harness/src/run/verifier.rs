@@ -1,13 +1,13 @@
 //! Checking a group's answers, in the harness and never while anything is timed.
 
+use cachewalk_checks::verify::Checker;
 use cachewalk_engines::workload::{Job, Output};
+use cachewalk_graphs::Stored;
 
 use super::answer::Digest;
 use super::jobs;
 use super::protocol::{Failure, Reply};
-use crate::dataset::Stored;
 use crate::results::Status;
-use crate::verify::Checker;
 
 /// Answers in floating point differ from run to run, so only the latest few are worth keeping.
 const REMEMBERED: usize = 32;

@@ -7,9 +7,15 @@ use std::os::unix::net::UnixStream;
 use std::sync::Arc;
 use std::time::Instant;
 
+use cachewalk_base::error::{Error, Exit, Result};
 use cachewalk_engines::options::Options;
 use cachewalk_engines::workload::{Cluster, Output};
 use cachewalk_engines::{Caches, Description, Input, Instance, Registry, Resources, Work};
+use cachewalk_graphs::Stored;
+use cachewalk_machine::sampling::{Sampled, Sampler};
+use cachewalk_machine::{
+    self as machine, Counters, Proven, peak_rss_bytes, pinned_pool, simulator,
+};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::protocol::{
@@ -17,10 +23,7 @@ use super::protocol::{
     send,
 };
 use super::{answer, jobs};
-use crate::dataset::Stored;
-use crate::error::{Error, Exit, Result};
-use crate::explain::{self, Sampled, Sampler};
-use crate::machine::{self, Counters, Proven, peak_rss_bytes, pinned_pool, simulator};
+use crate::explain;
 use crate::results::Status;
 
 /// The hidden command that the harness starts its workers with. Standard input is their socket.

@@ -2,13 +2,13 @@
 
 use std::collections::BTreeSet;
 
+use cachewalk_base::error::{Result, suggestion};
 use cachewalk_engines::{Registry, Work};
 
-use super::Spec;
 use super::document::Document;
+use super::language::Mention;
 use super::node::{Mistake, Node, Parsed};
-use crate::error::{Result, suggestion};
-use crate::report::{self, Mention};
+use super::{Spec, language};
 use crate::results::{Folder, Sample, Status};
 
 /// A column that only an engine which does not declare its own could report.
@@ -25,7 +25,7 @@ pub(super) fn check(spec: &Spec, root: &Node, registry: &Registry) -> Parsed<Vec
         |name: &str| registry.get(name).is_some_and(|engine| engine.describe().reports.is_none());
     let can_tell = !spec.contenders.iter().any(|contender| undeclared(&contender.setting.engine));
     let mut unchecked = Vec::new();
-    for mention in report::mentions(&spec.record) {
+    for mention in language::mentions(&spec.record) {
         let column = mention.column.strip_suffix("_note").unwrap_or(&mention.column);
         if known.contains(column) || known.contains(&mention.column) {
             continue;

@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use cachewalk_base::error::suggestion;
 use cachewalk_engines::Registry;
 use cachewalk_engines::options::{Domain, OptionSpec, Options};
 
 use super::node::{Node, Parsed};
 use super::sweep::{self, Choice};
-use crate::error::suggestion;
 use crate::external::External;
 
 /// An engine with a value for each of its options.

@@ -3,9 +3,10 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use cachewalk_base::error::{Error, Result, suggestion};
+
 use super::node::Mistake;
 use super::{bundled, locate};
-use crate::error::{Error, Result, suggestion};
 use crate::results::{Experiment, MANIFEST, Manifest};
 
 /// A spec as it was written.

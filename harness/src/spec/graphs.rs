@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
+use cachewalk_base::error::{Error, Result};
+use cachewalk_graphs::GraphRef;
 use serde_json::{Value as Json, json};
 
 use super::node::{Node, Parsed};
-use crate::dataset::GraphRef;
-use crate::error::{Error, Result};
 
 /// A graph under the name that its samples bear.
 #[derive(Clone, Debug)]

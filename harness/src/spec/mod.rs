@@ -5,6 +5,7 @@ mod columns;
 mod contenders;
 mod document;
 mod graphs;
+pub mod language;
 mod locate;
 mod node;
 mod overrides;
@@ -18,9 +19,8 @@ mod workloads;
 
 use std::path::PathBuf;
 
+use cachewalk_base::error::{Error, Result};
 use cachewalk_engines::Registry;
-use serde_json::Value as Json;
-
 use contenders::Contender;
 pub use contenders::Setting;
 use document::Document;
@@ -32,14 +32,13 @@ pub use overrides::Overrides;
 pub use plan::{Cell, Group, Plan};
 pub use repetitions::Repetitions;
 pub use schema::schema;
+use serde_json::Value as Json;
 pub use settings::Counting;
 use settings::Settings;
 pub use single::{one_engine, one_workload};
 use workloads::Workload;
 pub use workloads::{Batch, Origin};
 
-use crate::error::{Error, Result};
-use crate::report;
 use crate::results::{Experiment, Manifest};
 
 /// The keys of a spec.
@@ -170,7 +169,7 @@ fn record(root: &Node, document: &Document) -> Parsed<Experiment> {
     let mut take =
         |key| spec.as_object_mut().and_then(|keys| keys.remove(key)).unwrap_or(Json::Null);
     let (figures, claims) = (take("figures"), take("claims"));
-    report::validate(&figures, &claims)
+    language::validate(&figures, &claims)
         .map_err(|(path, message)| Mistake { path: root.descend(&path).path.clone(), message })?;
     Ok(Experiment {
         name: root.optional("name", Node::name)?.unwrap_or_else(|| document.default_name.clone()),

@@ -4,11 +4,10 @@ use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::time::Duration;
 
+use cachewalk_base::error::suggestion;
 use cachewalk_engines::options::{OptionSpec, SettingError, parse_bytes};
 use serde_json::Value as Json;
 use serde_yaml_ng::Value as Yaml;
-
-use crate::error::suggestion;
 
 /// The keys of a value that depends on the size.
 pub const SIZES: [&str; 3] = ["smoke", "small", "paper"];

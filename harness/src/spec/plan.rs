@@ -2,7 +2,9 @@
 
 use std::time::Duration;
 
+use cachewalk_base::error::{Error, Result};
 use cachewalk_engines::options::format_bytes;
+use cachewalk_machine::{Machine, MemoryPolicy, Placement};
 
 use super::columns::Unchecked;
 use super::contenders::{Contender, Setting};
@@ -13,8 +15,6 @@ use super::repetitions::Repetitions;
 use super::settings::{CacheSizes, Method};
 use super::workloads::{Batch, Workload};
 use super::{Spec, sweep};
-use crate::error::{Error, Result};
-use crate::machine::{Machine, MemoryPolicy, Placement};
 use crate::results::{Experiment, GraphRecord, PlannedCell, Sample, Shard};
 
 pub struct Plan {

@@ -2,9 +2,10 @@
 
 use std::time::Duration;
 
+use cachewalk_base::stats::{self, Observation, Samples};
+
 use super::node::{Node, Parsed};
 use crate::results::{self, Sample};
-use crate::stats::{self, Observation, Samples};
 
 const MOST_REPETITIONS: u32 = 100_000;
 /// Stops very short runs, which would otherwise fill a [`Goal`]'s budget with thousands of rows.

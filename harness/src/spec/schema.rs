@@ -4,13 +4,13 @@
 use cachewalk_engines::Registry;
 use cachewalk_engines::options::{Domain, OptionSpec};
 use cachewalk_engines::workload::{Kind, Sources};
+use cachewalk_graphs::GraphRef;
+use cachewalk_machine::{MemoryPolicy, Placement};
 use serde_json::{Map, Value, json};
 
 use super::SIZES;
 use super::workloads::MIX;
-use crate::dataset::GraphRef;
 use crate::external::External;
-use crate::machine::{MemoryPolicy, Placement};
 
 pub fn schema(registry: &Registry) -> Value {
     let mut definitions = Definitions::default();

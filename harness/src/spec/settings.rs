@@ -3,10 +3,10 @@
 use std::time::Duration;
 
 use cachewalk_engines::Caches;
+use cachewalk_machine::{ExtraEvent, Machine, MemoryPolicy, Placement};
 
 use super::node::{Node, Parsed};
 use super::repetitions::Repetitions;
-use crate::machine::{ExtraEvent, Machine, MemoryPolicy, Placement};
 
 const MOST_THREADS: u32 = 4096;
 

@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
+use cachewalk_base::error::{Error, Result};
 use cachewalk_engines::Registry;
 use serde_json::{Map, Value as Json};
 
 use super::node::{Content, Node, Parsed};
 use super::{Batch, Setting, contenders, workloads};
-use crate::error::{Error, Result};
 
 /// The batches of a workload of this kind with these parameters.
 pub fn one_workload(registry: &Registry, kind: &str, parameters: &[String]) -> Result<Vec<Batch>> {

@@ -47,7 +47,7 @@ impl Choice {
             && let Some((key, after)) = after.split_once('}')
         {
             let value = values.get(key).ok_or_else(|| {
-                let nearest = crate::error::suggestion(key, values.keys().copied());
+                let nearest = cachewalk_base::error::suggestion(key, values.keys().copied());
                 name.mistake(format!("`{{{key}}}` names no setting of this entry{nearest}"))
             })?;
             filled.extend([before, value]);
@@ -75,7 +75,7 @@ pub fn only(entry: &Node, key: &str, known: &[&str]) -> Parsed<Option<Vec<String
         if key == "graphs" && known.contains(&stem) {
             return Ok(stem.to_owned());
         }
-        let nearest = crate::error::suggestion(&name, known.iter().copied());
+        let nearest = cachewalk_base::error::suggestion(&name, known.iter().copied());
         Err(item.mistake(format!("none of the {key} ({}) is `{name}`{nearest}", known.join(", "))))
     };
     let names = entry.get("only").and_then(|only| only.get(key));

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use cachewalk_base::error::suggestion;
 use cachewalk_engines::options::{Domain, OptionSpec, Options};
 use cachewalk_engines::workload::{Kind, Sources};
 
 use super::node::{Node, Parsed};
 use super::sweep::{self, Choice};
-use crate::error::suggestion;
 
 /// The kind of a workload whose jobs are of several kinds.
 pub const MIX: &str = "mix";

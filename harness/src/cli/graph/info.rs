@@ -1,13 +1,12 @@
 //! `cachewalk graph info`.
 
+use cachewalk_base::error::Result;
 use cachewalk_engines::graph::WeightKind;
+use cachewalk_graphs::Stored;
+use cachewalk_graphs::profile::{Degrees, Profile};
+use cachewalk_machine::Machine;
 use indicatif::HumanBytes;
 use serde::Serialize;
-
-use crate::dataset::Stored;
-use crate::dataset::profile::{Degrees, Profile};
-use crate::error::Result;
-use crate::machine::Machine;
 
 /// One `f64` or distance for each vertex: the array that most workloads read at random.
 const VALUE_BYTES: u64 = 8;

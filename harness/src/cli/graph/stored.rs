@@ -2,11 +2,10 @@
 
 use std::path::Path;
 
+use cachewalk_base::error::{Error, Result};
+use cachewalk_graphs::{Cache, Stored};
 use indicatif::HumanBytes;
 use serde::Serialize;
-
-use crate::dataset::{Cache, Stored};
-use crate::error::{Error, Result};
 
 const SHOWN_KEY_DIGITS: usize = 8;
 

@@ -3,10 +3,10 @@
 use minijinja::{Value, context};
 
 use super::list;
-use crate::explain::document::{Bound, Contender, CurvePoint, Explanation, Lane, Timeline};
 use crate::explain::sentences::{percent, seconds};
+use crate::format::unit::Unit;
 use crate::report::draw::Palette;
-use crate::report::unit::Unit;
+use crate::results::explanation::{Bound, Contender, CurvePoint, Explanation, Lane, Timeline};
 
 /// The plotting area of a miss curve, in the units of its picture.
 const CURVE: (f64, f64) = (400.0, 220.0);

@@ -2,12 +2,12 @@
 
 mod charts;
 
+use cachewalk_base::error::{Error, Result};
 use minijinja::{Environment, Value, context};
 
-use super::document::{Contender, Explanation, Place, Site};
 use super::sentences::{self, percent};
-use crate::error::{Error, Result};
-use crate::report::unit::{Unit, counted};
+use crate::format::unit::{Unit, counted};
+use crate::results::explanation::{Contender, Explanation, Place, Site};
 
 const TEMPLATE: &str = include_str!("explain.html");
 const STYLE: &str =

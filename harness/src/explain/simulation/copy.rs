@@ -5,10 +5,9 @@ use std::io;
 use std::os::unix::fs::{FileExt, OpenOptionsExt};
 use std::path::Path;
 
+use cachewalk_machine::sampling::map_file;
 use object::read::elf::{ElfFile64, FileHeader, SectionHeader};
 use object::{NativeEndian, Object, ObjectSection, ObjectSegment};
-
-use crate::explain::symbols::map_file;
 
 /// Bytes to write over the executable's, and where in the file.
 pub type Patch = (u64, Vec<u8>);

@@ -11,14 +11,15 @@ mod start_up;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use cachewalk_base::error::{Error, Result};
 use cachewalk_engines::options::Domain;
-use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
-
+use cachewalk_machine::simulator;
 use callgrind::{Code, Profile};
 use plan::{DISTORTING, Pass, Plan};
 pub use plan::{SIMULATED_ARCS, SMALLEST_MODELLED};
 pub use prefetch::skip_faulting_prefetches;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 pub use split::Misses;
 use split::Passes;
 use start_up::Factors;
@@ -27,8 +28,7 @@ use super::client::Client;
 use super::progress::Progress;
 use super::symbols::Resolved;
 use super::{Entry, Inquiry, Question};
-use crate::error::{Error, Result};
-use crate::machine::{Build, simulator};
+use crate::results::Build;
 use crate::run::process::own_executable;
 
 const MOST_AT_ONCE: usize = 16;

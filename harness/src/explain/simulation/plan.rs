@@ -1,14 +1,14 @@
 //! What is simulated: how far the work is scaled down, and which caches each pass models.
 
+use cachewalk_base::error::Result;
 use cachewalk_engines::Caches;
 use cachewalk_engines::options::{Domain, parse_bytes};
+use cachewalk_graphs::Stored;
+use cachewalk_machine::simulator;
 
 use super::scale_down;
-use crate::dataset::Stored;
-use crate::error::Result;
-use crate::explain::document::{Contender, Simulation};
 use crate::explain::{Entry, Question, iterations, passes};
-use crate::machine::simulator;
+use crate::results::explanation::{Contender, Simulation};
 use crate::run::protocol::{Setup, SourcedBatch};
 
 /// By default, the most arcs that a simulated run visits. Its graph may have half as many.

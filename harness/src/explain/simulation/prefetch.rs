@@ -6,10 +6,10 @@
 
 use std::path::Path;
 
+use cachewalk_machine::sampling::map_file;
 use object::{Object, ObjectSegment};
 
 use super::copy::Patch;
-use crate::explain::symbols::map_file;
 
 const NOP: u8 = 0x90;
 const FCOM: u8 = 0xd8;

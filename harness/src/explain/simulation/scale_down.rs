@@ -9,11 +9,10 @@ use std::collections::HashSet;
 use std::io::{BufWriter, Write};
 use std::path::Path;
 
+use cachewalk_base::error::{Error, Result};
 use cachewalk_engines::graph::{ArcBlock, Vertex, WeightKind};
 use cachewalk_engines::random;
-
-use crate::dataset::{Cache, GraphRef, Stored};
-use crate::error::{Error, Result};
+use cachewalk_graphs::{Cache, GraphRef, Stored};
 
 /// A run of this many vertices fills a cache line even with a byte for each.
 const SHORT_RUN: usize = 64;

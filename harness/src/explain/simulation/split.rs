@@ -8,12 +8,13 @@ use std::collections::{BTreeMap, HashMap};
 use std::ops::AddAssign;
 use std::rc::Rc;
 
+use cachewalk_machine::sampling::Stack;
+
 use super::callgrind::{Code, Counts, Profile};
 use super::plan::WIDENING;
 use super::start_up::Factors;
-use crate::explain::document::{Contender, CurvePoint, Function};
-use crate::explain::sampling::Stack;
 use crate::explain::symbols::{Frame, Resolved, Symbols};
+use crate::results::explanation::{Contender, CurvePoint, Function};
 
 /// The lines still in the cache at the end count as wholly used, so they must be few of all.
 const TURNOVERS_FOR_LINE_USE: f64 = 8.0;

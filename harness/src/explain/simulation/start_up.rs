@@ -5,7 +5,7 @@
 //! the counts back up multiplies those costs too. They grow in proportion to the factor, so a second,
 //! smaller simulation tells them from the rest.
 
-use crate::explain::document::Function;
+use crate::results::explanation::Function;
 
 /// A count that grows less than this may differ only because the graphs and sources do.
 const CLEAR_GROWTH: f64 = 1.25;

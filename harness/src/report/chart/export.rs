@@ -1,12 +1,13 @@
 //! A chart's numbers as a CSV file and as a table.
 
+use cachewalk_base::error::Result;
+
 use super::{Chart, Mark};
-use crate::error::Result;
-use crate::report::language::Kind;
-use crate::report::sheet::Sheet;
-use crate::report::table::{Entry, Table};
-use crate::report::{distinct, group_by};
+use crate::analysis::sheet::Sheet;
+use crate::format::table::{Entry, Table};
+use crate::format::{distinct, group_by};
 use crate::results::Status;
+use crate::spec::language::Kind;
 
 impl Chart {
     pub fn csv(&self) -> Result<Vec<u8>> {

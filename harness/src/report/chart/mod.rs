@@ -4,17 +4,17 @@ mod export;
 mod plotter;
 mod roles;
 
+use cachewalk_base::stats::Estimate;
 use plotter::Plotter;
 use roles::Roles;
 
-use super::cell::Cell;
-use super::distinct;
-use super::language::{Claim, Figure, Kind, Measure};
-use super::quantity::{Gap, Tag, Tags};
-use super::study::Study;
-use super::unit::{Unit, column_label};
+use crate::analysis::cell::Cell;
+use crate::analysis::quantity::{Gap, Tag, Tags};
+use crate::analysis::study::Study;
+use crate::format::distinct;
+use crate::format::unit::{Unit, column_label};
 use crate::results::Status;
-use crate::stats::Estimate;
+use crate::spec::language::{Claim, Figure, Kind, Measure};
 
 /// The caveats that a value wears as a sign, and what each sign means.
 const SIGNS: [(Tag, &str, &str); 3] = [

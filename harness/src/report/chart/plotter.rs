@@ -1,13 +1,14 @@
 //! Turns cells into marks.
 
+use cachewalk_base::stats::{Estimate, quantile};
+
 use super::Mark;
 use super::roles::{Roles, is_about_contender};
-use crate::report::cell::{Cell, Reading};
-use crate::report::language::{Expression, Figure, Function, INDEX, Kind, MEASURE, Measure};
-use crate::report::quantity::{Gap, Quantity, Tag, Tags};
-use crate::report::study::{Study, drop_bounds};
-use crate::report::{distinct, group_by};
-use crate::stats::{Estimate, quantile};
+use crate::analysis::cell::{Cell, Reading};
+use crate::analysis::quantity::{Gap, Quantity, Tag, Tags};
+use crate::analysis::study::{Study, drop_bounds};
+use crate::format::{distinct, group_by};
+use crate::spec::language::{Expression, Figure, Function, INDEX, Kind, MEASURE, Measure};
 
 /// The place on the axis of a figure's geometric means.
 const GEOMEAN: &str = "geomean";

@@ -1,8 +1,8 @@
 //! Which columns go along the axis, tell series apart and split panels.
 
-use crate::report::cell::Cell;
-use crate::report::language::{Figure, Kind, MEASURE};
-use crate::report::{distinct, group_by};
+use crate::analysis::cell::Cell;
+use crate::format::{distinct, group_by};
+use crate::spec::language::{Figure, Kind, MEASURE};
 
 pub struct Roles<'a> {
     pub x: Vec<&'a str>,

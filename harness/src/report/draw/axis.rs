@@ -1,7 +1,7 @@
 //! A numeric axis: its range, its ticks and where a value falls on it.
 
 use super::scene::{Align, NOTE, Scene};
-use crate::report::unit::Unit;
+use crate::format::unit::Unit;
 
 /// Values that differ by more than this factor get a logarithmic axis.
 const LOG_RANGE: f64 = 50.0;

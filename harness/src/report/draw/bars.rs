@@ -6,11 +6,11 @@ use super::axis::Axis;
 use super::palette::{Palette, mix};
 use super::scene::{ALERT, Align, Font, HEADING, INK, LABEL, MUTED, NOTE, RULE, Scene, Shape};
 use super::{Panel, legend_entry};
+use crate::analysis::quantity::Tags;
+use crate::format::unit::Unit;
+use crate::format::{distinct, group_by};
 use crate::report::chart::{Chart, Mark, signs};
-use crate::report::language::Kind;
-use crate::report::quantity::Tags;
-use crate::report::unit::Unit;
-use crate::report::{distinct, group_by};
+use crate::spec::language::Kind;
 
 const THICKNESS: f64 = 14.0;
 const GAP: f64 = 6.0;

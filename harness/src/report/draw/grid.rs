@@ -6,10 +6,10 @@ use super::Panel;
 use super::axis::extent;
 use super::palette::mix;
 use super::scene::{ALERT, Align, Font, HEADING, INK, LABEL, MUTED, NOTE, RULE, Scene, Shape};
+use crate::format::distinct;
+use crate::format::table::Table;
+use crate::format::unit::Unit;
 use crate::report::chart::{Chart, Mark};
-use crate::report::distinct;
-use crate::report::table::Table;
-use crate::report::unit::Unit;
 
 const PADDING: f64 = 8.0;
 const WIDEST_TEXT: f64 = 300.0;

@@ -8,9 +8,9 @@ use super::axis::Axis;
 use super::palette::Palette;
 use super::scene::{ALERT, Align, INK, MUTED, NOTE, Point, RULE, Scene, Shape};
 use super::{Panel, legend_entry};
+use crate::analysis::quantity::Tags;
+use crate::format::{distinct, group_by};
 use crate::report::chart::{Chart, Mark, signs};
-use crate::report::quantity::Tags;
-use crate::report::{distinct, group_by};
 
 const HEIGHT: f64 = 240.0;
 /// Between the plot's sides and its outermost points.

@@ -15,9 +15,10 @@ pub use pdf::pdf;
 use scene::{ALERT, Align, HEADING, INK, LABEL, MUTED, NOTE, Point, Scene, TITLE};
 
 use super::chart::{Chart, Mark};
-use super::language::Kind;
-use super::quantity::Tag;
-use super::{group_by, latex};
+use super::latex;
+use crate::analysis::quantity::Tag;
+use crate::format::group_by;
+use crate::spec::language::Kind;
 
 const WIDTH: f64 = 920.0;
 const MARGIN: f64 = 20.0;

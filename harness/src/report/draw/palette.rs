@@ -2,8 +2,8 @@
 
 use plotters::style::RGBColor;
 
+use crate::format::distinct;
 use crate::report::chart::Mark;
-use crate::report::distinct;
 
 /// Okabe and Ito's colours with grey for black and a darker yellow, and four of Paul Tol's.
 const COLOURS: [RGBColor; 12] = [

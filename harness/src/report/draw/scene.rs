@@ -4,7 +4,7 @@ use std::sync::Once;
 
 use plotters::style::{FontDesc, FontFamily, FontStyle, RGBColor, register_font};
 
-use crate::report::table::one_line;
+use crate::format::table::one_line;
 
 pub type Point = (f64, f64);
 

@@ -1,12 +1,12 @@
 use serde_json::Value;
 
 use super::{folder, runs, timed, yaml};
-use crate::report::language::Expression;
-use crate::report::quantity::{Quantity, Tag};
-use crate::report::study::Study;
-use crate::report::unit::Unit;
+use crate::analysis::quantity::{Quantity, Tag};
+use crate::analysis::study::Study;
+use crate::format::unit::Unit;
 use crate::report::validate;
 use crate::results::{Folder, Status};
+use crate::spec::language::Expression;
 
 /// The value for the folder's first cell.
 fn evaluate(folder: &Folder, text: &str) -> Result<Quantity, String> {

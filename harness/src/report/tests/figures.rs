@@ -1,12 +1,12 @@
 use plotters::style::{RGBColor, WHITE};
 
 use super::{Runs, folder, runs, yaml};
+use crate::analysis::study::Study;
 use crate::report::chart::{Chart, Mark};
 use crate::report::draw::scene::{Align, Scene, Shape};
 use crate::report::draw::{self, Palette};
-use crate::report::language::{Figure, Node};
-use crate::report::study::Study;
 use crate::results::{Folder, Status};
+use crate::spec::language::{Figure, Node};
 
 const CONTENDERS: [&str; 12] = [
     "ligra",

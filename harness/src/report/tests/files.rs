@@ -6,8 +6,9 @@ use serde_json::json;
 use tempfile::TempDir;
 
 use super::{folder, runs, timed, yaml};
-use crate::report::study::Study;
-use crate::report::{ranking, write};
+use crate::analysis::ranking;
+use crate::analysis::study::Study;
+use crate::report::write;
 use crate::results::{Folder, Sample, Status};
 
 struct Reported {

@@ -1,9 +1,9 @@
 use super::{Runs, folder, runs, timed, yaml};
-use crate::report::finding::Finding;
-use crate::report::language::{Claim, Node};
-use crate::report::study::Study;
-use crate::report::verdict::Verdict::*;
+use crate::analysis::finding::Finding;
+use crate::analysis::study::Study;
+use crate::analysis::verdict::Verdict::*;
 use crate::results::{Folder, PlannedCell, Status};
+use crate::spec::language::{Claim, Node};
 
 const SPEED_UP: &str = "value: 'seconds[baseline] / seconds', at_least: 4";
 
@@ -269,7 +269,7 @@ fn our_ratios_stand_beside_the_papers_and_kinds_are_counted_apart() {
     let findings = ["speed", "check"]
         .map(|kind| find(&format!("{SPEED_UP}, kind: {kind}, {ratios}"), cells()));
     assert_eq!(findings[0].ratios, "parts: 4 to 9 here, 62 in the paper");
-    let text = crate::report::finding::terminal(&findings);
+    let text = crate::analysis::finding::terminal(&findings);
     assert!(text.contains("2 holds\n  speed: 1 holds\n  check: 1 holds\n"), "{text}");
 }
 
@@ -281,7 +281,7 @@ fn contenders_that_differ_in_huge_pages_are_warned_of() {
         };
         let folder = folder([cell("ligra", 0.95), cell("syze", share)]);
         let study = Study::new(&folder, &folder.manifest.experiments[0]);
-        let warnings = crate::report::surprises::warnings(&folder, &[study]);
+        let warnings = crate::analysis::surprises::warnings(&folder, &[study]);
         warnings.iter().any(|warning| warning.starts_with("Huge pages held 95% of ligra's"))
     };
     assert_eq!([0.1, 0.9].map(warned), [true, false]);

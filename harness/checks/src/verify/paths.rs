@@ -1,0 +1,124 @@
+//! `bfs`, `sssp` and `sswp`, by certificate: no arc offers a vertex a better value, and every value
+//! can be traced back to the source along arcs that offer exactly it.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+
+use cachewalk_engines::graph::{Buffer, Vertex, WeightKind};
+use cachewalk_engines::workload::Values;
+use rayon::prelude::*;
+
+use super::{Rows, Verdict, compare};
+
+pub fn distances(rows: Rows, source: Vertex, found: &Values) -> Verdict {
+    let source = source as usize;
+    let widen = |d: u32, none: u32| if d == none { u64::MAX } else { d.into() };
+    match found {
+        _ if rows.shape.weights == WeightKind::Real => real_distances(rows, source, found),
+        // A byte a vertex stays in cache, which matters to a batch of many searches.
+        Values::U32(found) if found.iter().all(|&d| d < 255 || d == u32::MAX) => {
+            let bytes = &Buffer::from_fn(found.len(), |v| found[v] as u8)[..];
+            whole_distances(rows, source, |v| widen(bytes[v].into(), 255))
+        }
+        Values::U32(found) => whole_distances(rows, source, |v| widen(found[v], u32::MAX)),
+        Values::U64(found) => whole_distances(rows, source, |v| found[v]),
+        _ => Err("whole weights must give whole distances".into()),
+    }
+}
+
+fn whole_distances(rows: Rows, source: usize, value: impl Fn(usize) -> u64 + Sync) -> Verdict {
+    let offer = |distance: u64, weight: f64| distance.saturating_add(u64::from(weight as u32));
+    certify(rows, source, (0, u64::MAX), value, offer, |a, b| a < b)
+}
+
+/// Sums of real weights may be rounded differently, so where the exact certificate fails, Dijkstra's
+/// distances decide. Whole weights too large for 32 bits are held as reals, and stay exact.
+fn real_distances(rows: Rows, source: usize, found: &Values) -> Verdict {
+    let value = |v| found.real(v);
+    certify(rows, source, (0.0, f64::INFINITY), value, |d, w| d + w, |a, b| a < b).or_else(|_| {
+        let is_whole = (0..rows.vertices()).all(|u| rows.arcs(u).all(|(_, w)| w.fract() == 0.0));
+        let allowed = |d: f64| if is_whole && d < (1u64 << 53) as f64 { 0.0 } else { 1e-4 * d };
+        compare(value, &dijkstra(rows, source).0, allowed)
+    })
+}
+
+pub fn widths(rows: Rows, source: Vertex, found: &Values) -> Verdict {
+    certify(rows, source as usize, (f64::INFINITY, 0.0), |v| found.real(v), f64::min, |a, b| a > b)
+}
+
+fn certify<T: Copy + PartialEq + Sync + std::fmt::Display>(
+    rows: Rows,
+    source: usize,
+    (at_source, unreached): (T, T),
+    value: impl Fn(usize) -> T + Sync,
+    offer: impl Fn(T, f64) -> T + Sync,
+    is_better: impl Fn(T, T) -> bool + Sync,
+) -> Verdict {
+    if value(source) != at_source {
+        return Err(format!("the source holds {}, not {at_source}", value(source)));
+    }
+    // A vertex is traced once a strictly better one offers it its value; no cycle can do that.
+    let is_settled = |v| AtomicBool::new(v == source || value(v) == unreached);
+    let traced: Vec<_> = (0..rows.vertices()).map(is_settled).collect();
+    (0..rows.vertices()).into_par_iter().with_min_len(1024).try_for_each(|u| {
+        let held = value(u);
+        let mut is_traced = false;
+        for (v, weight) in rows.arcs(u) {
+            // Arcs of an undirected graph are read backwards, which spares a random write.
+            let (from, to) = if rows.shape.directed { (held, value(v)) } else { (value(v), held) };
+            let offered = offer(from, weight);
+            if is_better(offered, to) {
+                let v = if rows.shape.directed { v } else { u };
+                return Err(format!("the value at index {v} is {to}, but a path gives {offered}"));
+            }
+            let traces = (offered == to) & is_better(from, to);
+            is_traced |= traces;
+            if rows.shape.directed && traces {
+                traced[v].store(true, Relaxed);
+            }
+        }
+        if is_traced && !rows.shape.directed {
+            traced[u].store(true, Relaxed);
+        }
+        Ok(())
+    })?;
+
+    // The rest must hang from traced vertices by arcs that leave the value as it is.
+    let mut traced: Vec<bool> = traced.into_iter().map(AtomicBool::into_inner).collect();
+    if traced.contains(&false) {
+        let mut stack: Vec<_> = (0..rows.vertices()).filter(|&v| traced[v]).collect();
+        while let Some(u) = stack.pop() {
+            for (v, weight) in rows.arcs(u) {
+                if !traced[v] && offer(value(u), weight) == value(v) {
+                    traced[v] = true;
+                    stack.push(v);
+                }
+            }
+        }
+    }
+    match traced.iter().position(|&is_traced| !is_traced) {
+        Some(v) => Err(format!("the value at index {v} is {}, which no path gives", value(v))),
+        None => Ok(()),
+    }
+}
+
+/// Each vertex's distance, and the reached vertices by ascending distance.
+pub fn dijkstra(rows: Rows, source: usize) -> (Vec<f64>, Vec<usize>) {
+    let (mut distances, mut order) = (vec![f64::INFINITY; rows.vertices()], Vec::new());
+    distances[source] = 0.0;
+    let mut heap = BinaryHeap::from([Reverse((0, source))]);
+    while let Some(Reverse((bits, u))) = heap.pop() {
+        if bits == distances[u].to_bits() {
+            order.push(u);
+            for (v, weight) in rows.arcs(u) {
+                if distances[u] + weight < distances[v] {
+                    distances[v] = distances[u] + weight;
+                    heap.push(Reverse((distances[v].to_bits(), v)));
+                }
+            }
+        }
+    }
+    (distances, order)
+}

@@ -1,0 +1,169 @@
+//! Arrow arrays, which both Parquet and Arrow files decode to, as columns.
+
+use cachewalk_base::error::Result;
+use polars_arrow::array::{
+    Array, BinaryArray, BinaryViewArray, BooleanArray, DictionaryArray, DictionaryKey,
+    PrimitiveArray, StaticArray, Utf8Array, Utf8ViewArray,
+};
+use polars_arrow::datatypes::{ArrowDataType as Type, ArrowSchema, IntegerType};
+use polars_arrow::types::{NativeType, i256};
+use polars_utils::float16::pf16;
+
+use super::{Column, Kind, Visit, real_text};
+use crate::read::files::Member;
+use crate::read::guard::guarded;
+
+/// The rows that are converted at a time.
+const BATCH_ROWS: usize = 1 << 14;
+
+pub fn describe(schema: &ArrowSchema) -> Vec<(String, Kind)> {
+    schema.iter_values().map(|field| (field.name.to_string(), kind(&field.dtype))).collect()
+}
+
+fn kind(of: &Type) -> Kind {
+    match of {
+        Type::Int8 | Type::Int16 | Type::Int32 | Type::Int64 | Type::Int128 => Kind::Number,
+        Type::UInt8 | Type::UInt16 | Type::UInt32 | Type::UInt64 => Kind::Number,
+        Type::Float16 | Type::Float32 | Type::Float64 => Kind::Number,
+        Type::Decimal(..) | Type::Decimal32(..) | Type::Decimal64(..) | Type::Decimal256(..) => {
+            Kind::Number
+        }
+        Type::Utf8 | Type::LargeUtf8 | Type::Utf8View | Type::Boolean => Kind::Word,
+        Type::Binary | Type::LargeBinary | Type::BinaryView => Kind::Word,
+        Type::Dictionary(_, values, _) => kind(values),
+        other => Kind::Other(
+            format!("{other:?}").chars().take_while(char::is_ascii_alphanumeric).collect(),
+        ),
+    }
+}
+
+fn cast<T: 'static>(array: &dyn Array) -> Option<&T> {
+    array.as_any().downcast_ref()
+}
+
+fn integers<T: NativeType + Into<i128>>(array: &dyn Array) -> Option<Column> {
+    let array = cast::<PrimitiveArray<T>>(array)?;
+    Some(Column::of_integers((0..array.len()).map(|row| array.get(row).map(Into::into))))
+}
+
+fn reals<T: NativeType + Into<f64>>(array: &dyn Array) -> Option<Column> {
+    let values = || {
+        Some(cast::<PrimitiveArray<T>>(array)?.iter().map(|value| value.map(|&value| value.into())))
+    };
+    let text = |value: Option<f64>| value.map_or(Vec::new(), real_text);
+    match values()?.collect() {
+        Some(all) => Some(Column::Real(all)),
+        None => Some(Column::Text(values()?.map(text).collect())),
+    }
+}
+
+/// Numbers that count in units of ten to the minus `scale`.
+fn decimals<T: NativeType>(
+    array: &dyn Array,
+    scale: usize,
+    widen: fn(T) -> Option<i128>,
+) -> Option<Column> {
+    let (array, unit) =
+        (cast::<PrimitiveArray<T>>(array)?, 10i128.checked_pow(scale.try_into().ok()?)?);
+    let values =
+        array.iter().map(|value| value.map_or(Some(None), |&value| widen(value).map(Some)));
+    let values: Vec<_> = values.collect::<Option<_>>()?;
+    if values.iter().flatten().all(|value| value % unit == 0) {
+        return Some(Column::of_integers(
+            values.iter().map(|value| value.map(|value| value / unit)),
+        ));
+    }
+    let text = |value: i128| match (value / unit, (value % unit).unsigned_abs()) {
+        (whole, 0) => whole.to_string(),
+        (whole, part) => {
+            format!("{}{}.{part:0scale$}", if value < 0 { "-" } else { "" }, whole.unsigned_abs())
+        }
+    };
+    Some(Column::Text(
+        values
+            .into_iter()
+            .map(|value| value.map_or(Vec::new(), |value| text(value).into_bytes()))
+            .collect(),
+    ))
+}
+
+fn texts<T: AsRef<[u8]>>(values: impl Iterator<Item = Option<T>>) -> Column {
+    Column::Text(
+        values.map(|value| value.map_or(Vec::new(), |text| text.as_ref().to_vec())).collect(),
+    )
+}
+
+/// Only the values that these rows use are converted, since a dictionary can be far longer.
+fn looked_up<K: DictionaryKey>(array: &dyn Array) -> Option<Column> {
+    let array = cast::<DictionaryArray<K>>(array)?;
+    let value = |key: Option<usize>| match key {
+        Some(key) => Some(column(&*array.values().sliced(key, 1))?.field(0).to_vec()),
+        None => Some(Vec::new()),
+    };
+    array.keys_iter().map(value).collect::<Option<_>>().map(Column::Text)
+}
+
+fn column(array: &dyn Array) -> Option<Column> {
+    match *array.dtype() {
+        Type::Int8 => integers::<i8>(array),
+        Type::Int16 => integers::<i16>(array),
+        Type::Int32 => integers::<i32>(array),
+        Type::Int64 => integers::<i64>(array),
+        Type::Int128 => integers::<i128>(array),
+        Type::UInt8 => integers::<u8>(array),
+        Type::UInt16 => integers::<u16>(array),
+        Type::UInt32 => integers::<u32>(array),
+        Type::UInt64 => integers::<u64>(array),
+        Type::Float16 => reals::<pf16>(array),
+        Type::Float32 => reals::<f32>(array),
+        Type::Float64 => reals::<f64>(array),
+        Type::Decimal(_, scale) => decimals::<i128>(array, scale, Some),
+        Type::Decimal32(_, scale) => decimals::<i32>(array, scale, |value| Some(value.into())),
+        Type::Decimal64(_, scale) => decimals::<i64>(array, scale, |value| Some(value.into())),
+        Type::Decimal256(_, scale) => {
+            decimals::<i256>(array, scale, |value| value.0.try_into().ok())
+        }
+        Type::Boolean => Some(texts(
+            cast::<BooleanArray>(array)?.iter().map(|value| value.map(|value| value.to_string())),
+        )),
+        Type::Utf8 => Some(texts(cast::<Utf8Array<i32>>(array)?.iter())),
+        Type::LargeUtf8 => Some(texts(cast::<Utf8Array<i64>>(array)?.iter())),
+        Type::Utf8View => Some(texts(cast::<Utf8ViewArray>(array)?.iter())),
+        Type::Binary => Some(texts(cast::<BinaryArray<i32>>(array)?.iter())),
+        Type::LargeBinary => Some(texts(cast::<BinaryArray<i64>>(array)?.iter())),
+        Type::BinaryView => Some(texts(cast::<BinaryViewArray>(array)?.iter())),
+        Type::Dictionary(IntegerType::Int8, ..) => looked_up::<i8>(array),
+        Type::Dictionary(IntegerType::Int16, ..) => looked_up::<i16>(array),
+        Type::Dictionary(IntegerType::Int32, ..) => looked_up::<i32>(array),
+        Type::Dictionary(IntegerType::Int64, ..) => looked_up::<i64>(array),
+        Type::Dictionary(IntegerType::UInt8, ..) => looked_up::<u8>(array),
+        Type::Dictionary(IntegerType::UInt16, ..) => looked_up::<u16>(array),
+        Type::Dictionary(IntegerType::UInt32, ..) => looked_up::<u32>(array),
+        Type::Dictionary(IntegerType::UInt64, ..) => looked_up::<u64>(array),
+        _ => None,
+    }
+}
+
+/// Shows arrays of one length a batch of rows at a time, up to `limit` rows, and returns whether
+/// more are wanted.
+pub fn visit_rows(
+    member: &Member,
+    kind: &str,
+    arrays: &[Box<dyn Array>],
+    limit: usize,
+    visit: Visit,
+) -> Result<bool> {
+    let rows = arrays.iter().map(|array| array.len()).max().unwrap_or(0).min(limit);
+    for start in (0..rows).step_by(BATCH_ROWS) {
+        let batch = guarded(member, kind, || {
+            let convert =
+                |array: &dyn Array| column(&*array.sliced(start, BATCH_ROWS.min(rows - start)));
+            let batch: Option<Vec<_>> = arrays.iter().map(|array| convert(&**array)).collect();
+            batch.ok_or("a value does not fit its type, or has more than 38 digits")
+        })?;
+        if !visit(&batch)? {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}

@@ -1,0 +1,305 @@
+//! Tables whose columns have types, read a batch of rows at a time. Their columns are chosen, and
+//! their cells understood, as those of a text table are.
+
+mod arrow;
+mod convert;
+mod parquet;
+
+use std::fs::File;
+use std::io::Write;
+
+use cachewalk_base::error::Result;
+
+use super::files::Member;
+use super::labels::Resolver;
+use super::table::{Field, Grid, Layout, Row, SAMPLE_ROWS, Table};
+use super::token::MAX_EXACT;
+use super::{Format, Parsed, Settings};
+use crate::build::Collector;
+
+/// The most cells that the layout of a wide table is worked out from.
+const SAMPLE_CELLS: usize = 1 << 18;
+/// How deep the columns' types may nest.
+const MAX_DEPTH: usize = 64;
+/// The column in which pandas keeps an index that has no name.
+const INDEX: &str = "__index_level_0__";
+
+/// Some rows of one column.
+pub enum Column {
+    Whole(Vec<u64>),
+    Real(Vec<f64>),
+    /// Anything else, as a text table would hold it. A missing value is empty.
+    Text(Vec<Vec<u8>>),
+}
+
+impl Column {
+    /// Whole numbers, any of which may be negative or missing.
+    pub fn of_integers(values: impl Iterator<Item = Option<i128>> + Clone) -> Self {
+        let whole = values.clone().map(|value| u64::try_from(value?).ok()).collect::<Option<_>>();
+        let text =
+            |value: Option<i128>| value.map_or(Vec::new(), |value| value.to_string().into_bytes());
+        whole.map_or_else(|| Self::Text(values.map(text).collect()), Self::Whole)
+    }
+
+    fn len(&self) -> usize {
+        match self {
+            Self::Whole(values) => values.len(),
+            Self::Real(values) => values.len(),
+            Self::Text(values) => values.len(),
+        }
+    }
+
+    #[inline]
+    pub fn whole(&self, row: usize) -> Option<u64> {
+        match self {
+            Self::Whole(values) => Some(values[row]),
+            Self::Real(values) => {
+                Some(values[row] as u64).filter(|&id| id <= MAX_EXACT && id as f64 == values[row])
+            }
+            Self::Text(_) => None,
+        }
+    }
+
+    /// A number that needs no more thought as a weight.
+    #[inline]
+    fn real(&self, row: usize) -> Option<f64> {
+        match self {
+            Self::Whole(values) => (values[row] <= MAX_EXACT).then_some(values[row] as f64),
+            Self::Real(values) => Some(values[row]).filter(|value| !value.is_nan()),
+            Self::Text(_) => None,
+        }
+    }
+
+    /// The value as a weight.
+    #[inline]
+    pub fn weight(&self, row: usize) -> Result<f64, String> {
+        self.real(row).map_or_else(|| super::token::weight(Some(&self.field(row))), Ok)
+    }
+
+    pub fn field(&self, row: usize) -> Field<'_> {
+        match self {
+            Self::Whole(values) => Field::bare(values[row].to_string().into_bytes()),
+            Self::Real(values) => Field::bare(real_text(values[row])),
+            Self::Text(values) => Field::bare(values[row].trim_ascii()),
+        }
+    }
+}
+
+/// A number in full. One too large to be an exact id has an exponent, which shows that.
+pub fn real_text(value: f64) -> Vec<u8> {
+    let mut text = Vec::new();
+    match format!("{value:e}").split_once('e').filter(|_| value.abs() > MAX_EXACT as f64) {
+        Some((digits, power)) if digits.contains('.') => write!(text, "{digits}E+{power}"),
+        Some((digit, power)) => write!(text, "{digit}.0E+{power}"),
+        None => write!(text, "{value}"),
+    }
+    .expect("a vector takes any bytes");
+    text
+}
+
+/// What a column can be used for.
+#[derive(Clone, PartialEq)]
+pub enum Kind {
+    Number,
+    /// Text or truth values.
+    Word,
+    /// Nothing, with its type's name.
+    Other(String),
+}
+
+/// Takes some rows of the wanted columns, and says whether it wants more.
+pub type Visit<'a> = &'a mut dyn FnMut(&[Column]) -> Result<bool>;
+
+pub trait Columnar {
+    fn member(&self) -> &Member;
+
+    /// Each column's name, which is empty in a bare array, and its kind.
+    fn columns(&self) -> &[(String, Kind)];
+
+    /// Decodes the `wanted` columns, which ascend, from the first row on. It may stop at `limit` rows.
+    fn scan(&self, wanted: &[usize], limit: usize, visit: Visit) -> Result<()>;
+}
+
+pub fn open(format: Format, member: &Member, file: File) -> Result<Box<dyn Columnar>> {
+    Ok(match format {
+        Format::Parquet => Box::new(parquet::Parquet::open(member, file)?),
+        _ => Box::new(arrow::Arrow::open(member, file)?),
+    })
+}
+
+/// The most that a file of this size may hold at once, in rows or in decompressed bytes: far more
+/// than real tables compress by.
+fn allowance(file: &File, free: u64) -> u64 {
+    free + file.metadata().map_or(0, |file| file.len()).saturating_mul(1000)
+}
+
+/// Shows each row. Columns that cannot be read are empty.
+fn scan_rows(
+    table: &dyn Columnar,
+    limit: usize,
+    mut visit: impl FnMut(Vec<Field>) -> Result<bool>,
+) -> Result<()> {
+    let columns = table.columns();
+    let wanted: Vec<_> =
+        (0..columns.len()).filter(|&place| !matches!(columns[place].1, Kind::Other(_))).collect();
+    table.scan(&wanted, limit, &mut |batch| {
+        for row in 0..batch.first().map_or(0, Column::len) {
+            let mut fields = vec![Field::default(); columns.len()];
+            wanted.iter().zip(batch).for_each(|(&place, column)| fields[place] = column.field(row));
+            if !visit(fields)? {
+                return Ok(false);
+            }
+        }
+        Ok(!batch.is_empty())
+    })
+}
+
+/// Reads a table from its `parts`, which have the same columns. `open` gives the one at a place.
+pub fn read(
+    parts: usize,
+    open: impl Fn(usize) -> Result<Box<dyn Columnar>>,
+    settings: &Settings,
+    shape: Option<Format>,
+    collector: &mut Collector,
+) -> Result<Parsed> {
+    let first = open(0)?;
+    let (member, columns) = (first.member(), first.columns());
+    let same = |place: usize| {
+        let part = open(place)?;
+        match part.columns().iter().map(|(name, _)| name).eq(columns.iter().map(|(name, _)| name)) {
+            true => Ok(part),
+            false => {
+                Err(part.member().error(format!("its columns are not those of {}", member.name)))
+            }
+        }
+    };
+    let (limit, mut rows) =
+        ((SAMPLE_CELLS / columns.len().max(1)).clamp(8, SAMPLE_ROWS), Vec::new());
+    for place in 0..parts {
+        if rows.len() < limit {
+            scan_rows(&*same(place)?, limit, |fields| {
+                let fields = fields.iter().map(|field| Field::bare(field.to_vec())).collect();
+                rows.push(Row { line: rows.len() as u64 + 1, fields });
+                Ok(rows.len() < limit)
+            })?;
+        }
+    }
+    if rows.is_empty() {
+        return Err(member.error("the graph is empty: there are no rows of numbers or text"));
+    } else if shape == Some(Format::EdgeIndex) {
+        return Err(member.error("--format edge-index applies to text and NumPy arrays"));
+    }
+    let names: Vec<_> = columns.iter().map(|(name, _)| name.clone()).collect();
+    let is_matrix = shape == Some(Format::Matrix);
+    if is_matrix || (shape.is_none() && settings.columns.is_none()) {
+        let grid = find_grid(&names, &rows, rows.len() < limit, is_matrix, settings);
+        if let Some(mut grid) = grid.map_err(|cause| member.error(cause))? {
+            for place in 0..parts {
+                scan_rows(&*same(place)?, usize::MAX, |fields| {
+                    let pushed = grid.push_row(&index_first(&names, fields), &mut collector.batch);
+                    pushed.map_err(|cause| member.error(cause))?;
+                    collector.settle().map(|()| true)
+                })?;
+            }
+            return grid.finish().map_err(|cause| member.error(cause));
+        }
+    }
+
+    let is_numeric: Vec<_> = columns.iter().map(|(_, kind)| *kind == Kind::Number).collect();
+    let is_bare = names.iter().all(String::is_empty);
+    let (width, names) = (names.len(), if is_bare { Vec::new() } else { names });
+    let table = Table {
+        body: rows.iter().collect(),
+        names,
+        width,
+        typed: Some(&is_numeric),
+        is_plain: false,
+    };
+    let mut notes = Vec::new();
+    let inferred = Layout::infer(&table, settings, shape, false, &mut notes);
+    let (layout, mut resolvers) = inferred.map_err(|cause| member.error(cause))?;
+    for place in 0..parts {
+        push_edges(&*same(place)?, &layout, &mut resolvers, collector)?;
+    }
+    Ok(layout.finish(resolvers, notes))
+}
+
+/// Moves pandas' index from the end of a row to its start, where a text table has it.
+fn index_first<'a>(names: &[String], mut fields: Vec<Field<'a>>) -> Vec<Field<'a>> {
+    fields.rotate_right(usize::from(names.last().is_some_and(|name| name == INDEX)));
+    fields
+}
+
+fn find_grid(
+    names: &[String],
+    rows: &[Row],
+    is_whole: bool,
+    is_forced: bool,
+    settings: &Settings,
+) -> Result<Option<Grid>, String> {
+    let header =
+        names.iter().map(|name| Field::bare(if name == INDEX { &[] } else { name.as_bytes() }));
+    let header = names.iter().any(|name| !name.is_empty()).then(|| header.collect());
+    let settings = Settings { header: Some(header.is_some()), ..settings.clone() };
+    let all = header.into_iter().chain(rows.iter().map(|row| row.fields.clone()));
+    let all: Vec<_> =
+        all.map(|fields| Row { line: 0, fields: index_first(names, fields) }).collect();
+    Grid::find(&all, is_whole, is_forced, &settings)
+}
+
+fn push_edges(
+    table: &dyn Columnar,
+    layout: &Layout,
+    resolvers: &mut [Resolver],
+    collector: &mut Collector,
+) -> Result<()> {
+    let (member, columns, chosen) = (table.member(), table.columns(), layout.columns);
+    let mut wanted: Vec<_> = [chosen.source, chosen.target]
+        .into_iter()
+        .chain(chosen.weight)
+        .chain(layout.direction_column)
+        .collect();
+    wanted.sort_unstable();
+    wanted.dedup();
+    for &place in &wanted {
+        match columns.get(place) {
+            None => {
+                return Err(member.error(format!("the table has only {} columns", columns.len())));
+            }
+            Some((name, Kind::Other(kind))) => {
+                return Err(member.error(format!(
+                    "the column `{name}` is of type {kind}; ids and weights must be numbers or text"
+                )));
+            }
+            Some(_) => {}
+        }
+    }
+    let is_plain = layout.direction_column.is_none()
+        && resolvers.iter().all(|resolver| matches!(resolver, Resolver::Numbers { .. }));
+    let mut done = 0;
+    table.scan(&wanted, usize::MAX, &mut |batch| {
+        let column = |place| &batch[wanted.partition_point(|&other| other < place)];
+        let (sources, targets, weights) =
+            (column(chosen.source), column(chosen.target), chosen.weight.map(column));
+        let mut fields = vec![Field::default(); wanted[wanted.len() - 1] + 1];
+        for row in 0..sources.len() {
+            done += 1u64;
+            match (sources.whole(row), targets.whole(row), weights.map(|weights| weights.real(row)))
+            {
+                (Some(source), Some(target), weight @ (None | Some(Some(_)))) if is_plain => {
+                    layout.push(source, target, weight.flatten(), &mut collector.batch);
+                }
+                _ => {
+                    wanted
+                        .iter()
+                        .zip(batch)
+                        .for_each(|(&place, column)| fields[place] = column.field(row));
+                    let pushed = layout.push_row(&fields, resolvers, &mut collector.batch);
+                    pushed.map_err(|cause| member.error(format!("row {done}: {cause}")))?;
+                }
+            }
+            collector.settle()?;
+        }
+        Ok(true)
+    })
+}

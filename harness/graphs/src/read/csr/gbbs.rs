@@ -1,0 +1,60 @@
+//! The binary format of GBBS and PASGAL: the vertex and arc counts, the size in bytes, 64-bit
+//! offsets and 32-bit targets. GBBS follows a directed graph with its reverse, in the same form.
+
+use std::fs::File;
+
+use cachewalk_base::error::Result;
+
+use super::{Rows, word};
+use crate::build::Collector;
+use crate::read::Parsed;
+use crate::read::files::Member;
+use crate::read::symmetry::Balance;
+
+const HEADER_BYTES: u64 = 24;
+
+fn size(head: &[u8], arc_bytes: u128) -> u128 {
+    let [vertices, arcs] = [0, 1].map(|index| u128::from(word(head, index)));
+    u128::from(HEADER_BYTES) + 8 * (vertices + 1) + arc_bytes * arcs
+}
+
+/// Whether the third word is the size that the first two imply, with or without weights.
+pub fn is_gbbs(head: &[u8]) -> bool {
+    [4, 8].iter().any(|&arc_bytes| size(head, arc_bytes) == u128::from(word(head, 2)))
+}
+
+pub fn read(
+    member: &Member,
+    head: &[u8],
+    file: &File,
+    collector: &mut Collector,
+) -> Result<Parsed> {
+    let rows = Rows { member, file, vertices: word(head, 0), arcs: word(head, 1) };
+    let (one_way, found) = (size(head, 4), rows.file_bytes()?);
+    if rows.arcs > 0 && found == size(head, 8) {
+        return Err(member.error(
+            "this GBBS file has weights, whose layout depends on the C++ library that wrote them; \
+             use its text form, WeightedAdjacencyGraph",
+        ));
+    }
+    let has_reverse = found > one_way;
+    rows.expect_bytes(one_way * (1 + u128::from(has_reverse)))?;
+    let (naming, mut balance) = (rows.naming()?, Balance::new(rows.vertices));
+    rows.each(HEADER_BYTES, true, 4, |u, v, _| {
+        if has_reverse {
+            balance.count(u, v, None, true);
+        }
+        collector.batch.push(u, v, None);
+        collector.settle()
+    })?;
+    if has_reverse {
+        rows.each(one_way as u64 + HEADER_BYTES, true, 4, |v, u, _| {
+            balance.count(u, v, None, false);
+            Ok(())
+        })?;
+    }
+    match balance.mismatch(0) {
+        Some(edge) => Err(member.error(format!("{edge} is not listed alike from both ends"))),
+        None => Ok(Parsed::new(naming, true, false)),
+    }
+}

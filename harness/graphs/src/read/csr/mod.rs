@@ -1,0 +1,130 @@
+//! Binary files of compressed sparse rows: 64-bit offsets, then targets, all little-endian.
+
+pub mod galois;
+pub mod gap;
+pub mod gbbs;
+
+use std::fs::File;
+use std::io::{self, BufReader, Read};
+use std::os::unix::fs::FileExt;
+
+use cachewalk_base::error::Result;
+
+use super::files::Member;
+use super::token::in_range;
+use crate::build::Naming;
+
+/// How a weight's bytes are to be understood.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Number {
+    Integer,
+    Float,
+}
+
+/// The 64-bit word with this index, or 0 past the end.
+fn word(head: &[u8], index: usize) -> u64 {
+    head.get(8 * index..8 * index + 8).map_or(0, bytemuck::pod_read_unaligned)
+}
+
+/// Reads on from a place in a file, apart from any other reader of it.
+struct Cursor<'a>(&'a File, u64);
+
+impl Read for Cursor<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read_at(buffer, self.1).inspect(|read| self.1 += *read as u64)
+    }
+}
+
+/// The numbers from some place in a file on.
+struct Words<'a> {
+    member: &'a Member,
+    reader: BufReader<Cursor<'a>>,
+}
+
+impl Words<'_> {
+    /// The next number of this many bytes, up to 8.
+    #[inline]
+    fn next(&mut self, bytes: usize) -> Result<u64> {
+        let mut word = [0; 8];
+        let read = match bytes {
+            4 => self.reader.read_exact(&mut word[..4]),
+            _ => self.reader.read_exact(&mut word[..bytes]),
+        };
+        read.map(|()| u64::from_le_bytes(word)).map_err(|error| self.member.error(error))
+    }
+}
+
+/// A file, and what its header declares.
+struct Rows<'a> {
+    member: &'a Member,
+    file: &'a File,
+    vertices: u64,
+    arcs: u64,
+}
+
+impl<'a> Rows<'a> {
+    fn words_at(&self, at: u64) -> Words<'a> {
+        Words {
+            member: self.member,
+            reader: BufReader::with_capacity(1 << 16, Cursor(self.file, at)),
+        }
+    }
+
+    fn file_bytes(&self) -> Result<u128> {
+        Ok(self.file.metadata().map_err(|error| self.member.error(error))?.len().into())
+    }
+
+    /// Refuses a file of another size than its header implies.
+    fn expect_bytes(&self, expected: u128) -> Result<()> {
+        let (Self { vertices, arcs, .. }, size) = (self, self.file_bytes()?);
+        if size == expected {
+            return Ok(());
+        }
+        Err(self.member.error(format!(
+            "the header declares {vertices} vertices and {arcs} arcs, which take {expected} bytes, \
+             but the file has {size}; is it cut off?"
+        )))
+    }
+
+    /// Shows each arc's ends, and the words after its target. The offsets are at `start`, and the
+    /// targets follow them. Some formats leave out the first offset, which is always 0.
+    fn each(
+        &self,
+        start: u64,
+        has_first_offset: bool,
+        target_bytes: usize,
+        mut visit: impl FnMut(u64, u64, &mut Words) -> Result<()>,
+    ) -> Result<()> {
+        let first = u64::from(!has_first_offset);
+        let mut offsets = self.words_at(start);
+        let (mut arcs, mut done) = (self.words_at(start + 8 * (self.vertices + 1 - first)), 0);
+        for row in first..=self.vertices {
+            let end = offsets.next(8)?;
+            let refuse = |cause: String| {
+                Err(self.member.error(format!("byte {}: {cause}", start + 8 * (row - first))))
+            };
+            if end < done {
+                return refuse(format!("the offsets run backwards, from {done} to {end}"));
+            } else if end > self.arcs
+                || (row == 0 && end > 0)
+                || (row == self.vertices && end < self.arcs)
+            {
+                return refuse(format!("the offsets do not run from 0 to the {} arcs", self.arcs));
+            }
+            for _ in done..end {
+                let target = in_range(arcs.next(target_bytes)?, 0, self.vertices);
+                let target = target.map_err(|cause| {
+                    self.member.error(format!("the row of vertex {}: {cause}", row - 1))
+                })?;
+                visit(row - 1, target, &mut arcs)?;
+            }
+            done = end;
+        }
+        Ok(())
+    }
+
+    fn naming(&self) -> Result<Naming> {
+        // Every vertex takes an offset, so the file backs them all.
+        Naming::declared(0, self.vertices, self.vertices).map_err(|cause| self.member.error(cause))
+    }
+}

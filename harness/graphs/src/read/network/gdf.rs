@@ -1,0 +1,92 @@
+//! GDF, from GUESS and Gephi: a table of vertices under `nodedef>`, then one of edges under
+//! `edgedef>`. Edges are undirected unless their column `directed` says otherwise.
+
+use cachewalk_base::error::Result;
+
+use super::builder::Network;
+use crate::read::attributes::Attributes;
+use crate::read::table::{Comments, Delimiter, Field, Joiner, Syntax};
+use crate::read::text::Text;
+use crate::read::token::{lowercase, words};
+
+const COMMAS: Syntax = Syntax { delimiter: Delimiter::Byte(b','), comments: Comments::AllSpaced };
+
+/// Runs `parse` on each row of comma-separated fields.
+pub(super) fn each_row(
+    mut text: Text,
+    network: &mut Network,
+    mut parse: impl FnMut(&mut Network, &[Field]) -> Result<()>,
+) -> Result<()> {
+    let mut joiner = Joiner::default();
+    network.each_line(&mut text, |network, line| {
+        match network.check(joiner.feed(COMMAS, line))? {
+            Some(fields) if !fields.is_empty() => parse(network, &fields),
+            _ => Ok(()),
+        }
+    })?;
+    if joiner.lines == 0 { Ok(()) } else { Err(network.error(Joiner::UNCLOSED)) }
+}
+
+/// A column's name and its default, from `weight DOUBLE default 1`.
+fn column(definition: &[u8]) -> (String, Vec<u8>) {
+    let mut words = words(definition);
+    let name = String::from_utf8_lossy(words.next().unwrap_or_default()).into_owned();
+    let default = words.skip_while(|word| !word.eq_ignore_ascii_case(b"default")).nth(1);
+    (name, default.unwrap_or_default().to_vec())
+}
+
+pub fn parse(text: Text, network: &mut Network) -> Result<()> {
+    (network.directed, network.has_default_weight) = (false, true);
+    let (mut columns, mut has_edges, mut attributes) = (Vec::new(), false, Attributes::default());
+    each_row(text, network, |network, fields| {
+        let (keyword, first) = fields[0].split_at(fields[0].len().min("nodedef>".len()));
+        if matches!(keyword, [.., b'>'])
+            && let keyword @ ("nodedef>" | "edgedef>") = lowercase(keyword).as_str()
+        {
+            if has_edges {
+                return Err(network.error(super::SECOND_GRAPH));
+            }
+            has_edges = keyword == "edgedef>";
+            columns = [first]
+                .into_iter()
+                .chain(fields[1..].iter().map(|field| &**field))
+                .map(column)
+                .collect();
+            return Ok(());
+        } else if columns.is_empty() && fields[0].starts_with(b"#") {
+            return Ok(());
+        } else if columns.is_empty() {
+            return Err(network.error("a line `nodedef>` must come first"));
+        }
+        let place =
+            |name: &str| columns.iter().position(|(other, _)| other.eq_ignore_ascii_case(name));
+        let value = |place: usize| {
+            let field = fields.get(place).filter(|field| !field.is_empty());
+            field.map_or(columns.get(place).map_or(&[][..], |(_, default)| default), |field| field)
+        };
+        if !has_edges {
+            return network.vertex(value(place("name").unwrap_or(0))).map(drop);
+        } else if fields.len() > columns.len() {
+            return Err(network.error(format!(
+                "there are {} fields, where the table has {}",
+                fields.len(),
+                columns.len()
+            )));
+        }
+        let ends = [place("node1").unwrap_or(0), place("node2").unwrap_or(1)];
+        attributes.clear();
+        for place in
+            (0..columns.len()).filter(|place| !ends.contains(place) && !value(*place).is_empty())
+        {
+            network.check(attributes.set(columns[place].0.as_bytes(), value(place)))?;
+        }
+        let directed =
+            place("directed").map(|place| matches!(lowercase(value(place)).as_str(), "true" | "1"));
+        network.edge_between(ends.map(value), directed, &attributes)
+    })?;
+    if has_edges {
+        Ok(())
+    } else {
+        Err(network.error("there is no `edgedef>` line; is the file cut off?"))
+    }
+}

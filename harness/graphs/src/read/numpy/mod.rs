@@ -1,0 +1,158 @@
+//! NumPy's arrays: a row or a column for each edge, records, or an adjacency matrix.
+
+mod array;
+mod sparse;
+
+use std::fs::File;
+use std::rc::Rc;
+
+use array::{Array, Lane};
+use cachewalk_base::error::Result;
+pub use sparse::read as read_sparse;
+
+use super::columnar::{self, Columnar, Kind, Visit};
+use super::files::Member;
+use super::settings::Missing;
+use super::{Format, Parsed, Settings, matrix};
+use crate::build::Collector;
+
+/// An array with more columns is no list of edges, unless the user says so.
+const MAX_EDGE_COLUMNS: u64 = 4;
+const MAX_COLUMNS: u64 = 1 << 10;
+
+pub fn read(
+    member: &Member,
+    file: File,
+    settings: &Settings,
+    shape: Option<Format>,
+    collector: &mut Collector,
+) -> Result<Parsed> {
+    let array = Array::open(member, file)?;
+    let (rows, lanes) = match array.shape[..] {
+        _ if array.len() == 0 => {
+            return Err(member.error("the graph is empty: the array has no values"));
+        }
+        [rows] if !array.fields().is_empty() => (rows, array.fields()),
+        [rows, columns] => {
+            let given = shape.or(settings.columns.as_ref().map(|_| Format::Edges));
+            let shape = given.map_or_else(|| shape_of(&array, rows, columns), Ok)?;
+            if shape == Format::Matrix {
+                return read_dense(&array, [rows, columns], settings, collector);
+            }
+            let is_turned = shape == Format::EdgeIndex;
+            let (edges, width) = if is_turned { (columns, rows) } else { (rows, columns) };
+            if width > MAX_COLUMNS {
+                return Err(member.error(format!(
+                    "an edge would have {width} values; the limit is {MAX_COLUMNS}"
+                )));
+            }
+            let lane = |place| match is_turned == array.is_by_columns {
+                true => array.lane(place, width),
+                false => array.lane(place * edges, 1),
+            };
+            (
+                edges,
+                (0..width).map(|place| Ok((String::new(), lane(place)?))).collect::<Result<_>>()?,
+            )
+        }
+        _ => {
+            return Err(member.error(format!(
+                "an array of shape {:?} is no graph; it needs two dimensions",
+                array.shape
+            )));
+        }
+    };
+    let (columns, lanes) =
+        lanes.into_iter().map(|(name, lane)| ((name, lane.kind()), lane)).unzip();
+    let table = Edges { array: Rc::new(array), rows, columns, lanes };
+    // The shape is settled, so no matrix is looked for among the rows.
+    let shape = shape
+        .filter(|&shape| shape == Format::Ratings)
+        .or(table.columns[0].0.is_empty().then_some(Format::Edges));
+    columnar::read(1, |_| Ok(Box::new(table.clone())), settings, shape, collector)
+}
+
+fn shape_of(array: &Array, rows: u64, columns: u64) -> Result<Format> {
+    let has_zero_diagonal = || {
+        (0..rows).all(|place| {
+            let mut values = array.values(place * (rows + 1), 1);
+            values.as_mut().is_ok_and(|values| values.real().is_ok_and(|value| value == 0.0))
+        })
+    };
+    match (rows, columns) {
+        _ if rows == columns
+            && (rows > MAX_EDGE_COLUMNS || (rows == MAX_EDGE_COLUMNS && has_zero_diagonal())) =>
+        {
+            Ok(Format::Matrix)
+        }
+        (1 | 3.., 2) | (1 | 4.., 3) | (5.., MAX_EDGE_COLUMNS) => Ok(Format::Edges),
+        (2 | 3, 5..) | (2, 4) => Ok(Format::EdgeIndex),
+        _ => Err(array.member.error(format!(
+            "an array of {rows} by {columns} can be read in several ways; pass --format edges if \
+             each row is an edge, --format edge-index if each column is, or --format matrix"
+        ))),
+    }
+}
+
+fn read_dense(
+    array: &Array,
+    shape: [u64; 2],
+    settings: &Settings,
+    collector: &mut Collector,
+) -> Result<Parsed> {
+    let mut parsed =
+        matrix::vertices(0, shape, array.len()).map_err(|cause| array.member.error(cause))?;
+    let (mut values, [rows, columns]) = (array.values(0, array.len())?, shape);
+    for place in 0..array.len() {
+        let value = values.real()?;
+        if !matrix::is_edge(value) {
+            continue;
+        }
+        let (row, column) = if array.is_by_columns {
+            (place % rows, place / rows)
+        } else {
+            (place / columns, place % columns)
+        };
+        if !value.is_nan() {
+            matrix::push(&mut parsed, [row, column], value, &mut collector.batch);
+            collector.settle()?;
+        } else if settings.missing != Some(Missing::Drop) && (row != column || rows != columns) {
+            return Err(array.member.error(format!(
+                "entry ({row}, {column}) is NaN; --missing drop reads such entries as no edge"
+            )));
+        }
+    }
+    Ok(parsed)
+}
+
+/// An array as a table with a row for each edge.
+#[derive(Clone)]
+struct Edges {
+    array: Rc<Array>,
+    rows: u64,
+    columns: Vec<(String, Kind)>,
+    lanes: Vec<Lane>,
+}
+
+impl Columnar for Edges {
+    fn member(&self) -> &Member {
+        &self.array.member
+    }
+
+    fn columns(&self) -> &[(String, Kind)] {
+        &self.columns
+    }
+
+    fn scan(&self, wanted: &[usize], limit: usize, visit: Visit) -> Result<()> {
+        let (rows, block) = (self.rows.min(limit as u64), self.lanes[0].block());
+        for start in (0..rows).step_by(block as usize) {
+            let read = |&place: &usize| {
+                self.array.read(&self.lanes[place], start..rows.min(start + block))
+            };
+            if !visit(&wanted.iter().map(read).collect::<Result<Vec<_>>>()?)? {
+                break;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,284 @@
+//! From what the user named to the right reader.
+
+use std::fs::File;
+use std::io::{IsTerminal, Read};
+use std::path::{Path, PathBuf};
+
+use cachewalk_base::error::{Error, Result};
+use cachewalk_base::say;
+use tempfile::TempPath;
+
+use super::archive::{Unpacked, is_tar, is_zip};
+use super::csr::{galois, gap, gbbs};
+use super::decompress::Content;
+use super::files::{Files, Member, base_name, is_aside};
+use super::parts::{self, Joined, Starts};
+use super::text::Text;
+use super::{
+    Format, Parsed, Settings, adjacency, columnar, detect, dimacs, graphalytics, konect, ligra,
+    matrix_market, metis, network, numpy, table, webgraph, workbook,
+};
+use crate::GraphRef;
+use crate::build::Collector;
+
+/// A graph's files, and how the user wants them read.
+pub struct Source {
+    files: Files,
+    format: Option<Format>,
+    settings: Settings,
+    label: Option<String>,
+    choice: Option<String>,
+    /// A pipe's content, which must be read twice: once for its checksum.
+    _copy: Option<TempPath>,
+}
+
+impl Source {
+    /// A file, a folder or a pipe. A pipe is copied to `scratch`.
+    pub fn open(path: &Path, graph: &GraphRef, scratch: &Path) -> Result<Self> {
+        if path.is_file() || path.is_dir() {
+            return Self::on_disk(path, graph);
+        }
+        let mut pipe = File::open(path).map_err(|error| Error::reading(path, error))?;
+        Self::piped(path.display().to_string(), &mut pipe, graph, scratch)
+    }
+
+    /// A file or a folder. No content is read yet.
+    pub fn on_disk(path: &Path, graph: &GraphRef) -> Result<Self> {
+        if path.is_file() {
+            return Self::new(Files::at(path), graph, None);
+        }
+        let paths = parts::list(path).map_err(|error| Error::reading(path, error))?;
+        let member = |path: PathBuf| Member { name: path.display().to_string(), path };
+        let members: Vec<_> = paths.into_iter().map(member).collect();
+        let names: Vec<_> = members.iter().map(|member| member.name.clone()).collect();
+        let files = Files::among(&members, &names, graph.reader.member.as_deref());
+        let files = files.map_err(|cause| Error::reading(path, cause))?;
+        let candidates = names.iter().filter(|name| !is_aside(name)).count();
+        let is_guess = graph.reader.member.is_none() && candidates > files.all().count();
+        let chosen = files.main.path.file_name().unwrap_or_default();
+        let choice = is_guess.then(|| choice_note(&chosen.to_string_lossy()));
+        let label = (!files.parts.is_empty()).then(|| path.display().to_string());
+        Ok(Self { choice, label, ..Self::new(files, graph, None)? })
+    }
+
+    pub fn standard_input(graph: &GraphRef, scratch: &Path) -> Result<Self> {
+        if std::io::stdin().is_terminal() {
+            say!("reading the graph from the terminal; end it with Ctrl-D");
+        }
+        Self::piped("standard input".to_owned(), &mut std::io::stdin(), graph, scratch)
+    }
+
+    fn piped(name: String, pipe: &mut dyn Read, graph: &GraphRef, scratch: &Path) -> Result<Self> {
+        let copy = copy_to(scratch, pipe, &name)?;
+        let main = Member { name, path: copy.to_path_buf() };
+        Self::new(Files::only(main), graph, Some(copy))
+    }
+
+    fn new(files: Files, graph: &GraphRef, copy: Option<TempPath>) -> Result<Self> {
+        let format =
+            graph.format.as_deref().map(Format::named).transpose().map_err(Error::input)?;
+        Ok(Self {
+            files,
+            format,
+            settings: graph.reader.clone(),
+            label: None,
+            choice: None,
+            _copy: copy,
+        })
+    }
+
+    /// Its name in messages.
+    pub fn name(&self) -> &str {
+        &self.files.main.name
+    }
+
+    /// Has it stored under a catalogue name, and not under its path.
+    pub fn listed_as(self, label: &'static str) -> Self {
+        Self { label: Some(label.to_owned()), ..self }
+    }
+
+    /// Its name among the stored graphs.
+    pub fn label(&self) -> &str {
+        self.label.as_deref().unwrap_or(self.name())
+    }
+
+    /// The part of its name that can decide its format.
+    pub fn file_name(&self) -> String {
+        base_name(self.name())
+    }
+
+    /// The note that says which file was taken, if a folder has others.
+    pub fn choice(&self) -> Option<&str> {
+        self.choice.as_deref()
+    }
+
+    /// Every file that the graph depends on.
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.files.all().map(|member| member.path.as_path())
+    }
+
+    /// Reads the graph, with `scratch` for what must be unpacked first.
+    pub fn read(&self, collector: &mut Collector, scratch: &Path) -> Result<(Format, Parsed)> {
+        let main = &self.files.main;
+        let content = main.open()?;
+        let is_archive = is_zip(&content.head) || is_tar(&content.head);
+        if !is_archive || self.binary_format(&self.files, &content.head, scratch)?.is_some() {
+            return self.read_files(&self.files, content, collector, scratch);
+        }
+        let folder =
+            tempfile::tempdir_in(scratch).map_err(|error| Error::writing(scratch, error))?;
+        let member = self.settings.member.as_deref();
+        let wanted =
+            |name: &str| member.is_some_and(|member| name.ends_with(member)) || !is_aside(name);
+        let mut unpacked = Unpacked::new(folder.path(), &wanted);
+        let result = match is_zip(&content.head) {
+            true => unpacked.zip(&seekable(main, scratch)?),
+            false => unpacked.tar(content.stream),
+        };
+        result.map_err(|error| main.error(error))?;
+        let files = Files::among(&unpacked.members, &unpacked.names, member);
+        let mut files = files.map_err(|cause| main.error(cause))?;
+        let chosen = files.main.name.clone();
+        files.all_mut().for_each(|member| member.name = format!("{}/{}", main.name, member.name));
+        let (format, mut parsed) =
+            self.read_files(&files, files.main.open()?, collector, scratch)?;
+        if member.is_none() && unpacked.members.len() > files.all().count() {
+            parsed.notes.push(choice_note(&chosen));
+        }
+        Ok((format, parsed))
+    }
+
+    fn binary_format(&self, files: &Files, head: &[u8], scratch: &Path) -> Result<Option<Format>> {
+        let main = &files.main;
+        match is_zip(head) {
+            true => {
+                detect::zipped_format(&seekable(main, scratch)?).map_err(|cause| main.error(cause))
+            }
+            false => Ok(detect::binary_format(head, &main.name, &files.read_properties()?)),
+        }
+    }
+
+    fn read_files(
+        &self,
+        files: &Files,
+        content: Content,
+        collector: &mut Collector,
+        scratch: &Path,
+    ) -> Result<(Format, Parsed)> {
+        use Format::{Arrow, Numpy, Parquet, Workbook};
+        let (main, settings) = (&files.main, &self.settings);
+        let binary = self.binary_format(files, &content.head, scratch)?;
+        // A shape, such as ratings, says how to read a table of any kind.
+        let shape = self.format.filter(|format| format.is_shape());
+        let table = binary.filter(|format| matches!(format, Parquet | Arrow | Workbook | Numpy));
+        let given = shape.and(table).or(self.format).or(binary);
+        if !files.parts.is_empty() && binary.is_some() && !matches!(given, Some(Parquet | Arrow)) {
+            return Err(main.error(
+                "only text, Parquet and Arrow can be read in parts; --member picks one file",
+            ));
+        }
+        let file = || seekable(main, scratch);
+        let (format, parsed) = match given {
+            Some(format @ Format::Gap) => (format, gap::read(main, &file()?, collector)?),
+            Some(format @ Format::Gbbs) => {
+                (format, gbbs::read(main, &content.head, &file()?, collector)?)
+            }
+            Some(format @ Format::Galois(number)) => {
+                (format, galois::read(main, &content.head, &file()?, number, collector)?)
+            }
+            Some(format @ Format::WebGraph) => (
+                format,
+                webgraph::read(main, content.stream, &files.read_properties()?, collector)?,
+            ),
+            Some(format @ (Parquet | Arrow)) => {
+                let parts: Vec<_> = files.all().collect();
+                let open = |place: usize| {
+                    columnar::open(format, parts[place], seekable(parts[place], scratch)?)
+                };
+                (format, columnar::read(parts.len(), open, settings, shape, collector)?)
+            }
+            Some(Numpy) => (Numpy, numpy::read(main, file()?, settings, shape, collector)?),
+            Some(format @ Format::Scipy) => {
+                (format, numpy::read_sparse(main, &file()?, scratch, collector)?)
+            }
+            Some(Workbook) => {
+                (Workbook, workbook::read(main, &file()?, settings, shape, scratch, collector)?)
+            }
+            _ => self.read_text(files, content, collector)?,
+        };
+        match settings.first_unused_by(format) {
+            Some(flag) => {
+                Err(main.error(format!("--{flag} does not apply to the {} format", format.name())))
+            }
+            None => {
+                let weighted = parsed.weighted && !settings.wants_no_weights();
+                Ok((format, Parsed { weighted, ..parsed }))
+            }
+        }
+    }
+
+    fn read_text(
+        &self,
+        files: &Files,
+        content: Content,
+        collector: &mut Collector,
+    ) -> Result<(Format, Parsed)> {
+        let (settings, encoding) = (&self.settings, self.settings.encoding.as_deref());
+        let open = |member: &Member| Text::new(&member.name, member.open()?.stream, encoding);
+        let reopen = || {
+            if files.parts.is_empty() {
+                return open(&files.main);
+            }
+            let starts = Starts::default();
+            let joined = Joined::new(files.all().cloned().collect(), starts.clone());
+            let mut text = Text::new(self.label(), Box::new(joined), encoding)?;
+            text.starts = starts;
+            Ok(text)
+        };
+        let text = match files.parts.is_empty() {
+            true => Text::new(&files.main.name, content.stream, encoding)?,
+            false => reopen()?,
+        };
+        let mut notes = Vec::new();
+        let format =
+            detect::text_format(&text, &content.head, files, self.format, settings, &mut notes)?;
+        let mut parsed = match (format, network::parser(format)) {
+            (_, Some(parse)) => network::read(text, reopen, parse, settings, collector)?,
+            (Format::Konect, _) => konect::read(text, collector)?,
+            (Format::Graphalytics, _) => {
+                let vertices = files.vertices.as_ref().map(open).transpose()?;
+                graphalytics::read(text, vertices, &files.read_properties()?, collector)?
+            }
+            (Format::Adjacency, _) => adjacency::read(text, settings, collector)?,
+            (Format::Dimacs, _) => dimacs::read(text, collector)?,
+            (Format::MatrixMarket, _) => matrix_market::read(text, collector)?,
+            (Format::Metis, _) => metis::read(text, collector)?,
+            (Format::Ligra, _) => ligra::read(text, reopen, collector)?,
+            _ => return table::read(text, settings, self.format, collector),
+        };
+        parsed.notes.append(&mut notes);
+        Ok((format, parsed))
+    }
+}
+
+fn choice_note(chosen: &str) -> String {
+    format!("{chosen} is read as the graph; --member picks another file")
+}
+
+/// The content as a file, for formats that are not read from start to end.
+fn seekable(member: &Member, scratch: &Path) -> Result<File> {
+    let mut content = member.open()?;
+    let copy = content.was_compressed.then(|| copy_to(scratch, &mut content.stream, &member.name));
+    File::open(copy.transpose()?.as_deref().unwrap_or(&member.path))
+        .map_err(|error| member.error(error))
+}
+
+fn copy_to(folder: &Path, stream: &mut dyn Read, name: &str) -> Result<TempPath> {
+    let mut copy =
+        tempfile::NamedTempFile::new_in(folder).map_err(|error| Error::writing(folder, error))?;
+    std::io::copy(stream, copy.as_file_mut()).map_err(|error| match error.kind() {
+        std::io::ErrorKind::StorageFull => Error::writing(folder, error),
+        _ => Error::input(format!("{name}: {error}")),
+    })?;
+    Ok(copy.into_temp_path())
+}

@@ -1,0 +1,300 @@
+//! The samples of one contender on one piece of work, timed and simulated.
+
+use std::collections::BTreeMap;
+
+use cachewalk_base::stats::{self, Observation, Samples, Turn};
+use cachewalk_engines::options::format_bytes;
+use cachewalk_engines::random;
+use cachewalk_machine::counters::{STAND_IN, is_hardware_column};
+
+use super::quantity::{Gap, Quantity, Tag, Tags};
+use crate::format::unit::{Unit, column_label, counted};
+use crate::results::{Sample, Status};
+
+/// The counters that both CPUs and the cache simulator give.
+pub const SIMULATED_COUNTERS: [&str; 3] = ["instructions", "llc_loads", "llc_misses"];
+/// Waking a thread takes tens of microseconds, which shows in a sample that is shorter than this.
+const SHORTEST_SECONDS: f64 = 1e-3;
+/// A count over less of a run than this may have missed one of its phases.
+const LEAST_COUNTED_SHARE: f64 = 0.9;
+
+/// The columns that say what work was done, under which limits. Only cells that agree on all of
+/// them can be ranked.
+pub type Setting = BTreeMap<String, String>;
+
+pub fn setting_of(sample: &Sample) -> Setting {
+    let others = sample.values.keys().chain(sample.notes.keys()).map(String::as_str);
+    let fixed = ["graph", "workload", "kind", "threads", "cache_llc", "memory_limit"];
+    let columns = fixed.into_iter().chain(others.filter(|name| name.starts_with("param_")));
+    columns.filter_map(|name| Some((name.to_owned(), sample.text(name)?))).collect()
+}
+
+pub struct Cell<'a> {
+    pub setting: Setting,
+    /// Never empty.
+    pub samples: Vec<&'a Sample>,
+    pub optimised: bool,
+    /// Whether it was repeated until settled.
+    pub sequential: bool,
+    /// The same for all the cells that can take turns with it.
+    pub group: u64,
+}
+
+/// A series, once for each repetition that has it.
+#[derive(Clone)]
+pub struct Series {
+    pub repetitions: Vec<Vec<f64>>,
+    /// One for each repetition.
+    pub turns: Vec<Turn>,
+    pub tags: Tags,
+}
+
+/// What a column or an expression gives.
+#[derive(Clone)]
+pub enum Reading {
+    Number(Quantity),
+    Series(Series),
+}
+
+impl<'a> Cell<'a> {
+    /// A sample, for the columns that all of them share.
+    pub fn head(&self) -> &'a Sample {
+        self.samples[0]
+    }
+
+    pub fn rows(&self, simulated: bool) -> impl Iterator<Item = &'a Sample> {
+        self.samples.iter().copied().filter(move |sample| sample.is_simulated() == simulated)
+    }
+
+    /// The names of the columns and series that are not fields of a sample, with repeats.
+    pub fn columns(&self) -> impl Iterator<Item = &'a str> {
+        // Groups of hardware events take turns, so no one row has every column.
+        self.samples
+            .iter()
+            .copied()
+            .flat_map(|row| row.values.keys().chain(row.notes.keys()).chain(row.series.keys()))
+            .map(String::as_str)
+    }
+
+    pub fn text(&self, column: &str) -> Option<String> {
+        self.samples.iter().find_map(|sample| sample.text(column))
+    }
+
+    /// Where a column puts the cell on an axis.
+    pub fn position(&self, column: &str) -> Option<f64> {
+        let is_name = matches!(column, "graph" | "workload" | "contender");
+        let is_flag = matches!(self.text(column)?.as_str(), "true" | "false");
+        self.samples.iter().find_map(|row| row.number(column)).filter(|_| !is_name && !is_flag)
+    }
+
+    /// A column's value in words that make sense without the column's name.
+    pub fn describe(&self, column: &str) -> Option<String> {
+        let value = self.label(column)?;
+        Some(match column {
+            "graph" | "workload" | "kind" | "contender" | "engine" | "options" => value,
+            "threads" => counted(value, "thread"),
+            _ => format!("{} {value}", column_label(column)),
+        })
+    }
+
+    pub fn describe_all(&self, columns: &[&str]) -> String {
+        columns.iter().filter_map(|column| self.describe(column)).collect::<Vec<_>>().join(", ")
+    }
+
+    /// A column's value, to stand under the column's name.
+    pub fn label(&self, column: &str) -> Option<String> {
+        match (Unit::of_column(column), self.position(column)) {
+            (Unit::Bytes, Some(bytes)) if bytes % 1024.0 == 0.0 => Some(format_bytes(bytes as u64)),
+            _ => self.text(column),
+        }
+    }
+
+    pub fn is_bound(&self) -> bool {
+        self.samples.iter().any(|sample| sample.bound)
+    }
+
+    /// The contender, with what must never be said of it without warning.
+    pub fn name(&self) -> String {
+        let name = &self.head().contender;
+        let unverified = self.rows(false).any(|row| row.status == Status::Ok && !row.verified);
+        match self.is_bound() {
+            true if !name.contains("bound") => format!("{name} (bound)"),
+            false if unverified => format!("{name} (unverified)"),
+            _ => name.clone(),
+        }
+    }
+
+    /// Why the timed or the simulated rows give no values. A wrong answer in either spoils both.
+    pub fn failure(&self, simulated: bool) -> Option<Gap> {
+        let wrong = self.samples.iter().copied().find(|row| row.status == Status::Wrong);
+        let row = wrong.or_else(|| self.rows(simulated).find(|row| row.status != Status::Ok))?;
+        let cause = row.message.as_deref().and_then(|text| text.lines().next());
+        let cause = cause.map(|line| format!(" ({line})")).unwrap_or_default();
+        let reason = format!("{} on {}: {}{cause}", row.contender, row.graph, row.status.name());
+        Some(Gap { status: row.status, reason })
+    }
+
+    /// A column from the timed rows, or else from the simulated ones, whose times never count. A
+    /// spec that asks for the simulator sizes its graphs for the simulated cache, so there the
+    /// CPU's own counts never stand in for the simulator's.
+    pub fn read(&self, column: &str) -> Result<Reading, Gap> {
+        let is_time = Unit::of_column(column) == Unit::Seconds;
+        let sources: &[bool] = match self.rows(true).next() {
+            Some(_) if SIMULATED_COUNTERS.contains(&column) => &[true],
+            Some(row) if !is_time && row.status == Status::Ok => &[false, true],
+            _ => &[false],
+        };
+        for &simulated in sources {
+            if let Some(failure) = self.failure(simulated) {
+                return Err(failure);
+            }
+            let rows = self.counted(simulated);
+            let mut tags = self.tags(column, &rows);
+            let seen = |row: &&Sample| {
+                Some(Observation { turn: self.turn(row), value: row.number(column)? })
+            };
+            let series =
+                rows.iter().filter_map(|row| Some((self.turn(row), row.series.get(column)?)));
+            let (turns, series): (Vec<_>, Vec<_>) = series.unzip();
+            let may_be_once = is_timed(column) && column != "seconds";
+            if let Some(samples) = Samples::new(rows.iter().filter_map(seen)) {
+                let is_once = samples.workers() < stats::FEWEST_SAMPLES
+                    && !samples.varies_within_a_worker()
+                    && samples.median() != 0.0;
+                tags.add_if(may_be_once && is_once, Tag::TimedOnce);
+                if column == "seconds" {
+                    let runs = rows[0].number("runs_per_sample").unwrap_or(1.0);
+                    tags.add_if(stats::is_noisy(&samples.values()), Tag::Noisy);
+                    tags.add_if(runs * samples.median() < SHORTEST_SECONDS, Tag::TooShort);
+                }
+                return Ok(Reading::Number(Quantity::median(samples, tags)));
+            } else if !series.is_empty() {
+                let heats = turns.chunk_by(|a, b| a.heat == b.heat).count();
+                let is_once =
+                    heats.max(series.chunk_by(|a, b| a == b).count()) < stats::FEWEST_SAMPLES;
+                tags.add_if(may_be_once && is_once, Tag::TimedOnce);
+                let repetitions = series.into_iter().cloned().collect();
+                return Ok(Reading::Series(Series { repetitions, turns, tags }));
+            }
+        }
+        let why = self.text(&format!("{column}_note")).map(|note| format!(": {note}"));
+        Err(Gap::absent(format!("`{column}` was not measured{}", why.unwrap_or_default())))
+    }
+
+    /// The timed or the simulated rows that count. A disturbed run that was made up for does not.
+    pub fn counted(&self, simulated: bool) -> Vec<&'a Sample> {
+        let is_replaced = |row: &Sample| {
+            let is_better = |other: &Sample| other.heat() == row.heat() && !other.is_disturbed();
+            self.sequential && row.is_disturbed() && self.rows(simulated).any(is_better)
+        };
+        self.rows(simulated).filter(|row| !is_replaced(row)).collect()
+    }
+
+    /// Whether other programs or guests kept it from its CPUs in many of its runs.
+    pub fn was_contended(&self) -> bool {
+        let rows = self.counted(false);
+        4 * rows.iter().filter(|row| row.was_contended()).count() > rows.len()
+    }
+
+    /// Rows that record no heat took turns with no other cell.
+    fn turn(&self, row: &Sample) -> Turn {
+        let alone = || random::hash(self.group, row.cell.into());
+        row.turn(if row.heat().is_some() { self.group } else { alone() })
+    }
+
+    /// A column that holds one number a repetition.
+    pub fn number(&self, column: &str) -> Result<Quantity, Gap> {
+        self.read(column)?.number()
+    }
+
+    pub fn median(&self, column: &str) -> Option<f64> {
+        self.number(column).ok().map(|quantity| quantity.value())
+    }
+
+    fn tags(&self, column: &str, rows: &[&Sample]) -> Tags {
+        let simulated = rows.iter().any(|row| row.is_simulated());
+        let projected = column.starts_with("projected_");
+        let is_time = Unit::of_column(column) == Unit::Seconds || column.ends_with("cycles");
+        let is_count = SIMULATED_COUNTERS.contains(&column);
+        let mut tags = Tags::default();
+        let is_modelled = column.starts_with("simulated_") || Sample::PROFILED.contains(&column);
+        tags.add_if(simulated || is_modelled, Tag::Simulated);
+        tags.add_if(projected, Tag::Projected);
+        tags.add_if(!self.optimised && (is_time || is_count || projected), Tag::Unoptimised);
+        tags.add_if(!self.is_bound() && rows.iter().any(|row| !row.verified), Tag::Unverified);
+        tags.add_if(self.is_bound(), Tag::Bound);
+        tags.add_if(self.sequential && !simulated, Tag::Sequential);
+        let disturbed = rows.iter().filter(|row| row.is_disturbed()).count();
+        tags.add_if(is_timed(column) && 2 * disturbed > rows.len(), Tag::Disturbed);
+        let mut repetitions = rows.len();
+        let is_hardware = !simulated && is_hardware_column(column);
+        if is_hardware {
+            let counting: Vec<_> =
+                rows.iter().filter(|row| row.values.contains_key(column)).collect();
+            let shares = counting.iter().filter_map(|row| row.number("counted_share"));
+            let partly = shares.filter(|&share| share < LEAST_COUNTED_SHARE).count();
+            tags.add_if(2 * partly >= counting.len().max(1), Tag::PartlyCounted);
+            let note = self.text(&format!("{column}_note"));
+            tags.add_if(note.is_some_and(|note| note.contains(STAND_IN)), Tag::StandIn);
+            repetitions = counting.len();
+        }
+        let varies = is_time || is_hardware;
+        tags.add_if(varies && repetitions < stats::FEWEST_SAMPLES, Tag::FewRepetitions);
+        tags
+    }
+}
+
+/// Whether a column is a time, or is worked out from times.
+fn is_timed(column: &str) -> bool {
+    let words = ["speedup", "efficiency", "cycles", "replay", "processing"];
+    Unit::of_column(column) == Unit::Seconds || column.split('_').any(|word| words.contains(&word))
+}
+
+impl Reading {
+    pub fn number(self) -> Result<Quantity, Gap> {
+        match self {
+            Self::Number(quantity) => quantity.finite(),
+            Self::Series(_) => Err(Gap::absent(
+                "a series stands where one number is needed; reduce it with `mean`, `max` or `at`",
+            )),
+        }
+    }
+
+    /// A number is the same at every position.
+    pub fn at(&self, repetition: usize, position: usize) -> f64 {
+        match self {
+            Self::Number(quantity) => quantity.value(),
+            Self::Series(series) => {
+                series.repetition(repetition).get(position).copied().unwrap_or(f64::NAN)
+            }
+        }
+    }
+
+    pub fn tags(&self) -> &Tags {
+        match self {
+            Self::Number(Quantity { tags, .. }) | Self::Series(Series { tags, .. }) => tags,
+        }
+    }
+}
+
+impl Series {
+    pub fn repetition(&self, repetition: usize) -> &[f64] {
+        &self.repetitions[repetition.min(self.repetitions.len() - 1)]
+    }
+
+    /// The median of a value for each repetition; `None` unless all are finite.
+    pub fn median_of(&self, values: &[f64]) -> Option<Quantity> {
+        let seen = self.turns.iter().zip(values).map(|(&turn, &value)| Observation { turn, value });
+        let samples =
+            Samples::new(seen).filter(|_| values.iter().all(|value| value.is_finite()))?;
+        Some(Quantity::median(samples, self.tags.clone()))
+    }
+
+    /// The repetition with the median sum. Repetitions may differ in length, so one stands for all.
+    pub fn typical(&self) -> usize {
+        let sum = |at: &usize| self.repetitions[*at].iter().filter(|x| x.is_finite()).sum::<f64>();
+        let mut order: Vec<_> = (0..self.repetitions.len()).collect();
+        order.sort_by(|a, b| sum(a).total_cmp(&sum(b)));
+        order[order.len() / 2]
+    }
+}

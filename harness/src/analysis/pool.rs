@@ -1,0 +1,108 @@
+//! A claim's value over some cells: each cell's own, and all of them combined.
+
+use super::cell::Cell;
+use super::quantity::{Gap, Quantity, Tags};
+use super::study::Study;
+use super::verdict::{Ruling, Verdict};
+use crate::spec::language::{Claim, Function, Measure};
+
+pub struct Pool<'s> {
+    /// Of all the cells together.
+    pub value: Quantity,
+    /// The cells that have a value.
+    pub parts: Vec<(&'s Cell<'s>, Quantity)>,
+    /// Which cells gave the value, and how they were combined.
+    pub method: String,
+    function: Function,
+}
+
+impl<'s> Pool<'s> {
+    pub fn new(
+        study: &Study,
+        cells: &[&'s Cell<'s>],
+        measure: &Measure,
+        claim: &Claim,
+    ) -> Result<Self, Gap> {
+        let mut values: Vec<_> =
+            cells.iter().map(|cell| study.number(&measure.value, cell)).collect();
+        // Under one bound alone, the best of all and the best of the others pass or fail together.
+        let is_one_sided = claim.at_least.is_none() || claim.at_most.is_none();
+        let mut against_others = false;
+        for value in values.iter_mut().flatten().filter(|_| is_one_sided) {
+            against_others |= value.against_others();
+        }
+        let with_cell = |(cell, value): (&&'s Cell<'s>, &Result<Quantity, Gap>)| {
+            Some((*cell, value.clone().ok()?))
+        };
+        let parts: Vec<_> = cells.iter().zip(&values).filter_map(with_cell).collect();
+        let points: Vec<_> = parts.iter().map(|(_, value)| value.value()).collect();
+        let function = match claim.combine.unwrap_or(Function::Geomean) {
+            Function::Geomean if points.iter().any(|point| *point <= 0.0) => Function::Mean,
+            function => function,
+        };
+        let mut value = Quantity::pool(function, values)?;
+        if parts.iter().all(|(cell, _)| study.compares_with_itself(&measure.value, cell)) {
+            return Err(Gap::absent("the value compares a cell with itself"));
+        }
+        value.tags = Tags::union(parts.iter().map(|(_, part)| &part.tags).chain([&value.tags]));
+
+        let some =
+            if parts.len() < cells.len() { format!("{} of ", parts.len()) } else { "".into() };
+        let [least, most] =
+            [Function::Min, Function::Max].map(|end| measure.unit.show(end.apply(&points)));
+        let mut method = match cells.len() {
+            1 => "one cell".to_owned(),
+            all => format!("{} of {some}{all} cells, from {least} to {most}", function.name()),
+        };
+        if against_others {
+            method += ", against the best of the others";
+        }
+        Ok(Self { value, parts, method, function })
+    }
+
+    /// The verdict from intervals that miss with the chance `risk`.
+    pub fn verdict(&self, claim: &Claim, risk: f64) -> Ruling {
+        let verdicts: Vec<_> =
+            self.averaged().map(|part| self.verdict_of(claim, part, risk)).collect();
+        if verdicts.contains(&Verdict::Reversed) && verdicts.iter().any(|own| own.confirms()) {
+            return (Verdict::Mixed, "it holds on some cells and is reversed on others");
+        }
+        Verdict::of(claim, &self.value, risk)
+    }
+
+    /// One cell's verdict. The risk is shared among the cells, so that none stands out by chance.
+    pub fn verdict_of(&self, claim: &Claim, part: &Quantity, risk: f64) -> Verdict {
+        Verdict::of(claim, part, risk / self.parts.len() as f64).0
+    }
+
+    /// Whether more samples could hardly change the verdict.
+    pub fn is_settled(&self, claim: &Claim) -> bool {
+        let risk = cachewalk_base::stats::RISK_TO_STOP;
+        let could_be = |test: fn(Verdict) -> bool| {
+            self.averaged().any(|part| {
+                let (low, high) = part.estimate_at(risk).ends();
+                let ends = [low, high].map(|end| Verdict::of_interval(claim, (end, end)).0);
+                ends.into_iter().any(test)
+            })
+        };
+        let could_be_mixed =
+            could_be(Verdict::confirms) && could_be(|end| end == Verdict::Reversed);
+        match self.verdict(claim, risk).0 {
+            Verdict::Mixed => true,
+            verdict => verdict != Verdict::Inconclusive && !could_be_mixed,
+        }
+    }
+
+    /// The parts of an average, which could hide their disagreement. A `min` or `max` names the
+    /// cell that decides, and the parts of a sum are not what the claim is about.
+    fn averaged(&self) -> impl Iterator<Item = &Quantity> {
+        let averages =
+            self.parts.len() > 1 && matches!(self.function, Function::Geomean | Function::Mean);
+        self.parts.iter().filter(move |_| averages).map(|(_, part)| part)
+    }
+
+    /// Whether each cell could be judged as the whole is.
+    pub fn has_comparable_parts(&self) -> bool {
+        self.function != Function::Sum
+    }
+}

@@ -1,0 +1,220 @@
+//! A number derived from samples. It keeps its derivation, so that its interval comes from
+//! the workers' samples, and its caveats, so that they reach wherever it is shown.
+
+use std::collections::BTreeSet;
+
+use cachewalk_base::stats::{self, Estimate, Samples};
+
+use super::term::Term;
+use crate::results::Status;
+use crate::spec::language::{Function, Operator};
+
+/// Something that a reader of a value must know.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Tag {
+    Simulated,
+    Projected,
+    /// From a run that could stop early, which its interval allows for.
+    Sequential,
+    Unoptimised,
+    Unverified,
+    Bound,
+    /// Counted by an event that means something else, since the processor has none for it.
+    StandIn,
+    /// Scaled up from a count over part of the run.
+    PartlyCounted,
+    Noisy,
+    /// Other programs or guests held up most of its runs.
+    Disturbed,
+    /// A time so short that the clock and the scheduler are a large part of it.
+    TooShort,
+    /// Its interval is over repetitions, and leaves out the variation between worker processes.
+    FewWorkers,
+    /// Varies from run to run, and has too few repetitions for an interval.
+    FewRepetitions,
+    /// A time that was taken once for all of a cell's repetitions.
+    TimedOnce,
+    /// Pools or chooses among cells, some of which have no value.
+    Partial,
+}
+
+impl Tag {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Simulated => "simulated",
+            Self::Projected => "projected",
+            Self::Sequential => "repeated until settled",
+            Self::Unoptimised => "unoptimised build",
+            Self::Unverified => "unverified",
+            Self::Bound => "bound",
+            Self::StandIn => "stand-in event",
+            Self::PartlyCounted => "partly counted",
+            Self::Noisy => "noisy",
+            Self::Disturbed => "disturbed",
+            Self::TooShort => "too short to time",
+            Self::FewWorkers => "under three workers",
+            Self::FewRepetitions => "too few repetitions",
+            Self::TimedOnce => "partly timed once",
+            Self::Partial => "some cells left out",
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Tags(BTreeSet<Tag>);
+
+impl Tags {
+    pub fn has(&self, tag: Tag) -> bool {
+        self.0.contains(&tag)
+    }
+
+    pub fn add_if(&mut self, condition: bool, tag: Tag) {
+        self.0.extend(condition.then_some(tag));
+    }
+
+    pub fn union<'a>(all: impl IntoIterator<Item = &'a Self>) -> Self {
+        Self(all.into_iter().flat_map(|tags| tags.0.iter().copied()).collect())
+    }
+
+    /// `measured`, `simulated` or `projected`.
+    pub fn basis(&self) -> &'static str {
+        let weakest = [Tag::Projected, Tag::Simulated].into_iter().find(|tag| self.has(*tag));
+        weakest.map_or("measured", Tag::name)
+    }
+
+    /// The names of all but the basis.
+    pub fn caveats(&self) -> String {
+        let names = self.0.range(Tag::Unoptimised..).map(|tag| tag.name());
+        names.collect::<Vec<_>>().join(", ")
+    }
+}
+
+/// Why there is no value.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Gap {
+    /// Of the cell that should have given it; `Ok` if that cell ran.
+    pub status: Status,
+    pub reason: String,
+}
+
+impl Gap {
+    pub fn absent(reason: impl ToString) -> Self {
+        Self { status: Status::Ok, reason: reason.to_string() }
+    }
+
+    /// Whether the cell would have a value, had it not failed or lacked its program.
+    fn hides_a_value(&self) -> bool {
+        self.status.is_failure() || self.status == Status::Unavailable
+    }
+
+    /// What stands in the value's place.
+    pub fn word(&self) -> String {
+        match self.status {
+            Status::Ok => "no value".to_owned(),
+            status => status.name().replace('_', " "),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Quantity {
+    term: Term,
+    pub tags: Tags,
+}
+
+impl Quantity {
+    pub fn median(samples: Samples, mut tags: Tags) -> Self {
+        let (count, is_few) = (samples.values().len(), |count| count < stats::FEWEST_SAMPLES);
+        tags.add_if(samples.varies() && is_few(count), Tag::FewRepetitions);
+        tags.add_if(
+            samples.varies() && !is_few(count) && is_few(samples.workers()),
+            Tag::FewWorkers,
+        );
+        Self { term: Term::median(samples), tags }
+    }
+
+    pub fn constant(value: f64) -> Self {
+        Self { term: Term::Exact(value), tags: Tags::default() }
+    }
+
+    pub fn binary(operator: Operator, left: Self, right: Self) -> Self {
+        let tags = Tags::union([&left.tags, &right.tags]);
+        Self { term: Term::binary(operator, left.term, right.term), tags }
+    }
+
+    pub fn over(self, divisor: Self) -> Self {
+        Self::binary(Operator::Divide, self, divisor)
+    }
+
+    /// The least or greatest has the caveats of the part that it is, and is partial if any part is.
+    /// Anything else has them all.
+    pub fn call(function: Function, parts: Vec<Self>) -> Self {
+        let values: Vec<_> = parts.iter().map(Self::value).collect();
+        let (result, picks) = (function.apply(&values), function.picks_one());
+        let used = parts.iter().zip(&values).filter(|(_, value)| !picks || **value == result);
+        let mut tags = Tags::union(used.map(|(part, _)| &part.tags));
+        tags.add_if(parts.iter().any(|part| part.tags.has(Tag::Partial)), Tag::Partial);
+        let mut terms: Vec<_> = parts.into_iter().map(|part| part.term).collect();
+        let is_identity = terms.len() == 1 && !matches!(function, Function::Abs | Function::Count);
+        Self { term: if is_identity { terms.remove(0) } else { Term::Call(function, terms) }, tags }
+    }
+
+    /// Pools those that have a value. If none has, gives the gravest reason.
+    pub fn pool(function: Function, parts: Vec<Result<Self, Gap>>) -> Result<Self, Gap> {
+        let gaps = parts.iter().filter_map(|part| part.as_ref().err());
+        let gap = gaps.min_by_key(|gap| (!gap.status.is_failure(), !gap.hides_a_value())).cloned();
+        let present: Vec<_> = parts.into_iter().flatten().collect();
+        if present.is_empty() {
+            return Err(gap.unwrap_or(Gap::absent("no cell matches")));
+        }
+        let mut pooled = Self::call(function, present);
+        pooled.tags.add_if(gap.is_some_and(|gap| gap.hides_a_value()), Tag::Partial);
+        pooled.finite()
+    }
+
+    pub fn finite(self) -> Result<Self, Gap> {
+        match self.value().is_finite() {
+            true => Ok(self),
+            false => Err(Gap::absent("the value is undefined, as after a division by zero")),
+        }
+    }
+
+    pub fn value(&self) -> f64 {
+        self.term.value()
+    }
+
+    /// The value in each turn, if it is a plain median of those.
+    pub fn repetitions(&self) -> Option<Vec<f64>> {
+        if let Term::Median(samples) = &self.term { Some(samples.values()) } else { None }
+    }
+
+    /// Whether it depends on repetitions that differ, and so needs an interval.
+    pub fn varies(&self) -> bool {
+        self.term.varies()
+    }
+
+    /// Where this sets a cell against the best of several that include it, takes the best of the
+    /// others instead. Returns whether it did.
+    pub fn against_others(&mut self) -> bool {
+        self.term.drop_tautologies()
+    }
+
+    /// The chance of a miss that is left for a 95% interval.
+    pub fn risk(&self) -> f64 {
+        if self.tags.has(Tag::Sequential) { stats::RISK_AFTER_STOPPING } else { stats::RISK }
+    }
+
+    /// The value with its 95% interval.
+    pub fn estimate(&self) -> Estimate {
+        self.estimate_at(self.risk())
+    }
+
+    /// The value with an interval that misses with the chance `risk`.
+    pub fn estimate_at(&self, risk: f64) -> Estimate {
+        let is_sampled = self.varies() || matches!(self.term, Term::Tautology(_));
+        let has_interval =
+            is_sampled && !self.tags.has(Tag::TimedOnce) && !self.tags.has(Tag::FewRepetitions);
+        let uncertain = self.term.uncertain(risk).filter(|_| has_interval);
+        Estimate::within(self.value(), uncertain.map(|value| value.bounds(risk)))
+    }
+}

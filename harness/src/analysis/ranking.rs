@@ -1,0 +1,163 @@
+//! The fastest contender for each piece of work, with and without preparation.
+
+use cachewalk_base::stats;
+
+use super::cell::Cell;
+use super::quantity::{Quantity, Tag};
+use super::study::Study;
+use super::verdict::TIE;
+use crate::format::group_by;
+use crate::format::table::{Entry, Table};
+use crate::format::unit::Unit;
+use crate::results::Sample;
+use crate::spec::language::Operator;
+
+type Time = fn(&Cell) -> Option<Quantity>;
+
+/// How far one contender is ahead of the next.
+pub struct Lead<'s> {
+    /// The faster, then the slower.
+    pub cells: [&'s Cell<'s>; 2],
+    /// The faster one's.
+    time: f64,
+    /// The slower one's time over the faster one's.
+    ratio: Quantity,
+}
+
+impl Lead<'_> {
+    /// Why the order is not certain, by an interval that misses with the chance `risk`.
+    fn doubt(&self, risk: f64) -> Option<&'static str> {
+        let estimate = self.ratio.estimate_at(risk);
+        let lacks =
+            [Tag::FewRepetitions, Tag::TimedOnce].iter().any(|tag| self.ratio.tags.has(*tag));
+        match estimate.ends() {
+            _ if lacks || estimate.low.is_none() && self.ratio.varies() => Some("no interval"),
+            (low, _) if low > 1.0 => None,
+            (low, high) if low >= 1.0 - TIE && high <= 1.0 + TIE => Some(A_TIE),
+            _ => Some("within noise"),
+        }
+    }
+
+    /// Whether more samples could change the order, or show a tie.
+    pub fn is_open(&self) -> bool {
+        self.doubt(stats::RISK_TO_STOP).is_some_and(|doubt| doubt != A_TIE)
+    }
+
+    pub fn is_sure(&self) -> bool {
+        self.doubt(self.ratio.risk()).is_none()
+    }
+
+    pub fn factor(&self) -> f64 {
+        self.ratio.value()
+    }
+
+    /// Who leads whom, by how much and how surely.
+    pub fn in_words(&self) -> String {
+        let [first, second] = self.cells.map(Cell::name);
+        let interval =
+            Some(Unit::Ratio.interval(&self.ratio.estimate())).filter(|it| !it.is_empty());
+        let doubt = self.doubt(self.ratio.risk()).map(str::to_owned);
+        let sureness: Vec<_> = interval.into_iter().chain(doubt).collect();
+        let (time, lead) = (Unit::Seconds.show(self.time), Unit::Ratio.show(self.factor()));
+        let words = format!("{first} in {time}, {lead} as fast as {second}");
+        if sureness.is_empty() { words } else { format!("{words} ({})", sureness.join("; ")) }
+    }
+
+    /// The winner's name, its time, and its lead.
+    fn entries(&self) -> [Entry; 3] {
+        let [first, second] = self.cells.map(Cell::name);
+        let doubt =
+            self.doubt(self.ratio.risk()).map(|doubt| format!(" ({doubt})")).unwrap_or_default();
+        let words = format!("{} over {second}{doubt}", Unit::Ratio.show(self.ratio.value()));
+        [first.into(), Entry::number(Some(self.time), &Unit::Seconds), words.into()]
+    }
+}
+
+const A_TIE: &str = "a tie";
+
+/// The contenders for each piece of work. Bounds take no part.
+fn rivals<'s>(study: &'s Study<'s>) -> Vec<Vec<&'s Cell<'s>>> {
+    let ranked = study.cells.iter().filter(|cell| !cell.is_bound());
+    group_by(ranked, |cell| &cell.setting).into_iter().map(|(_, cells)| cells).collect()
+}
+
+/// For each piece of work: every contender's lead over the next, and the winner's with preparation.
+pub fn leads<'s>(study: &'s Study<'s>) -> Vec<Lead<'s>> {
+    let of_work = |cells: Vec<&'s Cell<'s>>| {
+        order(&cells, running).into_iter().chain(order(&cells, with_preparation).into_iter().next())
+    };
+    rivals(study).into_iter().flat_map(of_work).collect()
+}
+
+/// For the work that at least two contenders finished: the lead without preparation, and with it.
+pub fn winners<'s>(study: &'s Study<'s>) -> Vec<(Lead<'s>, Option<Lead<'s>>)> {
+    let of_work = |cells: Vec<&'s Cell<'s>>| {
+        let first = |time| order(&cells, time).into_iter().next();
+        Some((first(running)?, first(with_preparation)))
+    };
+    rivals(study).into_iter().filter_map(of_work).collect()
+}
+
+/// Rows for the work that at least two contenders finished.
+pub fn table(studies: &[Study]) -> Table {
+    let mut table = Table::new([
+        "experiment",
+        "graph",
+        "workload",
+        "setting",
+        "threads",
+        "fastest",
+        "time",
+        "lead",
+        "fastest with preparation",
+        "time",
+        "lead",
+    ]);
+    for study in studies {
+        let swept = study.swept();
+        for cells in rivals(study) {
+            let winner = |time| order(&cells, time).first().map(Lead::entries);
+            let Some(alone) = winner(running) else { continue };
+            let head = cells[0].head();
+            let experiment = if studies.len() > 1 { &head.experiment } else { "" };
+            let names = [experiment, &head.graph, &head.workload, &cells[0].describe_all(&swept)];
+            let threads = Entry::number(Some(head.threads.into()), &Unit::Plain);
+            let prepared = winner(with_preparation).unwrap_or_default();
+            let names = names.into_iter().map(Entry::from);
+            table.push(names.chain([threads]).chain(alone).chain(prepared));
+        }
+    }
+    table.without_empty_columns()
+}
+
+fn running(cell: &Cell) -> Option<Quantity> {
+    cell.number("seconds").ok()
+}
+
+fn with_preparation(cell: &Cell) -> Option<Quantity> {
+    total(cell, 1.0)
+}
+
+/// Preparing once, then running and mapping the answers back so many times.
+pub fn total(cell: &Cell, runs: f64) -> Option<Quantity> {
+    let add = |a, b| Quantity::binary(Operator::Add, a, b);
+    let each = cell.number(Sample::MAP_BACK).into_iter().fold(running(cell)?, add);
+    let all = Quantity::binary(Operator::Multiply, each, Quantity::constant(runs));
+    Some(add(cell.number("prepare_seconds").ok()?, all))
+}
+
+/// Each contender's lead over the next, from the fastest on.
+fn order<'s>(cells: &[&'s Cell<'s>], time: Time) -> Vec<Lead<'s>> {
+    let mut timed: Vec<_> = cells.iter().filter_map(|cell| Some((time(cell)?, *cell))).collect();
+    timed.sort_by(|a, b| a.0.value().total_cmp(&b.0.value()));
+    let lead = |[(fast, first), (slow, second)]: [&(Quantity, &'s Cell<'s>); 2]| {
+        let ratio = slow.clone().over(fast.clone()).finite().ok()?;
+        Some(Lead { cells: [first, second], time: fast.value(), ratio })
+    };
+    // Where the medians are close, the paired ratios know the order better.
+    let paired = |pair: &[(Quantity, &'s Cell<'s>)]| {
+        let by_medians = lead([&pair[0], &pair[1]]).filter(|lead| lead.ratio.value() >= 1.0);
+        by_medians.or_else(|| lead([&pair[1], &pair[0]]))
+    };
+    timed.windows(2).filter_map(paired).collect()
+}

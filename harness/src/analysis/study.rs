@@ -1,0 +1,179 @@
+//! An experiment's cells, and how a filter leads from one to others.
+
+use std::collections::BTreeSet;
+
+use cachewalk_engines::options::parse_bytes;
+
+use super::cell::{Cell, Setting, setting_of};
+use super::quantity::Gap;
+use crate::format::group_by;
+use crate::results::{Experiment, Folder, Sample};
+use crate::spec::file_stem;
+use crate::spec::language::{Choice, Claim, Filter, Node};
+
+pub struct Study<'a> {
+    pub experiment: &'a Experiment,
+    /// In the spec's order.
+    pub cells: Vec<Cell<'a>>,
+    /// Whether some planned cell still lacks samples.
+    pub unfinished: bool,
+}
+
+impl<'a> Study<'a> {
+    pub fn new(folder: &'a Folder, experiment: &'a Experiment) -> Self {
+        let optimised = folder.manifest.is_optimised();
+        let samples = folder.samples.iter().filter(|sample| sample.experiment == experiment.name);
+        let cells = group_by(samples, |sample| (setting_of(sample), sample.contender.clone()));
+        let sequential = folder.manifest.cells.iter().filter(|cell| cell.until_settled);
+        let sequential: BTreeSet<_> = sequential.map(|cell| cell.cell).collect();
+        let cell = |((setting, _), samples): ((Setting, _), Vec<&'a Sample>)| Cell {
+            sequential: samples.iter().any(|sample| sequential.contains(&sample.cell)),
+            group: group_of(&setting),
+            setting,
+            samples,
+            optimised,
+        };
+        let unfinished = folder.missing().iter().any(|cell| cell.experiment == experiment.name);
+        Self { experiment, cells: cells.into_iter().map(cell).collect(), unfinished }
+    }
+
+    /// Its claims that can be read.
+    pub fn claims(&self) -> impl Iterator<Item = Claim> {
+        let nodes = Node::root("claims", &self.experiment.claims).items();
+        nodes.into_iter().flat_map(|node| Claim::read(&node))
+    }
+
+    pub fn has_claims(&self) -> bool {
+        self.claims().next().is_some()
+    }
+
+    pub fn select(&self, filter: &Filter) -> Result<Vec<&Cell<'a>>, Gap> {
+        let cells: Vec<_> = self.cells.iter().filter(|cell| self.passes(cell, filter)).collect();
+        match cells.is_empty() {
+            true if filter.0.is_empty() => Err(Gap::absent("no cell has run")),
+            true => Err(Gap::absent(format!("no cell has {filter}"))),
+            false => Ok(cells),
+        }
+    }
+
+    /// The limits and parameters that vary for one graph, workload and thread count.
+    pub fn swept(&self) -> Vec<&str> {
+        let mut swept = BTreeSet::new();
+        let key = |cell: &&Cell<'a>| (&cell.head().graph, &cell.head().workload);
+        for (_, cells) in group_by(&self.cells, key) {
+            let settings = cells.iter().flat_map(|cell| &cell.setting);
+            let varies = |(name, value): &(&String, &String)| {
+                *name != "threads"
+                    && cells.iter().any(|cell| cell.setting.get(*name) != Some(value))
+            };
+            swept.extend(settings.filter(varies).map(|(name, _)| name.as_str()));
+        }
+        swept.into_iter().collect()
+    }
+
+    /// The baseline's cell for the same work.
+    pub fn baseline_of(&self, cell: &Cell) -> Option<&Cell<'a>> {
+        let name = self.experiment.baseline.as_ref()?;
+        let is_baseline = |other: &&Cell| other.head().contender == *name;
+        self.cells.iter().filter(is_baseline).find(|other| other.setting == cell.setting)
+    }
+
+    /// The cells that pass the filter and are otherwise most like `from`. With `whole_sweep`, a
+    /// named engine or contender comes with all its settings.
+    pub fn related(&self, from: &Cell, filter: &Filter, whole_sweep: bool) -> Vec<&Cell<'a>> {
+        let names = |columns: &[&str]| filter.names(|column| columns.contains(&column));
+        let other_engine = names(&["contender", "engine"]);
+        let other_options = filter.names(|column| column.starts_with("option"));
+        let other_kind = names(&["workload", "kind"]);
+        let other_work = other_kind || filter.names(|c| c == "jobs" || c.starts_with("param_"));
+        let may_differ = |column: &str| match column {
+            "engine" => other_engine,
+            "contender" => other_engine || other_options,
+            "kind" => other_kind,
+            "workload" => other_work,
+            _ if column.starts_with("param_") => other_work || names(&["graph"]),
+            _ => names(&[column]),
+        };
+        let differing = |cell: &Cell, columns: BTreeSet<&str>| -> Vec<String> {
+            let differs = |column: &&str| cell.text(column) != from.text(column);
+            columns.into_iter().filter(differs).map(str::to_owned).collect()
+        };
+        let comparable = |cell: &&Cell| {
+            let settings = from.setting.keys().chain(cell.setting.keys()).map(String::as_str);
+            let columns = settings.chain(["engine", "contender"]).collect();
+            differing(cell, columns).iter().all(|column| may_differ(column))
+        };
+        let distance = |cell: &Cell| {
+            let counts = |column: &&str| {
+                let is_option = column.starts_with("option_") && !(whole_sweep && other_engine);
+                (is_option || column.starts_with("param_")) && !names(&[column])
+            };
+            differing(cell, cell.columns().chain(from.columns()).filter(counts).collect()).len()
+        };
+        let passing = self.cells.iter().filter(|cell| self.passes(cell, filter));
+        let mut cells: Vec<_> = passing.filter(comparable).collect();
+        if whole_sweep && !names(&["contender"]) || filter.takes_any("contender") {
+            drop_bounds(&mut cells);
+        }
+        // Each value that the filter allows has nearest cells of its own.
+        let named = |cell: &&Cell| -> Vec<_> {
+            filter.0.iter().map(|(column, _)| cell.text(column)).collect()
+        };
+        let mut nearest = Vec::new();
+        for (_, group) in group_by(cells, named) {
+            let least = group.iter().map(|cell| distance(cell)).min();
+            nearest.extend(group.into_iter().filter(|cell| Some(distance(cell)) == least));
+        }
+        nearest
+    }
+
+    fn passes(&self, cell: &Cell, filter: &Filter) -> bool {
+        let holds = |(column, choices): &(String, Vec<Choice>)| {
+            let Some(text) = cell.text(column) else { return false };
+            choices.iter().any(|choice| match choice {
+                Choice::Any => true,
+                Choice::Is(wanted) if *wanted == text => true,
+                // A graph that is named after its file also answers to the file's path.
+                Choice::Is(wanted) if column == "graph" => {
+                    file_stem(wanted) == text
+                        && self.cells.iter().all(|other| other.head().graph != *wanted)
+                }
+                Choice::Is(wanted) if column == "contender" => {
+                    wanted == "baseline" && self.experiment.baseline.as_ref() == Some(&text)
+                }
+                Choice::Is(wanted) => {
+                    self.meaning(column, wanted).is_some_and(|n| cell.position(column) == Some(n))
+                }
+            })
+        };
+        filter.0.iter().all(holds)
+    }
+
+    /// The number that a filter's value stands for.
+    fn meaning(&self, column: &str, text: &str) -> Option<f64> {
+        let positions = self.cells.iter().filter_map(|cell| cell.position(column));
+        match text {
+            "min" => positions.reduce(f64::min),
+            "max" => positions.reduce(f64::max),
+            _ => text.parse().ok().or_else(|| parse_bytes(text).map(|bytes| bytes as f64)),
+        }
+    }
+}
+
+/// Stands for the work and the graph, whatever the threads and limits.
+fn group_of(setting: &Setting) -> u64 {
+    let mut work = setting.clone();
+    work.retain(|column, _| !["threads", "cache_llc", "memory_limit"].contains(&column.as_str()));
+    xxhash_rust::xxh3::xxh3_64(format!("{work:?}").as_bytes())
+}
+
+/// Bounds skip work, so they are never pooled with real runs or ranked among them.
+pub fn drop_bounds(cells: &mut Vec<&Cell>) {
+    if !cells.iter().all(|cell| cell.is_bound()) {
+        cells.retain(|cell| !cell.is_bound());
+    }
+}
+
+pub fn studies(folder: &Folder) -> Vec<Study<'_>> {
+    folder.manifest.experiments.iter().map(|experiment| Study::new(folder, experiment)).collect()
+}

@@ -1,0 +1,81 @@
+//! What would mislead a reader if it went unsaid: weights that are not the file's, graphs that fit
+//! in cache, uneven luck with huge pages, and a disturbed machine.
+
+use super::cell::Cell;
+use super::study::Study;
+use crate::format::distinct;
+use crate::format::unit::{Unit, counted};
+use crate::results::{Folder, Sample};
+
+/// The words for a cell's row of the summary.
+pub fn notes(cell: &Cell) -> impl Iterator<Item = String> {
+    let weights = cell.text("weights").map(|origin| format!("weights {origin}"));
+    weights.into_iter().chain(fits_in_cache(cell).then(|| "fits in cache".to_owned()))
+}
+
+fn fits_in_cache(cell: &Cell) -> bool {
+    let sizes = cell.position("vertex_data_bytes").zip(cell.position("cache_llc"));
+    sizes.is_some_and(|(data, cache)| data <= cache)
+}
+
+/// The same in sentences, once for the whole folder.
+pub fn warnings(folder: &Folder, studies: &[Study]) -> Vec<String> {
+    let cells = || studies.iter().flat_map(|study| &study.cells);
+    let graphs = |test: &dyn Fn(&Cell) -> bool| {
+        distinct(cells().filter(|cell| test(cell)).map(|cell| &*cell.head().graph)).join(", ")
+    };
+    let mut warnings = Vec::new();
+    for origin in distinct(cells().filter_map(|cell| cell.text("weights"))) {
+        let graphs = graphs(&|cell| cell.text("weights").as_ref() == Some(&origin));
+        let meaning = if origin == Sample::UNIT_WEIGHTS {
+            ", so shortest paths are breadth-first searches; `weights: 1..19` or --weights draws some"
+        } else {
+            ""
+        };
+        warnings
+            .push(format!("Weighted workloads on {graphs} ran with weights {origin}{meaning}."));
+    }
+    let small = graphs(&fits_in_cache);
+    if !small.is_empty() {
+        warnings.push(format!(
+            "The vertex data of {small} fits in cache where the notes say so, and no technique for the last-level cache can show there."
+        ));
+    }
+    warnings.extend(studies.iter().find_map(uneven_huge_pages));
+    warnings.extend(disturbance(folder));
+    warnings
+}
+
+/// The first contenders on the same work that differ by half of their memory. A small process is
+/// mostly stacks and heap, which get no huge pages and need none.
+fn uneven_huge_pages(study: &Study) -> Option<String> {
+    const LEAST_BYTES: f64 = (128 << 20) as f64;
+    let is_large = |cell: &&Cell| cell.median("peak_rss_bytes").is_some_and(|it| it >= LEAST_BYTES);
+    let large = study.cells.iter().filter(is_large);
+    let shares: Vec<_> =
+        large.filter_map(|cell| Some((cell, cell.median("huge_page_share")?))).collect();
+    shares.iter().find_map(|(rich, most)| {
+        let is_poor = |(cell, share): &&(&Cell, f64)| cell.setting == rich.setting && most - share > 0.5;
+        let (poor, least) = shares.iter().find(is_poor)?;
+        let [most, least] = [most, least].map(|share| Unit::Percent.show(*share));
+        Some(format!(
+            "Huge pages held {most} of {}'s memory but {least} of {}'s ({}), which can itself decide a comparison. See `huge_page_share`.",
+            rich.name(),
+            poor.name(),
+            rich.describe_all(&["graph", "workload"]),
+        ))
+    })
+}
+
+fn disturbance(folder: &Folder) -> Option<String> {
+    let rows: Vec<_> = folder.by_cell().into_values().flatten().collect();
+    let watched = rows.iter().filter(|row| row.notes.contains_key("disturbed")).count();
+    let disturbed = rows.iter().filter(|row| row.is_disturbed()).count();
+    let share = Unit::Percent.show(disturbed as f64 / watched as f64);
+    (disturbed > 0).then(|| {
+        format!(
+            "Other programs or guests disturbed {disturbed} of {} ({share}). All are kept, and marked in the samples.",
+            counted(watched, "timed run")
+        )
+    })
+}

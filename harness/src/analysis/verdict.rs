@@ -1,0 +1,133 @@
+//! What an interval says of a claim.
+
+use super::quantity::{Quantity, Tag};
+use crate::spec::language::Claim;
+
+/// Values within this share of each other are a tie.
+pub const TIE: f64 = 0.05;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Verdict {
+    Holds,
+    Stronger,
+    Weaker,
+    Outside,
+    NoEffect,
+    Mixed,
+    Reversed,
+    Inconclusive,
+    NotComparable,
+    NotMeasurable,
+}
+
+/// A verdict and its reason.
+pub type Ruling = (Verdict, &'static str);
+
+impl Verdict {
+    pub const ALL: [Self; 10] = [
+        Self::Holds,
+        Self::Stronger,
+        Self::Weaker,
+        Self::Outside,
+        Self::NoEffect,
+        Self::Mixed,
+        Self::Reversed,
+        Self::Inconclusive,
+        Self::NotComparable,
+        Self::NotMeasurable,
+    ];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Holds => "holds",
+            Self::Stronger => "stronger",
+            Self::Weaker => "weaker",
+            Self::Outside => "outside",
+            Self::NoEffect => "no_effect",
+            Self::Mixed => "mixed",
+            Self::Reversed => "reversed",
+            Self::Inconclusive => "inconclusive",
+            Self::NotComparable => "not_comparable",
+            Self::NotMeasurable => "not_measurable",
+        }
+    }
+
+    /// Whether the effect is at least what was claimed.
+    pub fn confirms(self) -> bool {
+        matches!(self, Self::Holds | Self::Stronger)
+    }
+
+    /// Whether the claim was tested, and the effect is not what was claimed.
+    pub fn falls_short(self) -> bool {
+        matches!(self, Self::Weaker | Self::Outside | Self::NoEffect | Self::Mixed | Self::Reversed)
+    }
+
+    /// The verdict on a value, from an interval that misses with the chance `risk`.
+    pub fn of(claim: &Claim, quantity: &Quantity, risk: f64) -> Ruling {
+        let (estimate, tags) = (quantity.estimate_at(risk), &quantity.tags);
+        let doubt = if tags.has(Tag::Partial) {
+            "some cells failed or have not run"
+        } else if tags.has(Tag::FewRepetitions) {
+            "too few repetitions for an interval"
+        } else if tags.has(Tag::PartlyCounted) {
+            "its events were counted for only part of each run: see `counted_share`"
+        } else if tags.has(Tag::TimedOnce) {
+            "it rests on a time that fewer than three workers took"
+        } else if estimate.low.is_none() && quantity.varies() {
+            "the value varies, and its interval is undefined"
+        } else {
+            return Self::of_interval(claim, estimate.ends());
+        };
+        (Self::Inconclusive, doubt)
+    }
+
+    /// Whether an interval lies within 5% of the claim's `no_effect`.
+    pub fn is_tie(claim: &Claim, (low, high): (f64, f64)) -> bool {
+        let is_near = |none: f64| (low - none).abs().max((high - none).abs()) <= TIE * none.abs();
+        claim.no_effect.is_some_and(is_near)
+    }
+
+    pub fn of_interval(claim: &Claim, (low, high): (f64, f64)) -> Ruling {
+        let (least, most) = claim.range();
+        if least <= low && high <= most {
+            return (Self::Holds, "");
+        }
+        let misses = high < least || low > most;
+        let undecided =
+            (Self::Inconclusive, "the interval lies on both sides of the paper's value");
+        let stronger =
+            (Self::Stronger, "beyond the paper's range, on the side of a greater effect");
+        let Some(none) = claim.no_effect else {
+            let is_range = least.is_finite() && most.is_finite();
+            return match () {
+                () if !misses => undecided,
+                // Nothing says which side of this range is the strong one.
+                () if is_range && least < 1.0 => (Self::Outside, "outside the paper's range"),
+                () if is_range && low > most => stronger,
+                () => (Self::Weaker, "short of the paper's value"),
+            };
+        };
+        // With the signs turned so that the paper's side of no effect is above it.
+        let (worst, best, nearest, farthest) = match none <= least {
+            true => (low - none, high - none, least - none, most - none),
+            false => (none - high, none - low, none - most, none - least),
+        };
+        let tie = TIE * if none == 0.0 { nearest } else { none.abs() };
+        // A claim of any gain at all has no room for an interval below it, and a tie is short of it.
+        if -tie <= worst && best <= tie && (misses || nearest == 0.0) {
+            (Self::NoEffect, "within 5% of no effect")
+        } else if best < 0.0 {
+            (Self::Reversed, "the effect goes the other way")
+        } else if worst <= 0.0 && misses {
+            (Self::Inconclusive, "short of the paper's value, and no effect is not ruled out")
+        } else if worst <= 0.0 {
+            (Self::Inconclusive, "the interval reaches both the paper's value and no effect")
+        } else if worst > farthest {
+            stronger
+        } else if misses {
+            (Self::Weaker, "the right direction, but not the paper's value")
+        } else {
+            undecided
+        }
+    }
+}

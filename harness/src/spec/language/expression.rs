@@ -1,0 +1,265 @@
+//! Expressions over a cell's columns, and their parser.
+
+use super::filter::{is_name_char, split_unquoted};
+use super::node::choose;
+use super::{Filter, Mistake, Node};
+use crate::format::unit::Unit;
+
+/// Bounds the parser's recursion, and that of everything that walks the tree.
+const MAX_OPERANDS: usize = 100;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Expression {
+    Number(f64),
+    Column(String),
+    /// The value in the cells that the filter leads to from this one.
+    Elsewhere(Box<Expression>, Filter),
+    Binary(Operator, Box<[Expression; 2]>),
+    Call(Function, Vec<Expression>),
+    /// The first series' value where the second equals the number.
+    At(Box<[Expression; 3]>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Operator {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Function {
+    Geomean,
+    Mean,
+    Sum,
+    Min,
+    Max,
+    First,
+    Last,
+    Count,
+    Abs,
+}
+
+impl Operator {
+    pub fn apply(self, left: f64, right: f64) -> f64 {
+        match self {
+            Self::Add => left + right,
+            Self::Subtract => left - right,
+            Self::Multiply => left * right,
+            Self::Divide => left / right,
+        }
+    }
+}
+
+impl Function {
+    const NAMED: [(&str, Self); 9] = [
+        ("geomean", Self::Geomean),
+        ("mean", Self::Mean),
+        ("sum", Self::Sum),
+        ("min", Self::Min),
+        ("max", Self::Max),
+        ("first", Self::First),
+        ("last", Self::Last),
+        ("count", Self::Count),
+        ("abs", Self::Abs),
+    ];
+
+    /// Reads a `combine` key, which takes the functions that pool values in any order.
+    pub fn read_combine(node: &Node) -> Result<Self, Mistake> {
+        node.one_of(&Self::NAMED[..5])
+    }
+
+    pub fn name(self) -> &'static str {
+        Self::NAMED[self as usize].0
+    }
+
+    pub fn picks_one(self) -> bool {
+        matches!(self, Self::Min | Self::Max)
+    }
+
+    /// NaN where it has no value.
+    pub fn apply(self, values: &[f64]) -> f64 {
+        let (count, all) = (values.len() as f64, values.iter().copied());
+        match self {
+            Self::Count => count,
+            _ if values.is_empty() => f64::NAN,
+            // Logarithms would round what is exact.
+            Self::Geomean if values.iter().all(|value| *value == values[0]) => values[0],
+            Self::Geomean => (all.map(f64::ln).sum::<f64>() / count).exp(),
+            Self::Mean => all.sum::<f64>() / count,
+            Self::Sum => all.sum(),
+            Self::Min => all.fold(f64::NAN, f64::min),
+            Self::Max => all.fold(f64::NAN, f64::max),
+            Self::First => values[0],
+            Self::Last => values[values.len() - 1],
+            Self::Abs => values[0].abs(),
+        }
+    }
+}
+
+impl Expression {
+    pub fn column(name: &str) -> Self {
+        Self::Column(name.to_owned())
+    }
+
+    pub fn parse(text: &str) -> Result<Self, String> {
+        let mut parser = Parser { rest: text, operands: 0 };
+        let parsed = parser.sum().and_then(|expression| match parser.rest.trim() {
+            "" => Ok(expression),
+            _ => Err(parser.expected("an operator")),
+        });
+        parsed.map_err(|cause| format!("in `{text}`: {cause}"))
+    }
+
+    /// The unit that follows from the columns' names. A literal factor may change it, so has none.
+    pub fn unit(&self) -> Unit {
+        match self {
+            Self::Number(_) | Self::Call(Function::Count, _) => Unit::Plain,
+            Self::Column(name) => Unit::of_column(name),
+            Self::Elsewhere(inner, _) => inner.unit(),
+            Self::Call(_, arguments) => arguments[0].unit(),
+            Self::At(arguments) => arguments[0].unit(),
+            Self::Binary(operator, operands) => {
+                let [left, right] = &**operands;
+                let scaled = operands.iter().any(|operand| matches!(operand, Self::Number(_)));
+                let alike = left.unit() == right.unit()
+                    && (left.unit() != Unit::Plain || left.subject() == right.subject());
+                match operator {
+                    Operator::Add | Operator::Subtract => left.unit(),
+                    _ if scaled => Unit::Plain,
+                    Operator::Divide if alike => Unit::Ratio,
+                    _ if right.unit() == Unit::Plain => left.unit(),
+                    _ => Unit::Plain,
+                }
+            }
+        }
+    }
+
+    pub fn operands(&self) -> &[Self] {
+        match self {
+            Self::Number(_) | Self::Column(_) => &[],
+            Self::Elsewhere(inner, _) => std::slice::from_ref(inner),
+            Self::Binary(_, operands) => &operands[..],
+            Self::Call(_, arguments) => arguments,
+            Self::At(arguments) => &arguments[..],
+        }
+    }
+
+    /// Every column that it names, those in brackets included.
+    pub fn columns(&self) -> Vec<&str> {
+        let own = match self {
+            Self::Column(name) => vec![name.as_str()],
+            Self::Elsewhere(_, filter) => filter.columns().collect(),
+            _ => Vec::new(),
+        };
+        self.operands().iter().flat_map(Self::columns).chain(own).collect()
+    }
+
+    /// The first column that it names.
+    fn subject(&self) -> Option<&str> {
+        self.columns().first().copied()
+    }
+}
+
+struct Parser<'a> {
+    rest: &'a str,
+    operands: usize,
+}
+
+type Parsed = Result<Expression, String>;
+
+impl<'a> Parser<'a> {
+    fn sum(&mut self) -> Parsed {
+        self.chain([('+', Operator::Add), ('-', Operator::Subtract)], Self::product)
+    }
+
+    fn product(&mut self) -> Parsed {
+        self.chain([('*', Operator::Multiply), ('/', Operator::Divide)], Self::operand)
+    }
+
+    fn chain(&mut self, signs: [(char, Operator); 2], part: fn(&mut Self) -> Parsed) -> Parsed {
+        let mut left = part(self)?;
+        while let Some((_, operator)) = signs.into_iter().find(|(sign, _)| self.eat(*sign)) {
+            left = Expression::Binary(operator, Box::new([left, part(self)?]));
+        }
+        Ok(left)
+    }
+
+    fn operand(&mut self) -> Parsed {
+        let value = self.value()?;
+        if !self.eat('[') {
+            return Ok(value);
+        }
+        let inside = self.take(split_unquoted(self.rest, ']')[0].len());
+        self.close(']')?;
+        Ok(Expression::Elsewhere(Box::new(value), Filter::parse(inside)?))
+    }
+
+    fn value(&mut self) -> Parsed {
+        self.operands += 1;
+        if self.operands > MAX_OPERANDS {
+            return Err(format!("more than {MAX_OPERANDS} operands"));
+        }
+        if self.eat('-') {
+            let operands = [Expression::Number(0.0), self.operand()?];
+            return Ok(Expression::Binary(Operator::Subtract, Box::new(operands)));
+        }
+        if self.eat('(') {
+            let inner = self.sum()?;
+            return self.close(')').map(|()| inner);
+        }
+        if let Ok((number, length)) = fast_float2::parse_partial(self.rest)
+            && !self.rest.starts_with(char::is_alphabetic)
+        {
+            self.take(length);
+            return Ok(Expression::Number(number));
+        }
+        let name = self.take(self.rest.find(|c| !is_name_char(c)).unwrap_or(self.rest.len()));
+        if name.is_empty() {
+            Err(self.expected("a column or a number"))
+        } else if self.eat('(') {
+            self.call(name)
+        } else {
+            Ok(Expression::column(name))
+        }
+    }
+
+    fn call(&mut self, name: &str) -> Parsed {
+        let mut arguments = vec![self.sum()?];
+        while self.eat(',') {
+            arguments.push(self.sum()?);
+        }
+        self.close(')')?;
+        if name == "at" {
+            let misuse = |_| "`at` takes two series and a number".to_owned();
+            return arguments.try_into().map(Expression::At).map_err(misuse);
+        }
+        match choose("function", name, &Function::NAMED)? {
+            Function::Abs if arguments.len() > 1 => Err("`abs` takes one value".to_owned()),
+            function => Ok(Expression::Call(function, arguments)),
+        }
+    }
+
+    fn take(&mut self, length: usize) -> &'a str {
+        let (taken, rest) = self.rest.split_at(length);
+        self.rest = rest;
+        taken
+    }
+
+    fn eat(&mut self, sign: char) -> bool {
+        self.rest = self.rest.trim_start();
+        self.rest.strip_prefix(sign).map(|rest| self.rest = rest).is_some()
+    }
+
+    fn close(&mut self, sign: char) -> Result<(), String> {
+        if self.eat(sign) { Ok(()) } else { Err(self.expected(&format!("`{sign}`"))) }
+    }
+
+    fn expected(&self, what: &str) -> String {
+        match self.rest.trim() {
+            "" => format!("expected {what} at the end"),
+            rest => format!("expected {what} before `{rest}`"),
+        }
+    }
+}
