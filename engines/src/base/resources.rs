@@ -40,6 +40,9 @@ pub struct Resources {
     pub cache_domains: Vec<usize>,
     /// Bytes that the whole process may hold, graph and answers included.
     pub memory_budget: Option<u64>,
+    /// Bytes of that budget which the process already holds, beside the engine and its input: code,
+    /// stacks and heap. Absent where the caller has not measured them.
+    pub process_bytes: Option<u64>,
     /// A folder on disk for temporary files. The system's own when absent.
     pub scratch: Option<PathBuf>,
     /// A folder that lasts as long as the stored graph, for costly results that depend on the
@@ -57,6 +60,7 @@ impl Resources {
             pool,
             caches,
             memory_budget: None,
+            process_bytes: None,
             scratch: None,
             keep: None,
             memory_bandwidth: None,

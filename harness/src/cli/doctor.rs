@@ -1,12 +1,13 @@
 //! `cachewalk doctor`.
 
+use crate::results::Build;
 use cachewalk_base::error::{Error, Exit, Result};
 use cachewalk_base::say;
 use cachewalk_engines::options::format_bytes;
 use cachewalk_machine::counters::check;
 use cachewalk_machine::memory_speed::Probe;
 use cachewalk_machine::{
-    self, Build, CacheSurvey, Counters, Cpu, Machine, Placement, Proven, Topology, simulator,
+    self as machine, CacheSurvey, Counters, Cpu, Machine, Placement, Proven, Topology, simulator,
 };
 
 use super::print;

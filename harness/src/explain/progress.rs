@@ -1,5 +1,6 @@
 //! Progress on standard error: one changing line on a terminal, and a line for each step elsewhere.
 
+use cachewalk_base::say;
 use indicatif::{ProgressBar, ProgressStyle};
 
 /// It draws only when told, and starts no thread that could disturb a run.

@@ -1,7 +1,6 @@
 //! From addresses in this executable to functions and source lines, inlined ones included.
 
 use std::collections::HashMap;
-use std::path::Path;
 use std::rc::Rc;
 
 use cachewalk_machine::sampling::Stack;

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use super::{folder, sentences};
-use crate::format::table::{Entry, Table, one_line, wrap};
+use super::sentences;
+use crate::format::table::{Entry, Table, wrap};
 use crate::format::unit::Unit;
 use crate::results::explanation::{Contender, Explanation};
 
@@ -60,7 +60,8 @@ impl Explanation {
         let notes = self.notes.iter().map(|note| format!("Note: {note}"));
         let paragraphs =
             verdicts.chain(self.findings.iter().cloned()).chain(notes).map(|text| wrap(&text));
-        let page = format!("explanation: {}\n", out.join(folder::PAGE).display());
+        let page =
+            format!("explanation: {}\n", out.join(crate::results::explanation::PAGE).display());
         [head].into_iter().chain(paragraphs).chain([page]).collect::<Vec<_>>().join("\n")
     }
 }

@@ -7,7 +7,7 @@ use cachewalk_base::error::{Error, Result};
 
 use super::chart::Chart;
 use super::draw::{self, Palette, render};
-use super::{describe_mistake, latex, payoff, provenance, save};
+use super::{describe_mistake, latex, payoff, save};
 use crate::analysis::study::Study;
 use crate::results::Folder;
 use crate::spec::language::{Figure, Kind, Node};

@@ -27,7 +27,7 @@ use crate::analysis::study::{Study, studies};
 use crate::analysis::{sheet, summary, surprises};
 use crate::format::table::one_line;
 use crate::results::Folder;
-use crate::spec::language::{Claim, Figure, Mistake, Node};
+use crate::spec::language::{Claim, Mistake, Node};
 
 const PAGE: &str = "report.html";
 const FIGURES: &str = "figures";

@@ -11,7 +11,6 @@ use std::io;
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
-use cachewalk_base::say;
 use perf_event::{Clock, Counter, SampleSkid};
 use rayon::ThreadPool;
 use ring::{Record, Ring};
@@ -226,7 +225,7 @@ mod tests {
         let sampler = match Sampler::of_events(&pool, &[events::PAGE_FAULTS], Sampled::Misses(100))
         {
             Ok(sampler) => sampler,
-            Err(reason) => return say!("skipped: {reason}"),
+            Err(reason) => return eprintln!("skipped: {reason}"),
         };
         let work = || pool.broadcast(|thread| touch_pages(1000 * (thread.index() + 1)));
         let trace = sampler.watch(work).1.unwrap();

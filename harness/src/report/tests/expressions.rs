@@ -4,9 +4,9 @@ use super::{folder, runs, timed, yaml};
 use crate::analysis::quantity::{Quantity, Tag};
 use crate::analysis::study::Study;
 use crate::format::unit::Unit;
-use crate::report::validate;
 use crate::results::{Folder, Status};
 use crate::spec::language::Expression;
+use crate::spec::language::validate;
 
 /// The value for the folder's first cell.
 fn evaluate(folder: &Folder, text: &str) -> Result<Quantity, String> {
