@@ -59,6 +59,12 @@ impl Claim {
     /// What a claim is about: a whole run's time, a mechanism, or something that only we assert.
     pub const KINDS: [&str; 3] = ["speed", "mechanism", "check"];
 
+    /// Each of a manifest's `claims`, or why it cannot be read.
+    pub fn all(list: &serde_json::Value) -> Vec<Result<Self, String>> {
+        let read = |node| Self::read(node).map_err(|(_, message)| message);
+        Node::root("claims", list).items().iter().map(read).collect()
+    }
+
     pub fn read(node: &Node) -> Result<Self, Mistake> {
         node.allow(&[
             "paper",

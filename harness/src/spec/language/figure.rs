@@ -72,6 +72,12 @@ impl Figure {
         }
     }
 
+    /// Each of a manifest's `figures`, or why it cannot be read.
+    pub fn all(list: &serde_json::Value) -> Vec<Result<Self, String>> {
+        let read = |node| Self::read(node).map_err(|(_, message)| message);
+        Node::root("figures", list).items().iter().map(read).collect()
+    }
+
     pub fn read(node: &Node) -> Result<Self, Mistake> {
         node.allow(&[
             "id", "title", "caption", "kind", "where", "y", "x", "x_label", "series", "panels",
