@@ -20,7 +20,7 @@ pub struct Cpu {
 }
 
 impl Cpu {
-    pub fn detect() -> Self {
+    pub(crate) fn detect() -> Self {
         Self::parse(&std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default())
     }
 

@@ -6,6 +6,7 @@
 
 pub mod counters;
 mod cpu;
+mod description;
 mod memory_policy;
 pub mod memory_speed;
 mod noise;
@@ -17,141 +18,15 @@ mod system;
 mod topology;
 mod usable_cache;
 
-use cachewalk_base::error::Result;
 pub use cachewalk_base::proc::available_bytes;
-use cachewalk_engines::options::format_bytes;
-use cachewalk_engines::{Caches, VectorPath};
 pub use counters::{Counters, ExtraEvent, Proven, Reading, hardware_counters};
 pub use cpu::Cpu;
+pub use description::Machine;
 pub use memory_policy::MemoryPolicy;
 pub use reference::{Reference, ReferenceTime};
 pub use scheduler::{Contention, Usage};
-use serde::{Deserialize, Serialize};
 pub use system::{
     huge_page_share, load_average, oom_kills, peak_rss_bytes, peak_rss_bytes_of, rss_bytes_of,
 };
 pub use topology::{Placement, Topology, cache_domains, cpus, pinned_pool};
-pub use usable_cache::{CacheSurvey, UsableCache};
-
-/// Whether this build is fast enough for its probes to reach the machine's limits.
-const OPTIMISED: bool = !cfg!(debug_assertions);
-
-/// Everything about a machine that bears on a measurement, and nothing that names it.
-/// Manifests store it, so a field that is absent takes its default.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-pub struct Machine {
-    pub cpu: Cpu,
-    /// The part of the machine that this process may use.
-    pub topology: Topology,
-    pub usable_llc: UsableCache,
-    /// Installed memory, or the control group's limit if that is less.
-    pub memory_bytes: u64,
-    /// The widest vector instructions that engines can choose.
-    pub vector_path: String,
-    pub kernel: String,
-    pub governor: Option<String>,
-    /// Whether the clock may rise above its base frequency.
-    pub turbo: Option<bool>,
-    /// The mode of transparent huge pages: `always`, `madvise` or `never`.
-    pub huge_pages: Option<String>,
-    /// Whether the kernel moves pages between NUMA nodes by itself.
-    pub numa_balancing: Option<bool>,
-    /// The CPUs' worth of time that the control group allows, if it is limited.
-    pub cpu_quota: Option<f64>,
-    /// The one-minute load average when the machine was examined.
-    pub load: Option<f64>,
-    /// Bytes a second that all threads read in sequence. See [`Self::with_bandwidth`].
-    pub memory_bandwidth: Option<u64>,
-}
-
-impl Machine {
-    /// Examines this machine. The first call on a machine measures its usable cache, which takes
-    /// some seconds; later ones, in any process, recall it.
-    pub fn detect() -> Result<Self> {
-        let first_cpu = cpus(1, Placement::Cores)?[0];
-        let (cpu, topology) = (Cpu::detect(), Topology::detect()?);
-        Ok(Self {
-            load: load_average(),
-            usable_llc: UsableCache::recall_or_measure(&cpu, &topology)?,
-            cpu,
-            topology,
-            memory_bytes: system::memory_bytes()?,
-            vector_path: VectorPath::available()[0].name().to_owned(),
-            kernel: system::setting("/proc/sys/kernel/osrelease").unwrap_or_default(),
-            governor: system::governor(first_cpu),
-            turbo: system::turbo(),
-            huge_pages: system::huge_pages(),
-            numa_balancing: system::setting("/proc/sys/kernel/numa_balancing").map(|on| on != "0"),
-            cpu_quota: system::cpu_quota(),
-            memory_bandwidth: None,
-        })
-    }
-
-    /// Measures the bandwidth too, unless this build is too slow to reach it.
-    pub fn with_bandwidth(mut self) -> Result<Self> {
-        if crate::OPTIMISED {
-            self.memory_bandwidth = memory_speed::bandwidth(&self.topology, self.memory_bytes)?;
-        }
-        Ok(self)
-    }
-
-    /// What `threads: max` means: every hardware thread that this process may use.
-    pub fn max_threads(&self) -> usize {
-        self.topology.threads
-    }
-
-    /// The memory that a run may use.
-    pub fn memory_bytes(&self) -> u64 {
-        self.memory_bytes
-    }
-
-    /// What engines are told by default. A resumed run asks its manifest's machine, and so keeps
-    /// the usable cache that it began with.
-    pub fn caches(&self) -> Caches {
-        let Topology { l1, l2, ways, line, .. } = self.topology;
-        let mut caches = Caches::new(l1, l2, self.usable_llc.bytes);
-        (caches.ways, caches.line) = (ways, line);
-        caches
-    }
-
-    /// One line for captions.
-    pub fn describe(&self) -> String {
-        let Topology { cores, threads, llc, .. } = self.topology;
-        let (name, llc, usable) = (&self.cpu.name, format_bytes(llc as u64), self.usable_llc);
-        format!("{name}, {threads} threads on {cores} cores, {llc} LLC (usable: {usable})")
-    }
-
-    /// What must be the same for samples to be pooled, in words.
-    pub fn identity(&self) -> String {
-        let Topology { cores, threads, numa_nodes, l2, llc, .. } = self.topology;
-        let size = |bytes| format_bytes(bytes as u64);
-        let mode = |setting: &Option<String>| setting.clone().unwrap_or_else(|| "unknown".into());
-        [
-            self.cpu.to_string(),
-            format!("{threads} threads on {cores} cores in {numa_nodes} NUMA nodes"),
-            format!("L2 {}, LLC {}", size(l2), size(llc)),
-            self.vector_path.clone(),
-            format!("Linux {}", self.kernel),
-            format!("governor {}", mode(&self.governor)),
-            format!("huge pages {}", mode(&self.huge_pages)),
-        ]
-        .join("; ")
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn identity_follows_the_hardware_and_not_the_moment() {
-        let machine = Machine::default();
-        let usable_llc = UsableCache { bytes: 1 << 20, measured: true };
-        let later = Machine { load: Some(3.0), usable_llc, ..machine.clone() };
-        assert_eq!(machine.identity(), later.identity());
-        let mut smaller = machine.clone();
-        smaller.topology.threads += 1;
-        assert_ne!(machine.identity(), smaller.identity());
-    }
-}
+pub use usable_cache::{CacheSurvey, Memo, UsableCache};

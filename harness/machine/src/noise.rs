@@ -1,6 +1,6 @@
 //! Settings of a machine that disturb measurements, and their remedies.
 
-use super::Machine;
+use crate::description::Machine;
 
 /// One source of noise.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -5,9 +5,9 @@ use cachewalk_base::error::{Error, Exit, Result};
 use cachewalk_base::say;
 use cachewalk_engines::options::format_bytes;
 use cachewalk_machine::counters::check;
-use cachewalk_machine::memory_speed::Probe;
 use cachewalk_machine::{
-    self as machine, CacheSurvey, Counters, Cpu, Machine, Placement, Proven, Topology, simulator,
+    self as machine, CacheSurvey, Counters, Machine, Memo, Placement, Proven, Topology,
+    UsableCache, simulator,
 };
 
 use super::print;
@@ -55,8 +55,9 @@ impl Args {
     }
 
     fn memory(&self, machine: &Machine) -> Result<()> {
-        let probe = Probe::new(&machine.topology)?;
-        let CacheSurvey { usable, costs, doubt } = CacheSurvey::take(&probe, &machine.topology)?;
+        let Machine { cpu, topology, memory_bytes, .. } = machine;
+        let CacheSurvey { usable, costs, failure } =
+            CacheSurvey::take(topology, *memory_bytes, UsableCache::assumed(topology))?;
         let dearest = costs.iter().map(|cost| cost.nanoseconds).fold(0.0, f64::max);
         let streaming =
             |bytes| row("streaming", format!("{:.1} GB/s on all threads", bytes as f64 / 1e9));
@@ -66,12 +67,10 @@ impl Args {
             let label = format!("random in {}", size(cost.working_set));
             row(&label, format!("{:5.2} ns a read  {bar}", cost.nanoseconds))
         }));
-        let advice = if !usable.measured {
-            "the costs show no edge of the cache"
-        } else if let Some(doubt) = doubt {
-            &format!("not to be remembered, since {doubt}")
+        let advice = if let Some(failure) = failure {
+            &format!("not measured, since {failure}")
         } else if self.remember {
-            let kept = usable.remember(&machine.cpu, &machine.topology);
+            let kept = Memo::of(cpu, topology).write(usable);
             kept.map_err(|cause| Error::failed(format!("cannot remember it: {cause}")))?;
             "later runs will use it"
         } else if usable == machine.usable_llc {
@@ -80,7 +79,7 @@ impl Args {
             "`--remember` makes later runs use it"
         };
         rows.push(row("usable LLC now", format!("{usable}; {advice}")));
-        section(&format!("Memory, read at random by {} threads", probe.threads()), &rows)
+        section(&format!("Memory, read at random by {} threads", topology.cores_per_llc), &rows)
     }
 }
 
@@ -136,8 +135,8 @@ fn check_counters() -> Result<Exit> {
         let counts = counts.map(|count| Entry::number(count, &Unit::Plain));
         table.push(names.into_iter().chain(counts).chain([agree.into(), words.into()]));
     }
-    let (kernel, build) = (Machine::detect()?.kernel, Build::current().identity());
-    print(format!("{}; Linux {kernel}; {build}\n\n{}\n", Cpu::detect(), table.markdown(&[])))?;
+    let (Machine { cpu, kernel, .. }, build) = (Machine::detect()?, Build::current().identity());
+    print(format!("{cpu}; Linux {kernel}; {build}\n\n{}\n", table.markdown(&[])))?;
     let agrees = machine::hardware_counters().is_ok() && !comparisons.iter().any(|it| it.differs());
     Ok(if agrees { Exit::Fine } else { Exit::Failed })
 }

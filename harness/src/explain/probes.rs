@@ -5,24 +5,18 @@ use std::hint::black_box;
 use std::io::{Read, Write};
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::Path;
-use std::sync::Barrier;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Instant;
 
 use cachewalk_base::error::Result;
 use cachewalk_base::stats;
-use cachewalk_engines::graph::Buffer;
 use cachewalk_engines::random;
-use cachewalk_machine::{Machine, Placement, Topology, pinned_pool};
-use rayon::ThreadPool;
+use cachewalk_machine::memory_speed::{self, Loop, Probe};
+use cachewalk_machine::{Machine, Placement, pinned_pool};
 
 use crate::results::explanation::{Level, Speeds};
 
 const PASSES: usize = 7;
-const ROUNDS: usize = 3;
-/// The steps of one timing, and how many of them are listed at a time.
-const STEPS: usize = 1 << 15;
-const LIST: usize = 1 << 12;
 /// The instructions of a step of [`gather`] beside its filler: two reads, a check and the loop's own.
 const STEP_INSTRUCTIONS: f64 = 7.0;
 /// The instructions of one unit of its filler.
@@ -33,19 +27,18 @@ const SPACING: usize = 5;
 const SPACING_INSTRUCTIONS: f64 = 7.0;
 
 struct Prober {
-    pool: std::sync::Arc<ThreadPool>,
-    words: Buffer<u64>,
-    machine_llc: usize,
+    probe: Probe,
+    threads: usize,
 }
 
 pub fn measure(machine: &Machine, threads: usize, placement: Placement) -> Result<Speeds> {
-    let (Topology { l2, llc: advertised, cores, cores_per_llc, .. }, llc) =
-        (machine.topology, machine.caches().llc);
-    let all_caches = advertised * cores.div_ceil(cores_per_llc.max(1));
-    let largest = (8 * all_caches).clamp(64 << 20, 2 << 30).min(machine.memory_bytes as usize / 4);
+    let (topology, llc) = (&machine.topology, machine.caches().llc);
+    // Eight times the caches, or four where that would pass 2 GiB.
+    let bytes =
+        (8 * topology.all_llcs()).min(2 << 30).max(memory_speed::beyond(topology.all_llcs()));
     let pool = pinned_pool(threads, placement)?;
-    let words = pool.install(|| Buffer::from_fn(largest / 8, |i| random::hash(0, i as u64)));
-    let prober = Prober { pool, words, machine_llc: advertised };
+    let probe = Probe::new(topology, pool, bytes.min(machine.memory_bytes as usize / 4));
+    let (l2, largest, prober) = (topology.l2, probe.bytes(), Prober { probe, threads });
 
     // A set as large as the usable cache already misses it now and then, so half of it is probed.
     let mut sizes = vec![(l2, l2), (llc, llc / 2), (4 * llc, 4 * llc), (largest, largest)];
@@ -76,7 +69,7 @@ pub fn measure(machine: &Machine, threads: usize, placement: Placement) -> Resul
 impl Prober {
     /// One pass of every probe. Each level starts at one of `bounds`, and is timed on `probed` bytes.
     fn speeds(&self, bounds: &[usize], probed: &[usize]) -> Speeds {
-        let (near, far) = (8 << 10, size_of_val(&self.words[..]));
+        let (near, far) = (8 << 10, self.probe.bytes());
         let instructions = STEP_INSTRUCTIONS + FILLER as f64 * FILLER_INSTRUCTIONS;
         let mispredicting = self.time(near, branch::<1>) - self.time(near, branch::<0>);
         let (latencies, gaps) = (self.by_level(probed, chase), self.by_level(probed, gather::<0>));
@@ -92,7 +85,7 @@ impl Prober {
             instruction_seconds: self.time(near, gather::<FILLER>) / instructions,
             branch_miss_seconds: 2.0 * mispredicting.max(0.0),
             atomic_seconds: self.time(near, count_atomically),
-            bandwidth: self.bandwidth(self.pool.current_num_threads()),
+            bandwidth: self.bandwidth(self.threads),
             thread_bandwidth: self.bandwidth(1),
             window: apart * overlapping.max(0.0),
             levels: bounds.iter().zip(latencies).zip(gaps).map(level).collect(),
@@ -102,37 +95,13 @@ impl Prober {
 
     /// The seconds of one step of `probe` over random places in the first `bytes`, while every
     /// thread does the same: the median over lists, each too short to be preempted often.
-    fn time(&self, bytes: usize, probe: fn(&[u64], &[u32]) -> u64) -> f64 {
-        let (words, threads) = (&self.words[..bytes / 8], self.pool.current_num_threads());
-        let together = Barrier::new(threads);
-        let timings = self.pool.broadcast(|thread| {
-            let mut places = vec![0; LIST];
-            let mut draws = (thread.index() as u64) << 40..;
-            let mut run = |probe: fn(&[u64], &[u32]) -> u64, steps: usize| {
-                let list = |_| {
-                    places.fill_with(|| {
-                        random::below(bytes as u64, draws.next().unwrap_or(0), words.len() as u64)
-                            as u32
-                    });
-                    let start = Instant::now();
-                    black_box(probe(words, black_box(&places)));
-                    start.elapsed().as_secs_f64() / LIST as f64
-                };
-                (0..steps.div_ceil(LIST)).map(list).collect::<Vec<_>>()
-            };
-            // Three reads a line bring in 95% of a set that may fit.
-            run(gather::<0>, 3 * bytes.min(self.machine_llc) / 64 / threads + 1);
-            [(); ROUNDS].map(|()| {
-                together.wait();
-                run(probe, STEPS)
-            })
-        });
-        stats::quantile(&timings.as_flattened().concat(), 0.5)
+    fn time(&self, bytes: usize, probe: Loop) -> f64 {
+        stats::quantile(&self.probe.time(0..bytes, probe), 0.5)
     }
 
     /// The cost of a read that misses a cache of each size but the last, and hits the next. In a
     /// set of a given size, each level serves as large a share of the reads as it adds to the last.
-    fn by_level(&self, bounds: &[usize], probe: fn(&[u64], &[u32]) -> u64) -> Vec<f64> {
+    fn by_level(&self, bounds: &[usize], probe: Loop) -> Vec<f64> {
         let totals: Vec<_> =
             bounds.iter().map(|&bytes| bytes as f64 * self.time(bytes, probe)).collect();
         let mut nearer = totals[0] / bounds[0] as f64;
@@ -143,16 +112,8 @@ impl Prober {
         bounds.windows(2).zip(totals.windows(2)).map(cost).collect()
     }
 
-    /// Bytes a second when the first `threads` threads each stream through a part of the array.
     fn bandwidth(&self, threads: usize) -> f64 {
-        let parts: Vec<_> = self.words.chunks(self.words.len().div_ceil(threads)).collect();
-        let rounds = [(); ROUNDS].map(|()| {
-            let start = Instant::now();
-            let read = |part: &&[u64]| black_box(part.iter().fold(0, |sum, word| sum ^ word));
-            self.pool.broadcast(|thread| parts.get(thread.index()).map(read));
-            size_of_val(&self.words[..]) as f64 / start.elapsed().as_secs_f64()
-        });
-        stats::quantile(&rounds, 0.5)
+        stats::quantile(&[(); 3].map(|()| self.probe.stream(threads)), 0.5)
     }
 }
 

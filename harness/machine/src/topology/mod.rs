@@ -73,6 +73,11 @@ impl Topology {
     pub fn detect() -> Result<Self> {
         Ok(Hardware::get()?.describe())
     }
+
+    /// The bytes of all the last-level caches together.
+    pub fn all_llcs(&self) -> usize {
+        self.llc * self.cores.div_ceil(self.cores_per_llc.max(1))
+    }
 }
 
 /// The system's number for the CPU of each of `threads` threads. Beyond the allowed CPUs, they
