@@ -8,7 +8,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use memmap2::{MmapOptions, MmapRaw};
 use perf_event::{Builder, Counter};
 
-use super::Happening;
+use super::trace::Happening;
+use crate::system::page_bytes;
 
 /// Whether samples carry what unwinding needs. Elsewhere they have only the inlined frames.
 pub const HAS_STACKS: bool = cfg!(target_arch = "x86_64");
@@ -64,11 +65,10 @@ pub struct Ring {
 impl Ring {
     /// A ring for each counter, as large as this user may lock in memory.
     pub fn for_all(counters: &[Counter]) -> io::Result<Vec<Self>> {
-        // SAFETY: the call takes no pointers.
-        let page = unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as usize;
         let of_size = |size: usize| {
             let ring = |counter: &Counter| {
-                let map = MmapOptions::new().len(page + size).map_raw(counter.as_raw_fd())?;
+                let map =
+                    MmapOptions::new().len(page_bytes() + size).map_raw(counter.as_raw_fd())?;
                 Ok(Self { map, size, collected: Vec::new() })
             };
             counters.iter().map(ring).collect::<io::Result<Vec<_>>>()

@@ -12,8 +12,8 @@ use addr2line::gimli::{
 };
 use object::{Object, ObjectSection, ObjectSegment, ObjectSymbol};
 
-use super::Stack;
 use super::ring::Sample;
+use super::trace::Stack;
 
 const DEEPEST: usize = 48;
 
