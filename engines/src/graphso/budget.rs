@@ -14,8 +14,10 @@ use crate::graph::{Shape, WeightKind};
 use crate::workload::{Job, Kind};
 use crate::{Error, Input, Resources, Result};
 
-/// Left for the program, its stacks and its small allocations, and the block of a graph being scanned.
-const PROCESS_BYTES: u64 = 24 << 20;
+/// What a process is taken to hold, where the caller has not measured it.
+const USUAL_PROCESS_BYTES: u64 = 16 << 20;
+/// Left for code that has yet to run, stacks, small allocations and the block of a graph being scanned.
+const GROWTH_BYTES: u64 = 8 << 20;
 /// What the buffer takes its share of when there is no budget.
 const NOMINAL_BUDGET: u64 = 1 << 30;
 /// Below this, handling a chunk costs more than its edges, whatever equation 1 says.
@@ -28,7 +30,7 @@ const READ_BYTES: u64 = 512 << 10;
 const READ_AHEAD_BYTES: u64 = 8 << 20;
 /// The scheduler's, loader's and buffer's records of one chunk, and each job's.
 const BOOKKEEPING_BYTES: (u64, u64) = (240, 33);
-/// The cores that [`PROCESS_BYTES`] allows for, and each further one's stack and arena of the heap.
+/// The cores that [`GROWTH_BYTES`] allows for, and each further one's stack and arena of the heap.
 const FEW_CORES: usize = 2;
 const THREAD_BYTES: u64 = 256 << 10;
 
@@ -90,7 +92,7 @@ impl Plan {
             let half = bytes / 2 / format.bytes() * format.bytes();
             (settings.chunk.is_none() && bytes > READ_BYTES).then_some(half)
         };
-        let fixed = Fixed::new(input, jobs, traits, settings);
+        let fixed = Fixed::new(input, jobs, traits, settings, resources);
         let budget = resources.memory_budget.unwrap_or(u64::MAX);
         let hopeless = fixed.always + fixed.preparing.max(fixed.running) > budget;
         let for_cores = |cores| cache_intervals(&shape, traits, resources.caches.llc, cores);
@@ -137,7 +139,13 @@ impl Plan {
 }
 
 impl Fixed {
-    fn new(input: &Input, jobs: &[Job], traits: &[Traits], settings: &Settings) -> Self {
+    fn new(
+        input: &Input,
+        jobs: &[Job],
+        traits: &[Traits],
+        settings: &Settings,
+        resources: &Resources,
+    ) -> Self {
         let shape = input.source().shape();
         let vertices = shape.vertices as u64;
         let array_for = |kinds: &[Kind], bytes: u64| {
@@ -160,8 +168,9 @@ impl Fixed {
                 + Frontier::bytes(shape.vertices)
                 + bit_sets * vertices / 8
         };
+        let process = resources.process_bytes.unwrap_or(USUAL_PROCESS_BYTES) + GROWTH_BYTES;
         Self {
-            always: PROCESS_BYTES + facts + order + spare + abstraction,
+            always: process + facts + order + spare + abstraction,
             vertices: shape.vertices,
             preparing: resident,
             running: traits.iter().map(state).sum(),

@@ -2,17 +2,16 @@
 
 use std::collections::BTreeMap;
 
+use crate::results::columns::{Basis, Column};
 use cachewalk_base::stats::{self, Observation, Samples, Turn};
 use cachewalk_engines::options::format_bytes;
 use cachewalk_engines::random;
-use cachewalk_machine::counters::{STAND_IN, is_hardware_column};
+use cachewalk_machine::counters::STAND_IN;
 
 use super::quantity::{Gap, Quantity, Tag, Tags};
 use crate::format::unit::{Unit, column_label, counted};
 use crate::results::{Sample, Status};
 
-/// The counters that both CPUs and the cache simulator give.
-pub const SIMULATED_COUNTERS: [&str; 3] = ["instructions", "llc_loads", "llc_misses"];
 /// Waking a thread takes tens of microseconds, which shows in a sample that is shorter than this.
 const SHORTEST_SECONDS: f64 = 1e-3;
 /// A count over less of a run than this may have missed one of its phases.
@@ -34,6 +33,8 @@ pub struct Cell<'a> {
     /// Never empty.
     pub samples: Vec<&'a Sample>,
     pub optimised: bool,
+    /// The CPUs that the run could use, if they were recorded.
+    pub cpus: Option<u32>,
     /// Whether it was repeated until settled.
     pub sequential: bool,
     /// The same for all the cells that can take turns with it.
@@ -103,7 +104,7 @@ impl<'a> Cell<'a> {
 
     /// A column's value, to stand under the column's name.
     pub fn label(&self, column: &str) -> Option<String> {
-        match (Unit::of_column(column), self.position(column)) {
+        match (Column::of(column).unit(), self.position(column)) {
             (Unit::Bytes, Some(bytes)) if bytes % 1024.0 == 0.0 => Some(format_bytes(bytes as u64)),
             _ => self.text(column),
         }
@@ -138,9 +139,10 @@ impl<'a> Cell<'a> {
     /// spec that asks for the simulator sizes its graphs for the simulated cache, so there the
     /// CPU's own counts never stand in for the simulator's.
     pub fn read(&self, column: &str) -> Result<Reading, Gap> {
-        let is_time = Unit::of_column(column) == Unit::Seconds;
+        let declared = Column::of(column);
+        let is_time = declared.unit() == Unit::Seconds;
         let sources: &[bool] = match self.rows(true).next() {
-            Some(_) if SIMULATED_COUNTERS.contains(&column) => &[true],
+            Some(_) if declared.basis == Basis::HardwareOrSimulated => &[true],
             Some(row) if !is_time && row.status == Status::Ok => &[false, true],
             _ => &[false],
         };
@@ -156,12 +158,14 @@ impl<'a> Cell<'a> {
             let series =
                 rows.iter().filter_map(|row| Some((self.turn(row), row.series.get(column)?)));
             let (turns, series): (Vec<_>, Vec<_>) = series.unzip();
-            let may_be_once = is_timed(column) && column != "seconds";
+            let may_be_once = declared.is_timed() && column != "seconds";
             if let Some(samples) = Samples::new(rows.iter().filter_map(seen)) {
                 let is_once = samples.workers() < stats::FEWEST_SAMPLES
                     && !samples.varies_within_a_worker()
                     && samples.median() != 0.0;
                 tags.add_if(may_be_once && is_once, Tag::TimedOnce);
+                let is_few = samples.varies() && samples.workers() < stats::FEWEST_SAMPLES;
+                tags.add_if(declared.is_timed() && is_few, Tag::TimedByFewWorkers);
                 if column == "seconds" {
                     let runs = rows[0].number("runs_per_sample").unwrap_or(1.0);
                     tags.add_if(stats::is_noisy(&samples.values()), Tag::Noisy);
@@ -196,6 +200,11 @@ impl<'a> Cell<'a> {
         4 * rows.iter().filter(|row| row.was_contended()).count() > rows.len()
     }
 
+    /// The CPUs that its threads had to share, if there were fewer of those.
+    pub fn shared_cpus(&self) -> Option<u32> {
+        self.cpus.filter(|&cpus| cpus < self.head().threads)
+    }
+
     /// Rows that record no heat took turns with no other cell.
     fn turn(&self, row: &Sample) -> Turn {
         let alone = || random::hash(self.group, row.cell.into());
@@ -213,21 +222,20 @@ impl<'a> Cell<'a> {
 
     fn tags(&self, column: &str, rows: &[&Sample]) -> Tags {
         let simulated = rows.iter().any(|row| row.is_simulated());
-        let projected = column.starts_with("projected_");
-        let is_time = Unit::of_column(column) == Unit::Seconds || column.ends_with("cycles");
-        let is_count = SIMULATED_COUNTERS.contains(&column);
+        let declared = Column::of(column);
+        let (projected, is_time) = (declared.basis == Basis::Projected, declared.is_time());
+        let is_count = declared.basis == Basis::HardwareOrSimulated;
         let mut tags = Tags::default();
-        let is_modelled = column.starts_with("simulated_") || Sample::PROFILED.contains(&column);
-        tags.add_if(simulated || is_modelled, Tag::Simulated);
+        tags.add_if(simulated || declared.basis == Basis::Simulated, Tag::Simulated);
         tags.add_if(projected, Tag::Projected);
         tags.add_if(!self.optimised && (is_time || is_count || projected), Tag::Unoptimised);
         tags.add_if(!self.is_bound() && rows.iter().any(|row| !row.verified), Tag::Unverified);
         tags.add_if(self.is_bound(), Tag::Bound);
         tags.add_if(self.sequential && !simulated, Tag::Sequential);
         let disturbed = rows.iter().filter(|row| row.is_disturbed()).count();
-        tags.add_if(is_timed(column) && 2 * disturbed > rows.len(), Tag::Disturbed);
+        tags.add_if(declared.is_timed() && 2 * disturbed > rows.len(), Tag::Disturbed);
         let mut repetitions = rows.len();
-        let is_hardware = !simulated && is_hardware_column(column);
+        let is_hardware = !simulated && declared.is_hardware();
         if is_hardware {
             let counting: Vec<_> =
                 rows.iter().filter(|row| row.values.contains_key(column)).collect();
@@ -242,12 +250,6 @@ impl<'a> Cell<'a> {
         tags.add_if(varies && repetitions < stats::FEWEST_SAMPLES, Tag::FewRepetitions);
         tags
     }
-}
-
-/// Whether a column is a time, or is worked out from times.
-fn is_timed(column: &str) -> bool {
-    let words = ["speedup", "efficiency", "cycles", "replay", "processing"];
-    Unit::of_column(column) == Unit::Seconds || column.split('_').any(|word| words.contains(&word))
 }
 
 impl Reading {

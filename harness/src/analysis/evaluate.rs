@@ -2,14 +2,13 @@
 
 use cachewalk_base::error::suggestion;
 
-use super::cell::{Cell, Reading, SIMULATED_COUNTERS, Series};
+use super::cell::{Cell, Reading, Series};
 use super::quantity::{Gap, Quantity, Tags};
+use super::speedup;
 use super::study::Study;
 use crate::results::Status;
+use crate::results::columns::{Basis, Column};
 use crate::spec::language::{Expression, Filter, Function, Operator};
-
-/// Columns that only a CPU's own counters give.
-const HARDWARE_ONLY: [&str; 4] = ["cycles", "memory_stall_cycles", "dtlb_misses", "branch_misses"];
 
 impl Study<'_> {
     pub fn number(&self, expression: &Expression, cell: &Cell) -> Result<Quantity, Gap> {
@@ -46,7 +45,13 @@ impl Study<'_> {
     /// in a cell of one thread. The best of a sweep may be the cell itself, so calls do not count.
     pub fn compares_with_itself(&self, expression: &Expression, cell: &Cell) -> bool {
         let (expression, cell) = self.follow(expression, cell);
-        let Expression::Binary(operator, operands) = expression else { return false };
+        let (operator, operands) = match expression {
+            Expression::Binary(operator, operands) => (operator, operands),
+            Expression::Column(column) if Column::of(column).basis == Basis::Summary => {
+                return self.baseline_of(cell).is_some_and(|other| std::ptr::eq(other, cell));
+            }
+            _ => return false,
+        };
         let (left, here) = self.follow(&operands[0], cell);
         let (right, there) = self.follow(&operands[1], cell);
         let compares = matches!(operator, Operator::Divide | Operator::Subtract)
@@ -72,6 +77,9 @@ impl Study<'_> {
             _ => self.cells_read(operand, cell),
         };
         match expression {
+            Expression::Column(column) if Column::of(column).basis == Basis::Summary => {
+                self.baseline_of(cell).into_iter().chain([cell]).collect()
+            }
             Expression::Column(_) => vec![cell],
             Expression::Elsewhere(inner, filter) => through(inner, filter, false),
             _ => expression.operands().iter().flat_map(of_operand).collect(),
@@ -135,16 +143,22 @@ impl Study<'_> {
 
     /// A cell's column; where it is absent, the likely cause.
     fn read(&self, column: &str, cell: &Cell) -> Result<Reading, Gap> {
+        let basis = Column::of(column).basis;
+        if basis == Basis::Summary && cell.columns().all(|own| own != column) {
+            let baseline =
+                self.baseline_of(cell).ok_or(Gap::absent("no baseline did this work"))?;
+            return speedup::by_name(column, cell, baseline).map(Reading::Number);
+        }
         cell.read(column).map_err(|gap| {
             let known = || self.cells.iter().flat_map(Cell::columns);
             let cause = if gap.status != Status::Ok || known().any(|name| name == column) {
                 String::new()
-            } else if HARDWARE_ONLY.contains(&column) {
+            } else if basis == Basis::Hardware {
                 let note = cell.text(&format!("{column}_note"));
                 let note = note.filter(|note| !gap.reason.contains(&**note));
                 let note = note.map(|note| format!(" ({note})")).unwrap_or_default();
                 format!(": it needs a hardware counter that this run did not have{note}")
-            } else if SIMULATED_COUNTERS.contains(&column) {
+            } else if basis == Basis::HardwareOrSimulated {
                 ": it needs hardware counters, or `counters: simulated` and Valgrind".to_owned()
             } else {
                 let times = ["seconds", "prepare_seconds"];

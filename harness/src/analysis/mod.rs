@@ -13,6 +13,7 @@ pub mod quantity;
 pub mod questions;
 pub mod ranking;
 pub mod sheet;
+pub mod speedup;
 pub mod study;
 pub mod summary;
 pub mod surprises;

@@ -16,6 +16,8 @@ pub enum Tag {
     Projected,
     /// From a run that could stop early, which its interval allows for.
     Sequential,
+    /// A time with [`FewWorkers`](Self::FewWorkers), which no verdict may rest on.
+    TimedByFewWorkers,
     Unoptimised,
     Unverified,
     Bound,
@@ -52,7 +54,7 @@ impl Tag {
             Self::Noisy => "noisy",
             Self::Disturbed => "disturbed",
             Self::TooShort => "too short to time",
-            Self::FewWorkers => "under three workers",
+            Self::FewWorkers | Self::TimedByFewWorkers => "under three workers",
             Self::FewRepetitions => "too few repetitions",
             Self::TimedOnce => "partly timed once",
             Self::Partial => "some cells left out",
@@ -140,6 +142,12 @@ impl Quantity {
     pub fn binary(operator: Operator, left: Self, right: Self) -> Self {
         let tags = Tags::union([&left.tags, &right.tags]);
         Self { term: Term::binary(operator, left.term, right.term), tags }
+    }
+
+    /// As [`binary`](Self::binary), but of the two values as they stand, and not turn by turn.
+    pub fn of_medians(operator: Operator, left: Self, right: Self) -> Self {
+        let tags = Tags::union([&left.tags, &right.tags]);
+        Self { term: Term::Binary(operator, Box::new([left.term, right.term])), tags }
     }
 
     pub fn over(self, divisor: Self) -> Self {

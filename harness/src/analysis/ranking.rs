@@ -4,13 +4,12 @@ use cachewalk_base::stats;
 
 use super::cell::Cell;
 use super::quantity::{Quantity, Tag};
+use super::speedup;
 use super::study::Study;
 use super::verdict::TIE;
 use crate::format::group_by;
 use crate::format::table::{Entry, Table};
 use crate::format::unit::Unit;
-use crate::results::Sample;
-use crate::spec::language::Operator;
 
 type Time = fn(&Cell) -> Option<Quantity>;
 
@@ -135,15 +134,7 @@ fn running(cell: &Cell) -> Option<Quantity> {
 }
 
 fn with_preparation(cell: &Cell) -> Option<Quantity> {
-    total(cell, 1.0)
-}
-
-/// Preparing once, then running and mapping the answers back so many times.
-pub fn total(cell: &Cell, runs: f64) -> Option<Quantity> {
-    let add = |a, b| Quantity::binary(Operator::Add, a, b);
-    let each = cell.number(Sample::MAP_BACK).into_iter().fold(running(cell)?, add);
-    let all = Quantity::binary(Operator::Multiply, each, Quantity::constant(runs));
-    Some(add(cell.number("prepare_seconds").ok()?, all))
+    speedup::one_shot(cell).ok()
 }
 
 /// Each contender's lead over the next, from the fastest on.

@@ -3,9 +3,8 @@
 use cachewalk_base::error::{Error, Result};
 use cachewalk_base::stats::Estimate;
 use polars_core::prelude::{Column, DataFrame, PolarsError};
-use polars_io::prelude::{CsvWriter, SerWriter};
 
-use crate::results::csv_text;
+use crate::results;
 
 pub struct Sheet<'a, R> {
     rows: &'a [R],
@@ -53,24 +52,8 @@ impl<'a, R> Sheet<'a, R> {
     }
 
     pub fn csv(self) -> Result<Vec<u8>> {
-        csv(&self.frame()?)
+        results::csv(&self.frame()?).map_err(unencodable)
     }
-}
-
-/// No text in it is a formula to a spreadsheet.
-pub fn csv(frame: &DataFrame) -> Result<Vec<u8>> {
-    let guarded = |column: &Column| match column.str() {
-        Ok(texts) => {
-            let texts = texts.iter().map(|text| Some(csv_text(text?).into_owned()));
-            Column::new(column.name().clone(), texts.collect::<Vec<_>>())
-        }
-        Err(_) => column.clone(),
-    };
-    let mut bytes = Vec::new();
-    DataFrame::new(frame.height(), frame.columns().iter().map(guarded).collect())
-        .and_then(|mut frame| CsvWriter::new(&mut bytes).finish(&mut frame))
-        .map_err(unencodable)?;
-    Ok(bytes)
 }
 
 fn unencodable(cause: PolarsError) -> Error {

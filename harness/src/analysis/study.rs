@@ -9,7 +9,7 @@ use super::quantity::Gap;
 use crate::format::group_by;
 use crate::results::{Experiment, Folder, Sample};
 use crate::spec::file_stem;
-use crate::spec::language::{Choice, Claim, Filter, Node};
+use crate::spec::language::{Choice, Claim, Filter};
 
 pub struct Study<'a> {
     pub experiment: &'a Experiment,
@@ -22,6 +22,8 @@ pub struct Study<'a> {
 impl<'a> Study<'a> {
     pub fn new(folder: &'a Folder, experiment: &'a Experiment) -> Self {
         let optimised = folder.manifest.is_optimised();
+        let cpus = folder.manifest.machine().map(|machine| machine.max_threads() as u32);
+        let cpus = cpus.filter(|&cpus| cpus > 0);
         let samples = folder.samples.iter().filter(|sample| sample.experiment == experiment.name);
         let cells = group_by(samples, |sample| (setting_of(sample), sample.contender.clone()));
         let sequential = folder.manifest.cells.iter().filter(|cell| cell.until_settled);
@@ -32,6 +34,7 @@ impl<'a> Study<'a> {
             setting,
             samples,
             optimised,
+            cpus,
         };
         let unfinished = folder.missing().iter().any(|cell| cell.experiment == experiment.name);
         Self { experiment, cells: cells.into_iter().map(cell).collect(), unfinished }
@@ -39,8 +42,7 @@ impl<'a> Study<'a> {
 
     /// Its claims that can be read.
     pub fn claims(&self) -> impl Iterator<Item = Claim> {
-        let nodes = Node::root("claims", &self.experiment.claims).items();
-        nodes.into_iter().flat_map(|node| Claim::read(&node))
+        Claim::all(&self.experiment.claims).into_iter().flatten()
     }
 
     pub fn has_claims(&self) -> bool {

@@ -8,7 +8,7 @@ use super::cell::Cell;
 use super::quantity::{Quantity, Tag, Tags};
 use super::sheet::Sheet;
 use super::study::Study;
-use super::{ranking, surprises};
+use super::{speedup, surprises};
 use crate::format::group_by;
 use crate::format::table::{Entry, Table};
 use crate::format::unit::{Unit, counted};
@@ -53,29 +53,15 @@ pub fn rows<'a>(study: &'a Study<'a>) -> Vec<Row<'a>> {
     rows
 }
 
-fn speed_up(study: &Study, cell: &Cell) -> Option<Quantity> {
-    let baseline = study.baseline_of(cell)?.number("seconds").ok()?;
-    baseline.over(cell.number("seconds").ok()?).finite().ok()
-}
-
-/// The same with both sides' preparation and mapping back.
-fn one_shot_speed_up(study: &Study, cell: &Cell) -> Option<Quantity> {
-    let baseline = ranking::total(study.baseline_of(cell)?, 1.0)?;
-    baseline.over(ranking::total(cell, 1.0)?).finite().ok()
-}
-
-/// The runs after which the time saved has paid for preparing longer than the baseline does.
-pub fn runs_to_repay(cell: &Cell, baseline: &Cell) -> Option<f64> {
-    let excess = |column| Some(cell.median(column)? - baseline.median(column)?);
-    let mapping = |cell: &Cell| cell.median(Sample::MAP_BACK).unwrap_or(0.0);
-    let saved = mapping(baseline) - mapping(cell) - excess("seconds")?;
-    let cost = excess("prepare_seconds")?;
-    (saved > 0.0 && !cell.is_bound()).then(|| (cost.max(0.0) / saved).ceil())
+/// One of the columns that set a cell against the baseline.
+fn against_baseline(study: &Study, cell: &Cell, column: &str) -> Option<Quantity> {
+    speedup::by_name(column, cell, study.baseline_of(cell)?).ok()
 }
 
 impl<'a> Row<'a> {
     fn of_cell(study: &Study, cell: &'a Cell<'a>, swept: &[&str]) -> Self {
-        let (seconds, speed_up) = (cell.number("seconds").ok(), speed_up(study, cell));
+        let (seconds, speed_up) =
+            (cell.number("seconds").ok(), against_baseline(study, cell, "speedup"));
         Self {
             cell,
             setting: cell.describe_all(swept),
@@ -85,17 +71,24 @@ impl<'a> Row<'a> {
             own_tags: Tags::union(seconds.iter().map(|quantity| &quantity.tags)),
             seconds: seconds.map(|seconds| seconds.estimate()),
             speed_up: speed_up.map(|ratio| ratio.estimate()),
-            one_shot: one_shot_speed_up(study, cell).map(|ratio| ratio.estimate()),
-            repaid_after: study.baseline_of(cell).and_then(|base| runs_to_repay(cell, base)),
+            one_shot: against_baseline(study, cell, "one_shot_speedup")
+                .map(|ratio| ratio.estimate()),
+            repaid_after: against_baseline(study, cell, "runs_to_repay")
+                .map(|it| it.value().round()),
         }
     }
 
     fn of_means(study: &Study, cells: &[&'a Cell<'a>], setting: String) -> Option<Self> {
-        let ratios: Vec<_> = cells.iter().filter_map(|cell| speed_up(study, cell)).collect();
+        let ratios: Vec<_> =
+            cells.iter().filter_map(|cell| against_baseline(study, cell, "speedup")).collect();
         let count = Some(ratios.len()).filter(|count| *count > 1)?;
         let mean = Quantity::call(Function::Geomean, ratios);
-        let compared = cells.iter().filter(|cell| speed_up(study, cell).is_some());
-        let once: Vec<_> = cells.iter().filter_map(|cell| one_shot_speed_up(study, cell)).collect();
+        let compared =
+            cells.iter().filter(|cell| against_baseline(study, cell, "speedup").is_some());
+        let once: Vec<_> = cells
+            .iter()
+            .filter_map(|cell| against_baseline(study, cell, "one_shot_speedup"))
+            .collect();
         let times: Vec<_> = compared.filter_map(|cell| cell.number("seconds").ok()).collect();
         Some(Self {
             cell: cells[0],

@@ -27,19 +27,30 @@ pub fn warnings(folder: &Folder, studies: &[Study]) -> Vec<String> {
     let mut warnings = Vec::new();
     for origin in distinct(cells().filter_map(|cell| cell.text("weights"))) {
         let graphs = graphs(&|cell| cell.text("weights").as_ref() == Some(&origin));
-        let meaning = if origin == Sample::UNIT_WEIGHTS {
-            ", so shortest paths are breadth-first searches; `weights: 1..19` or --weights draws some"
-        } else {
-            ""
-        };
-        warnings
-            .push(format!("Weighted workloads on {graphs} ran with weights {origin}{meaning}."));
+        warnings.push(match origin == Sample::UNIT_WEIGHTS {
+            true => format!(
+                "Every edge of {graphs} counts as 1, since it has no weights: shortest paths are breadth-first searches. `weights: 1..19` or --weights draws some."
+            ),
+            false => format!("The weights of {graphs} were {origin}."),
+        });
     }
     let small = graphs(&fits_in_cache);
     if !small.is_empty() {
         warnings.push(format!(
             "The vertex data of {small} fits in cache where the notes say so, and no technique for the last-level cache can show there."
         ));
+    }
+    let crowded = cells().filter(|cell| cell.rows(false).next().is_some());
+    for (threads, cpus) in
+        distinct(crowded.filter_map(|it| Some((it.head().threads, it.shared_cpus()?))))
+    {
+        let cpus = counted(cpus, "CPU");
+        warnings.push(format!(
+            "Cells of {threads} threads shared {cpus}, so their times say nothing of {threads} cores."
+        ));
+    }
+    for graph in &folder.manifest.graphs {
+        warnings.extend(graph.notes.iter().map(|note| format!("`{}`: {note}", graph.name)));
     }
     warnings.extend(studies.iter().find_map(uneven_huge_pages));
     warnings.extend(disturbance(folder));

@@ -5,7 +5,8 @@ use super::pool::Pool;
 use super::quantity::{Gap, Tag};
 use super::study::{Study, drop_bounds};
 use super::verdict::{Ruling, Verdict};
-use crate::format::unit::Unit;
+use crate::format::unit::{Unit, counted};
+use crate::results::columns::{Basis, Column};
 use crate::spec::language::{Claim, Measure, Requirement};
 
 pub struct Trial<'s> {
@@ -39,8 +40,9 @@ impl<'s> Trial<'s> {
             cells.retain(|cell| !is_control(cell));
         }
 
-        let lack =
-            |cell: &Cell| claim.requires.iter().find_map(|need| shortfall(study, need, cell));
+        let lack = |cell: &Cell| {
+            claim.requires.iter().find_map(|need| shortfall(study, claim, need, cell))
+        };
         let (all, fit) = (cells.len(), cells.iter().filter(|cell| lack(cell).is_none()).count());
         let unmet = cells.last().filter(|_| fit == 0).and_then(|cell| lack(cell));
         cells.retain(|cell| fit == 0 || lack(cell).is_none());
@@ -132,7 +134,12 @@ impl<'s> Trial<'s> {
 }
 
 /// How a cell falls short of a requirement, if it does. One that failed is kept, to be reported.
-fn shortfall(study: &Study, requirement: &Requirement, cell: &Cell) -> Option<String> {
+fn shortfall(
+    study: &Study,
+    claim: &Claim,
+    requirement: &Requirement,
+    cell: &Cell,
+) -> Option<String> {
     let (measure, least, most) = match requirement {
         Requirement::Absent(thing) => return Some(format!("it needs {thing}")),
         Requirement::Range { .. } if cell.failure(false).is_some() => return None,
@@ -146,7 +153,19 @@ fn shortfall(study: &Study, requirement: &Requirement, cell: &Cell) -> Option<St
         Ok(value) if value > most => {
             Some(format!("it needs `{name}` of at most {}, and has {}", show(most), show(value)))
         }
+        // Threads that take turns on one CPU show nothing of what a time would be on several.
+        Ok(_) if name == "threads" && is_by_the_clock(claim) => {
+            let cpus = cell.shared_cpus().filter(|&cpus| f64::from(cpus) < least)?;
+            let shared = counted(cpus, "CPU");
+            Some(format!("it needs {} threads side by side, and they shared {shared}", show(least)))
+        }
         Ok(_) => None,
         Err(gap) => Some(format!("it needs `{name}`, but {}", gap.reason)),
     }
+}
+
+/// Whether the claim's value reads a time that was measured.
+fn is_by_the_clock(claim: &Claim) -> bool {
+    let mut columns = claim.measure.iter().flat_map(|it| it.value.columns()).map(Column::of);
+    columns.any(|column| column.is_timed() && column.basis != Basis::Projected)
 }

@@ -71,7 +71,7 @@ impl Verdict {
             "too few repetitions for an interval"
         } else if tags.has(Tag::PartlyCounted) {
             "its events were counted for only part of each run: see `counted_share`"
-        } else if tags.has(Tag::TimedOnce) {
+        } else if tags.has(Tag::TimedOnce) || tags.has(Tag::TimedByFewWorkers) {
             "it rests on a time that fewer than three workers took"
         } else if estimate.low.is_none() && quantity.varies() {
             "the value varies, and its interval is undefined"

@@ -19,7 +19,7 @@ pub struct Args {
     /// The growth that a cell's whole interval must exceed to be a regression: 5% or 0.05
     #[arg(long, default_value = "5%", value_parser = parse_share)]
     threshold: f64,
-    /// The column to compare, such as llc_misses; less is better
+    /// The column to compare, such as llc_misses; less is better, unless `list` says more
     #[arg(long, default_value = "seconds")]
     column: String,
 }

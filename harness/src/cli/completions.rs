@@ -1,7 +1,6 @@
 //! `cachewalk completions`.
 
 use cachewalk_base::error::{Exit, Result};
-use clap::CommandFactory;
 use clap_complete::Shell;
 
 #[derive(clap::Args)]
@@ -12,9 +11,8 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(self) -> Result<Exit> {
+    pub fn run(self, all: clap::Command) -> Result<Exit> {
         // The generator would offer hidden commands too.
-        let all = super::Cli::command();
         let shown = all.get_subcommands().filter(|command| !command.is_hide_set()).cloned();
         let mut command =
             clap::Command::new("cachewalk").version(env!("CARGO_PKG_VERSION")).subcommands(shown);

@@ -7,6 +7,7 @@ use cachewalk_engines::workload::{Kind, Sources};
 use serde::Serialize;
 
 use crate::external::External;
+use crate::results::columns;
 use crate::spec::bundled;
 
 #[derive(clap::Args)]
@@ -23,6 +24,16 @@ struct Listing {
     external: Vec<Engine>,
     workloads: Vec<Workload>,
     experiments: Vec<&'static str>,
+    columns: Vec<Column>,
+}
+
+#[derive(Serialize)]
+struct Column {
+    name: &'static str,
+    r#type: &'static str,
+    basis: &'static str,
+    better: &'static str,
+    help: String,
 }
 
 #[derive(Serialize)]
@@ -74,6 +85,11 @@ impl Listing {
             },
             parameters: keys(&kind.parameters()),
         };
+        let column = |name| {
+            let declared = columns::Column::of(name);
+            let [r#type, basis, better] = declared.traits();
+            Column { name, r#type, basis, better, help: declared.meaning() }
+        };
         let own = registry.iter().map(|engine| engine.describe());
         let others = External::NAMES.iter().filter_map(|name| External::named(name));
         Self {
@@ -83,6 +99,7 @@ impl Listing {
                 .collect(),
             workloads: registry.kinds().iter().map(workload).collect(),
             experiments: bundled::names(),
+            columns: columns::names().map(column).collect(),
         }
     }
 
@@ -108,6 +125,16 @@ impl Listing {
             lines.extend(parameters.iter().map(Key::line));
         }
         lines.push("  mix: `jobs` of the kinds above, submitted together".to_owned());
+        lines.push("\nColumns, for figures and claims\n".to_owned());
+        for column in columns::all() {
+            let [holds, basis, better] = column.traits();
+            let better =
+                if better.is_empty() { String::new() } else { format!("{better} is better") };
+            let traits: Vec<_> =
+                [holds, basis, &better].into_iter().filter(|it| !it.is_empty()).collect();
+            let (names, traits) = (column.names.join(", "), traits.join("; "));
+            lines.push(format!("  {names} ({traits})\n    {}", column.meaning()));
+        }
         lines.push(format!("\nBundled experiments\n\n  {}\n", self.experiments.join(", ")));
         lines.join("\n")
     }

@@ -79,7 +79,7 @@ pub fn main(registry: &Registry) -> ExitCode {
         Command::List(args) => args.run(registry),
         Command::Doctor(args) => args.run(),
         Command::Schema => schema::run(registry),
-        Command::Completions(args) => args.run(),
+        Command::Completions(args) => args.run(<Cli as clap::CommandFactory>::command()),
         Command::Worker(args) => args.run(registry),
     };
     result

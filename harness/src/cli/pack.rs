@@ -1,6 +1,6 @@
 //! `cachewalk pack`.
 
-use std::io::{self, Write};
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use cachewalk_base::error::{Error, Exit, Result};
@@ -8,7 +8,7 @@ use flate2::Compression;
 use flate2::write::GzEncoder;
 
 use crate::report;
-use crate::results::{Folder, LOCK};
+use crate::results::{Folder, files, inventory};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -28,44 +28,32 @@ impl Args {
         if out.exists() {
             return Err(Error::reading(&out, "it exists; remove it, or name another with --out"));
         }
-        // The report is made afresh in a copy, so that it matches the samples and the folder is
-        // left as it is.
-        let write = || -> Result<()> {
-            let unwritable = |cause: io::Error| Error::writing(&out, cause);
-            let copy = tempfile::tempdir().map_err(unwritable)?;
-            copy_folder(&dir, copy.path()).map_err(|cause| Error::reading(&dir, cause))?;
-            folder.save(copy.path())?;
-            report::write(copy.path())?;
-            let guide = report::how_to_repeat(&folder);
-            std::fs::write(copy.path().join("REPEAT.md"), guide).map_err(unwritable)?;
-            let mut partial =
-                tempfile::NamedTempFile::new_in(out.with_file_name(".")).map_err(unwritable)?;
-            archive(copy.path(), name, &mut partial).map_err(unwritable)?;
-            partial.persist_noclobber(&out).map(drop).map_err(|refusal| unwritable(refusal.error))
-        };
-        write()?;
+        // The report is made afresh, so that it matches the samples and the folder is left as it is.
+        let mut packed = BTreeMap::from_iter(folder.files()?);
+        packed.extend(report::files(&dir, &folder)?);
+        packed.insert("REPEAT.md".into(), report::how_to_repeat(&folder).into());
+        for path in inventory::existing(&dir, &folder.manifest) {
+            let file = dir.join(&path);
+            let is_stale = path.starts_with(files::FIGURES) || path == *files::JOURNAL;
+            // A link may lead outside.
+            if !is_stale && !packed.contains_key(&path) && !file.is_symlink() {
+                packed.insert(path, std::fs::read(&file).map_err(|it| Error::reading(&file, it))?);
+            }
+        }
+        files::replace(&out, &archive(name, &packed).map_err(|it| Error::writing(&out, it))?)?;
         super::print(format_args!("packed: {}\n", out.display())).map(|()| Exit::Fine)
     }
 }
 
-/// Leaves out locks, and links, which may lead outside.
-fn copy_folder(from: &Path, to: &Path) -> io::Result<()> {
-    for entry in std::fs::read_dir(from)? {
-        let entry = entry?;
-        let (kind, copy) = (entry.file_type()?, to.join(entry.file_name()));
-        if kind.is_dir() {
-            std::fs::create_dir(&copy).and_then(|()| copy_folder(&entry.path(), &copy))?;
-        } else if kind.is_file() && !entry.file_name().to_string_lossy().starts_with(LOCK) {
-            std::fs::write(copy, std::fs::read(entry.path())?)?;
-        }
+fn archive(name: &Path, files: &BTreeMap<PathBuf, Vec<u8>>) -> std::io::Result<Vec<u8>> {
+    let mut tar = tar::Builder::new(GzEncoder::new(Vec::new(), Compression::default()));
+    for (path, bytes) in files {
+        // No owners or times, so that the archive says nothing of who made it.
+        let mut header = tar::Header::new_gnu();
+        header.set_size(bytes.len() as u64);
+        header.set_mode(0o644);
+        header.set_mtime(tar::DETERMINISTIC_TIMESTAMP);
+        tar.append_data(&mut header, name.join(path), &bytes[..])?;
     }
-    Ok(())
-}
-
-fn archive(dir: &Path, name: &Path, to: impl Write) -> io::Result<()> {
-    let mut tar = tar::Builder::new(GzEncoder::new(to, Compression::default()));
-    // No owners or times, so that the archive says nothing of who made it.
-    tar.mode(tar::HeaderMode::Deterministic);
-    tar.append_dir_all(name, dir)?;
-    tar.into_inner()?.finish().map(drop)
+    tar.into_inner()?.finish()
 }

@@ -1,6 +1,7 @@
-//! The files of an explanation. They are gathered aside and moved in at the end, so that a run
-//! which stops early leaves an earlier explanation whole.
+//! The files of an explanation. They are held in memory and written at the end, so that a run which
+//! stops early leaves an earlier explanation whole, and nothing else.
 
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
@@ -10,25 +11,26 @@ use inferno::flamegraph::{self, Direction, TextTruncateDirection};
 use super::timeline::TimeProfile;
 use crate::format::table::one_line;
 use crate::results::explanation::{Contender, Explanation, JSON, PAGE};
+use crate::results::files::{self, Contents};
 
-const EXTENSIONS: [&str; 3] = ["folded", "svg", "callgrind"];
 const FLAME_WIDTH: usize = 1200;
 
 pub struct Folder {
     out: PathBuf,
-    aside: tempfile::TempDir,
+    files: RefCell<Vec<Contents>>,
 }
 
 impl Folder {
-    pub fn open(out: &Path) -> Result<Self> {
-        let aside = std::fs::create_dir_all(out)
-            .and_then(|()| tempfile::Builder::new().prefix(".explaining").tempdir_in(out));
-        Ok(Self { out: out.to_owned(), aside: aside.map_err(|cause| Error::writing(out, cause))? })
+    /// Refuses a folder in which an explanation of these contenders would overwrite the user's files.
+    pub fn open(out: &Path, blank: &Explanation) -> Result<Self> {
+        files::refuse_clashes(out, &blank.files(), &earlier_files(out))?;
+        std::fs::create_dir_all(out).map_err(|cause| Error::writing(out, cause))?;
+        Ok(Self { out: out.to_owned(), files: RefCell::default() })
     }
 
     pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) -> Result<()> {
-        let written = std::fs::write(self.aside.path().join(name), contents);
-        written.map_err(|cause| Error::writing(&self.out.join(name), cause))
+        self.files.borrow_mut().push((name.into(), contents.as_ref().to_vec()));
+        Ok(())
     }
 
     /// Writes a contender's folded stacks and their flame graph, which it returns.
@@ -56,23 +58,19 @@ impl Folder {
         Ok(String::from_utf8(svg).ok())
     }
 
-    /// Moves everything in, in place of the files of an earlier explanation.
+    /// Writes everything, in place of the files of an earlier explanation.
     pub fn finish(self, explanation: &Explanation, page: &str) -> Result<()> {
-        self.write(JSON, serde_json::to_vec_pretty(explanation).map_err(Error::failed)?)?;
         self.write(PAGE, page)?;
-        let earlier = Explanation::read(&self.out).map(|earlier| earlier.contenders);
-        for stem in stems(earlier.iter().flatten().map(|contender| &*contender.name)) {
-            for extension in EXTENSIONS {
-                let _ = std::fs::remove_file(self.out.join(format!("{stem}.{extension}")));
-            }
-        }
-        let move_in = |file: std::io::Result<std::fs::DirEntry>| {
-            file.and_then(|file| std::fs::rename(file.path(), self.out.join(file.file_name())))
-        };
-        let moved =
-            std::fs::read_dir(&self.aside).and_then(|mut files| files.try_for_each(move_in));
-        moved.map_err(|cause| Error::writing(&self.out, cause))
+        let json = serde_json::to_vec_pretty(explanation).map_err(Error::failed)?;
+        files::remove(&self.out, earlier_files(&self.out).iter().filter(|name| *name != JSON))?;
+        // It comes first, since it says which of the other files are ours.
+        files::replace(&self.out.join(JSON), &json)?;
+        files::write_all(&self.out, self.files.into_inner())
     }
+}
+
+fn earlier_files(out: &Path) -> Vec<PathBuf> {
+    Explanation::read(out).map(|earlier| earlier.files()).unwrap_or_default()
 }
 
 /// A different, harmless file name for each of these names.

@@ -87,7 +87,7 @@ impl Question<'_> {
         let jobs = jobs::jobs(self.batches, self.registry, self.stored)?;
         let mut inquiry = Inquiry {
             question: self,
-            folder: Folder::open(out)?,
+            folder: Folder::open(out, &self.blank())?,
             progress: Progress::new(),
             symbols: Symbols::of_this_executable().map_err(Error::failed)?,
             explanation: self.blank(),

@@ -37,17 +37,6 @@ impl Unit {
         }
     }
 
-    pub fn of_column(name: &str) -> Self {
-        let has = |word| name.split('_').any(|part| part == word);
-        if has("seconds") && !has("per") || name.starts_with("seconds_") {
-            Self::Seconds
-        } else if has("bytes") || matches!(name, "cache_llc" | "memory_limit") {
-            Self::Bytes
-        } else {
-            Self::Plain
-        }
-    }
-
     /// The unit of the unscaled numbers in a CSV file.
     pub fn name(&self) -> &str {
         match self {

@@ -4,8 +4,11 @@
 use crate::analysis::cell::Cell;
 use crate::analysis::ranking;
 use crate::analysis::ranking::Lead;
+use crate::analysis::speedup;
 use crate::analysis::study::Study;
-use crate::format::unit::Unit;
+use crate::format::distinct;
+use crate::format::table::one_line;
+use crate::format::unit::{Unit, counted};
 
 /// A factor nearer to 1 than this is not worth naming as a reason.
 const NOTABLE: f64 = 1.15;
@@ -25,7 +28,7 @@ pub fn answers(studies: &[Study]) -> Vec<Answer> {
     let mut answers = Vec::new();
     for study in &open {
         let columns: Vec<_> = ["graph", "workload"].into_iter().chain(study.swept()).collect();
-        let threads = crate::format::distinct(study.cells.iter().map(|cell| cell.head().threads));
+        let threads = distinct(study.cells.iter().map(|cell| cell.head().threads));
         for (many, once) in ranking::winners(study) {
             let cell = many.cells[0];
             let name = (open.len() > 1).then(|| study.experiment.name.clone());
@@ -74,12 +77,9 @@ fn why(many: &Lead, once: Option<&Lead>) -> String {
 
 fn repaid(winner: &Cell, quickest: &Cell) -> Option<String> {
     let preparing = Unit::Seconds.show(winner.median("prepare_seconds")?);
-    let runs = crate::format::unit::counted(
-        crate::analysis::summary::runs_to_repay(winner, quickest)?,
-        "run",
-    );
+    let runs = counted(speedup::runs_to_repay(winner, quickest).ok()?.value().round(), "run");
     Some(format!(
-        "{} prepares for {preparing}, and passes {} after {runs}",
+        "{} needs {preparing} of preparation, which pays off against {} after {runs}",
         winner.name(),
         quickest.name()
     ))
@@ -92,7 +92,7 @@ pub fn terminal(answers: &[Answer]) -> String {
         let rows = rows.map(|(label, text)| format!("  {label:<9}  {text}"));
         std::iter::once(work.clone())
             .chain(rows)
-            .map(|line| crate::format::table::one_line(&line) + "\n")
+            .map(|line| one_line(&line) + "\n")
             .collect::<String>()
     };
     match answers {

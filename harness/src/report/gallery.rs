@@ -1,18 +1,16 @@
 //! The folder's figures and their files.
 
-use std::io::ErrorKind;
 use std::path::Path;
 
-use cachewalk_base::error::{Error, Result};
+use cachewalk_base::error::Result;
 
 use super::chart::Chart;
 use super::draw::{self, Palette, render};
-use super::{describe_mistake, latex, payoff, save};
+use super::{latex, payoff};
 use crate::analysis::study::Study;
-use crate::results::Folder;
-use crate::spec::language::{Figure, Kind, Node};
-
-const EXTENSIONS: [&str; 5] = ["svg", "png", "csv", "md", "tex"];
+use crate::results::files::{Contents, FIGURES};
+use crate::results::{Folder, inventory};
+use crate::spec::language::{Figure, Kind};
 
 /// A declared figure, drawn or not.
 pub struct Exhibit {
@@ -40,18 +38,16 @@ pub fn exhibits(folder: &Folder, studies: &[Study]) -> Vec<Exhibit> {
     let mut exhibits = Vec::<Exhibit>::new();
     for study in studies {
         let experiment = &study.experiment.name;
-        let declared = Node::root("figures", &study.experiment.figures).items();
-        let mut figures: Vec<_> = declared.iter().map(Figure::read).collect();
-        figures.extend(declared.is_empty().then(|| Ok(Figure::default_for(experiment))));
-        let unasked = payoff::figures(study);
-        figures.extend(Node::root("figures", &unasked).items().iter().map(Figure::read));
+        let mut figures = Figure::all(&study.experiment.figures);
+        figures.extend(figures.is_empty().then(|| Ok(Figure::default_for(experiment))));
+        figures.extend(Figure::all(&payoff::figures(study)));
         for figure in figures {
             let names = figure.as_ref().map(|figure| (&*figure.id, &*figure.title));
             let (stem, title) = names.unwrap_or(("unreadable", "A figure that cannot be read"));
-            let id = unused_id(stem, &exhibits);
+            let id = inventory::unused_id(stem, exhibits.iter().map(|other| &other.id));
             let drawing = figure
                 .as_ref()
-                .map_err(describe_mistake)
+                .map_err(String::clone)
                 .and_then(|figure| Chart::new(study, figure))
                 .and_then(|mut chart| {
                     payoff::mark_graphs(&mut chart, &folder.manifest);
@@ -68,12 +64,6 @@ pub fn exhibits(folder: &Folder, studies: &[Study]) -> Vec<Exhibit> {
     exhibits
 }
 
-fn unused_id(stem: &str, exhibits: &[Exhibit]) -> String {
-    let is_free = |id: &String| !exhibits.iter().any(|other| other.id.eq_ignore_ascii_case(id));
-    let numbered = (2..).map(|number| format!("{stem}-{number}"));
-    std::iter::once(stem.to_owned()).chain(numbered).find(is_free).unwrap_or_default()
-}
-
 impl Drawing {
     fn new(chart: Chart, palette: &Palette, machine: &str) -> Result<Self, String> {
         let scene = draw::scene(&chart, palette, machine);
@@ -82,35 +72,20 @@ impl Drawing {
             (render::svg(&scene).map_err(failed)?, render::png(&scene).map_err(failed)?);
         Ok(Self { chart, svg, png })
     }
-
-    /// The contents for each of [`EXTENSIONS`] that it has.
-    fn files(&self) -> Result<Vec<Vec<u8>>> {
-        let mut files = vec![self.svg.clone().into_bytes(), self.png.clone(), self.chart.csv()?];
-        if self.chart.figure.kind == Kind::Table {
-            let (table, notes) = (self.chart.table(), self.chart.table_notes());
-            files.extend(
-                [table.markdown(&notes), latex::table(&table, &notes)].map(String::into_bytes),
-            );
-        }
-        Ok(files)
-    }
 }
 
 impl Exhibit {
-    /// Writes its files, and removes those of an earlier drawing that it no longer has.
-    pub fn save(&self, dir: &Path) -> Result<()> {
-        std::fs::create_dir_all(dir).map_err(|cause| Error::writing(dir, cause))?;
-        let files = self.drawing.as_ref().map_or(Ok(Vec::new()), Drawing::files)?;
-        for (place, extension) in EXTENSIONS.into_iter().enumerate() {
-            let path = dir.join(format!("{}.{extension}", self.id));
-            if let Some(bytes) = files.get(place) {
-                save(&path, bytes)?;
-            } else if let Err(cause) = std::fs::remove_file(&path)
-                && cause.kind() != ErrorKind::NotFound
-            {
-                return Err(Error::writing(&path, cause));
-            }
+    /// None, if it was not drawn.
+    pub fn files(&self) -> Result<Vec<Contents>> {
+        let Ok(Drawing { chart, svg, png }) = &self.drawing else { return Ok(Vec::new()) };
+        let mut files =
+            vec![("svg", svg.clone().into()), ("png", png.clone()), ("csv", chart.csv()?)];
+        if chart.figure.kind == Kind::Table {
+            let (table, notes) = (chart.table(), chart.table_notes());
+            files.push(("md", table.markdown(&notes).into()));
+            files.push(("tex", latex::table(&table, &notes).into()));
         }
-        Ok(())
+        let path = |end| Path::new(FIGURES).join(format!("{}.{end}", self.id));
+        Ok(files.into_iter().map(|(end, bytes)| (path(end), bytes)).collect())
     }
 }

@@ -3,8 +3,9 @@
 use cachewalk_base::error::{Error, Result};
 use minijinja::{Environment, Value, context};
 
+use super::contents::Report;
 use super::gallery::Exhibit;
-use super::{Report, answer, provenance, repeat};
+use super::{answer, provenance, repeat};
 use crate::analysis::finding::{Finding, Part};
 use crate::analysis::verdict::Verdict;
 use crate::analysis::{finding, ranking, summary};
@@ -15,7 +16,7 @@ use crate::results::Status;
 use crate::spec::language::{Claim, Kind};
 
 const TEMPLATE: &str = include_str!("page/report.html");
-const STYLE: &str = include_str!("page/report.css");
+pub const STYLE: &str = include_str!("page/report.css");
 const SCRIPT: &str = include_str!("page/sort.js");
 
 pub fn page(report: &Report) -> Result<String> {
@@ -54,11 +55,15 @@ pub fn page(report: &Report) -> Result<String> {
         style => Value::from_safe_string(STYLE.to_owned()),
         script => Value::from_safe_string(SCRIPT.to_owned()),
     };
-    let page = Environment::new().render_named_str("report.html", TEMPLATE, values);
-    page.map_err(|cause| Error::failed(format!("cannot fill the report's page: {cause}")))
+    fill(TEMPLATE, values)
 }
 
-fn list(items: impl IntoIterator<Item = impl Into<Value>>) -> Value {
+pub fn fill(template: &str, values: Value) -> Result<String> {
+    let page = Environment::new().render_named_str("page.html", template, values);
+    page.map_err(|cause| Error::failed(format!("cannot fill a page: {cause}")))
+}
+
+pub fn list(items: impl IntoIterator<Item = impl Into<Value>>) -> Value {
     items.into_iter().collect()
 }
 

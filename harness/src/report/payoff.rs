@@ -5,9 +5,9 @@ use serde_json::{Value, json};
 use super::chart::{Chart, Guide};
 use crate::analysis::study::Study;
 use crate::format::{distinct, group_by};
+use crate::results::inventory::{BY_RUNS, BY_SIZE};
 use crate::results::{Manifest, Sample};
 
-const BY_SIZE: &str = "speed-up-by-size";
 /// Generated graphs of one kind make a curve once there are this many.
 const CURVE: usize = 3;
 
@@ -24,7 +24,7 @@ pub fn figures(study: &Study) -> Value {
         json!({"label": runs.to_string(), "value": value})
     };
     let by_runs = json!({
-        "id": "time-by-runs",
+        "id": BY_RUNS,
         "title": "Total time by the number of runs",
         "caption": "Preparing once, then running and mapping the answers back so many times. It is worked out from the times of single runs. The lowest line wins.",
         "kind": "lines", "x": "measure", "x_label": "runs", "panels": ["graph", "workload"], "log": true,

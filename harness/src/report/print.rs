@@ -5,12 +5,12 @@ use std::path::Path;
 use cachewalk_base::error::{Error, Result};
 
 use super::chart::Chart;
-use super::draw::{self, Palette};
-use super::gallery::Exhibit;
-use super::{latex, save};
+use super::contents::Report;
+use super::gallery::{self, Exhibit};
+use super::{draw, latex};
+use crate::results::files::{Contents, PRINT};
 use crate::spec::language::Kind;
 
-pub const FOLDER: &str = "print";
 /// A scene's smallest text then prints at 7 points.
 const POINTS_PER_UNIT: f64 = 0.63;
 /// What a page has room for above a caption, in points.
@@ -27,21 +27,13 @@ pub enum Width {
     Page,
 }
 
-/// Writes `ID.pdf` and `ID.tex` for each figure that was drawn.
-pub fn write(
-    dir: &Path,
-    exhibits: &[Exhibit],
-    palette: &Palette,
-    machine: &str,
-    width: Width,
-) -> Result<()> {
-    std::fs::create_dir_all(dir).map_err(|cause| Error::writing(dir, cause))?;
-    for Exhibit { id, drawing, .. } in exhibits {
-        let paths = ["pdf", "tex"].map(|extension| dir.join(format!("{id}.{extension}")));
-        let Ok(drawing) = drawing else {
-            paths.iter().for_each(|stale| _ = std::fs::remove_file(stale));
-            continue;
-        };
+/// `ID.pdf` and `ID.tex` for each figure that was drawn.
+pub fn files(report: &Report, width: Width) -> Result<Vec<Contents>> {
+    let (palette, machine) = (&gallery::palette(report.folder), &report.folder.manifest.headline());
+    let mut files = Vec::new();
+    for Exhibit { id, drawing, .. } in &report.exhibits {
+        let [pdf, tex] = ["pdf", "tex"].map(|end| Path::new(PRINT).join(format!("{id}.{end}")));
+        let Ok(drawing) = drawing else { continue };
         let chart = &drawing.chart;
         let is_column = match width {
             Width::Auto => draw::suits_a_column(chart),
@@ -50,13 +42,13 @@ pub fn write(
         let points = if is_column { 240.0 } else { 504.0 };
         let room = (points / POINTS_PER_UNIT, HEIGHT / POINTS_PER_UNIT);
         let pages = draw::printed(chart, palette, machine, room);
-        save(
-            &paths[0],
-            &draw::pdf(&pages, points).map_err(|cause| Error::writing(&paths[0], cause))?,
-        )?;
-        save(&paths[1], floats(id, chart, pages.len(), is_column, machine).as_bytes())?;
+        let bytes = draw::pdf(&pages, points).map_err(|cause| Error::writing(&pdf, cause))?;
+        files.extend([
+            (pdf, bytes),
+            (tex, floats(id, chart, pages.len(), is_column, machine).into()),
+        ]);
     }
-    Ok(())
+    Ok(files)
 }
 
 /// A float for each page. A table is set by LaTeX itself, in the paper's own font.

@@ -1,6 +1,8 @@
 //! What `explain.json` holds. The page and the terminal's summary are made from this alone.
 //! `docs/explain.md` describes the fields. Counts are totals for one run on the real graph.
 
+use std::path::{Path, PathBuf};
+
 use serde::{Deserialize, Serialize};
 
 pub const FORMAT_VERSION: u32 = 1;
@@ -270,20 +272,26 @@ impl Place {
     }
 }
 
-impl Explanation {
-    /// The explanation in a folder, if there is one.
-    pub fn read(folder: &std::path::Path) -> Option<Self> {
-        serde_json::from_slice(&std::fs::read(folder.join(JSON)).ok()?).ok()
-    }
-}
-
 /// Where in a result folder the explanation goes whose first cell has this number.
 pub fn folder_of_cell(cell: u32) -> String {
     format!("explain/cell-{cell}")
 }
 
 impl Explanation {
+    /// The explanation in a folder, if there is one.
+    pub fn read(folder: &Path) -> Option<Self> {
+        let found = serde_json::from_slice(&std::fs::read(folder.join(JSON)).ok()?).ok();
+        found.filter(|found: &Self| found.format_version > 0)
+    }
+
     pub fn title(&self) -> String {
         format!("{} on {}", self.workload, self.graph)
+    }
+
+    /// Every file that it may have in its folder.
+    pub fn files(&self) -> Vec<PathBuf> {
+        let stems = self.contenders.iter().map(|it| &it.file_stem).filter(|it| !it.contains('/'));
+        let own = |stem| ["folded", "svg", "callgrind"].map(|end| format!("{stem}.{end}").into());
+        stems.flat_map(own).chain([PAGE, JSON].map(PathBuf::from)).collect()
     }
 }

@@ -9,9 +9,9 @@ use std::path::{Path, PathBuf};
 
 use cachewalk_base::error::{Error, Result};
 
-use super::Sample;
-
-pub(super) const JOURNAL: &str = "journal.jsonl";
+use super::files::{self, JOURNAL};
+use super::sample::Sample;
+use super::seal;
 
 /// A folder's journal, open for appending. The caller holds the folder's lock.
 pub struct Journal {
@@ -26,7 +26,7 @@ impl Journal {
         let open = || {
             let file = OpenOptions::new().append(true).create(true).open(&path)?;
             file.set_len(whole_lines(&path)?.len() as u64)?;
-            super::sync_parent(&path).map(|()| file)
+            files::sync_parent(&path).map(|()| file)
         };
         let file = open().map_err(|cause| Error::writing(&path, cause))?;
         Ok(Self { file, path })
@@ -35,9 +35,7 @@ impl Journal {
     /// Returns once the rows are on disk. After an error, append nothing more.
     pub fn append(&mut self, rows: &[Sample]) -> Result<()> {
         let mut append = || {
-            let mut line = serde_json::to_vec(rows)?;
-            line.push(b'\n');
-            self.file.write_all(&line)?;
+            self.file.write_all(&seal::sealed_json(serde_json::to_string(rows)?))?;
             self.file.sync_data()
         };
         append().map_err(|cause: io::Error| {
@@ -61,16 +59,13 @@ pub(super) fn read(dir: &Path) -> Result<Vec<Sample>> {
     let bytes = whole_lines(&path).map_err(|cause| Error::reading(&path, cause))?;
     let mut samples = Vec::new();
     for (line, number) in bytes.split_inclusive(|&byte| byte == b'\n').zip(1..) {
-        let damaged = |cause| Error::at_line(path.display(), number, format!("damaged: {cause}"));
-        samples.extend(serde_json::from_slice::<Vec<Sample>>(line).map_err(damaged)?);
+        let damaged =
+            |cause: String| Error::at_line(path.display(), number, format!("damaged: {cause}"));
+        if seal::is_broken(line) {
+            return Err(damaged("its checksum does not match".into()));
+        }
+        let rows = serde_json::from_slice::<Vec<Sample>>(line);
+        samples.extend(rows.map_err(|cause| damaged(cause.to_string()))?);
     }
     Ok(samples)
-}
-
-pub(super) fn remove(dir: &Path) -> Result<()> {
-    let path = dir.join(JOURNAL);
-    match fs::remove_file(&path) {
-        Err(cause) if cause.kind() != ErrorKind::NotFound => Err(Error::writing(&path, cause)),
-        _ => Ok(()),
-    }
 }

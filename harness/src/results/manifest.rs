@@ -7,10 +7,9 @@ use cachewalk_base::error::{Error, Result};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use super::files::{self, MANIFEST};
 use super::sample::Row;
-
-/// The manifest's name in a result folder.
-pub const MANIFEST: &str = "manifest.json";
+use super::seal;
 
 /// The version of the folder's layout. Readers accept every version up to this one.
 const FORMAT_VERSION: u32 = 1;
@@ -59,6 +58,7 @@ pub struct Experiment {
     /// The spec's other keys, with its size chosen and the command line's changes made.
     pub spec: Value,
     /// The folder that the spec's paths start from, if it has any.
+    #[serde(with = "any_path")]
     pub base: Option<PathBuf>,
 }
 
@@ -76,6 +76,9 @@ pub struct GraphRecord {
     pub edges: u64,
     pub directed: bool,
     pub weighted: bool,
+    /// What was dropped or assumed in reading it that bears on the answers.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub notes: Vec<String>,
 }
 
 /// What of an external engine must not change among samples that are pooled.
@@ -147,6 +150,10 @@ impl Manifest {
                 path,
                 format!("format version {version} needs a later release of cachewalk"),
             )),
+            Some(_) if seal::is_broken(&bytes) => Err(Error::reading(
+                path,
+                "damaged: its checksum does not match; after an edit of your own, delete its key `checksum`",
+            )),
             Some(_) => serde_json::from_value(value).map_err(damaged),
         }
     }
@@ -177,11 +184,29 @@ impl Manifest {
         }
     }
 
+    pub fn json(&self) -> Vec<u8> {
+        seal::sealed_json(serde_json::to_string_pretty(self).expect("its keys are text"))
+    }
+
     pub fn write(&self, dir: &Path) -> Result<()> {
-        let path = dir.join(MANIFEST);
-        let json =
-            serde_json::to_string_pretty(self).map_err(|cause| Error::writing(&path, cause))?;
-        super::replace_file(&path, (json + "\n").as_bytes())
+        files::replace(&dir.join(MANIFEST), &self.json())
+    }
+
+    pub fn is_optimised(&self) -> bool {
+        self.build["optimised"] != false
+    }
+
+    pub fn machine(&self) -> Option<cachewalk_machine::Machine> {
+        Deserialize::deserialize(&self.machine).ok()
+    }
+
+    /// The machine and the size of the run, in a line.
+    pub fn headline(&self) -> String {
+        let machine = self.machine().map_or("an unrecorded machine".into(), |m| m.describe());
+        match self.size.as_str() {
+            "" => machine,
+            size => format!("{machine}; size {size}"),
+        }
     }
 }
 
@@ -258,21 +283,29 @@ impl std::fmt::Display for Shard {
     }
 }
 
-impl Manifest {
-    pub fn is_optimised(&self) -> bool {
-        self.build["optimised"] != false
+/// JSON's strings are Unicode, and a folder's name need not be.
+mod any_path {
+    use std::ffi::OsString;
+    use std::path::PathBuf;
+
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    #[derive(Serialize, Deserialize)]
+    #[serde(untagged)]
+    enum Stored {
+        Text(String),
+        Bytes(OsString),
     }
 
-    pub fn machine(&self) -> Option<cachewalk_machine::Machine> {
-        Deserialize::deserialize(&self.machine).ok()
+    pub fn serialize<S: Serializer>(path: &Option<PathBuf>, to: S) -> Result<S::Ok, S::Error> {
+        let text = path.clone().map(|path| path.into_os_string().into_string());
+        text.map(|text| text.map_or_else(Stored::Bytes, Stored::Text)).serialize(to)
     }
 
-    /// The machine and the size of the run, in a line.
-    pub fn headline(&self) -> String {
-        let machine = self.machine().map_or("an unrecorded machine".into(), |m| m.describe());
-        match self.size.as_str() {
-            "" => machine,
-            size => format!("{machine}; size {size}"),
-        }
+    pub fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Option<PathBuf>, D::Error> {
+        Ok(Option::deserialize(from)?.map(|stored| match stored {
+            Stored::Text(text) => text.into(),
+            Stored::Bytes(bytes) => bytes.into(),
+        }))
     }
 }

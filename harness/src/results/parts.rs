@@ -8,9 +8,10 @@ use cachewalk_base::error::{Error, Result};
 use cachewalk_base::lock::Lock;
 use cachewalk_base::say;
 
-use super::{Folder, LOCK, MANIFEST, Manifest, Shard};
-
-const PARTS: &str = "parts";
+use super::files::{LOCK, MANIFEST, PARTS};
+use super::folder::Folder;
+use super::inventory::{self, inner_folders};
+use super::manifest::{Manifest, Shard};
 
 /// The parts of one run. No other process starts or merges a part while this lives.
 pub struct Parts {
@@ -19,8 +20,9 @@ pub struct Parts {
 }
 
 impl Parts {
+    /// Whether the folder is a split run's. A folder `parts` of the user's does not make it one.
     pub fn exist_in(dir: &Path) -> bool {
-        dir.join(PARTS).is_dir()
+        dir.join(PARTS).join(LOCK).exists() || !inner_folders(dir).is_empty()
     }
 
     pub fn folder(dir: &Path, shard: Shard) -> PathBuf {
@@ -85,6 +87,7 @@ impl Parts {
                 say!("warning: parts from other hardware ({hardware}) are kept apart, in {dir}");
             }
             merge.sort();
+            inventory::remove_dropped_figures(&dir, &merge.manifest)?;
             merge.save(&dir).map(|()| dir)
         };
         merges.iter_mut().zip(1..).map(save).collect()

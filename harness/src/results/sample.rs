@@ -109,6 +109,7 @@ impl Sample {
     /// The simulated counts that a profile adds to its cell's rows, and the column with its folder.
     pub const PROFILED: [&str; 2] = ["random_misses", "streamed_misses"];
     pub const EXPLANATION: &str = "explanation";
+    pub const RETRY: &str = "retry";
 
     /// The columns that are fields.
     pub const FIELDS: [&str; 17] = [
@@ -142,69 +143,6 @@ impl Sample {
             self.prepare_seconds.zip(self.seconds).map(|(before, run)| before + run + mapping);
         self.values.extend(total.map(|total| (Self::ONE_SHOT.to_owned(), total)));
     }
-
-    /// The other columns that the harness itself may fill, beside options, parameters and events.
-    pub const HARNESS_COLUMNS: &[&str] = &[
-        // The work and its conditions.
-        "vertices",
-        "edges",
-        "arcs",
-        "csr_bytes",
-        "vertex_data_bytes",
-        "weights",
-        "jobs",
-        "placement",
-        "memory_policy",
-        "cache_llc",
-        "memory_limit",
-        "memory_bandwidth",
-        "ncp_size",
-        "ncp_conductance",
-        "program",
-        "caveat",
-        "verified_note",
-        Self::MAP_BACK,
-        Self::ONE_SHOT,
-        Self::OVER_CACHE,
-        // How the sample was taken.
-        "heat",
-        "turn",
-        "worker",
-        "runs_per_sample",
-        "elapsed_seconds",
-        "disturbed",
-        "waiting_share",
-        "steal_seconds",
-        "load_average",
-        "reference_seconds",
-        "reference_cpu_seconds",
-        // Counters.
-        "peak_rss_bytes",
-        "huge_page_share",
-        "cpu_seconds",
-        "page_faults",
-        "context_switches",
-        "cpu_migrations",
-        "counted_share",
-        "instructions",
-        "cycles",
-        "loads",
-        "stores",
-        "llc_loads",
-        "llc_misses",
-        "llc_fills",
-        "memory_read_bytes",
-        "memory_write_bytes",
-        "llc_stores",
-        "llc_store_misses",
-        "memory_stall_cycles",
-        "dtlb_misses",
-        "branch_misses",
-        "simulated_turn_blocks",
-        "random_misses",
-        "streamed_misses",
-        "explanation",
-    ];
 
     /// Any column as a number. A size such as `1MiB` counts its bytes, and a flag is 0 or 1.
     pub fn number(&self, column: &str) -> Option<f64> {

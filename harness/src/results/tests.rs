@@ -1,4 +1,8 @@
-use super::*;
+use std::collections::HashMap;
+use std::fs;
+use std::path::Path;
+
+use super::{Folder, Journal, Sample, Status, files};
 
 fn sample(cell: u32, repetition: u32, columns: &[(&str, &str)]) -> Sample {
     let mut sample = Sample { graph: "=a,\"b\"\n".into(), cell, repetition, ..Sample::default() };
@@ -49,7 +53,7 @@ fn a_journal_that_outlives_its_folding_doubles_nothing() {
 #[test]
 fn a_torn_last_line_is_dropped_and_other_damage_is_an_error() {
     let (dir, folder) = (tempfile::tempdir().unwrap(), folder());
-    let (dir, path) = (dir.path(), dir.path().join(journal::JOURNAL));
+    let (dir, path) = (dir.path(), dir.path().join(files::JOURNAL));
     folder.manifest.write(dir).unwrap();
     Journal::open(dir).unwrap().append(&folder.samples[..1]).unwrap();
     let line = fs::read_to_string(&path).unwrap();
@@ -60,9 +64,36 @@ fn a_torn_last_line_is_dropped_and_other_damage_is_an_error() {
     fs::write(&path, format!("{line}[{{\n{line}")).unwrap();
     assert!(Folder::open(dir).unwrap_err().message.contains("line 2: damaged"));
     folder.save(dir).unwrap();
-    let table = fs::read(dir.join(table::PARQUET)).unwrap();
-    fs::write(dir.join(table::PARQUET), &table[..table.len() / 2]).unwrap();
+    let table = fs::read(dir.join(files::PARQUET)).unwrap();
+    fs::write(dir.join(files::PARQUET), &table[..table.len() / 2]).unwrap();
     assert!(Folder::open(dir).unwrap_err().message.contains("damaged"));
+}
+
+/// A flip may be harmless, as one in the checksum's own label is, but none may change a value.
+#[test]
+fn a_flipped_bit_is_noticed_in_the_table_the_journal_and_the_manifest() {
+    let (dir, mut folder) = (tempfile::tempdir().unwrap(), folder());
+    let dir = dir.path();
+    folder.save(dir).unwrap();
+    folder.samples.push(sample(1, 1, &[("updates", "7")]));
+    Journal::open(dir).unwrap().append(&folder.samples[2..]).unwrap();
+    for name in [files::PARQUET, files::JOURNAL, files::MANIFEST] {
+        let sound = fs::read(dir.join(name)).unwrap();
+        // Without its last byte, a journal's line is one that was never finished.
+        for place in (0..sound.len() - 1).step_by(1 + sound.len() / 500) {
+            let mut damaged = sound.clone();
+            damaged[place] ^= 1 << (place % 8);
+            fs::write(dir.join(name), damaged).unwrap();
+            match Folder::open(dir) {
+                Ok(read) => assert_eq!(read, folder, "byte {place} of {name}"),
+                Err(error) => assert!(error.message.contains(name), "{error}"),
+            }
+        }
+        fs::write(dir.join(name), sound).unwrap();
+    }
+    let with_crlf = fs::read_to_string(dir.join(files::MANIFEST)).unwrap().replace('\n', "\r\n");
+    fs::write(dir.join(files::MANIFEST), with_crlf).unwrap();
+    assert_eq!(Folder::open(dir).unwrap(), folder);
 }
 
 /// The fixture is a run that was interrupted, resumed, and then killed.

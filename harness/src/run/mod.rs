@@ -47,7 +47,8 @@ pub struct Finished {
 pub fn run(plan: &Plan, place: &Place, registry: &Registry, machine: &Machine) -> Result<Finished> {
     let events = prove_events(plan)?;
     let stages = stage::set_all(plan, place.shard, registry)?;
-    let (dir, mut log) = place.claim(plan, manifest(plan, &stages, place, machine))?;
+    let (dir, mut log) =
+        place.claim(plan, manifest(plan, &stages, place, machine), &|_| Ok(machine.clone()))?;
     warn(plan, machine);
     // A resumed run keeps the usable cache that it began with.
     let first_seen = serde_json::from_value(log.folder.manifest.machine.clone());

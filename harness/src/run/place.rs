@@ -8,6 +8,7 @@ use super::sample_log::{self, SampleLog};
 use super::schedule::Pass;
 use crate::results::{Folder, MANIFEST, Manifest, Parts, Shard};
 use crate::spec::Plan;
+use cachewalk_machine::Machine;
 
 /// Where results go.
 #[derive(Clone, Debug, Default)]
@@ -31,18 +32,21 @@ impl Place {
         let dir = self.shard.map_or(dir.clone(), |shard| Parts::folder(&dir, shard));
         let folder =
             if dir.join(MANIFEST).exists() { Folder::open(&dir)? } else { Folder::default() };
-        Ok(Pass::next(plan, self.shard, &folder).due.is_empty())
+        Ok(!has_work_left(plan, self.shard, folder))
     }
 
-    /// The run's folder, and the log of this process's part of it.
+    /// The run's folder, and the log of this process's part of it. If the folder is new, `probe`
+    /// measures the machine. It is given the machine of a like part that has begun.
     pub(super) fn claim(
         &self,
         plan: &Plan,
-        mut manifest: Manifest,
+        manifest: Manifest,
+        probe: &dyn Fn(Option<Machine>) -> Result<Machine>,
     ) -> Result<(PathBuf, SampleLog)> {
         let Some(shard) = self.shard else {
             let dir = self.out.clone().unwrap_or_else(|| unfinished_or_new(plan, &manifest));
-            return SampleLog::open(&dir, manifest, self.replace).map(|log| (dir, log));
+            return SampleLog::open(&dir, manifest, self.replace, &|| probe(None))
+                .map(|log| (dir, log));
         };
         let dir = self.split_folder(plan);
         if dir.join(MANIFEST).exists() && !Parts::exist_in(&dir) {
@@ -52,17 +56,21 @@ impl Place {
             ));
         }
         let parts = Parts::lock(&dir)?;
+        sample_log::refuse_clashes(&dir, &manifest)?;
         parts.admit(&manifest)?;
         // Like machines measure their usable caches a little differently, and must use one value.
         let like = parts
             .list()?
             .into_iter()
             .find(|(_, part)| part.machine_identity == manifest.machine_identity);
-        if let Some((_, like)) = like {
-            manifest.machine["usable_llc"] = like.machine["usable_llc"].clone();
-        }
-        SampleLog::open(&Parts::folder(&dir, shard), manifest, false).map(|log| (dir, log))
+        let probe = || probe(like.as_ref().and_then(|(_, part)| part.machine()));
+        SampleLog::open(&Parts::folder(&dir, shard), manifest, false, &probe).map(|log| (dir, log))
     }
+}
+
+fn has_work_left(plan: &Plan, shard: Option<Shard>, mut folder: Folder) -> bool {
+    folder.drop_retried();
+    !Pass::next(plan, shard, &folder).due.is_empty()
 }
 
 fn default_folder(plan: &Plan) -> PathBuf {
@@ -74,9 +82,8 @@ fn default_folder(plan: &Plan) -> PathBuf {
 /// The latest folder of this name if it holds this run unfinished, and otherwise a new one.
 fn unfinished_or_new(plan: &Plan, manifest: &Manifest) -> PathBuf {
     let resumable = |dir: &PathBuf| {
-        let unfinished = |folder: Folder| !Pass::next(plan, None, &folder).due.is_empty();
         matches!(sample_log::conflict(dir, manifest), Ok(None))
-            && Folder::open(dir).is_ok_and(unfinished)
+            && Folder::open(dir).is_ok_and(|folder| has_work_left(plan, None, folder))
     };
     let (new, latest) = sample_log::numbered(&default_folder(plan));
     latest.filter(resumable).unwrap_or(new)

@@ -7,7 +7,10 @@ use cachewalk_base::error::{Error, Result};
 use cachewalk_base::lock::Lock;
 use cachewalk_base::say;
 
-use crate::results::{self, Folder, Journal, MANIFEST, Manifest, Parts, Sample};
+use cachewalk_machine::Machine;
+
+use crate::results::files::{self, LOCK, PARTS};
+use crate::results::{Folder, Journal, MANIFEST, Manifest, Parts, Sample, inventory};
 use crate::spec::Cell;
 
 pub struct SampleLog {
@@ -23,7 +26,7 @@ pub fn conflict(dir: &Path, manifest: &Manifest) -> Result<Option<String>> {
         return Ok(Some("it was split with --shard or --slurm".to_owned()));
     }
     if !dir.join(MANIFEST).exists() {
-        return Ok(results::holds_samples(dir).then(|| format!("its {MANIFEST} is gone")));
+        return Ok(None);
     }
     let earlier = Manifest::read(&dir.join(MANIFEST))?;
     let (before, now) = (&earlier.machine_identity, &manifest.machine_identity);
@@ -33,9 +36,21 @@ pub fn conflict(dir: &Path, manifest: &Manifest) -> Result<Option<String>> {
     Ok(earlier.conflict(manifest).or(moved).or(replanned))
 }
 
+/// The manifest of the run that is in the folder, if there is one.
+fn earlier(dir: &Path) -> Result<Option<Manifest>> {
+    dir.join(MANIFEST).exists().then(|| Manifest::read(&dir.join(MANIFEST))).transpose()
+}
+
+/// Fails if the run would overwrite a file that no earlier run in the folder wrote.
+pub fn refuse_clashes(dir: &Path, manifest: &Manifest) -> Result<()> {
+    let wanted = inventory::existing(dir, manifest);
+    let mut ours = earlier(dir)?.map(|it| inventory::existing(dir, &it)).unwrap_or_default();
+    ours.extend(wanted.iter().filter(|path| path.starts_with(PARTS)).cloned());
+    files::refuse_clashes(dir, &wanted, &ours)
+}
+
 fn lock(dir: &Path) -> Result<Lock> {
-    let lock =
-        Lock::try_take(&dir.join(results::LOCK)).map_err(|cause| Error::writing(dir, cause))?;
+    let lock = Lock::try_take(&dir.join(LOCK)).map_err(|cause| Error::writing(dir, cause))?;
     lock.ok_or_else(|| Error::reading(dir, "another run is using this folder"))
 }
 
@@ -55,8 +70,14 @@ pub fn numbered(name: &Path) -> (PathBuf, Option<PathBuf>) {
 
 impl SampleLog {
     /// Begins a run in `dir`, or resumes the one that is there. With `replace`, any other run that
-    /// is there is first moved aside.
-    pub fn open(dir: &Path, manifest: Manifest, replace: bool) -> Result<Self> {
+    /// is there is first moved aside. `probe` measures the machine, for a run that begins.
+    pub fn open(
+        dir: &Path,
+        manifest: Manifest,
+        replace: bool,
+        probe: &dyn Fn() -> Result<Machine>,
+    ) -> Result<Self> {
+        refuse_clashes(dir, &manifest)?;
         let lock = lock(dir)?;
         if let Some(cause) = conflict(dir, &manifest)? {
             if !replace {
@@ -69,17 +90,24 @@ impl SampleLog {
                     format!("this holds another run: {cause}; {remedy}"),
                 ));
             }
-            say!("{cause}, so the earlier run is now in {}", move_aside(dir)?.display());
-            return Self::open(dir, manifest, false);
+            say!("{cause}, so the earlier run is now in {}", move_aside(dir, &manifest)?.display());
         }
         let mut folder = Folder { manifest, samples: Vec::new() };
         if dir.join(MANIFEST).exists() {
             let earlier = Folder::open(dir)?;
+            inventory::remove_dropped_figures(dir, &folder.manifest)?;
             let Manifest { experiments, externals, .. } = folder.manifest;
             folder = Folder { manifest: Manifest { experiments, ..earlier.manifest }, ..earlier };
             folder.manifest.add_programs(externals);
+        } else {
+            folder.manifest.machine = serde_json::json!(probe()?);
         }
-        folder.manifest.write(dir)?;
+        // A row that is dropped must leave the table too, or it would hide the journal's new one.
+        if folder.drop_retried() {
+            folder.save(dir)?
+        } else {
+            folder.manifest.write(dir)?
+        }
         Ok(Self { dir: dir.to_owned(), folder, journal: Journal::open(dir)?, lock })
     }
 
@@ -121,12 +149,21 @@ impl SampleLog {
     }
 }
 
-fn move_aside(dir: &Path) -> Result<PathBuf> {
+/// Moves the files of the run that is in the folder to `DIR.old`, and leaves the user's.
+fn move_aside(dir: &Path, newcomer: &Manifest) -> Result<PathBuf> {
     let failed = |cause| Error::writing(dir, cause);
-    let real = dir.canonicalize().map_err(failed)?;
-    if std::env::current_dir().is_ok_and(|current| current.starts_with(&real)) {
-        return Err(Error::reading(dir, "the current folder cannot be moved aside"));
+    let (aside, _) = numbered(&dir.canonicalize().map_err(failed)?.with_added_extension("old"));
+    let mut paths = inventory::existing(dir, earlier(dir)?.as_ref().unwrap_or(newcomer));
+    let inner = paths.iter().filter(|path| path.ends_with(MANIFEST) && *path != MANIFEST);
+    let locks = inner.map(|path| path.with_file_name(LOCK)).chain([Path::new(PARTS).join(LOCK)]);
+    paths.splice(..0, locks.filter(|lock| dir.join(lock).exists()).collect::<Vec<_>>());
+    for path in paths {
+        let (from, to) = (dir.join(&path), aside.join(&path));
+        fs::create_dir_all(to.with_file_name(""))
+            .and_then(|()| fs::rename(&from, to))
+            .map_err(failed)?;
+        // Only a folder that is now empty goes.
+        path.ancestors().skip(1).for_each(|folder| _ = fs::remove_dir(dir.join(folder)));
     }
-    let (aside, _) = numbered(&real.with_added_extension("old"));
-    fs::rename(&real, &aside).map_err(failed).map(|()| aside)
+    Ok(aside)
 }

@@ -55,6 +55,7 @@ fn set<'p>(plan: &Plan, groups: &[&'p Group], registry: &Registry) -> Result<Sta
     }
     let shape = stored.shape();
     let record = GraphRecord {
+        notes: Vec::new(),
         index,
         name: graph.name.clone(),
         source: graph.reference.source.clone(),

@@ -3,13 +3,13 @@
 use std::collections::BTreeSet;
 
 use cachewalk_base::error::{Result, suggestion};
-use cachewalk_engines::{Registry, Work};
+use cachewalk_engines::Registry;
 
 use super::document::Document;
 use super::language::Mention;
 use super::node::{Mistake, Node, Parsed};
 use super::{Spec, language};
-use crate::results::{Folder, Sample, Status};
+use crate::results::{Folder, Status, columns};
 
 /// A column that only an engine which does not declare its own could report.
 pub struct Unchecked {
@@ -47,11 +47,9 @@ pub(super) fn check(spec: &Spec, root: &Node, registry: &Registry) -> Parsed<Vec
 fn known(spec: &Spec, registry: &Registry) -> BTreeSet<String> {
     let engines: Vec<_> = registry.iter().map(|engine| engine.describe()).collect();
     let reported = engines.iter().flat_map(|engine| engine.reports.iter().flatten());
-    let plain = Sample::FIELDS
-        .iter()
-        .chain(Sample::HARNESS_COLUMNS)
-        .chain(Work::COMMON_COLUMNS)
-        .chain(reported);
+    let own =
+        |name: &&str| format!("{}{name}", if columns::is_harness(name) { "engine_" } else { "" });
+    let plain = columns::names().map(str::to_owned).chain(reported.map(own));
     let options = engines.iter().flat_map(|engine| &engine.options).map(|option| option.name);
     let written = spec.contenders.iter().flat_map(|contender| contender.written.keys());
     let options = options.map(str::to_owned).chain(written.map(ToString::to_string));
@@ -62,7 +60,7 @@ fn known(spec: &Spec, registry: &Registry) -> BTreeSet<String> {
         .chain(["source", "sources"])
         .map(str::to_owned)
         .chain(given.map(ToString::to_string));
-    (plain.map(ToString::to_string))
+    plain
         .chain(options.map(|name| format!("option_{name}")))
         .chain(parameters.map(|name| format!("param_{name}")))
         .chain(spec.settings.method.events.iter().map(|event| event.column.clone()))
@@ -73,9 +71,10 @@ impl Unchecked {
     /// Refuses the column if every cell has run without it, and one has a name like it.
     pub fn check(&self, folder: &Folder) -> Result<()> {
         let rows = || folder.samples.iter().filter(|row| row.experiment == self.experiment);
-        let columns = rows()
+        let filled = rows()
             .flat_map(|row| row.values.keys().chain(row.notes.keys()).chain(row.series.keys()));
-        let seen: BTreeSet<_> = columns.map(String::as_str).chain(Sample::FIELDS).collect();
+        let seen: BTreeSet<_> =
+            filled.map(String::as_str).chain(columns::names().map(|name| name as &str)).collect();
         let column = self.mention.column.as_str();
         let is_misspelt =
             !seen.contains(column) && !suggestion(column, seen.iter().copied()).is_empty();

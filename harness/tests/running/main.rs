@@ -4,6 +4,7 @@ mod commands;
 mod counters;
 mod fake_kernel;
 mod faulty;
+mod folders;
 mod isolation;
 mod measuring;
 mod plans;

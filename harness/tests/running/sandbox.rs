@@ -107,6 +107,7 @@ impl Sandbox {
     pub fn forge(&self, dir: &str, key: &str, value: &str) {
         let mut manifest = self.manifest(dir);
         manifest[key] = value.into();
+        manifest.as_object_mut().unwrap().remove("checksum");
         self.write(&format!("{dir}/manifest.json"), manifest.to_string());
     }
 }

@@ -1,22 +1,6 @@
 //! Repeated measurements of one value, each with the turn in which it was taken.
 
-use super::{Estimate, FEWEST_SAMPLES, Uncertain, quantile};
-
-/// When a value was measured. Values of one turn met the same state of the machine.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Turn {
-    /// Stands for the cells that can take turns: those with the same work on the same graph.
-    pub group: u64,
-    /// A cell has a fresh worker in each heat.
-    pub heat: u32,
-    pub round: u32,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Observation {
-    pub turn: Turn,
-    pub value: f64,
-}
+use super::{Estimate, FEWEST_SAMPLES, Observation, Turn, Uncertain, quantile};
 
 /// At least one finite value, in the order of their turns, all from one group.
 #[derive(Clone, Debug, PartialEq)]

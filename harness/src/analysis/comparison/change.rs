@@ -10,6 +10,7 @@ use crate::analysis::cell::Cell;
 use crate::analysis::quantity::{Quantity, Tag};
 use crate::format::unit::Unit;
 use crate::results::Status;
+use crate::results::columns::Column;
 
 /// Any one of many cells fails a comparison, and a machine drifts more between runs than within
 /// one. So verdicts rest on 99% intervals.
@@ -147,7 +148,7 @@ impl Yardsticks {
         threshold: f64,
     ) -> Option<Self> {
         let clock = growth(cells, column)?;
-        let is_time = Unit::of_column(column) == Unit::Seconds;
+        let is_time = Column::of(column).unit() == Unit::Seconds;
         let contended = is_time && cells.iter().any(|cell| cell.was_contended());
         // Waiting for a CPU slows a short reference, a serial engine and one with many barriers by
         // different factors, so their wall-clock times say nothing of each other.

@@ -14,8 +14,10 @@ use serde_json::Value;
 use super::cell::Cell;
 use super::finding::Finding;
 use super::quantity::Quantity;
-use super::study::Study;
+use super::study::{Study, studies};
+use crate::format::table::one_line;
 use crate::format::unit::Unit;
+use crate::results::columns::{Better, Column};
 use crate::results::{Folder, PlannedCell, Sample, Status};
 use crate::spec::language::Function;
 
@@ -53,10 +55,7 @@ struct Entry<'a, 's> {
 
 impl<'a> Comparison<'a> {
     pub fn new(old: &'a Folder, new: &'a Folder, column: &str, threshold: f64) -> Self {
-        let [old_studies, new_studies] = [old, new].map(|folder| {
-            let experiments = folder.manifest.experiments.iter();
-            experiments.map(|experiment| Study::new(folder, experiment)).collect::<Vec<_>>()
-        });
+        let [old_studies, new_studies] = [old, new].map(studies);
         // A spec is named after its file, so two single specs match whatever they are called.
         let by_experiment = old_studies.len().max(new_studies.len()) > 1;
         let name = |cell: &PlannedCell, graph: &str| {
@@ -92,7 +91,7 @@ impl<'a> Comparison<'a> {
             warnings
                 .extend((count > 0).then(|| format!("cells only in the {side} folder: {count}")));
         }
-        let is_time = Unit::of_column(column) == Unit::Seconds;
+        let is_time = Column::of(column).unit() == Unit::Seconds;
         let reference = geometric_mean(references).filter(|_| is_time);
         Self {
             pairs,
@@ -121,6 +120,11 @@ impl<'a> Pair<'a> {
             (_, Ok(_), Err(gap)) if gap.status.is_failure() => Change::Broke(gap.status),
             (_, Err(_), Err(_)) => return None,
             _ => Change::NotCompared,
+        };
+        let change = match change {
+            Change::Worse if Column::of(column).better == Better::More => Change::Better,
+            Change::Better if Column::of(column).better == Better::More => Change::Worse,
+            change => change,
         };
         let [old, new] = [old, new].map(|side| side.ok().map(|median| median.value()));
         let ratio = yardsticks.map(|by| match by.clock.estimate() {
@@ -216,7 +220,7 @@ fn changed_claims(old: &[Study], new: &[Study], by_experiment: bool) -> Vec<Stri
         if then.verdict != now.verdict {
             let (figure, says) = (&now.claim.figure, &now.claim.says);
             let line = format!("{figure}: {}, then {}. {says}", state(&then), state(now));
-            lines.push(crate::format::table::one_line(line.trim_end()));
+            lines.push(one_line(line.trim_end()));
         }
     }
     lines

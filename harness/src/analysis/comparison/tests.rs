@@ -144,7 +144,10 @@ fn cells_that_waited_for_their_cpus_are_judged_by_cpu_time() {
 fn a_renamed_graph_still_compares_and_changed_verdicts_are_listed() {
     let run = |name: &str, seconds: f64| {
         let mut folder = folder(&[("a", &STEADY.map(|t| t * seconds))]);
-        folder.samples.iter_mut().for_each(|row| row.graph = name.into());
+        for row in &mut folder.samples {
+            row.graph = name.into();
+            row.values.insert("heat".into(), row.repetition.into());
+        }
         folder.manifest.cells[0].graph = name.into();
         folder.manifest.graphs =
             vec![GraphRecord { name: name.into(), checksum: "aa".into(), ..Default::default() }];

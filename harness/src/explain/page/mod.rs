@@ -2,16 +2,15 @@
 
 mod charts;
 
-use cachewalk_base::error::{Error, Result};
-use minijinja::{Environment, Value, context};
+use cachewalk_base::error::Result;
+use minijinja::{Value, context};
 
 use super::sentences::{self, percent};
 use crate::format::unit::{Unit, counted};
+use crate::report::{STYLE, fill, list};
 use crate::results::explanation::{Contender, Explanation, Place, Site};
 
 const TEMPLATE: &str = include_str!("explain.html");
-const STYLE: &str =
-    concat!(include_str!("../../report/page/report.css"), include_str!("explain.css"));
 const MOST_ROWS: usize = 12;
 /// A line or function is shown if it has this share of the time or of some count.
 const SHOWN_SHARE: f64 = 0.01;
@@ -37,14 +36,9 @@ pub fn render(explanation: &Explanation, flames: &[Option<String>]) -> Result<St
         curve => charts::curve(explanation),
         contenders => list(contenders.map(|(one, flame)| contender(explanation, one, flame.as_deref()))),
         speeds => speeds(explanation),
-        style => Value::from_safe_string(STYLE.to_owned()),
+        style => Value::from_safe_string([STYLE, include_str!("explain.css")].concat()),
     };
-    let page = Environment::new().render_named_str("explain.html", TEMPLATE, values);
-    page.map_err(|cause| Error::failed(format!("cannot fill the explanation's page: {cause}")))
-}
-
-fn list(items: impl IntoIterator<Item = impl Into<Value>>) -> Value {
-    items.into_iter().collect()
+    fill(TEMPLATE, values)
 }
 
 /// A text cut at its backticks, so that every second piece is code.

@@ -1,19 +1,21 @@
 //! A declared figure's numbers: a mark for each bar, point or box.
 
 mod export;
+mod mark;
 mod plotter;
 mod roles;
 
-use cachewalk_base::stats::Estimate;
+pub use mark::Mark;
 use plotter::Plotter;
 use roles::Roles;
 
 use crate::analysis::cell::Cell;
-use crate::analysis::quantity::{Gap, Tag, Tags};
+use crate::analysis::quantity::{Tag, Tags};
 use crate::analysis::study::Study;
 use crate::format::distinct;
 use crate::format::unit::{Unit, column_label};
 use crate::results::Status;
+use crate::results::columns::Column;
 use crate::spec::language::{Claim, Figure, Kind, Measure};
 
 /// The caveats that a value wears as a sign, and what each sign means.
@@ -23,51 +25,12 @@ const SIGNS: [(Tag, &str, &str); 3] = [
     (Tag::Partial, "‡", "Leaves out cells that have no value"),
 ];
 
-#[derive(Clone)]
-pub struct Mark {
-    pub panel: String,
-    pub series: String,
-    /// The engine, where the series stands for one.
-    pub engine: Option<String>,
-    /// Empty for a contender that lacks the swept option.
-    pub x: String,
-    pub position: Option<f64>,
-    /// Its place among the figure's measures.
-    pub measure: usize,
-    pub value: Result<Estimate, Gap>,
-    /// The least value, the three quartiles and the greatest.
-    pub quartiles: Option<[f64; 5]>,
-    pub tags: Tags,
-    /// Whether it shows a bound itself, rather than a comparison with one.
-    pub bound: bool,
-    pub graph: String,
-    /// Whether no line may join it to others.
-    pub stands_alone: bool,
-}
-
 /// A named place on the `x` axis of one panel.
 #[derive(PartialEq)]
 pub struct Guide {
     pub panel: String,
     pub x: f64,
     pub name: String,
-}
-
-impl Mark {
-    pub fn number(&self) -> Option<f64> {
-        self.value.as_ref().ok().map(|estimate| estimate.value)
-    }
-
-    /// The ends of its interval, or of its distribution.
-    fn extent(&self) -> [f64; 2] {
-        match (self.quartiles, &self.value) {
-            (Some([least, .., most]), _) => [least, most],
-            (None, Ok(estimate)) => {
-                [estimate.low, estimate.high].map(|end| end.unwrap_or(estimate.value))
-            }
-            (None, Err(_)) => [0.0; 2],
-        }
-    }
 }
 
 pub struct Chart {
@@ -87,6 +50,21 @@ pub struct Chart {
 }
 
 impl Chart {
+    /// A chart of these marks, with nothing said of them yet.
+    pub fn of_marks(figure: Figure, marks: Vec<Mark>) -> Self {
+        Self {
+            x_label: figure.x_label.clone().unwrap_or_default(),
+            figure,
+            marks,
+            x_unit: Unit::Plain,
+            subject: String::new(),
+            notes: Vec::new(),
+            guides: Vec::new(),
+            claims: Vec::new(),
+            claimed: Vec::new(),
+        }
+    }
+
     /// Fails, with the reason, if no mark has a value.
     pub fn new(study: &Study, declared: &Figure) -> Result<Self, String> {
         let cells = study.select(&declared.filter).map_err(|gap| gap.reason)?;
@@ -127,15 +105,13 @@ impl Chart {
         let claimed: Vec<_> = claimed.filter(|(place, _)| can_mark && is_shown(*place)).collect();
         notes.extend(claimed.first().map(|_| "A red dashed line is the value claimed.".to_owned()));
         let mut chart = Self {
-            guides: Vec::new(),
             claims: claims.iter().map(in_words).collect(),
             claimed,
             x_label: figure.x_label.clone().unwrap_or(x_names.join(", ")),
-            x_unit: if is_size { Unit::Bytes } else { Unit::of_column(x[0]) },
+            x_unit: if is_size { Unit::Bytes } else { Column::of(x[0]).unit() },
             subject: subject(&cells, &plotter.roles),
-            figure,
-            marks,
             notes,
+            ..Self::of_marks(figure, marks)
         };
         if can_mark && chart.marks.iter().any(|mark| chart.cuts_whisker(mark)) {
             chart.notes.push("An arrow marks an interval that goes on.".to_owned());

@@ -5,7 +5,7 @@ use cachewalk_base::stats::{Estimate, quantile};
 use super::Mark;
 use super::roles::{Roles, is_about_contender};
 use crate::analysis::cell::{Cell, Reading};
-use crate::analysis::quantity::{Gap, Quantity, Tag, Tags};
+use crate::analysis::quantity::{Gap, Quantity, Tag};
 use crate::analysis::study::{Study, drop_bounds};
 use crate::format::{distinct, group_by};
 use crate::spec::language::{Expression, Figure, Function, INDEX, Kind, MEASURE, Measure};
@@ -85,12 +85,9 @@ impl<'a> Plotter<'a> {
             x: label(x, self.figure.kind == Kind::Lines && x.len() == 1),
             position: cell.position(x[0]).filter(|_| x.len() == 1),
             measure,
-            value: Err(Gap::absent("the series is empty")),
-            quartiles: None,
-            tags: Tags::default(),
             bound: cell.is_bound(),
             graph: cell.head().graph.clone(),
-            stands_alone: false,
+            ..Mark::new(Err(Gap::absent("the series is empty")))
         }
     }
 

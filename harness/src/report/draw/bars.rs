@@ -4,8 +4,8 @@ use plotters::style::{RGBColor, WHITE};
 
 use super::axis::Axis;
 use super::palette::{Palette, mix};
+use super::panel::{Panel, legend_entry};
 use super::scene::{ALERT, Align, Font, HEADING, INK, LABEL, MUTED, NOTE, RULE, Scene, Shape};
-use super::{Panel, legend_entry};
 use crate::analysis::quantity::Tags;
 use crate::format::unit::Unit;
 use crate::format::{distinct, group_by};

@@ -2,9 +2,9 @@
 
 use plotters::style::{RGBColor, WHITE};
 
-use super::Panel;
 use super::axis::extent;
 use super::palette::mix;
+use super::panel::Panel;
 use super::scene::{ALERT, Align, Font, HEADING, INK, LABEL, MUTED, NOTE, RULE, Scene, Shape};
 use crate::format::distinct;
 use crate::format::table::Table;

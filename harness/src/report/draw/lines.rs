@@ -6,8 +6,8 @@ use plotters::style::RGBColor;
 
 use super::axis::Axis;
 use super::palette::Palette;
+use super::panel::{Panel, legend_entry};
 use super::scene::{ALERT, Align, INK, MUTED, NOTE, Point, RULE, Scene, Shape};
-use super::{Panel, legend_entry};
 use crate::analysis::quantity::Tags;
 use crate::format::{distinct, group_by};
 use crate::report::chart::{Chart, Mark, signs};

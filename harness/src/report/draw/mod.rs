@@ -5,76 +5,24 @@ mod bars;
 mod grid;
 mod lines;
 mod palette;
+mod panel;
 mod pdf;
 pub mod render;
 pub mod scene;
 
-use axis::Axis;
 pub use palette::Palette;
+use panel::{BETWEEN_PANELS, panels};
 pub use pdf::pdf;
-use scene::{ALERT, Align, HEADING, INK, LABEL, MUTED, NOTE, Point, Scene, TITLE};
+use scene::{ALERT, INK, LABEL, MUTED, NOTE, Point, Scene, TITLE};
 
-use super::chart::{Chart, Mark};
+use super::chart::Chart;
 use super::latex;
 use crate::analysis::quantity::Tag;
-use crate::format::group_by;
 use crate::spec::language::Kind;
 
 const WIDTH: f64 = 920.0;
 const MARGIN: f64 = 20.0;
 const PRINT_MARGIN: f64 = 2.0;
-/// In less than this, panels stand in one column.
-const TWO_COLUMNS: f64 = 700.0;
-const BETWEEN_PANELS: f64 = 30.0;
-
-/// The marks that share a pair of axes.
-struct Panel<'a> {
-    /// Empty where the axis' caption says it all.
-    title: &'a str,
-    marks: Vec<&'a Mark>,
-    /// The width of the whole figure.
-    room: f64,
-}
-
-impl Panel<'_> {
-    /// What the axis of values shows, less what the title or the series' names already say.
-    fn caption(&self, chart: &Chart, axis: &Axis) -> String {
-        let measure = chart.measure(self.marks[0]);
-        let several = self.marks.iter().any(|mark| mark.measure != self.marks[0].measure);
-        let is_named = several || self.title.starts_with(&measure.label);
-        let caption = axis.caption(if is_named { "" } else { &measure.label }, &measure.unit);
-        caption.trim_start_matches([',', ' ']).to_owned()
-    }
-
-    /// Several panels stand in two columns, if there is room.
-    fn width(&self, panels: usize) -> f64 {
-        let is_halved = panels > 1 && self.room >= TWO_COLUMNS;
-        if is_halved { (self.room - BETWEEN_PANELS) / 2.0 } else { self.room }
-    }
-
-    /// The values that are claimed for what it shows.
-    fn claimed<'c>(&'c self, chart: &'c Chart) -> impl Iterator<Item = f64> + 'c {
-        let shows = |measure: usize| self.marks.iter().any(|mark| mark.measure == measure);
-        chart.claimed.iter().filter(move |(measure, _)| shows(*measure)).map(|(_, value)| *value)
-    }
-
-    /// Whether its values get a logarithmic axis. Panels of one unit agree, so that they compare.
-    fn is_log(&self, chart: &Chart) -> bool {
-        let unit = &chart.measure(self.marks[0]).unit;
-        let alike = chart.marks.iter().filter(|mark| chart.measure(mark).unit == *unit);
-        let values = |marks: &[&Mark]| marks.iter().filter_map(|mark| mark.number()).collect();
-        let panels = group_by(alike, |mark| &mark.panel);
-        let mut panels = panels.iter().map(|(_, marks)| -> Vec<f64> { values(marks) });
-        let is_positive = panels.clone().flatten().all(|value| value > 0.0);
-        chart.figure.log.unwrap_or_else(|| is_positive && panels.any(|it| Axis::needs_log(&it)))
-    }
-
-    fn heading(&self, width: f64) -> Scene {
-        let mut scene = Scene::new(width);
-        scene.paragraph(self.title, HEADING);
-        scene
-    }
-}
 
 /// `machine` goes below the chart, which may be shown far from its report.
 pub fn scene(chart: &Chart, palette: &Palette, machine: &str) -> Scene {
@@ -155,27 +103,4 @@ fn framed(
     let mut page = Scene { height, ..Scene::new(width) };
     page.place(body, (margin, margin));
     page
-}
-
-fn panels(chart: &Chart, room: f64) -> Vec<Panel<'_>> {
-    let groups = group_by(&chart.marks, |mark| &*mark.panel);
-    let one_measure = chart.figure.measures.len() == 1;
-    let label = &*chart.figure.measures[0].label;
-    let title = |title| match str::strip_prefix(title, label) {
-        Some(rest) if one_measure && (rest.is_empty() || rest.starts_with(", ")) => {
-            rest.trim_start_matches(", ")
-        }
-        _ => title,
-    };
-    groups.into_iter().map(|(name, marks)| Panel { title: title(name), marks, room }).collect()
-}
-
-/// A name, with room on its left for a sample of its mark.
-fn legend_entry(name: &str) -> Scene {
-    const SAMPLE: f64 = 28.0;
-    let lines = LABEL.wrap(name, TWO_COLUMNS / 2.0 - SAMPLE);
-    let height = LABEL.size * lines.len() as f64 + 1.0;
-    let mut entry = Scene { height, ..Scene::new(SAMPLE + LABEL.widest(&lines)) };
-    entry.lines(&lines, LABEL, Align::Left, (SAMPLE, height / 2.0));
-    entry
 }

@@ -29,13 +29,15 @@ const BUNDLED: [&str; 8] =
     ["segmented", "ligra", "syze", "forkgraph", "graphso", "tuned", "serial", "depgraph"];
 
 /// For the parts of a stack. Neighbours differ in lightness, so that they differ in grey too.
-const PARTS: [RGBColor; 6] = [
+const PARTS: [RGBColor; 8] = [
     RGBColor(0x1b, 0x3a, 0x6b),
     RGBColor(0xf0, 0xb4, 0x29),
     RGBColor(0x2a, 0x8f, 0x7f),
     RGBColor(0xd9, 0xdf, 0xe7),
     RGBColor(0x9c, 0x38, 0x5a),
     RGBColor(0x8f, 0xa9, 0xd6),
+    RGBColor(0x33, 0x33, 0x33),
+    RGBColor(0xa9, 0xc9, 0x7e),
 ];
 
 pub struct Palette<'a> {

@@ -1,12 +1,9 @@
-use serde_json::Value;
-
-use super::{folder, runs, timed, yaml};
+use super::{folder, runs, timed};
 use crate::analysis::quantity::{Quantity, Tag};
 use crate::analysis::study::Study;
 use crate::format::unit::Unit;
 use crate::results::{Folder, Status};
 use crate::spec::language::Expression;
-use crate::spec::language::validate;
 
 /// The value for the folder's first cell.
 fn evaluate(folder: &Folder, text: &str) -> Result<Quantity, String> {
@@ -19,6 +16,24 @@ fn assert_values(folder: &Folder, cases: &[(&str, f64)]) {
         let value = evaluate(folder, text).unwrap_or_else(|why| panic!("{text}: {why}")).value();
         assert!((value - expected).abs() < 1e-9, "{text} gave {value}, not {expected}");
     }
+}
+
+#[test]
+fn the_summarys_columns_are_values_with_intervals() {
+    let prepared = |cell: super::Runs, seconds: f64| {
+        cell.each(|row| {
+            row.prepare_seconds = Some(seconds + (f64::from(row.repetition) - 1.0) / 10.0)
+        })
+    };
+    let cells = [prepared(runs("syze", "g", 5.0), 12.0), prepared(runs("ligra", "g", 10.0), 1.0)];
+    let folder = folder(cells);
+    assert_values(
+        &folder,
+        &[("speedup", 2.0), ("one_shot_speedup", 11.0 / 17.0), ("runs_to_repay", 3.0)],
+    );
+    let (low, high) = evaluate(&folder, "runs_to_repay").unwrap().estimate().ends();
+    assert!(2.0 < low && low < 3.0 && 3.0 < high && high < 4.0, "{low} to {high}");
+    assert!(evaluate(&folder, "runs_to_repay[baseline]").unwrap_err().contains("never repays"));
 }
 
 #[test]
@@ -139,44 +154,4 @@ fn units_follow_from_names() {
     assert_eq!(shown("seconds * 1000", 12.0), "12");
     assert_eq!(shown("llc_misses / edges", 1_234_567.0), "1.23M");
     assert_eq!(Unit::Percent.show(0.463), "46.3%");
-}
-
-#[test]
-fn mistakes_name_their_place() {
-    let deep = format!("[{{id: a, y: '{}1'}}]", "(".repeat(10_000));
-    let figures = [
-        ("[{id: a}, {id: b, knd: bars}]", "figures.1.knd", "did you mean `kind`"),
-        ("[{id: a, kind: pie}]", "figures.0.kind", "expected one of bars"),
-        ("[{id: ../a}]", "figures.0.id", "names files"),
-        ("[{id: a}, {id: A}]", "figures.1", "two figures"),
-        ("[{id: a, y: [seconds, 'seconds /']}]", "figures.0.y.1", "at the end"),
-        ("[{id: a, y: 'seconds[ligra'}]", "figures.0.y", "expected `]`"),
-        ("[{id: a, y: 'maxx(seconds)'}]", "figures.0.y", "did you mean `max`"),
-        ("[{id: a, kind: stacked, y: [seconds, updates]}]", "figures.0", "same `unit`"),
-        (&deep, "figures.0.y", "operands"),
-    ];
-    let claims = [
-        ("[{figure: f, paper_value: 2, value: seconds}]", "claims.0", "`at_least`"),
-        ("[{figure: f, paper_value: 2, at_least: 2}]", "claims.0", "`value` is missing"),
-        ("[{figure: f, at_least: 2x}]", "claims.0.at_least", "number"),
-    ];
-    for (text, place, words) in figures.into_iter().chain(claims) {
-        let (path, message) = match place.starts_with("figures") {
-            true => validate(&yaml(text), &Value::Null).unwrap_err(),
-            false => validate(&Value::Null, &yaml(text)).unwrap_err(),
-        };
-        assert_eq!(path.join("."), place, "{message}");
-        assert!(message.contains(words), "{message}");
-    }
-}
-
-#[test]
-fn the_manuals_examples_are_valid() {
-    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/figures.md");
-    let page = std::fs::read_to_string(path).unwrap();
-    let blocks: Vec<_> = page.split("```").filter_map(|block| block.strip_prefix("yaml")).collect();
-    assert!(blocks.len() >= 3);
-    for spec in blocks.into_iter().map(yaml) {
-        assert_eq!(validate(&spec["figures"], &spec["claims"]), Ok(()));
-    }
 }

@@ -6,7 +6,7 @@ use crate::report::chart::{Chart, Mark};
 use crate::report::draw::scene::{Align, Scene, Shape};
 use crate::report::draw::{self, Palette};
 use crate::results::{Folder, Status};
-use crate::spec::language::{Figure, Node};
+use crate::spec::language::Figure;
 
 const CONTENDERS: [&str; 12] = [
     "ligra",
@@ -63,7 +63,7 @@ pub(super) fn showcase(contenders: usize) -> Folder {
 }
 
 fn chart(folder: &Folder, figure: &serde_json::Value) -> Result<Chart, String> {
-    let figure = Figure::read(&Node::root("figures", figure)).unwrap();
+    let figure = Figure::all(figure).remove(0).unwrap();
     Chart::new(&Study::new(folder, &folder.manifest.experiments[0]), &figure)
 }
 

@@ -143,7 +143,7 @@ fn the_answer_comes_first_and_counts_mapping_back() {
         lines[3].starts_with("  one run    ligra in 4.00 s, 1.37× as fast as tuned"),
         "{lines:?}"
     );
-    let why = "2.00× fewer edges, 2.00× less time per edge; tuned prepares for 2.50 s, and passes ligra after 3 runs";
+    let why = "2.00× fewer edges, 2.00× less time per edge; tuned needs 2.50 s of preparation, which pays off against ligra after 3 runs";
     assert!(lines[4].ends_with(why), "{lines:?}");
     assert!(reported.csv("summary.csv")[1]["one_shot_speedup"].starts_with("0.72"));
     assert_eq!(reported.csv("figures/time-by-runs.csv").len(), 8);

@@ -3,7 +3,7 @@ use crate::analysis::finding::Finding;
 use crate::analysis::study::Study;
 use crate::analysis::verdict::Verdict::*;
 use crate::results::{Folder, PlannedCell, Status};
-use crate::spec::language::{Claim, Node};
+use crate::spec::language::Claim;
 
 const SPEED_UP: &str = "value: 'seconds[baseline] / seconds', at_least: 4";
 
@@ -15,7 +15,7 @@ fn find(keys: &str, cells: impl IntoIterator<Item = Runs>) -> Finding {
 
 fn find_in(folder: &Folder, keys: &str) -> Finding {
     let claim = yaml(&format!("{{figure: p-1, paper_value: v, where: {{engine: syze}}, {keys}}}"));
-    let claim = Claim::read(&Node::root("claims", &claim)).unwrap();
+    let claim = Claim::all(&claim).remove(0).unwrap();
     Finding::new(&Study::new(folder, &folder.manifest.experiments[0]), claim)
 }
 
@@ -305,4 +305,31 @@ fn a_control_that_only_ties_fails_a_claim_of_any_gain() {
     assert_eq!(verdicts(5.0, 9.75), (Holds, NoEffect));
     assert_eq!(verdicts(5.0, 8.0), (NotComparable, Holds));
     assert_eq!(verdicts(9.75, 9.75), (NotComparable, Holds));
+}
+
+#[test]
+fn a_time_from_one_worker_decides_nothing() {
+    let one_worker = |cell: Runs| cell.with("heat", 0);
+    let folder =
+        folder([runs("ligra", "g", 10.0), timed("syze", "g", &[1.0, 1.1, 1.05])].map(one_worker));
+    let found = find_in(&folder, SPEED_UP);
+    assert!(found.measured.unwrap().low.unwrap() > 4.0);
+    assert_eq!((found.verdict, found.reason.contains("three workers")), (Inconclusive, true));
+}
+
+#[test]
+fn threads_that_share_a_cpu_do_not_meet_a_timed_claims_requirement() {
+    let mut folder = folder([runs("ligra", "g", 10.0), runs("syze", "g", 1.0).with("updates", 9)]);
+    let mut on = |cpus: u32, value: &str| {
+        folder.manifest.machine = serde_json::json!({"topology": {"threads": cpus}});
+        let found = find_in(&folder, &format!("{value}, requires: {{threads: 2}}"));
+        let warnings = crate::analysis::surprises::warnings(
+            &folder,
+            &crate::analysis::study::studies(&folder),
+        );
+        (found.verdict, warnings.iter().any(|text| text.contains("2 threads shared 1 CPU")))
+    };
+    assert_eq!(on(2, SPEED_UP), (Holds, false));
+    assert_eq!(on(1, SPEED_UP), (NotComparable, true));
+    assert_eq!(on(1, "value: updates, at_least: 4"), (Holds, true));
 }

@@ -1,11 +1,20 @@
-//! The shape of the crate: imports point down only, no engine imports another, and no files import
-//! each other in a circle. A name that is re-exported counts as imported from where it is defined.
+//! The shape of the code: imports point down only, neighbours do not import each other, and no files
+//! import each other in a circle. A name that is re-exported counts as imported from where it is defined.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-/// From the lowest. Modules of one layer may not import each other.
-const LAYERS: &[&[&str]] = &[
+/// From the lowest. Those of one layer may not import each other.
+type Layers = &'static [&'static [&'static str]];
+
+const CRATES: Layers = &[
+    &["engines"],
+    &["harness/base"],
+    &["harness/graphs", "harness/machine", "harness/checks"],
+    &["harness"],
+];
+
+const ENGINES: Layers = &[
     &["base"],
     &["graph"],
     &["kernel"],
@@ -13,6 +22,17 @@ const LAYERS: &[&[&str]] = &[
     &["edge_mapped", "engine", "parallel"],
     &["serial", "ligra", "segmented", "syze", "forkgraph", "graphso", "depgraph", "tuned"],
     &["registry", "instance"],
+];
+
+const HARNESS: Layers = &[
+    &["format", "signals"],
+    &["results"],
+    &["spec"],
+    &["analysis", "external"],
+    &["run", "report", "forecast", "frames"],
+    &["explain", "cluster"],
+    &["cli"],
+    &["main"],
 ];
 
 /// A path from the crate's root, such as `["kernel", "rows"]`.
@@ -25,9 +45,11 @@ fn read(folder: &Path, module: &Module, sources: &mut BTreeMap<Module, String>) 
         let path = entry.unwrap().path();
         let stem = path.file_stem().unwrap().to_str().unwrap();
         let inner = [&module[..], &[stem.to_owned()]].concat();
-        if path.is_dir() {
+        if stem == "tests" {
+            continue;
+        } else if path.is_dir() {
             read(&path, &inner, sources);
-        } else if stem != "tests" {
+        } else if path.extension().is_some_and(|end| end == "rs") {
             let text = std::fs::read_to_string(&path).unwrap();
             let code = text.split("mod tests {").next().unwrap().lines();
             let code: Vec<_> = code.map(|line| line.split("//").next().unwrap()).collect();
@@ -102,25 +124,33 @@ fn imports(sources: &BTreeMap<Module, String>) -> Imports {
             expand(&mut rest, module.clone(), &mut paths);
             for path in paths {
                 if matches!(before, [.., "pub" | ")", "use"]) {
-                    exported.insert([&module[..], &path[path.len() - 1..]].concat(), path);
-                } else {
-                    used.push((module, path));
+                    let name = &path[path.len() - 1];
+                    exported.insert([&module[..], &[name.clone()]].concat(), path.clone());
+                    // A file that also uses what it re-exports imports it.
+                    let uses = all.windows(2).filter(|pair| pair[0] != "mod" && pair[1] == name);
+                    if uses.count() < 2 || !name.starts_with(char::is_uppercase) {
+                        continue;
+                    }
                 }
+                used.push((module, path));
             }
         }
     }
     let mut imports: Imports = sources.keys().map(|file| (file.clone(), BTreeSet::new())).collect();
     for (module, mut path) in used {
-        while let Some((len, target)) =
-            (1..=path.len()).find_map(|len| Some((len, exported.get(&path[..len])?)))
-        {
+        // A function may have the name of its module, so a path that names a file is not followed.
+        let is_file = |path: &[String], len| len < path.len() && sources.contains_key(&path[..len]);
+        while let Some((len, target)) = (1..=path.len()).find_map(|len| {
+            Some((len, exported.get(&path[..len]).filter(|_| !is_file(&path, len))?))
+        }) {
             path = [target, &path[len..]].concat();
         }
+        let is_macro = path.len() == 1
+            && sources.values().any(|code| code.contains(&format!("macro_rules! {}", path[0])));
         while !sources.contains_key(&path) {
             path.pop();
         }
-        // Only an exported macro lives at the root.
-        if path != *module && !path.is_empty() {
+        if path != *module && !is_macro {
             imports.get_mut(module).unwrap().insert(path);
         }
     }
@@ -128,46 +158,91 @@ fn imports(sources: &BTreeMap<Module, String>) -> Imports {
 }
 
 /// What breaks the rules, in words.
-fn faults(sources: &BTreeMap<Module, String>) -> Vec<String> {
-    let mut imports = imports(sources);
-    let layer = |module: &Module| {
-        let layer = LAYERS.iter().position(|layer| layer.contains(&module[0].as_str()));
-        layer.unwrap_or_else(|| panic!("`{}` is in no layer", module[0]))
-    };
+fn faults(sources: &BTreeMap<Module, String>, layers: Layers) -> Vec<String> {
+    let imports = imports(sources);
+    let layer = |module: &Module| module.first().map_or(usize::MAX, |name| layer_of(name, layers));
     let name = |file: &Module, other: &Module| format!("{} -> {}", file.join("/"), other.join("/"));
     let mut faults = Vec::new();
     for (file, others) in &imports {
-        let is_wrong = |other: &&Module| other[0] != file[0] && layer(other) >= layer(file);
+        let is_wrong = |other: &&Module| {
+            !layers.is_empty() && other.first() != file.first() && layer(other) >= layer(file)
+        };
         let wrong = others.iter().filter(is_wrong);
         faults.extend(wrong.map(|other| format!("not downward: {}", name(file, other))));
     }
-    // A file is in no circle if it imports none that is left, or none that is left imports it.
-    loop {
-        let left = imports.clone();
-        imports.retain(|file, others| {
-            others.retain(|other| left.contains_key(other));
-            !others.is_empty() && left.values().any(|others| others.contains(file))
-        });
-        if imports == left {
-            break;
-        }
-    }
     for (file, others) in &imports {
-        faults.extend(others.iter().map(|other| format!("circle: {}", name(file, other))));
+        let leads_back = |other: &&Module| {
+            let (mut seen, mut next) = (BTreeSet::new(), vec![*other]);
+            while let Some(reached) = next.pop() {
+                next.extend(imports[reached].iter().filter(|further| seen.insert(*further)));
+            }
+            seen.contains(file)
+        };
+        let circles = others.iter().filter(leads_back);
+        faults.extend(circles.map(|other| format!("circle: {}", name(file, other))));
     }
     faults
 }
 
-fn sources() -> BTreeMap<Module, String> {
+fn layer_of(name: &str, layers: Layers) -> usize {
+    let layer = layers.iter().position(|layer| layer.contains(&name));
+    layer.unwrap_or_else(|| panic!("`{name}` is in no layer"))
+}
+
+fn folder(of_crate: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(of_crate)
+}
+
+fn sources(of_crate: &str) -> BTreeMap<Module, String> {
     let mut sources = BTreeMap::new();
-    read(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src"), &Vec::new(), &mut sources);
+    read(&folder(of_crate).join("src"), &Vec::new(), &mut sources);
     sources
 }
 
 #[test]
 fn imports_point_down_and_make_no_circle() {
-    let faults = faults(&sources());
-    assert!(faults.is_empty(), "{}", faults.join("\n"));
+    let mut all = Vec::new();
+    for name in CRATES.concat() {
+        let layers = match name {
+            "engines" => ENGINES,
+            "harness" => HARNESS,
+            _ => &[],
+        };
+        all.extend(faults(&sources(name), layers).iter().map(|fault| format!("{name}: {fault}")));
+    }
+    assert!(all.is_empty(), "\n{}", all.join("\n"));
+}
+
+#[test]
+fn crates_depend_only_on_those_below() {
+    for name in CRATES.concat() {
+        let manifest = std::fs::read_to_string(folder(name).join("Cargo.toml")).unwrap();
+        let manifest = manifest.split("[dev-dependencies]").next().unwrap();
+        for other in CRATES.concat() {
+            let line = format!("\ncachewalk-{}", other.trim_start_matches("harness/"));
+            let is_below = layer_of(other, CRATES) < layer_of(name, CRATES);
+            assert!(is_below || !manifest.contains(&line), "{name} depends on {other}");
+        }
+    }
+}
+
+/// What a user needs to test an engine is small.
+#[test]
+fn the_conformance_suite_needs_no_tables_topology_or_readers() {
+    let tree = [
+        "tree",
+        "--offline",
+        "--edges",
+        "normal,build",
+        "--prefix",
+        "none",
+        "-p",
+        "cachewalk-checks",
+    ];
+    let tree = std::process::Command::new(env!("CARGO")).args(tree).output().unwrap().stdout;
+    let tree = String::from_utf8(tree).unwrap();
+    assert!(tree.contains("cachewalk-engines"), "{tree}");
+    assert!(!["polars", "hwloc", "cachewalk-graphs"].iter().any(|it| tree.contains(it)), "{tree}");
 }
 
 #[test]
@@ -186,10 +261,10 @@ fn each_kind_of_fault_is_found() {
         ("graph/csr", "use super::Graph;", "circle: graph/csr -> graph/in_memory"),
     ];
     for (file, line, fault) in cases {
-        let mut sources = sources();
+        let mut sources = sources("engines");
         let file: Module = file.split('/').map(String::from).collect();
         sources.get_mut(&file).unwrap().push_str(line);
-        assert!(faults(&sources).contains(&fault.to_owned()), "{fault}");
+        assert!(faults(&sources, ENGINES).contains(&fault.to_owned()), "{fault}");
     }
 }
 
@@ -205,7 +280,7 @@ fn engines_use_only_the_kernels_loops() {
         "rayon::scope",
         "rayon::spawn",
     ];
-    let sources = sources();
+    let sources = sources("engines");
     let files = sources.iter().filter(|(_, code)| parallel.iter().any(|name| code.contains(name)));
     let files: Vec<_> = files.map(|(file, _)| file.join("/")).collect();
     assert_eq!(files, ["base/team", "graph/builder", "graph/csr"]);
