@@ -1,6 +1,9 @@
 //! `cachewalk graph`, and other commands' use of graph files, as a user runs them.
 
 use std::io::Write;
+use std::os::unix::fs::MetadataExt;
+use std::os::unix::process::ExitStatusExt;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use serde_json::{Value, json};
@@ -136,5 +139,72 @@ fn a_weight_unfit_for_paths_stops_sssp_but_not_bfs() {
         assert!(message.contains(&place) && message.contains(cause), "{message}");
         let (status, output, message) = solve("bfs");
         assert_eq!((status, output.lines().count()), (0, 4), "{message}");
+    }
+}
+
+#[test]
+fn info_and_convert_say_how_the_graph_differs_from_its_file() {
+    let (folder, edges) = (tempfile::tempdir().unwrap(), "1 2 10\n1 2 400\n2 2 1\n");
+    for command in ["info -", "convert - out.csv"] {
+        let (status, _, said) = graph(&folder, command, edges);
+        let parts = ["--parallel", "1 self-loop was dropped", "--undirected"];
+        assert!(status == 0 && said.lines().count() == 1, "{said}");
+        assert!(parts.iter().all(|part| said.contains(part)), "{said}");
+    }
+    assert_eq!(
+        graph(&folder, "convert - /dev/stdout --to wel --parallel sum", edges).1,
+        "1 2 410\n"
+    );
+}
+
+#[test]
+fn convert_refuses_a_users_side_file_before_it_reads() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("adder.v"), "module adder;").unwrap();
+    let (status, _, message) = graph(&folder, "convert kron:scale=4 adder.e", "");
+    assert!(status == 2 && message.contains("adder.v: this would be replaced"), "{message}");
+    assert_eq!(files_in(folder.path()), [folder.path().join("adder.v")]);
+}
+
+/// Every file and folder below this one.
+fn files_in(folder: &Path) -> Vec<PathBuf> {
+    let paths = std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
+    paths.flat_map(|path| files_in(&path).into_iter().chain([path])).collect()
+}
+
+#[test]
+fn an_interrupted_convert_leaves_nothing() {
+    for (signal, sign) in [(libc::SIGINT, ".partial-"), (libc::SIGTERM, "out.csv.xz")] {
+        let folder = tempfile::tempdir().unwrap();
+        let mut child = Command::new(env!("CARGO_BIN_EXE_cachewalk"))
+            .args(["graph", "convert", "urand:scale=15", "out.csv.xz"])
+            .current_dir(&folder)
+            .env("CACHEWALK_CACHE", "cache")
+            .spawn()
+            .unwrap();
+        let has = |part| files_in(folder.path()).iter().any(|p| p.to_string_lossy().contains(part));
+        while !has(sign) {
+            assert!(child.try_wait().unwrap().is_none());
+            std::thread::sleep(std::time::Duration::from_millis(1));
+        }
+        // SAFETY: the child has not been waited for, so the id is still its own.
+        unsafe { libc::kill(child.id() as i32, signal) };
+        assert_eq!(child.wait().unwrap().signal(), Some(signal));
+        assert_eq!([".partial-", ".lock", ".cachewalk-", "out.csv"].map(has), [false; 4]);
+    }
+}
+
+#[test]
+fn the_cache_follows_the_umask_and_needs_no_tmpdir() {
+    let folder = tempfile::tempdir().unwrap();
+    let script = "umask 002; echo 1 2 | gzip | \"$0\" graph convert - out.csv";
+    let mut command = Command::new("sh");
+    command.args(["-c", script, env!("CARGO_BIN_EXE_cachewalk")]).current_dir(&folder);
+    assert!(
+        command.env("CACHEWALK_CACHE", "cache").env("TMPDIR", "absent").status().unwrap().success()
+    );
+    for path in files_in(folder.path()) {
+        let expected = if path.is_dir() { 0o775 } else { 0o664 };
+        assert_eq!(path.metadata().unwrap().mode() & 0o777, expected, "{}", path.display());
     }
 }

@@ -1,10 +1,10 @@
 //! Public graphs by name: where each is published, who made it, and what it must contain.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use cachewalk_base::error::{Error, Result};
 
-use super::{Cache, GraphRef, Stored};
+use super::Stored;
 
 /// One public graph.
 #[derive(Clone, Copy, Debug)]
@@ -20,7 +20,7 @@ pub struct Entry {
     pub undirected: bool,
     pub weighted: bool,
     /// Whether its ids are too long to be numbers.
-    text_ids: bool,
+    pub(super) text_ids: bool,
     pub credit: &'static str,
     /// About the size of the download.
     pub bytes_per_edge: f64,
@@ -85,7 +85,7 @@ pub const ENTRIES: &[Entry] = &[
     SNAP.with("pokec", "soc-pokec-relationships.txt.gz", 1_632_803, 30_622_564),
     Entry { text_ids: true, ..SNAP.with("gplus", "gplus_combined.txt.gz", 107_614, 13_673_453) },
     SNAP.with("patents", "cit-Patents.txt.gz", 3_774_768, 16_518_948),
-    SNAP.with("twitter", "twitter-2010.txt.gz", 41_652_230, 1_468_365_182),
+    SNAP.with("twitter", "twitter-2010.txt.gz", 41_652_230, 1_468_364_884),
     COMMUNITIES.with("amazon", "com-amazon.ungraph.txt.gz", 334_863, 925_872),
     COMMUNITIES.with("com-lj", "com-lj.ungraph.txt.gz", 3_997_962, 34_681_189),
     COMMUNITIES.with("orkut", "com-orkut.ungraph.txt.gz", 3_072_441, 117_185_083),
@@ -134,14 +134,11 @@ impl Entry {
         self.file.strip_suffix(".graph").map(|stem| format!("{stem}.properties"))
     }
 
-    /// The user's settings, with those that the file needs.
-    pub(super) fn settings(&self, graph: &GraphRef) -> GraphRef {
-        let mut graph =
-            GraphRef { undirected: graph.undirected || self.undirected, ..graph.clone() };
-        if self.text_ids {
-            graph.reader.ids = Some(super::read::IdKind::Text);
-        }
-        graph
+    /// What to do on a machine without the network, given the folder of downloads.
+    pub(super) fn by_hand(&self, downloads: &Path) -> String {
+        let (Self { address, file, .. }, folder) = (self, downloads.display());
+        let companion = self.companion().map(|file| format!(" and {file}")).unwrap_or_default();
+        format!("put {address}{file}{companion} in {folder} or in the folder $CACHEWALK_DATA")
     }
 
     /// Refuses a file that is not this graph. Publishers differ on whether self-loops and repeats
@@ -157,32 +154,4 @@ impl Entry {
         let found = format!("it has {} vertices and {listed} edges", shape.vertices);
         Err(Error::reading(path, format!("{found}, but {name} has {vertices} and {edges}")))
     }
-}
-
-/// The entry's file, in `$CACHEWALK_DATA` or among the downloads.
-pub fn present(entry: &Entry, cache: &Cache) -> Option<PathBuf> {
-    let data =
-        std::env::var_os("CACHEWALK_DATA").filter(|path| !path.is_empty()).map(PathBuf::from);
-    let folders = data.into_iter().chain([cache.downloads()]);
-    folders.map(|folder| folder.join(entry.file)).find(|path| path.is_file())
-}
-
-pub(super) fn locate(entry: &Entry, cache: &Cache) -> Result<PathBuf> {
-    present(entry, cache).ok_or_else(|| {
-        let name = entry.name;
-        let advice = by_hand(entry, cache);
-        Error::input(format!(
-            "{name} is not downloaded: run `cachewalk graph fetch {name}`, or {advice}"
-        ))
-    })
-}
-
-/// What to do on a machine without the network.
-pub(super) fn by_hand(entry: &Entry, cache: &Cache) -> String {
-    let (Entry { address, file, .. }, folder) = (entry, cache.downloads());
-    let companion = entry.companion().map(|file| format!(" and {file}")).unwrap_or_default();
-    format!(
-        "put {address}{file}{companion} in {} or in the folder $CACHEWALK_DATA",
-        folder.display()
-    )
 }

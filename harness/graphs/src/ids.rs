@@ -57,6 +57,10 @@ impl Ids {
         self.sides.iter().map(|side| side.names.len()).sum()
     }
 
+    pub(super) fn has_labels(&self) -> bool {
+        !matches!(self.sides[..], [Side { names: Names::Range { .. } | Names::Numbers(_), .. }])
+    }
+
     /// The vertex that has this id.
     pub fn index_of(&self, id: &str) -> Option<Vertex> {
         // Labels are stored in Unicode's composed form, except by earlier releases.

@@ -6,10 +6,14 @@
 //! This crate is a part of `cachewalk`, and has no stable interface of its own.
 
 #![allow(missing_docs)]
+#![allow(unexpected_cfgs, reason = "cargo-fuzz sets `fuzzing`")]
 
 mod build;
+mod cache;
 pub mod catalogue;
 pub mod fetch;
+#[cfg(fuzzing)]
+pub mod fuzz;
 mod generate;
 mod ids;
 mod outline;
@@ -18,18 +22,21 @@ pub mod profile;
 mod read;
 mod reference;
 mod stored;
+mod temporary;
 #[cfg(test)]
 mod tests;
 pub mod write;
 
 pub use build::free_disk;
+pub use cache::Cache;
 use cachewalk_base::error::Result;
 use cachewalk_base::say;
 pub use ids::Ids;
 pub use outline::Outline;
 pub use read::Settings;
 pub use reference::{GraphArgs, GraphRef};
-pub use stored::{Cache, Lock, Stored, partial_folder, publish};
+pub use stored::{Lock, Stored};
+pub use temporary::clean_up_on_signal;
 
 /// The stored form of a graph, built first if the cache has no sound copy of it. Building keeps
 /// edges within `memory_limit` bytes by sorting on disk. Prints what the reader had to assume.

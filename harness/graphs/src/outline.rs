@@ -2,7 +2,7 @@
 
 use cachewalk_engines::graph::{Shape, WeightKind};
 
-use super::catalogue::{self, Entry};
+use super::catalogue::Entry;
 use super::generate::Generator;
 use super::reference::Origin;
 use super::{Cache, GraphRef};
@@ -25,11 +25,8 @@ impl Outline {
     pub fn of(graph: &GraphRef, gains_weights: bool, cache: &Cache) -> Option<Self> {
         let shape = |vertices: u64, edges: u64, directed: bool, weighted: bool| {
             let directed = directed && !graph.undirected;
-            let shape = Shape::new(
-                vertices as usize,
-                if directed { edges } else { edges.saturating_mul(2) },
-                directed,
-            );
+            let arcs = if directed { edges } else { edges.saturating_mul(2) };
+            let shape = Shape::new(vertices as usize, arcs, directed);
             let weighted = weighted || gains_weights || graph.weights.is_some();
             if weighted { shape.weighted(WeightKind::Integer, 1.0, 1.0) } else { shape }
         };
@@ -37,16 +34,11 @@ impl Outline {
         let shape = match graph.origin().ok()? {
             Origin::Generator(recipe) => {
                 let generator = recipe.generator();
-                let size = generator.size();
-                shape(
-                    size.vertices,
-                    drawn_edges(&*generator),
-                    size.directed,
-                    generator.weigh().is_some(),
-                )
+                let (size, weighted) = (generator.size(), generator.weigh().is_some());
+                shape(size.vertices, drawn_edges(&*generator), size.directed, weighted)
             }
             Origin::Catalogue(entry) => {
-                download = Some(entry).filter(|entry| catalogue::present(entry, cache).is_none());
+                download = Some(entry).filter(|entry| cache.file_of(entry).is_none());
                 shape(entry.vertices, entry.edges, !entry.undirected, entry.weighted)
             }
             Origin::File(_) => cache.without_building().store(graph, None).ok()?.shape(),

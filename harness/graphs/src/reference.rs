@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::catalogue::{self, Entry};
 use super::generate::Recipe;
-use super::read::{Settings, Source};
+use super::read::{Settings, Source, parse_flag};
 
 /// A graph, and how to read it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -35,22 +35,10 @@ pub(super) enum Origin {
 
 impl GraphRef {
     /// The keys that [`set`](Self::set) takes.
+    #[rustfmt::skip]
     pub const KEYS: &[&str] = &[
-        "source",
-        "undirected",
-        "weights",
-        "weight_seed",
-        "format",
-        "columns",
-        "header",
-        "delimiter",
-        "decimal",
-        "ids",
-        "encoding",
-        "member",
-        "missing",
-        "comments",
-        "weight_from",
+        "source", "undirected", "weights", "weight_seed", "format", "columns", "header", "delimiter",
+        "decimal", "ids", "encoding", "member", "missing", "comments", "weight_from", "parallel",
     ];
 
     /// A source with every setting at its default.
@@ -87,7 +75,7 @@ impl GraphRef {
     /// The path that the source names, if it is one, and every file that is read with it.
     pub fn paths(&self) -> Vec<PathBuf> {
         let Ok(Origin::File(path)) = self.origin() else { return Vec::new() };
-        let source = Source::on_disk(&path, self);
+        let source = Source::on_disk(&path, &self.reader);
         source.iter().flat_map(Source::paths).map(PathBuf::from).chain([path]).collect()
     }
 
@@ -121,14 +109,6 @@ impl GraphRef {
         } else {
             Err(Error::reading(&path, missing))
         }
-    }
-}
-
-pub(super) fn parse_flag(key: &str, value: &str) -> Result<bool, String> {
-    match value.trim().to_lowercase().as_str() {
-        "true" | "yes" => Ok(true),
-        "false" | "no" => Ok(false),
-        _ => Err(format!("`{key}` takes true or false, not `{value}`")),
     }
 }
 

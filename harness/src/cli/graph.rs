@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 use cachewalk_base::error::{Error, Exit, Result, suggestion};
 use cachewalk_base::say;
+use cachewalk_engines::workload::Kind;
 use cachewalk_graphs::fetch::Fetcher;
 use cachewalk_graphs::write::{self, Target};
 use cachewalk_graphs::{Cache, GraphArgs, Stored, catalogue};
@@ -76,12 +77,22 @@ impl Input {
     fn store(&self) -> Result<Stored> {
         cachewalk_graphs::store(&self.graph.to_ref(), self.memory_limit)
     }
+
+    /// Also says how the graph differs from its file.
+    fn store_and_warn(&self) -> Result<Stored> {
+        let stored = self.store()?;
+        if let Some(caveat) = stored.caveat(Kind::ALL, false)? {
+            say!("note: {}: {caveat}", stored.source());
+        }
+        Ok(stored)
+    }
 }
 
 impl Args {
     pub fn run(self) -> Result<Exit> {
+        cachewalk_graphs::clean_up_on_signal()?;
         let text = match self.command {
-            Command::Info { json, input } => info::describe(&input.store()?, json)?,
+            Command::Info { json, input } => info::describe(&input.store_and_warn()?, json)?,
             Command::Store { input } => format!("{}\n", input.store()?.path().display()),
             Command::Convert { to, input, out } => convert(&input, &out, to.as_deref())?,
             Command::Fetch { name: Some(name), mirror } => fetch(&name, mirror.as_deref())?,
@@ -104,8 +115,8 @@ fn convert(input: &Input, out: &Path, format: Option<&str>) -> Result<String> {
             return Err(Error::reading(&written, cause));
         }
     }
-    let stored = input.store()?;
-    for loss in write::save(&stored, &stored.ids()?, target, out)? {
+    write::check_side_files(target, out)?;
+    for loss in write::save(&input.store_and_warn()?, target, out, input.memory_limit)? {
         say!("warning: {}: {loss}", out.display());
     }
     Ok(String::new())
@@ -119,7 +130,8 @@ fn fetch(name: &str, mirror: Option<&str>) -> Result<String> {
         ))
     })?;
     let address = mirror.unwrap_or(entry.address);
-    let (path, stored) = Fetcher::new().fetch(entry, address, &Cache::from_environment()?)?;
+    let (path, stored) =
+        Fetcher::from_environment().fetch(entry, address, &Cache::from_environment()?)?;
     let (vertices, edges) = (stored.shape().vertices, stored.shape().edges());
     Ok(format!(
         "{}: {vertices} vertices, {edges} edges, in {}\ncredit: {}\n",
@@ -132,7 +144,7 @@ fn fetch(name: &str, mirror: Option<&str>) -> Result<String> {
 fn list_catalogue() -> Result<String> {
     let cache = Cache::from_environment()?;
     let rows = catalogue::ENTRIES.iter().map(|entry| {
-        let here = if catalogue::present(entry, &cache).is_some() { "yes" } else { "no" };
+        let here = if cache.file_of(entry).is_some() { "yes" } else { "no" };
         let (vertices, edges) = (entry.vertices.to_string(), entry.edges.to_string());
         [entry.name, &vertices, &edges, here, entry.credit].map(str::to_owned)
     });

@@ -5,12 +5,11 @@ use std::path::Path;
 
 use cachewalk_base::error::{Error, Result};
 use cachewalk_engines::graph::{Csr, Graph, Order, Vertex, Weights};
-
-use super::input::Input;
+use cachewalk_graphs::write::{Export, Rows};
 
 /// Writes `.inside`, `.across` and `.parts` for the program, and `.order` for [`Parts::read`].
-pub fn write(graph: &Graph, input: &Input, stem: &Path) -> Result<()> {
-    let part_of = partition(&graph.undirected(), input.parts)?;
+pub fn write(graph: &Graph, count: u64, weighted: bool, stem: &Path) -> Result<()> {
+    let part_of = partition(&graph.undirected(), count)?;
     let mut old_ids: Vec<Vertex> = (0..graph.vertices() as Vertex).collect();
     old_ids.sort_by_key(|&v| part_of[v as usize]);
     // The program cannot take an empty part, so they are numbered again without any.
@@ -24,7 +23,8 @@ pub fn write(graph: &Graph, input: &Input, stem: &Path) -> Result<()> {
         if arcs.arc_count() == 0 {
             return Err(Error::input(format!("needs arcs {suffix} parts; change `partitions`")));
         }
-        input.write(&Graph::new(arcs, true), &stem.with_added_extension(suffix))?;
+        let (arcs, path) = (Graph::new(arcs, true), stem.with_added_extension(suffix));
+        Export::LigraBinary.write(Rows::Memory(&arcs), weighted, &path)?;
     }
     let lines: String = parts.iter().map(|part| format!("{part}\n")).collect();
     let count = parts.last().map_or(0, |last| last + 1);

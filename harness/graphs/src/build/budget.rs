@@ -1,10 +1,11 @@
 //! How much memory, and how many threads, building a graph may use.
 
-use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 use cachewalk_base::error::{Error, Result};
+use cachewalk_base::proc::{setting, size_field};
 use cachewalk_engines::graph::MAX_VERTICES;
+use indicatif::HumanBytes;
 
 /// The least memory that any workload needs for a vertex: its offset and one value.
 const VERTEX_BYTES: u64 = 16;
@@ -19,7 +20,7 @@ pub struct Budget {
 impl Budget {
     /// The memory that is free now, or `limit` if that is less.
     pub fn new(limit: Option<u64>) -> Self {
-        Self { bytes: memory("MemAvailable:").min(limit.unwrap_or(u64::MAX)) }
+        Self { bytes: memory("MemAvailable").min(limit.unwrap_or(u64::MAX)) }
     }
 
     pub fn threads(self) -> usize {
@@ -52,14 +53,13 @@ impl Budget {
 
     /// Refuses a graph that this machine could not hold, before anything is allocated for it.
     pub fn check_room(self, name: &str, folder: &Path, vertices: u64, arcs: u64) -> Result<()> {
-        let gib = |bytes: u64| format!("{:.1} GiB", bytes as f64 / f64::from(1 << 30));
         let refuse = |cause: String| Err(Error::input(format!("{name}: {cause}")));
         if vertices > MAX_VERTICES as u64 {
             return refuse(format!("{vertices} vertices exceed the limit of {MAX_VERTICES}"));
         }
-        let (needed, present) = (vertices * VERTEX_BYTES, memory("MemTotal:"));
+        let (needed, present) = (vertices * VERTEX_BYTES, memory("MemTotal"));
         if needed > present {
-            let (needed, present) = (gib(needed), gib(present));
+            let (needed, present) = (HumanBytes(needed), HumanBytes(present));
             return refuse(format!(
                 "{vertices} vertices need {needed} of memory; there is {present}"
             ));
@@ -67,12 +67,17 @@ impl Budget {
         let spilled = arcs.saturating_mul(8).saturating_sub(self.resident());
         let needed = arcs.saturating_mul(4).saturating_add(spilled).saturating_add(8 * vertices);
         match free_disk(folder) {
-            Some(free) if free < needed => refuse(format!(
-                "building it needs about {} of disk, and {} is free; set CACHEWALK_CACHE to a \
-                 folder on a larger disk",
-                gib(needed),
-                gib(free)
-            )),
+            Some(free) if free < needed => {
+                let (needed, free, folder) = (
+                    HumanBytes(needed),
+                    HumanBytes(free),
+                    folder.parent().unwrap_or(folder).display(),
+                );
+                refuse(format!(
+                    "building it needs about {needed} of disk, and {free} is free in {folder}; set \
+                     CACHEWALK_CACHE to a folder on a larger disk"
+                ))
+            }
             _ => Ok(()),
         }
     }
@@ -81,24 +86,16 @@ impl Budget {
 /// A line of `/proc/meminfo` in bytes, or the control group's limit if that is less.
 fn memory(key: &str) -> u64 {
     const UNKNOWN: u64 = 8 << 30;
-    let read = |path: &Path| std::fs::read_to_string(path).unwrap_or_default();
-    let info = read(Path::new("/proc/meminfo"));
-    let kib = info.lines().find_map(|line| line.strip_prefix(key)?.split_whitespace().next());
-    let machine = kib.and_then(|kib| kib.parse::<u64>().ok()).map_or(UNKNOWN, |kib| kib << 10);
-    let groups = read(Path::new("/proc/self/cgroup"));
+    let machine = size_field("/proc/meminfo", key).unwrap_or(UNKNOWN);
+    let groups = setting("/proc/self/cgroup").unwrap_or_default();
     let group = groups.lines().find_map(|line| line.strip_prefix("0::/")).unwrap_or("");
     let root = Path::new("/sys/fs/cgroup");
     let limits = Path::new(group).ancestors().map(|group| root.join(group).join("memory.max"));
     let limits = limits.chain([root.join("memory/memory.limit_in_bytes")]);
-    limits.filter_map(|path| read(&path).trim().parse().ok()).fold(machine, u64::min)
+    limits.filter_map(|path| setting(path)?.parse().ok()).fold(machine, u64::min)
 }
 
 pub fn free_disk(folder: &Path) -> Option<u64> {
-    let path = std::ffi::CString::new(folder.as_os_str().as_bytes()).ok()?;
-    let mut status = std::mem::MaybeUninit::<libc::statvfs>::uninit();
-    // SAFETY: `path` ends in a zero, and `status` is read only after the call has filled it.
-    let status = unsafe {
-        (libc::statvfs(path.as_ptr(), status.as_mut_ptr()) == 0).then(|| status.assume_init())?
-    };
+    let status = rustix::fs::statvfs(folder).ok()?;
     (status.f_blocks > 0).then(|| status.f_bavail.saturating_mul(status.f_frsize))
 }

@@ -3,11 +3,10 @@
 use std::path::Path;
 
 use cachewalk_base::error::Result;
-use cachewalk_engines::graph::{Weight, WeightKind};
+use cachewalk_engines::graph::{Vertex, Weight, WeightKind};
 
 use super::Budget;
-use super::numbering::Numbering;
-use super::sort::Edge;
+use super::sort::{Edge, from_real};
 use super::spill::{Slot, Spill};
 
 /// Some edges, by the file's own ids. Either all of a file's edges have weights or none has.
@@ -19,30 +18,24 @@ pub struct Batch {
     pub dropped_rows: u64,
     ends: Vec<[u64; 2]>,
     weights: Vec<f64>,
-    mentions: u64,
-    unfit_weight: Option<String>,
+    pub(super) mentions: u64,
+    pub(super) unfit_weight: Option<String>,
 }
 
 impl Batch {
     #[inline]
     pub fn push(&mut self, source: u64, target: u64, weight: Option<f64>) {
-        self.ends.push([source, target]);
-        if let Some(weight) = weight {
-            // A self-loop is dropped, so its weight must not decide how the others are held.
-            let weight = if source == target { 0.0 } else { weight };
-            self.push_weight(weight);
-        }
+        self.push_between(false, source, target, weight);
     }
 
-    /// An edge between the two sides of a bipartite graph, where equal ids are no self-loop.
-    pub fn push_across(&mut self, source: u64, target: u64, weight: Option<f64>) {
-        self.ends.push([source, target]);
-        weight.into_iter().for_each(|weight| self.push_weight(weight));
-    }
-
+    /// Between the two sides of a bipartite graph, equal ids are no self-loop.
     #[inline]
-    fn push_weight(&mut self, weight: f64) {
-        if !is_fit(weight) && self.unfit_weight.is_none() {
+    pub fn push_between(&mut self, two_sides: bool, source: u64, target: u64, weight: Option<f64>) {
+        self.ends.push([source, target]);
+        let Some(weight) = weight else { return };
+        // A self-loop is dropped, so its weight must not decide how the others are held.
+        let weight = if source == target && !two_sides { 0.0 } else { weight };
+        if !(0.0..f64::INFINITY).contains(&weight) && self.unfit_weight.is_none() {
             let place = if self.line > 0 { format!("line {}: ", self.line) } else { String::new() };
             self.unfit_weight = Some(format!("{place}the weight is {weight}"));
         }
@@ -63,11 +56,6 @@ impl Batch {
         self.dropped_rows += std::mem::take(&mut other.dropped_rows);
         self.unfit_weight = self.unfit_weight.take().or(other.unfit_weight.take());
     }
-}
-
-/// Whether shortest paths can use the weight.
-fn is_fit(weight: f64) -> bool {
-    (0.0..f64::INFINITY).contains(&weight)
 }
 
 /// An array in 32 bits where that loses nothing.
@@ -92,29 +80,18 @@ pub struct Collector {
 }
 
 /// All of a file's edges.
+#[derive(Default)]
 pub struct Collected {
     pub chunks: Vec<Chunk>,
     pub spill: Spill,
     pub len: u64,
     /// The greatest id at either end.
     pub max_id: u64,
-    pub mentions: u64,
-    pub dropped_rows: u64,
-    pub unfit_weight: Option<String>,
 }
 
 impl Collector {
     pub fn new(folder: &Path, budget: Budget) -> Self {
-        let spill = Spill::new(folder, budget);
-        let edges = Collected {
-            chunks: vec![],
-            spill,
-            len: 0,
-            max_id: 0,
-            mentions: 0,
-            dropped_rows: 0,
-            unfit_weight: None,
-        };
+        let edges = Collected { spill: Spill::new(folder, budget), ..Collected::default() };
         Self { batch: Batch::default(), budget, edges }
     }
 
@@ -166,10 +143,11 @@ impl Collector {
         Ok(())
     }
 
-    pub(super) fn finish(mut self) -> Result<Collected> {
+    /// The edges, and the batch that has their counts.
+    pub fn finish(mut self) -> Result<(Collected, Batch)> {
         self.pack()?;
-        let Batch { mentions, dropped_rows, unfit_weight, .. } = self.batch;
-        Ok(Collected { mentions, dropped_rows, unfit_weight, ..self.edges })
+        (self.batch.ends, self.batch.weights) = Default::default();
+        Ok((self.edges, self.batch))
     }
 }
 
@@ -191,27 +169,6 @@ impl Collected {
     }
 }
 
-/// A weight type that holds every value it is given exactly.
-pub trait FromReal: Weight {
-    fn from_real(weight: f64) -> Self;
-}
-
-impl FromReal for () {
-    fn from_real(_: f64) {}
-}
-
-impl FromReal for u32 {
-    fn from_real(weight: f64) -> Self {
-        weight as Self
-    }
-}
-
-impl FromReal for f64 {
-    fn from_real(weight: f64) -> Self {
-        weight
-    }
-}
-
 impl Chunk {
     /// Shows the two ids of each edge.
     pub fn each(&self, spill: &Spill, mut visit: impl FnMut([u64; 2])) -> Result<()> {
@@ -227,22 +184,23 @@ impl Chunk {
         Ok(())
     }
 
-    /// Turns ids into vertex indices, and frees the chunk.
-    pub(super) fn number<W: FromReal>(
+    /// Turns ids into vertex indices, and frees the chunk. Unless `weighted`, every edge weighs 1.
+    pub(super) fn number<W: Weight>(
         self,
         spill: &Spill,
-        numbering: &Numbering,
+        indices: impl Fn([u64; 2]) -> [Vertex; 2],
+        weighted: bool,
         edges: &mut Vec<Edge<W>>,
     ) -> Result<()> {
         self.each(spill, |ends| {
-            let [source, target] = numbering.indices(ends);
-            edges.push(Edge { source, target, weight: W::zeroed() });
+            let [source, target] = indices(ends);
+            edges.push(Edge { source, target, weight: from_real(1.0) });
         })?;
         match self.ends {
             Packed::Narrow(slot) => spill.release(slot),
             Packed::Wide(slot) => spill.release(slot),
         }
-        match self.weights {
+        match self.weights.filter(|_| weighted) {
             None => Ok(()),
             Some(Packed::Narrow(slot)) => copy_weights(spill, slot, edges),
             Some(Packed::Wide(slot)) => copy_weights(spill, slot, edges),
@@ -250,13 +208,13 @@ impl Chunk {
     }
 }
 
-fn copy_weights<T: Weight, W: FromReal>(
+fn copy_weights<T: Weight, W: Weight>(
     spill: &Spill,
     slot: Slot<T>,
     edges: &mut [Edge<W>],
 ) -> Result<()> {
     for (weight, edge) in spill.get(&slot, 0..edges.len(), &mut Vec::new())?.iter().zip(edges) {
-        edge.weight = W::from_real(weight.real());
+        edge.weight = from_real(weight.real());
     }
     spill.release(slot);
     Ok(())

@@ -7,6 +7,7 @@
 mod budget;
 mod collect;
 mod numbering;
+mod parsed;
 mod radix;
 mod sort;
 mod spill;
@@ -19,15 +20,12 @@ use cachewalk_engines::graph::{Vertex, Weight, WeightKind};
 use cachewalk_engines::{random, with_weight};
 pub use collect::{Batch, Collector};
 pub use numbering::{Naming, Vertices};
-use sort::{Edge, Sorter};
+pub use parsed::Parsed;
+use sort::{Edge, Sorter, Weigh, Weights};
 
 use super::generate::Generator;
-use super::read::Parsed;
-use super::stored::{Cleaning, Contents, RowWriter, Stored};
+use super::stored::{Cleaning, Contents, Parallel, RowWriter, Stored};
 use super::{GraphRef, Ids};
-
-/// Gives the arc between two vertices its weight.
-pub type Weigh<'a> = &'a (dyn Fn(Vertex, Vertex) -> u32 + Sync);
 
 /// One graph being built in `folder`.
 pub struct Build<'a> {
@@ -51,31 +49,46 @@ impl Build<'_> {
             generator.edges(start..size.units.min(start + step), &mut emit);
             Ok(())
         })?;
-        self.write(sorter, &Ids::range(0, size.vertices), generator.weigh().as_deref())
+        let weigh = generator.weigh();
+        let weights = weigh.as_deref().map_or(Weights::Kept, Weights::Replaced);
+        self.write(&sorter, &Ids::range(0, size.vertices), weights)
     }
 
     /// Writes the graph that a reader put in `collector`.
     pub fn parsed(&self, collector: Collector, parsed: Parsed) -> Result<Contents> {
         let (source, directed) = (&self.graph.source, parsed.directed && !self.graph.undirected);
-        let mut edges = collector.finish()?;
+        let (mut edges, counts) = collector.finish()?;
         let (numbering, ids) = parsed.vertices.number(&edges, self.budget, source)?;
         self.budget.check_room(source, self.folder, ids.len() as u64, 0)?;
-        let keeps_weights = parsed.weighted && self.graph.weights.is_none();
-        let kind = if keeps_weights { edges.weight_kind() } else { WeightKind::None };
-        let chunks = std::mem::take(&mut edges.chunks);
+        let sums = self.graph.reader.parallel == Some(Parallel::Sum);
+        let kind = match (parsed.weighted, sums) {
+            _ if self.graph.weights.is_some() => WeightKind::None,
+            (_, true) => WeightKind::Real,
+            (true, false) => edges.weight_kind(),
+            (false, false) => WeightKind::None,
+        };
+        let keeps_weights = parsed.weighted && kind != WeightKind::None;
+        let is_whole = !keeps_weights || edges.weight_kind() == WeightKind::Integer;
+        let chunks = std::mem::take(&mut edges.chunks).into_iter();
         let mut contents = with_weight!(kind, W => {
             let mut sorter = Sorter::<W>::new(ids.len(), directed, &edges.spill, self.budget);
-            let spill = &edges.spill;
-            sorter.add(chunks.into_iter(), |chunk, out| chunk.number(spill, &numbering, out))?;
+            let indices = |ends| numbering.indices(ends);
+            sorter.add(chunks, |chunk, out| chunk.number(&edges.spill, indices, keeps_weights, out))?;
             drop(numbering);
-            self.write(sorter, &ids, None)?
+            let contents = self.write(&sorter, &ids, Weights::Kept)?;
+            // Whether whole sums fit 32 bits is known only now.
+            let fits = contents.shape().max_weight <= u32::MAX.into();
+            match kind == WeightKind::Real && is_whole && fits {
+                true => self.write(&sorter, &ids, Weights::Narrowed)?,
+                false => contents,
+            }
         });
-        contents.cleaning.self_loops -= edges.mentions;
-        contents.cleaning.rows = edges.dropped_rows;
-        contents.unfit_weight = edges.unfit_weight.filter(|_| keeps_weights);
+        contents.cleaning.self_loops -= counts.mentions;
+        contents.cleaning.rows = counts.dropped_rows;
+        contents.unfit_weight = counts.unfit_weight.filter(|_| keeps_weights);
         contents.notes = parsed.notes;
-        if edges.dropped_rows > 0 && self.graph.reader.missing.is_none() {
-            contents.notes.push(format!("rows left out as no edges: {}", edges.dropped_rows));
+        if counts.dropped_rows > 0 && self.graph.reader.missing.is_none() {
+            contents.notes.push(format!("rows left out as no edges: {}", counts.dropped_rows));
         }
         contents.notes.retain(|note| directed || !note.contains("--undirected"));
         Ok(contents)
@@ -97,19 +110,15 @@ impl Build<'_> {
             *edges = batch;
             Ok(())
         })?;
-        let mut contents = self.write(sorter, &stored.ids()?, None)?;
+        let mut contents = self.write(&sorter, &stored.ids()?, Weights::Kept)?;
         let duplicates = stored.cleaning().duplicates + contents.cleaning.duplicates;
         contents.cleaning = Cleaning { duplicates, ..stored.cleaning() };
         contents.notes = stored.notes().to_vec();
         Ok(contents)
     }
 
-    fn write<W: Weight>(
-        &self,
-        sorter: Sorter<W>,
-        ids: &Ids,
-        own: Option<Weigh>,
-    ) -> Result<Contents> {
+    /// Seeded weights, if the user asked for them, replace any `own`.
+    fn write<W: Weight>(&self, sorter: &Sorter<W>, ids: &Ids, own: Weights) -> Result<Contents> {
         let seed = self.graph.weight_seed.unwrap_or(1);
         let seeded = self.graph.weights.map(|(low, high)| {
             move |u: Vertex, v: Vertex| {
@@ -117,14 +126,17 @@ impl Build<'_> {
                 low + random::below(seed, pair, u64::from(high - low) + 1) as u32
             }
         });
-        let weigh = seeded.as_ref().map(|seeded| seeded as Weigh).or(own);
-        let kind = match (weigh, size_of::<W>()) {
-            (None, 0) => WeightKind::None,
-            (None, 8) => WeightKind::Real,
+        let weights = seeded.as_ref().map_or(own, |seeded| Weights::Replaced(seeded as Weigh));
+        let kind = match (weights, size_of::<W>()) {
+            (Weights::Kept, 0) => WeightKind::None,
+            (Weights::Kept, 8) => WeightKind::Real,
             _ => WeightKind::Integer,
         };
+        let parallel = self.graph.reader.parallel.unwrap_or_default();
         let mut writer = RowWriter::create(self.folder, sorter.directed(), kind)?;
-        let cleaning = sorter.drain(weigh, &mut writer)?;
-        writer.finish(ids, cleaning)
+        let cleaning = sorter.drain(parallel, weights, &mut writer)?;
+        let mut contents = writer.finish(ids, cleaning)?;
+        (contents.parallel, contents.seeded) = (parallel, seeded.is_some());
+        Ok(contents)
     }
 }

@@ -82,12 +82,7 @@ impl Lookup {
 }
 
 impl Vertices {
-    pub(super) fn number(
-        self,
-        edges: &Collected,
-        budget: Budget,
-        file: &str,
-    ) -> Result<(Numbering, Ids)> {
+    pub fn number(self, edges: &Collected, budget: Budget, file: &str) -> Result<(Numbering, Ids)> {
         let side = |prefix: &str, naming: Naming, ends| -> Result<_> {
             let (lookup, names) = naming.number(edges, ends, budget)?;
             Ok((lookup, Side { prefix: prefix.to_owned(), names }))

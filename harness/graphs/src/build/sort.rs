@@ -6,14 +6,36 @@ use bytemuck::{Pod, Zeroable};
 use cachewalk_base::error::Result;
 use cachewalk_engines::graph::{Vertex, Weight};
 
+use super::Budget;
 use super::radix::sort_row;
 use super::spill::{Slot, Spill};
-use super::{Budget, Weigh};
 use crate::parallel::in_order;
-use crate::stored::{Cleaning, RowWriter};
+use crate::stored::{Cleaning, Parallel, RowWriter};
 
 /// Few enough that the places being written stay in cache while a run is grouped.
 const MAX_BUCKETS: usize = 1 << 10;
+
+/// Gives the arc between two vertices its weight.
+pub type Weigh<'a> = &'a (dyn Fn(Vertex, Vertex) -> u32 + Sync);
+
+/// A weight in a type that holds it exactly.
+#[inline]
+pub fn from_real<W: Weight>(weight: f64) -> W {
+    match size_of::<W>() {
+        0 => W::zeroed(),
+        4 => bytemuck::cast(weight as u32),
+        _ => bytemuck::cast(weight),
+    }
+}
+
+/// What becomes of the sorted weights.
+#[derive(Clone, Copy)]
+pub enum Weights<'a> {
+    Kept,
+    /// They are whole, and fit 32 bits.
+    Narrowed,
+    Replaced(Weigh<'a>),
+}
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, packed)]
@@ -120,26 +142,40 @@ impl<'a, W: Weight> Sorter<'a, W> {
         Ok(Run { arcs, starts })
     }
 
-    /// Writes every row in order, with parallel arcs merged, and weighted by `weigh` if given.
-    pub fn drain(self, weigh: Option<Weigh>, writer: &mut RowWriter) -> Result<Cleaning> {
+    /// Writes every row in order, with parallel arcs merged by `rule`.
+    pub fn drain(
+        &self,
+        rule: Parallel,
+        weights: Weights,
+        writer: &mut RowWriter,
+    ) -> Result<Cleaning> {
         let mut ranges = Vec::new();
         for bucket in 0..self.buckets() {
             self.split(bucket, &mut ranges)?;
         }
         let work = |rows: &mut Rows<W>, sources: Range<usize>| {
             self.gather(sources.clone(), rows)?;
-            rows.clean();
-            if let Some(weigh) = weigh {
-                rows.assign(sources.start as Vertex, weigh);
+            match rule {
+                Parallel::Least => rows.clean(sort_row, W::least),
+                Parallel::Greatest => rows.clean(sort_by_weight, |_, greater| greater),
+                Parallel::Sum => rows.clean(sort_by_weight, |a, b| from_real(a.real() + b.real())),
+            }
+            rows.assigned.clear();
+            match weights {
+                Weights::Kept => {}
+                Weights::Narrowed => {
+                    rows.assigned.extend(rows.weights.iter().map(|w| w.real() as u32))
+                }
+                Weights::Replaced(weigh) => rows.assign(sources.start as Vertex, weigh),
             }
             Ok(())
         };
         let mut merged = 0;
         in_order(self.budget.threads(), ranges.into_iter().map(Ok), work, |rows, ()| {
             merged += (rows.arcs.len() - rows.targets.len()) as u64;
-            match weigh {
-                Some(_) => writer.append(&rows.ends, &rows.targets, &rows.assigned),
-                None => writer.append(&rows.ends, &rows.targets, &rows.weights),
+            match weights {
+                Weights::Kept => writer.append(&rows.ends, &rows.targets, &rows.weights),
+                _ => writer.append(&rows.ends, &rows.targets, &rows.assigned),
             }
         })?;
         let duplicates = if self.directed { merged } else { merged / 2 };
@@ -198,22 +234,33 @@ impl<'a, W: Weight> Sorter<'a, W> {
     }
 }
 
+/// By target and then by weight, with NaN last. Then a sum is rounded alike from both ends of an
+/// edge, and under any budget.
+fn sort_by_weight<W: Weight>(row: &mut [(Vertex, W)], _: &mut Vec<(Vertex, W)>) {
+    let real = |weight: W| if weight.real().is_nan() { f64::NAN.abs() } else { weight.real() };
+    row.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(real(a.1).total_cmp(&real(b.1))));
+}
+
 impl<W: Weight> Rows<W> {
-    /// Sorts each row and merges parallel arcs to the least weight.
-    fn clean(&mut self) {
+    /// Sorts each row and merges parallel arcs.
+    fn clean(
+        &mut self,
+        sort: impl Fn(&mut [(Vertex, W)], &mut Vec<(Vertex, W)>),
+        merge: impl Fn(W, W) -> W,
+    ) {
         self.targets.resize(self.arcs.len(), 0);
         self.weights.resize(self.arcs.len(), W::zeroed());
         let (targets, weights) = (&mut self.targets[..], &mut self.weights[..]);
         let (mut start, mut kept, mut spare) = (0, 0, Vec::new());
         for end in &mut self.ends {
             let row = &mut self.arcs[start..*end];
-            sort_row(row, &mut spare);
+            sort(row, &mut spare);
             let mut last = Vertex::MAX;
             for &(target, weight) in &*row {
                 let is_new = target != last;
                 kept += usize::from(is_new);
                 targets[kept - 1] = target;
-                weights[kept - 1] = if is_new { weight } else { weights[kept - 1].least(weight) };
+                weights[kept - 1] = if is_new { weight } else { merge(weights[kept - 1], weight) };
                 last = target;
             }
             start = std::mem::replace(end, kept);
@@ -223,7 +270,6 @@ impl<W: Weight> Rows<W> {
     }
 
     fn assign(&mut self, first: Vertex, weigh: Weigh) {
-        self.assigned.clear();
         for (source, &end) in (first..).zip(&self.ends) {
             let row = &self.targets[self.assigned.len()..end];
             self.assigned.extend(row.iter().map(|&target| weigh(source, target)));

@@ -14,6 +14,7 @@ use cachewalk_engines::graph::Buffer;
 
 use super::Budget;
 
+#[derive(Default)]
 pub struct Spill {
     pub folder: PathBuf,
     /// The bytes that may still stay in memory.
@@ -31,7 +32,7 @@ pub enum Slot<T> {
 impl Spill {
     pub fn new(folder: &Path, budget: Budget) -> Self {
         let room = AtomicU64::new(budget.resident());
-        Self { folder: folder.to_owned(), room, file: OnceLock::new(), file_len: AtomicU64::new(0) }
+        Self { folder: folder.to_owned(), room, ..Self::default() }
     }
 
     /// Keeps `len` values that `fill` writes.

@@ -63,12 +63,7 @@ impl Crawl {
 
 impl Generator for Crawl {
     fn size(&self) -> Size {
-        Size {
-            vertices: self.pages,
-            directed: true,
-            units: self.pages,
-            edges_per_unit: self.degree,
-        }
+        Size::by_vertex(self.pages, true, self.degree)
     }
 
     fn edges(&self, units: Range<u64>, emit: Emit) {

@@ -70,7 +70,7 @@ impl Generator for Streets {
 
 impl Generator for Road {
     fn size(&self) -> Size {
-        Size { vertices: self.vertices, directed: false, units: self.vertices, edges_per_unit: 2 }
+        Size::by_vertex(self.vertices, false, 2)
     }
 
     fn edges(&self, junctions: Range<u64>, emit: Emit) {

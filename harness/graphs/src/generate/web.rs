@@ -61,12 +61,7 @@ impl Web {
 
 impl Generator for Web {
     fn size(&self) -> Size {
-        Size {
-            vertices: self.pages,
-            directed: true,
-            units: self.pages,
-            edges_per_unit: self.degree,
-        }
+        Size::by_vertex(self.pages, true, self.degree)
     }
 
     fn edges(&self, pages: Range<u64>, emit: Emit) {

@@ -4,10 +4,26 @@ use cachewalk_base::error::Result;
 
 use super::labels::Resolver;
 use super::missing::Gaps;
-use super::table::{Comments, Delimiter, Syntax, says_undirected};
+use super::table::{Comments, Delimiter, Field, Syntax, says_undirected};
 use super::text::Text;
 use super::{Parsed, Settings};
 use crate::build::Collector;
+
+fn ids(syntax: Syntax, line: &[u8]) -> Result<Vec<Field<'_>>, &'static str> {
+    if syntax.is_skipped(line) {
+        return Ok(Vec::new());
+    }
+    let mut ids = syntax.split_checked(line)?.ok_or("a quote is not closed")?;
+    if ids.iter().skip(1).any(|id| !id.is_quoted && (**id == *b"{}" || id.starts_with(b"{'"))) {
+        return Err("this is a multi-line adjacency list; save the graph as an edge list");
+    }
+    // `1: 2 3` and `1 : 2 3` are common spellings.
+    ids.retain(|id| !id.is_empty() && (id.is_quoted || **id != *b":"));
+    if let Some(first) = ids.first_mut().filter(|id| !id.is_quoted && id.ends_with(b":")) {
+        first.text.to_mut().pop();
+    }
+    Ok(ids)
+}
 
 pub fn read(mut text: Text, settings: &Settings, collector: &mut Collector) -> Result<Parsed> {
     let sample = text.sample();
@@ -15,29 +31,13 @@ pub fn read(mut text: Text, settings: &Settings, collector: &mut Collector) -> R
     let comments =
         if settings.comments == Some(false) { Comments::AllSpaced } else { Comments::Any };
     let (syntax, mut notes) = (Syntax { delimiter, comments }, Vec::new());
-    let ids = |line: &[u8]| -> Result<Vec<Vec<u8>>, String> {
-        if syntax.is_skipped(line) {
-            return Ok(Vec::new());
-        }
-        let fields = syntax.split(line).ok_or("a quote is not closed")?;
-        let mut ids: Vec<_> = fields.into_iter().map(|field| field.to_vec()).collect();
-        if ids.iter().skip(1).any(|id| id == b"{}" || id.starts_with(b"{'")) {
-            return Err(
-                "this is a multi-line adjacency list; save the graph as an edge list".to_owned()
-            );
-        }
-        // `1: 2 3` and `1 : 2 3` are common spellings.
-        ids.retain(|id| !matches!(&id[..], b"" | b":"));
-        ids.first_mut().map(|first| first.pop_if(|last| *last == b':'));
-        Ok(ids)
-    };
-    let rows: Vec<_> = sample.lines.iter().filter_map(|line| ids(line.text).ok()).collect();
-    let rows = rows.iter().filter(|row| !row.is_empty()).map(|row| row.iter().map(Vec::as_slice));
+    let rows: Vec<_> = sample.lines.iter().filter_map(|line| ids(syntax, line.text).ok()).collect();
+    let rows = rows.iter().filter(|row| !row.is_empty()).map(|row| row.iter().map(|id| &**id));
     let gaps = Gaps::infer(rows.clone().flatten(), settings, &mut notes);
     let mut resolver = Resolver::infer(rows, settings.ids, &mut notes);
     let directed = !says_undirected(&sample, &mut notes);
     text.each_line(collector, |line, batch| {
-        let ids = ids(line)?;
+        let ids = ids(syntax, line)?;
         if let Some((source, targets)) = ids.split_first() {
             if gaps.drops_end(source, false)? {
                 batch.dropped_rows += 1;

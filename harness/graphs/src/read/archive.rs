@@ -5,8 +5,10 @@ use std::fs::File;
 use std::io::{self, BufReader, Read};
 use std::path::Path;
 
-use super::files::Member;
-use super::text::Stream;
+use cachewalk_base::error::Error;
+
+use super::decompress::Stream;
+use super::member::Member;
 
 /// The most that may lie between two of a tar archive's files: headers and long names.
 const MAX_TAR_HEADER_BYTES: u64 = 1 << 20;
@@ -27,6 +29,14 @@ pub fn is_zip(head: &[u8]) -> bool {
 
 pub fn is_tar(head: &[u8]) -> bool {
     head.get(257..262) == Some(b"ustar") && head.contains(&0)
+}
+
+/// A failure to copy from the file `name` into `folder`, laid to the one that is at fault.
+pub fn copy_error(folder: &Path, name: &str, error: io::Error) -> Error {
+    match error.kind() {
+        io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => Error::writing(folder, error),
+        _ => Error::input(format!("{name}: {error}")),
+    }
 }
 
 /// Every member's name, and the files of those that were wanted.

@@ -1,14 +1,13 @@
 //! The named values that an edge can carry, and which of them is its weight.
 
 use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::Settings;
 use super::missing::is_marker;
-use super::table::{is_never_weight, normalise, weight_rank};
+use super::names::{is_never_weight, normalise, weight_rank};
+use super::settings::{NO_WEIGHTS, Settings};
 use super::token::quoted;
 
-/// What `--weight-from` takes to leave weights out.
-pub const NO_WEIGHTS: &str = "none";
 /// The most attributes of one edge, and the most names among all edges.
 const MAX_ATTRIBUTES: usize = 1024;
 /// Longer names are cut to this, and longer values are no numbers.
@@ -20,20 +19,25 @@ pub struct Attributes {
     text: Vec<u8>,
     /// Where each name starts in `text`, where its value starts, and where that ends.
     spans: Vec<[usize; 3]>,
+    /// When each was set, by a count that only rises. A default keeps its own in every copy.
+    serials: Vec<u64>,
 }
 
 impl Attributes {
     pub fn clear(&mut self) {
         self.text.clear();
         self.spans.clear();
+        self.serials.clear();
     }
 
     /// Adds an attribute, in place of any other of its name.
     pub fn set(&mut self, name: &[u8], value: &[u8]) -> Result<(), String> {
+        static SERIAL: AtomicU64 = AtomicU64::new(1);
         let (name, value) = (&name[..name.len().min(MAX_BYTES)], value.trim_ascii());
-        let same = self.iter().position(|(other, _)| other == name);
+        let same = self.starting_at(0).position(|(other, _)| other == name);
         if let Some(place) = same {
             let [start, _, end] = self.spans.remove(place);
+            self.serials.remove(place);
             self.text.drain(start..end);
             self.spans[place..].as_flattened_mut().iter_mut().for_each(|at| *at -= end - start);
         } else if self.spans.len() == MAX_ATTRIBUTES {
@@ -43,17 +47,18 @@ impl Attributes {
         self.text.extend_from_slice(name);
         self.text.extend_from_slice(if value.len() > MAX_BYTES { b"..." } else { value });
         self.spans.push([start, start + name.len(), self.text.len()]);
+        self.serials.push(SERIAL.fetch_add(1, Ordering::Relaxed));
         Ok(())
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = (&[u8], &[u8])> {
-        self.spans
-            .iter()
-            .map(|&[start, middle, end]| (&self.text[start..middle], &self.text[middle..end]))
+    /// Those from this place on.
+    fn starting_at(&self, first: usize) -> impl Iterator<Item = (&[u8], &[u8])> {
+        let spans = self.spans[first..].iter();
+        spans.map(|&[start, middle, end]| (&self.text[start..middle], &self.text[middle..end]))
     }
 
     pub fn get(&self, name: &[u8]) -> Option<&[u8]> {
-        self.iter().find(|(other, _)| *other == name).map(|(_, value)| value)
+        self.starting_at(0).find(|(other, _)| *other == name).map(|(_, value)| value)
     }
 }
 
@@ -61,22 +66,34 @@ fn too_many() -> String {
     format!("the edges have more than {MAX_ATTRIBUTES} different attributes")
 }
 
-/// For each attribute's name, by how many its numbers outnumber its other values.
 #[derive(Default)]
-pub struct Survey(BTreeMap<Vec<u8>, i64>);
+pub struct Survey {
+    /// For each attribute's name, by how many its numbers outnumber its other values.
+    votes: BTreeMap<Vec<u8>, i64>,
+    /// The serial number of the newest attribute that was counted.
+    newest: u64,
+}
 
 impl Survey {
+    /// Defaults can give every edge hundreds of attributes. Then each is counted only once.
+    pub fn add_edge(&mut self, edge: &Attributes) -> Result<(), String> {
+        let known = if edge.serials.len() > 64 { self.newest } else { 0 };
+        self.newest = self.newest.max(edge.serials.last().copied().unwrap_or(0));
+        let mut new = edge.starting_at(edge.serials.partition_point(|&serial| serial <= known));
+        new.try_for_each(|(name, value)| self.add(name, value))
+    }
+
     pub fn add(&mut self, name: &[u8], value: &[u8]) -> Result<(), String> {
         if value.is_empty() || is_marker(value) {
             return Ok(());
         }
         let vote = if fast_float2::parse::<f64, _>(value).is_ok() { 1 } else { -1 };
-        if let Some(votes) = self.0.get_mut(name) {
+        if let Some(votes) = self.votes.get_mut(name) {
             *votes += vote;
-        } else if self.0.len() == MAX_ATTRIBUTES {
+        } else if self.votes.len() == MAX_ATTRIBUTES {
             return Err(too_many());
         } else {
-            self.0.insert(name.to_vec(), vote);
+            self.votes.insert(name.to_vec(), vote);
         }
         Ok(())
     }
@@ -89,14 +106,14 @@ impl Survey {
         notes: &mut Vec<String>,
     ) -> Result<Option<String>, String> {
         let all: Vec<_> = self
-            .0
+            .votes
             .iter()
             .map(|(name, &votes)| (String::from_utf8_lossy(name), votes >= 0))
             .collect();
         let shown = |name: &str| quoted(name.as_bytes());
         match settings.weight_from.as_deref() {
             Some(NO_WEIGHTS) => return Ok(None),
-            Some(wanted) if self.0.contains_key(wanted.as_bytes()) => {
+            Some(wanted) if self.votes.contains_key(wanted.as_bytes()) => {
                 return Ok(Some(wanted.to_owned()));
             }
             Some(wanted) => {

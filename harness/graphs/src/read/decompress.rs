@@ -1,10 +1,10 @@
 //! Compression, told by a file's first bytes.
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, Cursor, Read};
 use std::path::Path;
 
-use super::text::{Stream, peek};
+pub type Stream = Box<dyn Read + Send>;
 
 /// Enough to tell every container and binary format.
 const HEAD_BYTES: usize = 512;
@@ -18,6 +18,13 @@ pub struct Content {
     pub head: Vec<u8>,
     pub stream: Stream,
     pub was_compressed: bool,
+}
+
+/// The first `len` bytes of a stream, and the whole stream again.
+pub fn peek(mut stream: Stream, len: usize) -> io::Result<(Vec<u8>, Stream)> {
+    let mut head = Vec::new();
+    stream.by_ref().take(len as u64).read_to_end(&mut head)?;
+    Ok((head.clone(), Box::new(Cursor::new(head).chain(stream))))
 }
 
 pub fn open(path: &Path) -> io::Result<Content> {

@@ -8,9 +8,10 @@ use cachewalk_base::error::{Error, Result};
 
 use super::archive::open_zip;
 use super::csr::{galois, gap, gbbs};
-use super::files::{Files, split_name};
+use super::files::Files;
+use super::member::split_name;
 use super::text::{Line, Sample, Text};
-use super::token::{is_skipped, lowercase, number, words};
+use super::token::{MAX_FIELDS, TOO_WIDE, is_skipped, lowercase, number, words};
 use super::{Format, Settings, dimacs, konect, matrix_market, metis, network};
 
 /// Files that are easily mistaken for a graph that can be read, by how they start in lower case.
@@ -70,7 +71,7 @@ pub fn binary_format(
     } else if gbbs::is_gbbs(head) {
         Some(Format::Gbbs)
     } else if galois::is_galois(head) && !gap::is_gap(head) {
-        Some(Format::Galois(None))
+        Some(Format::Galois)
     } else {
         let is_named = matches!(split_name(name).1.as_str(), "sg" | "wsg");
         (gap::is_gap(head) || (is_named && matches!(head.first(), Some(0 | 1))))
@@ -176,7 +177,8 @@ fn line_format(
     let rows: Vec<_> = sample.lines.iter().copied().filter(|line| !is_skipped(line.text)).collect();
     let first_word = rows.first().and_then(|line| words(line.text).next()).unwrap_or_default();
     let mut comments = sample.lines.iter().take_while(|line| is_skipped(line.text));
-    Ok(if sample.lines.iter().take(20).any(|line| matrix_market::is_banner(line.text)) {
+    let mut top = sample.lines.iter().take(20).chain(comments.clone());
+    Ok(if top.any(|line| matrix_market::is_banner(line.text)) {
         Format::MatrixMarket
     } else if matches!(first_word, b"AdjacencyGraph" | b"WeightedAdjacencyGraph") {
         Format::Ligra
@@ -216,19 +218,22 @@ fn line_format(
 }
 
 fn is_pairs(rows: &[Line]) -> bool {
-    rows.iter().all(|row| words(row.text).count() == 2)
+    rows.iter().all(|row| words(row.text).take(3).count() == 2)
 }
 
 /// Tells apart the formats that are nothing but rows of numbers.
 fn by_shape(text: &Text, sample: &Sample, rows: &[Line], extension: &str) -> Result<Format> {
-    let numbers = |row: &Line| words(row.text).map(number).collect::<Option<Vec<_>>>();
-    let whole_rows: Option<Vec<_>> = rows.iter().map(numbers).collect();
-    let first = rows.first().and_then(numbers).unwrap_or_default();
     let is_named_metis = matches!(extension, "graph" | "metis" | "chaco");
     let is_named_edges = matches!(extension, "el" | "wel" | "edges" | "edgelist" | "e" | "csv");
     if !is_named_edges && metis::fits(sample, is_named_metis) {
         return Ok(Format::Metis);
-    } else if extension == "mtx" && matches!(first[..], [rows, columns, _] if rows == columns) {
+    } else if let Some(row) = rows.iter().find(|row| words(row.text).nth(MAX_FIELDS).is_some()) {
+        return Err(text.error_at(row.number, TOO_WIDE));
+    }
+    let numbers = |row: &Line| words(row.text).map(number).collect::<Option<Vec<_>>>();
+    let whole_rows: Option<Vec<_>> = rows.iter().map(numbers).collect();
+    let first = rows.first().and_then(numbers).unwrap_or_default();
+    if extension == "mtx" && matches!(first[..], [rows, columns, _] if rows == columns) {
         let cause = "there is no %%MatrixMarket line; pass --format mtx if this line is the size \
                      of a general matrix, or --format edges if it is an edge";
         return Err(text.error_at(rows[0].number, cause));

@@ -4,9 +4,9 @@ use std::collections::HashMap;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use super::{decompress, parts};
+use super::member::{COMPRESSIONS, Member, base_name, is_aside, is_ratings_name, split_name};
+use super::parts;
 
-const COMPRESSIONS: [&str; 5] = ["", ".gz", ".bz2", ".xz", ".zst"];
 /// The extensions of formats that come as several files with one stem.
 const SET_EXTENSIONS: [&str; 5] = ["e", "graph", "v", "properties", "offsets"];
 const GRAPH_EXTENSIONS: [&str; 12] =
@@ -16,56 +16,12 @@ const OTHER_EXTENSIONS: [&str; 11] =
     ["graphml", "gexf", "gml", "net", "dot", "gv", "gdf", "lgl", "gw", "feather", "npz"];
 const MAX_PROPERTIES_BYTES: u64 = 1 << 20;
 
-/// A file, under the name that the user knows it by.
-#[derive(Clone, Debug)]
-pub struct Member {
-    pub name: String,
-    pub path: PathBuf,
-}
-
-/// A name without its compression, as the part before its extension and the extension in lower
-/// case.
-pub fn split_name(name: &str) -> (&str, String) {
-    let compressed = COMPRESSIONS[1..].iter().find_map(|suffix| name.strip_suffix(suffix));
-    let name = compressed.unwrap_or(name);
-    let parts = name.rsplit_once('.').filter(|(_, extension)| !extension.contains('/'));
-    parts.map_or((name, String::new()), |(stem, extension)| (stem, extension.to_lowercase()))
-}
-
-/// The last part of a name, in lower case.
-pub fn base_name(name: &str) -> String {
-    name.rsplit('/').next().unwrap_or(name).to_lowercase()
-}
-
 /// The file meant by a stem alone, which is how WebGraph and Graphalytics name their graphs.
 pub fn with_known_extension(stem: &Path) -> Option<PathBuf> {
     ["graph", "e"]
         .into_iter()
         .map(|extension| stem.with_added_extension(extension))
         .find(|path| path.is_file())
-}
-
-/// Whether a name is that of documentation, metadata or an archiver's litter.
-pub fn is_aside(name: &str) -> bool {
-    let base = base_name(name);
-    let starts = [
-        ".",
-        "_success",
-        "_started_",
-        "_committed_",
-        "_metadata",
-        "_common_metadata",
-        "readme",
-        "license",
-        "licence",
-        "copying",
-        "meta.",
-        "ent.",
-        "rel.",
-    ];
-    name.starts_with("__MACOSX")
-        || starts.iter().any(|start| base.starts_with(start))
-        || matches!(split_name(name).1.as_str(), "md" | "html" | "pdf" | "png" | "bib")
 }
 
 /// A graph's files.
@@ -172,31 +128,12 @@ impl Files {
         let (Some(member), mut bytes) = (&self.properties, Vec::new()) else {
             return Ok(HashMap::new());
         };
-        decompress::open(&member.path)
-            .and_then(|content| content.stream.take(MAX_PROPERTIES_BYTES).read_to_end(&mut bytes))
-            .map_err(|error| member.error(error))?;
-        let text = encoding_rs::UTF_8.decode(&bytes).0;
+        let mut stream = member.open()?.stream.take(MAX_PROPERTIES_BYTES);
+        stream.read_to_end(&mut bytes).map_err(|error| member.error(error))?;
+        let text = cachewalk_base::text::decode(&bytes);
         let lines =
             text.split(['\n', '\r']).filter(|line| !line.trim_start().starts_with(['#', '!']));
         let pairs = lines.filter_map(|line| line.split_once(['=', ':']));
         Ok(pairs.map(|(key, value)| (key.trim().to_owned(), value.trim().to_owned())).collect())
     }
-}
-
-impl Member {
-    /// Its content, decompressed.
-    pub fn open(&self) -> cachewalk_base::error::Result<decompress::Content> {
-        decompress::open(&self.path).map_err(|error| self.error(error))
-    }
-
-    /// Something is wrong with this file.
-    pub fn error(&self, cause: impl std::fmt::Display) -> cachewalk_base::error::Error {
-        cachewalk_base::error::Error::input(format!("{}: {cause}", self.name))
-    }
-}
-
-/// The names that MovieLens gives its ratings.
-pub fn is_ratings_name(name: &str) -> bool {
-    let base = base_name(name);
-    base.starts_with("ratings.") || base == "u.data"
 }

@@ -7,7 +7,7 @@ use std::sync::Once;
 
 use cachewalk_base::error::Result;
 
-use super::files::Member;
+use super::member::Member;
 
 thread_local! {
     static IS_DECODING: Cell<bool> = const { Cell::new(false) };

@@ -89,10 +89,7 @@ pub fn read(mut text: Text, collector: &mut Collector) -> Result<Parsed> {
         {
             first_left_out.fetch_min(batch.line, Relaxed);
         }
-        match is_bipartite {
-            true => batch.push_across(source, target, weight),
-            false => batch.push(source, target, weight),
-        }
+        batch.push_between(is_bipartite, source, target, weight);
         Ok(())
     })?;
     if let Some((line, edges, _)) = counts {

@@ -191,10 +191,8 @@ impl Labels {
     }
 
     pub fn position(&mut self, field: &[u8]) -> Result<u64, String> {
-        // Windows-1252 gives every byte its own character, so a wrong guess cannot merge two
-        // labels.
         let label = str::from_utf8(field).map(Cow::from).unwrap_or_else(|_| {
-            let label = encoding_rs::WINDOWS_1252.decode_without_bom_handling(field).0;
+            let label = cachewalk_base::text::decode(field);
             self.legacy.get_or_insert_with(|| label.replace(char::is_control, "?"));
             label
         });

@@ -25,10 +25,7 @@ pub fn vertices(first: u64, shape: [u64; 2], entries: u64) -> Result<Parsed, Str
 pub fn push(matrix: &mut Parsed, [row, column]: [u64; 2], value: f64, batch: &mut Batch) {
     let is_square = matches!(matrix.vertices, Vertices::Shared(_));
     matrix.weighted |= value != 1.0 && !(is_square && row == column);
-    match is_square {
-        true => batch.push(row, column, Some(value)),
-        false => batch.push_across(row, column, Some(value)),
-    }
+    batch.push_between(!is_square, row, column, Some(value));
 }
 
 /// A matrix whose rows and columns are different vertices.

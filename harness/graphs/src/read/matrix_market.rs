@@ -97,10 +97,7 @@ impl Header {
 
     #[inline]
     fn push(&self, row: u64, column: u64, value: Option<f64>, batch: &mut Batch) {
-        match self.rows == self.columns {
-            true => batch.push(row, column, value),
-            false => batch.push_across(row, column, value),
-        }
+        batch.push_between(self.rows != self.columns, row, column, value);
         if self.symmetry == Symmetry::Skew {
             batch.push(column, row, value.map(|value| -value));
         }

@@ -99,10 +99,8 @@ impl Body {
                 "the header declares {edges} edges, but the file has {found}, counting each end \
                  as half"
             ))
-        } else if let Some(edge) = self.balance.mismatch(1) {
-            Err(format!("{edge} is not listed alike from both ends"))
         } else {
-            Ok(())
+            self.balance.check(1)
         }
     }
 }

@@ -40,6 +40,10 @@ pub struct Gaps {
 }
 
 impl Gaps {
+    pub fn of(settings: &Settings) -> Self {
+        Self { policy: settings.missing, has_codes: false }
+    }
+
     pub fn infer<'a>(
         mut ids: impl Iterator<Item = &'a [u8]> + Clone,
         settings: &Settings,

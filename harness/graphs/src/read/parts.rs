@@ -9,9 +9,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 use cachewalk_base::error::Error;
 
 use super::decompress;
-use super::files::{Member, base_name, is_aside, split_name};
-use super::table::is_edge_column;
-use super::text::Stream;
+use super::decompress::Stream;
+use super::member::{Member, base_name, is_aside, split_name};
+use super::names::is_edge_column;
 
 /// The most levels of `key=value` folders.
 const MAX_DEPTH: usize = 16;

@@ -3,9 +3,11 @@
 use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
-use super::attributes::NO_WEIGHTS;
-use super::{Format, network};
-use crate::reference::parse_flag;
+use super::Format;
+use crate::stored::Parallel;
+
+/// What `--weight-from` takes to leave weights out.
+pub const NO_WEIGHTS: &str = "none";
 
 /// Each is worked out from the file unless it is given.
 #[derive(clap::Args, Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -42,6 +44,10 @@ pub struct Settings {
     /// The edge attribute or column that holds the weights, or `none`
     #[arg(long, value_name = "NAME")]
     pub weight_from: Option<String>,
+    /// Which weight parallel edges get [default: least]
+    #[arg(long)]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub parallel: Option<Parallel>,
 }
 
 #[derive(ValueEnum, Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -80,12 +86,13 @@ impl Settings {
             "missing" => self.missing = Some(parse_word(key, value)?),
             "comments" => self.comments = Some(parse_flag(key, value)?),
             "weight_from" => self.weight_from = Some(value.to_owned()),
+            "parallel" => self.parallel = Some(parse_word(key, value)?),
             _ => return Err(format!("unknown key `{key}`")),
         }
         Ok(())
     }
 
-    pub(super) fn wants_no_weights(&self) -> bool {
+    pub(crate) fn wants_no_weights(&self) -> bool {
         self.weight_from.as_deref() == Some(NO_WEIGHTS)
     }
 
@@ -95,7 +102,7 @@ impl Settings {
         let is_cells = format.is_shape() || format == Workbook;
         let is_table = is_cells || matches!(format, Parquet | Arrow | Numpy);
         let is_lines = format.is_shape() || format == Adjacency;
-        let has_attributes = is_table || network::parser(format).is_some();
+        let has_attributes = is_table || format.is_network();
         let has_labels = has_attributes || format == Adjacency;
         let has_weight_names =
             has_attributes && !matches!(format, Format::Matrix | Format::EdgeIndex);
@@ -113,6 +120,14 @@ impl Settings {
             ),
         ];
         unused.into_iter().find(|(_, unused)| *unused).map(|(flag, _)| flag)
+    }
+}
+
+pub fn parse_flag(key: &str, value: &str) -> Result<bool, String> {
+    match value.trim().to_lowercase().as_str() {
+        "true" | "yes" => Ok(true),
+        "false" | "no" => Ok(false),
+        _ => Err(format!("`{key}` takes true or false, not `{value}`")),
     }
 }
 
@@ -150,7 +165,7 @@ fn parse_delimiter(text: &str) -> Result<char, String> {
 }
 
 fn parse_encoding(label: &str) -> Result<String, String> {
-    let encoding = encoding_rs::Encoding::for_label_no_replacement(label.as_bytes());
+    let encoding = cachewalk_base::text::encoding_named(label.as_bytes());
     let unknown = || format!("`{label}` is not a known encoding, as windows-1251 or shift_jis are");
-    encoding.map(|encoding| encoding.name().to_owned()).ok_or_else(unknown)
+    encoding.map(str::to_owned).ok_or_else(unknown)
 }

@@ -1,90 +1,94 @@
 //! From what the user named to the right reader.
 
 use std::fs::File;
-use std::io::{IsTerminal, Read};
+use std::io::{IsTerminal, Read, Seek};
+use std::os::fd::AsRawFd;
 use std::path::{Path, PathBuf};
 
 use cachewalk_base::error::{Error, Result};
 use cachewalk_base::say;
-use tempfile::TempPath;
 
-use super::archive::{Unpacked, is_tar, is_zip};
+use super::archive::{Unpacked, copy_error, is_tar, is_zip};
+use super::columnar::{arrow, parquet};
 use super::csr::{galois, gap, gbbs};
 use super::decompress::Content;
-use super::files::{Files, Member, base_name, is_aside};
+use super::files::Files;
+use super::member::{Member, base_name, is_aside};
 use super::parts::{self, Joined, Starts};
 use super::text::Text;
 use super::{
     Format, Parsed, Settings, adjacency, columnar, detect, dimacs, graphalytics, konect, ligra,
-    matrix_market, metis, network, numpy, table, webgraph, workbook,
+    matrix_market, metis, network, numpy, table, verbatim, webgraph, workbook,
 };
-use crate::GraphRef;
 use crate::build::Collector;
+use crate::temporary::Temporary;
 
 /// A graph's files, and how the user wants them read.
 pub struct Source {
     files: Files,
-    format: Option<Format>,
     settings: Settings,
-    label: Option<String>,
-    choice: Option<String>,
+    pub format: Option<Format>,
+    /// Its name among the stored graphs.
+    pub label: String,
+    /// The note that says which file was taken, if a folder has others.
+    pub choice: Option<String>,
     /// A pipe's content, which must be read twice: once for its checksum.
-    _copy: Option<TempPath>,
+    _copy: Option<File>,
 }
 
 impl Source {
     /// A file, a folder or a pipe. A pipe is copied to `scratch`.
-    pub fn open(path: &Path, graph: &GraphRef, scratch: &Path) -> Result<Self> {
+    pub fn open(path: &Path, settings: &Settings, scratch: &Path) -> Result<Self> {
         if path.is_file() || path.is_dir() {
-            return Self::on_disk(path, graph);
+            return Self::on_disk(path, settings);
         }
         let mut pipe = File::open(path).map_err(|error| Error::reading(path, error))?;
-        Self::piped(path.display().to_string(), &mut pipe, graph, scratch)
+        Self::piped(path.display().to_string(), &mut pipe, settings, scratch)
     }
 
     /// A file or a folder. No content is read yet.
-    pub fn on_disk(path: &Path, graph: &GraphRef) -> Result<Self> {
+    pub fn on_disk(path: &Path, settings: &Settings) -> Result<Self> {
         if path.is_file() {
-            return Self::new(Files::at(path), graph, None);
+            return Ok(Self::new(Files::at(path), settings));
         }
         let paths = parts::list(path).map_err(|error| Error::reading(path, error))?;
         let member = |path: PathBuf| Member { name: path.display().to_string(), path };
         let members: Vec<_> = paths.into_iter().map(member).collect();
         let names: Vec<_> = members.iter().map(|member| member.name.clone()).collect();
-        let files = Files::among(&members, &names, graph.reader.member.as_deref());
+        let files = Files::among(&members, &names, settings.member.as_deref());
         let files = files.map_err(|cause| Error::reading(path, cause))?;
         let candidates = names.iter().filter(|name| !is_aside(name)).count();
-        let is_guess = graph.reader.member.is_none() && candidates > files.all().count();
+        let is_guess = settings.member.is_none() && candidates > files.all().count();
         let chosen = files.main.path.file_name().unwrap_or_default();
         let choice = is_guess.then(|| choice_note(&chosen.to_string_lossy()));
-        let label = (!files.parts.is_empty()).then(|| path.display().to_string());
-        Ok(Self { choice, label, ..Self::new(files, graph, None)? })
+        let mut source = Self { choice, ..Self::new(files, settings) };
+        if !source.files.parts.is_empty() {
+            source.label = path.display().to_string();
+        }
+        Ok(source)
     }
 
-    pub fn standard_input(graph: &GraphRef, scratch: &Path) -> Result<Self> {
+    pub fn standard_input(settings: &Settings, scratch: &Path) -> Result<Self> {
         if std::io::stdin().is_terminal() {
             say!("reading the graph from the terminal; end it with Ctrl-D");
         }
-        Self::piped("standard input".to_owned(), &mut std::io::stdin(), graph, scratch)
+        Self::piped("standard input".to_owned(), &mut std::io::stdin(), settings, scratch)
     }
 
-    fn piped(name: String, pipe: &mut dyn Read, graph: &GraphRef, scratch: &Path) -> Result<Self> {
+    fn piped(
+        name: String,
+        pipe: &mut dyn Read,
+        settings: &Settings,
+        scratch: &Path,
+    ) -> Result<Self> {
         let copy = copy_to(scratch, pipe, &name)?;
-        let main = Member { name, path: copy.to_path_buf() };
-        Self::new(Files::only(main), graph, Some(copy))
+        let main = Member { name, path: format!("/proc/self/fd/{}", copy.as_raw_fd()).into() };
+        Ok(Self { _copy: Some(copy), ..Self::new(Files::only(main), settings) })
     }
 
-    fn new(files: Files, graph: &GraphRef, copy: Option<TempPath>) -> Result<Self> {
-        let format =
-            graph.format.as_deref().map(Format::named).transpose().map_err(Error::input)?;
-        Ok(Self {
-            files,
-            format,
-            settings: graph.reader.clone(),
-            label: None,
-            choice: None,
-            _copy: copy,
-        })
+    fn new(files: Files, settings: &Settings) -> Self {
+        let (label, settings) = (files.main.name.clone(), settings.clone());
+        Self { files, settings, format: None, label, choice: None, _copy: None }
     }
 
     /// Its name in messages.
@@ -92,24 +96,9 @@ impl Source {
         &self.files.main.name
     }
 
-    /// Has it stored under a catalogue name, and not under its path.
-    pub fn listed_as(self, label: &'static str) -> Self {
-        Self { label: Some(label.to_owned()), ..self }
-    }
-
-    /// Its name among the stored graphs.
-    pub fn label(&self) -> &str {
-        self.label.as_deref().unwrap_or(self.name())
-    }
-
     /// The part of its name that can decide its format.
     pub fn file_name(&self) -> String {
         base_name(self.name())
-    }
-
-    /// The note that says which file was taken, if a folder has others.
-    pub fn choice(&self) -> Option<&str> {
-        self.choice.as_deref()
     }
 
     /// Every file that the graph depends on.
@@ -125,8 +114,7 @@ impl Source {
         if !is_archive || self.binary_format(&self.files, &content.head, scratch)?.is_some() {
             return self.read_files(&self.files, content, collector, scratch);
         }
-        let folder =
-            tempfile::tempdir_in(scratch).map_err(|error| Error::writing(scratch, error))?;
+        let folder = Temporary::folder_in(scratch)?;
         let member = self.settings.member.as_deref();
         let wanted =
             |name: &str| member.is_some_and(|member| name.ends_with(member)) || !is_aside(name);
@@ -135,7 +123,7 @@ impl Source {
             true => unpacked.zip(&seekable(main, scratch)?),
             false => unpacked.tar(content.stream),
         };
-        result.map_err(|error| main.error(error))?;
+        result.map_err(|error| copy_error(scratch, &main.name, error))?;
         let files = Files::among(&unpacked.members, &unpacked.names, member);
         let mut files = files.map_err(|cause| main.error(cause))?;
         let chosen = files.main.name.clone();
@@ -165,7 +153,7 @@ impl Source {
         collector: &mut Collector,
         scratch: &Path,
     ) -> Result<(Format, Parsed)> {
-        use Format::{Arrow, Numpy, Parquet, Workbook};
+        use Format::{Arrow, Galois, GaloisFloat, GaloisInteger, Numpy, Parquet, Workbook};
         let (main, settings) = (&files.main, &self.settings);
         let binary = self.binary_format(files, &content.head, scratch)?;
         // A shape, such as ratings, says how to read a table of any kind.
@@ -178,33 +166,30 @@ impl Source {
             ));
         }
         let file = || seekable(main, scratch);
-        let (format, parsed) = match given {
-            Some(format @ Format::Gap) => (format, gap::read(main, &file()?, collector)?),
-            Some(format @ Format::Gbbs) => {
-                (format, gbbs::read(main, &content.head, &file()?, collector)?)
+        let mut format = given.unwrap_or(Format::Edges);
+        let parsed = match format {
+            Format::Gap => gap::read(main, &file()?, collector)?,
+            Format::Gbbs => gbbs::read(main, &content.head, &file()?, collector)?,
+            Galois | GaloisInteger | GaloisFloat => {
+                galois::read(main, &content.head, &file()?, format, collector)?
             }
-            Some(format @ Format::Galois(number)) => {
-                (format, galois::read(main, &content.head, &file()?, number, collector)?)
+            Format::WebGraph => {
+                webgraph::read(main, content.stream, &files.read_properties()?, collector)?
             }
-            Some(format @ Format::WebGraph) => (
-                format,
-                webgraph::read(main, content.stream, &files.read_properties()?, collector)?,
-            ),
-            Some(format @ (Parquet | Arrow)) => {
+            Parquet | Arrow => {
+                let open = if format == Parquet { parquet::open } else { arrow::open };
                 let parts: Vec<_> = files.all().collect();
-                let open = |place: usize| {
-                    columnar::open(format, parts[place], seekable(parts[place], scratch)?)
-                };
-                (format, columnar::read(parts.len(), open, settings, shape, collector)?)
+                let open = |place: usize| open(parts[place], seekable(parts[place], scratch)?);
+                columnar::read(parts.len(), open, settings, shape, collector)?
             }
-            Some(Numpy) => (Numpy, numpy::read(main, file()?, settings, shape, collector)?),
-            Some(format @ Format::Scipy) => {
-                (format, numpy::read_sparse(main, &file()?, scratch, collector)?)
+            Numpy => numpy::read(main, file()?, settings, shape, collector)?,
+            Format::Scipy => numpy::read_sparse(main, &file()?, scratch, collector)?,
+            Workbook => workbook::read(main, &file()?, settings, shape, scratch, collector)?,
+            _ => {
+                let parsed;
+                (format, parsed) = self.read_text(files, content, collector)?;
+                parsed
             }
-            Some(Workbook) => {
-                (Workbook, workbook::read(main, &file()?, settings, shape, scratch, collector)?)
-            }
-            _ => self.read_text(files, content, collector)?,
         };
         match settings.first_unused_by(format) {
             Some(flag) => {
@@ -223,25 +208,28 @@ impl Source {
         content: Content,
         collector: &mut Collector,
     ) -> Result<(Format, Parsed)> {
-        let (settings, encoding) = (&self.settings, self.settings.encoding.as_deref());
-        let open = |member: &Member| Text::new(&member.name, member.open()?.stream, encoding);
+        let settings = &self.settings;
+        let open = |member: &Member| Text::new(&member.name, member.open()?.stream, settings);
         let reopen = || {
             if files.parts.is_empty() {
                 return open(&files.main);
             }
             let starts = Starts::default();
             let joined = Joined::new(files.all().cloned().collect(), starts.clone());
-            let mut text = Text::new(self.label(), Box::new(joined), encoding)?;
+            let mut text = Text::new(&self.label, Box::new(joined), settings)?;
             text.starts = starts;
             Ok(text)
         };
         let text = match files.parts.is_empty() {
-            true => Text::new(&files.main.name, content.stream, encoding)?,
+            true => Text::new(&files.main.name, content.stream, settings)?,
             false => reopen()?,
         };
-        let mut notes = Vec::new();
-        let format =
-            detect::text_format(&text, &content.head, files, self.format, settings, &mut notes)?;
+        let (mut notes, verbatim) = (Vec::new(), verbatim::declared(&text, settings));
+        let (given, settings) = match &verbatim {
+            Some((format, settings)) => (self.format.or(Some(*format)), settings),
+            None => (self.format, settings),
+        };
+        let format = detect::text_format(&text, &content.head, files, given, settings, &mut notes)?;
         let mut parsed = match (format, network::parser(format)) {
             (_, Some(parse)) => network::read(text, reopen, parse, settings, collector)?,
             (Format::Konect, _) => konect::read(text, collector)?,
@@ -254,7 +242,7 @@ impl Source {
             (Format::MatrixMarket, _) => matrix_market::read(text, collector)?,
             (Format::Metis, _) => metis::read(text, collector)?,
             (Format::Ligra, _) => ligra::read(text, reopen, collector)?,
-            _ => return table::read(text, settings, self.format, collector),
+            _ => return table::read(text, settings, given, collector),
         };
         parsed.notes.append(&mut notes);
         Ok((format, parsed))
@@ -268,17 +256,15 @@ fn choice_note(chosen: &str) -> String {
 /// The content as a file, for formats that are not read from start to end.
 fn seekable(member: &Member, scratch: &Path) -> Result<File> {
     let mut content = member.open()?;
-    let copy = content.was_compressed.then(|| copy_to(scratch, &mut content.stream, &member.name));
-    File::open(copy.transpose()?.as_deref().unwrap_or(&member.path))
-        .map_err(|error| member.error(error))
+    match content.was_compressed {
+        true => copy_to(scratch, &mut content.stream, &member.name),
+        false => File::open(&member.path).map_err(|error| member.error(error)),
+    }
 }
 
-fn copy_to(folder: &Path, stream: &mut dyn Read, name: &str) -> Result<TempPath> {
-    let mut copy =
-        tempfile::NamedTempFile::new_in(folder).map_err(|error| Error::writing(folder, error))?;
-    std::io::copy(stream, copy.as_file_mut()).map_err(|error| match error.kind() {
-        std::io::ErrorKind::StorageFull => Error::writing(folder, error),
-        _ => Error::input(format!("{name}: {error}")),
-    })?;
-    Ok(copy.into_temp_path())
+/// The copy has no name, so nothing is left of it however the process ends.
+fn copy_to(folder: &Path, stream: &mut dyn Read, name: &str) -> Result<File> {
+    let mut copy = tempfile::tempfile_in(folder).map_err(|error| Error::writing(folder, error))?;
+    let copied = std::io::copy(stream, &mut copy).and_then(|_| copy.rewind());
+    copied.map(|()| copy).map_err(|error| copy_error(folder, name, error))
 }

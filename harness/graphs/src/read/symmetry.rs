@@ -32,13 +32,11 @@ impl Balance {
         }
     }
 
-    /// Which edge is not matched, in words, given the id of the first vertex.
-    pub fn mismatch(&self, first_id: u64) -> Option<String> {
-        let slot = self.sums.iter().position(|&sum| sum != 0)? as u64;
-        Some(if self.vertices <= SLOTS {
-            format!("an edge of vertex {}", slot + first_id)
-        } else {
-            "an edge".to_owned()
-        })
+    /// Refuses an edge that is not matched, and names it given the id of the first vertex.
+    pub fn check(&self, first_id: u64) -> Result<(), String> {
+        let Some(slot) = self.sums.iter().position(|&sum| sum != 0) else { return Ok(()) };
+        let place = format!(" of vertex {}", slot as u64 + first_id);
+        let place = if self.vertices <= SLOTS { &place } else { "" };
+        Err(format!("an edge{place} is not listed alike from both ends"))
     }
 }

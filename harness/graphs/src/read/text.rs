@@ -1,29 +1,23 @@
 //! Text as lines: decoded, with any line ending, read in turn or parsed in parallel.
 
 use std::fmt::Display;
-use std::io::{Cursor, Read};
+use std::io::Read;
 
 use cachewalk_base::error::{Error, Result};
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+use cachewalk_base::text::{decoding, encoding_named};
 use memchr::{memchr, memchr_iter, memrchr};
 
+use super::Settings;
+use super::decompress::{Stream, peek};
 use super::parts::Starts;
 use crate::build::{Batch, Collector};
 use crate::parallel::in_order;
 
-pub type Stream = Box<dyn Read + Send>;
-
 /// How much is looked at to work out a file's format and layout.
 const SAMPLE_BYTES: usize = 1 << 18;
 const MAX_LINE_BYTES: usize = 1 << 28;
-const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
-
-/// The first `len` bytes of a stream, and the whole stream again.
-pub fn peek(mut stream: Stream, len: usize) -> std::io::Result<(Vec<u8>, Stream)> {
-    let mut head = Vec::new();
-    stream.by_ref().take(len as u64).read_to_end(&mut head)?;
-    Ok((head.clone(), Box::new(Cursor::new(head).chain(stream))))
-}
+/// The most comments and blank lines above the data.
+const MAX_LEADING_LINES: usize = 1 << 22;
 
 pub struct Text {
     /// The file's name in messages.
@@ -34,6 +28,8 @@ pub struct Text {
     buffer: Vec<u8>,
     /// Where the unread text starts in `buffer`.
     start: usize,
+    /// Where the comments at the top end in `buffer`, until something is read.
+    body: usize,
     ended: bool,
     /// Whether the last byte read was a carriage return, now a newline.
     after_return: bool,
@@ -42,44 +38,58 @@ pub struct Text {
 }
 
 impl Text {
-    pub fn new(name: &str, stream: Stream, encoding: Option<&str>) -> Result<Self> {
-        let (head, mut stream) =
+    pub fn new(name: &str, stream: Stream, settings: &Settings) -> Result<Self> {
+        let (head, stream) =
             peek(stream, 512).map_err(|error| Error::input(format!("{name}: {error}")))?;
-        let given = encoding.and_then(|label| Encoding::for_label(label.as_bytes()));
-        let marked = Encoding::for_bom(&head).map(|(encoding, _)| encoding);
-        let encoding = marked.or(given).or_else(|| unmarked_utf16(&head));
-        let encoding = encoding.or_else(|| declared_in_xml(&head));
-        if encoding.is_some_and(|encoding| encoding != encoding_rs::UTF_8) {
-            stream = Box::new(
-                encoding_rs_io::DecodeReaderBytesBuilder::new().encoding(encoding).build(stream),
-            );
-        }
-        let (name, buffer) = (name.to_owned(), Vec::new());
+        let encoding = settings.encoding.as_deref().or_else(|| declared_in_xml(&head));
         let mut text = Self {
-            name,
+            name: name.to_owned(),
             starts: Starts::default(),
-            stream,
-            buffer,
+            stream: Box::new(decoding(stream, &head, encoding)),
+            buffer: Vec::new(),
             start: 0,
+            body: 0,
             ended: false,
             after_return: false,
             line: 0,
         };
         text.fill(SAMPLE_BYTES)?;
+        text.hold_comments(settings.comments != Some(false))?;
         // Markup is not read by lines, and may be all on one.
-        let is_markup = matches!(text.head().trim_ascii_start(), [b'<' | b'{' | b'[', ..]);
-        if !is_markup {
+        if !matches!(text.buffer[text.body..].trim_ascii_start(), [b'<' | b'{' | b'[', ..]) {
             text.hold_lines(3)?;
         }
         text.remove_fence();
         Ok(text)
     }
 
-    /// Reads on until the sample has this many whole lines, or the file ends.
+    /// Reads on until enough for a sample follows the comments and blank lines at the top. `is_bare` says
+    /// whether a comment's mark needs no space after it.
+    fn hold_comments(&mut self, is_bare: bool) -> Result<()> {
+        let mut lines = 0;
+        while !self.ended && lines < MAX_LEADING_LINES {
+            let rest = &self.buffer[self.body..];
+            let end = memchr(b'\n', rest);
+            let is_comment = match rest[..end.unwrap_or(rest.len())].trim_ascii_start() {
+                [] | [b'#' | b'%' | b'c'] | [b'#' | b'%' | b'c', b' ' | b'\t', ..] => true,
+                [b'#' | b'%', ..] | [b'/', b'/', ..] => is_bare,
+                _ => false,
+            };
+            match end {
+                Some(end) if is_comment => (self.body, lines) = (self.body + end + 1, lines + 1),
+                _ if !is_comment && rest.len() >= SAMPLE_BYTES / 2 => return Ok(()),
+                _ => self.fill(SAMPLE_BYTES.max(rest.len()))?,
+            }
+        }
+        let cause = format!("more than {MAX_LEADING_LINES} comments or blank lines come first");
+        if self.ended { Ok(()) } else { Err(self.error(cause)) }
+    }
+
+    /// Reads on until the sample has this many whole lines below its comments, or the file ends.
     pub fn hold_lines(&mut self, lines: usize) -> Result<()> {
         while !self.ended
-            && memchr_iter(b'\n', &self.buffer).nth(lines - 1).is_none()
-            && !self.buffer.contains(&0)
+            && memchr_iter(b'\n', &self.buffer[self.body..]).nth(lines - 1).is_none()
+            && memchr(0, &self.buffer).is_none()
         {
             self.fill(self.buffer.len())?;
         }
@@ -99,8 +109,7 @@ impl Text {
 
     /// The unread text that is at hand, which may end anywhere.
     pub fn head(&self) -> &[u8] {
-        let head = &self.buffer[self.start..];
-        head.strip_prefix(BYTE_ORDER_MARK).unwrap_or(head)
+        &self.buffer[self.start..]
     }
 
     /// Some unread text, for formats that are not made of lines. It has two bytes or more, except at the end.
@@ -120,12 +129,6 @@ impl Text {
         self.start += bytes;
     }
 
-    /// Passes over a byte-order mark, as reading by lines does.
-    pub fn without_mark(mut self) -> Self {
-        self.start = self.buffer.len() - self.head().len();
-        self
-    }
-
     /// Passes over the lines before this one.
     pub fn skip_to(&mut self, line: u64) -> Result<()> {
         while self.line + 1 < line && self.next_line()?.is_some() {}
@@ -137,10 +140,8 @@ impl Text {
         self.buffer.drain(..std::mem::take(&mut self.start));
         let old = self.buffer.len();
         if old > MAX_LINE_BYTES {
-            return Err(self.error_at(
-                self.line + 1,
-                format!("the line is longer than {MAX_LINE_BYTES} bytes"),
-            ));
+            let cause = "this line, with any comments above it, is longer than 256 MiB";
+            return Err(self.error_at(self.line + 1, cause));
         }
         self.buffer.reserve(bytes);
         match self.stream.by_ref().take(bytes as u64).read_to_end(&mut self.buffer) {
@@ -311,28 +312,13 @@ fn take_line<'a>(text: &mut &'a [u8]) -> Option<&'a [u8]> {
         None if matches!(*text, b"" | b"\x1a") => return None,
         None => std::mem::take(text),
     };
-    Some(line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(line))
+    Some(line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line))
 }
 
 /// The encoding that an XML declaration names. If it can be read here, it is not UTF-16.
-fn declared_in_xml(head: &[u8]) -> Option<&'static Encoding> {
+fn declared_in_xml(head: &[u8]) -> Option<&'static str> {
     let declaration = head.strip_prefix(b"<?xml")?.split(|&byte| byte == b'>').next()?;
     let rest = &declaration[memchr::memmem::find(declaration, b"encoding")?..];
     let label = rest.split(|byte| b"\"'".contains(byte)).nth(1)?;
-    Encoding::for_label_no_replacement(label).filter(|encoding| encoding.is_ascii_compatible())
-}
-
-/// UTF-16 without its mark shows as Latin text with a zero in every other byte.
-fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
-    let pairs = head.as_chunks::<2>().0;
-    let is_latin =
-        |pair: &[u8; 2], low: usize| pair[1 - low] == 0 && matches!(pair[low], 9..=13 | 32..);
-    let mostly = |low| {
-        pairs.len() > 1
-            && 10 * pairs.iter().filter(|pair| is_latin(pair, low)).count() > 8 * pairs.len()
-    };
-    [(0, UTF_16LE), (1, UTF_16BE)]
-        .into_iter()
-        .find(|&(low, _)| mostly(low))
-        .map(|(_, encoding)| encoding)
+    encoding_named(label).filter(|name| !name.starts_with("UTF-16"))
 }

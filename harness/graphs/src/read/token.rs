@@ -3,6 +3,10 @@
 /// The greatest whole number up to which every one is exact as a weight.
 pub const MAX_EXACT: u64 = 1 << 53;
 
+/// The most fields in a row that is held, as a table's and an adjacency line are.
+pub const MAX_FIELDS: usize = 1 << 23;
+pub const TOO_WIDE: &str = "the line has more than 2^23 fields; write an edge on each line";
+
 /// The words of a line, between spaces and tabs.
 #[inline]
 pub fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
@@ -103,8 +107,9 @@ pub fn quoted(text: &[u8]) -> String {
     )
 }
 
+/// The start of a text, to compare with keywords.
 pub fn lowercase(text: &[u8]) -> String {
-    String::from_utf8_lossy(text).to_lowercase()
+    String::from_utf8_lossy(&text[..text.len().min(1 << 16)]).to_lowercase()
 }
 
 /// Whether a line of a structured format is blank, or a comment.

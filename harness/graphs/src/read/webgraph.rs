@@ -10,8 +10,8 @@ use std::io::{BufReader, Bytes, Read};
 use cachewalk_base::error::Result;
 
 use super::Parsed;
-use super::files::Member;
-use super::text::Stream;
+use super::decompress::Stream;
+use super::member::Member;
 use crate::build::{Collector, Naming};
 
 type Decoded<T> = Result<T, String>;

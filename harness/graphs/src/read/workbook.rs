@@ -12,9 +12,10 @@ use calamine::{Data, Reader, SheetType, SheetVisible, Xls, XlsOptions, Xlsx};
 
 use super::archive::{Capped, is_zip, open_zip};
 use super::columnar::real_text;
-use super::files::Member;
 use super::guard::guarded;
-use super::table::{self, names_both_ends};
+use super::member::Member;
+use super::names::names_both_ends;
+use super::table;
 use super::text::Text;
 use super::{Format, Parsed, Settings};
 use crate::build::Collector;
@@ -65,12 +66,9 @@ pub fn read(
     })?;
     let mut copy = csv.out.into_inner().map_err(|error| unwritable(error.into_error()))?;
     copy.rewind().map_err(unwritable)?;
-    let text = Text::new(
-        &format!("{}: sheet `{}`", member.name, sheet.escape_debug()),
-        Box::new(copy),
-        None,
-    )?;
-    let settings = Settings { delimiter: Some(','), ..settings.clone() };
+    let settings = Settings { delimiter: Some(','), encoding: None, ..settings.clone() };
+    let name = format!("{}: sheet `{}`", member.name, sheet.escape_debug());
+    let text = Text::new(&name, Box::new(copy), &settings)?;
     let (_, mut parsed) = table::read(text, &settings, shape, collector)?;
     parsed.notes.append(&mut notes);
     Ok(parsed)

@@ -1,7 +1,7 @@
 //! One array in one file, with a checksum that threads can compute block by block.
 
 use std::fs::File;
-use std::io::{BufWriter, Write};
+use std::io::{BufWriter, ErrorKind, Write};
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
@@ -12,8 +12,6 @@ use memmap2::Mmap;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::{Xxh3Default, xxh3_64};
-
-use super::damaged;
 
 /// Small enough to be hashed while it is still in cache from being read.
 const BLOCK: usize = 1 << 18;
@@ -109,6 +107,22 @@ impl ArrayWriter {
     }
 }
 
+pub fn damaged(path: &Path, cause: impl std::fmt::Display) -> Error {
+    Error::reading(path, format!("the stored graph is damaged: {cause}"))
+}
+
+/// One of a stored graph's files. Only its absence from a folder that is there is the graph's fault.
+pub fn open_part(folder: &Path, name: &str) -> Result<File> {
+    let path = folder.join(name);
+    File::open(&path).map_err(|error| match error.kind() {
+        ErrorKind::NotFound if folder.exists() => damaged(&path, error),
+        ErrorKind::NotFound => {
+            Error::failed(format!("the stored graph {} was removed", folder.display()))
+        }
+        _ => Error::failed(format!("cannot open {}: {error}", path.display())),
+    })
+}
+
 /// An open file of the length that its summary gives.
 pub struct Array {
     path: PathBuf,
@@ -118,8 +132,7 @@ pub struct Array {
 
 impl Array {
     pub fn open(folder: &Path, name: &str, summary: Summary) -> Result<Self> {
-        let path = folder.join(name);
-        let file = File::open(&path).map_err(|error| damaged(&path, error))?;
+        let (path, file) = (folder.join(name), open_part(folder, name)?);
         match file.metadata().map_err(|error| damaged(&path, error))?.len() {
             bytes if bytes == summary.bytes => Ok(Self { path, file, summary }),
             bytes => Err(damaged(&path, format!("it has {bytes} bytes, not {}", summary.bytes))),

@@ -8,12 +8,11 @@ use cachewalk_engines::graph::{MAX_VERTICES, Shape, WeightKind};
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::array::Summary;
-use super::damaged;
+use super::array::{Summary, damaged};
 use crate::Ids;
 use crate::ids::{Names, Side};
 
-pub const FILE: &str = "description";
+pub const DESCRIPTION: &str = "description";
 const MAGIC: &str = "cachewalk-graph";
 const VERSION: u32 = 1;
 
@@ -26,6 +25,23 @@ pub struct Cleaning {
     /// Rows that hold no whole edge, such as those with a missing end.
     #[serde(default)]
     pub rows: u64,
+}
+
+/// Which weight parallel edges get when they merge.
+#[derive(clap::ValueEnum, Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Parallel {
+    #[default]
+    Least,
+    Greatest,
+    /// Without weights, their number
+    Sum,
+}
+
+impl Parallel {
+    pub fn name(self) -> &'static str {
+        ["least", "greatest", "sum"][self as usize]
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -50,6 +66,11 @@ pub struct Contents {
     pub(super) ids: Summary,
     pub(super) sides: Vec<StoredSide>,
     pub cleaning: Cleaning,
+    #[serde(default)]
+    pub parallel: Parallel,
+    /// Whether the weights were drawn after parallel edges were merged.
+    #[serde(default)]
+    pub seeded: bool,
     pub unfit_weight: Option<String>,
     pub notes: Vec<String>,
 }
@@ -75,16 +96,15 @@ pub(super) enum StoredNames {
 
 impl Meta {
     pub fn write(&self, folder: &Path) -> Result<()> {
-        let path = folder.join(FILE);
+        let path = folder.join(DESCRIPTION);
         let json =
             serde_json::to_string(self).map_err(|error| Error::writing(&path, error))? + "\n";
         let text = format!("{MAGIC} {VERSION} {:016x}\n{json}", xxh3_64(json.as_bytes()));
         std::fs::write(&path, text).map_err(|error| Error::writing(&path, error))
     }
 
-    pub fn read(folder: &Path) -> Result<Self> {
-        let text =
-            std::fs::read_to_string(folder.join(FILE)).map_err(|error| damaged(folder, error))?;
+    pub fn read(folder: &Path, description: &std::fs::File) -> Result<Self> {
+        let text = std::io::read_to_string(description).map_err(|error| damaged(folder, error))?;
         let (first, json) = text.split_once('\n').unwrap_or_default();
         let [MAGIC, version, checksum] = first.split(' ').collect::<Vec<_>>()[..] else {
             return Err(damaged(folder, "it has no description"));

@@ -1,24 +1,26 @@
 //! Stored graphs: a folder of little-endian arrays, and a description with their checksums.
 
 mod array;
-mod cache;
+mod caveat;
+mod folder;
 mod meta;
 mod rows;
 mod writer;
 
+use std::fs::File;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use array::Array;
-pub use cache::{Cache, Lock, partial_folder, publish};
+pub use array::summarise;
+use array::{Array, damaged, open_part};
 use cachewalk_base::error::{Error, Result};
 use cachewalk_engines::graph::{Shape, Vertex};
 use cachewalk_engines::random;
-use meta::Meta;
-pub use meta::{Cleaning, Contents};
+pub use folder::Lock;
+pub use meta::{Cleaning, Contents, DESCRIPTION, Meta, Parallel};
 pub use writer::RowWriter;
 
 use super::Ids;
-use super::write::{self, Target};
 
 const _: () = assert!(cfg!(target_endian = "little"), "stored arrays are used as they lie on disk");
 
@@ -27,13 +29,19 @@ const _: () = assert!(cfg!(target_endian = "little"), "stored arrays are used as
 pub struct Stored {
     path: PathBuf,
     meta: Meta,
+    /// Its description, whose shared lock keeps `graph clear` away.
+    _in_use: Arc<File>,
 }
 
 impl Stored {
     /// Opens the folder that [`path`](Self::path) gave.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref().to_owned();
-        let stored = Self { meta: Meta::read(&path)?, path };
+        let description = open_part(&path, DESCRIPTION)?;
+        // Some file systems have no locks.
+        _ = description.try_lock_shared();
+        let meta = Meta::read(&path, &description)?;
+        let stored = Self { meta, path, _in_use: Arc::new(description) };
         stored.arrays().map(|_| stored)
     }
 
@@ -102,32 +110,34 @@ impl Stored {
         self.path.join("kept")
     }
 
-    /// A copy in another program's format, by vertex index, written on first use.
-    pub fn exported(&self, format: &str) -> Result<PathBuf> {
-        let target = Target::named(format).map_err(Error::input)?;
-        let folder = self.path.join("exported").join(target.name);
-        let path = folder.join(target.file_name("graph"));
-        let _lock = cache::Lock::take(&folder)?;
-        if !folder.exists() {
-            let partial = cache::partial_folder(&folder)?;
-            let indices = Ids::range(0, self.shape().vertices as u64);
-            let copy = partial.path().join(target.file_name("graph"));
-            write::save(self, &indices, target, &copy)?;
-            // Synced now, so that the disk is not still busy with it while a program is timed.
-            let synced = std::fs::File::open(&copy).and_then(|file| file.sync_all());
-            synced.map_err(|error| Error::writing(&copy, error))?;
-            cache::publish(partial, &folder)?;
+    /// The folder at `place` in the graph's own. `fill` makes its files unless they are there.
+    pub fn derived<E: From<Error>>(
+        &self,
+        place: &Path,
+        fill: impl FnOnce(&Path) -> Result<(), E>,
+    ) -> Result<PathBuf, E> {
+        let folder = std::path::absolute(&self.path).unwrap_or(self.path.clone()).join(place);
+        if !folder.is_dir() {
+            let lock = Lock::take(&folder)?;
+            // Whoever held the lock may have made it.
+            if !folder.is_dir() {
+                lock.publish(&folder, fill)?;
+            }
         }
-        Ok(path)
+        Ok(folder)
     }
 
-    fn named(mut self, source: &str) -> Self {
+    pub(crate) fn contents(&self) -> &Contents {
+        &self.meta.contents
+    }
+
+    pub(crate) fn named(mut self, source: &str) -> Self {
         source.clone_into(&mut self.meta.source);
         self
     }
 
     /// Reads every array against its checksum, in little memory.
-    fn verify(&self) -> Result<()> {
+    pub(crate) fn verify(&self) -> Result<()> {
         self.arrays()?.iter().try_for_each(Array::verify)
     }
 
@@ -135,15 +145,7 @@ impl Stored {
     fn arrays(&self) -> Result<[Array; 4]> {
         let Contents { offsets, targets, weights, ids, .. } = self.meta.contents;
         let open = |name, summary| Array::open(&self.path, name, summary);
-        Ok([
-            open("offsets", offsets)?,
-            open("targets", targets)?,
-            open("weights", weights)?,
-            open("ids", ids)?,
-        ])
+        let (offsets, targets) = (open("offsets", offsets)?, open("targets", targets)?);
+        Ok([offsets, targets, open("weights", weights)?, open("ids", ids)?])
     }
-}
-
-fn damaged(path: &Path, cause: impl std::fmt::Display) -> Error {
-    Error::reading(path, format!("the stored graph is damaged: {cause}"))
 }

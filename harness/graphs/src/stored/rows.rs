@@ -11,8 +11,8 @@ use cachewalk_engines::graph::{
 use memmap2::Mmap;
 use rayon::prelude::*;
 
-use super::array::Array;
-use super::{Stored, damaged};
+use super::Stored;
+use super::array::{Array, damaged};
 
 /// The most rows in a streamed block, and the most arcs unless one row has more.
 const BLOCK_ROWS: usize = 1 << 14;
@@ -39,7 +39,7 @@ impl Stored {
 
     /// Shows `visit` every row, in order, in little memory.
     pub fn scan(&self, mut visit: impl FnMut(ArcBlock<'_>) -> Result<()>) -> Result<()> {
-        self.scanner()?.blocks(&mut visit, |error| error)
+        self.scanner()?.blocks(&mut visit)
     }
 
     fn scanner(&self) -> Result<Scanner> {
@@ -74,7 +74,7 @@ impl Stored {
             found.extend(rows.filter(|(ends, _)| ends[0] < ends[1]).map(|(_, v)| v));
             Ok(())
         };
-        scanner.offsets(&mut collect, |error| error)?;
+        scanner.offsets(&mut collect)?;
         Ok(found)
     }
 }
@@ -110,41 +110,34 @@ impl Mapped {
     }
 }
 
-/// Its methods take the visitor's error type, and `fail` to turn their own errors into it.
 struct Scanner {
     path: PathBuf,
     shape: Shape,
     arrays: [Array; 4],
 }
 
-type VisitOffsets<'a, E> = &'a mut dyn FnMut(Vertex, &[u64]) -> Result<(), E>;
-
 impl Scanner {
     /// Shows the offsets of some rows at a time, with the first row's vertex.
-    fn offsets<E>(&self, visit: VisitOffsets<E>, fail: fn(Error) -> E) -> Result<(), E> {
+    fn offsets(&self, mut visit: impl FnMut(Vertex, &[u64]) -> Result<()>) -> Result<()> {
         let (mut reader, mut offsets) = (self.arrays[0].reader(), vec![0u64; BLOCK_ROWS + 1]);
-        reader.read(&mut offsets[..1]).map_err(fail)?;
+        reader.read(&mut offsets[..1])?;
         for first in (0..self.shape.vertices).step_by(BLOCK_ROWS) {
             let rows = BLOCK_ROWS.min(self.shape.vertices - first);
             let offsets = &mut offsets[..=rows];
-            reader.read(&mut offsets[1..]).map_err(fail)?;
+            reader.read(&mut offsets[1..])?;
             if !offsets.is_sorted()
                 || offsets[rows] > self.shape.arcs
                 || (first == 0 && offsets[0] > 0)
             {
-                return Err(fail(damaged(&self.path, BROKEN_ROWS)));
+                return Err(damaged(&self.path, BROKEN_ROWS));
             }
             visit(first as Vertex, offsets)?;
             offsets[0] = offsets[rows];
         }
-        reader.finish().map_err(fail)
+        reader.finish()
     }
 
-    fn blocks<E>(
-        &self,
-        visit: &mut dyn FnMut(ArcBlock<'_>) -> Result<(), E>,
-        fail: fn(Error) -> E,
-    ) -> Result<(), E> {
+    fn blocks(&self, visit: &mut dyn FnMut(ArcBlock<'_>) -> Result<()>) -> Result<()> {
         let (mut target_reader, mut weight_reader) =
             (self.arrays[1].reader(), self.arrays[2].reader());
         let weight_bytes = cachewalk_engines::with_weight!(self.shape.weights, W => size_of::<W>());
@@ -157,22 +150,20 @@ impl Scanner {
                 weight_words.resize((arcs * weight_bytes).div_ceil(8), 0);
                 let weights =
                     &mut cast_slice_mut::<_, u8>(&mut weight_words)[..arcs * weight_bytes];
-                target_reader
-                    .read(&mut targets)
-                    .and_then(|()| weight_reader.read(weights))
-                    .map_err(fail)?;
+                target_reader.read(&mut targets)?;
+                weight_reader.read(weights)?;
                 let weights = weight_slice(self.shape.weights, weights);
                 let block = ArcBlock::new(first, &rest[..=rows], &targets, weights);
                 if !block.rows().all(|(v, arcs)| is_clean_row(v, &targets[arcs], self.shape)) {
-                    return Err(fail(damaged(&self.path, BROKEN_ROWS)));
+                    return Err(damaged(&self.path, BROKEN_ROWS));
                 }
                 visit(block)?;
                 (first, rest) = (first + rows as Vertex, &rest[rows..]);
             }
             Ok(())
         };
-        self.offsets(&mut visit_rows, fail)?;
-        target_reader.finish().and_then(|()| weight_reader.finish()).map_err(fail)
+        self.offsets(&mut visit_rows)?;
+        target_reader.finish().and_then(|()| weight_reader.finish())
     }
 }
 
@@ -185,7 +176,14 @@ impl ArcSource for Scanner {
         &self,
         visit: &mut dyn FnMut(ArcBlock<'_>) -> cachewalk_engines::Result<()>,
     ) -> cachewalk_engines::Result<()> {
-        self.blocks(visit, |error| cachewalk_engines::Error::Io {
+        // The visitor's own error must come back as it is.
+        let mut visited = Ok(());
+        let scanned = self.blocks(&mut |block| {
+            visited = visit(block);
+            visited.as_ref().copied().map_err(Error::failed)
+        });
+        visited?;
+        scanned.map_err(|error| cachewalk_engines::Error::Io {
             action: "streaming a graph".to_owned(),
             source: std::io::Error::other(error.message),
         })

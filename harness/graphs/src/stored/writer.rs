@@ -74,6 +74,8 @@ impl RowWriter {
             ids: self.ids.finish()?,
             sides,
             cleaning,
+            parallel: Default::default(),
+            seeded: false,
             unfit_weight: None,
             notes: Vec::new(),
         })

@@ -84,7 +84,7 @@ fn survive(bench: &Bench, name: &str, sound: &[u8]) {
                     "{name} {trial}"
                 );
                 assert_eq!(stored.ids().unwrap().len(), vertices);
-                bench.cache.remove(stored.path()).unwrap();
+                std::fs::remove_dir_all(stored.path()).unwrap();
             }
             Err(error) => assert_eq!(error.exit, Exit::BadInput, "{name} {trial}: {error}"),
         }
@@ -94,7 +94,7 @@ fn survive(bench: &Bench, name: &str, sound: &[u8]) {
 
 #[test]
 fn no_reader_panics_hangs_or_over_allocates() {
-    let name = "dataset::tests::damage::no_reader_panics_hangs_or_over_allocates";
+    let name = "tests::damage::no_reader_panics_hangs_or_over_allocates";
     // A trial of every format takes a fraction of a second, so only a hang uses this up.
     let patience = Duration::from_secs(300 + 10 * trials());
     in_own_process(name, patience, || {
@@ -111,7 +111,7 @@ fn text_and_gap_files() {
     for target in TARGETS {
         let (bench, name) = (Bench::new(), target.file_name("g"));
         let stored = bench.store("urand:scale=3,degree=2 weights=1..19").unwrap();
-        write::save(&stored, &stored.ids().unwrap(), target, &bench.path(&name)).unwrap();
+        write::save(&stored, target, &bench.path(&name), None).unwrap();
         survive(&bench, &name, &std::fs::read(bench.path(&name)).unwrap());
     }
     let table = "A title\nuser;item;rating;note\n\"a\";b;0,5;\"x\ny\"\nc;'d';1.234,5;\n";

@@ -11,7 +11,7 @@ const MAX_BYTES: usize = 400 << 20;
 
 #[test]
 fn files_past_a_limit_are_refused_in_little_memory() {
-    let name = "dataset::tests::limits::files_past_a_limit_are_refused_in_little_memory";
+    let name = "tests::limits::files_past_a_limit_are_refused_in_little_memory";
     in_own_process(name, Duration::from_secs(600), || {
         let bench = Bench::new();
         bench.write("secret", "words");
@@ -37,6 +37,9 @@ fn files_past_a_limit_are_refused_in_little_memory() {
                 "is not expanded",
             ),
             (text("<graphml><graph>", "<locator/>", 1), "never opened"),
+            (text("", "1 ", 20 << 20), "2^23 fields"),
+            (text(&"1,2\n".repeat(100_000), "1,", 9 << 20), "2^23 fields"),
+            (text("", "\n", 5 << 20), "blank lines come first"),
             (text("<graphml>", "<a>", 100_000), "128 deep"),
             (text("graph [", " a [", 100_000), "128 deep"),
             (text("graph ", "{", 100_000), "128 deep"),

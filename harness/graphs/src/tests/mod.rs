@@ -2,6 +2,7 @@
 
 mod arrays;
 mod as_saved;
+mod cleaning;
 mod containers;
 mod damage;
 mod fetch;

@@ -255,3 +255,35 @@ fn a_file_that_marks_its_end_is_refused_if_cut_off_anywhere() {
             .for_each(|len| bench.refuse(name, &whole[..len], ""));
     }
 }
+
+#[test]
+fn a_vertex_without_an_id_is_dropped_on_request() {
+    let nodes = "<node id=''/><node id='a'/><node id='b'/><node id='c'/>";
+    let edges =
+        "<edge source='' target='a'/><edge source='a' target='b'/><edge source='b' target='c'/>";
+    for text in [
+        format!("<graphml><graph edgedefault='undirected'>{nodes}{edges}</graph></graphml>"),
+        format!("<gexf><graph><nodes>{nodes}</nodes><edges>{edges}</edges></graph></gexf>"),
+        "graph { \"\" -- a -- b -- c }".to_owned(),
+        "nodedef>name,x\n,1\na\nb\nc\nedgedef>node1,node2\n,a\na,b\nb,c\n".to_owned(),
+    ] {
+        assert_eq!(Bench::new().settle("g", text, "missing=drop", "a-b b-c").cleaning().rows, 1);
+    }
+}
+
+#[test]
+fn many_defaults_cost_little_for_each_subgraph() {
+    let defaults: String = (0..1000).map(|key| format!("k{key}=x ")).collect();
+    let cost = |defaults: &str| {
+        let text = format!("graph {{ edge [{defaults}] {} }}", "{a--b}".repeat(20_000));
+        let now = || std::fs::read_to_string("/proc/thread-self/schedstat").unwrap();
+        let nanoseconds = || now().split(' ').next().unwrap().parse::<u64>().unwrap();
+        let before = nanoseconds();
+        Bench::new().expect("g.dot", text, "a-b");
+        nanoseconds() - before
+    };
+    let (many, none) = (cost(&defaults), cost(""));
+    assert!(many < 5 * none, "{many} ns against {none}");
+    let late = format!("graph {{ edge [{defaults}] a -- b; edge [weight=2]; a -- c -- d }}");
+    Bench::new().expect("g.dot", late, "a-b=1 a-c=2 c-d=2");
+}

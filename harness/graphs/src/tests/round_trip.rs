@@ -1,5 +1,8 @@
 //! What is written reads back as the same graph.
 
+use std::collections::BTreeSet;
+
+use cachewalk_base::error::Exit;
 use cachewalk_engines::random::below;
 
 use super::{Bench, spell};
@@ -30,7 +33,7 @@ fn save(
     target: &Target,
     name: &str,
 ) -> cachewalk_base::error::Result<Vec<String>> {
-    write::save(stored, &stored.ids().unwrap(), target, &bench.path(name))
+    write::save(stored, target, &bench.path(name), None)
 }
 
 #[test]
@@ -102,12 +105,15 @@ fn what_a_format_cannot_hold_is_refused_or_reported() {
 }
 
 #[test]
-fn exported_copies_go_by_index_and_list_both_arcs() {
+fn exported_copies_go_by_index_and_list_an_edge_once_or_both_ways() {
     let bench = Bench::new();
     let stored = bench.read("g.txt undirected=true", "10 30 4\n30 20 5\n").unwrap();
     let text = |format| std::fs::read_to_string(stored.exported(format).unwrap()).unwrap();
     assert_eq!(text("wel"), "0 2 4\n1 2 5\n2 0 4\n2 1 5\n");
-    assert_eq!(text("adj").replace('\n', " "), "WeightedAdjacencyGraph 3 4 0 1 2 2 2 0 1 4 5 4 5 ");
+    assert_eq!(text("wel-once"), "0 2 4\n1 2 5\n");
+    assert_eq!((&*text("el"), &*text("el-once")), ("0 2\n1 2\n2 0\n2 1\n", "0 2\n1 2\n"));
+    let directed = bench.store("g.txt").unwrap().exported("el-once").unwrap();
+    assert_eq!(std::fs::read_to_string(directed).unwrap(), "0 2\n2 1\n");
 }
 
 #[test]
@@ -117,4 +123,85 @@ fn the_properties_of_a_webgraph_are_not_overwritten() {
     let given = bench.read("g.graph", bytes).unwrap();
     assert!(save(&bench, &given, Target::named("graphalytics").unwrap(), "g.e").is_err());
     assert_eq!(std::fs::read_to_string(bench.path("g.properties")).unwrap(), properties);
+}
+
+/// Labels that a reader could take for something else.
+#[rustfmt::skip]
+const AWKWARD: &[&str] = &[
+    "null", "NA", "nan", "None", "007", "7", "8", "7.0", "1e5", "-3", "0x10", "1.23457E+11", "source",
+    "target", "from", "to", "weight", "user", "item", "source_text", "a b", "a,b", "a;b", "a|b", "a::b",
+    "a:", "#a", "# a", "%a", "//", "\"", "'a'", "{}", "{", "(1", "->", "--", "-", "...", "Total", "c",
+    "p", "graph", "*Vertices", "<html>", "2024-05-01", "=1+1", "é", "#N/A", " padded ", "sep=;", "```",
+];
+
+#[test]
+fn any_labels_read_back_from_every_format_or_are_refused() {
+    let (bench, mut refusals) = (Bench::new(), Vec::new());
+    for seed in 0..AWKWARD.len() as u64 {
+        let pick = |i: u64| if i == 0 { seed } else { below(seed, i, AWKWARD.len() as u64) };
+        let labels = [0, 1, 2].map(|i| AWKWARD[pick(i) as usize]);
+        let edges = [[0, 1], [1, 2], [2, 0]].map(|[u, v]| {
+            let weight = (seed % 2 == 1).then_some(u + 2);
+            serde_json::json!({"source": labels[u], "target": labels[v], "weight": weight})
+        });
+        let text = serde_json::to_string(&edges[..2 + seed as usize % 3 / 2]).unwrap();
+        let request = format!("in.json ids=text missing=keep undirected={}", seed % 4 < 2);
+        let given = bench.read(&request, text).unwrap();
+        for target in TARGETS.iter().filter(|target| seed < 4 || KEEP_IDS.contains(&target.name)) {
+            let name = target.file_name(&format!("out{seed}"));
+            if let Err(error) = save(&bench, &given, target, &name) {
+                assert!(error.exit == Exit::BadInput && !bench.path(&name).exists(), "{error}");
+                refusals.extend(KEEP_IDS.contains(&target.name).then_some((target.name, labels)));
+                continue;
+            }
+            let back = bench.store(&name).unwrap();
+            let keeps_weights = !matches!(target.name, "el" | "adjacency" | "pace" | "sg");
+            let [found, expected] = [(&back, true), (&given, keeps_weights)]
+                .map(|(stored, weighted)| arcs(stored, KEEP_IDS.contains(&target.name), weighted));
+            assert_eq!(found, expected, "{name}: {labels:?}");
+        }
+    }
+    let is_hopeless = |label: &&str| UNWRITABLE.contains(label);
+    refusals.retain(|(_, labels)| !labels.iter().any(is_hopeless));
+    assert_eq!(refusals, []);
+}
+
+const KEEP_IDS: [&str; 6] = ["el", "wel", "snap", "csv", "tsv", "adjacency"];
+/// Fields are trimmed, a spreadsheet's error is never an id, and a row of mere marks is a rule.
+const UNWRITABLE: [&str; 3] = [" padded ", "#N/A", "-"];
+
+/// Each arc, by id or by index.
+fn arcs(stored: &Stored, by_id: bool, weighted: bool) -> BTreeSet<(String, String, u64)> {
+    let (ids, mapped) = (stored.ids().unwrap(), stored.map().unwrap());
+    let name = |v: u32| if by_id { ids.name(v).to_string() } else { v.to_string() };
+    let block = mapped.block();
+    let weight = |arc| if weighted { block.weights.get(arc) as u64 } else { 1 };
+    let arcs = block.rows().flat_map(|(u, arcs)| arcs.map(move |arc| (u, arc)));
+    arcs.map(|(u, arc)| (name(u), name(block.targets[arc]), weight(arc))).collect()
+}
+
+#[test]
+fn labels_that_look_missing_or_like_numbers_survive_csv() {
+    let bench = Bench::new();
+    for [a, b, c] in [["null", "paris", "rome"], ["007", "7", "8"], ["source", "target", "x"]] {
+        let text = format!("digraph {{ \"{a}\" -> \"{b}\" -> \"{c}\" -> \"{a}\" }}");
+        let given = bench.expect("in.dot", text, &format!("{a}>{b} {b}>{c} {c}>{a}"));
+        save(&bench, &given, Target::named("csv").unwrap(), "out.csv").unwrap();
+        assert_eq!(bench.store("out.csv").unwrap().checksum(), given.checksum());
+    }
+}
+
+#[test]
+fn side_files_are_replaced_only_if_they_are_as_we_wrote_them() {
+    let bench = Bench::new();
+    let given = bench.read("in.txt", "1 2\n").unwrap();
+    let save = || save(&bench, &given, Target::named("graphalytics").unwrap(), "g.e");
+    for side in ["g.v", "g.properties"] {
+        assert!(save().is_ok() && save().is_ok());
+        let ours = std::fs::read_to_string(bench.path(side)).unwrap();
+        bench.write(side, format!("{ours}# mine\n"));
+        assert!(save().unwrap_err().message.contains("did not write it"));
+        assert!(std::fs::read_to_string(bench.path(side)).unwrap().ends_with("# mine\n"));
+        bench.write(side, ours);
+    }
 }

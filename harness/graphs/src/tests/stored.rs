@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::os::unix::fs::MetadataExt;
 
+use cachewalk_base::error::Exit;
 use cachewalk_engines::graph::Graph;
 use cachewalk_engines::random::below;
 
@@ -138,4 +139,27 @@ fn a_stored_graph_takes_seeded_weights_as_its_file_does() {
         }
         assert_eq!(Stored::open(plain.path()).unwrap().checksum(), plain.checksum());
     }
+}
+
+#[test]
+fn an_open_graph_is_not_cleared_and_a_vanished_one_is_no_fault_of_the_input() {
+    let bench = Bench::new();
+    let stored = bench.store("kron:scale=4").unwrap();
+    assert!(!bench.cache.remove(stored.path()).unwrap() && stored.load().is_ok());
+    fs::remove_dir_all(stored.path()).unwrap();
+    let error = stored.load().unwrap_err();
+    assert!(error.exit == Exit::Failed && error.message.contains("was removed"), "{error}");
+}
+
+#[test]
+fn a_cache_that_cannot_be_written_is_named_with_the_cause() {
+    let bench = Bench::new();
+    bench.write("cache", "");
+    let error = bench.store("kron:scale=4").unwrap_err();
+    let said = [bench.cache.graphs().to_str().unwrap(), "os error", "CACHEWALK_CACHE"]
+        .map(|part| error.message.contains(part));
+    assert!(error.exit == Exit::Failed && said == [true; 3], "{error}");
+    let small = crate::build::Budget::new(None).check_room("g", &bench.path("cache"), 1, 1 << 60);
+    let (message, folder) = (small.unwrap_err().message, bench.folder.path().display());
+    assert!(message.contains("EiB of disk") && message.contains(&format!("free in {folder}")));
 }

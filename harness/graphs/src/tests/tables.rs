@@ -323,3 +323,68 @@ fn the_weight_is_found_in_a_dictionary_under_any_name() {
     bench.settle("g.txt", "1 2 {'minutes': 2.5}\n", "weight_from=none", "1>2");
     bench.refuse("g.adjlist", "1 1\n2 {'weight': 3}\n", "multi-line");
 }
+
+#[test]
+fn a_header_is_no_edge_even_if_a_vertex_has_a_columns_name() {
+    let bench = Bench::new();
+    for (text, graph) in [
+        (
+            "source,target\nsource,a\nsource,b\na,c\nb,c\nc,sink\n",
+            "a>c b>c c>sink source>a source>b",
+        ),
+        (
+            "source,target,capacity\nsource,a,3\nsource,b,2\na,c,1\nb,c,4\nc,sink,5\n",
+            "a>c=1 b>c=4 c>sink=5 source>a=3 source>b=2",
+        ),
+        ("from,to\nfrom,me\nme,to\n", "from>me me>to"),
+        ("from to\nfar from\n", "far>from"),
+        ("# words\nfrom,to\nfrom,me\nfrom,to\nme,to\n", "from>me from>to me>to"),
+        ("parent,child\nann,child\nparent,ann\n", "ann>child parent>ann"),
+        ("who,whom,weight\nwho,bo,2\nbo,cy,3\n", "bo>cy=3 who>bo=2"),
+    ] {
+        assert!(
+            bench.expect("g.csv", text, graph).notes().concat().contains("--header false"),
+            "{text}"
+        );
+    }
+    let words = bench.expect("g.txt", "from to\nto from\n", "from>to to>from");
+    assert!(words.notes().concat().contains("--header true"));
+    let repeated = bench.expect("g.csv", "source,target\nsource,a\nsource,target\n", "source>a");
+    assert_eq!(repeated.cleaning().rows, 1);
+}
+
+#[test]
+fn a_table_that_lacks_an_end_is_refused() {
+    let bench = Bench::new();
+    for (text, cause) in [
+        (
+            "source,weight\nOslo,463.5\nOslo,126.25\nHamar,1370.5\n",
+            "no column for the edges' target",
+        ),
+        ("cost,to\n5,1\n7,2\n", "no column for the edges' source"),
+        ("from,timestamp\n1,1700000000\n", "no column for the edges' target"),
+    ] {
+        bench.refuse("g.csv", text, cause);
+    }
+    bench.expect("g.csv", "v,w\n1,2\n", "1>2");
+    bench.expect("g.csv columns=1,2", "source,weight\n1,2\n", "1>2");
+}
+
+#[test]
+fn data_is_found_below_any_number_of_comments() {
+    let bench = Bench::new();
+    for (comment, text, graph) in [
+        ("# a long licence\n", "from,to\n1,2\n", "1>2"),
+        ("  \t     \r\n\n", "1 2\n", "1>2"),
+        ("// a long licence\n", "digraph { a -> b }", "a>b"),
+        ("c a long licence\n", "p sp 3 1\na 1 2 7\n", "1>2=7 3"),
+        (
+            "% a long licence\n",
+            "%%MatrixMarket matrix coordinate pattern symmetric\n3 3 1\n2 1\n",
+            "1-2 3",
+        ),
+    ] {
+        bench.expect("g", comment.repeat(30_000) + text, graph);
+    }
+    bench.refuse("g", "#\n".repeat(150_000) + "1 2\n2 x\n3 4\n", "line 150002");
+}

@@ -66,9 +66,15 @@ pub fn clear(cache: &Cache, keys: &[String]) -> Result<String> {
         )));
     }
     entries.retain(|path| keys.is_empty() || keys.iter().any(|start| matches(path, start)));
-    let freed = HumanBytes(entries.iter().map(|path| bytes_in(path)).sum());
-    entries.iter().try_for_each(|path| cache.remove(path))?;
-    Ok(format!("{} removed, {freed} freed\n", entries.len()))
+    let (mut removed, mut freed) = (0, 0);
+    for path in entries {
+        let bytes = bytes_in(&path);
+        match cache.remove(&path)? {
+            true => (removed, freed) = (removed + 1, freed + bytes),
+            false => cachewalk_base::say!("warning: {} is in use, and stays", path.display()),
+        }
+    }
+    Ok(format!("{removed} removed, {} freed\n", HumanBytes(freed)))
 }
 
 fn key(path: &Path) -> String {

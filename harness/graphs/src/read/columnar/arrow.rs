@@ -10,9 +10,9 @@ use polars_arrow::io::ipc::read::{self, FileMetadata, StreamMetadata, StreamStat
 use polars_arrow_format::ipc::planus::ReadAsRoot;
 use polars_arrow_format::ipc::{self, FieldRef, MessageHeaderRef, SchemaRef};
 
-use super::{Columnar, Kind, MAX_DEPTH, Visit, allowance, convert};
-use crate::read::files::Member;
+use super::{Columnar, MAX_DEPTH, Visit, allowance, convert};
 use crate::read::guard::guarded;
+use crate::read::member::Member;
 
 type Checked<T> = Result<T, Box<dyn Error>>;
 
@@ -27,66 +27,46 @@ enum Metadata {
     Stream(StreamMetadata),
 }
 
-pub struct Arrow {
-    member: Member,
-    file: File,
-    metadata: Metadata,
-    columns: Vec<(String, Kind)>,
-}
-
-impl Arrow {
-    pub fn open(member: &Member, file: File) -> Result<Self> {
-        let metadata = guarded(member, KIND, || -> Checked<_> {
-            let checker = Checker { file: &file, len: file.metadata()?.len() };
-            if checker.bytes(0, 6)? == b"ARROW1" {
-                return checker.whole_file().map(Metadata::File);
-            }
-            let mut at = 0;
-            while let Some([_, next]) = checker.message(at)? {
-                at = next;
-            }
-            Ok(Metadata::Stream(read::read_stream_metadata(&mut &file)?))
+pub fn open(member: &Member, file: File) -> Result<Columnar> {
+    let metadata = guarded(member, KIND, || -> Checked<_> {
+        let checker = Checker { file: &file, len: file.metadata()?.len() };
+        if checker.bytes(0, 6)? == b"ARROW1" {
+            return checker.whole_file().map(Metadata::File);
+        }
+        let mut at = 0;
+        while let Some([_, next]) = checker.message(at)? {
+            at = next;
+        }
+        Ok(Metadata::Stream(read::read_stream_metadata(&mut &file)?))
+    })?;
+    let columns = convert::describe(match &metadata {
+        Metadata::File(file) => &file.schema,
+        Metadata::Stream(stream) => &stream.schema,
+    });
+    let own = member.clone();
+    let scan = move |wanted: &[usize], limit: usize, visit: Visit| {
+        let (mut file, wanted) = (BufReader::new(&file), Some(wanted.to_vec()));
+        let mut batches = guarded(&own, KIND, || -> Checked<Box<dyn Iterator<Item = _>>> {
+            file.rewind()?;
+            Ok(match &metadata {
+                Metadata::File(metadata) => {
+                    Box::new(read::FileReader::new(file, metadata.clone(), wanted, None))
+                }
+                Metadata::Stream(_) => {
+                    let metadata = read::read_stream_metadata(&mut file)?;
+                    let states = read::StreamReader::new(file, metadata, wanted);
+                    Box::new(states.map(|state| state.map(StreamState::unwrap)))
+                }
+            })
         })?;
-        let columns = convert::describe(match &metadata {
-            Metadata::File(file) => &file.schema,
-            Metadata::Stream(stream) => &stream.schema,
-        });
-        Ok(Self { member: member.clone(), file, metadata, columns })
-    }
-}
-
-impl Columnar for Arrow {
-    fn member(&self) -> &Member {
-        &self.member
-    }
-
-    fn columns(&self) -> &[(String, Kind)] {
-        &self.columns
-    }
-
-    fn scan(&self, wanted: &[usize], limit: usize, visit: Visit) -> Result<()> {
-        let (mut file, wanted) = (BufReader::new(&self.file), Some(wanted.to_vec()));
-        let mut batches =
-            guarded(&self.member, KIND, || -> Checked<Box<dyn Iterator<Item = _>>> {
-                file.rewind()?;
-                Ok(match &self.metadata {
-                    Metadata::File(metadata) => {
-                        Box::new(read::FileReader::new(file, metadata.clone(), wanted, None))
-                    }
-                    Metadata::Stream(_) => {
-                        let metadata = read::read_stream_metadata(&mut file)?;
-                        let states = read::StreamReader::new(file, metadata, wanted);
-                        Box::new(states.map(|state| state.map(StreamState::unwrap)))
-                    }
-                })
-            })?;
-        while let Some(batch) = guarded(&self.member, KIND, || batches.next().transpose())? {
-            if !convert::visit_rows(&self.member, KIND, batch.arrays(), limit, visit)? {
+        while let Some(batch) = guarded(&own, KIND, || batches.next().transpose())? {
+            if !convert::visit_rows(&own, KIND, batch.arrays(), limit, visit)? {
                 break;
             }
         }
         Ok(())
-    }
+    };
+    Ok(Columnar { member: member.clone(), columns, scan: Box::new(scan) })
 }
 
 /// Holds every length in a file to the file's size, since the decoder allocates what they ask for.

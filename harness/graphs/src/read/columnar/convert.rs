@@ -5,13 +5,14 @@ use polars_arrow::array::{
     Array, BinaryArray, BinaryViewArray, BooleanArray, DictionaryArray, DictionaryKey,
     PrimitiveArray, StaticArray, Utf8Array, Utf8ViewArray,
 };
-use polars_arrow::datatypes::{ArrowDataType as Type, ArrowSchema, IntegerType};
+use polars_arrow::datatypes::{ArrowDataType as Type, ArrowSchema};
+use polars_arrow::match_integer_type;
 use polars_arrow::types::{NativeType, i256};
 use polars_utils::float16::pf16;
 
 use super::{Column, Kind, Visit, real_text};
-use crate::read::files::Member;
 use crate::read::guard::guarded;
+use crate::read::member::Member;
 
 /// The rows that are converted at a time.
 const BATCH_ROWS: usize = 1 << 14;
@@ -132,14 +133,7 @@ fn column(array: &dyn Array) -> Option<Column> {
         Type::Binary => Some(texts(cast::<BinaryArray<i32>>(array)?.iter())),
         Type::LargeBinary => Some(texts(cast::<BinaryArray<i64>>(array)?.iter())),
         Type::BinaryView => Some(texts(cast::<BinaryViewArray>(array)?.iter())),
-        Type::Dictionary(IntegerType::Int8, ..) => looked_up::<i8>(array),
-        Type::Dictionary(IntegerType::Int16, ..) => looked_up::<i16>(array),
-        Type::Dictionary(IntegerType::Int32, ..) => looked_up::<i32>(array),
-        Type::Dictionary(IntegerType::Int64, ..) => looked_up::<i64>(array),
-        Type::Dictionary(IntegerType::UInt8, ..) => looked_up::<u8>(array),
-        Type::Dictionary(IntegerType::UInt16, ..) => looked_up::<u16>(array),
-        Type::Dictionary(IntegerType::UInt32, ..) => looked_up::<u32>(array),
-        Type::Dictionary(IntegerType::UInt64, ..) => looked_up::<u64>(array),
+        Type::Dictionary(key, ..) => match_integer_type!(key, |$K| looked_up::<$K>(array)),
         _ => None,
     }
 }

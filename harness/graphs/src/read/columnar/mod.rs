@@ -1,17 +1,17 @@
 //! Tables whose columns have types, read a batch of rows at a time. Their columns are chosen, and
 //! their cells understood, as those of a text table are.
 
-mod arrow;
+pub mod arrow;
 mod convert;
-mod parquet;
+pub mod parquet;
 
 use std::fs::File;
 use std::io::Write;
 
 use cachewalk_base::error::Result;
 
-use super::files::Member;
 use super::labels::Resolver;
+use super::member::Member;
 use super::table::{Field, Grid, Layout, Row, SAMPLE_ROWS, Table};
 use super::token::MAX_EXACT;
 use super::{Format, Parsed, Settings};
@@ -110,22 +110,15 @@ pub enum Kind {
 /// Takes some rows of the wanted columns, and says whether it wants more.
 pub type Visit<'a> = &'a mut dyn FnMut(&[Column]) -> Result<bool>;
 
-pub trait Columnar {
-    fn member(&self) -> &Member;
-
+pub struct Columnar {
+    pub member: Member,
     /// Each column's name, which is empty in a bare array, and its kind.
-    fn columns(&self) -> &[(String, Kind)];
-
-    /// Decodes the `wanted` columns, which ascend, from the first row on. It may stop at `limit` rows.
-    fn scan(&self, wanted: &[usize], limit: usize, visit: Visit) -> Result<()>;
+    pub columns: Vec<(String, Kind)>,
+    pub scan: Scan,
 }
 
-pub fn open(format: Format, member: &Member, file: File) -> Result<Box<dyn Columnar>> {
-    Ok(match format {
-        Format::Parquet => Box::new(parquet::Parquet::open(member, file)?),
-        _ => Box::new(arrow::Arrow::open(member, file)?),
-    })
-}
+/// Decodes the wanted columns, which ascend, from the first row on. It may stop at a limit of rows.
+type Scan = Box<dyn Fn(&[usize], usize, Visit) -> Result<()>>;
 
 /// The most that a file of this size may hold at once, in rows or in decompressed bytes: far more
 /// than real tables compress by.
@@ -135,14 +128,14 @@ fn allowance(file: &File, free: u64) -> u64 {
 
 /// Shows each row. Columns that cannot be read are empty.
 fn scan_rows(
-    table: &dyn Columnar,
+    table: &Columnar,
     limit: usize,
     mut visit: impl FnMut(Vec<Field>) -> Result<bool>,
 ) -> Result<()> {
-    let columns = table.columns();
+    let columns = &table.columns;
     let wanted: Vec<_> =
         (0..columns.len()).filter(|&place| !matches!(columns[place].1, Kind::Other(_))).collect();
-    table.scan(&wanted, limit, &mut |batch| {
+    (table.scan)(&wanted, limit, &mut |batch| {
         for row in 0..batch.first().map_or(0, Column::len) {
             let mut fields = vec![Field::default(); columns.len()];
             wanted.iter().zip(batch).for_each(|(&place, column)| fields[place] = column.field(row));
@@ -157,19 +150,19 @@ fn scan_rows(
 /// Reads a table from its `parts`, which have the same columns. `open` gives the one at a place.
 pub fn read(
     parts: usize,
-    open: impl Fn(usize) -> Result<Box<dyn Columnar>>,
+    open: impl Fn(usize) -> Result<Columnar>,
     settings: &Settings,
     shape: Option<Format>,
     collector: &mut Collector,
 ) -> Result<Parsed> {
     let first = open(0)?;
-    let (member, columns) = (first.member(), first.columns());
+    let (member, columns) = (&first.member, &first.columns);
     let same = |place: usize| {
         let part = open(place)?;
-        match part.columns().iter().map(|(name, _)| name).eq(columns.iter().map(|(name, _)| name)) {
+        match part.columns.iter().map(|(name, _)| name).eq(columns.iter().map(|(name, _)| name)) {
             true => Ok(part),
             false => {
-                Err(part.member().error(format!("its columns are not those of {}", member.name)))
+                Err(part.member.error(format!("its columns are not those of {}", member.name)))
             }
         }
     };
@@ -177,7 +170,7 @@ pub fn read(
         ((SAMPLE_CELLS / columns.len().max(1)).clamp(8, SAMPLE_ROWS), Vec::new());
     for place in 0..parts {
         if rows.len() < limit {
-            scan_rows(&*same(place)?, limit, |fields| {
+            scan_rows(&same(place)?, limit, |fields| {
                 let fields = fields.iter().map(|field| Field::bare(field.to_vec())).collect();
                 rows.push(Row { line: rows.len() as u64 + 1, fields });
                 Ok(rows.len() < limit)
@@ -195,7 +188,7 @@ pub fn read(
         let grid = find_grid(&names, &rows, rows.len() < limit, is_matrix, settings);
         if let Some(mut grid) = grid.map_err(|cause| member.error(cause))? {
             for place in 0..parts {
-                scan_rows(&*same(place)?, usize::MAX, |fields| {
+                scan_rows(&same(place)?, usize::MAX, |fields| {
                     let pushed = grid.push_row(&index_first(&names, fields), &mut collector.batch);
                     pushed.map_err(|cause| member.error(cause))?;
                     collector.settle().map(|()| true)
@@ -219,7 +212,7 @@ pub fn read(
     let inferred = Layout::infer(&table, settings, shape, false, &mut notes);
     let (layout, mut resolvers) = inferred.map_err(|cause| member.error(cause))?;
     for place in 0..parts {
-        push_edges(&*same(place)?, &layout, &mut resolvers, collector)?;
+        push_edges(&same(place)?, &layout, &mut resolvers, collector)?;
     }
     Ok(layout.finish(resolvers, notes))
 }
@@ -248,12 +241,12 @@ fn find_grid(
 }
 
 fn push_edges(
-    table: &dyn Columnar,
+    table: &Columnar,
     layout: &Layout,
     resolvers: &mut [Resolver],
     collector: &mut Collector,
 ) -> Result<()> {
-    let (member, columns, chosen) = (table.member(), table.columns(), layout.columns);
+    let (member, columns, chosen) = (&table.member, &table.columns, layout.columns);
     let mut wanted: Vec<_> = [chosen.source, chosen.target]
         .into_iter()
         .chain(chosen.weight)
@@ -277,7 +270,7 @@ fn push_edges(
     let is_plain = layout.direction_column.is_none()
         && resolvers.iter().all(|resolver| matches!(resolver, Resolver::Numbers { .. }));
     let mut done = 0;
-    table.scan(&wanted, usize::MAX, &mut |batch| {
+    (table.scan)(&wanted, usize::MAX, &mut |batch| {
         let column = |place| &batch[wanted.partition_point(|&other| other < place)];
         let (sources, targets, weights) =
             (column(chosen.source), column(chosen.target), chosen.weight.map(column));

@@ -8,92 +8,88 @@ use cachewalk_base::error::Result;
 use polars_arrow::array::Array;
 use polars_arrow::datatypes::{ArrowDataType, ArrowSchema};
 use polars_error::{PolarsResult, polars_ensure, polars_err};
-use polars_parquet::read::{
-    self, BasicDecompressor, FileMetadata, Filter, PageReader, RowGroupMetadata,
-};
+use polars_parquet::read::{self, BasicDecompressor, Filter, PageReader, RowGroupMetadata};
 use polars_parquet_format::thrift::protocol::TCompactInputProtocol;
 use polars_parquet_format::{FileMetaData, PageHeader};
 
-use super::{Columnar, Kind, MAX_DEPTH, Visit, allowance, convert};
-use crate::read::files::Member;
+use super::{Columnar, MAX_DEPTH, Visit, allowance, convert};
 use crate::read::guard::guarded;
+use crate::read::member::Member;
 
 const KIND: &str = "Parquet";
 /// The rows, and the decompressed bytes of a column, that a row group of any file may have.
 const FREE_ROWS: u64 = 1 << 22;
 const FREE_BYTES: u64 = 1 << 26;
 
-pub struct Parquet {
-    member: Member,
-    file: File,
-    metadata: FileMetadata,
-    schema: ArrowSchema,
-    columns: Vec<(String, Kind)>,
+pub fn open(member: &Member, file: File) -> Result<Columnar> {
+    let (metadata, schema) = guarded(member, KIND, || -> PolarsResult<_> {
+        check_footer(&file)?;
+        let mut metadata = read::read_metadata(&mut &file)?;
+        // Without the writer's own notes on types, categorical columns are plain text.
+        metadata.key_value_metadata = None;
+        let mut schema = read::infer_schema(&metadata)?;
+        for field in schema.iter_values_mut() {
+            if let ArrowDataType::Decimal(digits @ 39.., scale) = field.dtype {
+                field.dtype = ArrowDataType::Decimal256(digits, scale);
+            }
+        }
+        Ok((metadata, schema))
+    })?;
+    let (rows, limit) = (
+        metadata.row_groups.iter().map(|group| group.num_rows() as u64),
+        allowance(&file, FREE_ROWS),
+    );
+    if let Some(rows) = rows.max().filter(|&rows| rows > limit) {
+        return Err(member.error(format!(
+            "a row group declares {rows} rows; the limit for a file of this size is {limit}"
+        )));
+    }
+    let (own, columns) = (member.clone(), convert::describe(&schema));
+    let scan = move |wanted: &[usize], limit: usize, visit: Visit| {
+        for group in metadata.row_groups.iter().filter(|group| group.num_rows() > 0) {
+            let rows = group.num_rows().min(limit);
+            let decode =
+                |&place| guarded(&own, KIND, || decode(&file, &schema, group, place, rows));
+            let arrays = wanted.iter().map(decode).collect::<Result<Vec<_>>>()?;
+            if !convert::visit_rows(&own, KIND, &arrays, limit, visit)? {
+                break;
+            }
+        }
+        Ok(())
+    };
+    Ok(Columnar { member: member.clone(), columns, scan: Box::new(scan) })
 }
 
-impl Parquet {
-    pub fn open(member: &Member, file: File) -> Result<Self> {
-        let (metadata, schema) = guarded(member, KIND, || -> PolarsResult<_> {
-            check_footer(&file)?;
-            let mut metadata = read::read_metadata(&mut &file)?;
-            // Without the writer's own notes on types, categorical columns are plain text.
-            metadata.key_value_metadata = None;
-            let mut schema = read::infer_schema(&metadata)?;
-            for field in schema.iter_values_mut() {
-                if let ArrowDataType::Decimal(digits @ 39.., scale) = field.dtype {
-                    field.dtype = ArrowDataType::Decimal256(digits, scale);
-                }
-            }
-            Ok((metadata, schema))
-        })?;
-        let (rows, limit) = (
-            metadata.row_groups.iter().map(|group| group.num_rows() as u64),
-            allowance(&file, FREE_ROWS),
-        );
-        if let Some(rows) = rows.max().filter(|&rows| rows > limit) {
-            return Err(member.error(format!(
-                "a row group declares {rows} rows; the limit for a file of this size is {limit}"
-            )));
-        }
-        Ok(Self {
-            member: member.clone(),
-            file,
-            metadata,
-            columns: convert::describe(&schema),
-            schema,
-        })
-    }
-
-    /// The first `rows` of one column in a row group.
-    fn decode(
-        &self,
-        group: &RowGroupMetadata,
-        place: usize,
-        rows: usize,
-    ) -> PolarsResult<Box<dyn Array>> {
-        let missing = || polars_err!(ComputeError: "a column is missing");
-        let field = self.schema.get_at_index(place).ok_or_else(missing)?.1;
-        let chunk = group
-            .columns_under_root_iter(&field.name)
-            .and_then(|mut chunks| chunks.next())
-            .ok_or_else(missing)?;
-        let range = chunk.byte_range();
-        polars_ensure!(range.start <= range.end && range.end <= self.file.metadata()?.len(), ComputeError: "a column lies beyond its end");
-        let mut bytes = vec![0; (range.end - range.start) as usize];
-        self.file.read_exact_at(&mut bytes, range.start)?;
-        check_pages(&bytes, group.num_rows(), allowance(&self.file, FREE_BYTES))?;
-        let pages = PageReader::new(Cursor::new(bytes.into()), chunk, Vec::new(), usize::MAX);
-        let kind = &chunk.descriptor().descriptor.primitive_type;
-        let (pages, filter) =
-            (BasicDecompressor::new(pages, Vec::new()), Filter::new_limited(rows));
-        let (arrays, _) =
-            read::column_iter_to_arrays(vec![pages], vec![kind], field.clone(), Some(filter))?;
-        let array = polars_arrow::compute::concatenate::concatenate(
-            &arrays.iter().map(|array| &**array).collect::<Vec<_>>(),
-        )?;
-        polars_ensure!(array.len() == rows, ComputeError: "rows are missing");
-        Ok(array)
-    }
+/// The first `rows` of one column in a row group.
+fn decode(
+    file: &File,
+    schema: &ArrowSchema,
+    group: &RowGroupMetadata,
+    place: usize,
+    rows: usize,
+) -> PolarsResult<Box<dyn Array>> {
+    let missing = || polars_err!(ComputeError: "a column is missing");
+    let field = schema.get_at_index(place).ok_or_else(missing)?.1;
+    let chunk = group
+        .columns_under_root_iter(&field.name)
+        .and_then(|mut chunks| chunks.next())
+        .ok_or_else(missing)?;
+    let range = chunk.byte_range();
+    let is_within = range.start <= range.end && range.end <= file.metadata()?.len();
+    polars_ensure!(is_within, ComputeError: "a column lies beyond its end");
+    let mut bytes = vec![0; (range.end - range.start) as usize];
+    file.read_exact_at(&mut bytes, range.start)?;
+    check_pages(&bytes, group.num_rows(), allowance(file, FREE_BYTES))?;
+    let pages = PageReader::new(Cursor::new(bytes.into()), chunk, Vec::new(), usize::MAX);
+    let kind = &chunk.descriptor().descriptor.primitive_type;
+    let (pages, filter) = (BasicDecompressor::new(pages, Vec::new()), Filter::new_limited(rows));
+    let (arrays, _) =
+        read::column_iter_to_arrays(vec![pages], vec![kind], field.clone(), Some(filter))?;
+    let array = polars_arrow::compute::concatenate::concatenate(
+        &arrays.iter().map(|array| &**array).collect::<Vec<_>>(),
+    )?;
+    polars_ensure!(array.len() == rows, ComputeError: "rows are missing");
+    Ok(array)
 }
 
 /// Holds the pages' headers to what the file can hold, since the decoder allocates what they ask for.
@@ -141,29 +137,4 @@ fn check_footer(file: &File) -> PolarsResult<()> {
         polars_ensure!(is_sound, ComputeError: "its types nest more than {} deep, or are not all there", MAX_DEPTH);
     }
     Ok(())
-}
-
-impl Columnar for Parquet {
-    fn member(&self) -> &Member {
-        &self.member
-    }
-
-    fn columns(&self) -> &[(String, Kind)] {
-        &self.columns
-    }
-
-    fn scan(&self, wanted: &[usize], limit: usize, visit: Visit) -> Result<()> {
-        for group in self.metadata.row_groups.iter().filter(|group| group.num_rows() > 0) {
-            let decode = |&place: &usize| {
-                guarded(&self.member, KIND, || {
-                    self.decode(group, place, group.num_rows().min(limit))
-                })
-            };
-            let arrays = wanted.iter().map(decode).collect::<Result<Vec<_>>>()?;
-            if !convert::visit_rows(&self.member, KIND, &arrays, limit, visit)? {
-                break;
-            }
-        }
-        Ok(())
-    }
 }

@@ -6,11 +6,11 @@ use std::fs::File;
 
 use cachewalk_base::error::Result;
 
-use super::{Number, Rows, word};
+use super::{Rows, word};
 use crate::build::Collector;
-use crate::read::Parsed;
-use crate::read::files::Member;
+use crate::read::member::Member;
 use crate::read::token::MAX_EXACT;
+use crate::read::{Format, Parsed};
 
 const HEADER_BYTES: u64 = 32;
 
@@ -22,7 +22,7 @@ pub fn read(
     member: &Member,
     head: &[u8],
     file: &File,
-    given: Option<Number>,
+    format: Format,
     collector: &mut Collector,
 ) -> Result<Parsed> {
     if !is_galois(head) {
@@ -43,7 +43,7 @@ pub fn read(
         rows.expect_bytes(weights_start + u128::from(weight_bytes) * u128::from(arcs))?;
     }
     let (naming, start, bytes) = (rows.naming()?, weights_start as u64, weight_bytes as usize);
-    let kind = (bytes > 0).then(|| WeightType::of(&rows, start, bytes, given)).transpose()?;
+    let kind = (bytes > 0).then(|| WeightType::of(&rows, start, bytes, format)).transpose()?;
     let mut weights = rows.words_at(start);
     rows.each(HEADER_BYTES, false, 4 * version as usize, |u, v, _| {
         let weight =
@@ -67,7 +67,7 @@ fn signed(bits: u64, bytes: usize) -> i64 {
 
 impl WeightType {
     /// Read as an integer, any float but the tiniest has one of its top three bits set.
-    fn of(rows: &Rows, start: u64, bytes: usize, given: Option<Number>) -> Result<Self> {
+    fn of(rows: &Rows, start: u64, bytes: usize, format: Format) -> Result<Self> {
         let (mut words, mut small, mut large) = (rows.words_at(start), false, false);
         for _ in 0..rows.arcs {
             match signed(words.next(bytes)?, bytes).unsigned_abs() {
@@ -76,11 +76,11 @@ impl WeightType {
                 _ => large = true,
             }
         }
-        match given {
-            Some(Number::Float) => Ok(Self::Float),
+        match format {
+            Format::GaloisFloat => Ok(Self::Float),
             _ if !large => Ok(Self::Signed),
-            None if !small && bytes == 8 => Ok(Self::Float),
-            None if !small => Err(rows.member.error(
+            Format::Galois if !small && bytes == 8 => Ok(Self::Float),
+            Format::Galois if !small => Err(rows.member.error(
                 "its weights are floats, or integers that are all above 500 million; pass \
                  --format galois-float or --format galois-integer",
             )),

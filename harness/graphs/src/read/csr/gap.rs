@@ -9,7 +9,7 @@ use cachewalk_base::error::Result;
 use super::{Rows, Words, word};
 use crate::build::Collector;
 use crate::read::Parsed;
-use crate::read::files::{Member, split_name};
+use crate::read::member::{Member, split_name};
 use crate::read::symmetry::Balance;
 
 const HEADER_BYTES: u64 = 17;
@@ -58,8 +58,6 @@ pub fn read(member: &Member, file: &File, collector: &mut Collector) -> Result<P
             Ok(())
         })?;
     }
-    match balance.mismatch(0) {
-        Some(edge) => Err(member.error(format!("{edge} is not listed alike from both ends"))),
-        None => Ok(Parsed::new(naming, directed, weighted)),
-    }
+    balance.check(0).map_err(|cause| member.error(cause))?;
+    Ok(Parsed::new(naming, directed, weighted))
 }

@@ -8,7 +8,7 @@ use cachewalk_base::error::Result;
 use super::{Rows, word};
 use crate::build::Collector;
 use crate::read::Parsed;
-use crate::read::files::Member;
+use crate::read::member::Member;
 use crate::read::symmetry::Balance;
 
 const HEADER_BYTES: u64 = 24;
@@ -53,8 +53,6 @@ pub fn read(
             Ok(())
         })?;
     }
-    match balance.mismatch(0) {
-        Some(edge) => Err(member.error(format!("{edge} is not listed alike from both ends"))),
-        None => Ok(Parsed::new(naming, true, false)),
-    }
+    balance.check(0).map_err(|cause| member.error(cause))?;
+    Ok(Parsed::new(naming, true, false))
 }

@@ -10,16 +10,9 @@ use std::os::unix::fs::FileExt;
 
 use cachewalk_base::error::Result;
 
-use super::files::Member;
+use super::member::Member;
 use super::token::in_range;
 use crate::build::Naming;
-
-/// How a weight's bytes are to be understood.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Number {
-    Integer,
-    Float,
-}
 
 /// The 64-bit word with this index, or 0 past the end.
 fn word(head: &[u8], index: usize) -> u64 {

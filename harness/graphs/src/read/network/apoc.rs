@@ -4,7 +4,7 @@
 use cachewalk_base::error::Result;
 
 use super::builder::{Network, Undeclared};
-use super::gdf::each_row;
+use super::gdf::{check_width, each_row};
 use crate::read::attributes::Attributes;
 use crate::read::text::Text;
 
@@ -36,13 +36,8 @@ pub fn parse(text: Text, network: &mut Network) -> Result<()> {
                 .map(drop);
         };
         let value = |place: usize| fields.get(place).map_or(&[][..], |field| field);
-        if fields.len() > names.len() {
-            return Err(network.error(format!(
-                "there are {} fields, where the table has {}",
-                fields.len(),
-                names.len()
-            )));
-        } else if value(start).is_empty() && value(end).is_empty() {
+        check_width(network, fields.len(), names.len())?;
+        if value(start).is_empty() && value(end).is_empty() {
             return network.vertex(value(id)).map(drop);
         }
         attributes.clear();

@@ -1,6 +1,7 @@
 //! A graph as a parser finds it: vertices by their ids, and edges with attributes.
 
 use std::fmt::Display;
+use std::mem::replace;
 
 use cachewalk_base::error::{Error, Result};
 
@@ -12,6 +13,10 @@ use crate::read::parts::Starts;
 use crate::read::text::Text;
 use crate::read::token::{self, in_range, number, quoted};
 use crate::read::{IdKind, Parsed, Settings};
+
+pub const SECOND_GRAPH: &str = "a second graph starts here; save each in a file of its own";
+/// The position of a vertex without an id, which `--missing drop` leaves out with its edges.
+const DROPPED: u64 = u64::MAX;
 
 /// What must be known before the first edge is kept.
 #[derive(Clone, Default, PartialEq)]
@@ -94,7 +99,7 @@ impl<'a> Network<'a> {
             settings,
             file: (text.name.clone(), text.starts.clone()),
             collector,
-            gaps: Gaps::infer(std::iter::empty(), settings, &mut Vec::new()),
+            gaps: Gaps::of(settings),
             ids: Labels::default(),
             seen: Vec::new(),
             count: None,
@@ -128,42 +133,35 @@ impl<'a> Network<'a> {
         Ok(())
     }
 
-    fn position(&mut self, id: &[u8]) -> Result<usize> {
+    /// A vertex's position, once `mark` has noted how it was seen.
+    fn position(&mut self, id: &[u8], mark: impl FnOnce(&mut Seen)) -> Result<u64> {
         if id.is_empty() {
-            return Err(self.error(NO_END));
+            return if self.gaps.drops() { Ok(DROPPED) } else { Err(self.error(NO_END)) };
         }
         // A stored label is one line.
-        let position = match id.iter().any(|byte| matches!(byte, b'\t' | b'\n' | b'\r')) {
-            true => self.ids.position(
-                String::from_utf8_lossy(id)
-                    .replace('\t', "\\t")
-                    .replace('\n', "\\n")
-                    .replace('\r', "\\r")
-                    .as_bytes(),
-            ),
-            false => self.ids.position(id),
+        let position = if id.iter().any(|byte| matches!(byte, b'\t' | b'\n' | b'\r')) {
+            let id = String::from_utf8_lossy(id).replace('\t', "\\t");
+            self.ids.position(id.replace('\n', "\\n").replace('\r', "\\r").as_bytes())
+        } else {
+            self.ids.position(id)
         };
-        let position = self.check(position)? as usize;
-        if position == self.seen.len() {
-            self.seen.push(Seen::default());
-        }
+        let position = self.check(position)?;
+        self.seen.resize(self.ids.len() as usize, Seen::default());
+        mark(&mut self.seen[position as usize]);
         Ok(position)
     }
 
     /// Declares a vertex, and returns its position.
     pub fn vertex(&mut self, id: &[u8]) -> Result<u64> {
-        let position = self.position(id)?;
-        if std::mem::replace(&mut self.seen[position].is_declared, true) {
-            self.repeated.get_or_insert(self.line);
-        }
-        Ok(position as u64)
+        let mut is_repeat = false;
+        let position = self.position(id, |seen| is_repeat = replace(&mut seen.is_declared, true));
+        self.repeated = self.repeated.or(is_repeat.then_some(self.line));
+        position
     }
 
     /// The position of an edge's end.
     pub fn end(&mut self, id: &[u8]) -> Result<u64> {
-        let position = self.position(id)?;
-        self.seen[position].is_end = true;
-        Ok(position as u64)
+        self.position(id, |seen| seen.is_end = true)
     }
 
     /// Declares the vertices from 1 to `count`.
@@ -179,7 +177,7 @@ impl<'a> Network<'a> {
 
     /// Offers a name for a vertex whose id only counts the vertices.
     pub fn name(&mut self, vertex: u64, name: &[u8]) {
-        self.names.push((vertex, name.trim_ascii().into()));
+        self.names.extend((vertex != DROPPED).then(|| (vertex, name.trim_ascii().into())));
     }
 
     /// An edge between ids, either of which may be missing.
@@ -190,11 +188,8 @@ impl<'a> Network<'a> {
         attributes: &Attributes,
     ) -> Result<()> {
         let is_missing = |id: &&[u8]| id.is_empty() || (is_marker(id) && !self.ids.contains(id));
-        if self.gaps.drops() && ids.iter().any(is_missing) {
-            self.collector.batch.dropped_rows += 1;
-            return Ok(());
-        }
-        let ends = [self.end(ids[0])?, self.end(ids[1])?];
+        let is_dropped = self.gaps.drops() && ids.iter().any(is_missing);
+        let ends = if is_dropped { [DROPPED; 2] } else { [self.end(ids[0])?, self.end(ids[1])?] };
         self.edge(ends, directed, attributes)
     }
 
@@ -204,9 +199,13 @@ impl<'a> Network<'a> {
         directed: Option<bool>,
         attributes: &Attributes,
     ) -> Result<()> {
-        let surveyed = attributes.iter().try_for_each(|(name, value)| self.survey.add(name, value));
+        if source == DROPPED || target == DROPPED {
+            self.collector.batch.dropped_rows += 1;
+            return Ok(());
+        }
+        let surveyed = self.survey.add_edge(attributes);
         self.check(surveyed)?;
-        if !std::mem::replace(&mut self.is_planned, true) {
+        if !replace(&mut self.is_planned, true) {
             self.plan.weight =
                 self.survey.weight(self.settings, &mut Vec::new()).unwrap_or_default();
         }

@@ -3,7 +3,7 @@
 
 use cachewalk_base::error::Result;
 
-use super::builder::Network;
+use super::builder::{Network, SECOND_GRAPH};
 use crate::read::attributes::Attributes;
 use crate::read::table::{Comments, Delimiter, Field, Joiner, Syntax};
 use crate::read::text::Text;
@@ -27,6 +27,12 @@ pub(super) fn each_row(
     if joiner.lines == 0 { Ok(()) } else { Err(network.error(Joiner::UNCLOSED)) }
 }
 
+pub(super) fn check_width(network: &Network, fields: usize, columns: usize) -> Result<()> {
+    let refuse =
+        || network.error(format!("there are {fields} fields, where the table has {columns}"));
+    if fields > columns { Err(refuse()) } else { Ok(()) }
+}
+
 /// A column's name and its default, from `weight DOUBLE default 1`.
 fn column(definition: &[u8]) -> (String, Vec<u8>) {
     let mut words = words(definition);
@@ -44,7 +50,7 @@ pub fn parse(text: Text, network: &mut Network) -> Result<()> {
             && let keyword @ ("nodedef>" | "edgedef>") = lowercase(keyword).as_str()
         {
             if has_edges {
-                return Err(network.error(super::SECOND_GRAPH));
+                return Err(network.error(SECOND_GRAPH));
             }
             has_edges = keyword == "edgedef>";
             columns = [first]
@@ -66,13 +72,8 @@ pub fn parse(text: Text, network: &mut Network) -> Result<()> {
         };
         if !has_edges {
             return network.vertex(value(place("name").unwrap_or(0))).map(drop);
-        } else if fields.len() > columns.len() {
-            return Err(network.error(format!(
-                "there are {} fields, where the table has {}",
-                fields.len(),
-                columns.len()
-            )));
         }
+        check_width(network, fields.len(), columns.len())?;
         let ends = [place("node1").unwrap_or(0), place("node2").unwrap_or(1)];
         attributes.clear();
         for place in

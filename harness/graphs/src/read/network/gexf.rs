@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use cachewalk_base::error::Result;
 
-use super::builder::Network;
+use super::builder::{Network, SECOND_GRAPH};
 use super::xml::{self, OpenEdge, Step};
 use crate::read::attributes::Attributes;
 use crate::read::text::Text;
@@ -36,7 +36,7 @@ pub fn parse(text: Text, network: &mut Network) -> Result<()> {
     xml::walk(text, ELEMENTS, network, |network, path, step| {
         match (path, step) {
             ([.., "graph"], Step::Open(_)) if has_graph => {
-                return Err(network.error(super::SECOND_GRAPH));
+                return Err(network.error(SECOND_GRAPH));
             }
             ([.., "graph"], Step::Open(element)) => {
                 let directed = network.check(is_directed(element.get("defaultedgetype")))?;

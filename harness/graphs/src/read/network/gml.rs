@@ -2,7 +2,7 @@
 
 use cachewalk_base::error::Result;
 
-use super::builder::{Network, Undeclared};
+use super::builder::{Network, SECOND_GRAPH, Undeclared};
 use super::scanner::Scanner;
 use crate::read::attributes::Attributes;
 use crate::read::text::Text;
@@ -163,7 +163,7 @@ pub fn parse(text: Text, network: &mut Network) -> Result<()> {
         match gml.next()? {
             Item::List if gml.key.eq_ignore_ascii_case(b"graph") => {
                 match std::mem::replace(&mut has_graph, true) {
-                    true => return Err(gml.scanner.error(super::SECOND_GRAPH)),
+                    true => return Err(gml.scanner.error(SECOND_GRAPH)),
                     false => gml.graph(network)?,
                 }
             }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use cachewalk_base::error::Result;
 
-use super::builder::Network;
+use super::builder::{Network, SECOND_GRAPH};
 use super::xml::{self, OpenEdge, Step};
 use crate::read::attributes::Attributes;
 use crate::read::text::Text;
@@ -37,7 +37,7 @@ pub fn parse(text: Text, network: &mut Network) -> Result<()> {
                 network.check(defaults.set(name(&key).as_bytes(), value.as_bytes()))?;
             }
             (["graphml", "graph"], Step::Open(_)) if has_graph => {
-                return Err(network.error(super::SECOND_GRAPH));
+                return Err(network.error(SECOND_GRAPH));
             }
             ([.., "edge", "graph"], Step::Open(_)) => {
                 return Err(network.error("a graph inside an edge cannot be read"));

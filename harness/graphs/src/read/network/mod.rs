@@ -27,13 +27,6 @@ use super::token::{is_skipped, lowercase};
 use super::{Format, Parsed, Settings};
 use crate::build::Collector;
 
-/// The deepest that elements, lists or subgraphs may nest.
-const MAX_DEPTH: usize = 128;
-/// The longest tag, string, comment or JSON record. Drawing tools embed pictures in them.
-const MAX_TOKEN_BYTES: usize = 64 << 20;
-
-const SECOND_GRAPH: &str = "a second graph starts here; save each in a file of its own";
-
 type Parser = fn(Text, &mut Network) -> Result<()>;
 
 pub fn parser(format: Format) -> Option<Parser> {
@@ -85,7 +78,7 @@ pub fn read(
     let mut run = |text: Text, plan: Option<Plan>| {
         collector.clear();
         let mut network = Network::new(&text, plan, settings, collector);
-        parse(text.without_mark(), &mut network)?;
+        parse(text, &mut network)?;
         network.finish()
     };
     match run(text, None)? {

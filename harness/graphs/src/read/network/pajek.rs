@@ -3,7 +3,7 @@
 
 use cachewalk_base::error::Result;
 
-use super::builder::Network;
+use super::builder::{Network, SECOND_GRAPH};
 use crate::read::attributes::Attributes;
 use crate::read::matrix;
 use crate::read::text::Text;
@@ -80,7 +80,7 @@ impl Pajek {
                 Section::Other
             }
             ("*vertices", _) if self.section == Section::Other => Section::Other,
-            ("*network" | "*vertices", Some(_)) => return Err(network.error(super::SECOND_GRAPH)),
+            ("*network" | "*vertices", Some(_)) => return Err(network.error(SECOND_GRAPH)),
             ("*network", None) => Section::Start,
             ("*vertices", None) => {
                 let count = network.check(expect_number(words.next(), "the number of vertices"))?;

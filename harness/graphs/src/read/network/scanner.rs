@@ -5,8 +5,13 @@ use std::io::Cursor;
 
 use cachewalk_base::error::{Error, Result};
 
-use super::{MAX_DEPTH, MAX_TOKEN_BYTES};
+use crate::read::Settings;
 use crate::read::text::Text;
+
+/// The deepest that elements, lists or subgraphs may nest.
+pub const MAX_DEPTH: usize = 128;
+/// The longest tag, string, comment or JSON record. Drawing tools embed pictures in them.
+pub const MAX_TOKEN_BYTES: usize = 64 << 20;
 
 pub struct Scanner {
     text: Text,
@@ -23,7 +28,7 @@ impl Scanner {
     pub fn over(head: &[u8], word: &[u8]) -> Option<Self> {
         let head = head.to_ascii_lowercase();
         memchr::memmem::find(&head, word)?;
-        Text::new("", Box::new(Cursor::new(head)), None).ok().map(Self::new)
+        Text::new("", Box::new(Cursor::new(head)), &Settings::default()).ok().map(Self::new)
     }
 
     pub fn line(&self) -> u64 {
@@ -68,15 +73,7 @@ impl Scanner {
 
     #[inline]
     pub fn skip_while(&mut self, test: impl Fn(u8) -> bool) -> Result<()> {
-        loop {
-            let rest = self.text.rest()?;
-            let len = rest.iter().take_while(|&&byte| test(byte)).count();
-            let is_done = len < rest.len() || len == 0;
-            self.text.advance(len);
-            if is_done {
-                return Ok(());
-            }
-        }
+        self.pass_while::<false>(test)
     }
 
     /// Passes over white space, `// ...` and `/* ... */`.
@@ -101,11 +98,16 @@ impl Scanner {
     /// Adds bytes to the token.
     #[inline]
     pub fn take_while(&mut self, test: impl Fn(u8) -> bool) -> Result<()> {
+        self.pass_while::<true>(test)
+    }
+
+    #[inline]
+    fn pass_while<const KEEPS: bool>(&mut self, test: impl Fn(u8) -> bool) -> Result<()> {
         loop {
             let rest = self.text.rest()?;
             let len = rest.iter().take_while(|&&byte| test(byte)).count();
             let is_done = len < rest.len() || len == 0;
-            self.token.extend_from_slice(&rest[..len]);
+            self.token.extend_from_slice(if KEEPS { &rest[..len] } else { &[] });
             self.text.advance(len);
             if self.token.len() > MAX_TOKEN_BYTES {
                 return Err(

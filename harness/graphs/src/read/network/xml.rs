@@ -9,7 +9,7 @@ use quick_xml::XmlVersion;
 use quick_xml::events::{BytesStart, Event};
 
 use super::builder::Network;
-use super::{MAX_DEPTH, MAX_TOKEN_BYTES};
+use super::scanner::{MAX_DEPTH, MAX_TOKEN_BYTES};
 use crate::read::attributes::Attributes;
 use crate::read::text::Text;
 use crate::read::token::quoted;

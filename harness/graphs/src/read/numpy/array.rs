@@ -9,9 +9,9 @@ use npyz::{DType, Endianness, NpyHeader, Order, TypeChar, TypeStr};
 use polars_utils::float16::pf16;
 
 use crate::read::columnar::{Column, Kind};
-use crate::read::files::Member;
 use crate::read::guard::guarded;
 use crate::read::matrix::COMPLEX;
+use crate::read::member::Member;
 
 /// NumPy itself refuses a longer header.
 const MAX_HEADER_BYTES: u64 = 10_000;

@@ -6,12 +6,12 @@ mod sparse;
 use std::fs::File;
 use std::rc::Rc;
 
-use array::{Array, Lane};
+use array::Array;
 use cachewalk_base::error::Result;
 pub use sparse::read as read_sparse;
 
-use super::columnar::{self, Columnar, Kind, Visit};
-use super::files::Member;
+use super::columnar::{self, Columnar, Visit};
+use super::member::Member;
 use super::settings::Missing;
 use super::{Format, Parsed, Settings, matrix};
 use crate::build::Collector;
@@ -62,14 +62,28 @@ pub fn read(
             )));
         }
     };
-    let (columns, lanes) =
+    let (columns, lanes): (Vec<_>, Vec<_>) =
         lanes.into_iter().map(|(name, lane)| ((name, lane.kind()), lane)).unzip();
-    let table = Edges { array: Rc::new(array), rows, columns, lanes };
     // The shape is settled, so no matrix is looked for among the rows.
-    let shape = shape
-        .filter(|&shape| shape == Format::Ratings)
-        .or(table.columns[0].0.is_empty().then_some(Format::Edges));
-    columnar::read(1, |_| Ok(Box::new(table.clone())), settings, shape, collector)
+    let shape = shape.filter(|&shape| shape == Format::Ratings);
+    let shape = shape.or(columns[0].0.is_empty().then_some(Format::Edges));
+    let array = Rc::new(array);
+    let open = |_| {
+        let (array, lanes) = (array.clone(), lanes.clone());
+        let scan = move |wanted: &[usize], limit: usize, visit: Visit| {
+            let (rows, block) = (rows.min(limit as u64), lanes[0].block());
+            for start in (0..rows).step_by(block as usize) {
+                let read =
+                    |&place: &usize| array.read(&lanes[place], start..rows.min(start + block));
+                if !visit(&wanted.iter().map(read).collect::<Result<Vec<_>>>()?)? {
+                    break;
+                }
+            }
+            Ok(())
+        };
+        Ok(Columnar { member: member.clone(), columns: columns.clone(), scan: Box::new(scan) })
+    };
+    columnar::read(1, open, settings, shape, collector)
 }
 
 fn shape_of(array: &Array, rows: u64, columns: u64) -> Result<Format> {
@@ -123,36 +137,4 @@ fn read_dense(
         }
     }
     Ok(parsed)
-}
-
-/// An array as a table with a row for each edge.
-#[derive(Clone)]
-struct Edges {
-    array: Rc<Array>,
-    rows: u64,
-    columns: Vec<(String, Kind)>,
-    lanes: Vec<Lane>,
-}
-
-impl Columnar for Edges {
-    fn member(&self) -> &Member {
-        &self.array.member
-    }
-
-    fn columns(&self) -> &[(String, Kind)] {
-        &self.columns
-    }
-
-    fn scan(&self, wanted: &[usize], limit: usize, visit: Visit) -> Result<()> {
-        let (rows, block) = (self.rows.min(limit as u64), self.lanes[0].block());
-        for start in (0..rows).step_by(block as usize) {
-            let read = |&place: &usize| {
-                self.array.read(&self.lanes[place], start..rows.min(start + block))
-            };
-            if !visit(&wanted.iter().map(read).collect::<Result<Vec<_>>>()?)? {
-                break;
-            }
-        }
-        Ok(())
-    }
 }

@@ -3,14 +3,15 @@
 use std::fs::File;
 use std::path::Path;
 
-use cachewalk_base::error::{Error, Result};
+use cachewalk_base::error::Result;
 
 use super::array::Array;
 use crate::build::Collector;
-use crate::read::archive::Unpacked;
-use crate::read::files::Member;
+use crate::read::archive::{Unpacked, copy_error};
+use crate::read::member::Member;
 use crate::read::token::quoted;
 use crate::read::{Parsed, matrix};
+use crate::temporary::Temporary;
 
 /// Takes a row, a column and a value.
 type Entry<'a> = &'a mut dyn FnMut([u64; 2], f64) -> Result<()>;
@@ -26,9 +27,9 @@ pub fn read(
     scratch: &Path,
     collector: &mut Collector,
 ) -> Result<Parsed> {
-    let folder = tempfile::tempdir_in(scratch).map_err(|error| Error::writing(scratch, error))?;
+    let folder = Temporary::folder_in(scratch)?;
     let mut unpacked = Unpacked::new(folder.path(), &|_| true);
-    unpacked.zip(file).map_err(|error| member.error(error))?;
+    unpacked.zip(file).map_err(|error| copy_error(scratch, &member.name, error))?;
     let sparse = Sparse { member, arrays: unpacked.members };
     let (format, sides, data) =
         (sparse.array("format")?, sparse.array("shape")?, sparse.array("data")?);

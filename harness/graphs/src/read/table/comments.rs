@@ -1,10 +1,9 @@
 //! What the comments above a table say about it, and which comments might be edges.
 
 use super::decimal::is_number;
-use super::header::Row;
-use super::names::names_both_ends;
-use super::syntax::{Comments, Delimiter, Syntax};
+use super::syntax::{Comments, Delimiter, Row, Syntax};
 use crate::read::labels::Resolver;
+use crate::read::names::names_both_ends;
 use crate::read::text::Sample;
 use crate::read::token::lowercase;
 
@@ -13,7 +12,7 @@ fn comments<'a>(sample: &Sample<'a>) -> impl Iterator<Item = &'a [u8]> {
     let syntax = Syntax { delimiter: Delimiter::Spaces, comments: Comments::Any };
     sample.lines.iter().take_while(move |line| syntax.is_skipped(line.text)).map(|line| {
         let marks = line.text.iter().take_while(|byte| b"#%/\" \t".contains(byte)).count();
-        &line.text[marks..]
+        &line.text[marks..line.text.len().min(marks + (1 << 16))]
     })
 }
 
@@ -84,9 +83,8 @@ impl Doubts {
         if !starts_like_label || self.lines.len() == Self::MAX_LINES {
             return;
         }
-        let Some(fields) = self.syntax.split(line).filter(|row| row.len() == self.width) else {
-            return;
-        };
+        let fields = self.syntax.split_checked(line).ok().flatten();
+        let Some(fields) = fields.filter(|row| row.len() == self.width) else { return };
         // As in an escaped name, `%C3%89ire`.
         let is_escape =
             matches!(line, [b'%', b'0'..=b'9' | b'A'..=b'F', b'0'..=b'9' | b'A'..=b'F', b'%', ..]);

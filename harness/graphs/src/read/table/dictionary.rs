@@ -1,7 +1,7 @@
 //! The dictionaries in which NetworkX writes an edge's attributes: `{'weight': 3, 'kind': 'road'}`.
 
 use super::decimal::is_number;
-use super::names::{normalise, weight_rank};
+use crate::read::names::{normalise, weight_rank};
 
 /// Each key and its value, without quotes.
 pub fn entries(field: &[u8]) -> impl Iterator<Item = (&[u8], &[u8])> {

@@ -4,12 +4,12 @@
 use cachewalk_base::error::Result;
 
 use super::decimal::Notation;
-use super::header::Row;
-use super::names::names_both_ends;
+use super::syntax::Row;
 use super::values::is_date;
 use crate::build::Collector;
 use crate::read::labels::{Resolver, numeric_id};
 use crate::read::missing::Gaps;
+use crate::read::names::names_both_ends;
 use crate::read::text::Text;
 use crate::read::{Parsed, Settings};
 

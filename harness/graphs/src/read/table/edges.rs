@@ -4,14 +4,14 @@ use cachewalk_base::error::{Error, Result};
 
 use super::comments::{self, Doubts, commented_names, says_undirected};
 use super::decimal::is_number;
-use super::header::{self, Origin, Preamble, Row, counted_edges, is_alike};
+use super::header::{self, Origin, Preamble, counted_edges, is_alike};
 use super::layout::{Layout, is_total};
 use super::plain::Plain;
-use super::sample::Table;
-use super::syntax::{Delimiter, Joiner, Syntax, common_width};
+use super::sample::{Table, is_plain_name};
+use super::syntax::{Delimiter, Joiner, Row, Syntax, common_width};
 use crate::build::Collector;
-use crate::read::files::is_ratings_name;
 use crate::read::labels::Resolver;
+use crate::read::member::is_ratings_name;
 use crate::read::text::{Sample, Text};
 use crate::read::{Format, Parsed, Settings};
 
@@ -46,7 +46,7 @@ impl EdgeList {
         shape: Option<Format>,
     ) -> Result<Self> {
         let mut notes = Vec::new();
-        let is_plain = super::is_plain_name(&text.name);
+        let is_plain = is_plain_name(&text.name);
         let preamble = rows.first().map(|first| {
             let is_tabbed = sample.lines[0].text.contains(&b'\t');
             let origin = match syntax.delimiter {
@@ -72,7 +72,11 @@ impl EdgeList {
             )));
         };
         let header = preamble.has_header.then(|| &rows[preamble.rows - 1]);
-        let is_data = |row: &&Row| header.is_none_or(|header| header.fields != row.fields);
+        // Joined files repeat their header. If both of its names are vertices, a copy is an edge.
+        let repeated = header.filter(|row| {
+            row.fields.len() > 2 || header::recurring(rows, preamble.rows - 1) != [true; 2]
+        });
+        let is_data = |row: &&Row| repeated.is_none_or(|header| header.fields != row.fields);
         let mut body: Vec<_> = rows[preamble.rows..].iter().filter(is_data).collect();
         if body.len() > 1 {
             body.pop_if(|last| is_total(&last.fields));
@@ -112,7 +116,7 @@ impl EdgeList {
             layout.min_width = width;
         }
         layout.header =
-            header.iter().flat_map(|row| &row.fields).map(|field| field.to_vec()).collect();
+            repeated.iter().flat_map(|row| &row.fields).map(|field| field.to_vec()).collect();
         layout.open_line = header.is_none().then_some(first.line);
         layout.directed &= !says_undirected(sample, &mut notes);
 
@@ -187,7 +191,7 @@ impl EdgeList {
                 if syntax.is_skipped(line) {
                     return Ok(());
                 }
-                match syntax.split(line).ok_or(Joiner::UNCLOSED)? {
+                match syntax.split_checked(line)?.ok_or(Joiner::UNCLOSED)? {
                     fields if fields.is_empty() => Ok(()),
                     fields => layout.push_row(&fields, &mut resolvers.clone(), batch).map(drop),
                 }
@@ -234,9 +238,8 @@ impl EdgeList {
                          --header true, or --header false if it is an edge";
             return Err(text.error_at(*first_line, cause));
         }
-        self.notes.push(format!(
-            "line {first_line} is read as an edge; if it names the columns, pass --header true"
-        ));
+        let note = header::names_note(*first_line);
+        self.notes.extend((!self.notes.contains(&note)).then_some(note));
         Ok(())
     }
 }

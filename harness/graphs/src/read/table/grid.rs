@@ -2,12 +2,12 @@
 
 use super::decimal::{Notation, is_number};
 use super::grid_view::{View, is_mostly_zeros, truth};
-use super::header::{Row, is_numbered};
-use super::names::{is_total_word, names_both_ends};
-use super::syntax::Field;
+use super::header::is_numbered;
+use super::syntax::{Field, Row};
 use crate::build::{Batch, Naming};
 use crate::read::labels::{Labels, name_by};
 use crate::read::missing::{Gaps, is_marker};
+use crate::read::names::{is_total_word, names_both_ends};
 use crate::read::token::{number, quoted};
 use crate::read::{IdKind, Parsed, Settings, matrix};
 
@@ -160,7 +160,7 @@ impl Grid {
             rows: 0,
             weighted: false,
             notation: Notation::infer(cells, settings.decimal),
-            gaps: Gaps::infer(std::iter::empty(), settings, &mut Vec::new()),
+            gaps: Gaps::of(settings),
             kind: settings.ids,
         })
     }
@@ -205,10 +205,7 @@ impl Grid {
             };
             if matrix::is_edge(value) {
                 self.weighted |= value != 1.0 && !is_loop;
-                match self.left {
-                    None => batch.push(source, target, Some(value)),
-                    Some(_) => batch.push_across(source, target, Some(value)),
-                }
+                batch.push_between(self.left.is_some(), source, target, Some(value));
             }
         }
         Ok(())

@@ -3,10 +3,9 @@
 use std::collections::HashSet;
 
 use super::decimal::is_number;
-use super::header::Row;
-use super::names::is_total_word;
-use super::syntax::Field;
+use super::syntax::{Field, Row};
 use crate::read::missing::is_marker;
+use crate::read::names::is_total_word;
 
 /// A smaller square of numbers is as likely a few edges with weights.
 const MIN_BARE_SIZE: usize = 4;

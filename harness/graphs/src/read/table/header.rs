@@ -3,37 +3,18 @@
 use std::collections::HashSet;
 
 use super::decimal::is_number;
-use super::names::{
-    are_unnamed, is_pair, is_usual_pair, is_vertex_word, names_both_ends, normalise,
-};
-use super::syntax::{Field, common_width, starts_with_numbers};
+use super::syntax::{Row, common_width, starts_with_numbers};
 use super::values::{MIN_COUNTED_ROWS, is_date};
 use crate::read::Settings;
 use crate::read::labels::numeric_id;
 use crate::read::missing::is_marker;
+use crate::read::names::{
+    are_unnamed, is_pair, is_usual_pair, is_vertex_word, names_both_ends, normalise, weight_rank,
+};
 use crate::read::token::number;
 
 /// The most rows of titles above a table.
 const MAX_PREAMBLE: usize = 20;
-
-pub struct Row<'a> {
-    /// The line that it starts on.
-    pub line: u64,
-    pub fields: Vec<Field<'a>>,
-}
-
-impl Row<'_> {
-    pub fn field(&self, place: usize) -> &[u8] {
-        self.fields.get(place).map_or(&[], |field| field)
-    }
-
-    pub fn words(&self) -> Vec<String> {
-        self.fields
-            .iter()
-            .map(|field| String::from_utf8_lossy(field).replace(char::is_control, " "))
-            .collect()
-    }
-}
 
 /// The rows above the data.
 #[derive(Clone, Copy)]
@@ -78,10 +59,10 @@ impl Preamble {
                 rows[*place].words().iter().any(|word| normalise(word) == normalise(name))
             }
             None => {
+                let is_edge = |row: usize| rows[row].fields.len() == width && recurs(rows, row);
                 names_both_ends(&rows[*place].words())
-                    && !(0..=*place).any(|row| {
-                        recurs(rows, row) && (row == *place || rows[row].fields.len() == width)
-                    })
+                    && !(0..*place).any(is_edge)
+                    && !could_be_edge(rows, *place, origin)
             }
         };
         let named = (0..first_numeric.unwrap_or(top.len())).find(is_named);
@@ -109,10 +90,12 @@ impl Preamble {
             }
             (Some(true), ..) => header_at(titles),
             _ if is_counts(rows) && rows[0].fields.len() != rows[1].fields.len() => data_at(1),
-            _ if looks_like_names(rows, titles) => header_at(titles),
+            _ if looks_like_names(rows, titles, origin) => header_at(titles),
             _ => {
                 if titles == 0 && rows.len() > 3 && is_counts(rows) {
                     notes.push(counts_note(rows[0].line));
+                } else if names_vertices(rows, titles) && recurs(rows, titles) {
+                    notes.push(names_note(rows[titles].line));
                 }
                 data_at(titles)
             }
@@ -127,7 +110,9 @@ impl Preamble {
                 "line {} is skipped as a title; --header false reads it as an edge",
                 rows[0].line
             ));
-        } else if unnamed_header && !is_plain(&rows[0]) {
+        } else if unnamed_header && !is_plain(&rows[0])
+            || found.has_header && settings.header.is_none() && recurs(rows, 0)
+        {
             notes.push(format!(
                 "line {} is read as a header; --header false reads it as an edge",
                 rows[0].line
@@ -241,19 +226,55 @@ pub fn is_alike(one: &[u8], other: &[u8]) -> bool {
     (one.len() == 1 && other.len() == 1) || stem(one) == stem(other)
 }
 
-/// Whether a row's first two fields are used as ids below it. Copies of the row do not count: files
-/// that were joined repeat their header.
+/// Whether a row's first field, and its second, is used as an id below it. Copies of the row do not
+/// count: files that were joined repeat their header.
+pub fn recurring(rows: &[Row], place: usize) -> [bool; 2] {
+    let own = &rows[place];
+    [own.field(0), own.field(1)].map(|word| {
+        let has_it = |row: &Row| [row.field(0), row.field(1)].contains(&word);
+        let mut others = rows[place + 1..].iter().filter(|row| row.fields != own.fields);
+        !word.is_empty() && !is_number(word) && others.any(has_it)
+    })
+}
+
 fn recurs(rows: &[Row], place: usize) -> bool {
-    let own = &rows[place].fields;
-    let is_own =
-        |id: &Field| !id.is_empty() && !is_number(id) && own.iter().take(2).any(|word| word == id);
-    rows[place + 1..].iter().any(|row| row.fields != *own && row.fields.iter().take(2).any(is_own))
+    recurring(rows, place).contains(&true)
+}
+
+/// Whether a row of column names is more likely an edge between vertices that have those names. A
+/// flow network has a `source`, so one such label says little.
+fn could_be_edge(rows: &[Row], place: usize, origin: Origin) -> bool {
+    let fields = &rows[place].fields;
+    match fields.iter().any(|field| is_number(field)) {
+        true => recurs(rows, place),
+        false => {
+            origin == Origin::Unknown && fields.len() == 2 && recurring(rows, place) == [true; 2]
+        }
+    }
+}
+
+/// Whether labels below a row are made as its first is. `node1 node2` above `node3 node4` is an edge.
+fn is_like_labels(rows: &[Row], place: usize) -> bool {
+    let (own, first) = (&rows[place], rows[place].field(0));
+    let is_like =
+        |id: &[u8]| is_alike(id, first) && (id != first || id.iter().any(u8::is_ascii_digit));
+    rows[place + 1..].iter().any(|row| row.fields != own.fields && is_like(row.field(0)))
+}
+
+/// Whether a row starts with two words that head columns of vertices, such as `parent` and `child`.
+fn names_vertices(rows: &[Row], place: usize) -> bool {
+    rows[place].words().iter().take(2).all(|word| is_vertex_word(word))
+        && !is_like_labels(rows, place)
+}
+
+pub fn names_note(line: u64) -> String {
+    format!("line {line} is read as an edge; if it names the columns, pass --header true")
 }
 
 /// Whether the rows before `first` are words above a table of numbers, and not faulty edges.
 fn is_above_numbers(rows: &[Row], first: usize, width: usize) -> bool {
     let numeric = rows[first..].iter().filter(|row| starts_with_numbers(&row.fields)).count();
-    let could_be_edge = |place: usize| {
+    let is_faulty_edge = |place: usize| {
         let fields = &rows[place].fields;
         let has_number = fields
             .iter()
@@ -262,7 +283,7 @@ fn is_above_numbers(rows: &[Row], first: usize, width: usize) -> bool {
         let fits = fields.len() == width || fields.len() == rows[first].fields.len();
         fits && has_number || recurs(rows, place)
     };
-    2 * numeric > rows.len() - first && !(0..first).any(could_be_edge)
+    2 * numeric > rows.len() - first && !(0..first).any(is_faulty_edge)
 }
 
 /// Whether the first row could be `vertices edges`, and ends in the number of rows below it.
@@ -284,7 +305,7 @@ pub fn counts_note(line: u64) -> String {
 }
 
 /// Whether a row above labels reads as a header, although it does not name both ends.
-fn looks_like_names(rows: &[Row], place: usize) -> bool {
+fn looks_like_names(rows: &[Row], place: usize, origin: Origin) -> bool {
     let (row, below) = (&rows[place], &rows[place + 1..]);
     let mostly = |test: &dyn Fn(&Row) -> bool| {
         2 * below.iter().filter(|row| test(row)).count() > below.len()
@@ -300,13 +321,16 @@ fn looks_like_names(rows: &[Row], place: usize) -> bool {
     // Data frames leave the name of their index column empty.
     let heads_index =
         row.field(0).is_empty() && row.fields.len() > 2 && mostly(&|row| !row.field(0).is_empty());
-    // `node1 node2` above `node3 node4` is an edge.
-    let is_like_labels = below
-        .iter()
-        .any(|other| other.fields != row.fields && is_alike(other.field(0), row.field(0)));
-    let is_named = row.words().iter().take(2).all(|word| is_vertex_word(word));
-    let has_vertex_words = (is_named || are_stock_names(row)) && !is_like_labels;
+    let is_named = names_vertices(rows, place);
+    let has_vertex_words = is_named || (are_stock_names(row) && !is_like_labels(rows, place));
     let has_numbers = row.fields.iter().any(|field| is_number(field));
     let is_words = (0..row.fields.len()).any(heads_numbers) || has_vertex_words;
-    heads_index || (is_words && !has_numbers && !below.is_empty() && !recurs(rows, place))
+    // These are names even if a vertex has one of them.
+    let is_weight = |(column, word): (usize, &String)| {
+        column > 1 && weight_rank(&normalise(word)).is_some() && heads_numbers(column)
+    };
+    let is_sure =
+        (is_named && origin == Origin::Frame) || row.words().iter().enumerate().any(is_weight);
+    heads_index
+        || (is_words && !has_numbers && !below.is_empty() && (is_sure || !recurs(rows, place)))
 }

@@ -3,7 +3,6 @@
 
 use super::columns::Columns;
 use super::decimal::{Notation, is_number};
-use super::names::is_total_word;
 use super::sample::Table;
 use super::syntax::Field;
 use super::{dictionary, printed};
@@ -11,6 +10,7 @@ use crate::build::Batch;
 use crate::read::attributes::Survey;
 use crate::read::labels::Resolver;
 use crate::read::missing::Gaps;
+use crate::read::names::is_total_word;
 use crate::read::token::{self, lowercase, quoted};
 use crate::read::{Format, Parsed, Settings};
 
@@ -127,6 +127,8 @@ impl Layout {
             **field == **name && !(has_numbers && is_number(name))
         };
         if fields.len() == self.header.len() && fields.iter().zip(&self.header).all(is_header) {
+            // Among labels it could have been an edge, so the user is told.
+            batch.dropped_rows += u64::from(!has_numbers && fields.len() == 2);
             return Ok(None);
         }
         let is_blank = |id: &[u8]| matches!(id, b"" | b"-");
@@ -215,10 +217,7 @@ impl Layout {
 
     #[inline]
     pub fn push(&self, source: u64, target: u64, weight: Option<f64>, batch: &mut Batch) {
-        match self.columns.is_bipartite {
-            true => batch.push_across(source, target, weight),
-            false => batch.push(source, target, weight),
-        }
+        batch.push_between(self.columns.is_bipartite, source, target, weight);
     }
 
     pub fn finish(self, mut resolvers: Vec<Resolver>, mut notes: Vec<String>) -> Parsed {

@@ -13,7 +13,6 @@ mod grid;
 mod grid_view;
 mod header;
 mod layout;
-mod names;
 mod plain;
 mod printed;
 mod sample;
@@ -25,21 +24,15 @@ pub use comments::says_undirected;
 pub use decimal::is_number;
 use edges::EdgeList;
 pub use grid::Grid;
-pub use header::Row;
 pub use layout::Layout;
-pub use names::{
-    is_edge_column, is_never_weight, named_ends, names_both_ends, normalise, weight_rank,
-};
-pub use sample::Table;
-pub use syntax::{Comments, Delimiter, Field, Joiner, Syntax};
+use sample::is_plain_name;
+pub use sample::{SAMPLE_ROWS, Table};
+pub use syntax::{Comments, Delimiter, Field, Joiner, Row, Syntax};
 
-use super::files::split_name;
 use super::text::{Sample, Text};
 use super::{Format, Parsed, Settings};
 use crate::build::Collector;
 
-/// The rows that a table's layout is worked out from.
-pub const SAMPLE_ROWS: usize = 2000;
 /// However long its rows are, a sample shows whether there are only two or three.
 const MIN_SAMPLE_LINES: usize = 8;
 const DELIMITER_ROWS: usize = 200;
@@ -84,11 +77,6 @@ pub fn read(
     EdgeList::infer(&text, &sample, &rows, syntax, settings, shape)?.read(text, collector)
 }
 
-/// GAP's extensions say that each row is a source, a target and any weight.
-fn is_plain_name(name: &str) -> bool {
-    matches!(split_name(name).1.as_str(), "el" | "wel")
-}
-
 fn infer_syntax(sample: &Sample, settings: &Settings) -> Syntax {
     let comments =
         if settings.comments == Some(false) { Comments::AllSpaced } else { Comments::Any };
@@ -113,8 +101,7 @@ fn split_rows<'a>(text: &Text, sample: &Sample<'a>, syntax: Syntax) -> Result<Ve
     let (mut rows, mut joiner) = (Vec::new(), Joiner::default());
     for line in &sample.lines {
         let start = line.number - joiner.lines;
-        let fields =
-            joiner.feed(syntax, line.text).map_err(|_| text.error_at(start, Joiner::UNCLOSED))?;
+        let fields = joiner.feed(syntax, line.text).map_err(|cause| text.error_at(start, cause))?;
         rows.extend(
             fields.filter(|fields| !fields.is_empty()).map(|fields| Row { line: start, fields }),
         );

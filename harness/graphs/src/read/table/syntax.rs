@@ -10,7 +10,7 @@ use super::decimal::is_number;
 use crate::build::{Batch, Collector};
 use crate::read::labels::numeric_id;
 use crate::read::text::Text;
-use crate::read::token::is_cell_error;
+use crate::read::token::{MAX_FIELDS, TOO_WIDE, is_cell_error};
 
 /// One cell of a table, trimmed and without its quotes.
 #[derive(Clone, Debug, Default)]
@@ -37,6 +37,25 @@ impl Deref for Field<'_> {
 impl PartialEq for Field<'_> {
     fn eq(&self, other: &Self) -> bool {
         self.text == other.text
+    }
+}
+
+pub struct Row<'a> {
+    /// The line that it starts on.
+    pub line: u64,
+    pub fields: Vec<Field<'a>>,
+}
+
+impl Row<'_> {
+    pub fn field(&self, place: usize) -> &[u8] {
+        self.fields.get(place).map_or(&[], |field| field)
+    }
+
+    pub fn words(&self) -> Vec<String> {
+        self.fields
+            .iter()
+            .map(|field| String::from_utf8_lossy(field).replace(char::is_control, " "))
+            .collect()
     }
 }
 
@@ -204,6 +223,13 @@ impl Syntax {
         }
     }
 
+    /// As [`split`](Self::split), for a line of any length.
+    pub fn split_checked(self, line: &[u8]) -> Result<Option<Vec<Field<'_>>>, &'static str> {
+        let mut marks = (0..line.len()).filter(|&at| self.delimiter.at(&line[at..]).is_some());
+        let is_too_wide = line.len() > MAX_FIELDS && marks.nth(MAX_FIELDS).is_some();
+        if is_too_wide { Err(TOO_WIDE) } else { Ok(self.split(line)) }
+    }
+
     /// The fields, trimmed and unquoted, without empty ones or a comment at the end. `None` if a
     /// quote is still open.
     pub fn split(self, line: &[u8]) -> Option<Vec<Field<'_>>> {
@@ -311,14 +337,14 @@ impl Joiner {
         if self.lines == 0 {
             if syntax.is_skipped(line) {
                 return Ok(None);
-            } else if let Some(fields) = syntax.split(line) {
+            } else if let Some(fields) = syntax.split_checked(line)? {
                 return Ok(Some(fields));
             }
             self.held.clear();
         }
         self.held.extend((self.lines > 0).then_some(&b'\n').into_iter().chain(line));
         self.lines += 1;
-        match syntax.split(&self.held) {
+        match syntax.split_checked(&self.held)? {
             Some(fields) => {
                 self.lines = 0;
                 let own = |field: Field| Field {

@@ -2,12 +2,13 @@
 
 mod lexer;
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 
 use cachewalk_base::error::Result;
 use lexer::{Lexer, Token};
 
-use super::builder::{Network, Undeclared};
+use super::builder::{Network, SECOND_GRAPH, Undeclared};
 use super::scanner::Scanner;
 use crate::read::attributes::Attributes;
 use crate::read::text::Text;
@@ -64,18 +65,18 @@ impl Dot<'_, '_> {
     }
 
     /// Reads from `{` to `}`, and returns the vertices named there if this is a subgraph.
-    fn block(&mut self, mut defaults: Attributes, depth: usize) -> Result<Vec<u64>> {
+    fn block(&mut self, defaults: &Attributes, depth: usize) -> Result<Vec<u64>> {
         self.lexer.scanner.check_depth(depth)?;
         if !self.lexer.eat(b'{')? {
             return Err(self.lexer.unexpected("`{`"));
         }
-        let mut members = Vec::new();
+        let (mut members, mut defaults) = (Vec::new(), Cow::Borrowed(defaults));
         while !self.lexer.eat(b'}')? {
             self.network.line = self.lexer.scanner.line();
             if self.lexer.eat_word("edge")? {
                 self.attributes(&mut defaults)?;
             } else if self.lexer.eat_word("node")? || self.lexer.eat_word("graph")? {
-                self.attributes(&mut Attributes::default())?;
+                self.attributes(&mut Cow::default())?;
             } else if !self.lexer.eat(b';')? {
                 let named = self.statement(&defaults, depth)?;
                 members.extend(named.into_iter().flatten().filter(|_| depth > 0));
@@ -101,10 +102,12 @@ impl Dot<'_, '_> {
             let first = self.has_vertex().then(|| self.lexer.id()).transpose()?;
             sides.push(self.side(first, defaults, depth)?);
         }
-        let mut attributes = if sides.len() > 1 { defaults.clone() } else { Attributes::default() };
+        let mut attributes = if sides.len() > 1 { Cow::Borrowed(defaults) } else { Cow::default() };
         self.attributes(&mut attributes)?;
         // igraph numbers the vertices, and keeps their names as attributes.
-        if let ([side], Some(name), true) = (&sides[..], attributes.get(b"name"), is_numbered) {
+        if let ([side], true) = (&sides[..], is_numbered)
+            && let Some(name) = attributes.get(b"name")
+        {
             self.network.name(side[0], name);
         }
         for pair in sides.windows(2) {
@@ -148,7 +151,7 @@ impl Dot<'_, '_> {
         let is_named = self.lexer.eat_word("subgraph")? && self.lexer.has_id();
         let name = is_named.then(|| self.lexer.id()).transpose()?;
         let mut members = match self.lexer.token {
-            Token::Mark(b'{') => self.block(defaults.clone(), depth + 1)?,
+            Token::Mark(b'{') => self.block(defaults, depth + 1)?,
             _ if is_named => Vec::new(),
             _ => return Err(self.lexer.unexpected("a vertex, a subgraph or `}`")),
         };
@@ -162,19 +165,15 @@ impl Dot<'_, '_> {
     }
 
     /// Any lists in square brackets.
-    fn attributes(&mut self, attributes: &mut Attributes) -> Result<()> {
+    fn attributes(&mut self, attributes: &mut Cow<Attributes>) -> Result<()> {
         while self.lexer.eat(b'[')? {
             while !self.lexer.eat(b']')? {
                 let name = self.lexer.id()?;
                 let value = if self.lexer.eat(b'=')? { self.lexer.id()? } else { Vec::new() };
-                let is_wanted = self
-                    .network
-                    .settings
-                    .weight_from
-                    .as_ref()
-                    .is_some_and(|wanted| wanted.as_bytes() == name);
+                let wanted = self.network.settings.weight_from.as_ref();
+                let is_wanted = wanted.is_some_and(|wanted| wanted.as_bytes() == name);
                 if is_wanted || !DRAWING.iter().any(|drawing| drawing.as_bytes() == name) {
-                    self.network.check(attributes.set(&name, &value))?;
+                    self.network.check(attributes.to_mut().set(&name, &value))?;
                 }
                 let _ = self.lexer.eat(b',')? || self.lexer.eat(b';')?;
             }
@@ -188,11 +187,11 @@ pub fn parse(text: Text, network: &mut Network) -> Result<()> {
     network.directed = opening(&mut lexer)?;
     (network.has_default_weight, network.undeclared) = (true, Undeclared::Usual);
     let mut dot = Dot { lexer, network, subgraphs: HashMap::new(), expanded: 0 };
-    dot.block(Attributes::default(), 0)?;
+    dot.block(&Attributes::default(), 0)?;
     dot.lexer.eat(b';')?;
     match dot.lexer.token {
         Token::End => Ok(()),
-        Token::Word => Err(dot.lexer.scanner.error(super::SECOND_GRAPH)),
+        Token::Word => Err(dot.lexer.scanner.error(SECOND_GRAPH)),
         _ => Err(dot.lexer.unexpected("the end of the file")),
     }
 }

@@ -7,8 +7,7 @@ use std::io::{self, Read};
 
 use cachewalk_base::error::{Error, Result};
 
-use crate::read::network::MAX_TOKEN_BYTES;
-use crate::read::network::scanner::Scanner;
+use crate::read::network::scanner::{MAX_TOKEN_BYTES, Scanner};
 
 /// What the reader of the records shares with the reader of the bytes.
 #[derive(Default)]
@@ -83,12 +82,9 @@ impl<'a> Lenient<'a> {
         if self.progress.bytes.get() > MAX_RECORD_BYTES {
             return Err(scanner.error("a vertex, an edge or another value is longer than 8 MiB"));
         }
-        // Text that is not UTF-8 is read as in every other format.
-        match str::from_utf8(&scanner.token) {
-            Ok(_) => self.ready.extend(&scanner.token),
-            Err(_) => self.ready.extend(
-                encoding_rs::WINDOWS_1252.decode_without_bom_handling(&scanner.token).0.bytes(),
-            ),
+        match scanner.token.is_ascii() {
+            true => self.ready.extend(&scanner.token),
+            false => self.ready.extend(cachewalk_base::text::decode(&scanner.token).bytes()),
         }
         Ok(())
     }

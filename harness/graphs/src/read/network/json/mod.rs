@@ -12,7 +12,7 @@ use record::{Object, Records};
 use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::Value;
 
-use super::builder::{Network, Undeclared};
+use super::builder::{Network, SECOND_GRAPH, Undeclared};
 use super::scanner::Scanner;
 use crate::read::text::Text;
 
@@ -93,7 +93,7 @@ impl Reader<'_, '_> {
                 }
             };
             if matches!(part, Part::Vertices | Part::Edges) && had_lists {
-                return self.step(|_, network| Err(network.error(super::SECOND_GRAPH)));
+                return self.step(|_, network| Err(network.error(SECOND_GRAPH)));
             }
             has_lists = true;
             map.next_value_seed(Seed(self, part))?;

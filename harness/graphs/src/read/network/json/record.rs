@@ -4,8 +4,8 @@ use cachewalk_base::error::Result;
 use serde_json::{Map, Value};
 
 use crate::read::attributes::Attributes;
+use crate::read::names::{named_ends, normalise};
 use crate::read::network::builder::Network;
-use crate::read::table::{named_ends, normalise};
 use crate::read::token::MAX_EXACT;
 
 pub type Object = Map<String, Value>;

@@ -1,9 +1,10 @@
 //! Downloading a catalogue graph: resumed after a break, and checked before it gets its name.
 
+mod client;
+
 use std::fs::{self, File};
-use std::io::{ErrorKind, Read, Write};
+use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::time::Duration;
 
 use cachewalk_base::error::{Error, Exit, Result};
@@ -12,13 +13,12 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use ureq::Agent;
 use ureq::http::Response;
 
-use super::catalogue::{self, Entry};
-use super::stored::Lock;
-use super::{Cache, GraphRef, Stored};
+use crate::build::Budget;
+use crate::catalogue::Entry;
+use crate::{Cache, GraphRef, Lock, Stored};
 
 /// Tries in a row that may get no further than an earlier one.
 const ATTEMPTS: u32 = 4;
-const PATIENCE: Duration = Duration::from_secs(30);
 
 /// Why one try ended early.
 enum Failure {
@@ -34,34 +34,22 @@ pub struct Fetcher {
 
 impl Fetcher {
     /// Goes through the proxy that the environment names, if any.
-    pub fn new() -> Self {
+    pub fn from_environment() -> Self {
         Self::with(ureq::Proxy::try_from_env(), Duration::from_millis(500))
     }
 
     pub(super) fn with(proxy: Option<ureq::Proxy>, pause: Duration) -> Self {
-        #[allow(
-            deprecated,
-            reason = "the other provider needs a C toolchain, and the files are public"
-        )]
-        let crypto = Arc::new(rustls::crypto::ring::default_provider());
-        let tls = ureq::tls::TlsConfig::builder().unversioned_rustls_crypto_provider(crypto);
-        let config = Agent::config_builder()
-            .proxy(proxy)
-            .tls_config(tls.build())
-            .http_status_as_error(false)
-            .user_agent(concat!("cachewalk/", env!("CARGO_PKG_VERSION")))
-            .timeout_resolve(Some(PATIENCE))
-            .timeout_connect(Some(PATIENCE))
-            .timeout_per_read(Some(PATIENCE));
-        Self { agent: config.build().new_agent(), pause }
+        Self { agent: client::agent(proxy), pause }
     }
 
     /// Downloads the entry's file from the folder `address`, unless it is here, and stores it.
     pub fn fetch(&self, entry: &Entry, address: &str, cache: &Cache) -> Result<(PathBuf, Stored)> {
-        let store = |path: &Path| cache.store_entry(entry, path, &GraphRef::new(entry.name), None);
+        let store = |path: &Path| {
+            cache.store_entry(entry, path, &GraphRef::new(entry.name), Budget::new(None))
+        };
         let path = cache.downloads().join(entry.file);
         let _lock = Lock::take(&path)?;
-        if let Some(present) = catalogue::present(entry, cache) {
+        if let Some(present) = cache.file_of(entry) {
             let advise = |error: Error| Error {
                 message: format!("{error}; remove the file and fetch again"),
                 ..error
@@ -79,15 +67,12 @@ impl Fetcher {
             let url = url_of(file);
             self.download(&url, &folder.join(file)).map_err(|cause| {
                 let _ = fs::remove_dir(&folder);
-                let kept = if partial.exists() {
-                    "Fetch again to resume, or"
-                } else {
-                    "Without the network,"
+                let by_hand = entry.by_hand(&cache.downloads());
+                let advice = match partial.exists() {
+                    true => "Fetch again to resume, or",
+                    false => "Without the network,",
                 };
-                Error::failed(format!(
-                    "cannot download {url}: {cause}. {kept} {}",
-                    catalogue::by_hand(entry, cache)
-                ))
+                Error::failed(format!("cannot download {url}: {cause}. {advice} {by_hand}"))
             })?;
         }
         let keep = |file: &String| fs::rename(folder.join(file), path.with_file_name(file));
@@ -176,18 +161,12 @@ fn save(
     let progress = progress
         .with_style(style.expect("the template is valid"))
         .with_finish(ProgressFinish::AndClear);
-    let (mut buffer, mut held) = (vec![0; 1 << 16], start);
-    loop {
-        match body.read(&mut buffer) {
-            Ok(0) if total.is_none_or(|total| held >= total) => return Ok(()),
-            Ok(0) => return Err(Failure::Passing("the connection closed early".to_owned())),
-            Ok(read) => {
-                file.write_all(&buffer[..read]).map_err(unwritable)?;
-                held += read as u64;
-                progress.set_position(held);
-            }
-            Err(error) if error.kind() == ErrorKind::Interrupted => {}
-            Err(error) => return Err(Failure::Passing(error.to_string())),
+    match io::copy(&mut progress.wrap_read(body), &mut file) {
+        Ok(read) if total.is_none_or(|total| start + read >= total) => Ok(()),
+        Ok(_) => Err(Failure::Passing("the connection closed early".to_owned())),
+        Err(error) if matches!(error.kind(), ErrorKind::StorageFull | ErrorKind::QuotaExceeded) => {
+            Err(unwritable(error))
         }
+        Err(error) => Err(Failure::Passing(error.to_string())),
     }
 }

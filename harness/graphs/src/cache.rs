@@ -4,21 +4,19 @@ use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use cachewalk_base::error::{Error, Result};
+use cachewalk_base::error::{Error, Exit, Result};
 use cachewalk_base::say;
-use tempfile::TempDir;
 use xxhash_rust::xxh3::xxh3_128;
 
-use super::meta::{self, Contents, Meta};
-use super::{Stored, array};
-use crate::GraphRef;
 use crate::build::{Budget, Build, Collector};
-use crate::catalogue::{self, Entry};
-use crate::read::Source;
-use crate::reference::Origin;
+use crate::catalogue::Entry;
+use crate::read::{Format, IdKind, Settings, Source};
+use crate::reference::{GraphRef, Origin};
+use crate::stored::{Contents, DESCRIPTION, Lock, Meta, Parallel, Stored, summarise};
+use crate::temporary::remove;
 
 /// Part of every key. Raise it when a reader comes to read some file differently.
-const READER_REVISION: u32 = 5;
+const READER_REVISION: u32 = 6;
 const KEY_DIGITS: usize = 32;
 
 /// Where stored graphs and downloads live.
@@ -56,69 +54,91 @@ impl Cache {
         self.root.join("downloads")
     }
 
+    /// A catalogue graph's file, in `$CACHEWALK_DATA` or among the downloads.
+    pub fn file_of(&self, entry: &Entry) -> Option<PathBuf> {
+        let data = std::env::var_os("CACHEWALK_DATA").filter(|path| !path.is_empty());
+        let folders = data.map(PathBuf::from).into_iter().chain([self.downloads()]);
+        folders.map(|folder| folder.join(entry.file)).find(|path| path.is_file())
+    }
+
     /// See [`store`](crate::store).
     pub fn store(&self, graph: &GraphRef, memory_limit: Option<u64>) -> Result<Stored> {
-        let budget = Budget::new(memory_limit);
+        self.store_within(graph, Budget::new(memory_limit)).map_err(|mut error| {
+            if error.exit == Exit::Failed {
+                error.message += "; the cache needs a folder that you can write, on a disk with \
+                                  room: set CACHEWALK_CACHE, or run `cachewalk graph clear`";
+            }
+            error
+        })
+    }
+
+    fn store_within(&self, graph: &GraphRef, budget: Budget) -> Result<Stored> {
+        let refuse_parallel = |made_with| match graph.reader.parallel {
+            Some(rule) if rule != made_with => {
+                let cause = "--parallel applies to files, whose edges are not yet merged";
+                Err(Error::input(format!("{}: {cause}", graph.source)))
+            }
+            _ => Ok(()),
+        };
         match graph.origin()? {
             Origin::Generator(recipe) => {
+                refuse_parallel(Parallel::Least)?;
                 let name = recipe.to_string();
-                self.writable().and_then(|_| {
-                    self.find_or_build(graph, &name, &name, |folder| {
-                        let build = Build { graph, folder, budget };
-                        Ok(("generator", build.generated(&*recipe.generator())?))
-                    })
+                self.find_or_build(graph, &name, &name, |folder| {
+                    let build = Build { graph, folder, budget };
+                    Ok(("generator", build.generated(&*recipe.generator())?))
                 })
             }
-            Origin::File(path) if path.join(meta::FILE).exists() => {
-                self.open_in_place(graph, &path, budget)
+            Origin::File(path) if path.join(DESCRIPTION).exists() => {
+                let stored = Stored::open(std::path::absolute(&path).unwrap_or(path))?;
+                refuse_parallel(stored.contents().parallel)?;
+                self.open_in_place(graph, stored, budget)
             }
             Origin::File(path) => {
-                self.parse(graph, &Source::open(&path, graph, &self.writable()?)?, budget)
+                self.parse(graph, Source::open(&path, &graph.reader, &self.writable()?)?, budget)
             }
             Origin::StandardInput => {
-                self.parse(graph, &Source::standard_input(graph, &self.writable()?)?, budget)
+                self.parse(graph, Source::standard_input(&graph.reader, &self.writable()?)?, budget)
             }
             Origin::Catalogue(entry) => {
-                self.store_entry(entry, &catalogue::locate(entry, self)?, graph, memory_limit)
+                let (name, advice) = (entry.name, entry.by_hand(&self.downloads()));
+                let cause = format!("{name} is not downloaded: run `cachewalk graph fetch {name}`");
+                let path =
+                    self.file_of(entry).ok_or(Error::input(format!("{cause}, or {advice}")))?;
+                self.store_entry(entry, &path, graph, budget)
             }
         }
     }
 
     /// Stores a catalogue graph from the file at `path`, and checks its counts.
-    pub fn store_entry(
+    pub(crate) fn store_entry(
         &self,
         entry: &Entry,
         path: &Path,
         graph: &GraphRef,
-        memory_limit: Option<u64>,
+        budget: Budget,
     ) -> Result<Stored> {
-        let graph = entry.settings(graph);
-        let source = Source::open(path, &graph, &self.writable()?)?.listed_as(entry.name);
-        let stored = self.parse(&graph, &source, Budget::new(memory_limit))?;
+        let mut graph = graph.clone();
+        graph.undirected |= entry.undirected;
+        graph.reader.ids = if entry.text_ids { Some(IdKind::Text) } else { graph.reader.ids };
+        let mut source = Source::on_disk(path, &graph.reader)?;
+        source.label = entry.name.to_owned();
+        let stored = self.parse(&graph, source, budget)?;
         entry.check(&stored, path).map(|()| stored)
     }
 
     /// A stored graph that the user named by its folder. Seeded weights go to a copy in the cache.
-    fn open_in_place(&self, graph: &GraphRef, path: &Path, budget: Budget) -> Result<Stored> {
-        let folder = std::path::absolute(path).map_err(|error| Error::reading(path, error))?;
-        let stored = Stored::open(folder)?;
+    fn open_in_place(&self, graph: &GraphRef, stored: Stored, budget: Budget) -> Result<Stored> {
         stored.verify()?;
         if graph.weights.is_some() {
-            self.writable()?;
-            let identity = format!(
-                "stored {} {:?} {:?}",
-                stored.checksum(),
-                stored.cleaning(),
-                stored.notes()
-            );
+            let (cleaning, notes) = (stored.cleaning(), stored.notes());
+            let identity = format!("stored {} {cleaning:?} {notes:?}", stored.checksum());
             self.find_or_build(graph, &graph.source, &identity, |folder| {
                 Ok(("stored", Build { graph, folder, budget }.reweighed(&stored)?))
             })
         } else if graph.undirected && stored.shape().directed {
-            Err(Error::reading(
-                path,
-                "a stored graph cannot be made undirected; `graph convert` it first",
-            ))
+            let cause = "a stored graph cannot be made undirected; `graph convert` it first";
+            Err(Error::reading(stored.path(), cause))
         } else {
             Ok(stored)
         }
@@ -127,34 +147,32 @@ impl Cache {
     /// The folder of graphs, created if need be.
     fn writable(&self) -> Result<PathBuf> {
         let folder = self.graphs();
-        let advise = |error| {
-            Error::writing(&folder, format!("{error}; set CACHEWALK_CACHE to another folder"))
-        };
-        fs::create_dir_all(&folder).map_err(advise).map(|()| folder)
+        fs::create_dir_all(&folder).map_err(|error| Error::writing(&folder, error)).map(|()| folder)
     }
 
-    fn parse(&self, graph: &GraphRef, source: &Source, budget: Budget) -> Result<Stored> {
+    fn parse(&self, graph: &GraphRef, mut source: Source, budget: Budget) -> Result<Stored> {
+        source.format =
+            graph.format.as_deref().map(Format::named).transpose().map_err(Error::input)?;
+        let settings = Settings { parallel: None, ..graph.reader.clone() };
         let identity = || -> Result<String> {
             let describe = |path: &Path| {
-                let summary = File::open(path).and_then(|file| array::summarise(&file));
+                let summary = File::open(path).and_then(|file| summarise(&file));
                 summary.map(|s| (s.bytes, s.checksum)).map_err(|error| Error::reading(path, error))
             };
             let files = source.paths().map(describe).collect::<Result<Vec<_>>>()?;
             // Notes are stored with the graph, and the file named alone must not share this one.
-            let name = (source.file_name(), source.choice());
-            let parts = (READER_REVISION, name, files, &graph.format, &graph.reader);
+            let name = (source.file_name(), &source.choice);
+            let parts = (READER_REVISION, name, files, &graph.format, &settings);
             serde_json::to_string(&parts).map_err(Error::failed)
         };
         let before = identity()?;
-        self.find_or_build(graph, source.label(), &before, |folder| {
+        self.find_or_build(graph, &source.label, &before, |folder| {
             let mut collector = Collector::new(folder, budget);
             let (format, mut parsed) = source.read(&mut collector, folder)?;
-            parsed.notes.extend(source.choice().map(str::to_owned));
+            parsed.notes.extend(source.choice.clone());
             if identity()? != before {
-                return Err(Error::input(format!(
-                    "{}: it changed while being read",
-                    source.name()
-                )));
+                let cause = format!("{}: it changed while being read", source.name());
+                return Err(Error::input(cause));
             }
             Ok((format.name(), Build { graph, folder, budget }.parsed(collector, parsed)?))
         })
@@ -170,13 +188,11 @@ impl Cache {
         let mut changes = if graph.undirected { " --undirected" } else { "" }.to_owned();
         if let Some((low, high)) = graph.weights {
             changes += &format!(" --weights {low}..{high}");
-            changes.extend(
-                graph
-                    .weight_seed
-                    .filter(|&seed| seed != 1)
-                    .map(|seed| format!(" --weight-seed {seed}")),
-            );
+            let seed = graph.weight_seed.filter(|&seed| seed != 1);
+            changes.extend(seed.map(|seed| format!(" --weight-seed {seed}")));
         }
+        let rule = graph.reader.parallel.filter(|&rule| rule != Parallel::Least);
+        changes.extend(rule.map(|rule| format!(" --parallel {}", rule.name())));
         let key = xxh3_128(format!("{identity}{changes}").as_bytes());
         let path = self.graphs().join(format!("{key:0KEY_DIGITS$x}"));
         let open = || {
@@ -191,7 +207,7 @@ impl Cache {
         }
         let progress =
             indicatif::ProgressBar::new_spinner().with_finish(indicatif::ProgressFinish::AndClear);
-        let _lock = Lock::take(&path)?;
+        let lock = Lock::take(&path)?;
         // Whoever held the lock may have built it.
         match open() {
             Ok(stored) => return Ok(stored),
@@ -200,11 +216,11 @@ impl Cache {
         }
         progress.set_message(format!("storing {name}"));
         progress.enable_steady_tick(Duration::from_millis(200));
-        let partial = partial_folder(&path)?;
-        let (format, contents) = build(partial.path())?;
-        Meta { source: format!("{name}{changes}"), format: format.to_owned(), contents }
-            .write(partial.path())?;
-        publish(partial, &path)?;
+        lock.publish(&path, |folder| {
+            let (format, contents) = build(folder)?;
+            Meta { source: format!("{name}{changes}"), format: format.to_owned(), contents }
+                .write(folder)
+        })?;
         Stored::open(&path).map(|stored| stored.named(name))
     }
 
@@ -223,60 +239,14 @@ impl Cache {
         Ok(paths)
     }
 
-    /// Removes one of the [`entries`](Self::entries), once nobody is building it.
-    pub fn remove(&self, entry: &Path) -> Result<()> {
+    /// Removes one of the [`entries`](Self::entries) once nobody is building it, unless a process has
+    /// it open. Returns whether it did.
+    pub fn remove(&self, entry: &Path) -> Result<bool> {
         let _lock = Lock::take(entry)?;
-        remove_any(entry)
-    }
-}
-
-/// The right to write `path`, among processes.
-pub struct Lock {
-    path: PathBuf,
-    _held: cachewalk_base::lock::Lock,
-}
-
-impl Lock {
-    pub fn take(guarded: &Path) -> Result<Self> {
-        let path = guarded.with_extension("lock");
-        let held = cachewalk_base::lock::Lock::take(&path)
-            .map_err(|error| Error::writing(&path, error))?;
-        Ok(Self { path, _held: held })
-    }
-}
-
-impl Drop for Lock {
-    fn drop(&mut self) {
-        let _ = fs::remove_file(&self.path);
-    }
-}
-
-/// An empty folder to build `path` in, while holding its lock. Removes what killed builds left.
-pub fn partial_folder(path: &Path) -> Result<TempDir> {
-    let parent = path.parent().unwrap_or(path);
-    let prefix = format!("{}.partial-", path.file_name().unwrap_or_default().display());
-    for entry in fs::read_dir(parent).into_iter().flatten().flatten() {
-        if entry.file_name().to_string_lossy().starts_with(&prefix) {
-            remove_any(&entry.path())?;
+        let description = File::options().append(true).open(entry.join(DESCRIPTION));
+        match description.as_ref().map(File::try_lock) {
+            Ok(Err(fs::TryLockError::WouldBlock)) => Ok(false),
+            _ => remove(entry).map(|()| true).map_err(|error| Error::writing(entry, error)),
         }
-    }
-    tempfile::Builder::new()
-        .prefix(&prefix)
-        .tempdir_in(parent)
-        .map_err(|error| Error::writing(parent, error))
-}
-
-/// Gives a finished folder its name.
-pub fn publish(partial: TempDir, path: &Path) -> Result<()> {
-    remove_any(path)?;
-    fs::rename(partial.path(), path).map_err(|error| Error::writing(path, error))
-}
-
-fn remove_any(path: &Path) -> Result<()> {
-    match if path.is_dir() { fs::remove_dir_all(path) } else { fs::remove_file(path) } {
-        Err(error) if error.kind() != std::io::ErrorKind::NotFound => {
-            Err(Error::writing(path, error))
-        }
-        _ => Ok(()),
     }
 }

@@ -161,6 +161,16 @@ pub fn weight_rank(name: &str) -> Option<usize> {
     WEIGHTS.iter().position(is_named).or(SHORT_WEIGHTS.contains(&name).then_some(WEIGHTS.len()))
 }
 
+/// Whether a name is plainly that of a weight or a time. The `w` of `v,w` is not.
+pub fn is_measure(name: &str) -> bool {
+    weight_rank(name).is_some_and(|rank| rank < WEIGHTS.len())
+        || TIMES.iter().any(|word| name.starts_with(word))
+}
+
+pub fn has_target(names: &[String]) -> bool {
+    find(names, TARGETS).is_some()
+}
+
 /// The column of ids that one of `words` names.
 fn find(names: &[String], words: &[&str]) -> Option<usize> {
     let mut spellings =
