@@ -1,6 +1,5 @@
 //! Which NUMA nodes hold a worker's memory. See `set_mempolicy(2)` and hwloc's `hwloc_set_membind`.
 
-use hwlocality::cpu::cpuset::CpuSet;
 use hwlocality::memory::binding::{MemoryBindingFlags, MemoryBindingPolicy};
 use hwlocality::memory::nodeset::NodeSet;
 use serde::{Deserialize, Serialize};
@@ -57,19 +56,14 @@ impl MemoryPolicy {
         hardware: &Hardware,
         cpus: &[usize],
     ) -> (&'static str, MemoryBindingPolicy, NodeSet) {
-        let near = |cpus: &[usize]| {
-            let mut set = CpuSet::new();
-            cpus.iter().for_each(|&cpu| set.set(cpu));
-            NodeSet::from_cpuset(&hardware.tree, &set)
-        };
         match self {
             Self::FirstTouch => {
                 let all = hardware.tree.complete_nodeset().clone_target();
                 ("first-touch", MemoryBindingPolicy::FirstTouch, all)
             }
-            Self::Bound => ("bound", MemoryBindingPolicy::Bind, near(&cpus[..1])),
+            Self::Bound => ("bound", MemoryBindingPolicy::Bind, hardware.nodes_of(&cpus[..1])),
             Self::Auto | Self::Interleaved => {
-                ("interleaved", MemoryBindingPolicy::Interleave, near(cpus))
+                ("interleaved", MemoryBindingPolicy::Interleave, hardware.nodes_of(cpus))
             }
         }
     }

@@ -5,8 +5,10 @@ use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
 use cachewalk_base::error::{Error, Result};
+use hwlocality::bitmap::BitmapIndex;
 use hwlocality::cpu::binding::CpuBindingFlags;
 use hwlocality::cpu::cpuset::CpuSet;
+use hwlocality::memory::nodeset::NodeSet;
 use hwlocality::object::TopologyObject;
 use hwlocality::object::attributes::{CacheAssociativity, CacheAttributes, ObjectAttributes};
 use hwlocality::object::types::ObjectType;
@@ -119,6 +121,8 @@ pub(super) struct Hardware {
     allowed: CpuSet,
     /// By CPU, on a machine with several kinds of core. The faster kind has the greater number.
     kinds: HashMap<usize, u32>,
+    /// The NUMA nodes that have CPUs. hwloc places CXL and high-bandwidth memory beside them.
+    nodes_with_cpus: Vec<usize>,
 }
 
 /// Capacities are used only where the PMUs do not tell. On Intel they also differ among like cores.
@@ -144,7 +148,9 @@ impl Hardware {
     fn load() -> Result<Self, String> {
         let tree = hwlocality::Topology::new().map_err(|cause| cause.to_string())?;
         let allowed = tree.cpu_binding(CpuBindingFlags::PROCESS).map_err(|e| e.to_string())?;
-        let hardware = Self { tree, allowed, kinds: core_kinds() };
+        let listed = system::setting("/sys/devices/system/node/has_cpu");
+        let nodes_with_cpus = listed.and_then(|list| system::cpu_list(&list)).unwrap_or_default();
+        let hardware = Self { tree, allowed, kinds: core_kinds(), nodes_with_cpus };
         if hardware.cores().is_empty() {
             return Err("this process is bound to none that it knows".into());
         }
@@ -206,10 +212,15 @@ impl Hardware {
         cpus.iter().map(number).collect()
     }
 
+    /// The NUMA nodes of these CPUs. Nodes without CPUs count only where they have no other.
+    pub fn nodes_of(&self, cpus: &[usize]) -> NodeSet {
+        let near = NodeSet::from_cpuset(&self.tree, &bitmap::<CpuSet>(cpus));
+        let own = &near & bitmap::<NodeSet>(&self.nodes_with_cpus);
+        if own.is_empty() { near } else { own }
+    }
+
     fn pin(&self, cpu: usize) -> Result<()> {
-        let mut set = CpuSet::new();
-        set.set(cpu);
-        let bound = self.tree.bind_cpu(&set, CpuBindingFlags::THREAD);
+        let bound = self.tree.bind_cpu(&bitmap::<CpuSet>(&[cpu]), CpuBindingFlags::THREAD);
         bound.map_err(|cause| Error::failed(format!("cannot pin a thread to CPU {cpu}: {cause}")))
     }
 
@@ -245,6 +256,10 @@ impl Hardware {
             caches_known: l1.and(l2).and(llc).is_some(),
         }
     }
+}
+
+fn bitmap<Set: FromIterator<BitmapIndex>>(numbers: &[usize]) -> Set {
+    numbers.iter().filter_map(|&number| number.try_into().ok()).collect()
 }
 
 /// The caches that a hardware thread reads data through, nearest first.

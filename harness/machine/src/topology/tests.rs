@@ -9,9 +9,8 @@ const CORE: &str = "l2:2(size=1048576) l1d:1(size=49152) core:1";
 /// A core's hardware threads have consecutive numbers.
 fn machine(layout: &str, allowed: impl IntoIterator<Item = usize>) -> Hardware {
     let tree = hwlocality::Topology::builder().from_synthetic(layout).unwrap().build().unwrap();
-    let mut set = CpuSet::new();
-    allowed.into_iter().for_each(|cpu| set.set(cpu));
-    Hardware { tree, allowed: set, kinds: HashMap::new() }
+    let allowed = bitmap(&Vec::from_iter(allowed));
+    Hardware { tree, allowed, kinds: HashMap::new(), nodes_with_cpus: Vec::new() }
 }
 
 /// Two packages, each a NUMA node of two cores with two hardware threads.
@@ -47,6 +46,15 @@ fn on_two_sockets_memory_is_interleaved_over_those_that_have_threads() {
     assert_eq!(nodes(&hardware, Placement::Cores, 2), ["interleaved 0", "bound 0"]);
     assert_eq!(nodes(&hardware, Placement::Packages, 2), ["interleaved 0,1", "bound 0"]);
     assert_eq!(MemoryPolicy::FirstTouch.choose(&hardware, &[0]).2.weight(), Some(2));
+}
+
+#[test]
+fn memory_without_cpus_is_left_out_unless_there_is_no_other() {
+    let mut hardware =
+        machine(&format!("pack:2 [numa] [numa] l3:1(size=8388608) {CORE} pu:2"), 0..8);
+    assert_eq!(nodes(&hardware, Placement::Packages, 2), ["interleaved 0,1,2,3", "bound 0,1"]);
+    hardware.nodes_with_cpus = vec![0, 2];
+    assert_eq!(nodes(&hardware, Placement::Packages, 2), ["interleaved 0,2", "bound 0"]);
 }
 
 #[test]
