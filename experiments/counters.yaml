@@ -26,6 +26,7 @@ figures:
       - seconds
       - instructions
       - {label: instructions per cycle, value: instructions / cycles}
+      - {label: L1 misses, value: l1_misses}
       - {label: LLC loads, value: llc_loads}
       - {label: LLC misses, value: llc_misses}
       - {label: stalled on memory, value: memory_stall_cycles / cycles, unit: "%"}

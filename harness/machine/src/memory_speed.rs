@@ -95,8 +95,8 @@ impl Probe {
                 black_box(work(words, black_box(&indices)));
                 start.elapsed().as_secs_f64() / LIST_LENGTH as f64
             };
-            (0..=warming / LIST_LENGTH).for_each(|_| _ = time_list(read_all));
             together.wait();
+            (0..=warming / LIST_LENGTH).for_each(|_| _ = time_list(read_all));
             [(); TIMED_LISTS].map(|()| time_list(timed))
         });
         timings.into_flattened()

@@ -11,8 +11,8 @@ use std::sync::OnceLock;
 use cachewalk_base::error::{Error, Result};
 use cachewalk_engines::Caches;
 
-use super::Reading;
-use super::system::field;
+use crate::counters::Reading;
+use crate::system::field;
 
 /// The base of Callgrind's request numbers.
 const CALLGRIND: usize = (b'C' as usize) << 24 | (b'T' as usize) << 16;
@@ -84,7 +84,7 @@ pub fn turn_blocks() -> u32 {
 pub fn interleaves_finely() -> bool {
     static CAN: OnceLock<bool> = OnceLock::new();
     let help = || Command::new(find().ok()?).args(["--tool=none", "--help-debug"]).output().ok();
-    let names_it = |text: &[u8]| memchr::memmem::find(text, b"--scheduling-quantum").is_some();
+    let names_it = |text: &[u8]| String::from_utf8_lossy(text).contains("--scheduling-quantum");
     *CAN.get_or_init(|| help().is_some_and(|help| names_it(&help.stdout)))
 }
 
@@ -162,7 +162,9 @@ fn parse(profile: &str) -> Result<Reading, String> {
         let count = counts.get(event).copied().flatten().ok_or(format!("no total of {event}"))?;
         reading.record(column, Some(count as f64), format!("simulated {meaning} ({event})"));
     }
-    for column in ["cycles", "memory_stall_cycles", "dtlb_misses", "branch_misses"] {
+    for column in
+        ["cycles", "memory_stall_cycles", "l1_misses", "l2_misses", "dtlb_misses", "branch_misses"]
+    {
         reading.record(column, None, "not simulated");
     }
     if reading.values["instructions"] == 0.0 {

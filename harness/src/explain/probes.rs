@@ -26,11 +26,6 @@ const FILLER: usize = 8;
 const SPACING: usize = 5;
 const SPACING_INSTRUCTIONS: f64 = 7.0;
 
-struct Prober {
-    probe: Probe,
-    threads: usize,
-}
-
 pub fn measure(machine: &Machine, threads: usize, placement: Placement) -> Result<Speeds> {
     let (topology, llc) = (&machine.topology, machine.caches().llc);
     // Eight times the caches, or four where that would pass 2 GiB.
@@ -38,7 +33,7 @@ pub fn measure(machine: &Machine, threads: usize, placement: Placement) -> Resul
         (8 * topology.all_llcs()).min(2 << 30).max(memory_speed::beyond(topology.all_llcs()));
     let pool = pinned_pool(threads, placement)?;
     let probe = Probe::new(topology, pool, bytes.min(machine.memory_bytes as usize / 4));
-    let (l2, largest, prober) = (topology.l2, probe.bytes(), Prober { probe, threads });
+    let (l2, largest) = (topology.l2, probe.bytes());
 
     // A set as large as the usable cache already misses it now and then, so half of it is probed.
     let mut sizes = vec![(l2, l2), (llc, llc / 2), (4 * llc, 4 * llc), (largest, largest)];
@@ -47,7 +42,7 @@ pub fn measure(machine: &Machine, threads: usize, placement: Placement) -> Resul
     let (bounds, probed): (Vec<_>, Vec<_>) = sizes.into_iter().unzip();
 
     // Neighbours slow a shared machine in bursts, which a single pass may fall into.
-    let passes = [(); PASSES].map(|()| prober.speeds(&bounds, &probed));
+    let passes = [(); PASSES].map(|()| speeds(&probe, threads, &bounds, &probed));
     let median = |of: &dyn Fn(&Speeds) -> f64| stats::quantile(&passes.each_ref().map(of), 0.5);
     let level = |(place, level): (usize, &Level)| Level {
         latency_seconds: median(&|pass| pass.levels[place].latency_seconds),
@@ -66,55 +61,45 @@ pub fn measure(machine: &Machine, threads: usize, placement: Placement) -> Resul
     })
 }
 
-impl Prober {
-    /// One pass of every probe. Each level starts at one of `bounds`, and is timed on `probed` bytes.
-    fn speeds(&self, bounds: &[usize], probed: &[usize]) -> Speeds {
-        let (near, far) = (8 << 10, self.probe.bytes());
-        let instructions = STEP_INSTRUCTIONS + FILLER as f64 * FILLER_INSTRUCTIONS;
-        let mispredicting = self.time(near, branch::<1>) - self.time(near, branch::<0>);
-        let (latencies, gaps) = (self.by_level(probed, chase), self.by_level(probed, gather::<0>));
-        let level = |((&bytes, latency), gap): ((&usize, f64), f64)| Level {
-            beyond_bytes: bytes as u64,
-            latency_seconds: latency,
-            overlap: (latency / gap).max(1.0),
-        };
-        // With work between them, a read overlaps only with those that fit in the core's window.
-        let apart = STEP_INSTRUCTIONS + SPACING as f64 * SPACING_INSTRUCTIONS;
-        let overlapping = self.time(far, chase) / self.time(far, spaced) - 1.0;
-        Speeds {
-            instruction_seconds: self.time(near, gather::<FILLER>) / instructions,
-            branch_miss_seconds: 2.0 * mispredicting.max(0.0),
-            atomic_seconds: self.time(near, count_atomically),
-            bandwidth: self.bandwidth(self.threads),
-            thread_bandwidth: self.bandwidth(1),
-            window: apart * overlapping.max(0.0),
-            levels: bounds.iter().zip(latencies).zip(gaps).map(level).collect(),
-            disk_bandwidth: None,
-        }
+/// One pass of every loop. Each level starts at one of `bounds`, and is timed on `probed` bytes.
+fn speeds(probe: &Probe, threads: usize, bounds: &[usize], probed: &[usize]) -> Speeds {
+    let time = |bytes, timed: Loop| stats::quantile(&probe.time(0..bytes, timed), 0.5);
+    let bandwidth = |threads| stats::quantile(&[(); 3].map(|()| probe.stream(threads)), 0.5);
+    let (near, far) = (8 << 10, probe.bytes());
+    let instructions = STEP_INSTRUCTIONS + FILLER as f64 * FILLER_INSTRUCTIONS;
+    let mispredicting = time(near, branch::<1>) - time(near, branch::<0>);
+    let latencies = by_level(probed, |bytes| time(bytes, chase));
+    let gaps = by_level(probed, |bytes| time(bytes, gather::<0>));
+    let level = |((&bytes, latency), gap): ((&usize, f64), f64)| Level {
+        beyond_bytes: bytes as u64,
+        latency_seconds: latency,
+        overlap: (latency / gap).max(1.0),
+    };
+    // With work between them, a read overlaps only with those that fit in the core's window.
+    let apart = STEP_INSTRUCTIONS + SPACING as f64 * SPACING_INSTRUCTIONS;
+    let overlapping = time(far, chase) / time(far, spaced) - 1.0;
+    Speeds {
+        instruction_seconds: time(near, gather::<FILLER>) / instructions,
+        branch_miss_seconds: 2.0 * mispredicting.max(0.0),
+        atomic_seconds: time(near, count_atomically),
+        bandwidth: bandwidth(threads),
+        thread_bandwidth: bandwidth(1),
+        window: apart * overlapping.max(0.0),
+        levels: bounds.iter().zip(latencies).zip(gaps).map(level).collect(),
+        disk_bandwidth: None,
     }
+}
 
-    /// The seconds of one step of `probe` over random places in the first `bytes`, while every
-    /// thread does the same: the median over lists, each too short to be preempted often.
-    fn time(&self, bytes: usize, probe: Loop) -> f64 {
-        stats::quantile(&self.probe.time(0..bytes, probe), 0.5)
-    }
-
-    /// The cost of a read that misses a cache of each size but the last, and hits the next. In a
-    /// set of a given size, each level serves as large a share of the reads as it adds to the last.
-    fn by_level(&self, bounds: &[usize], probe: Loop) -> Vec<f64> {
-        let totals: Vec<_> =
-            bounds.iter().map(|&bytes| bytes as f64 * self.time(bytes, probe)).collect();
-        let mut nearer = totals[0] / bounds[0] as f64;
-        let cost = |(sizes, totals): (&[usize], &[f64])| {
-            nearer = nearer.max((totals[1] - totals[0]) / (sizes[1] - sizes[0]) as f64);
-            nearer
-        };
-        bounds.windows(2).zip(totals.windows(2)).map(cost).collect()
-    }
-
-    fn bandwidth(&self, threads: usize) -> f64 {
-        stats::quantile(&[(); 3].map(|()| self.probe.stream(threads)), 0.5)
-    }
+/// The cost of a read that misses a cache of each size but the last, and hits the next. In a set
+/// of a given size, each level serves as large a share of the reads as it adds to the last.
+fn by_level(sizes: &[usize], time: impl Fn(usize) -> f64) -> Vec<f64> {
+    let totals: Vec<_> = sizes.iter().map(|&bytes| bytes as f64 * time(bytes)).collect();
+    let mut nearer = totals[0] / sizes[0] as f64;
+    let cost = |(sizes, totals): (&[usize], &[f64])| {
+        nearer = nearer.max((totals[1] - totals[0]) / (sizes[1] - sizes[0]) as f64);
+        nearer
+    };
+    sizes.windows(2).zip(totals.windows(2)).map(cost).collect()
 }
 
 /// A value that the compiler must keep in a register and may not reason about.

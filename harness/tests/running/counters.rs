@@ -3,23 +3,29 @@
 use std::collections::BTreeSet;
 use std::sync::LazyLock;
 
+use cachewalk_machine::Topology;
+
 use crate::fake_kernel::Script;
 use crate::sandbox::{Row, Sandbox};
 
 const STEPS: u64 = 1 << 17;
-/// The lines of the probes' array, which follows this machine's real cache.
-static LINES: LazyLock<u64> = LazyLock::new(|| {
-    let sandbox = Sandbox::with_spec("engines: [serial]\nrepetitions: 1");
-    sandbox.expect(0, "run s.yaml --out r");
-    let llc = sandbox.manifest("r")["machine"]["topology"]["llc"].as_u64().unwrap();
-    (4 * llc).clamp(64 << 20, 1 << 30).next_power_of_two() / 64
-});
+/// This machine's real caches, which the probes follow.
+static TOPOLOGY: LazyLock<Topology> = LazyLock::new(|| Topology::detect().unwrap());
+
+/// The bytes of the probes' array.
+fn array_bytes() -> u64 {
+    // SAFETY: the call takes no pointers.
+    let page = unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as u64;
+    (4 * TOPOLOGY.llc as u64).max(page << 14)
+}
 
 /// Each column, and what one engine thread counts of it.
-const COUNTS: [(&str, u64); 8] = [
+const COUNTS: [(&str, u64); 10] = [
     ("cycles", 8000),
     ("instructions", 4000),
     ("memory_stall_cycles", 2000),
+    ("l1_misses", 1200),
+    ("l2_misses", 400),
     ("llc_loads", 400),
     ("llc_misses", 100),
     ("llc_fills", 600),
@@ -28,23 +34,26 @@ const COUNTS: [(&str, u64); 8] = [
 ];
 
 /// What a true event for a column counts on each kind of thread.
-fn behaviour(column: &str) -> [u64; 6] {
-    let (in_cache, chase, stream, branches) = match column {
-        "cycles" => (8 * STEPS, 300 * STEPS, 0, 0),
-        "instructions" => (8 * STEPS, 8 * STEPS, 0, 0),
-        "memory_stall_cycles" => (2 * STEPS, 280 * STEPS, 0, 0),
-        "llc_fills" => (4, STEPS, *LINES, 0),
-        "branch_misses" => (4, 4, 0, STEPS / 2),
-        _ => (4, STEPS, *LINES / 20, 0),
+fn behaviour(column: &str) -> [u64; 8] {
+    let (most, lines) = (3 * STEPS / 4, array_bytes() / TOPOLOGY.line as u64);
+    let ([in_l1, in_l2, in_llc, chase], stream, branches) = match column {
+        "cycles" => ([8, 14, 50, 300].map(|each| each * STEPS), 0, 0),
+        "instructions" => ([8 * STEPS; 4], 0, 0),
+        "memory_stall_cycles" => ([2, 8, 40, 280].map(|each| each * STEPS), 0, 0),
+        "l1_misses" => ([4, most, STEPS, STEPS], lines / 4, 0),
+        "l2_misses" | "llc_loads" => ([4, 4, most, STEPS], lines / 20, 0),
+        "llc_fills" => ([4, 4, 4, STEPS], lines, 0),
+        "branch_misses" => ([4; 4], 0, STEPS / 2),
+        _ => ([4, 4, 4, STEPS], lines / 20, 0),
     };
     let on_engines = COUNTS.iter().find(|(name, _)| *name == column).unwrap().1;
-    [in_cache, chase, stream, 0, branches, on_engines]
+    [in_l1, in_l2, in_llc, chase, stream, 0, branches, on_engines]
 }
 
 const GENERIC: &str =
     "cycles 0:0x0, instructions 0:0x1, branch_misses 0:0x5, dtlb_misses 3:0x10003";
-const SKYLAKE: &str =
-    "llc_loads 4:0x10d1, llc_misses 4:0x20d1, llc_fills 4:0x412e, memory_stall_cycles 4:0x140014a3";
+const SKYLAKE: &str = "l1_misses 4:0x8d1, llc_loads 4:0x10d1, llc_misses 4:0x20d1, \
+    llc_fills 4:0x412e, memory_stall_cycles 4:0x140014a3";
 
 const SPEC: &str = "engines: [serial, ligra]
 threads: 2
@@ -81,7 +90,8 @@ impl Machine {
         }
     }
 
-    /// The rows of a run. Each of their columns is right, or null with a reason.
+    /// The rows of a run. Each of their columns is exact, however often its group has been started,
+    /// or null with a reason.
     fn run(&self, keys: &str) -> Vec<Row> {
         self.sandbox.write("fake/script.json", serde_json::to_vec(&self.script).unwrap());
         let workers = if keys.contains("workers") { "" } else { "workers: 1" };
@@ -126,7 +136,7 @@ fn on_intel_groups_take_turns_unscaled_and_ratios_come_from_one_run() {
     let rows = machine.run("repetitions: 9");
     assert_eq!(missing(&rows), [].into());
     for row in &rows {
-        assert_eq!((&*row["counter_source"], &*row["counted_share"]), ("hardware", "1"));
+        assert_eq!((&*row["counter_source"], row["counted_share"].parse()), ("hardware", Ok(1.0)));
         assert_eq!(has(row, "llc_loads"), has(row, "llc_misses"));
         assert!(has(row, "cycles") || !has(row, "memory_stall_cycles"));
         assert!(has(row, "llc_misses") || row["llc_misses_note"].contains("other repetitions"));
@@ -152,8 +162,8 @@ fn memory_controllers_and_named_events_come_from_the_kernels_files() {
         let files = [kind, "cpumask 0", "events/cas_count_read event=0x04,umask=0x03"];
         machine.pmu(name, &[&formats[..], &files].concat());
     }
-    let channel = [0, 0, *LINES / 2, 0, 0, 0];
-    let events = [("20:0x304", channel), ("21:0x304", channel), ("4:0x82d0", [7; 6])];
+    let channel = [0, 0, 0, 0, array_bytes() / 64 / 2, 0, 0, 0];
+    let events = [("20:0x304", channel), ("21:0x304", channel), ("4:0x82d0", [7; 8])];
     machine.script.events.extend(events.map(|(code, counts)| (code.to_owned(), counts)));
     let named = "{a: mem-stores, b: 'cpu/event=0xd0,umask=0x82/', c: 0x82d0, d: 'cpu/evnt=1/'}";
     let row = &machine.run(&format!("repetitions: 1\nevents: {named}"))[0];
@@ -166,13 +176,43 @@ fn memory_controllers_and_named_events_come_from_the_kernels_files() {
 }
 
 #[test]
+fn on_xeon_6_both_halves_of_a_memory_channel_are_counted() {
+    let mut machine = Machine::intel(0xad, &[GENERIC]);
+    let halves = ["events/cas_count_read_sch0 event=0x05", "events/cas_count_read_sch1 event=0x06"];
+    let files = ["type 20", "cpumask 0", "format/event config:0-7"];
+    machine.pmu("uncore_imc_0", &[&files[..], &halves].concat());
+    let half = [0, 0, 0, 0, array_bytes() / 64 / 2, 0, 0, 0];
+    machine.script.events.extend(["20:0x5", "20:0x6"].map(|code| (code.to_owned(), half)));
+    assert_eq!(
+        machine.run("repetitions: 1")[0]["memory_read_bytes"].parse(),
+        Ok(2.0 * 1000.0 * 64.0)
+    );
+}
+
+#[test]
+fn on_a_new_model_a_code_that_counts_another_level_is_refused() {
+    let Topology { l1, l2, llc, caches_known, .. } = *TOPOLOGY;
+    if !caches_known || l2 < 6 * l1 || llc < 6 * l2 {
+        return eprintln!("skipped: this needs three levels of cache");
+    }
+    // Each code of an earlier model counts misses of the level before.
+    let machine = Machine::intel(
+        0xfe,
+        &[GENERIC, "l1_misses 4:0x10d1, l2_misses 3:0x10002, l2_misses 4:0x20d1"],
+    );
+    let rows = machine.run("repetitions: 1");
+    assert!(missing(&rows).is_superset(&["l2_misses", "llc_loads", "llc_misses"].into()));
+    assert!(rows[0]["llc_misses_note"].contains("0.75 per step of a chase in LLC"));
+}
+
+#[test]
 fn on_zen_3_fills_are_a_sum_and_stalls_a_stand_in_that_decides_nothing() {
-    let own = "llc_loads 4:0x5e43, llc_misses 4:0x4843, memory_stall_cycles 4:0x18000c1";
+    let own = "l1_misses 4:0x5f43, llc_loads 4:0x5e43, llc_misses 4:0x4843, memory_stall_cycles 4:0x18000c1";
     let mut machine =
         Machine::new("vendor_id: AuthenticAMD, cpu family: 25, model: 1", &[GENERIC, own]);
     let half = behaviour("llc_fills").map(|count| count / 2);
     machine.script.events.extend(["4:0x4844", "4:0xff72"].map(|code| (code.to_owned(), half)));
-    machine.script.counters = 6;
+    (machine.script.counters, machine.script.held) = (6, 1);
     let rows = machine.run("repetitions: 6");
     assert_eq!(missing(&rows), [].into());
     assert!(rows[0]["memory_stall_cycles_note"].contains("a stand-in"));
@@ -183,7 +223,7 @@ fn on_zen_3_fills_are_a_sum_and_stalls_a_stand_in_that_decides_nothing() {
 #[test]
 fn on_arm_an_event_that_the_core_lacks_gives_way_to_the_next() {
     let events = "cycles 0:0x0, instructions 0:0x1, branch_misses 0:0x5, dtlb_misses 4:0x34, \
-                  llc_loads 4:0x36, llc_misses 4:0x37, memory_stall_cycles 4:0x24";
+                  l1_misses 4:0x42, l2_misses 4:0x17, llc_loads 4:0x36, llc_misses 4:0x37, memory_stall_cycles 4:0x24";
     let machine =
         Machine::new("CPU implementer: 0x41, CPU architecture: 8, CPU part: 0xd0c", &[events]);
     machine.pmu("armv8_pmuv3_0", &["type 8", "cpus 0-255"]);
@@ -197,9 +237,10 @@ fn on_arm_an_event_that_the_core_lacks_gives_way_to_the_next() {
 fn on_a_hybrid_part_each_thread_counts_on_its_own_kind_of_core() {
     let performance = "cycles 0:0x400000000, instructions 0:0x400000001, branch_misses 0:0x400000005, \
         dtlb_misses 3:0x400010003, llc_loads 4:0x10d1, llc_misses 4:0x20d1, llc_fills 4:0x412e, \
-        memory_stall_cycles 4:0x50021a6";
+        l1_misses 4:0x8d1, memory_stall_cycles 4:0x50021a6";
     let efficiency = "cycles 0:0xa00000000, instructions 0:0xa00000001, branch_misses 0:0xa00000005, \
-        llc_loads 3:0xa00000002, llc_misses 3:0xa00010002, llc_fills 10:0x412e, memory_stall_cycles 10:0x734";
+        l1_misses 10:0x8d1, llc_loads 3:0xa00000002, \
+        llc_misses 3:0xa00010002, llc_fills 10:0x412e, memory_stall_cycles 10:0x734";
     let mut machine = Machine::intel(0x97, &[performance, efficiency]);
     let report = Sandbox::new().expect(0, "doctor").out;
     let order = report.lines().find_map(|line| line.trim().strip_prefix("pinning order")).unwrap();
@@ -236,11 +277,12 @@ fn counters_that_others_share_are_scaled_and_decide_nothing() {
 #[test]
 fn filtered_and_misbehaving_events_are_null_and_never_zero() {
     let mut machine = Machine::intel(0x55, &[GENERIC]);
-    machine.script.events.insert("4:0x10d1".to_owned(), [STEPS; 6]);
+    machine.script.events.insert("4:0x10d1".to_owned(), [STEPS; 8]);
     let rows = machine.run("repetitions: 3\nevents: {mine: 0x0151}");
     assert_eq!(
         missing(&rows),
-        ["llc_loads", "llc_misses", "llc_fills", "memory_stall_cycles"].into()
+        ["l1_misses", "l2_misses", "llc_loads", "llc_misses", "llc_fills", "memory_stall_cycles"]
+            .into()
     );
     assert!(rows[0]["llc_loads_note"].contains("loop in cache"));
     assert!(rows.iter().all(|row| !has(row, "event_mine")));

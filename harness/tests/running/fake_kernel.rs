@@ -12,7 +12,8 @@ use std::sync::{Mutex, OnceLock};
 use serde::{Deserialize, Serialize};
 
 /// The threads that count, by the start of their names. Any other counts 1,000 of everything.
-pub const THREADS: [&str; 6] = ["loop in", "pointer", "stream", "fill", "random", "engine"];
+pub const THREADS: [&str; 8] =
+    ["loop in", "chase in L2", "chase in LLC", "pointer", "stream", "fill", "random", "engine"];
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Script {
@@ -25,19 +26,32 @@ pub struct Script {
     pub share: f64,
     /// By `type:config`, what each of [`THREADS`] counts in a region. Other codes count 0, as a
     /// filtered or undefined event does; other generic events are refused.
-    pub events: HashMap<String, [u64; 6]>,
+    pub events: HashMap<String, [u64; 8]>,
     /// For a hybrid part, the CPU of each PMU's type.
     pub cpus: HashMap<u32, i32>,
 }
 
+/// The nanoseconds of a region, and those between two steps of enabling a group's members.
+const REGION: f64 = 1e6;
+const MOMENT: f64 = 1e4;
+
+/// An open event, with its group if it leads one.
 #[derive(Default)]
 struct Counter {
-    /// The group's events, leader first, with what each counts in a region.
-    members: Vec<(c_int, u64)>,
-    hardware: usize,
+    /// Leader first.
+    members: Vec<Member>,
     is_on_another_core: bool,
     is_group: bool,
-    regions: u64,
+    time_enabled: f64,
+    time_running: f64,
+}
+
+struct Member {
+    file: c_int,
+    per_region: u64,
+    needs_counter: bool,
+    is_enabled: bool,
+    count: f64,
 }
 
 static OPEN: Mutex<BTreeMap<c_int, Counter>> = Mutex::new(BTreeMap::new());
@@ -125,26 +139,28 @@ extern "C" fn syscall(
     if number == libc::SYS_perf_event_open
         && let Some(script) = script()
     {
-        // SAFETY: the first argument is a `perf_event_attr`, which is longer than five words.
-        let attributes = unsafe { *(a as *const [u64; 5]) };
+        // SAFETY: the first argument is a `perf_event_attr`, which is longer than six words.
+        let attributes = unsafe { *(a as *const [u64; 6]) };
         return script.open(attributes, d as c_int).unwrap_or_else(fail).into();
     }
     real!(c"syscall" as unsafe extern "C" fn(c_long, ...) -> c_long, number, a, b, c, d, e, f)
 }
 
 impl Script {
-    fn open(&self, [kind, config, _, _, format]: [u64; 5], leader: c_int) -> Result<c_int, c_int> {
+    fn open(&self, attributes: [u64; 6], leader: c_int) -> Result<c_int, c_int> {
         const FORMAT_GROUP: u64 = 8;
+        const DISABLED: u64 = 1;
+        let [kind, config, _, _, format, flags] = attributes;
         self.errno.map_or(Ok(()), Err)?;
         let (kind, is_software) = (kind as u32, kind as u32 == 1);
         let counts = match self.events.get(&format!("{kind}:{config:#x}")) {
             Some(counts) => *counts,
-            None if is_software => [1000; 6],
+            None if is_software => [1000; 8],
             None if kind < 4 => return Err(libc::ENOENT),
-            None => [0; 6],
+            None => [0; 8],
         };
         let name = std::fs::read_to_string("/proc/thread-self/comm").unwrap();
-        let count =
+        let per_region =
             THREADS.iter().position(|it| name.starts_with(it)).map_or(1000, |at| counts[at]);
         // SAFETY: neither call keeps a pointer.
         let (file, cpu) = unsafe {
@@ -155,7 +171,9 @@ impl Script {
         open.insert(file, Counter { is_group: format & FORMAT_GROUP != 0, ..Counter::default() });
         let group = open.get_mut(if leader < 0 { &file } else { &leader }).unwrap();
         let is_on_core = !is_software && (kind <= 4 || self.cpus.contains_key(&kind));
-        if is_on_core && group.hardware == self.counters {
+        // Linux tries a new member on an empty processor, so it does not see the watchdog here.
+        if is_on_core && group.members.iter().filter(|it| it.needs_counter).count() == self.counters
+        {
             return Err(libc::EINVAL);
         }
         // A generic event that names no PMU goes to that of the raw type.
@@ -163,25 +181,51 @@ impl Script {
         let is_pinned = THREADS.iter().any(|it| name.starts_with(it));
         group.is_on_another_core |=
             is_on_core && is_pinned && self.cpus.get(&pmu).is_some_and(|&own| own != cpu);
-        group.hardware += usize::from(is_on_core);
-        group.members.push((file, count));
+        let (needs_counter, is_enabled) = (is_on_core, flags & DISABLED == 0);
+        group.members.push(Member { file, per_region, needs_counter, is_enabled, count: 0.0 });
         Ok(file)
     }
 
-    /// A region lasts a millisecond. A single counter is always on, and each reading ends a region.
-    fn read(&self, counter: &mut Counter) -> Vec<u64> {
-        let share = match counter.hardware {
-            0 => 1.0,
-            events if events + self.held > self.counters || counter.is_on_another_core => 0.0,
-            _ => self.share,
-        };
-        counter.regions += u64::from(!counter.is_group);
-        let counted = |each: u64| (each as f64 * share) as u64 * counter.regions;
-        let times = [1_000_000 * counter.regions, counted(1_000_000)];
-        if !counter.is_group {
-            return [&[counted(counter.members[0].1)][..], &times].concat();
+    /// Lets time pass. As in Linux's `group_sched_in`, a group whose leader is enabled runs if its
+    /// enabled members all get a counter, and its disabled members need none.
+    fn pass(&self, group: &mut Counter, nanoseconds: f64) {
+        if !group.members[0].is_enabled {
+            return;
         }
-        let members = counter.members.iter().flat_map(|&(id, each)| [counted(each), id as u64]);
+        let needed = group.members.iter().filter(|it| it.is_enabled && it.needs_counter).count();
+        let running = match needed {
+            0 => nanoseconds,
+            _ if needed + self.held > self.counters || group.is_on_another_core => 0.0,
+            _ => self.share * nanoseconds,
+        };
+        group.time_enabled += nanoseconds;
+        group.time_running += running;
+        for member in group.members.iter_mut().filter(|it| it.is_enabled) {
+            member.count += member.per_region as f64 * (running / REGION);
+        }
+    }
+
+    /// Enables or disables the leader, and with `PERF_IOC_FLAG_GROUP` then each member in turn, as
+    /// Linux's `perf_event_for_each` does. A region passes before the leader is disabled.
+    fn switch(&self, group: &mut Counter, enable: bool, members_too: bool) {
+        for place in 0..if members_too { group.members.len() } else { 1 } {
+            if group.members[place].is_enabled != enable {
+                self.pass(group, if place == 0 { REGION } else { MOMENT });
+                group.members[place].is_enabled = enable;
+            }
+        }
+    }
+
+    /// An event outside a group is never stopped, so a region passes before each reading.
+    fn read(&self, counter: &mut Counter) -> Vec<u64> {
+        if !counter.is_group {
+            self.pass(counter, REGION);
+        }
+        let times = [counter.time_enabled as u64, counter.time_running as u64];
+        if !counter.is_group {
+            return [&[counter.members[0].count as u64][..], &times].concat();
+        }
+        let members = counter.members.iter().flat_map(|it| [it.count as u64, it.file as u64]);
         [counter.members.len() as u64].into_iter().chain(times).chain(members).collect()
     }
 }
@@ -194,10 +238,13 @@ fn with_counter<T>(file: c_int, action: impl FnOnce(&mut Counter) -> T) -> Optio
 
 #[unsafe(no_mangle)]
 extern "C" fn ioctl(file: c_int, request: c_ulong, argument: *mut u64) -> c_int {
+    const ENABLE: c_ulong = 0x2400;
     const DISABLE: c_ulong = 0x2401;
     const ID: c_ulong = 0x8008_2407;
     let control = |counter: &mut Counter| match request {
-        DISABLE => counter.regions += 1,
+        ENABLE | DISABLE => {
+            script().unwrap().switch(counter, request == ENABLE, argument.addr() & 1 == 1);
+        }
         // SAFETY: this request comes with a pointer to a word.
         ID => unsafe { *argument = file as u64 },
         _ => {}

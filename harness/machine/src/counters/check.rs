@@ -6,9 +6,10 @@ use std::process::{Command, Stdio};
 use cachewalk_base::error::Result;
 
 use super::events::{self, Event, RAW, Sum};
+use super::expectation::EXPECTATIONS;
 use super::pmu::Pmu;
 use super::probes::{Probe, Probes};
-use super::proof::{EXPECTATIONS, Proven, per_step};
+use super::proof::Proven;
 
 /// Enough that starting and stopping are a negligible part of what perf counts.
 const RUNS: usize = 8;
@@ -35,12 +36,13 @@ impl Comparison {
 pub fn against_perf(proven: &Proven) -> Result<Vec<Comparison>> {
     let (mut probes, mut all) = (Probes::new()?, Vec::new());
     for core in &proven.cores {
-        let hardware =
-            EXPECTATIONS.iter().map(|it| (it.column, it.probe, core.columns[it.column].clone()));
+        let hardware = EXPECTATIONS
+            .iter()
+            .map(|it| (it.column, it.counts[0], core.columns[it.column].clone()));
         let clock = ("cpu_seconds", Probe::Chase, Ok(Sum::from(events::TASK_CLOCK)));
         for (column, probe, sum) in hardware.chain([clock]) {
             let counts = sum.and_then(|sum| {
-                let ours = (0..RUNS).map(|_| per_step(&sum, probe, core.cpu, &mut probes));
+                let ours = (0..RUNS).map(|_| probes.per_step(&sum, probe, core.cpu));
                 let ours = ours.sum::<Result<f64, String>>()? / RUNS as f64;
                 // perf's own code for a name checks ours, where it has the name.
                 let mut count = |by_name| {

@@ -42,10 +42,14 @@ impl Event {
         Self { name: Cow::Borrowed(name), kind, config: [config, 0, 0] }
     }
 
+    /// Whether they count the same, under whatever names.
+    pub fn is_same(&self, other: &Self) -> bool {
+        (self.kind, self.config) == (other.kind, other.config)
+    }
+
     /// Whether it happens only inside the kernel, so that counting user code alone would give 0.
     fn is_in_kernel(&self) -> bool {
-        let is_same = |other: &Self| (other.kind, other.config) == (self.kind, self.config);
-        [CONTEXT_SWITCHES, CPU_MIGRATIONS].iter().any(is_same)
+        self.is_same(&CONTEXT_SWITCHES) || self.is_same(&CPU_MIGRATIONS)
     }
 
     /// A disabled counter of this event on the calling thread. The kernel's own work is left out,
@@ -103,13 +107,13 @@ impl std::fmt::Display for Event {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Sum {
     pub events: Vec<Event>,
-    /// How they differ from what the column means, if they do.
-    pub caveat: Option<String>,
+    /// How they differ from what the column means.
+    pub caveats: Vec<String>,
 }
 
 impl From<Event> for Sum {
     fn from(event: Event) -> Self {
-        Self { events: vec![event], caveat: None }
+        Self { events: vec![event], caveats: Vec::new() }
     }
 }
 
@@ -117,7 +121,7 @@ impl std::fmt::Display for Sum {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let events: Vec<_> = self.events.iter().map(Event::to_string).collect();
         f.write_str(&events.join(" + "))?;
-        self.caveat.iter().try_for_each(|caveat| write!(f, ", {caveat}"))
+        self.caveats.iter().try_for_each(|caveat| write!(f, ", {caveat}"))
     }
 }
 

@@ -1,12 +1,12 @@
 //! Which events may stand behind each column on each processor.
 //!
-//! Models and codes follow the vendors' lists as Linux ships them in `tools/perf/pmu-events/arch`:
-//! `x86/mapfile.csv` with the folders that it names, and `arm64/common-and-microarch.json`. The
+//! Models and codes follow `intel/perfmon`, and the vendors' lists as Linux ships them in
+//! `tools/perf/pmu-events/arch`: `x86/mapfile.csv` with the folders that it names, and `arm64`. The
 //! generic `cache-misses` is never used: it counts the second level on AMD, the third on Intel and
 //! the first on Arm.
 
 use super::events::{Event, GENERIC, GENERIC_CACHE, INSTRUCTIONS, RAW, Sum};
-use crate::Cpu;
+use crate::cpu::Cpu;
 
 /// Starts the caveat of an event that counts something other than its column.
 pub const STAND_IN: &str = "a stand-in";
@@ -24,10 +24,8 @@ pub enum Family {
     GoldenCove,
     /// The efficiency cores of Alder Lake and Raptor Lake.
     Gracemont,
-    /// Those of Meteor Lake, and Sierra Forest.
+    /// Those of Meteor Lake and Sierra Forest, and later ones.
     Crestmont,
-    /// Later efficiency cores.
-    Skymont,
     OtherIntel,
     Zen1,
     Zen2,
@@ -46,8 +44,12 @@ const fn raw(name: &'static str, config: u64) -> Event {
     Event::new(RAW, name, config)
 }
 
+fn only(name: &'static str, config: u64) -> Vec<Sum> {
+    vec![raw(name, config).into()]
+}
+
 fn noted(event: Event, caveat: &str) -> Sum {
-    Sum { events: vec![event], caveat: Some(caveat.to_owned()) }
+    Sum { events: vec![event], caveats: vec![caveat.to_owned()] }
 }
 
 fn stand_in(event: Event, counts: &str) -> Sum {
@@ -59,7 +61,7 @@ impl Family {
     pub fn of(cpu: &Cpu, is_atom: bool) -> Self {
         match (cpu.vendor.as_str(), cpu.family, cpu.model) {
             ("GenuineIntel", 6, model) => Self::of_intel(model, is_atom),
-            ("GenuineIntel", ..) if is_atom => Skymont,
+            ("GenuineIntel", ..) if is_atom => Crestmont,
             ("GenuineIntel", ..) => OtherIntel,
             ("AuthenticAMD", 0x17, ..0x30) => Zen1,
             ("AuthenticAMD", 0x17, _) => Zen2,
@@ -77,11 +79,9 @@ impl Family {
     fn of_intel(model: u32, is_atom: bool) -> Self {
         match model {
             0x97 | 0x9a | 0xb7 | 0xba | 0xbf if is_atom => Gracemont,
-            0xaa | 0xac | 0xb5 if is_atom => Crestmont,
-            _ if is_atom => Skymont,
+            _ if is_atom => Crestmont,
             0xbe => Gracemont,
-            0xaf | 0xb6 => Crestmont,
-            0xdd => Skymont,
+            0xaf | 0xb6 | 0xdd => Crestmont,
             0x2a | 0x2d => SandyBridge,
             0x3a | 0x3e | 0x3c | 0x3f | 0x45 | 0x46 => IvyBridge,
             0x3d | 0x47 | 0x4f | 0x56 => Broadwell,
@@ -93,10 +93,6 @@ impl Family {
         }
     }
 
-    fn is_intel(self) -> bool {
-        !matches!(self, Zen1 | Zen2 | Zen3 | Zen4 | Zen5 | OtherAmd | Arm | Unknown)
-    }
-
     /// What to try for a hardware column, best first. A model that is not listed is offered its
     /// maker's latest events, which are used only if they pass their proof.
     pub fn candidates(self, column: &str) -> Vec<Sum> {
@@ -104,12 +100,18 @@ impl Family {
             "cycles" => vec![Event::new(GENERIC, "cycles", 0).into()],
             "instructions" => vec![INSTRUCTIONS.into()],
             "branch_misses" => vec![Event::new(GENERIC, "branch-misses", 5).into()],
-            "llc_loads" => self.demand_loads(false),
+            "l1_misses" => self.l1_misses(),
+            "l2_misses" if self == Arm => vec![
+                raw("l2d_cache_refill_rd", 0x52).into(),
+                stand_in(raw("l2d_cache_refill", 0x17), "writes too"),
+            ],
+            // On x86, what misses the second level reaches the last.
+            "l2_misses" | "llc_loads" => self.demand_loads(false),
             "llc_misses" => self.demand_loads(true),
             "llc_fills" => self.fills(),
             "memory_stall_cycles" => self.memory_stalls(),
             // On Arm the generic event counts misses of the first level alone.
-            "dtlb_misses" if self == Arm => vec![raw("dtlb_walk", 0x34).into()],
+            "dtlb_misses" if self == Arm => only("dtlb_walk", 0x34),
             "dtlb_misses" => vec![Event::new(GENERIC_CACHE, "dTLB-load-misses", 0x1_0003).into()],
             _ => Vec::new(),
         };
@@ -120,11 +122,28 @@ impl Family {
         };
         for mut borrowed in latest.candidates(column) {
             if !own.contains(&borrowed) {
-                borrowed.caveat.get_or_insert_with(|| "assumed from an earlier model".to_owned());
+                borrowed.caveats.push("assumed from an earlier model".to_owned());
                 own.push(borrowed);
             }
         }
         own
+    }
+
+    /// Demand loads that missed the first level.
+    fn l1_misses(self) -> Vec<Sum> {
+        match self {
+            SandyBridge => vec![stand_in(raw("l1d.replacement", 0x0151), "all fills of L1")],
+            IvyBridge | Broadwell | Gracemont => only("mem_load_uops_retired.l1_miss", 0x08d1),
+            Crestmont => only("mem_load_uops_retired.l1_miss", 0x40d1),
+            Skylake | GoldenCove => only("mem_load_retired.l1_miss", 0x08d1),
+            Zen2 => only("ls_refills_from_sys", 0x5b43),
+            Zen3 | Zen4 | Zen5 => only("ls_dmnd_fills_from_sys", 0x5f43),
+            Arm => vec![
+                raw("l1d_cache_refill_rd", 0x42).into(),
+                stand_in(raw("l1d_cache_refill", 0x03), "writes too"),
+            ],
+            Zen1 | OtherIntel | OtherAmd | Unknown => Vec::new(),
+        }
     }
 
     /// Demand loads that reached the last level, or those that `missed` it.
@@ -158,52 +177,60 @@ impl Family {
     /// Lines that came from memory, prefetched or not. Up to Zen 4, AMD counts what the second
     /// level prefetches apart from what fills the first.
     fn fills(self) -> Vec<Sum> {
-        let with_l2_prefetches = |first_level: &[Event]| {
-            let events = [first_level, &[raw("l2_pf_miss_l2_l3", 0xff72)]].concat();
-            Sum { events, caveat: None }
+        let with_l2_prefetches = |first_level: &[Event], prefetches| {
+            let events = [first_level, &[raw("l2_pf_miss_l2_l3", prefetches)]].concat();
+            vec![Sum { events, caveats: Vec::new() }]
         };
+        // An architectural event, which every Intel model has, though with differing meanings.
+        let intel = raw("longest_lat_cache.miss", 0x412e);
         match self {
             // Event 0x165 has its high bits in bits 32 to 35.
             Zen5 => vec![noted(raw("l2_fill_rsp_src", 0x1_0000_4865), "from DRAM")],
-            Zen3 | Zen4 => vec![with_l2_prefetches(&[raw("ls_any_fills_from_sys", 0x4844)])],
-            Zen2 => vec![with_l2_prefetches(&[
-                raw("ls_refills_from_sys", 0x4843),
-                raw("ls_sw_pf_dc_fill", 0x4859),
-                raw("ls_hw_pf_dc_fill", 0x485a),
-            ])],
+            // The upper three bits of the mask are the first level's prefetchers, whose lines are
+            // among its fills already.
+            Zen4 => with_l2_prefetches(&[raw("ls_any_fills_from_sys", 0x4844)], 0x1f72),
+            Zen3 => with_l2_prefetches(&[raw("ls_any_fills_from_sys", 0x4844)], 0xff72),
+            Zen2 => with_l2_prefetches(
+                &[
+                    raw("ls_refills_from_sys", 0x4843),
+                    raw("ls_sw_pf_dc_fill", 0x4859),
+                    raw("ls_hw_pf_dc_fill", 0x485a),
+                ],
+                0xff72,
+            ),
             Arm => vec![raw("l3d_cache_refill", 0x2a).into(), raw("ll_cache_miss_rd", 0x37).into()],
-            // An architectural event, which every model has.
-            _ if self.is_intel() => vec![raw("longest_lat_cache.miss", 0x412e).into()],
-            _ => Vec::new(),
+            Skylake | GoldenCove => vec![noted(intel, "without prefetches into L3 alone")],
+            SandyBridge | IvyBridge | Broadwell | Gracemont | Crestmont => {
+                vec![stand_in(intel, "demand misses and L1's prefetches, but not L2's")]
+            }
+            Zen1 | OtherIntel | OtherAmd | Unknown => Vec::new(),
         }
     }
 
     /// Never the generic `stalled-cycles-backend`: older kernels accept it on Zen 2 and later, yet
     /// program an event that those processors lack.
     fn memory_stalls(self) -> Vec<Sum> {
-        let event = match self {
-            SandyBridge => raw("cycle_activity.stalls_l1d_pending", 0x0600_06a3),
-            IvyBridge => raw("cycle_activity.stalls_ldm_pending", 0x0600_06a3),
-            Broadwell => raw("cycle_activity.stalls_mem_any", 0x0600_06a3),
-            Skylake => raw("cycle_activity.stalls_mem_any", 0x1400_14a3),
-            GoldenCove => raw("exe_activity.bound_on_loads", 0x0500_21a6),
-            Gracemont => raw("mem_bound_stalls.load", 0x0734),
-            Crestmont => raw("mem_bound_stalls_load.all", 0x6f34),
-            Skymont => raw("mem_bound_stalls_load.all", 0x7f34),
-            Zen4 | Zen5 => raw("ex_no_retire.load_not_complete", 0xa2d6),
+        match self {
+            SandyBridge => only("cycle_activity.stalls_l1d_pending", 0x0600_06a3),
+            IvyBridge => only("cycle_activity.stalls_ldm_pending", 0x0600_06a3),
+            Broadwell => only("cycle_activity.stalls_mem_any", 0x0600_06a3),
+            Skylake => only("cycle_activity.stalls_mem_any", 0x1400_14a3),
+            GoldenCove => only("exe_activity.bound_on_loads", 0x0500_21a6),
+            Gracemont => only("mem_bound_stalls.load", 0x0734),
+            Crestmont => only("mem_bound_stalls_load.all", 0x7f34),
+            Zen4 | Zen5 => only("ex_no_retire.load_not_complete", 0xa2d6),
             // Retired operations, with `CntMask` 1 and `Inv` set: see PERF_CTL in AMD's Processor
             // Programming Reference.
             Zen1 | Zen2 | Zen3 => {
                 let event = raw("cpu/event=0xc1,cmask=1,inv=1/", 0x0180_00c1);
-                return vec![stand_in(event, "cycles in which nothing retires, for any reason")];
+                vec![stand_in(event, "cycles in which nothing retires, for any reason")]
             }
             Arm => {
                 let any = stand_in(raw("stall_backend", 0x24), "back-end stalls of any cause");
-                return vec![raw("stall_backend_mem", 0x4005).into(), any];
+                vec![raw("stall_backend_mem", 0x4005).into(), any]
             }
-            OtherIntel | OtherAmd | Unknown => return Vec::new(),
-        };
-        vec![event.into()]
+            OtherIntel | OtherAmd | Unknown => Vec::new(),
+        }
     }
 }
 
@@ -221,7 +248,7 @@ mod tests {
             ("Ice Lake", intel, 6, 0x6a, Some(0x20d1), Some(0x1400_14a3)),
             ("Alder Lake", intel, 6, 0x97, Some(0x20d1), Some(0x0500_21a6)),
             ("Sapphire Rapids", intel, 6, 0x8f, Some(0x20d1), Some(0x0500_21a6)),
-            ("Sierra Forest", intel, 6, 0xaf, Some(0x1_0002), Some(0x6f34)),
+            ("Sierra Forest", intel, 6, 0xaf, Some(0x1_0002), Some(0x7f34)),
             ("a later Intel", intel, 19, 0x01, Some(0x1_0002), Some(0x0500_21a6)),
             ("Naples", amd, 0x17, 0x01, None, Some(0x0180_00c1)),
             ("Rome", amd, 0x17, 0x31, Some(0x4843), Some(0x0180_00c1)),
@@ -254,5 +281,13 @@ mod tests {
         let stalls = |family: Family| family.candidates("memory_stall_cycles")[0].to_string();
         assert!(stalls(Zen3).contains(STAND_IN) && stalls(OtherAmd).contains("assumed"));
         assert_eq!(stalls(Zen4), "ex_no_retire.load_not_complete (0xa2d6)");
+    }
+
+    #[test]
+    fn fills_are_counted_once_and_say_which_prefetches_they_lack() {
+        let fills = |family: Family| family.candidates("llc_fills")[0].to_string();
+        assert_eq!(fills(Zen4), "ls_any_fills_from_sys (0x4844) + l2_pf_miss_l2_l3 (0x1f72)");
+        assert!(fills(Broadwell).contains(STAND_IN) && fills(Crestmont).contains(STAND_IN));
+        assert!(fills(GoldenCove).ends_with("(0x412e), without prefetches into L3 alone"));
     }
 }

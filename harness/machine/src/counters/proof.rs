@@ -3,52 +3,21 @@
 //! a code another meaning.
 
 use std::collections::BTreeMap;
-use std::ops::RangeInclusive;
 use std::sync::OnceLock;
 
 use cachewalk_base::error::Result;
 use serde::{Deserialize, Serialize};
 
-use super::events::{INSTRUCTIONS, Sum};
+use super::events::{Event, INSTRUCTIONS, Sum};
+use super::expectation::{EXPECTATIONS, Expectation, FILTERED};
 use super::group::Group;
+use super::names::ExtraEvent;
 use super::pmu::Pmu;
 use super::probes::{Probe, Probes};
 use super::processors::Family;
-use super::scaling;
 use super::traffic::Controllers;
-use crate::{Cpu, Placement, Topology, cpus};
-
-/// What a column must count for each step of a probe.
-pub struct Expectation {
-    pub column: &'static str,
-    pub probe: Probe,
-    range: RangeInclusive<f64>,
-    /// The most that it may count on the loop in cache, as a share of that.
-    in_cache: f64,
-}
-
-const fn expect(
-    column: &'static str,
-    probe: Probe,
-    low: f64,
-    high: f64,
-    in_cache: f64,
-) -> Expectation {
-    Expectation { column, probe, range: low..=high, in_cache }
-}
-
-/// The hardware columns. The ranges leave room for a cache that keeps part of the array, for the
-/// reads of page walks, and for an unoptimised build.
-pub const EXPECTATIONS: [Expectation; 8] = [
-    expect("cycles", Probe::Chase, 20.0, 1e5, f64::INFINITY),
-    expect("instructions", Probe::Chase, 3.0, 1e3, f64::INFINITY),
-    expect("memory_stall_cycles", Probe::Chase, 20.0, 1e5, 0.2),
-    expect("llc_loads", Probe::Chase, 0.4, 4.0, 0.05),
-    expect("llc_misses", Probe::Chase, 0.4, 3.0, 0.05),
-    expect("llc_fills", Probe::Stream, 0.5, 1.6, 0.05),
-    expect("dtlb_misses", Probe::Chase, 0.1, 4.0, 0.05),
-    expect("branch_misses", Probe::Branches, 0.25, 1.0, 0.05),
-];
+use crate::cpu::Cpu;
+use crate::topology::{Placement, Topology, cpus};
 
 /// What can be counted on one kind of core.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -109,7 +78,7 @@ impl Proven {
             let mut core = CoreEvents { pmu, cpu: first, columns: BTreeMap::new() };
             for expected in &EXPECTATIONS {
                 let probes = probes.as_mut().map_err(|reason| reason.clone());
-                let chosen = probes.and_then(|probes| expected.choose(&cpu, &core, probes));
+                let chosen = probes.and_then(|probes| choose(expected, &cpu, &core, probes));
                 core.columns.insert(expected.column.to_owned(), chosen);
             }
             cores.push(core);
@@ -125,71 +94,54 @@ impl Proven {
     pub fn core_of(&self, cpu: usize) -> &CoreEvents {
         self.cores.iter().find(|core| core.pmu.covers(cpu)).unwrap_or(&self.cores[0])
     }
-}
 
-const FILTERED: &str = "as a hypervisor's filter makes it";
-
-impl Expectation {
-    /// The first candidate that passes, or why the first of all failed.
-    fn choose(&self, cpu: &Cpu, core: &CoreEvents, probes: &mut Probes) -> Result<Sum, String> {
-        let mut first_failure = None;
-        for mut sum in Family::of(cpu, core.pmu.is_atom()).candidates(self.column) {
-            sum.events = sum.events.into_iter().map(|event| core.pmu.own(event)).collect();
-            let counts = per_step(&sum, self.probe, core.cpu, probes)
-                .and_then(|count| Ok((count, per_step(&sum, Probe::InCache, core.cpu, probes)?)));
-            match counts.and_then(|(count, in_cache)| self.judge(&sum, count, in_cache)) {
-                Ok(()) => return Ok(sum),
-                Err(reason) => _ = first_failure.get_or_insert(reason),
+    /// Adds a spec's own events. Nothing is known of their behaviour, so they are only opened.
+    pub fn with(mut self, extras: &[ExtraEvent]) -> Self {
+        for core in &mut self.cores {
+            for extra in extras {
+                let opened = |event| Group::open([&event]).map(|_| Sum::from(event));
+                let find =
+                    || hardware_counters().and_then(|()| extra.find(&core.pmu)).and_then(opened);
+                core.columns.entry(extra.column.clone()).or_insert_with(find);
             }
         }
-        Err(first_failure.unwrap_or_else(|| format!("no event is known for it on {cpu}")))
+        self
     }
 
-    fn judge(&self, sum: &Sum, count: f64, in_cache: f64) -> Result<(), String> {
-        let (probe, (low, high)) = (self.probe.name(), self.range.clone().into_inner());
-        let fault = if count == 0.0 {
-            format!("it stays at 0 on a {probe}, {FILTERED}")
-        } else if !self.range.contains(&count) {
-            format!("it counts {count:.2} per step of a {probe}, not {low} to {high}")
-        } else if in_cache > self.in_cache * count {
-            format!(
-                "it counts {in_cache:.2} per step of a loop in cache, and {count:.2} of a {probe}"
-            )
-        } else {
-            return Ok(());
+    /// The single event behind a column on a CPU, to take samples of.
+    pub fn event(&self, column: &str, cpu: usize) -> Result<Event, String> {
+        self.core_of(cpu).columns[column].clone().map(|mut sum| sum.events.swap_remove(0))
+    }
+}
+
+/// The first candidate that passes, or why the first of all failed.
+fn choose(
+    expected: &Expectation,
+    cpu: &Cpu,
+    core: &CoreEvents,
+    probes: &mut Probes,
+) -> Result<Sum, String> {
+    let (possible, skipped): (Vec<_>, Vec<_>) =
+        expected.probes().partition(|&probe| probes.bytes(probe).is_some());
+    let mut first_failure = None;
+    for mut sum in Family::of(cpu, core.pmu.is_atom()).candidates(expected.column) {
+        sum.events = sum.events.into_iter().map(|event| core.pmu.own(event)).collect();
+        let count = |&probe| {
+            // Neighbours evict from the last level in bursts, and so only add to a count.
+            let mut runs = 0..if probe == Probe::InLlc { 7 } else { 1 };
+            let mut run = || probes.per_step(&sum, probe, core.cpu);
+            Ok((probe, runs.try_fold(f64::INFINITY, |least, _| run().map(|it| it.min(least)))?))
         };
-        Err(format!("{sum} failed its proof: {fault}"))
-    }
-}
-
-/// What the events count for each step of a probe on one CPU.
-pub fn per_step(sum: &Sum, probe: Probe, cpu: usize, probes: &mut Probes) -> Result<f64, String> {
-    let count = |run: &mut dyn FnMut()| {
-        let mut group = Group::open(&sum.events)?;
-        // Where another program holds counters too, a short probe can miss its turn.
-        for _ in 0..50 {
-            let tallies = group.count(&mut *run)?;
-            let totals = tallies.iter().map(|tally| Some(scaling::scale(&[*tally])?.total));
-            if let Some(total) = totals.sum::<Option<f64>>() {
-                return Ok(total);
-            }
+        let failure = match possible.iter().map(count).collect::<Result<Vec<_>, String>>() {
+            Ok(found) => expected.fault(&found).map(|it| format!("{sum} failed its proof: {it}")),
+            Err(reason) => Some(reason),
+        };
+        if failure.is_none() {
+            sum.caveats
+                .extend(skipped.first().map(|_| "not proved to count this level".to_owned()));
+            return Ok(sum);
         }
-        Err(scaling::never_counted(sum))
-    };
-    Ok(probes.on_thread(probe, cpu, count)? / probes.steps(probe))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn misses_must_follow_a_chase_and_spare_a_loop_in_cache() {
-        let misses = EXPECTATIONS.iter().find(|it| it.column == "llc_misses").unwrap();
-        let fault = |count, in_cache| misses.judge(&INSTRUCTIONS.into(), count, in_cache).err();
-        assert_eq!(fault(0.9, 0.001), None);
-        assert!(fault(0.0, 0.0).unwrap().contains(FILTERED));
-        assert!(fault(0.01, 0.0).unwrap().contains("not 0.4 to 3"));
-        assert!(fault(1.0, 1.0).unwrap().contains("loop in cache"));
+        first_failure = first_failure.or(failure);
     }
+    Err(first_failure.unwrap_or_else(|| format!("no event is known for it on {cpu}")))
 }

@@ -8,9 +8,10 @@ use rayon::ThreadPool;
 use super::group::Group;
 use super::proof::CoreEvents;
 
-/// Columns that are divided by each other, and so must share a group.
+/// Columns that are divided by each other, and so must share a group. On x86, `l2_misses` is the
+/// same event as `llc_loads`, and needs no counter of its own beside it.
 const TOGETHER: [&[&str]; 2] =
-    [&["instructions", "cycles", "memory_stall_cycles"], &["llc_loads", "llc_misses"]];
+    [&["instructions", "cycles", "memory_stall_cycles"], &["llc_loads", "llc_misses", "l2_misses"]];
 
 /// The columns of each group. `threads` has the kind of core of each thread of the pool.
 pub fn groups(pool: &ThreadPool, threads: &[&CoreEvents], columns: &[String]) -> Vec<Vec<String>> {
@@ -38,7 +39,7 @@ fn fits_core(core: &CoreEvents, columns: &[String]) -> bool {
         while start.elapsed().as_micros() < micros {}
     };
     [100, 20_000].into_iter().any(|micros| {
-        group.count(|| spin(micros)).is_ok_and(|tallies| tallies.iter().all(|it| it.running > 0))
+        group.count(|| spin(micros)).is_ok_and(|counts| counts.iter().all(|it| it.running > 0))
     })
 }
 

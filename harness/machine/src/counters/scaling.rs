@@ -6,16 +6,16 @@ const NEGLIGIBLE: f64 = 0.01;
 
 /// A count, and the nanoseconds for which its counter was wanted and was really counting.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Tally {
+pub struct Count {
     pub count: u64,
     pub enabled: u64,
     pub running: u64,
 }
 
-impl Tally {
+impl Count {
     /// Of events in one group, which share their times.
-    pub fn sum(tallies: impl Iterator<Item = Self>) -> Self {
-        tallies.fold(Self::default(), |sum, it| Self { count: sum.count + it.count, ..it })
+    pub fn sum(counts: impl Iterator<Item = Self>) -> Self {
+        counts.fold(Self::default(), |sum, it| Self { count: sum.count + it.count, ..it })
     }
 
     pub fn since(self, start: Self) -> Self {
@@ -35,8 +35,8 @@ pub struct Scaled {
 }
 
 /// Scales each thread by its own times. `None` if a thread worked and was never counted.
-pub fn scale(threads: &[Tally]) -> Option<Scaled> {
-    let sum = |part: fn(&Tally) -> f64| threads.iter().map(part).fold(0.0, |sum, x| sum + x);
+pub fn scale(threads: &[Count]) -> Option<Scaled> {
+    let sum = |part: fn(&Count) -> f64| threads.iter().map(part).fold(0.0, |sum, x| sum + x);
     let enabled = sum(|t| t.enabled as f64);
     if sum(|t| if t.running == 0 { t.enabled as f64 } else { 0.0 }) > NEGLIGIBLE * enabled {
         return None;
@@ -55,21 +55,21 @@ pub fn never_counted(events: impl std::fmt::Display) -> String {
 mod tests {
     use super::*;
 
-    fn tally(count: u64, enabled: u64, running: u64) -> Tally {
-        Tally { count, enabled, running }
+    fn count(count: u64, enabled: u64, running: u64) -> Count {
+        Count { count, enabled, running }
     }
 
     #[test]
     fn each_thread_is_scaled_by_its_own_times_within_the_region() {
-        let multiplexed = tally(1100, 5400, 5100).since(tally(1000, 5000, 5000));
-        let scaled = scale(&[multiplexed, tally(50, 400, 400)]);
+        let multiplexed = count(1100, 5400, 5100).since(count(1000, 5000, 5000));
+        let scaled = scale(&[multiplexed, count(50, 400, 400)]);
         assert_eq!(scaled, Some(Scaled { total: 450.0, share: 0.625 }));
     }
 
     #[test]
     fn a_worker_that_was_never_counted_leaves_no_value_but_a_sleeper_does() {
-        let counted = tally(70, 1000, 1000);
-        assert_eq!(scale(&[counted, tally(0, 1000, 0)]), None);
-        assert_eq!(scale(&[counted, tally(0, 0, 0), tally(0, 2, 0)]).unwrap().total, 70.0);
+        let counted = count(70, 1000, 1000);
+        assert_eq!(scale(&[counted, count(0, 1000, 0)]), None);
+        assert_eq!(scale(&[counted, count(0, 0, 0), count(0, 2, 0)]).unwrap().total, 70.0);
     }
 }

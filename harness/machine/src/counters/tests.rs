@@ -1,8 +1,13 @@
 use std::hint::black_box;
+use std::sync::atomic::{AtomicBool, Ordering};
 
+use cachewalk_base::stats::quantile;
 use memmap2::{Advice, MmapMut};
 
+use rayon::ThreadPool;
+
 use super::*;
+use crate::system::clock_nanoseconds;
 use crate::{Placement, cpus, pinned_pool};
 
 fn open(pool: &ThreadPool, extras: &[ExtraEvent]) -> Counters {
@@ -90,4 +95,74 @@ fn needs_counters_instructions_follow_the_work_of_all_threads() {
     };
     let (one, two) = (instructions(1), instructions(2));
     assert!(one > 3e7 && (1.7..2.3).contains(&(two / one)), "{one} and {two}");
+}
+
+/// The clock of the calling thread's CPU time, for any thread to read.
+fn own_cpu_clock() -> libc::clockid_t {
+    let mut clock = 0;
+    // SAFETY: the call writes only `clock`, and the thread is alive.
+    assert_eq!(unsafe { libc::pthread_getcpuclockid(libc::pthread_self(), &raw mut clock) }, 0);
+    clock
+}
+
+fn wait_a_millisecond_of(clock: libc::clockid_t) {
+    let end = clock_nanoseconds(clock) + 1_000_000;
+    while clock_nanoseconds(clock) < end {}
+}
+
+/// `cpu_seconds` over the sum of the clocks, in each of many regions. Both are CPU time, so load
+/// changes nothing.
+fn over_clocks(counters: &mut Counters, clocks: &[libc::clockid_t], region: impl Fn()) -> Vec<f64> {
+    let now = || clocks.iter().map(|&clock| clock_nanoseconds(clock)).sum::<u64>();
+    let ratio = |_| {
+        counters.start(0);
+        let start = now();
+        region();
+        let (nanoseconds, reading) = (now() - start, counters.stop());
+        Some(reading.values.get("cpu_seconds")? * 1e9 / nanoseconds as f64)
+    };
+    (0..101).filter_map(ratio).collect()
+}
+
+/// The median leaves out what a hypervisor steals, which the event counts and the clocks do not.
+fn assert_within_two_percent(ratios: &[f64]) {
+    if ratios.is_empty() {
+        return eprintln!("skipped: software events are forbidden");
+    }
+    let median = quantile(ratios, 0.5);
+    assert!((0.98..=1.02).contains(&median), "{median} of {ratios:.3?}");
+    assert!(ratios.iter().all(|ratio| *ratio > 0.5), "some runs were missed: {ratios:.3?}");
+}
+
+#[test]
+fn cpu_seconds_of_a_millisecond_agree_with_the_threads_own_clocks() {
+    let pool = pinned_pool(2, Placement::Cores).unwrap();
+    let (mut counters, clocks) = (Counters::software(&pool), pool.broadcast(|_| own_cpu_clock()));
+    let work = || _ = pool.broadcast(|thread| wait_a_millisecond_of(clocks[thread.index()]));
+    assert_within_two_percent(&over_clocks(&mut counters, &clocks, work));
+}
+
+/// A member that is enabled after its leader, on a thread that runs on another CPU, may not start
+/// counting until that thread is next scheduled.
+#[test]
+fn a_thread_that_is_running_already_is_counted_from_every_start() {
+    let (pool, stop) = (pinned_pool(1, Placement::Cores).unwrap(), AtomicBool::new(false));
+    let (mut counters, clocks) = (Counters::software(&pool), pool.broadcast(|_| own_cpu_clock()));
+    let ratios = std::thread::scope(|scope| {
+        scope.spawn(|| {
+            pool.install(|| {
+                while !stop.load(Ordering::Relaxed) {
+                    std::hint::spin_loop()
+                }
+            })
+        });
+        let watcher = scope.spawn(|| {
+            crate::topology::pin(cpus(2, Placement::Cores).unwrap()[1]).unwrap();
+            over_clocks(&mut counters, &clocks, || wait_a_millisecond_of(clocks[0]))
+        });
+        let ratios = watcher.join();
+        stop.store(true, Ordering::Relaxed);
+        ratios.unwrap()
+    });
+    assert_within_two_percent(&ratios);
 }
