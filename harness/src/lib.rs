@@ -16,6 +16,7 @@ mod frames;
 mod report;
 mod results;
 mod run;
+mod signals;
 mod spec;
 
 pub use cachewalk_checks::conformance;

@@ -16,6 +16,7 @@ pub fn probe(lab: &Lab) -> Result<bool> {
     for _ in 0..5 {
         let (mut command, cache) =
             (lab.command("graph info kron:scale=4 --json")?, tempfile::tempdir()?);
+        succeed(lab.command("doctor --remember")?.env("CACHEWALK_CACHE", cache.path()))?;
         let info = succeed(command.env("CACHEWALK_CACHE", cache.path()))?;
         let bytes = serde_json::from_str::<serde_json::Value>(&info)?["llc_bytes"].as_u64();
         sizes.push(bytes.ok_or("`graph info` gave no size")? >> 10);

@@ -10,6 +10,7 @@ mod description;
 mod memory_policy;
 pub mod memory_speed;
 mod noise;
+pub mod prefetch;
 mod reference;
 pub mod sampling;
 mod scheduler;

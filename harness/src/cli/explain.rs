@@ -6,12 +6,14 @@ use std::time::Duration;
 use cachewalk_base::error::{Error, Exit, Result};
 use cachewalk_engines::Registry;
 use cachewalk_graphs::GraphArgs;
-use cachewalk_machine::{Machine, MemoryPolicy, Placement, Proven};
+use cachewalk_machine::Machine;
 
-use crate::explain::{self, Entry, Question};
-use crate::run::jobs;
-use crate::run::signals::Signals;
-use crate::spec::{one_engine, one_workload};
+use crate::explain::{self, Request};
+use crate::results::Sample;
+use crate::results::explanation::Contender;
+use crate::run::{self, Benchmark, Workload};
+use crate::signals;
+use crate::spec::{Cell, one_engine, one_workload};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -49,9 +51,10 @@ pub struct Args {
 impl Args {
     pub fn run(self, registry: &Registry) -> Result<Exit> {
         let batches = one_workload(registry, &self.workload, &self.param)?;
-        let entries = self.engine.iter().map(|text| entry(registry, text));
-        let mut entries = entries.collect::<Result<Vec<_>>>()?;
-        for Entry { setting, .. } in &entries {
+        let machine = Machine::detect()?;
+        let cells = self.engine.iter().map(|text| self.cell(registry, &machine, text));
+        let mut cells = cells.collect::<Result<Vec<_>>>()?;
+        for Cell { setting, .. } in &cells {
             let (name, known) = (&setting.engine, registry.get(&setting.engine));
             let another = || format!("`{name}` is another program, which cannot be profiled");
             let kinds = known.ok_or_else(|| Error::input(another()))?.describe().workloads;
@@ -59,54 +62,48 @@ impl Args {
                 return Err(Error::input(format!("`{name}` does not run `{}`", batch.kind)));
             }
         }
-        name_apart(&mut entries);
+        name_apart(&mut cells);
 
-        let graph = self.graph.to_ref();
-        let stored = &cachewalk_graphs::store(&graph, self.memory_limit)?;
-        let batches = &jobs::find_sources(&batches, stored)?;
-        let machine = &Machine::detect()?;
-        let mut caches = machine.caches();
-        caches.llc = self.llc.map_or(caches.llc, |bytes| bytes as usize);
-        caches.l2 = caches.l2.min(caches.llc);
-        caches.l1 = caches.l1.min(caches.l2);
-        let question = Question {
-            registry,
-            machine,
-            signals: &Signals::listen().map_err(Error::failed)?,
-            stored,
-            graph: graph.source,
-            workload: [vec![self.workload], self.param].concat().join(" "),
-            batches,
-            entries,
-            threads: self.threads.map_or(machine.max_threads(), usize::from),
-            placement: Placement::default(),
-            memory_policy: MemoryPolicy::default(),
-            events: Proven::take()?,
-            caches,
-            memory_limit: self.memory_limit,
-            timeout: self.timeout,
-            simulate_up_to: self.simulate_up_to,
-        };
+        let stored = &cachewalk_graphs::store(&self.graph.to_ref(), self.memory_limit)?;
+        let workload = &Workload::new(&batches, registry, stored)?;
+        let notes = Vec::from_iter(run::graph_note(&cells[0].rows[0].graph, stored, [workload])?);
+        let machine = &machine.with_usable_cache_once()?;
+        let benchmark = Benchmark::new(registry, machine, stored, workload);
+        let request = Request { benchmark, cells, notes, simulate_up_to: self.simulate_up_to };
         let out = self.out.unwrap_or_else(new_folder);
-        let explanation = question.answer(&out)?;
+        signals::listen()?;
+        let explanation = explain::explain(request, &out)?;
         super::print(explanation.terminal(&out))?;
-        let failed = explanation.contenders.iter().any(|contender| contender.failure.is_some());
-        Ok(if failed { Exit::Failed } else { Exit::Fine })
+        let failure = |contender: Contender| Some((contender.name, contender.failure?));
+        let failures = explanation.contenders.into_iter().filter_map(failure);
+        run::fail_on_any("contender", failures.collect()).map(|()| Exit::Fine)
+    }
+
+    /// The cell of one `--engine`.
+    fn cell(&self, registry: &Registry, machine: &Machine, text: &str) -> Result<Cell> {
+        let (engine, options) = text.split_once(':').unwrap_or((text, ""));
+        let options: Vec<_> =
+            options.split(',').filter(|o| !o.is_empty()).map(str::to_owned).collect();
+        let setting = one_engine(registry, engine, &options)?;
+        let threads = self.threads.map_or(machine.max_threads(), usize::from);
+        let mut cell = Cell::trial(setting, threads, self.memory_limit, self.timeout);
+        cell.conditions.cache.llc = self.llc;
+        cell.rows.push(Sample {
+            graph: self.graph.to_ref().source,
+            workload: [std::slice::from_ref(&self.workload), &self.param].concat().join(" "),
+            contender: engine.to_owned(),
+            options: options.join(" "),
+            ..Sample::default()
+        });
+        Ok(cell)
     }
 }
 
-fn entry(registry: &Registry, text: &str) -> Result<Entry> {
-    let (engine, options) = text.split_once(':').unwrap_or((text, ""));
-    let options: Vec<_> = options.split(',').filter(|o| !o.is_empty()).map(str::to_owned).collect();
-    let setting = one_engine(registry, engine, &options)?;
-    Ok(Entry { name: engine.to_owned(), options: options.join(" "), setting })
-}
-
 /// Adds its options to the name of an engine that appears more than once, and then a number.
-fn name_apart(entries: &mut [Entry]) {
-    let engines: Vec<_> = entries.iter().map(|entry| entry.name.clone()).collect();
+fn name_apart(cells: &mut [Cell]) {
+    let engines: Vec<_> = cells.iter().map(|cell| cell.rows[0].contender.clone()).collect();
     let mut taken = Vec::new();
-    for Entry { name, options, .. } in entries {
+    for Sample { contender: name, options, .. } in cells.iter_mut().map(|cell| &mut cell.rows[0]) {
         if engines.iter().filter(|engine| *engine == name).count() > 1 && !options.is_empty() {
             *name = format!("{name} {options}");
         }

@@ -1,5 +1,6 @@
 //! The command line: one file for each command.
 
+mod common;
 mod compare;
 mod completions;
 mod doctor;
@@ -14,14 +15,12 @@ mod schema;
 mod solve;
 mod sweep;
 
-use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
 
-use cachewalk_base::error::{Error, Result};
 use cachewalk_base::say;
 use cachewalk_engines::Registry;
-use cachewalk_engines::options::parse_bytes;
 use clap::{Parser, Subcommand};
+pub(crate) use common::{parse_size, print};
 
 /// Benchmark cache-efficient graph engines on your graphs and your machine.
 #[derive(Parser)]
@@ -60,7 +59,7 @@ enum Command {
     /// Print a script that completes commands in your shell
     Completions(completions::Args),
     #[command(hide = true)]
-    Worker(crate::run::WorkerArgs),
+    Worker,
 }
 
 /// Runs the command line over these engines. Call it from `main` and nowhere else: the harness
@@ -80,7 +79,7 @@ pub fn main(registry: &Registry) -> ExitCode {
         Command::Doctor(args) => args.run(),
         Command::Schema => schema::run(registry),
         Command::Completions(args) => args.run(<Cli as clap::CommandFactory>::command()),
-        Command::Worker(args) => args.run(registry),
+        Command::Worker => crate::run::work(registry),
     };
     result
         .unwrap_or_else(|error| {
@@ -88,19 +87,4 @@ pub fn main(registry: &Registry) -> ExitCode {
             error.exit
         })
         .into()
-}
-
-/// Writes to standard output. A reader that stops early, as `head` does, is no error.
-fn print(text: impl std::fmt::Display) -> Result<()> {
-    let mut out = std::io::BufWriter::new(std::io::stdout().lock());
-    match write!(out, "{text}").and_then(|()| out.flush()) {
-        Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {
-            Err(Error::failed(format!("cannot write the output: {cause}")))
-        }
-        _ => Ok(()),
-    }
-}
-
-fn parse_size(text: &str) -> Result<u64, &'static str> {
-    parse_bytes(text).ok_or("expected a size such as 2GiB")
 }

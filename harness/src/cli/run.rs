@@ -9,10 +9,10 @@ use cachewalk_engines::Registry;
 use cachewalk_graphs::{GraphRef, Settings};
 use cachewalk_machine::Machine;
 
-use crate::forecast;
-use crate::results::Shard;
-use crate::run::{self, Place};
-use crate::spec::{Overrides, Plan, Reader, SIZES, graph_entry};
+use crate::results::{Folder, Parts, Sample, Shard};
+use crate::run::{self, Place, Run};
+use crate::spec::{Cell, Overrides, Plan, Reader, SIZES, graph_entry};
+use crate::{explain, forecast, report, signals};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -74,11 +74,27 @@ impl Args {
         if self.dry_run {
             super::print(listing(&plan, self.shard))?;
             let forecast = forecast::describe(&plan, self.shard, machine.memory_bytes())?;
-            cachewalk_base::say!("{}", forecast.trim_end());
+            say!("{}", forecast.trim_end());
             return Ok(Exit::Fine);
         }
-        let finished = run::run(&plan, &place, registry, &machine.with_bandwidth()?)?;
-        super::print(finished.summary).map(|()| finished.exit)
+        let mut run = Run::start(&plan, &place, registry, &machine)?;
+        signals::listen()?;
+        let measured = run::measure(&mut run).and_then(|()| explain::explain_cells(&mut run));
+        let saved = run.log.save();
+        if let (Err(_), Err(stop), Ok(())) = (&measured, signals::check(), &saved) {
+            let advice = "finished samples are kept, and the same command resumes";
+            return Err(Error::failed(format!("{stop}; {advice}")));
+        }
+        measured.and(saved)?;
+
+        let parts = self.shard.map(|_| Parts::lock(&run.dir)).transpose()?;
+        let mut summary = String::new();
+        for folder in parts.as_ref().map_or(Ok(vec![run.dir.clone()]), Parts::merge)? {
+            summary += report::write(&folder)?.terminal();
+        }
+        drop(parts);
+        super::print(summary)?;
+        run::fail_on_any("cell", failures(&plan, &run.log.folder)).map(|()| Exit::Fine)
     }
 
     fn overrides(&self) -> Result<Overrides> {
@@ -103,6 +119,18 @@ impl Args {
         let graphs = self.graph.iter().map(entry).collect::<Result<_>>()?;
         Ok(Overrides { graphs, counters: self.counters.clone() })
     }
+}
+
+/// The name of each cell that failed, and the cause.
+fn failures(plan: &Plan, folder: &Folder) -> Vec<(String, String)> {
+    let rows = folder.by_cell();
+    let failure = |cell: &Cell| {
+        let row = rows.get(&cell.id)?.iter().find(|row| row.status.is_failure())?;
+        let retry = row.text(Sample::RETRY).map_or("", |_| "; the same command tries again");
+        let message = row.message.as_deref().unwrap_or_default();
+        Some((plan.describe(cell), format!("{}: {message}{retry}", row.status.name())))
+    };
+    plan.cells().filter_map(failure).collect()
 }
 
 /// A line for each cell. The count goes to standard error.

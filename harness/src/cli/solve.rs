@@ -5,7 +5,7 @@ use cachewalk_base::say;
 use cachewalk_engines::Registry;
 use cachewalk_graphs::GraphArgs;
 
-use crate::run::Problem;
+use crate::run::{Problem, Workload, graph_note};
 use crate::spec::{Origin, one_engine, one_workload};
 
 #[derive(clap::Args)]
@@ -41,9 +41,9 @@ pub(super) struct ProblemArgs {
 
 impl Args {
     pub fn run(self, registry: &Registry) -> Result<Exit> {
-        let problem = self.problem.read(registry, &self.engine, false)?;
+        let (problem, has_random_sources) = self.problem.read(registry, &self.engine, false)?;
         let solution = problem.solve(registry)?;
-        if problem.batches.iter().any(|batch| matches!(batch.origin, Origin::Random { .. })) {
+        if has_random_sources {
             say!("sources: {}", solution.sources().join(" "));
         }
         super::print(solution).map(|()| Exit::Fine)
@@ -52,8 +52,13 @@ impl Args {
 
 impl ProblemArgs {
     /// Checks the arguments, then stores the graph. Unless `any_source` will do, a workload that
-    /// takes sources must be given them.
-    pub fn read(&self, registry: &Registry, engine: &str, any_source: bool) -> Result<Problem> {
+    /// takes sources must be given them. Also returns whether any sources are random.
+    pub fn read(
+        &self,
+        registry: &Registry,
+        engine: &str,
+        any_source: bool,
+    ) -> Result<(Problem, bool)> {
         let batches = one_workload(registry, &self.workload, &self.param)?;
         let sourced =
             keys(&self.param).iter().any(|key| ["source", "sources", "jobs"].contains(key));
@@ -64,13 +69,14 @@ impl ProblemArgs {
                 self.workload
             )));
         }
-        Ok(Problem {
-            batches,
-            setting: one_engine(registry, engine, &self.option)?,
-            threads: self.threads.map(usize::from),
-            memory_limit: self.memory_limit,
-            stored: cachewalk_graphs::store(&self.graph.to_ref(), self.memory_limit)?,
-        })
+        let setting = one_engine(registry, engine, &self.option)?;
+        let (threads, memory_limit) = (self.threads.map(usize::from), self.memory_limit);
+        let graph = self.graph.to_ref();
+        let stored = cachewalk_graphs::store(&graph, memory_limit)?;
+        let workload = Workload::new(&batches, registry, &stored)?;
+        graph_note(&graph.source, &stored, [&workload])?;
+        let is_random = batches.iter().any(|batch| matches!(batch.origin, Origin::Random { .. }));
+        Ok((Problem { stored, workload, setting, threads, memory_limit }, is_random))
     }
 
     pub fn option_keys(&self) -> Vec<&str> {

@@ -10,7 +10,7 @@ use cachewalk_engines::options::Options;
 
 use super::solve;
 use crate::results::Build;
-use crate::run::Tuned;
+use crate::run::{Tuned, fail_on_any};
 use crate::spec::Setting;
 
 #[derive(clap::Args)]
@@ -32,8 +32,8 @@ impl Args {
                 "warning: this build is not optimised, so its best options may not be a real one's"
             );
         }
-        let problem = self.problem.read(registry, &self.engine, true)?;
-        let Tuned { setting, speed_up, tried, untried, faulty } =
+        let (problem, _) = self.problem.read(registry, &self.engine, true)?;
+        let Tuned { setting, speed_up, tried, untried, faults } =
             problem.tune(registry, &self.problem.option_keys(), self.budget)?;
         if !untried.is_empty() {
             let words =
@@ -48,7 +48,7 @@ impl Args {
         }
         let defaults = Options::defaults(&problem.engine(registry)?.describe().options);
         super::print(spec_line(&setting, &defaults))?;
-        Ok(if faulty { Exit::Failed } else { Exit::Fine })
+        fail_on_any("setting", faults).map(|()| Exit::Fine)
     }
 }
 

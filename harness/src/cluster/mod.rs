@@ -1,10 +1,11 @@
 //! `run --slurm`: a job array whose tasks are the same command, each with its own `--shard`.
 
+mod args;
 mod slurm;
 
-use std::num::NonZeroUsize;
 use std::path::Path;
 
+pub use args::Args;
 use cachewalk_base::error::{Error, Exit, Result};
 use cachewalk_base::say;
 use cachewalk_machine::{Machine, Topology};
@@ -16,27 +17,6 @@ use crate::spec::Plan;
 
 /// Every task merges the parts when it ends, so many more would spend their time on that.
 const DEFAULT_TASKS: usize = 32;
-
-#[derive(clap::Args)]
-#[group(id = "cluster")]
-#[command(next_help_heading = "Slurm")]
-pub struct Args {
-    /// Submit the run as a job array on exclusive nodes; again, submit only what is missing
-    #[arg(long, conflicts_with = "replace")]
-    pub slurm: bool,
-    /// The parts to split the run into [default: one for each graph and workload, up to 32]
-    #[arg(long, requires = "slurm", value_name = "N")]
-    tasks: Option<NonZeroUsize>,
-    /// Run at most this many parts at a time
-    #[arg(long, requires = "slurm", value_name = "N")]
-    at_once: Option<NonZeroUsize>,
-    /// Ask for neither a whole node nor all its memory; give --sbatch=--cpus-per-task=N and --sbatch=--mem=SIZE
-    #[arg(long, requires = "slurm")]
-    shared_nodes: bool,
-    /// An option for sbatch, such as --sbatch=--time=4:00:00; repeat it for several
-    #[arg(long, requires = "slurm", value_name = "OPTION", allow_hyphen_values = true)]
-    sbatch: Vec<String>,
-}
 
 impl Args {
     /// Submits the parts that are neither finished nor in the queue. `plan_for` reads the specs

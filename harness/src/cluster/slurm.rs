@@ -13,7 +13,7 @@ use std::process::{Child, ChildStdout, Command, Stdio};
 use cachewalk_base::error::{Error, Exit, Result};
 use cachewalk_base::say;
 
-use super::Args;
+use super::args::Args;
 use crate::results::Shard;
 
 /// Users' options override these, since the command line comes before `#SBATCH`. A requeued task
@@ -25,6 +25,9 @@ program=$1 parts=$2
 shift 2
 exec "$program" run --shard "$SLURM_ARRAY_TASK_ID/$parts" "$@"
 "#;
+
+/// How every release's script starts.
+const SCRIPT_START: &str = "#!/bin/sh\n#SBATCH --job-name=cachewalk ";
 
 /// The states of a task that will not run again. One in any other state may.
 const ENDED: [&str; 10] = [
@@ -61,6 +64,16 @@ impl<'a> Slurm<'a> {
             which::which(name).map_err(|_| Error::input(format!("--slurm needs `{name}`; {hint}")))
         };
         let folder = std::path::absolute(dir.join("slurm")).map_err(|e| Error::writing(dir, e))?;
+        // The script is written first, so a list of jobs without it is not ours either.
+        let script = fs::read(folder.join("task.sh"));
+        let is_ours = script.is_ok_and(|script| script.starts_with(SCRIPT_START.as_bytes()));
+        let mut files = ["task.sh", "jobs"].map(|name| folder.join(name)).into_iter();
+        if let Some(file) = files.find(|file| !is_ours && file.symlink_metadata().is_ok()) {
+            return Err(Error::reading(
+                &file,
+                "cachewalk did not write this; choose another --out",
+            ));
+        }
         Ok(Self { sbatch: find("sbatch")?, squeue: find("squeue")?, folder, args })
     }
 

@@ -1,12 +1,11 @@
 //! The difference between contenders, in sentences. Every number comes from the document, with
 //! its basis, and a cause is named only where the evidence singles it out.
 
-use cachewalk_base::stats::{self, Estimate};
 use cachewalk_engines::options::format_bytes;
 
 use super::model::BELIEVED_WITHIN;
 use crate::format::unit::Unit;
-use crate::results::explanation::{Bound, Contender, Explanation, Site};
+use crate::results::explanation::{Bound, Contender, Explanation, Ratio, Site};
 
 /// Times that are closer than this may differ by where a process's memory happens to lie.
 const LEAST_DIFFERENCE: f64 = 1.05;
@@ -17,22 +16,17 @@ const DECISIVE_SHARE: f64 = 0.6;
 
 /// A paragraph for each contender against the fastest.
 pub fn comparisons(explanation: &Explanation) -> Vec<String> {
-    let is_ranked = |contender: &&Contender| contender.seconds.is_some() && !contender.skips_work;
-    let mut ranked: Vec<_> = explanation.contenders.iter().filter(is_ranked).collect();
-    ranked.sort_by(|a, b| a.seconds.partial_cmp(&b.seconds).unwrap_or(std::cmp::Ordering::Equal));
+    let ranked: Vec<_> =
+        explanation.ranked().iter().map(|&at| &explanation.contenders[at]).collect();
     ranked.iter().skip(1).map(|slow| compare(explanation, ranked[0], slow)).collect()
 }
 
 fn compare(explanation: &Explanation, fast: &Contender, slow: &Contender) -> String {
     let (a, b) = (&fast.name, &slow.name);
-    let turns = fast.timings.len().min(slow.timings.len());
-    let ratio = stats::ratio(&slow.timings[..turns], &fast.timings[..turns]);
     let times = format!("{} against {}", seconds(fast.seconds), seconds(slow.seconds));
     let mut sentences = Vec::new();
-    match ratio {
-        Some(Estimate { value, low: Some(low), high: Some(high) })
-            if low > 1.0 && value >= LEAST_DIFFERENCE =>
-        {
+    match slow.time_over_fastest {
+        Some(Ratio { value, low, high }) if low > 1.0 && value >= LEAST_DIFFERENCE => {
             let basis = format!("measured: {times}; 95% interval {low:.2} to {high:.2}");
             sentences.push(format!("`{a}` is {value:.2} times as fast as `{b}` ({basis})."));
             sentences.extend(counts(explanation, fast, slow));
@@ -273,7 +267,7 @@ mod tests {
         Contender {
             name: name.into(),
             seconds: Some(seconds),
-            timings: vec![seconds; 9],
+            time_over_fastest: Some(Ratio { value: seconds, low: seconds, high: seconds }),
             projected_seconds: Some(latency + instructions),
             projection: parts.map(|(cause, seconds)| Part { cause, seconds }).into(),
             explains_time: Some(true),
@@ -334,7 +328,8 @@ mod tests {
     #[test]
     fn noise_and_skipped_work_make_no_winner() {
         let slow = contender("slow", 1.2, [0.3, 0.9]);
-        let noisy = Contender { timings: [0.7, 1.2, 1.9].repeat(3), ..slow.clone() };
+        let time_over_fastest = Some(Ratio { value: 1.2, low: 0.8, high: 1.7 });
+        let noisy = Contender { time_over_fastest, ..slow.clone() };
         for close in [noisy, contender("slow", 1.02, [0.14, 0.88])] {
             let said = finding(close);
             assert!(said.contains("cannot be told apart") && !said.contains("owes"), "{said}");

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use super::sampling::Samples;
 use super::simulation::Misses;
 use super::source::Sources;
 use super::symbols::{Frame, Resolved};
-use super::timing::Samples;
 use crate::results::explanation::Site;
 
 const CALLERS: usize = 4;

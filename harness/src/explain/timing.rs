@@ -1,200 +1,105 @@
-//! The runs on the real graph: timed ones, in which contenders take turns, and then sampled ones.
+//! The contenders' times and speed-ups: measured by `run`, and analysed as a report's are.
 
-use std::process::Command;
+use std::time::Duration;
 
-use cachewalk_base::error::Result;
-use cachewalk_base::stats;
-use cachewalk_checks::verify::Checker;
-use cachewalk_engines::workload::Job;
-use cachewalk_machine::available_bytes;
-use cachewalk_machine::sampling::{Happening, Sampled, Trace};
+use cachewalk_base::stats::Estimate;
 
-use super::Inquiry;
-use super::client::Client;
-use super::symbols::Resolved;
-use super::timeline::{self, TimeProfile};
-use crate::run::Verifier;
-use crate::run::process::own_executable;
-use crate::run::protocol::{Measurement, Reply};
+use super::request::Profiler;
+use crate::analysis::cell::Cell as Analysed;
+use crate::results::explanation::{Explanation, Ratio};
+use crate::results::{Sample, Status};
+use crate::spec::{Cell, Counting, Repetitions};
 
-/// Turns go on until each contender has had about this long, within these counts.
-const TIMED_SECONDS: f64 = 1.5;
-const TURNS: (usize, usize) = (3, 15);
-/// Runs this long gain nothing from a warm-up, and are not repeated for the engine's own phases.
-const LONG_SECONDS: f64 = 3.0;
-/// Short runs are sampled again and again, for about this long.
-const SAMPLED_SECONDS: f64 = 0.4;
-const MOST_SAMPLED_RUNS: usize = 40;
-const SAMPLES_IN_A_LONG_RUN: f64 = 12_000.0;
-/// More frequent samples would slow the engine by more than a few per cent.
-const SHORTEST_PERIOD: f64 = 250e-6;
+/// Three would give an interval, but one that is too wide to tell much.
+const WORKERS: u32 = 4;
 
-/// What the sampled runs of one contender gave.
-#[derive(Default)]
-pub struct Samples {
-    pub profile: TimeProfile,
-    /// Where the hardware sampled misses, each with the number that it stands for.
-    pub hardware_misses: Option<Vec<(Resolved, f64)>>,
+/// Numbers the cells, and has them timed as `repetitions: settled` begins: after a warm-up, each
+/// fresh worker takes a few turns, and disturbed ones are made up for.
+pub fn set_method(cells: &mut [Cell]) {
+    for (cell, id) in cells.iter_mut().zip(0..) {
+        (cell.id, cell.method.warmup, cell.method.counting) = (id, 1, Counting::IfPossible);
+        cell.method.repetitions =
+            Repetitions { until_settled: Some(Duration::ZERO), ..Repetitions::exactly(WORKERS) };
+    }
 }
 
-/// A contender, by its place, while it is in its worker.
-struct Ready {
-    place: usize,
-    client: Client,
-    first_seconds: f64,
-}
-
-/// Fills in every contender's times, or its failure.
-pub fn measure(inquiry: &mut Inquiry<'_>, jobs: &[Job]) -> Result<Vec<Samples>> {
-    let (stored, count) = (inquiry.question.stored, inquiry.question.entries.len());
-    let mapped = stored.map()?;
-    let checker = Checker::new(stored.shape(), mapped.block());
-    let verifier = &mut Verifier::new(&checker, stored, jobs);
-    let mut samples: Vec<_> = (0..count).map(|_| Samples::default()).collect();
-    let (mut ready, mut largest) = (Vec::new(), 0);
-    for place in 0..count {
-        let prepared = prepare(inquiry, place, verifier);
-        ready.extend(inquiry.unless_failed(place, prepared)?);
-        largest =
-            ready.iter().filter_map(|one| one.client.layout.peak_rss_bytes).fold(largest, u64::max);
-        let is_full = available_bytes().is_some_and(|free| free < 2 * largest);
-        if is_full && place + 1 < count {
-            inquiry.note("The contenders did not all fit in memory together, so not all of them took turns with each other.".into());
-        } else if place + 1 < count {
+/// Fills in each contender's times, or its failure, from the samples of its cell.
+pub fn fill_in(profiler: &mut Profiler<'_>, samples: &[Vec<Sample>]) {
+    let mut heats = Vec::new();
+    for (place, rows) in samples.iter().enumerate() {
+        if let Some(row) = rows.iter().find(|row| row.status != Status::Ok) {
+            let message = row.message.as_deref().unwrap_or_default();
+            profiler.fail(place, format!("{}: {message}", row.status.name()));
             continue;
         }
-        for mut one in take_turns(inquiry, std::mem::take(&mut ready), verifier)? {
-            let sampled = sample(inquiry, &mut one);
-            samples[one.place] = inquiry.unless_failed(one.place, sampled)?.unwrap_or_default();
-            one.client.finish();
+        let (cell, contender) = (analyse(rows), &mut profiler.explanation.contenders[place]);
+        contender.timings = cell.samples.iter().filter_map(|row| row.seconds).collect();
+        contender.seconds = cell.median("seconds");
+        contender.prepare_seconds = cell.median("prepare_seconds");
+        contender.edges_visited = cell.median("edges_visited");
+        contender.bytes_read = cell.median("bytes_read");
+        contender.hardware_misses = cell.median("llc_misses");
+        contender.skips_work = cell.is_bound();
+        heats.push(rows[0].heat());
+        if cell.was_contended() {
+            profiler.note("Other programs held the CPUs during many runs, so times, idle shares and projections are distorted; run it again on an idle machine.".into());
         }
     }
-    Ok(samples)
-}
-
-impl Inquiry<'_> {
-    /// A contender that fails loses all its figures: they would explain a wrong answer.
-    fn unless_failed<T>(&mut self, place: usize, reply: Reply<T>) -> Result<Option<T>> {
-        self.stop_if_told()?;
-        if let Err(failure) = &reply {
-            let mut blank = self.question.blank().contenders.swap_remove(place);
-            blank.failure = Some(format!("{}: {}", failure.status.name(), failure.message));
-            self.explanation.contenders[place] = blank;
-        }
-        Ok(reply.ok())
+    if heats.iter().any(|heat| *heat != heats[0]) {
+        profiler.note("The contenders did not all fit in memory together, so not all of them took turns with each other.".into());
     }
 }
 
-/// Prepares a contender and warms it up.
-fn prepare(inquiry: &mut Inquiry<'_>, place: usize, verifier: &mut Verifier<'_>) -> Reply<Ready> {
-    let (question, contender) = (inquiry.question, &mut inquiry.explanation.contenders[place]);
-    inquiry.progress.show(&format!("preparing and checking {}", contender.name));
-    let setup = question.setup(&question.entries[place]);
-    let mut client = Client::start(question, Command::new(own_executable()), &[], &setup)?;
-    let first_seconds = client.run(verifier)?.seconds;
-    (contender.prepare_seconds, contender.skips_work) =
-        (Some(client.layout.seconds), client.layout.bound);
-    Ok(Ready { place, client, first_seconds })
+/// Gives each contender that is compared with the fastest its time over the fastest's.
+pub fn compare(explanation: &mut Explanation, samples: &[Vec<Sample>]) {
+    let ranked = explanation.ranked();
+    for &place in ranked.iter().skip(1) {
+        explanation.contenders[place].time_over_fastest =
+            time_ratio(&samples[place], &samples[ranked[0]]);
+    }
 }
 
-/// Times the contenders in turns, each round in another order. Returns those that did not fail.
-fn take_turns(
-    inquiry: &mut Inquiry<'_>,
-    mut ready: Vec<Ready>,
-    verifier: &mut Verifier<'_>,
-) -> Result<Vec<Ready>> {
-    let mean = ready.iter().map(|one| one.first_seconds).sum::<f64>() / ready.len() as f64;
-    let turns = ((TIMED_SECONDS / mean) as usize).clamp(TURNS.0, TURNS.1);
-    inquiry.progress.show(&format!("timing {turns} runs of each"));
-    let first_counts = ready.iter().all(|one| one.first_seconds >= LONG_SECONDS);
-    for one in ready.iter().filter(|_| first_counts) {
-        inquiry.explanation.contenders[one.place].timings.push(one.first_seconds);
-    }
-    for _ in usize::from(first_counts)..turns {
-        for mut one in std::mem::take(&mut ready) {
-            let measured = one.client.run(verifier);
-            let Some(Measurement { seconds, columns, counters, .. }) =
-                inquiry.unless_failed(one.place, measured)?
-            else {
-                continue;
-            };
-            let contender = &mut inquiry.explanation.contenders[one.place];
-            contender.timings.push(seconds);
-            contender.seconds = stats::median(&contender.timings).map(|median| median.value);
-            contender.edges_visited = columns.values.get("edges_visited").copied();
-            contender.bytes_read = columns.values.get("bytes_read").copied();
-            let misses = counters.values.get("llc_misses").copied();
-            contender.hardware_misses = misses.or(contender.hardware_misses);
-            ready.push(one);
-        }
-        let shift = ready.len().min(1);
-        ready.rotate_left(shift);
-    }
-    let waited = ready.iter().filter_map(|one| stats::median(&one.client.waiting_shares));
-    if waited.into_iter().any(|share| share.value > cachewalk_machine::Usage::MOST_WAITING) {
-        inquiry.note("Other programs held the CPUs during many runs, so times, idle shares and projections are distorted; run it again on an idle machine.".into());
-    }
-    Ok(ready)
+fn time_ratio(above: &[Sample], below: &[Sample]) -> Option<Ratio> {
+    let [above, below] = [above, below].map(|rows| analyse(rows).number("seconds").ok());
+    let Estimate { value, low, high } = above?.over(below?).estimate();
+    Some(Ratio { value, low: low?, high: high? })
 }
 
-fn sample(inquiry: &mut Inquiry<'_>, Ready { place, client, .. }: &mut Ready) -> Reply<Samples> {
-    let (threads, contender) = (inquiry.question.threads, &inquiry.explanation.contenders[*place]);
-    inquiry.progress.show(&format!("sampling {}", contender.name));
-    let (seconds, hardware_misses) = (contender.seconds.unwrap_or(0.0), contender.hardware_misses);
-    let period = (seconds * threads as f64 / SAMPLES_IN_A_LONG_RUN).max(SHORTEST_PERIOD);
-    let runs = ((SAMPLED_SECONDS / seconds).round() as usize).clamp(1, MOST_SAMPLED_RUNS);
-    let (mut samples, mut event) = (Samples::default(), None);
-    for run in (0..runs).rev() {
-        // With one period, every run would be sampled at the same moments.
-        let period = period * (1.0 + 0.5 * run as f64 / runs as f64);
-        let Some(trace) = trace(inquiry, client, Sampled::Time(period))? else { break };
-        samples.profile.add(&trace, &mut inquiry.symbols);
-        event = Some(trace.event);
-    }
-    if let Some(total) = hardware_misses {
-        let period = (total / SAMPLES_IN_A_LONG_RUN) as u64 + 1009;
-        let trace = trace(inquiry, client, Sampled::Misses(period))?;
-        samples.hardware_misses = trace.map(|trace| {
-            let stack = |(_, happening): &(f64, Happening)| match happening {
-                Happening::Sample(at) => {
-                    Some((inquiry.symbols.resolve(&trace.stacks[*at]), trace.period))
-                }
-                _ => None,
-            };
-            trace.threads.iter().flatten().filter_map(stack).collect()
-        });
-    }
-    let recorded = match seconds < LONG_SECONDS || event.is_none() {
-        true => timeline::recorded(&client.observe(true, None)?.columns, threads),
-        false => None,
-    };
-
-    let contender = &mut inquiry.explanation.contenders[*place];
-    contender.thread_time = samples.profile.thread_time();
-    contender.timeline = recorded.or(contender.thread_time.and(samples.profile.typical_timeline()));
-    contender.time_samples = event.as_ref().map(|_| samples.profile.samples);
-    contender.time_source = event;
-    if contender.time_samples.is_some_and(|count| count < 100) {
-        let name = contender.name.clone();
-        inquiry.note(format!("`{name}` runs too briefly to be sampled well; use a larger graph."));
-    }
-    Ok(samples)
+/// Disturbed runs that were made up for are left out. The number of workers was fixed, so the
+/// interval need not allow for stopping early.
+fn analyse(rows: &[Sample]) -> Analysed<'_> {
+    let (setting, samples) = (Default::default(), rows.iter().collect());
+    let all =
+        Analysed { setting, samples, optimised: true, sequential: true, group: 0, cpus: None };
+    Analysed { samples: all.counted(false), sequential: false, ..all }
 }
 
-/// One sampled run. If there are no samples, a note says why.
-fn trace(inquiry: &mut Inquiry<'_>, client: &mut Client, sampled: Sampled) -> Reply<Option<Trace>> {
-    let trace = client.observe(false, Some(sampled))?.trace;
-    match (&trace, sampled) {
-        (Some(Err(reason)), Sampled::Time(_)) => inquiry.note(format!(
-            "Time was not sampled, so there are no flame graphs, and projections assume that no thread waits: {reason}."
-        )),
-        (Some(Err(reason)), Sampled::Misses(_)) => {
-            inquiry.note(format!("The hardware's misses were not sampled: {reason}."));
-        }
-        (Some(Ok(trace)), _) if trace.lost > 0 => {
-            inquiry.note("Some samples were lost; raise kernel.perf_event_mlock_kb.".into());
-        }
-        _ => {}
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A worker for each of these times, which takes it in each of five turns.
+    fn samples(times: [f64; 4]) -> Vec<Sample> {
+        let sample = |run: usize| Sample {
+            seconds: Some(times[run / 5]),
+            values: [("heat", run / 5), ("turn", run % 5)]
+                .map(|(k, v)| (k.into(), v as f64))
+                .into(),
+            ..Sample::default()
+        };
+        (0..20).map(sample).collect()
     }
-    Ok(trace.and_then(Result::ok))
+
+    #[test]
+    fn a_speed_up_is_paired_by_turn_and_its_interval_is_over_workers() {
+        // The machine's drift falls on both, and cancels.
+        let drifting = time_ratio(&samples([2.0, 4.0, 3.0, 6.0]), &samples([1.0, 2.0, 1.5, 3.0]));
+        let Ratio { value, low, high } = drifting.unwrap();
+        assert!([value, low, high].iter().all(|end| (end - 2.0).abs() < 1e-9));
+
+        // Twenty runs would show a difference here. Four workers, by Student's t, do not.
+        let lucky = time_ratio(&samples([1.0, 1.0, 1.44, 1.44]), &samples([1.0; 4])).unwrap();
+        let reach = (3.182 * 1.2f64.ln() / 3f64.sqrt()).exp();
+        assert!((lucky.low - 1.2 / reach).abs() < 1e-3 && (lucky.high - 1.2 * reach).abs() < 1e-3);
+    }
 }

@@ -13,6 +13,7 @@ use cachewalk_machine as machine;
 use super::Failure;
 use super::description::Pinning;
 use crate::results::Status;
+use crate::signals;
 
 /// How often the limits are checked: seldom, because the check competes with the program.
 const WATCH_INTERVAL: Duration = Duration::from_millis(25);
@@ -85,28 +86,21 @@ fn command(program: &Path, conditions: &Conditions) -> Command {
     let inherited = std::env::var("GLIBC_TUNABLES").map(|more| format!(":{more}"));
     let tunables = format!("glibc.malloc.hugetlb=1{}", inherited.unwrap_or_default());
     command.env("GLIBC_TUNABLES", tunables);
-    confine(&mut command, conditions.cpus);
+    pin(&mut command, conditions.cpus);
+    signals::die_with_parent(&mut command);
     command
 }
 
-/// Binds the program to `cpus`, and has the kernel kill it when the harness ends.
-fn confine(command: &mut Command, cpus: &[usize]) {
+/// Binds the program to `cpus`.
+fn pin(command: &mut Command, cpus: &[usize]) {
     const BITS: usize = libc::c_ulong::BITS as usize;
     let mut mask: Vec<libc::c_ulong> = vec![0; cpus.iter().max().map_or(0, |cpu| cpu / BITS + 1)];
     cpus.iter().for_each(|cpu| mask[cpu / BITS] |= 1 << (cpu % BITS));
-    let parent = std::process::id();
     let before_exec = move || {
-        // SAFETY: the kernel reads the bytes of `mask` and no more; `prctl` takes no pointer.
-        let failed = unsafe {
-            libc::sched_setaffinity(0, size_of_val(&mask[..]), mask.as_ptr().cast()) != 0
-                || libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL as libc::c_ulong) != 0
-        };
-        match failed {
-            true => Err(io::Error::last_os_error()),
-            false if std::os::unix::process::parent_id() != parent => {
-                Err(io::ErrorKind::Interrupted.into())
-            }
-            false => Ok(()),
+        // SAFETY: the kernel reads the bytes of `mask` and no more.
+        match unsafe { libc::sched_setaffinity(0, size_of_val(&mask[..]), mask.as_ptr().cast()) } {
+            0 => Ok(()),
+            _ => Err(io::Error::last_os_error()),
         }
     };
     // SAFETY: the closure makes system calls only, and neither allocates nor locks.
@@ -121,6 +115,7 @@ fn watch(child: &mut Child, conditions: &Conditions) -> Result<(ExitStatus, Opti
         if let Some(status) = ended {
             return Ok((status, peak.filter(|_| looks >= LOOKS_FOR_A_PEAK)));
         }
+        signals::check()?;
         peak = peak.max(machine::peak_rss_bytes_of(child.id()));
         looks += 1;
         if let Some(limit) = conditions.memory_limit.filter(|&limit| peak > Some(limit)) {

@@ -90,6 +90,9 @@ pub struct Contender {
     /// The median of `timings`.
     pub seconds: Option<f64>,
     pub timings: Vec<f64>,
+    /// Absent from the fastest, and from those that are not compared with it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub time_over_fastest: Option<Ratio>,
     pub prepare_seconds: Option<f64>,
     pub edges_visited: Option<f64>,
     pub bytes_read: Option<f64>,
@@ -119,6 +122,14 @@ pub struct Contender {
     pub functions: Vec<Function>,
     pub miss_curve: Vec<CurvePoint>,
     pub timeline: Option<Timeline>,
+}
+
+/// The median ratio of times that were taken in turns, with a 95% interval over the workers.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Ratio {
+    pub value: f64,
+    pub low: f64,
+    pub high: f64,
 }
 
 /// Shares of all the threads' time, which add up to 1.
@@ -286,6 +297,14 @@ impl Explanation {
 
     pub fn title(&self) -> String {
         format!("{} on {}", self.workload, self.graph)
+    }
+
+    /// The places of the contenders that are compared, the fastest first.
+    pub fn ranked(&self) -> Vec<usize> {
+        let compared = self.contenders.iter().enumerate().filter(|(_, one)| !one.skips_work);
+        let mut times: Vec<_> = compared.filter_map(|(at, one)| Some((one.seconds?, at))).collect();
+        times.sort_by(|a, b| a.0.total_cmp(&b.0));
+        times.into_iter().map(|(_, at)| at).collect()
     }
 
     /// Every file that it may have in its folder.

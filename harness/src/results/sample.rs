@@ -111,27 +111,6 @@ impl Sample {
     pub const EXPLANATION: &str = "explanation";
     pub const RETRY: &str = "retry";
 
-    /// The columns that are fields.
-    pub const FIELDS: [&str; 17] = [
-        "experiment",
-        "graph",
-        "workload",
-        "kind",
-        "engine",
-        "options",
-        "contender",
-        "cell",
-        "threads",
-        "repetition",
-        "status",
-        "verified",
-        "bound",
-        "counter_source",
-        "message",
-        "seconds",
-        "prepare_seconds",
-    ];
-
     pub const MAP_BACK: &str = "map_back_seconds";
     pub const ONE_SHOT: &str = "one_shot_seconds";
     pub const OVER_CACHE: &str = "vertex_data_over_cache";

@@ -3,41 +3,31 @@
 use std::cell::OnceCell;
 use std::collections::HashMap;
 
-use cachewalk_base::error::{Error, Result};
+use cachewalk_base::error::Result;
 use cachewalk_base::say;
 use cachewalk_checks::verify::Checker;
-use cachewalk_engines::Registry;
-use cachewalk_machine::{Machine, Proven};
 
-use super::Verifier;
+use super::benchmark::Benchmark;
 use super::disturbance::Monitor;
-use super::heat::Heats;
+use super::inputs::Input;
+use super::interleave::{Interleaver, Log};
 use super::progress::Progress;
-use super::runner::Testbed;
 use super::sample_log::SampleLog;
 use super::schedule::Pass;
-use super::signals::Signals;
-use super::stage::{Stage, Work};
-use crate::results::Shard;
-use crate::spec::{Cell, Plan};
+use super::start::Run;
+use super::verifier::Verifier;
+use crate::results::Sample;
+use crate::spec::Cell;
 
-pub fn measure(
-    plan: &Plan,
-    shard: Option<Shard>,
-    stages: &[Stage<'_>],
-    registry: &Registry,
-    machine: &Machine,
-    events: Option<&Proven>,
-    log: &mut SampleLog,
-) -> Result<()> {
-    let signals = &Signals::listen().map_err(Error::failed)?;
-    let (progress, monitor) = (&mut progress(stages, log), &mut Monitor::new());
+pub fn measure(run: &mut Run<'_>) -> Result<()> {
+    let Run { plan, shard, registry, events, ref machine, ref inputs, ref mut log, .. } = *run;
+    let (progress, monitor) = (&mut progress(inputs, log), &mut Monitor::new());
     // Checkers hold reference answers, and perhaps an undirected copy of their graph.
-    let all_rows: u64 = stages.iter().map(|stage| stage.stored.shape().csr_bytes()).sum();
+    let all_rows: u64 = inputs.iter().map(|input| input.stored.shape().csr_bytes()).sum();
     let keeps_checkers = all_rows < machine.memory_bytes() / 8;
-    let mappings: Vec<_> = stages.iter().map(|_| OnceCell::new()).collect();
+    let mappings: Vec<_> = inputs.iter().map(|_| OnceCell::new()).collect();
     let (mut checkers, mut passed) = (HashMap::new(), HashMap::new());
-    let count = stages.iter().map(|stage| stage.work.len()).sum();
+    let count = inputs.iter().map(|input| input.groups.len()).sum();
     for number in 0.. {
         let pass = Pass::next(plan, shard, &log.folder);
         if shard.is_none() && pass.due.values().all(|due| due.repetitions > 0) {
@@ -50,8 +40,8 @@ pub fn measure(
             _ => progress.pass(&pass),
         }
         let mut place = 0;
-        for (Stage { stored, record, weights, work }, mapping) in stages.iter().zip(&mappings) {
-            for Work { group, batches, jobs } in work {
+        for (Input { stored, record, weights, groups }, mapping) in inputs.iter().zip(&mappings) {
+            for (group, workload) in groups {
                 place += 1;
                 let due: Vec<_> =
                     group.cells.iter().filter_map(|cell| pass.due.get(&cell.id).copied()).collect();
@@ -67,13 +57,17 @@ pub fn measure(
                 let checker = checkers
                     .entry(record.index)
                     .or_insert_with(|| Checker::new(stored.shape(), mapped.block()));
-                let verifier = Verifier::new(checker, stored, jobs).knowing(passed.remove(&place));
-                let weights = weights.as_deref();
-                let testbed =
-                    &Testbed { registry, machine, signals, events, stored, batches, jobs, weights };
-                let mut heats = Heats { plan, group, testbed, verifier, monitor, log, progress };
-                heats.run(due)?;
-                passed.insert(place, heats.verifier.passed());
+                let verifier = &mut Verifier::new(checker, stored, &workload.jobs)
+                    .knowing(passed.remove(&place));
+                let (weights, cells, seed) = (weights.as_deref(), &group.cells[..], group.seed);
+                let benchmark = &Benchmark {
+                    events,
+                    weights,
+                    ..Benchmark::new(registry, machine, stored, workload)
+                };
+                Interleaver { benchmark, cells, seed, verifier, monitor, log, progress }
+                    .run(due)?;
+                passed.insert(place, verifier.passed());
             }
             checkers.retain(|_, _| keeps_checkers);
         }
@@ -81,14 +75,29 @@ pub fn measure(
     Ok(())
 }
 
-fn progress(stages: &[Stage<'_>], log: &SampleLog) -> Progress {
+fn progress(inputs: &[Input<'_>], log: &SampleLog) -> Progress {
     let done = log.folder.by_cell();
     let mut cells = Vec::new();
-    for stage in stages {
-        let size = stage.stored.shape().arcs + stage.stored.shape().vertices as u64;
+    for input in inputs {
+        let size = input.stored.shape().arcs + input.stored.shape().vertices as u64;
         let repeated = |cell: &Cell| done.get(&cell.id).map_or(0, Vec::len);
-        let own = stage.work.iter().flat_map(|work| &work.group.cells);
+        let own = input.groups.iter().flat_map(|(group, _)| &group.cells);
         cells.extend(own.map(|cell| (cell, size, repeated(cell))));
     }
     Progress::new(cells.into_iter())
+}
+
+impl Log for SampleLog {
+    fn samples(&self) -> &[Sample] {
+        &self.folder.samples
+    }
+
+    fn add(&mut self, cell: &Cell, repetition: usize, sample: Sample) -> Result<()> {
+        self.record(cell, repetition, &sample)
+    }
+
+    fn describe(&self, cell: &Cell) -> String {
+        let planned = self.folder.manifest.cells.iter().find(|planned| planned.cell == cell.id);
+        planned.map(ToString::to_string).unwrap_or_default()
+    }
 }

@@ -17,12 +17,13 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::answer;
-use super::protocol::{self, Failure, Reply};
-use super::signals::{self, Signals};
+use super::failures::{Failure, Reply};
+use super::protocol;
 use crate::results::Status;
+use crate::signals;
 
 /// How often a waiting harness looks at its worker. A look takes some tens of microseconds.
-const GLANCE: Duration = Duration::from_millis(50);
+const POLL_INTERVAL: Duration = Duration::from_millis(50);
 
 /// What a worker may use.
 #[derive(Clone, Copy)]
@@ -51,20 +52,19 @@ impl Limits {
 
 /// A running worker. Dropping it kills the worker.
 pub struct Process {
-    link: BufReader<Link>,
+    connection: BufReader<Connection>,
     /// What the worker printed.
     log: File,
     oom_kills_at_start: Option<u64>,
 }
 
 /// The socket, whose reads give up when the worker passes a limit or the run must stop.
-struct Link {
+struct Connection {
     socket: UnixStream,
     child: Child,
-    signals: Signals,
     limits: Limits,
     waited: Duration,
-    breach: Option<Failure>,
+    stopped_for: Option<Failure>,
 }
 
 /// This executable, even if a rebuild has replaced its file since the run began.
@@ -75,30 +75,22 @@ pub fn own_executable() -> PathBuf {
 
 impl Process {
     /// Starts `command`, which names the executable but not yet the `worker` command.
-    pub fn start(command: Command, limits: Limits, signals: &Signals) -> io::Result<Self> {
-        Self::start_with(command, &[], limits, signals)
-    }
-
-    /// As [`start`](Self::start), with flags for the `worker` command.
-    pub fn start_with(
-        mut command: Command,
-        flags: &[&str],
-        limits: Limits,
-        signals: &Signals,
-    ) -> io::Result<Self> {
-        let (socket, theirs) = UnixStream::pair()?;
-        socket.set_read_timeout(Some(GLANCE))?;
-        let log = tempfile::tempfile()?;
-        signals::bind_to_harness(&mut command);
-        command
-            .arg("worker")
-            .args(flags)
-            .stdin(OwnedFd::from(theirs))
-            .stdout(log.try_clone()?)
-            .stderr(log.try_clone()?);
-        let (child, signals) = (command.spawn()?, signals.clone());
-        let link = Link { socket, child, signals, limits, waited: Duration::ZERO, breach: None };
-        Ok(Self { link: BufReader::new(link), log, oom_kills_at_start: oom_kills() })
+    pub fn start(mut command: Command, limits: Limits) -> Reply<Self> {
+        let log = tempfile::tempfile().map_err(Failure::of_temporary_folder)?;
+        signals::die_with_parent(&mut command);
+        signals::ignore_ctrl_c(&mut command);
+        let mut spawn = || {
+            let (socket, theirs) = UnixStream::pair()?;
+            socket.set_read_timeout(Some(POLL_INTERVAL))?;
+            command.arg("worker").stdin(OwnedFd::from(theirs));
+            let child = command.stdout(log.try_clone()?).stderr(log.try_clone()?).spawn()?;
+            io::Result::Ok((socket, child))
+        };
+        let unable = |cause| Failure::of_environment(format!("cannot start a worker: {cause}"));
+        let (socket, child) = spawn().map_err(unable)?;
+        let connection =
+            Connection { socket, child, limits, waited: Duration::ZERO, stopped_for: None };
+        Ok(Self { connection: BufReader::new(connection), log, oom_kills_at_start: oom_kills() })
     }
 
     /// Sends a message and waits for the first reply.
@@ -107,37 +99,39 @@ impl Process {
         message: &impl Serialize,
         limits: Limits,
     ) -> Reply<T> {
-        let sent = protocol::send(&mut self.link.get_mut().socket, message);
-        sent.map_err(|cause| self.explain(cause))?;
+        let sent = protocol::send(&mut self.connection.get_mut().socket, message);
+        sent.map_err(|cause| self.cause_of_end(cause))?;
         self.reply(limits)
     }
 
     pub fn reply<T: DeserializeOwned>(&mut self, limits: Limits) -> Reply<T> {
-        (self.link.get_mut().limits, self.link.get_mut().waited) = (limits, Duration::ZERO);
-        protocol::receive(&mut self.link).map_err(|cause| self.explain(cause))?
+        (self.connection.get_mut().limits, self.connection.get_mut().waited) =
+            (limits, Duration::ZERO);
+        protocol::receive(&mut self.connection).map_err(|cause| self.cause_of_end(cause))?
     }
 
     /// The answer that the last reply announced.
     pub fn output(&mut self) -> Reply<Output> {
-        answer::read(&mut self.link).map_err(|cause| self.explain(cause))
+        answer::read(&mut self.connection).map_err(|cause| self.cause_of_end(cause))
     }
 
     pub fn id(&self) -> u32 {
-        self.link.get_ref().child.id()
+        self.connection.get_ref().child.id()
     }
 
     pub fn resident_bytes(&self) -> Option<u64> {
-        self.link.get_ref().resident_bytes()
+        self.connection.get_ref().resident_bytes()
     }
 
     /// Lets the worker exit by itself, so that it removes its files and the simulator writes its
     /// counts. Returns what it printed.
     pub fn finish(mut self) -> String {
-        let link = self.link.get_mut();
-        (link.limits.memory, link.waited) = (None, Duration::ZERO);
-        if link.socket.shutdown(Shutdown::Write).is_ok() && io::copy(link, &mut io::sink()).is_ok()
+        let connection = self.connection.get_mut();
+        (connection.limits.memory, connection.waited) = (None, Duration::ZERO);
+        if connection.socket.shutdown(Shutdown::Write).is_ok()
+            && io::copy(connection, &mut io::sink()).is_ok()
         {
-            let _ = link.child.wait();
+            let _ = connection.child.wait();
         }
         self.printed()
     }
@@ -149,18 +143,18 @@ impl Process {
     }
 
     /// Why the conversation ended.
-    fn explain(&mut self, cause: io::Error) -> Failure {
-        if let Some(breach) = self.link.get_mut().breach.take() {
+    fn cause_of_end(&mut self, cause: io::Error) -> Failure {
+        if let Some(stopped_for) = self.connection.get_mut().stopped_for.take() {
             // Printing a panic's backtrace can take more memory and time than the run did.
             let words = last_words(&self.printed());
             let has_panicked = words.contains("panicked at");
-            return if has_panicked { Failure::new(Status::Crashed, words) } else { breach };
+            return if has_panicked { Failure::new(Status::Crashed, words) } else { stopped_for };
         }
-        let link = self.link.get_mut();
+        let connection = self.connection.get_mut();
         let hung_up = [ErrorKind::UnexpectedEof, ErrorKind::BrokenPipe, ErrorKind::ConnectionReset];
-        let exit = match hung_up.contains(&cause.kind()).then(|| link.child.wait()) {
+        let exit = match hung_up.contains(&cause.kind()).then(|| connection.child.wait()) {
             Some(Ok(exit)) => exit,
-            _ => return cause.into(),
+            _ => return Failure::new(Status::Crashed, cause),
         };
         let words = last_words(&self.printed());
         if exit.signal() == Some(libc::SIGKILL) && oom_kills() > self.oom_kills_at_start {
@@ -174,7 +168,7 @@ impl Process {
     }
 }
 
-impl Link {
+impl Connection {
     fn resident_bytes(&self) -> Option<u64> {
         rss_bytes_of(self.child.id())
     }
@@ -182,27 +176,25 @@ impl Link {
     /// Counts a wait against the limit. One that ended in `silence` is a time to look at the rest.
     fn account(&mut self, waited: Duration, silence: bool) -> Reply<()> {
         // A far longer wait means that the run was suspended, which is no fault of the worker's.
-        self.waited += waited.min(10 * GLANCE);
+        self.waited += waited.min(10 * POLL_INTERVAL);
         if self.waited > self.limits.time {
             let limit = humantime::format_duration(self.limits.time);
             return Err(Failure::new(Status::Timeout, format!("no answer within {limit}")));
         }
-        if silence && self.signals.must_stop() {
-            return Err(Failure::new(Status::Crashed, "interrupted"));
-        }
+        signals::check()?;
         self.limits.check_memory(silence.then(|| self.resident_bytes()).flatten())
     }
 }
 
-impl Read for Link {
+impl Read for Connection {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
             let start = Instant::now();
             let read = self.socket.read(buffer);
             let kind = read.as_ref().err().map(io::Error::kind);
             let silence = matches!(kind, Some(ErrorKind::WouldBlock | ErrorKind::Interrupted));
-            if let Err(breach) = self.account(start.elapsed(), silence) {
-                self.breach = Some(breach);
+            if let Err(stopped_for) = self.account(start.elapsed(), silence) {
+                self.stopped_for = Some(stopped_for);
                 return Err(ErrorKind::TimedOut.into());
             }
             if !silence {
@@ -212,7 +204,7 @@ impl Read for Link {
     }
 }
 
-impl Drop for Link {
+impl Drop for Connection {
     fn drop(&mut self) {
         let _ = self.child.kill();
         let _ = self.child.wait();

@@ -1,6 +1,6 @@
 //! Progress on standard error: a bar on a terminal, and a line for each group elsewhere.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::time::{Duration, Instant};
 
 use cachewalk_base::say;
@@ -26,6 +26,7 @@ pub struct Progress {
     /// For each cell, the work of one run and the runs that are left.
     left: HashMap<u32, (u64, u64)>,
     done: u64,
+    said: HashSet<String>,
 }
 
 impl Progress {
@@ -40,7 +41,8 @@ impl Progress {
         };
         let style = ProgressStyle::with_template("{bar:24} {percent:>3}% {prefix} {wide_msg}");
         let bar = ProgressBar::no_length().with_style(style.expect("the template is valid"));
-        Self { bar, start: Instant::now(), left: cells.map(entry).collect(), done: 0 }
+        let left = cells.map(entry).collect();
+        Self { bar, start: Instant::now(), left, done: 0, said: HashSet::new() }
     }
 
     /// Announces a group, where no bar shows it.
@@ -73,6 +75,12 @@ impl Progress {
 
     pub fn say(&self, line: &str) {
         self.bar.suspend(|| say!("{line}"));
+    }
+
+    pub fn say_once(&mut self, line: String) {
+        if self.said.insert(line.clone()) {
+            self.say(&line);
+        }
     }
 
     pub fn prepared(&mut self, cell: &Cell) {

@@ -1,29 +1,29 @@
 //! What the harness and a worker say to each other: a line of JSON at a time, over a socket.
 //!
-//! The harness sends a [`Setup`], and the worker answers with a [`Layout`]. To each [`Request`] it
-//! then answers with a [`Measurement`], an [`Answer`] for each job, and [`MappedBack`] once it is idle.
-//! Everything from the worker is wrapped in a [`Reply`]. A worker that was started for profiling
-//! takes a [`Profiled`] in place of each request.
+//! The harness sends a [`Setup`], and the worker answers with a [`Preparation`]. To each [`Request`]
+//! it then answers with a [`Measurement`], an [`Answer`] for each job, and [`MappedBack`] once it is
+//! idle. Everything from the worker is wrapped in a [`Reply`](super::failures::Reply).
 
 use std::collections::BTreeMap;
+use std::ffi::OsString;
 use std::io::{self, BufRead, Write};
-use std::path::PathBuf;
 
-use cachewalk_base::error::Error;
+use cachewalk_engines::Work;
 use cachewalk_engines::graph::Vertex;
-use cachewalk_engines::{Error as EngineError, Work};
 use cachewalk_machine::sampling::{Sampled, Trace};
 use cachewalk_machine::{MemoryPolicy, Placement, Proven, Reading};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::answer::Digest;
-use crate::results::{Series, Status, series_with_gaps};
+use crate::results::columns::is_harness;
+use crate::results::{Series, series_with_gaps};
 
 /// Everything that a worker needs to prepare one cell.
 #[derive(Serialize, Deserialize)]
 pub struct Setup {
-    pub stored: PathBuf,
+    /// The stored graph's folder. Unlike a path, this serialises even if it is not UTF-8.
+    pub stored: OsString,
     pub engine: String,
     pub options: BTreeMap<String, String>,
     pub batches: Vec<SourcedBatch>,
@@ -37,6 +37,8 @@ pub struct Setup {
     pub memory_bandwidth: Option<u64>,
     /// The hardware events to count, if any are wanted.
     pub events: Option<Proven>,
+    /// Whether the executable's prefetches were turned into reads, which may fault.
+    pub prefetches_read: bool,
 }
 
 /// Jobs of one kind, with their sources found in the graph.
@@ -53,29 +55,15 @@ pub struct Request {
     pub detail: bool,
     /// Chooses the group of hardware events.
     pub round: usize,
-    /// For each job, the answers that are known to be right.
+    /// For each job whose answer is wanted, the answers that are known to be right.
     pub passed: Vec<Vec<Digest>>,
-}
-
-/// Asks a worker that was started for profiling for one run.
-#[derive(Serialize, Deserialize)]
-pub struct Profiled {
-    pub request: Request,
+    /// What the profiler samples during the run, if anything.
     pub sampled: Option<Sampled>,
-}
-
-pub type Reply<T> = Result<T, Failure>;
-
-/// Why a cell has no more samples.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Failure {
-    pub status: Status,
-    pub message: String,
 }
 
 /// What preparing took and made.
 #[derive(Default, Serialize, Deserialize)]
-pub struct Layout {
+pub struct Preparation {
     pub seconds: f64,
     pub peak_rss_bytes: Option<u64>,
     pub bound: bool,
@@ -125,10 +113,23 @@ impl Columns {
     }
 }
 
+/// Put before the name of an engine's column if the harness has one of that name.
+pub const ENGINE_PREFIX: &str = "engine_";
+
 impl From<Work> for Columns {
-    fn from(work: Work) -> Self {
-        let values = work.values.into_iter().filter(|(_, value)| value.is_finite()).collect();
-        Self { values, notes: work.notes, series: work.series }
+    fn from(mut work: Work) -> Self {
+        fn set_apart<T>(columns: BTreeMap<String, T>) -> BTreeMap<String, T> {
+            let renamed = |(name, value): (String, T)| {
+                (if is_harness(&name) { format!("{ENGINE_PREFIX}{name}") } else { name }, value)
+            };
+            columns.into_iter().map(renamed).collect()
+        }
+        work.values.retain(|_, value| value.is_finite());
+        Self {
+            values: set_apart(work.values),
+            notes: set_apart(work.notes),
+            series: set_apart(work.series),
+        }
     }
 }
 
@@ -136,35 +137,6 @@ impl From<Reading> for Columns {
     fn from(reading: Reading) -> Self {
         let values = reading.values.into_iter().filter(|(_, value)| value.is_finite()).collect();
         Self { values, notes: reading.notes, series: Series::new() }
-    }
-}
-
-impl Failure {
-    pub fn new(status: Status, message: impl std::fmt::Display) -> Self {
-        Self { status, message: message.to_string() }
-    }
-}
-
-impl From<EngineError> for Failure {
-    fn from(error: EngineError) -> Self {
-        let status = match error {
-            EngineError::Unsupported(_) => Status::Unsupported,
-            EngineError::OverBudget { .. } => Status::OutOfMemory,
-            _ => Status::Crashed,
-        };
-        Self::new(status, error)
-    }
-}
-
-impl From<Error> for Failure {
-    fn from(error: Error) -> Self {
-        Self::new(Status::Crashed, error)
-    }
-}
-
-impl From<io::Error> for Failure {
-    fn from(error: io::Error) -> Self {
-        Self::new(Status::Crashed, error)
     }
 }
 

@@ -2,47 +2,28 @@
 
 use std::process::Command;
 
-use cachewalk_engines::workload::{Job, Kind};
-use cachewalk_engines::{Caches, Registry};
-use cachewalk_graphs::Stored;
-use cachewalk_machine::{self as machine, Contention, Machine, Proven, Reading, Usage, simulator};
+use cachewalk_machine::sampling::Sampled;
+use cachewalk_machine::{self as machine, Contention, Reading, Usage, simulator};
 
+use super::benchmark::Benchmark;
+use super::failures::{Failure, Reply};
 use super::process::{Limits, Process, own_executable};
-use super::protocol::{
-    Answer, Columns, Failure, Layout, MappedBack, Measurement, Reply, Request, Setup, SourcedBatch,
-};
-use super::signals::Signals;
+use super::protocol::{Answer, Columns, MappedBack, Measurement, Preparation, Request, Setup};
 use super::verifier::Verifier;
 use crate::external::{self, External};
 use crate::results::{CounterSource, Sample, Status};
-use crate::spec::{Cell, Counting};
+use crate::spec::Cell;
 
 /// Short runs are repeated inside a sample until they add up to this, or there are the most.
 const LEAST_SAMPLE_SECONDS: f64 = 0.005;
 const MOST_RUNS: usize = 31;
-/// A rank or a distance.
-const VALUE_BYTES: usize = 8;
-
-/// What the cells of one group have in common.
-pub struct Testbed<'a> {
-    pub registry: &'a Registry,
-    pub machine: &'a Machine,
-    pub signals: &'a Signals,
-    /// The hardware events, unless no cell wants any.
-    pub events: Option<&'a Proven>,
-    pub stored: &'a Stored,
-    pub batches: &'a [SourcedBatch],
-    pub jobs: &'a [Job],
-    /// Where the graph's weights are from, if not from its file.
-    pub weights: Option<&'a str>,
-}
 
 pub struct Runner<'a> {
     pub cell: &'a Cell,
-    testbed: &'a Testbed<'a>,
+    benchmark: &'a Benchmark<'a>,
     process: Option<Process>,
     /// What preparing reported, and the untimed run with detail.
-    layout: Layout,
+    preparation: Preparation,
     /// Those that its threads are pinned to.
     pub cpus: Vec<usize>,
     /// Chooses the group of hardware events that its next sample counts.
@@ -50,8 +31,15 @@ pub struct Runner<'a> {
 }
 
 impl<'a> Runner<'a> {
-    pub fn new(cell: &'a Cell, testbed: &'a Testbed<'a>) -> Self {
-        Self { cell, testbed, process: None, layout: Layout::default(), cpus: Vec::new(), round: 0 }
+    pub fn new(cell: &'a Cell, benchmark: &'a Benchmark<'a>) -> Self {
+        Self {
+            cell,
+            benchmark,
+            process: None,
+            preparation: Preparation::default(),
+            cpus: Vec::new(),
+            round: 0,
+        }
     }
 
     /// Whether it is timed in a worker of ours.
@@ -66,7 +54,7 @@ impl<'a> Runner<'a> {
         if !self.has_worker() {
             return Ok(());
         }
-        self.start(Command::new(own_executable()))?;
+        self.start(Command::new(own_executable()), &self.benchmark.setup(self.cell))?;
         let method = &self.cell.method;
         for _ in u32::from(method.detail)..method.warmup {
             self.run(false, verifier)?;
@@ -74,7 +62,7 @@ impl<'a> Runner<'a> {
         // Last, so that its times are as warm as the spec lets them be.
         if method.detail {
             let detail = self.run(true, verifier)?.0.columns;
-            self.layout.columns.extend(detail);
+            self.preparation.columns.extend(detail);
         }
         Ok(())
     }
@@ -83,7 +71,7 @@ impl<'a> Runner<'a> {
     /// graph anew at each start, so it gives all that are `wanted` at once.
     pub fn take_turn(&mut self, wanted: usize, verifier: &mut Verifier<'_>) -> Reply<Vec<Sample>> {
         match &self.cell.setting.external {
-            Some(external) => self.visit(external, wanted, verifier),
+            Some(external) => self.run_external(external, wanted, verifier),
             None if self.cell.conditions.simulated => Ok(vec![self.simulate(verifier)?]),
             None => Ok(vec![self.time(verifier)?]),
         }
@@ -92,15 +80,8 @@ impl<'a> Runner<'a> {
     /// A cell that repeats until settled takes the median of several runs if one is very short.
     fn time(&mut self, verifier: &mut Verifier<'_>) -> Reply<Sample> {
         let most = if self.cell.method.repetitions.until_settled.is_some() { MOST_RUNS } else { 1 };
-        let (mut runs, mut total) = (Vec::new(), 0.0);
-        while runs.len() < most && (total < LEAST_SAMPLE_SECONDS || runs.len() % 2 == 0) {
-            let run = self.run(false, verifier)?;
-            total += run.0.seconds;
-            runs.push(run);
-        }
-        runs.sort_by(|a, b| a.0.seconds.total_cmp(&b.0.seconds));
-        let count = runs.len();
-        let (mut measurement, contention) = runs.swap_remove(count / 2);
+        let run = || self.run(false, verifier).map(|run| (run.0.seconds, run));
+        let ((mut measurement, contention), count) = median_run(most, run)?;
         self.count_other_groups(&mut measurement.counters, verifier)?;
         let mut sample = self.timed(measurement);
         for (column, value) in [
@@ -120,10 +101,10 @@ impl<'a> Runner<'a> {
         counted: &mut Reading,
         verifier: &mut Verifier<'_>,
     ) -> Reply<()> {
-        if self.cell.method.repetitions.least as usize >= self.layout.rounds {
+        if self.cell.method.repetitions.least as usize >= self.preparation.rounds {
             return Ok(());
         }
-        for _ in 1..self.layout.rounds {
+        for _ in 1..self.preparation.rounds {
             self.round += 1;
             counted.fill_from(self.run(false, verifier)?.0.counters);
         }
@@ -131,23 +112,21 @@ impl<'a> Runner<'a> {
     }
 
     /// Ends the worker, and returns what it printed.
-    pub fn leave(&mut self) -> String {
+    pub fn finish(&mut self) -> String {
         self.process.take().map(Process::finish).unwrap_or_default()
     }
 
     /// The memory that it holds between turns, and the most that it is known to have needed.
     pub fn memory(&self) -> (u64, Option<u64>) {
         let resident = self.process.as_ref().and_then(Process::resident_bytes);
-        (resident.unwrap_or(0), self.layout.peak_rss_bytes)
+        (resident.unwrap_or(0), self.preparation.peak_rss_bytes)
     }
 
     /// The row that ends a cell.
     pub fn failed(&self, failure: Failure) -> Sample {
-        Sample {
-            status: failure.status,
-            message: Some(failure.message),
-            ..self.sample(Columns::default())
-        }
+        let mut row = self.benchmark.sample(self.cell, Columns::default());
+        row.notes.extend(failure.retry.then(|| (Sample::RETRY.to_owned(), true.to_string())));
+        Sample { status: failure.status, message: Some(failure.message), ..row }
     }
 
     /// Spares a worker the loading of a graph that its engine will not run.
@@ -157,9 +136,10 @@ impl<'a> Runner<'a> {
             let refusal = Failure::new(unsupported, "other programs are not simulated");
             return if self.cell.conditions.simulated { Err(refusal) } else { Ok(()) };
         }
-        let kinds = self.testbed.registry.get(name).map(|engine| engine.describe().workloads);
+        let kinds = self.benchmark.registry.get(name).map(|engine| engine.describe().workloads);
         match self
-            .testbed
+            .benchmark
+            .workload
             .jobs
             .iter()
             .find(|job| kinds.as_ref().is_some_and(|kinds| !kinds.contains(&job.kind)))
@@ -171,48 +151,23 @@ impl<'a> Runner<'a> {
         }
     }
 
-    fn caches(&self) -> Caches {
-        self.cell.conditions.cache.over(self.testbed.machine)
-    }
-
-    fn events(&self) -> Option<&'a Proven> {
-        self.testbed.events.filter(|_| self.cell.method.counting != Counting::Off)
-    }
-
     fn limits(&self) -> Limits {
         let conditions = &self.cell.conditions;
         // The simulator's own memory would count against the engine.
-        let asked = conditions.memory_limit.filter(|_| !conditions.simulated);
+        let is_enforced = self.benchmark.enforces_memory_limit && !conditions.simulated;
+        let asked = conditions.memory_limit.filter(|_| is_enforced);
         Limits {
             time: self.cell.method.timeout,
-            memory: asked.or(Some(self.testbed.machine.memory_bytes())),
+            memory: asked.or(Some(self.benchmark.machine.memory_bytes())),
         }
     }
 
-    fn start(&mut self, command: Command) -> Reply<()> {
-        let Cell { setting, conditions, method, .. } = self.cell;
-        let Caches { l1, l2, llc, ways, line, .. } = self.caches();
-        let setup = Setup {
-            stored: self.testbed.stored.path().to_owned(),
-            engine: setting.engine.clone(),
-            options: setting
-                .options
-                .iter()
-                .map(|(key, value)| (key.to_string(), value.clone()))
-                .collect(),
-            batches: self.testbed.batches.to_vec(),
-            threads: conditions.threads,
-            placement: conditions.placement,
-            memory_policy: conditions.memory_policy,
-            caches: [l1, l2, llc, ways, line],
-            memory_limit: conditions.memory_limit,
-            memory_bandwidth: self.testbed.machine.memory_bandwidth,
-            events: self.events().map(|proven| proven.clone().with(&method.events)),
-        };
+    /// Starts `command` as its worker, and has that prepare.
+    pub fn start(&mut self, command: Command, setup: &Setup) -> Reply<()> {
         let limits = self.limits();
-        let process = self.process.insert(Process::start(command, limits, self.testbed.signals)?);
-        self.layout = process.ask(&setup, limits)?;
-        limits.check_memory(self.layout.peak_rss_bytes)
+        let process = self.process.insert(Process::start(command, limits)?);
+        self.preparation = process.ask(setup, limits)?;
+        limits.check_memory(self.preparation.peak_rss_bytes)
     }
 
     /// Has the worker run once, and checks its answers.
@@ -225,18 +180,20 @@ impl<'a> Runner<'a> {
         let handing_over = Limits { memory: None, ..limits };
         // Gathering detail takes memory that no sample stands for.
         let limits = if detail {
-            Limits { memory: Some(self.testbed.machine.memory_bytes()), ..limits }
+            Limits { memory: Some(self.benchmark.machine.memory_bytes()), ..limits }
         } else {
             limits
         };
         let process = self.process.as_mut().expect("a worker was started");
         let before = Usage::now(process.id(), &self.cpus);
-        let mut measurement: Measurement = process
-            .ask(&Request { detail, round: self.round, passed: verifier.passed() }, limits)?;
+        let request =
+            Request { detail, round: self.round, passed: verifier.passed(), sampled: None };
+        let mut measurement: Measurement = process.ask(&request, limits)?;
         let contention = Usage::now(process.id(), &self.cpus).since(&before);
         limits.check_memory(measurement.peak_rss_bytes)?;
-        self.layout.peak_rss_bytes = self.layout.peak_rss_bytes.max(measurement.peak_rss_bytes);
-        for job in 0..if self.layout.bound { 0 } else { self.testbed.jobs.len() } {
+        self.preparation.peak_rss_bytes =
+            self.preparation.peak_rss_bytes.max(measurement.peak_rss_bytes);
+        for job in 0..if self.preparation.bound { 0 } else { self.benchmark.workload.jobs.len() } {
             if let Answer::New(digest) = process.reply(handing_over)? {
                 verifier.check(job, digest, &process.output()?)?;
             }
@@ -247,6 +204,14 @@ impl<'a> Runner<'a> {
         Ok((measurement, contention))
     }
 
+    /// A run for the profiler. It gives no sample, and its answers stay in the worker.
+    pub fn observe(&mut self, detail: bool, sampled: Option<Sampled>) -> Reply<Measurement> {
+        let (limits, passed) = (self.limits(), Vec::new());
+        let process = self.process.as_mut().expect("a worker was started");
+        let measurement = process.ask(&Request { detail, round: 0, passed, sampled }, limits)?;
+        process.reply(limits).map(|_: MappedBack| measurement)
+    }
+
     fn timed(&self, mut measurement: Measurement) -> Sample {
         measurement.columns.extend(measurement.counters.into());
         let mut sample = self.checked(measurement.columns);
@@ -254,9 +219,9 @@ impl<'a> Runner<'a> {
             .values
             .extend(measurement.peak_rss_bytes.map(|peak| ("peak_rss_bytes".into(), peak as f64)));
         (sample.seconds, sample.prepare_seconds) =
-            (Some(measurement.seconds), Some(self.layout.seconds));
+            (Some(measurement.seconds), Some(self.preparation.seconds));
         sample.add_one_shot();
-        if self.events().is_some_and(|proven| proven.works) {
+        if self.benchmark.events(self.cell).is_some_and(|proven| proven.works) {
             sample.counter_source = CounterSource::Hardware;
         }
         sample
@@ -264,12 +229,14 @@ impl<'a> Runner<'a> {
 
     fn simulate(&mut self, verifier: &mut Verifier<'_>) -> Reply<Sample> {
         simulator::find().map_err(|cause| Failure::new(Status::Unavailable, cause))?;
-        let folder = tempfile::tempdir()?;
+        let folder = tempfile::tempdir().map_err(Failure::of_temporary_folder)?;
         let counts = folder.path().join("counts");
-        let command = simulator::command(&own_executable(), &self.caches(), &counts);
-        self.start(command.map_err(|cause| Failure::new(Status::Unsupported, cause))?)?;
+        let command =
+            simulator::command(&own_executable(), &self.benchmark.caches(self.cell), &counts);
+        let command = command.map_err(|cause| Failure::new(Status::Unsupported, cause))?;
+        self.start(command, &self.benchmark.setup(self.cell))?;
         let mut columns = self.run(false, verifier)?.0.columns;
-        self.leave();
+        self.finish();
         columns.extend(simulator::read(&counts)?.into());
         columns.values.insert("simulated_turn_blocks".to_owned(), simulator::turn_blocks().into());
         let mut sample = self.checked(columns);
@@ -278,8 +245,7 @@ impl<'a> Runner<'a> {
         Ok(sample)
     }
 
-    /// Runs another program.
-    fn visit(
+    fn run_external(
         &self,
         external: &External,
         repetitions: usize,
@@ -287,8 +253,8 @@ impl<'a> Runner<'a> {
     ) -> Reply<Vec<Sample>> {
         let Cell { setting, conditions, method, .. } = self.cell;
         let request = external::Request {
-            stored: self.testbed.stored,
-            jobs: self.testbed.jobs,
+            stored: self.benchmark.stored,
+            jobs: &self.benchmark.workload.jobs,
             options: &setting.checked_options(external.options()),
             cpus: &self.cpus,
             warmup: method.warmup,
@@ -315,7 +281,8 @@ impl<'a> Runner<'a> {
             ..Columns::default()
         };
         let (verified, prepare_seconds) = (timing.verified, timing.prepare_seconds);
-        let sample = Sample { verified, prepare_seconds, ..self.sample(columns) };
+        let sample =
+            Sample { verified, prepare_seconds, ..self.benchmark.sample(self.cell, columns) };
         let timed = |&seconds: &f64| {
             let mut sample = Sample { seconds: Some(seconds), ..sample.clone() };
             sample.add_one_shot();
@@ -326,52 +293,47 @@ impl<'a> Runner<'a> {
 
     /// A sample of a run whose answers have passed, or are wrong by design.
     fn checked(&self, measured: Columns) -> Sample {
-        let mut columns = self.layout.columns.clone();
+        let mut columns = self.preparation.columns.clone();
         columns.extend(measured);
-        Sample { verified: !self.layout.bound, bound: self.layout.bound, ..self.sample(columns) }
-    }
-
-    /// A sample with these columns, and those that say what it was measured on.
-    fn sample(&self, columns: Columns) -> Sample {
-        let Columns { mut values, mut notes, series } = columns;
-        values.retain(|name, _| !Sample::FIELDS.contains(&name.as_str()));
-        notes.retain(|name, _| !Sample::FIELDS.contains(&name.as_str()));
-        let shape = self.testbed.stored.shape();
-        let facts = [
-            ("vertices", Some(shape.vertices as u64)),
-            ("edges", Some(shape.edges())),
-            ("arcs", Some(shape.arcs)),
-            ("csr_bytes", Some(shape.csr_bytes())),
-            ("jobs", Some(self.testbed.jobs.len() as u64)),
-            ("vertex_data_bytes", Some(vertex_data_bytes(shape.vertices, self.testbed.jobs))),
-            ("memory_bandwidth", self.testbed.machine.memory_bandwidth),
-        ];
-        values.extend(
-            facts.into_iter().filter_map(|(name, fact)| Some((name.to_owned(), fact? as f64))),
-        );
-        values.extend(self.cell.conditions.limits(self.testbed.machine));
-        let over_cache = values["vertex_data_bytes"] / self.caches().llc.max(1) as f64;
-        values.insert(Sample::OVER_CACHE.to_owned(), over_cache);
-        let weights =
-            self.testbed.weights.filter(|_| self.testbed.jobs.iter().any(Job::reads_weights));
-        notes.extend(weights.map(|origin| ("weights".to_owned(), origin.to_owned())));
-        let simulated = self.cell.conditions.simulated;
-        let counter_source = if simulated { CounterSource::Simulated } else { CounterSource::None };
-        Sample { values, notes, series, counter_source, ..Sample::default() }
+        Sample {
+            verified: !self.preparation.bound,
+            bound: self.preparation.bound,
+            ..self.benchmark.sample(self.cell, columns)
+        }
     }
 }
 
-/// What the jobs read at random, were they all to run at once: a value for each vertex and each
-/// search or factor.
-fn vertex_data_bytes(vertices: usize, jobs: &[Job]) -> u64 {
-    let of_job = |job: &Job| match job.kind {
-        Kind::Cf => job.factors * size_of::<f32>(),
-        _ => VALUE_BYTES * job.sources.len().max(1),
-    };
-    vertices as u64 * jobs.iter().map(of_job).sum::<usize>() as u64
+/// Repeats `run`, which gives its seconds, an odd number of times until they add up to enough or
+/// there are `most`. Returns the median run, and their number.
+fn median_run<T>(most: usize, mut run: impl FnMut() -> Reply<(f64, T)>) -> Reply<(T, usize)> {
+    let (mut runs, mut total) = (Vec::new(), 0.0);
+    while runs.len() < most && (total < LEAST_SAMPLE_SECONDS || runs.len() % 2 == 0) {
+        runs.push(run()?);
+        total += runs[runs.len() - 1].0;
+    }
+    runs.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let count = runs.len();
+    Ok((runs.swap_remove(count / 2).1, count))
 }
 
 /// Whether a column is a time, which under the simulator means nothing.
 fn is_time(column: &str) -> bool {
     column.split('_').any(|word| word == "seconds")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn short_runs_are_repeated_an_odd_number_of_times_and_the_median_stands_for_them() {
+        let median = |most, milliseconds: &[f64]| {
+            let mut runs = milliseconds.iter().cycle().map(|&time| Ok((time / 1e3, time)));
+            median_run(most, || runs.next().unwrap()).unwrap()
+        };
+        assert_eq!(median(MOST_RUNS, &[6.0, 1.0]), (6.0, 1));
+        assert_eq!(median(MOST_RUNS, &[4.0, 9.0, 1.0]), (4.0, 3));
+        assert_eq!(median(MOST_RUNS, &[0.01]), (0.01, 31));
+        assert_eq!(median(1, &[0.01]), (0.01, 1));
+    }
 }

@@ -32,6 +32,14 @@ pub struct Due<'p> {
     pub family: u32,
 }
 
+impl<'p> Due<'p> {
+    /// A cell that has these rows, and that no claim compares.
+    pub fn new(cell: &'p Cell, rows: &[&Sample]) -> Self {
+        let (workers, quota) = (results::workers(rows), cell.method.repetitions.quota(rows));
+        Self { cell, repetitions: rows.len(), workers, quota, family: u32::MAX }
+    }
+}
+
 /// One pass over the plan.
 pub struct Pass<'p> {
     /// By the cell's number.
@@ -97,12 +105,9 @@ impl<'p> Pass<'p> {
             .groups_of(shard)
             .filter(|group| is_settling || fewest_workers(&group.cells) == behind);
         let families = families(&questions);
-        let due = |cell: &'p Cell| Due {
-            cell,
-            repetitions: rows(cell).len(),
-            workers: results::workers(rows(cell)),
-            quota: cell.method.repetitions.quota(rows(cell)),
-            family: families.get(&cell.id).copied().unwrap_or(u32::MAX),
+        let due = |cell: &'p Cell| {
+            let due = Due::new(cell, rows(cell));
+            families.get(&cell.id).map_or(due, |&family| Due { family, ..due })
         };
         let cells = groups.flat_map(|group| &group.cells).filter(|cell| wanted.contains(&cell.id));
         Self { due: cells.map(|cell| (cell.id, due(cell))).collect(), open_claims, open_rankings }

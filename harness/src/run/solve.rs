@@ -10,13 +10,14 @@ use cachewalk_engines::{Engine, Instance, Registry, Resources};
 use cachewalk_graphs::{Ids, Stored};
 use cachewalk_machine::{Machine, Placement, pinned_pool};
 
+use super::benchmark::Workload;
 use super::{jobs, worker};
-use crate::spec::{Batch, Setting};
+use crate::spec::Setting;
 
 /// One workload on one graph, for one engine.
 pub struct Problem {
     pub stored: Stored,
-    pub batches: Vec<Batch>,
+    pub workload: Workload,
     pub setting: Setting,
     pub threads: Option<usize>,
     pub memory_limit: Option<u64>,
@@ -40,8 +41,9 @@ impl Problem {
         let (stored, engine) = (&self.stored, self.engine(registry)?);
         let description = engine.describe();
         let options = self.setting.checked_options(&description.options);
-        let jobs = jobs::jobs(&jobs::find_sources(&self.batches, stored)?, registry, stored)?;
+        let jobs = self.workload.jobs.clone();
 
+        // Nothing is timed, so a size that is remembered or assumed will do for the usable cache.
         let machine = Machine::detect()?;
         let pool = pinned_pool(self.threads.unwrap_or(machine.max_threads()), Placement::Cores)?;
         let resources =

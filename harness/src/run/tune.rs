@@ -12,18 +12,19 @@ use cachewalk_engines::options::{Domain, OptionSpec, parse_bytes};
 use cachewalk_engines::{Caches, Registry};
 use cachewalk_machine::Machine;
 
-use super::protocol::{Failure, Reply};
-use super::runner::{Runner, Testbed};
-use super::signals::Signals;
+use super::benchmark::Benchmark;
+use super::failures::{Failure, Reply};
+use super::in_memory::measure_cells;
+use super::runner::Runner;
+use super::solve::Problem;
 use super::verifier::Verifier;
-use super::{Problem, jobs};
 use crate::results::{Sample, Status};
-use crate::spec::{Cell, Setting};
+use crate::spec::{Cell, Repetitions, Setting};
 
-const ROUNDS: usize = 7;
+const ROUNDS: u32 = 7;
 /// A smaller gain is not worth a line in a spec.
 const LEAST_GAIN: f64 = 1.02;
-/// A rival whose best run is this much slower than the champion's worst needs no more rounds.
+/// A candidate whose best run is this much slower than the incumbent's worst needs no more rounds.
 const HOPELESS: f64 = 1.1;
 /// The rest of the budget confirms the winner on fresh samples, since those that chose it flatter it.
 const SEARCH_SHARE: f64 = 0.8;
@@ -37,12 +38,12 @@ pub struct Tuned {
     pub tried: usize,
     /// The options with values that the budget left no time for, and those values.
     pub untried: Vec<(&'static str, Vec<String>)>,
-    /// Whether some setting gave a wrong answer or crashed.
-    pub faulty: bool,
+    /// The options that gave a wrong answer or crashed, each with its failure.
+    pub faults: Vec<(String, String)>,
 }
 
 struct Search<'a> {
-    testbed: &'a Testbed<'a>,
+    benchmark: &'a Benchmark<'a>,
     verifier: Verifier<'a>,
     problem: &'a Problem,
     /// The options that may change.
@@ -53,44 +54,33 @@ struct Search<'a> {
     /// A run of the best setting so far, which shows what the engine chose for itself.
     recorded: Sample,
     deadline: Instant,
-    faulty: bool,
+    faults: Vec<(String, String)>,
 }
 
 impl Problem {
     /// Searches from this problem's setting, leaving the `fixed` options as they are.
     pub fn tune(&self, registry: &Registry, fixed: &[&str], budget: Duration) -> Result<Tuned> {
-        let (stored, machine) = (&self.stored, &Machine::detect()?);
+        let (stored, machine) = (&self.stored, &Machine::detect()?.with_usable_cache_once()?);
         let mut free = self.engine(registry)?.describe().options;
         free.retain(|option| !fixed.contains(&option.name));
-        let batches = &jobs::find_sources(&self.batches, stored)?;
-        let (jobs, signals) = (&jobs::jobs(batches, registry, stored)?, &Signals::default());
-        let testbed = &Testbed {
-            registry,
-            machine,
-            signals,
-            events: None,
-            stored,
-            batches,
-            jobs,
-            weights: None,
-        };
+        let benchmark = &Benchmark::new(registry, machine, stored, &self.workload);
         let mapped = stored.map()?;
         let checker = Checker::new(stored.shape(), mapped.block());
         let deadline = Instant::now().checked_add(budget.mul_f64(SEARCH_SHARE));
         let search = Search {
-            testbed,
-            verifier: Verifier::new(&checker, stored, jobs),
+            benchmark,
+            verifier: Verifier::new(&checker, stored, &self.workload.jobs),
             problem: self,
             free,
             turn: 0,
             recorded: Sample::default(),
             tried: HashSet::from([self.setting.options.values().cloned().collect()]),
             deadline: deadline.ok_or_else(|| Error::input("the budget is too long"))?,
-            faulty: false,
+            faults: Vec::new(),
         };
-        search.run().map_err(|Failure { status, message }| match status {
-            Status::Unsupported => Error::input(message),
-            _ => Error::failed(format!("{}: {message}", status.name())),
+        search.run().map_err(|failure| match failure.status {
+            Status::Unsupported => Error::input(failure.message),
+            _ => Error::failed(failure),
         })
     }
 }
@@ -106,27 +96,32 @@ impl Search<'_> {
             if best == *start { None } else { self.confirm(&best)?.filter(is_clear_gain) };
         let untried = self.untried(&best);
         let setting = if speed_up.is_some() { best } else { start.clone() };
-        Ok(Tuned { setting, speed_up, tried: self.tried.len(), untried, faulty: self.faulty })
+        Ok(Tuned { setting, speed_up, tried: self.tried.len(), untried, faults: self.faults })
     }
 
     /// The winner's speed-up over the starting point, with fresh workers for each sample.
     fn confirm(&mut self, best: &Setting) -> Reply<Option<Estimate>> {
-        let cells = [&self.problem.setting, best].map(|setting| self.cell(setting, Duration::MAX));
-        let mut times = [Vec::new(), Vec::new()];
-        for round in 0..ROUNDS {
-            for side in [round % 2, 1 - round % 2] {
-                let mut runner = enter(self.testbed, &mut self.verifier, &cells[side])?.0;
-                times[side].extend(runner.take_turn(1, &mut self.verifier)?[0].seconds);
-            }
-        }
-        Ok(stats::ratio(&times[0], &times[1]))
+        let cells = [(0, &self.problem.setting), (1, best)].map(|(id, setting)| {
+            let mut cell = Cell { id, ..self.cell(setting, Duration::MAX) };
+            cell.method.warmup = 1;
+            cell.method.repetitions =
+                Repetitions { workers: ROUNDS, ..Repetitions::exactly(ROUNDS) };
+            cell
+        });
+        let seconds = |row: &Sample| {
+            let failure = || Failure::new(row.status, row.message.clone().unwrap_or_default());
+            row.seconds.ok_or_else(failure)
+        };
+        let times = |rows: &[Sample]| rows.iter().map(seconds).collect::<Reply<Vec<_>>>();
+        let samples = measure_cells(self.benchmark, &cells, &mut self.verifier)?;
+        Ok(stats::ratio(&times(&samples[0])?, &times(&samples[1])?))
     }
 
     /// Each option's neighbouring values that no setting has had.
     fn untried(&self, best: &Setting) -> Vec<(&'static str, Vec<String>)> {
         let of_option = |option: &OptionSpec| {
             let place = best.options.keys().position(|name| *name == option.name)?;
-            let caches = self.testbed.machine.caches();
+            let caches = self.benchmark.machine.caches();
             let mut values = neighbours(option, &best.options[option.name], &self.recorded, caches);
             values.retain(|value| !self.tried.iter().any(|setting| setting[place] == *value));
             (!values.is_empty()).then_some((option.name, values))
@@ -137,7 +132,7 @@ impl Search<'_> {
     /// The first untried neighbour of `best` that beats it, while there is time.
     fn improve(&mut self, best: &Setting) -> Reply<Option<Setting>> {
         let (cell, arrival) = (self.cell(best, Duration::MAX), Instant::now());
-        let (mut champion, sample) = enter(self.testbed, &mut self.verifier, &cell)?;
+        let (mut incumbent, sample) = warm_up(self.benchmark, &mut self.verifier, &cell)?;
         self.recorded = sample.clone();
         let patience = (10 * arrival.elapsed()).max(Duration::from_secs(5));
         for _ in 0..self.free.len() {
@@ -146,28 +141,30 @@ impl Search<'_> {
                 &option,
                 &best.options[option.name],
                 &sample,
-                self.testbed.machine.caches(),
+                self.benchmark.machine.caches(),
             ) {
                 let Some(left) = self.deadline.checked_duration_since(Instant::now()) else {
                     return Ok(None);
                 };
-                let mut rival = best.clone();
-                rival.options.insert(option.name, value.clone());
-                if !self.tried.insert(rival.options.values().cloned().collect()) {
+                let mut candidate = best.clone();
+                candidate.options.insert(option.name, value.clone());
+                if !self.tried.insert(candidate.options.values().cloned().collect()) {
                     continue;
                 }
                 let name = format!("{}={value}", option.name);
-                match self.duel(&mut champion, &rival, patience.min(left)) {
+                match self.race(&mut incumbent, &candidate, patience.min(left)) {
                     Ok(None) => say!("{name}: slower"),
                     Ok(Some(gain)) => {
                         say!("{name}: {:.2}x the speed", gain.value);
                         if is_clear_gain(&gain) {
-                            return Ok(Some(rival));
+                            return Ok(Some(candidate));
                         }
                     }
-                    Err(Failure { status, message }) => {
-                        say!("{name}: {}: {message}", status.name());
-                        self.faulty |= matches!(status, Status::Wrong | Status::Crashed);
+                    Err(failure) => {
+                        say!("{name}: {failure}");
+                        if matches!(failure.status, Status::Wrong | Status::Crashed) {
+                            self.faults.push((name, failure.to_string()));
+                        }
                     }
                 }
             }
@@ -176,19 +173,19 @@ impl Search<'_> {
         Ok(None)
     }
 
-    /// The rival's speed-up over the champion; `None` if it is plainly slower.
-    fn duel(
+    /// The candidate's speed-up over the incumbent; `None` if it is plainly slower.
+    fn race(
         &mut self,
-        champion: &mut Runner<'_>,
-        rival: &Setting,
+        incumbent: &mut Runner<'_>,
+        candidate: &Setting,
         timeout: Duration,
     ) -> Reply<Option<Estimate>> {
-        let cell = self.cell(rival, timeout);
-        let mut rival = enter(self.testbed, &mut self.verifier, &cell)?.0;
+        let cell = self.cell(candidate, timeout);
+        let mut candidate = warm_up(self.benchmark, &mut self.verifier, &cell)?.0;
         let (mut ours, mut theirs) = (Vec::new(), Vec::new());
         for round in 0..ROUNDS {
-            ours.extend(champion.take_turn(1, &mut self.verifier)?[0].seconds);
-            theirs.extend(rival.take_turn(1, &mut self.verifier)?[0].seconds);
+            ours.extend(incumbent.take_turn(1, &mut self.verifier)?[0].seconds);
+            theirs.extend(candidate.take_turn(1, &mut self.verifier)?[0].seconds);
             let worst = ours.iter().copied().fold(0.0, f64::max);
             if round > 0 && theirs.iter().all(|&seconds| seconds > HOPELESS * worst) {
                 return Ok(None);
@@ -198,18 +195,18 @@ impl Search<'_> {
     }
 
     fn cell(&self, setting: &Setting, timeout: Duration) -> Cell {
-        let threads = self.problem.threads.unwrap_or(self.testbed.machine.max_threads());
+        let threads = self.problem.threads.unwrap_or(self.benchmark.machine.max_threads());
         Cell::trial(setting.clone(), threads, self.problem.memory_limit, timeout)
     }
 }
 
 /// Prepares a cell and warms it up, which shows what the engine chose for itself.
-fn enter<'c>(
-    testbed: &'c Testbed<'c>,
+fn warm_up<'c>(
+    benchmark: &'c Benchmark<'c>,
     verifier: &mut Verifier<'_>,
     cell: &'c Cell,
 ) -> Reply<(Runner<'c>, Sample)> {
-    let mut runner = Runner::new(cell, testbed);
+    let mut runner = Runner::new(cell, benchmark);
     runner.get_ready(verifier)?;
     match runner.take_turn(1, verifier)?.swap_remove(0) {
         sample if sample.bound => Err(Failure::new(Status::Unsupported, "a bound gives no answer")),

@@ -5,8 +5,8 @@ use cachewalk_engines::workload::{Job, Output};
 use cachewalk_graphs::Stored;
 
 use super::answer::Digest;
+use super::failures::{Failure, Reply};
 use super::jobs;
-use super::protocol::{Failure, Reply};
 use crate::results::Status;
 
 /// Answers in floating point differ from run to run, so only the latest few are worth keeping.

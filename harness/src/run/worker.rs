@@ -1,6 +1,5 @@
 //! The worker process: prepares one cell, then runs it whenever the harness asks.
 
-use std::collections::BTreeMap;
 use std::io::{self, BufReader, BufWriter, Write};
 use std::os::fd::AsFd;
 use std::os::unix::net::UnixStream;
@@ -10,62 +9,43 @@ use std::time::Instant;
 use cachewalk_base::error::{Error, Exit, Result};
 use cachewalk_engines::options::Options;
 use cachewalk_engines::workload::{Cluster, Output};
-use cachewalk_engines::{Caches, Description, Input, Instance, Registry, Resources, Work};
+use cachewalk_engines::{Caches, Description, Input, Instance, Registry, Resources};
 use cachewalk_graphs::Stored;
-use cachewalk_machine::sampling::{Sampled, Sampler};
+use cachewalk_machine::sampling::Sampler;
 use cachewalk_machine::{
     self as machine, Counters, Proven, peak_rss_bytes, pinned_pool, simulator,
 };
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+use super::failures::{Failure, Reply};
 use super::protocol::{
-    Answer, Failure, Layout, MappedBack, Measurement, Profiled, Reply, Request, Setup, receive,
-    send,
+    Answer, Columns, MappedBack, Measurement, Preparation, Request, Setup, receive, send,
 };
 use super::{answer, jobs};
-use crate::explain;
 use crate::results::Status;
 
 /// The hidden command that the harness starts its workers with. Standard input is their socket.
-#[derive(clap::Args)]
-pub struct WorkerArgs {
-    /// Take requests that may ask for samples
-    #[arg(long)]
-    profile: bool,
-    /// This executable's prefetches were turned into reads, which may fault
-    #[arg(long)]
-    prefetches_read: bool,
-}
-
-impl WorkerArgs {
-    pub fn run(self, registry: &Registry) -> Result<Exit> {
-        // Should memory run out, the kernel must take a worker rather than the harness.
-        let _ = std::fs::write("/proc/self/oom_score_adj", "1000");
-        if self.prefetches_read {
-            explain::skip_faulting_prefetches();
-        }
-        match serve(registry, self.profile) {
-            Err(cause) if cause.kind() != io::ErrorKind::UnexpectedEof => Err(Error::failed(cause)),
-            _ => Ok(Exit::Fine),
-        }
+pub fn work(registry: &Registry) -> Result<Exit> {
+    // Should memory run out, the kernel must take a worker rather than the harness.
+    let _ = std::fs::write("/proc/self/oom_score_adj", "1000");
+    match serve(registry) {
+        Err(cause) if cause.kind() != io::ErrorKind::UnexpectedEof => Err(Error::failed(cause)),
+        _ => Ok(Exit::Fine),
     }
 }
 
 /// Serves until the harness hangs up or the cell fails.
-fn serve(registry: &Registry, profile: bool) -> io::Result<()> {
+fn serve(registry: &Registry) -> io::Result<()> {
     let socket = UnixStream::from(io::stdin().as_fd().try_clone_to_owned()?);
     let (mut from, mut to) = (BufReader::new(&socket), BufWriter::new(&socket));
-    let (mut worker, layout) = match Worker::prepare(registry, &receive(&mut from)?) {
+    let (mut worker, preparation) = match Worker::prepare(registry, &receive(&mut from)?) {
         Ok(prepared) => prepared,
         Err(failure) => return send(&mut to, &Reply::<()>::Err(failure)),
     };
-    send(&mut to, &Reply::Ok(layout))?;
+    send(&mut to, &Reply::Ok(preparation))?;
     loop {
-        let Profiled { request, sampled } = match profile {
-            true => receive(&mut from)?,
-            false => Profiled { request: receive(&mut from)?, sampled: None },
-        };
-        let (measurement, outputs) = match worker.sample(&request, sampled) {
+        let request = receive(&mut from)?;
+        let (measurement, outputs) = match worker.sample(&request) {
             Ok(measured) => measured,
             Err(failure) => return send(&mut to, &Reply::<()>::Err(failure)),
         };
@@ -86,7 +66,10 @@ struct Worker {
 }
 
 impl Worker {
-    fn prepare(registry: &Registry, setup: &Setup) -> Reply<(Self, Layout)> {
+    fn prepare(registry: &Registry, setup: &Setup) -> Reply<(Self, Preparation)> {
+        if setup.prefetches_read {
+            machine::prefetch::skip_faulting_prefetches();
+        }
         let unknown = || Failure::new(Status::Unavailable, format!("no engine `{}`", setup.engine));
         let engine = registry.get(&setup.engine).ok_or_else(unknown)?;
         let description = engine.describe();
@@ -129,29 +112,25 @@ impl Worker {
             Some(proven) => Counters::open(&pool, &cpus, proven),
             None => Counters::software(&pool),
         };
-        let mut layout = Layout {
+        let mut preparation = Preparation {
             seconds,
             peak_rss_bytes: preparing_peak,
             bound: instance.is_bound(),
             rounds: counters.rounds(),
             columns: instance.layout().clone().into(),
         };
-        layout.columns.notes.insert("memory_policy".to_owned(), policy.to_owned());
+        preparation.columns.notes.insert("memory_policy".to_owned(), policy.to_owned());
         let jobs = jobs.len();
-        Ok((Self { instance, pool, cpus, events, counters, jobs, preparing_peak }, layout))
+        Ok((Self { instance, pool, cpus, events, counters, jobs, preparing_peak }, preparation))
     }
 
     /// One run, with samples if they are asked for. If they cannot be taken, it still runs.
-    fn sample(
-        &mut self,
-        request: &Request,
-        sampled: Option<Sampled>,
-    ) -> Reply<(Measurement, Vec<Output>)> {
+    fn sample(&mut self, request: &Request) -> Reply<(Measurement, Vec<Output>)> {
         let hardware = |column: &str| {
             let proven = self.events.as_ref().ok_or("no hardware events were asked for")?;
             self.cpus.iter().map(|&cpu| proven.event(column, cpu)).collect()
         };
-        let sampler = sampled.map(|sampled| Sampler::open(&self.pool, sampled, hardware));
+        let sampler = request.sampled.map(|sampled| Sampler::open(&self.pool, sampled, hardware));
         let (measured, trace) = match sampler {
             None => return self.measure(request),
             Some(Err(reason)) => (self.measure(request), Err(reason)),
@@ -180,15 +159,15 @@ impl Worker {
         counters.values.extend(huge_pages.map(|share| ("huge_page_share".to_owned(), share)));
         let peak_rss_bytes = peak_rss_bytes().max(self.preparing_peak);
 
-        let mut outcome = outcome?;
+        let outcome = outcome?;
         if outcome.outputs.len() != self.jobs {
             let counts = format!("{} answers to {} jobs", outcome.outputs.len(), self.jobs);
             return Err(Failure::new(Status::Wrong, counts));
         }
+        let mut columns = outcome.work.into();
         if let [Output::Profile { clusters, .. }] = outcome.outputs.as_slice() {
-            add_profile(&mut outcome.work, clusters);
+            add_profile(&mut columns, clusters);
         }
-        let columns = outcome.work.into();
         Ok((
             Measurement { seconds, peak_rss_bytes, columns, counters, trace: None },
             outcome.outputs,
@@ -221,13 +200,17 @@ impl Worker {
     }
 }
 
-/// Adds the memory budget and the graph's folders to threads and caches.
+/// Adds the memory budget and the graph's folders to threads and caches. Call it before the input is
+/// loaded: what the process holds by then is not the engine's to use.
 pub fn resources(
     mut resources: Resources,
     stored: &Stored,
     memory_limit: Option<u64>,
 ) -> Resources {
     resources.memory_budget = memory_limit;
+    // The simulator's own memory would count against the engine.
+    resources.process_bytes =
+        machine::rss_bytes_of(std::process::id()).filter(|_| !simulator::is_running());
     resources.keep = Some(stored.keep_dir());
     // The system's temporary folder is often in memory, which would flatter an out-of-core engine.
     resources.scratch = resources.keep.clone().filter(|dir| std::fs::create_dir_all(dir).is_ok());
@@ -244,13 +227,11 @@ pub fn input(description: &Description, options: &Options, stored: &Stored) -> R
 }
 
 /// Adds a community profile as series for figures: the best cluster in each tenth of an e-fold of size.
-fn add_profile(work: &mut Work, clusters: &[Cluster]) {
+fn add_profile(columns: &mut Columns, clusters: &[Cluster]) {
     let band = |cluster: &Cluster| (f64::from(cluster.size).ln() * 10.0) as u32;
     let bands = clusters.chunk_by(|a, b| band(a) == band(b));
     let best =
         bands.filter_map(|band| band.iter().min_by(|a, b| a.conductance.total_cmp(&b.conductance)));
     let (sizes, conductances) = best.map(|best| (f64::from(best.size), best.conductance)).unzip();
-    let series =
-        BTreeMap::from([("ncp_size".into(), sizes), ("ncp_conductance".into(), conductances)]);
-    work.series.extend(series);
+    columns.series.extend([("ncp_size".into(), sizes), ("ncp_conductance".into(), conductances)]);
 }

@@ -1,7 +1,8 @@
 //! What `explain` does when a tool is missing, an engine is wrong, or the input is bad.
 
 use std::os::unix::process::CommandExt;
-use std::process::Command;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
 
 use crate::command::{Explained, PATH_SEARCH, number};
 
@@ -71,6 +72,55 @@ fn a_wrong_engine_gets_no_figures_and_fails_the_command() {
     );
     assert!(explained.contender("gather")["seconds"].is_number());
     assert_eq!(explained.json()["findings"], serde_json::json!([]));
+    assert!(explained.err.contains("error: 1 contender failed:\n  wrong\n    wrong: "));
+}
+
+#[test]
+fn the_slower_contender_has_its_time_over_the_fastests_with_an_interval() {
+    let explained = explain_with("compute:reads=4000000,words=2 serial", hide_valgrind);
+    assert_eq!(explained.code, Some(0), "{}", explained.err);
+    let mut contenders = ["compute", "serial"].map(|name| explained.contender(name));
+    contenders.sort_by(|a, b| number(a, "seconds").total_cmp(&number(b, "seconds")));
+    let [fast, slow] = contenders;
+    let ratio = ["low", "value", "high"].map(|key| number(&slow["time_over_fastest"], key));
+    assert!(ratio.is_sorted() && ratio[0] < ratio[2], "{ratio:?}");
+    assert!(fast["time_over_fastest"].is_null() && fast["timings"].as_array().unwrap().len() >= 4);
+}
+
+/// The temporary files and folders in or under `folder`.
+fn temporary(folder: &Path) -> Vec<PathBuf> {
+    let found = |path: PathBuf| {
+        let name = path.file_name().unwrap().to_string_lossy();
+        let is_temporary = name.starts_with(".tmp") || name.starts_with(".explaining");
+        if is_temporary { vec![path] } else { temporary(&path) }
+    };
+    let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
+    entries.flat_map(|entry| found(entry.path())).collect()
+}
+
+#[test]
+#[ignore = "needs Valgrind"]
+fn needs_valgrind_an_interrupted_or_killed_command_leaves_no_temporary_file() {
+    let wait_until = |happened: &dyn Fn() -> bool| {
+        (0..12_000).any(|_| {
+            std::thread::sleep(std::time::Duration::from_millis(10));
+            happened()
+        })
+    };
+    for signal in [libc::SIGINT, libc::SIGKILL] {
+        let folder = tempfile::tempdir().unwrap();
+        let mut command = Command::new(env!("CARGO_BIN_EXE_cachewalk"));
+        command.args("explain kron:scale=6 --workload wcc --engine serial --out out".split(' '));
+        command.current_dir(&folder).env("CACHEWALK_CACHE", "cache").env("TMPDIR", folder.path());
+        let mut explain = command.stderr(Stdio::null()).process_group(0).spawn().unwrap();
+        let has_copy = || temporary(folder.path()).iter().any(|it| it.join("lean").exists());
+        assert!(wait_until(&has_copy), "the executable was never copied");
+        // SAFETY: the call takes no pointers, and the group is one that this test started.
+        assert_eq!(unsafe { libc::killpg(explain.id() as i32, signal) }, 0);
+        assert!(!explain.wait().unwrap().success());
+        let left = || temporary(folder.path());
+        assert!(wait_until(&|| left().is_empty()), "{:?}", left());
+    }
 }
 
 #[test]

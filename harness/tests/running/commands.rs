@@ -93,5 +93,34 @@ fn sweep_finds_the_honest_gain_and_passes_over_bounds_and_wrong_answers() {
         format!("sweep g.wel --workload bfs --engine faulty --budget 1h --option {fixed}");
     let ended = Sandbox::new().expect(1, &arguments);
     assert_eq!(ended.out, "- {engine: faulty, nap: 60, shortcut: honest}\n");
-    assert!(ended.err.contains("shortcut=wrong: wrong: bfs from"), "{ended:?}");
+    let (_, last) = ended.err.split_once("error: ").unwrap();
+    assert!(
+        last.contains(" failed:\n  shortcut=wrong") && last.contains("wrong: bfs from"),
+        "{last}"
+    );
+}
+
+#[test]
+fn every_command_says_once_that_self_loops_were_dropped_where_that_bears_on_the_answer() {
+    const NOTE: &str = "2 self-loops were dropped";
+    let sandbox = Sandbox::new();
+    sandbox.write("loops.csv", "source,target\n1,2\n2,3\n3,1\n3,3\n3,4\n4,4\n");
+    sandbox.write(
+        "s.yaml",
+        "graphs: [loops.csv]\nworkloads: [wcc, pagerank]\nengines: [serial]\nrepetitions: 2",
+    );
+    for (arguments, times) in [
+        ("solve loops.csv --workload pagerank", 1),
+        ("solve loops.csv --workload wcc", 0),
+        ("sweep loops.csv --workload pagerank --engine serial --budget 1ns", 1),
+        ("explain loops.csv --workload pagerank --engine serial --simulate-up-to 0 --out e", 1),
+        ("run s.yaml --out r", 1),
+        ("run s.yaml --out split --shard 1/2", 1),
+    ] {
+        let said = sandbox.expect(0, arguments).err;
+        assert_eq!(said.matches(NOTE).count(), times, "{arguments}: {said}");
+    }
+    for file in ["e/explain.json", "e/explain.html", "r/report.html", "split/report.html"] {
+        assert!(sandbox.read(file).contains(NOTE), "{file}");
+    }
 }

@@ -15,6 +15,9 @@ use cachewalk::engines::{
 /// With this variable set, the executable is the command rather than its tests.
 pub const AS_COMMAND: &str = "FAULTY_CACHEWALK";
 
+/// With this one set too, the command and its workers hold 10 MiB more from their start.
+pub const BALLAST: &str = "FAULTY_BALLAST";
+
 // The test runner owns `main`, so the command takes over just before it.
 #[used]
 #[unsafe(link_section = ".init_array")]
@@ -22,6 +25,7 @@ static BEFORE_MAIN: extern "C" fn() = become_command;
 
 extern "C" fn become_command() {
     if std::env::var_os(AS_COMMAND).is_some() {
+        let _ballast = std::hint::black_box(std::env::var_os(BALLAST).map(|_| vec![1u8; 10 << 20]));
         let mut registry = Registry::builtin();
         registry.register(Faulty);
         let exit = cachewalk::main(&registry);
@@ -35,7 +39,10 @@ struct Faulty;
 
 impl Engine for Faulty {
     fn describe(&self) -> Description {
-        let faults = &["none", "wrong", "panic", "abort", "hang", "hog", "bound", "mute", "gate"];
+        let faults = &[
+            "none", "wrong", "panic", "abort", "hang", "hog", "bound", "mute", "gate", "spill",
+            "clash",
+        ];
         Description::new("faulty", "`serial`, with a fault", &[Kind::Bfs])
             .option(OptionSpec::new("fault", Domain::Word, "none", "what goes wrong").words(faults))
             .option(OptionSpec::new("nap", Domain::Integer(0, 999), "0", "milliseconds lost a run"))
@@ -121,6 +128,10 @@ impl Prepared for Misbehaving {
             "hang" => std::thread::sleep(Duration::MAX),
             "hog" => drop(std::hint::black_box(vec![1u8; 160 << 20])),
             "gate" => wait_at_gate(),
+            "spill" => std::fs::write("spilt", "edges").unwrap(),
+            "clash" => {
+                ["jobs", "edges", "threads"].iter().for_each(|it| outcome.work.set(it, 77.0))
+            }
             _ => {}
         }
         Ok(outcome)

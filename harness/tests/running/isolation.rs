@@ -44,8 +44,36 @@ memory_limit: 128MiB",
         assert_eq!(row["seconds"], "");
     }
     // The failures stand: the same command tries nothing again, and still says that it failed.
-    sandbox.expect(1, "run s.yaml --out r");
+    let again = sandbox.expect(1, "run s.yaml --out r");
     assert_eq!(sandbox.samples("r"), rows);
+    assert!(again.err.contains("error: 6 cells failed:\n"), "{again:?}");
+}
+
+#[test]
+fn a_run_that_fails_ends_with_the_failed_cells_by_cause() {
+    let sandbox = Sandbox::with_spec(
+        "engines: [serial, {engine: faulty, label: 'mute {nap}', fault: mute, nap: [0, 1, 2]}]
+threads: 1
+repetitions: 1",
+    );
+    let log = std::fs::File::create(sandbox.path("log")).unwrap();
+    let mut run = sandbox.command("run s.yaml --out r");
+    let status = run.stdout(log.try_clone().unwrap()).stderr(log).status().unwrap();
+    let (printed, end) = (
+        sandbox.read("log"),
+        "report.html\nerror: 3 cells failed:\n  bfs on g by mute 0, 1 thread, and 2 more\n    wrong: 0 answers to 1 jobs\n",
+    );
+    assert!(status.code() == Some(1) && printed.ends_with(end), "{printed}");
+}
+
+#[test]
+fn an_engines_column_with_a_name_of_the_harnesss_is_kept_apart_with_one_warning() {
+    let sandbox =
+        Sandbox::with_spec("engines: [{engine: faulty, fault: clash}]\nthreads: 1\nrepetitions: 2");
+    let said = sandbox.expect(0, "run s.yaml --out r").err;
+    let names = ["jobs", "edges", "threads", "engine_jobs", "engine_edges", "engine_threads"];
+    assert_eq!(columns(&sandbox.samples("r"), &names), ["1 5 1 77 77 77"; 2]);
+    assert_eq!(said.matches("so that of `faulty` is `engine_jobs`").count(), 1, "{said}");
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 mod commands;
 mod counters;
+mod environment;
 mod fake_kernel;
 mod faulty;
 mod folders;

@@ -7,27 +7,28 @@ use std::process::{Child, Stdio};
 use crate::sandbox::{Ended, Sandbox, columns, wait_until};
 
 const RUN: &str = "run s.yaml --out r";
+const STUCK: &str = "engines: [{engine: faulty, fault: gate, after: 2}]\nwarmup: 0\nworkers: 1";
 
 /// A run that has two of its five samples and is stuck in the third, with its worker's id.
 fn stuck_run(arguments: &str) -> (Sandbox, Child, u32) {
-    stuck_run_in(Sandbox::new(), arguments)
+    stuck_run_in(Sandbox::new(), STUCK, arguments)
 }
 
-fn stuck_run_in(sandbox: Sandbox, arguments: &str) -> (Sandbox, Child, u32) {
-    sandbox.write_spec("engines: [{engine: faulty, fault: gate, after: 2}]\nwarmup: 0\nworkers: 1");
+pub fn stuck_run_in(sandbox: Sandbox, keys: &str, arguments: &str) -> (Sandbox, Child, u32) {
+    sandbox.write_spec(keys);
     let run =
-        sandbox.command(arguments).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+        sandbox.command(arguments).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
     wait_until(|| sandbox.path("waiting").exists());
     let worker = sandbox.read("waiting").parse().unwrap();
     (sandbox, run, worker)
 }
 
-fn signal(process: u32, signal: i32) {
+pub fn signal(process: u32, signal: i32) {
     // SAFETY: the call takes no pointers, and the process is one that this test started.
     assert_eq!(unsafe { libc::kill(process as i32, signal) }, 0);
 }
 
-fn is_dead(process: u32) -> bool {
+pub fn is_dead(process: u32) -> bool {
     let status = std::fs::read_to_string(format!("/proc/{process}/status"));
     status.ok().is_none_or(|status| status.contains("zombie"))
 }
@@ -67,7 +68,7 @@ fn a_killed_run_takes_its_worker_along_and_resumes() {
 #[test]
 fn without_flock_a_second_writer_is_refused_and_a_killed_run_resumes() {
     let (sandbox, mut run, _) =
-        stuck_run_in(Sandbox::new().with_variable("FAKE_NO_FLOCK", "yes"), RUN);
+        stuck_run_in(Sandbox::new().with_variable("FAKE_NO_FLOCK", "yes"), STUCK, RUN);
     sandbox.refuses(RUN, "another run is using this folder");
     run.kill().unwrap();
     run.wait().unwrap();

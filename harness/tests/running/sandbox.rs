@@ -72,10 +72,10 @@ impl Sandbox {
         let mut command = Command::new(std::env::current_exe().unwrap());
         command.args(arguments.split(' ')).current_dir(self.0.path());
         command
-            .envs(self.1.clone())
             .env(AS_COMMAND, "1")
             .env("CACHEWALK_CACHE", cache)
-            .env("CACHEWALK_PEERS", self.path("peers"));
+            .env("CACHEWALK_PEERS", self.path("peers"))
+            .envs(self.1.clone());
         command
     }
 
@@ -104,7 +104,7 @@ impl Sandbox {
     }
 
     /// Changes one value of a manifest.
-    pub fn forge(&self, dir: &str, key: &str, value: &str) {
+    pub fn forge(&self, dir: &str, key: &str, value: impl Into<serde_json::Value>) {
         let mut manifest = self.manifest(dir);
         manifest[key] = value.into();
         manifest.as_object_mut().unwrap().remove("checksum");

@@ -82,7 +82,9 @@ fn a_claim_that_spans_parts_runs_to_its_budget_in_each() {
 fn short_runs_are_repeated_inside_a_sample_only_until_settled() {
     let sandbox = Sandbox::with_spec("engines: [serial]\nrepetitions: settled");
     sandbox.expect(0, RUN);
-    assert!(sandbox.samples("r").iter().any(|row| row["runs_per_sample"] != "1"));
+    // However slow the machine, a run stands alone only if it took 5 ms.
+    let is_long = |row: &Row| row["seconds"].parse::<f64>().unwrap() >= 0.005;
+    assert!(sandbox.samples("r").iter().all(|row| row["runs_per_sample"] != "1" || is_long(row)));
     sandbox.write_spec("engines: [serial]\nrepetitions: 3");
     sandbox.expect(0, "run s.yaml --out plain");
     assert!(sandbox.samples("plain").iter().all(|row| row["runs_per_sample"] == "1"));
@@ -117,18 +119,23 @@ fn kept(sandbox: &Sandbox, dir: &str) -> BTreeMap<(u64, u64), f64> {
 #[test]
 fn a_hundred_kills_lose_and_double_no_sample() {
     let sandbox = Sandbox::with_spec(
-        "engines: [serial, {engine: serial, label: again}]\nrepetitions: {until: settled, budget: 1s}\nwarmup: 0",
+        "engines: [serial, {engine: serial, label: again}]\nrepetitions: {until: settled, budget: 1ns}\nwarmup: 0",
     );
-    let (mut kills, mut folder, mut before, mut most) = (0, 0, BTreeMap::new(), 0);
-    let start = std::time::Instant::now();
-    sandbox.expect(0, "run s.yaml --out whole");
-    let patience = (start.elapsed() / 6).max(Duration::from_millis(200));
-    for attempt in 0.. {
+    let (mut kills, mut folder, mut before) = (0, 0, BTreeMap::new());
+    for attempt in 0u32.. {
         let dir = format!("r{folder}");
-        let mut command = sandbox.command(&format!("run s.yaml --out {dir}"));
+        let journal = sandbox.path(&format!("{dir}/journal.jsonl"));
+        let lines =
+            || std::fs::read_to_string(&journal).map_or(0, |text| text.matches('\n').count());
+        let (earlier, mut command) = (lines(), sandbox.command(&format!("run s.yaml --out {dir}")));
         let mut run = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
         if kills < 100 {
-            std::thread::sleep(patience.mul_f64((f64::from(attempt) * 0.618_034).fract()));
+            // Every other kill follows a new sample, however long that takes. The rest fall while
+            // the run starts. The pause only spreads them: any moment must be safe.
+            while attempt % 2 == 1 && lines() == earlier && run.try_wait().unwrap().is_none() {
+                std::thread::sleep(Duration::from_millis(2));
+            }
+            std::thread::sleep(Duration::from_millis((attempt * 7 % 40).into()));
             run.kill().unwrap();
         }
         let (code, now) = (run.wait().unwrap().code(), kept(&sandbox, &dir));
@@ -139,7 +146,8 @@ fn a_hundred_kills_lose_and_double_no_sample() {
         assert!(
             now.keys().all(|&(cell, count)| count == 0 || now.contains_key(&(cell, count - 1)))
         );
-        (most, before) = (most.max(now.len()), now);
+        assert!(code.is_none() || now.len() >= 8, "a finished run has four workers for each cell");
+        before = now;
         match code {
             None => kills += 1,
             Some(0) if kills == 100 => break,
@@ -147,7 +155,6 @@ fn a_hundred_kills_lose_and_double_no_sample() {
             Some(code) => panic!("the run ended with {code}"),
         }
     }
-    assert!(most >= 8);
 }
 
 #[test]

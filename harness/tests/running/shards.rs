@@ -1,6 +1,6 @@
 //! Splitting a run, and putting it together again.
 
-use crate::sandbox::{Sandbox, columns};
+use crate::sandbox::{Ended, Sandbox, columns};
 
 const CELL: [&str; 5] = ["workload", "contender", "threads", "repetition", "status"];
 
@@ -60,4 +60,30 @@ fn report_gathers_parts_but_never_pools_different_hardware() {
 
     sandbox.forge("b/parts/2-of-3", "build_identity", "another commit");
     sandbox.refuses("report a b", "the build has changed");
+}
+
+#[test]
+fn slurm_overwrites_no_script_of_the_users() {
+    let sandbox = sandbox();
+    sandbox.write("r/slurm/task.sh", "mine");
+    // With no `sbatch` to find, nothing can be submitted even if the check fails.
+    let output = sandbox.command("run s.yaml --out r --slurm").env("PATH", "").output();
+    let said = Ended::from(output.unwrap()).err;
+    assert!(said.contains("slurm/task.sh: cachewalk did not write this"), "{said}");
+    assert_eq!(sandbox.read("r/slurm/task.sh"), "mine");
+}
+
+#[test]
+fn a_folder_keeps_one_usable_cache_through_all_its_parts_and_when_resumed() {
+    let sandbox = sandbox();
+    sandbox.expect(0, "run s.yaml --out r --shard 1/2");
+    let mut machine = sandbox.manifest("r/parts/1-of-2")["machine"].clone();
+    machine["usable_llc"]["bytes"] = 123_456.into();
+    sandbox.forge("r/parts/1-of-2", "machine", machine);
+    for part in [2, 1] {
+        sandbox.expect(0, &format!("run s.yaml --out r --shard {part}/2"));
+        let manifest = sandbox.manifest(&format!("r/parts/{part}-of-2"));
+        assert_eq!(manifest["machine"]["usable_llc"]["bytes"], 123_456);
+    }
+    assert_eq!(columns(&sandbox.samples("r/parts/2-of-2"), &["cache_llc"]), ["123456"; 2]);
 }

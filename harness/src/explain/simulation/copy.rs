@@ -5,6 +5,7 @@ use std::io;
 use std::os::unix::fs::{FileExt, OpenOptionsExt};
 use std::path::Path;
 
+use cachewalk_machine::prefetch;
 use cachewalk_machine::sampling::map_file;
 use object::read::elf::{ElfFile64, FileHeader, SectionHeader};
 use object::{NativeEndian, Object, ObjectSection, ObjectSegment};
@@ -36,4 +37,22 @@ pub fn write_lean(executable: &Path, patches: &[Patch], copy: &Path) -> io::Resu
         }
     }
     patches.iter().try_for_each(|(offset, bytes)| file.write_all_at(bytes, *offset))
+}
+
+/// The patches for those of these instructions that are prefetches; `None` if they cannot be told.
+pub fn prefetch_patches(
+    executable: &Path,
+    addresses: impl Iterator<Item = u64>,
+) -> Option<Vec<Patch>> {
+    let bytes = map_file(executable).ok().filter(|_| cfg!(target_arch = "x86_64"))?;
+    let file = object::File::parse(&*bytes).ok()?;
+    let patch = |address: u64| {
+        let offset = file.segments().find_map(|segment| {
+            let ((start, size), into) =
+                (segment.file_range(), address.checked_sub(segment.address())?);
+            (into < size).then_some(start + into)
+        })?;
+        Some((offset, prefetch::as_read(bytes.get(offset as usize..)?)?))
+    };
+    Some(addresses.filter_map(patch).collect())
 }

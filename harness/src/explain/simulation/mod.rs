@@ -3,7 +3,6 @@
 mod callgrind;
 mod copy;
 mod plan;
-mod prefetch;
 mod scale_down;
 mod split;
 mod start_up;
@@ -17,19 +16,19 @@ use cachewalk_machine::simulator;
 use callgrind::{Code, Profile};
 use plan::{DISTORTING, Pass, Plan};
 pub use plan::{SIMULATED_ARCS, SMALLEST_MODELLED};
-pub use prefetch::skip_faulting_prefetches;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 pub use split::Misses;
 use split::Passes;
 use start_up::Factors;
 
-use super::client::Client;
 use super::progress::Progress;
+use super::request::{Profiler, Request, name};
 use super::symbols::Resolved;
-use super::{Entry, Inquiry, Question};
 use crate::results::Build;
-use crate::run::process::own_executable;
+use crate::run::{Runner, own_executable};
+use crate::signals::{self, TempFolder};
+use crate::spec::Cell;
 
 const MOST_AT_ONCE: usize = 16;
 /// Callgrind would count an instruction for each byte that `memset` and `memcpy` move with `rep`.
@@ -51,7 +50,7 @@ struct Output {
 type Done = (usize, Pass, Result<(Output, Profile), String>);
 
 struct Simulator<'a> {
-    question: &'a Question<'a>,
+    request: &'a Request<'a>,
     progress: &'a Progress,
     plan: &'a Plan,
     /// Where passes are kept for the next time.
@@ -61,67 +60,70 @@ struct Simulator<'a> {
 }
 
 /// Fills in the counts of every contender that has a time.
-pub fn count(inquiry: &mut Inquiry<'_>) -> Result<Vec<Counted>> {
-    let question = inquiry.question;
-    let mut counted = vec![None; question.entries.len()];
-    let contenders = &inquiry.explanation.contenders;
+pub fn count(profiler: &mut Profiler<'_>) -> Result<Vec<Counted>> {
+    let request = profiler.request;
+    let mut counted = vec![None; request.cells.len()];
+    let contenders = &profiler.explanation.contenders;
     let timed: Vec<_> = (0..counted.len()).filter(|&at| contenders[at].seconds.is_some()).collect();
     let obstacle = match simulator::find() {
         _ if timed.is_empty() => return Ok(counted),
-        _ if question.simulate_up_to == 0 => Some("--simulate-up-to is 0".to_owned()),
-        _ if question.caches.llc < SMALLEST_MODELLED => Some("the cache is under 16KiB".to_owned()),
+        _ if request.simulate_up_to == 0 => Some("--simulate-up-to is 0".to_owned()),
+        _ if request.caches().llc < SMALLEST_MODELLED => {
+            Some("the cache is under 16KiB".to_owned())
+        }
         found => found.err().map(|error| error.message),
     };
     if let Some(obstacle) = obstacle {
-        inquiry.note(format!("Misses were not simulated, so no time is projected: {obstacle}."));
+        profiler.note(format!("Misses were not simulated, so no time is projected: {obstacle}."));
         return Ok(counted);
     }
 
     // Copies of the executable go beside the graph if they can: the system's folder may forbid them.
-    let kept = question.stored.keep_dir().join("simulated");
-    let beside = std::fs::create_dir_all(&kept).and_then(|()| tempfile::tempdir_in(&kept));
-    let is_kept = beside.is_ok();
-    let temporary = beside.or_else(|_| tempfile::tempdir()).map_err(Error::failed)?;
-    let scratch = &temporary.path().canonicalize().map_err(Error::failed)?;
+    let kept = request.benchmark.stored.keep_dir().join("simulated");
+    let beside = std::fs::create_dir_all(&kept).and_then(|()| TempFolder::new_in(&kept));
+    let (is_kept, elsewhere) = (beside.is_ok(), std::env::temp_dir());
+    let temporary = beside.or_else(|_| TempFolder::new_in(&elsewhere));
+    let temporary = temporary.map_err(|cause| Error::writing(&elsewhere, cause))?;
+    let scratch = temporary.path();
     let kept = if is_kept { &kept } else { scratch };
-    inquiry.progress.show("setting up the simulation");
-    let plan = &Plan::new(question, contenders, kept)?;
+    profiler.progress.show("setting up the simulation");
+    let plan = &Plan::new(request, contenders, kept)?;
     let executable = own_executable().canonicalize().unwrap_or_else(|_| own_executable());
     let simulator =
-        Simulator { question, progress: &inquiry.progress, plan, kept, scratch, executable };
+        Simulator { request, progress: &profiler.progress, plan, kept, scratch, executable };
     let (mut done, with_prefetches) = simulator.run_all(&timed)?;
-    let smaller = plan.smaller(question, kept)?;
+    let smaller = plan.smaller(request, kept)?;
     let run_smaller = |plan| {
         let simulator = Simulator { plan, executable: simulator.executable.clone(), ..simulator };
         simulator.run(&simulator.copy("lean", &[])?, &[Pass::Main, Pass::Wide], &timed)
     };
     let mut done_smaller = smaller.as_ref().map(run_smaller).transpose()?.unwrap_or_default();
-    inquiry.stop_if_told()?;
+    signals::check()?;
 
-    inquiry.explanation.simulation = Some(plan.record.clone());
+    profiler.explanation.simulation = Some(plan.record.clone());
     for place in timed {
         let own = done.extract_if(.., |(of, ..)| *of == place).collect();
         let prefetches = with_prefetches.as_ref().map(|places| places.contains(&place));
-        match gather(inquiry, plan, place, own, prefetches)? {
+        match gather(profiler, plan, place, own, prefetches)? {
             Ok(mut passes) => {
-                let contender = &mut inquiry.explanation.contenders[place];
+                let contender = &mut profiler.explanation.contenders[place];
                 let own = done_smaller.extract_if(.., |(of, ..)| *of == place).collect();
                 let real = contender.edges_visited;
                 passes.smaller =
                     smaller.as_ref().and_then(|it| smaller_passes(&passes, [plan, it], own, real));
-                counted[place] = Some(passes.split(&mut inquiry.symbols, contender));
+                counted[place] = Some(passes.split(&mut profiler.symbols, contender));
             }
             Err(cause) => {
-                let name = &question.entries[place].name;
-                inquiry.note(format!("The misses of `{name}` are not known: {cause}."));
+                let name = name(&request.cells[place]);
+                profiler.note(format!("The misses of `{name}` are not known: {cause}."));
             }
         }
     }
     if plan.record.scaled_down_by >= DISTORTING as u64 && smaller.is_none() {
-        inquiry.note("In so small a simulation, an engine that cuts the graph into many blocks shows more instructions and random misses than it really has; a larger --simulate-up-to is truer.".into());
+        profiler.note("In so small a simulation, an engine that cuts the graph into many blocks shows more instructions and random misses than it really has; a larger --simulate-up-to is truer.".into());
     }
-    if question.threads > 1 && !plan.record.threads_finely_interleaved {
-        inquiry.note("This Valgrind gives each thread long turns, so threads evict each other's lines less than they really do; use a newer one, which has `--scheduling-quantum`.".into());
+    if request.threads() > 1 && !plan.record.threads_finely_interleaved {
+        profiler.note("This Valgrind gives each thread long turns, so threads evict each other's lines less than they really do; use a newer one, which has `--scheduling-quantum`.".into());
     }
     Ok(counted)
 }
@@ -129,13 +131,13 @@ pub fn count(inquiry: &mut Inquiry<'_>) -> Result<Vec<Counted>> {
 /// Puts one contender's passes together, and keeps its main Callgrind file. `prefetches` is whether
 /// it has any, if that is known.
 fn gather(
-    inquiry: &mut Inquiry<'_>,
+    profiler: &mut Profiler<'_>,
     plan: &Plan,
     place: usize,
     done: Vec<Done>,
     prefetches: Option<bool>,
 ) -> Result<Result<Passes, String>> {
-    let (caches, contender) = (inquiry.question.caches, &inquiry.explanation.contenders[place]);
+    let (caches, contender) = (profiler.request.caches(), &profiler.explanation.contenders[place]);
     let (name, stem, real) =
         (contender.name.clone(), contender.file_stem.clone(), contender.edges_visited);
     let mut passes = Passes {
@@ -153,20 +155,20 @@ fn gather(
     for (_, pass, result) in done {
         match (pass, result) {
             (Pass::Main, Ok((output, profile))) => {
-                inquiry.folder.write(&format!("{stem}.callgrind"), output.callgrind)?;
+                profiler.folder.write(&format!("{stem}.callgrind"), output.callgrind)?;
                 (passes.main, simulated) = (profile, output.edges_visited);
             }
             (Pass::Wide, Ok((_, profile))) => passes.wide = profile,
             (Pass::Prefetched, Ok((_, profile))) => passes.prefetched = Some(Some(profile)),
             (Pass::Curve(sizes), Ok((_, profile))) => passes.curve.push((sizes, profile)),
-            (Pass::Prefetched, Err(cause)) => inquiry.note(format!(
+            (Pass::Prefetched, Err(cause)) => profiler.note(format!(
                 "Reads that `{name}` prefetches count as random misses, since that pass failed: {cause}."
             )),
             (_, Err(cause)) => return Ok(Err(cause)),
         }
     }
     if prefetches.is_none() {
-        inquiry.note("Software prefetches are recognised only on x86-64, so the reads that they hide count as random misses.".into());
+        profiler.note("Software prefetches are recognised only on x86-64, so the reads that they hide count as random misses.".into());
     }
     if let Some((real, simulated)) = real.zip(simulated).filter(|_| !plan.is_whole()) {
         let Some(scale) = scale(plan, real, simulated) else {
@@ -217,23 +219,23 @@ fn smaller_passes(
 impl Simulator<'_> {
     /// These passes of these contenders, side by side. All but the main one run `copy`.
     fn run(&self, copy: &Path, passes: &[Pass], places: &[usize]) -> Result<Vec<Done>> {
-        let threads = self.question.machine.max_threads().min(MOST_AT_ONCE);
+        let threads = self.request.benchmark.machine.max_threads().min(MOST_AT_ONCE);
         let pool =
             rayon::ThreadPoolBuilder::new().num_threads(threads).build().map_err(Error::failed)?;
         let all: Vec<_> =
             passes.iter().flat_map(|&pass| places.iter().map(move |&at| (at, pass))).collect();
         let started = AtomicUsize::new(0);
         let one = |&(place, pass): &(usize, Pass)| {
-            let (number, entry) =
-                (started.fetch_add(1, Ordering::Relaxed) + 1, &self.question.entries[place]);
+            let (number, cell) =
+                (started.fetch_add(1, Ordering::Relaxed) + 1, &self.request.cells[place]);
             let what = if pass == Pass::Prefetched { "prefetches" } else { "caches" };
             self.progress.show(&format!(
                 "simulating {what}, {number} of {}: {}",
                 all.len(),
-                entry.name
+                name(cell)
             ));
             let executable = if pass == Pass::Main { &self.executable } else { copy };
-            (place, pass, self.recall_or_run(entry, pass, executable))
+            (place, pass, self.recall_or_run(cell, pass, executable))
         };
         Ok(pool.install(|| all.iter().par_bridge().map(one).collect()))
     }
@@ -251,7 +253,7 @@ impl Simulator<'_> {
                 Code::Executable(address) => Some(*address),
                 Code::Library(_) => None,
             });
-            let Some(own) = prefetch::patches(&self.executable, executed) else {
+            let Some(own) = copy::prefetch_patches(&self.executable, executed) else {
                 return Ok((done, None));
             };
             prefetching.extend((!own.is_empty()).then_some(*place));
@@ -276,11 +278,11 @@ impl Simulator<'_> {
     /// A pass is kept under a digest of all that decides its counts, this executable included.
     fn recall_or_run(
         &self,
-        entry: &Entry,
+        cell: &Cell,
         pass: Pass,
         executable: &Path,
     ) -> Result<(Output, Profile), String> {
-        let (setup, caches) = (self.plan.setup(self.question, entry), self.plan.modelled(pass));
+        let (setup, caches) = (self.plan.setup(self.request, cell, pass), self.plan.modelled(pass));
         let (build, finely) = (Build::current().executable, simulator::interleaves_finely());
         let key = format!("{build} {finely} {pass:?} {caches:?} {}", serde_json::json!(setup));
         let path =
@@ -289,33 +291,30 @@ impl Simulator<'_> {
             |output: Output| Profile::parse(&output.callgrind).map(|read| (output, read));
         let recalled =
             std::fs::read(&path).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok());
-        if let Some(Ok(known)) = recalled.filter(|_| !self.reads_a_file(entry)).map(with_profile) {
+        if let Some(Ok(known)) = recalled.filter(|_| !self.reads_a_file(cell)).map(with_profile) {
             return Ok(known);
         }
-        if self.question.signals.must_stop() {
-            return Err("interrupted".into());
-        }
+        signals::check().map_err(|error| error.message)?;
 
         let counts =
             tempfile::NamedTempFile::new_in(self.scratch).map_err(|cause| cause.to_string())?;
-        let (flags, worker_flags): (&[&str], &[&str]) = match pass {
-            Pass::Main => (&["--cacheuse=yes", "--branch-sim=yes", "--collect-bus=yes"], &[]),
+        let flags: &[&str] = match pass {
+            Pass::Main => &["--cacheuse=yes", "--branch-sim=yes", "--collect-bus=yes"],
             // A read that faults is skipped, so every register must be right at that moment.
-            Pass::Prefetched => (
-                &["--px-default=allregs-at-mem-access", "--px-file-backed=allregs-at-mem-access"],
-                &["--prefetches-read"],
-            ),
-            Pass::Wide | Pass::Curve(_) => (&[], &[]),
+            Pass::Prefetched => {
+                &["--px-default=allregs-at-mem-access", "--px-file-backed=allregs-at-mem-access"]
+            }
+            Pass::Wide | Pass::Curve(_) => &[],
         };
         let flags =
             [&["--dump-instr=yes", "--compress-pos=no", "--separate-recs=1"], flags].concat();
         let command = simulator::command_with(&flags, executable, &caches, counts.path());
         let mut command = command.map_err(|error| error.message)?;
         command.env("GLIBC_TUNABLES", NO_REPEATED_INSTRUCTIONS);
-        let started = Client::start(self.question, command, worker_flags, &setup);
-        let mut client = started.map_err(|failure| failure.message)?;
-        let columns = client.observe(false, None).map_err(|failure| failure.message)?.columns;
-        client.finish();
+        let mut runner = Runner::new(cell, &self.request.benchmark);
+        let observed = runner.start(command, &setup).and_then(|()| runner.observe(false, None));
+        let columns = observed.map_err(|failure| failure.message)?.columns;
+        runner.finish();
 
         let callgrind =
             String::from_utf8_lossy(&std::fs::read(&counts).unwrap_or_default()).into_owned();
@@ -329,8 +328,9 @@ impl Simulator<'_> {
     }
 
     /// Whether an option names a file, which may have changed since a pass was kept.
-    fn reads_a_file(&self, Entry { setting, .. }: &Entry) -> bool {
-        let specs = self.question.registry.get(&setting.engine).map(|e| e.describe().options);
+    fn reads_a_file(&self, Cell { setting, .. }: &Cell) -> bool {
+        let specs =
+            self.request.benchmark.registry.get(&setting.engine).map(|e| e.describe().options);
         let mut paths = specs.iter().flatten().filter(|spec| spec.domain == Domain::Path);
         paths.any(|spec| {
             setting

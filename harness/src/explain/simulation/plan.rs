@@ -7,9 +7,10 @@ use cachewalk_graphs::Stored;
 use cachewalk_machine::simulator;
 
 use super::scale_down;
-use crate::explain::{Entry, Question, iterations, passes};
+use crate::explain::request::{Request, iterations, passes};
 use crate::results::explanation::{Contender, Simulation};
 use crate::run::protocol::{Setup, SourcedBatch};
+use crate::spec::Cell;
 
 /// By default, the most arcs that a simulated run visits. Its graph may have half as many.
 pub const SIMULATED_ARCS: u64 = 1 << 24;
@@ -52,17 +53,18 @@ pub struct Plan {
 
 impl Plan {
     pub fn new(
-        question: &Question<'_>,
+        request: &Request<'_>,
         contenders: &[Contender],
         folder: &std::path::Path,
     ) -> Result<Self> {
-        let (arcs, most) = (question.stored.shape().arcs as f64, question.simulate_up_to as f64);
-        let real_passes = passes(question.batches) as f64;
+        let (arcs, most) =
+            (request.benchmark.stored.shape().arcs as f64, request.simulate_up_to as f64);
+        let real_passes = passes(&request.benchmark.workload.batches) as f64;
         let visited = |contender: &Contender| contender.edges_visited.unwrap_or(arcs * real_passes);
         let timed = contenders.iter().filter(|contender| contender.seconds.is_some());
         let mut visits = timed.map(visited).fold(0.0, f64::max);
 
-        let (mut batches, mut fewer) = (question.batches.to_vec(), None);
+        let (mut batches, mut fewer) = (request.benchmark.workload.batches.clone(), None);
         for batch in batches.iter_mut().filter(|batch| iterations(batch) > Some(ITERATIONS)) {
             if visits > most {
                 batch.parameters.insert("iterations".into(), ITERATIONS.to_string());
@@ -73,10 +75,10 @@ impl Plan {
         visits *= kept_passes / real_passes;
 
         let wanted = ((visits.max(2.0 * arcs) / most).ceil() as usize).next_power_of_two();
-        let factor = wanted.min(most_factor(question));
-        let mut stored = question.stored.clone();
+        let factor = wanted.min(most_factor(request));
+        let mut stored = request.benchmark.stored.clone();
         if factor > 1 {
-            stored = scale_down::stored(question.stored, factor as u64, folder)?;
+            stored = scale_down::stored(request.benchmark.stored, factor as u64, folder)?;
             batches.iter_mut().try_for_each(|batch| scale_batch(batch, &stored, factor))?;
         }
         let shape = stored.shape();
@@ -89,8 +91,8 @@ impl Plan {
                 threads_finely_interleaved: simulator::interleaves_finely(),
             },
             nominal_scale: arcs.max(1.0) / shape.arcs.max(1) as f64 * real_passes / kept_passes,
-            curve: curve(question.caches.llc, question.machine.caches()),
-            caches: question.caches,
+            curve: curve(request.caches().llc, request.benchmark.machine.caches()),
+            caches: request.caches(),
             stored,
             batches,
             factor,
@@ -99,16 +101,12 @@ impl Plan {
 
     /// The same scaled down further, with no curve, if this one is far enough from full size to
     /// need [correcting](super::start_up) and there is room.
-    pub fn smaller(
-        &self,
-        question: &Question<'_>,
-        folder: &std::path::Path,
-    ) -> Result<Option<Self>> {
-        let factor = (4 * self.factor).min(most_factor(question));
+    pub fn smaller(&self, request: &Request<'_>, folder: &std::path::Path) -> Result<Option<Self>> {
+        let factor = (4 * self.factor).min(most_factor(request));
         if self.factor < DISTORTING || factor == self.factor {
             return Ok(None);
         }
-        let stored = scale_down::stored(question.stored, factor as u64, folder)?;
+        let stored = scale_down::stored(request.benchmark.stored, factor as u64, folder)?;
         let mut batches = self.batches.clone();
         batches
             .iter_mut()
@@ -137,12 +135,14 @@ impl Plan {
     }
 
     /// The contender on the scaled-down graph, with every size that it is given scaled down too.
-    pub fn setup(&self, question: &Question<'_>, entry: &Entry) -> Setup {
-        let mut setup = question.setup(entry);
-        (setup.stored, setup.batches) = (self.stored.path().to_owned(), self.batches.clone());
-        setup.events = None;
+    pub fn setup(&self, request: &Request<'_>, cell: &Cell, pass: Pass) -> Setup {
+        let mut setup = request.benchmark.setup(cell);
+        (setup.stored, setup.batches) = (self.stored.path().into(), self.batches.clone());
+        (setup.events, setup.memory_bandwidth) = (None, None);
+        setup.prefetches_read = pass == Pass::Prefetched;
         setup.caches[..3].iter_mut().for_each(|bytes| *bytes = self.scaled(*bytes));
-        let specs = question.registry.get(&setup.engine).map(|engine| engine.describe().options);
+        let specs =
+            request.benchmark.registry.get(&setup.engine).map(|engine| engine.describe().options);
         for spec in specs.iter().flatten().filter(|spec| spec.domain == Domain::Bytes) {
             if let Some(value) = setup.options.get_mut(spec.name)
                 && let Some(bytes) = parse_bytes(value)
@@ -168,8 +168,9 @@ impl Plan {
     }
 }
 
-fn most_factor(question: &Question<'_>) -> usize {
-    let room = (question.caches.llc / SMALLEST_LLC).min(question.stored.shape().vertices / 1024);
+fn most_factor(request: &Request<'_>) -> usize {
+    let room =
+        (request.caches().llc / SMALLEST_LLC).min(request.benchmark.stored.shape().vertices / 1024);
     1 << room.max(1).ilog2()
 }
 

@@ -14,6 +14,8 @@ use cachewalk_engines::graph::{ArcBlock, Vertex, WeightKind};
 use cachewalk_engines::random;
 use cachewalk_graphs::{Cache, GraphRef, Stored};
 
+use crate::signals::TempFolder;
+
 /// A run of this many vertices fills a cache line even with a byte for each.
 const SHORT_RUN: usize = 64;
 /// A graph has locality if one long run of its vertices holds this share of their arcs.
@@ -64,7 +66,9 @@ pub fn stored(graph: &Stored, factor: u64, folder: &Path) -> Result<Stored> {
         let (block, shape) = (mapped.block(), graph.shape());
         let (vertices, edges) = scale_down(block, shape.directed, factor as usize);
         let write = || {
-            let mut file = BufWriter::new(tempfile::NamedTempFile::new_in(folder)?);
+            let aside = TempFolder::new_in(folder)?;
+            let partial = aside.path().join("graph");
+            let mut file = BufWriter::new(std::fs::File::create(&partial)?);
             let (is_weighted, entries) = (shape.weights != WeightKind::None, edges.len());
             let field = if is_weighted { "real" } else { "pattern" };
             let symmetry = if shape.directed { "general" } else { "symmetric" };
@@ -76,7 +80,7 @@ pub fn stored(graph: &Stored, factor: u64, folder: &Path) -> Result<Stored> {
                     false => writeln!(file, "{} {}", from + 1, to + 1)?,
                 }
             }
-            std::io::Result::Ok(file.into_inner()?.persist(&path)?)
+            file.flush().and_then(|()| std::fs::rename(partial, &path))
         };
         write().map_err(|cause| Error::writing(&path, cause))?;
     }

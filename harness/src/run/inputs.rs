@@ -4,11 +4,9 @@
 use cachewalk_base::error::{Error, Exit, Result};
 use cachewalk_engines::Registry;
 use cachewalk_engines::graph::WeightKind;
-use cachewalk_engines::workload::Job;
 use cachewalk_graphs::{Cache, GraphRef, Stored};
 
-use super::jobs;
-use super::protocol::SourcedBatch;
+use super::benchmark::{Workload, graph_note};
 use crate::results::{GraphRecord, Sample, Shard};
 use crate::spec::{Group, Plan};
 
@@ -16,30 +14,24 @@ use crate::spec::{Group, Plan};
 const LEAST_MEMORY_TO_STORE: u64 = 1 << 30;
 
 /// A stored graph, and the work to do on it.
-pub struct Stage<'p> {
+pub struct Input<'p> {
     pub stored: Stored,
     pub record: GraphRecord,
     /// Where its weights are from, if not from its file.
     pub weights: Option<String>,
-    pub work: Vec<Work<'p>>,
+    pub groups: Vec<(&'p Group, Workload)>,
 }
 
-pub struct Work<'p> {
-    pub group: &'p Group,
-    pub batches: Vec<SourcedBatch>,
-    pub jobs: Vec<Job>,
-}
-
-pub fn set_all<'p>(
+pub fn store_all<'p>(
     plan: &'p Plan,
     shard: Option<Shard>,
     registry: &Registry,
-) -> Result<Vec<Stage<'p>>> {
+) -> Result<Vec<Input<'p>>> {
     let groups: Vec<_> = plan.groups_of(shard).collect();
-    groups.chunk_by(|a, b| a.graph == b.graph).map(|groups| set(plan, groups, registry)).collect()
+    groups.chunk_by(|a, b| a.graph == b.graph).map(|groups| store(plan, groups, registry)).collect()
 }
 
-fn set<'p>(plan: &Plan, groups: &[&'p Group], registry: &Registry) -> Result<Stage<'p>> {
+fn store<'p>(plan: &'p Plan, groups: &[&'p Group], registry: &Registry) -> Result<Input<'p>> {
     let (index, graph) = (groups[0].graph, &plan.graphs[groups[0].graph]);
     let mut limits =
         groups.iter().flat_map(|group| &group.cells).map(|cell| cell.conditions.memory_limit);
@@ -48,14 +40,14 @@ fn set<'p>(plan: &Plan, groups: &[&'p Group], registry: &Registry) -> Result<Sta
         (cachewalk_graphs::store(&graph.reference, limit)?, graph.reference.weights);
     if graph.missing_weights.is_some() && stored.shape().weights == WeightKind::None {
         // From the stored graph, which is quicker, and since standard input cannot be read twice.
-        let (source, weight_seed) = (stored.path().to_string_lossy(), graph.reference.weight_seed);
+        let (base, weight_seed) = (stored.path().to_owned(), graph.reference.weight_seed);
+        let source = stored.path().to_str().unwrap_or(".");
         drawn = graph.missing_weights;
-        let weighted = GraphRef { weights: drawn, weight_seed, ..GraphRef::new(source) };
+        let weighted = GraphRef { base, weights: drawn, weight_seed, ..GraphRef::new(source) };
         stored = Cache::from_environment()?.store(&weighted, limit)?;
     }
     let shape = stored.shape();
-    let record = GraphRecord {
-        notes: Vec::new(),
+    let mut record = GraphRecord {
         index,
         name: graph.name.clone(),
         source: graph.reference.source.clone(),
@@ -64,6 +56,7 @@ fn set<'p>(plan: &Plan, groups: &[&'p Group], registry: &Registry) -> Result<Sta
         edges: shape.edges(),
         directed: shape.directed,
         weighted: shape.weights != WeightKind::None,
+        notes: Vec::new(),
     };
     if record.is_changed_in(&plan.repeated_graphs) {
         let name = &graph.name;
@@ -71,17 +64,23 @@ fn set<'p>(plan: &Plan, groups: &[&'p Group], registry: &Registry) -> Result<Sta
             "the graph `{name}` has changed since the run that is being repeated"
         )));
     }
-    let work = |&group: &&'p Group| {
-        let found = jobs::find_sources(&group.batches, &stored).and_then(|batches| {
-            Ok(Work { group, jobs: jobs::jobs(&batches, registry, &stored)?, batches })
-        });
+    let work = |group: &'p Group| {
+        let found = Workload::new(&group.batches, registry, &stored).map(|found| (group, found));
         found.map_err(|error| match error.exit {
             Exit::BadInput => group.error(format!("on `{}`: {error}", graph.name)),
             _ => error,
         })
     };
-    let work = groups.iter().map(work).collect::<Result<_>>()?;
+    // The record is the same in every shard, so its note is for all the plan's work on the graph.
+    let all = plan.groups.iter().filter(|group| group.graph == index).map(work);
+    let mut all = all.collect::<Result<Vec<_>>>()?;
+    record.notes.extend(graph_note(
+        &graph.name,
+        &stored,
+        all.iter().map(|(_, workload)| workload),
+    )?);
+    all.retain(|(group, _)| groups.iter().any(|ours| std::ptr::eq(*ours, *group)));
     let unit = (!record.weighted).then(|| Sample::UNIT_WEIGHTS.to_owned());
     let weights = drawn.map(|(low, high)| format!("drawn from {low}..{high}")).or(unit);
-    Ok(Stage { stored, record, weights, work })
+    Ok(Input { stored, record, weights, groups: all })
 }

@@ -4,36 +4,14 @@
 //! then vanish from other instructions are those that the prefetches hide. The read is x87's
 //! `fcom`, which is no longer than a prefetch and changes no register that compiled Rust uses.
 
-use std::path::Path;
-
-use cachewalk_machine::sampling::map_file;
-use object::{Object, ObjectSegment};
-
-use super::copy::Patch;
-
 const NOP: u8 = 0x90;
 const FCOM: u8 = 0xd8;
 /// The bits of a ModRM byte that extend the opcode, and their value for `fcom`.
 const EXTENSION: u8 = 0b111 << 3;
 const FCOM_EXTENSION: u8 = 2 << 3;
 
-/// The patches for those of these instructions that are prefetches; `None` if they cannot be told.
-pub fn patches(executable: &Path, addresses: impl Iterator<Item = u64>) -> Option<Vec<Patch>> {
-    let bytes = map_file(executable).ok().filter(|_| cfg!(target_arch = "x86_64"))?;
-    let file = object::File::parse(&*bytes).ok()?;
-    let patch = |address: u64| {
-        let offset = file.segments().find_map(|segment| {
-            let ((start, size), into) =
-                (segment.file_range(), address.checked_sub(segment.address())?);
-            (into < size).then_some(start + into)
-        })?;
-        Some((offset, as_read(bytes.get(offset as usize..)?)?))
-    };
-    Some(addresses.filter_map(patch).collect())
-}
-
 /// If `code` starts with a prefetch, what replaces it up to and with its ModRM byte.
-fn as_read(code: &[u8]) -> Option<Vec<u8>> {
+pub fn as_read(code: &[u8]) -> Option<Vec<u8>> {
     let (rex, rest) = code.split_at_checked(usize::from(is_rex(*code.first()?)))?;
     let [0x0f, 0x18 | 0x0d, modrm, ..] = *rest else { return None };
     let is_prefetch = modrm >> 6 != 3 && modrm & EXTENSION < 4 << 3;

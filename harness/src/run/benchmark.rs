@@ -1,0 +1,136 @@
+//! One workload on one graph, on this machine: what cells that are compared have in common.
+
+use cachewalk_base::error::Result;
+use cachewalk_base::say;
+use cachewalk_engines::workload::{Job, Kind};
+use cachewalk_engines::{Caches, Registry};
+use cachewalk_graphs::Stored;
+use cachewalk_machine::{Machine, Proven};
+
+use super::jobs;
+use super::protocol::{Columns, Setup, SourcedBatch};
+use crate::format::table::one_line;
+use crate::results::{CounterSource, Sample};
+use crate::spec::{Batch, Cell, Counting};
+
+/// A rank or a distance.
+const VALUE_BYTES: usize = 8;
+
+/// A workload whose sources have been found in a graph.
+pub struct Workload {
+    pub batches: Vec<SourcedBatch>,
+    pub jobs: Vec<Job>,
+}
+
+impl Workload {
+    pub fn new(batches: &[Batch], registry: &Registry, stored: &Stored) -> Result<Self> {
+        let batches = jobs::find_sources(batches, stored)?;
+        Ok(Self { jobs: jobs::jobs(&batches, registry, stored)?, batches })
+    }
+}
+
+/// What was dropped from the graph or assumed of it that bears on the answers to these workloads.
+/// It is also said on standard error, of the graph `name`.
+pub fn graph_note<'w>(
+    name: &str,
+    stored: &Stored,
+    workloads: impl IntoIterator<Item = &'w Workload>,
+) -> Result<Option<String>> {
+    let jobs: Vec<_> = workloads.into_iter().flat_map(|workload| &workload.jobs).collect();
+    let kinds: Vec<_> = jobs.iter().map(|job| job.kind).collect();
+    let note = stored.caveat(&kinds, jobs.iter().any(|job| job.reads_weights()))?;
+    Ok(note.inspect(|note| say!("note: {}: {note}", one_line(name))))
+}
+
+#[derive(Clone, Copy)]
+pub struct Benchmark<'a> {
+    pub registry: &'a Registry,
+    pub machine: &'a Machine,
+    pub stored: &'a Stored,
+    pub workload: &'a Workload,
+    /// The hardware events, unless no cell wants any.
+    pub events: Option<&'a Proven>,
+    /// Where the graph's weights are from, if not from its file.
+    pub weights: Option<&'a str>,
+    /// Whether a worker that passes its cell's memory limit fails. Its engine is told in any case.
+    pub enforces_memory_limit: bool,
+}
+
+impl<'a> Benchmark<'a> {
+    pub fn new(
+        registry: &'a Registry,
+        machine: &'a Machine,
+        stored: &'a Stored,
+        workload: &'a Workload,
+    ) -> Self {
+        let (events, weights) = (None, None);
+        Self { registry, machine, stored, workload, events, weights, enforces_memory_limit: true }
+    }
+
+    /// What the cell's engine is told, and the simulator models.
+    pub fn caches(&self, cell: &Cell) -> Caches {
+        cell.conditions.cache.over(self.machine)
+    }
+
+    pub(super) fn events(&self, cell: &Cell) -> Option<&'a Proven> {
+        self.events.filter(|_| cell.method.counting != Counting::Off)
+    }
+
+    /// What a worker needs to prepare the cell.
+    pub fn setup(&self, cell: &Cell) -> Setup {
+        let Cell { setting, conditions, method, .. } = cell;
+        let Caches { l1, l2, llc, ways, line, .. } = self.caches(cell);
+        let options = setting.options.iter().map(|(key, value)| (key.to_string(), value.clone()));
+        Setup {
+            stored: self.stored.path().into(),
+            engine: setting.engine.clone(),
+            options: options.collect(),
+            batches: self.workload.batches.clone(),
+            threads: conditions.threads,
+            placement: conditions.placement,
+            memory_policy: conditions.memory_policy,
+            caches: [l1, l2, llc, ways, line],
+            memory_limit: conditions.memory_limit,
+            memory_bandwidth: self.machine.memory_bandwidth,
+            events: self.events(cell).map(|proven| proven.clone().with(&method.events)),
+            prefetches_read: false,
+        }
+    }
+
+    /// A sample of the cell with these columns, and those that say what it was measured on.
+    pub(super) fn sample(&self, cell: &Cell, columns: Columns) -> Sample {
+        let Columns { mut values, mut notes, series } = columns;
+        let (shape, jobs) = (self.stored.shape(), &self.workload.jobs);
+        let vertex_data = vertex_data_bytes(shape.vertices, jobs);
+        let facts = [
+            ("vertices", Some(shape.vertices as u64)),
+            ("edges", Some(shape.edges())),
+            ("arcs", Some(shape.arcs)),
+            ("csr_bytes", Some(shape.csr_bytes())),
+            ("jobs", Some(jobs.len() as u64)),
+            ("vertex_data_bytes", Some(vertex_data)),
+            ("memory_bandwidth", self.machine.memory_bandwidth),
+        ];
+        values.extend(
+            facts.into_iter().filter_map(|(name, fact)| Some((name.to_owned(), fact? as f64))),
+        );
+        values.extend(cell.conditions.limits(self.machine));
+        let over_cache = vertex_data as f64 / self.caches(cell).llc.max(1) as f64;
+        values.insert(Sample::OVER_CACHE.to_owned(), over_cache);
+        let weights = self.weights.filter(|_| jobs.iter().any(Job::reads_weights));
+        notes.extend(weights.map(|origin| ("weights".to_owned(), origin.to_owned())));
+        let simulated = cell.conditions.simulated;
+        let counter_source = if simulated { CounterSource::Simulated } else { CounterSource::None };
+        Sample { values, notes, series, counter_source, ..Sample::default() }
+    }
+}
+
+/// What the jobs read at random, were they all to run at once: a value for each vertex and each
+/// search or factor.
+fn vertex_data_bytes(vertices: usize, jobs: &[Job]) -> u64 {
+    let of_job = |job: &Job| match job.kind {
+        Kind::Cf => job.factors * size_of::<f32>(),
+        _ => VALUE_BYTES * job.sources.len().max(1),
+    };
+    vertices as u64 * jobs.iter().map(of_job).sum::<usize>() as u64
+}
