@@ -10,7 +10,7 @@ use cachewalk_machine::{
     UsableCache, simulator,
 };
 
-use super::print;
+use super::common::print;
 use crate::external::External;
 use crate::format::table::{Entry, Table};
 use crate::format::unit::Unit;
