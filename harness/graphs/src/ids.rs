@@ -86,22 +86,10 @@ impl Ids {
         if place >= side.names.len() {
             (side, place) = (&self.sides[1], place - side.names.len());
         }
-        Name { side, place }
-    }
-}
-
-struct Name<'a> {
-    side: &'a Side,
-    place: usize,
-}
-
-impl Display for Name<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.side.prefix)?;
-        match &self.side.names {
-            Names::Range { first, .. } => (first + self.place as u64).fmt(f),
-            Names::Numbers(numbers) => numbers[self.place].fmt(f),
-            Names::Labels(labels) => labels[self.place].fmt(f),
-        }
+        fmt::from_fn(move |f| match &side.names {
+            Names::Range { first, .. } => write!(f, "{}{}", side.prefix, first + place as u64),
+            Names::Numbers(numbers) => write!(f, "{}{}", side.prefix, numbers[place]),
+            Names::Labels(labels) => write!(f, "{}{}", side.prefix, labels[place]),
+        })
     }
 }

@@ -13,6 +13,7 @@ mod cache;
 pub mod catalogue;
 pub mod fetch;
 #[cfg(fuzzing)]
+#[path = "tests/fuzz.rs"]
 pub mod fuzz;
 mod generate;
 mod ids;

@@ -10,18 +10,28 @@ use super::generate::Recipe;
 use super::read::{Settings, Source, parse_flag};
 
 /// A graph, and how to read it.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(clap::Args, Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct GraphRef {
-    /// A path, a catalogue name, a generator, or `-` for standard input.
+    /// A file, `-` for standard input, a catalogue name, or a generator such as kron:scale=20
+    #[arg(id = "graph", value_name = "GRAPH")]
     pub source: String,
     /// The folder that a relative path starts from.
+    #[arg(skip)]
     pub base: PathBuf,
+    /// Read every edge as going both ways
+    #[arg(long)]
     pub undirected: bool,
-    /// The least and greatest of the seeded weights that replace the graph's own.
+    /// Replace the weights by seeded whole numbers in this range, both ends included
+    #[arg(long, value_name = "LOW..HIGH", value_parser = parse_weights)]
     pub weights: Option<(u32, u32)>,
+    /// The seed of --weights [default: 1]
+    #[arg(long, value_name = "SEED", requires = "weights")]
     pub weight_seed: Option<u64>,
+    /// The file's format, where its content and name do not tell
+    #[arg(long, value_parser = parse_format)]
     pub format: Option<String>,
+    #[command(flatten)]
     pub reader: Settings,
 }
 
@@ -118,40 +128,21 @@ fn parse_format(name: &str) -> Result<String, String> {
 
 fn parse_weights(text: &str) -> Result<(u32, u32), String> {
     let ends = text.split_once("..=").or_else(|| text.split_once(".."));
-    ends.and_then(|(low, high)| Some((low.trim().parse().ok()?, high.trim().parse().ok()?)))
-        .filter(|(low, high)| low <= high)
-        .ok_or_else(|| {
-            format!(
-                "`weights` takes a rising range within 0..{}, such as 1..19, not `{text}`",
-                u32::MAX
-            )
-        })
+    let ends =
+        ends.and_then(|(low, high)| Some((low.trim().parse().ok()?, high.trim().parse().ok()?)));
+    let range = format!("a rising range within 0..{}, such as 1..19", u32::MAX);
+    ends.filter(|(low, high)| low <= high).ok_or(format!("`weights` takes {range}, not `{text}`"))
 }
 
 /// The arguments of every command that takes a graph.
 #[derive(clap::Args, Clone, Debug)]
 pub struct GraphArgs {
-    /// A file, `-` for standard input, a catalogue name, or a generator such as kron:scale=20
-    graph: String,
-    /// Read every edge as going both ways
-    #[arg(long)]
-    undirected: bool,
-    /// Replace the weights by seeded whole numbers in this range, both ends included
-    #[arg(long, value_name = "LOW..HIGH", value_parser = parse_weights)]
-    weights: Option<(u32, u32)>,
-    /// The seed of --weights [default: 1]
-    #[arg(long, value_name = "SEED", requires = "weights")]
-    weight_seed: Option<u64>,
-    /// The file's format, where its content and name do not tell
-    #[arg(long, value_parser = parse_format)]
-    format: Option<String>,
     #[command(flatten)]
-    reader: Settings,
+    graph: GraphRef,
 }
 
 impl GraphArgs {
     pub fn to_ref(&self) -> GraphRef {
-        let Self { graph, undirected, weights, weight_seed, format, reader } = self.clone();
-        GraphRef { undirected, weights, weight_seed, format, reader, ..GraphRef::new(graph) }
+        self.graph.clone()
     }
 }

@@ -7,16 +7,18 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use cachewalk_base::error::{Error, Result};
 use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::iterator::{Handle, Signals};
 
 fn live() -> MutexGuard<'static, Vec<PathBuf>> {
     static LIVE: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
     LIVE.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// From now on, Ctrl-C and SIGTERM remove every temporary file before they end the process.
-pub fn clean_up_on_signal() -> Result<()> {
-    let signals = signal_hook::iterator::Signals::new([SIGINT, SIGTERM]);
-    let mut signals = signals.map_err(Error::failed)?;
+/// From now on, Ctrl-C and SIGTERM remove every temporary file before they end the process. A
+/// caller that goes on to handle those signals itself closes the handle.
+pub fn clean_up_on_signal() -> Result<Handle> {
+    let mut signals = Signals::new([SIGINT, SIGTERM]).map_err(Error::failed)?;
+    let handle = signals.handle();
     std::thread::spawn(move || {
         let Some(signal) = signals.forever().next() else { return };
         // Held to the end, so that no other thread makes another or exits first. One may still add
@@ -25,7 +27,7 @@ pub fn clean_up_on_signal() -> Result<()> {
         live.iter().rev().for_each(|path| _ = (0..100).any(|_| remove(path).is_ok()));
         _ = signal_hook::low_level::emulate_default_handler(signal);
     });
-    Ok(())
+    Ok(handle)
 }
 
 pub struct Temporary(PathBuf);

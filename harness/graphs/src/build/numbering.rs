@@ -1,13 +1,12 @@
 //! Giving each id its vertex index, in ascending order of id.
 
-use std::collections::{HashMap, HashSet};
-use std::hash::{BuildHasherDefault, Hasher};
 use std::ops::Range;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
 use cachewalk_base::error::{Error, Result};
 use cachewalk_engines::graph::{MAX_VERTICES, Vertex};
+use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 
 use super::Budget;
@@ -45,7 +44,7 @@ enum Lookup {
     Shift(u64),
     /// For each 64 ids, which are present, and how many are before them.
     Ranked(Vec<(u64, Vertex)>),
-    Hashed(HashMap<u64, Vertex, IdHash>),
+    Hashed(HashMap<u64, Vertex>),
     Table(Vec<Vertex>),
 }
 
@@ -188,7 +187,7 @@ fn number_dense(edges: &Collected, ends: Range<usize>, budget: Budget) -> Result
 }
 
 fn number_sparse(edges: &Collected, ends: Range<usize>) -> Result<(Lookup, Names)> {
-    let mut present = HashSet::<u64, IdHash>::default();
+    let mut present = HashSet::<u64>::default();
     for chunk in &edges.chunks {
         chunk.each(&edges.spill, |ids| present.extend(&ids[ends.clone()]))?;
     }
@@ -203,22 +202,4 @@ fn consecutive(numbers: &[u64]) -> Option<(Lookup, Names)> {
     let (first, count) = (*numbers.first()?, numbers.len() as u64);
     (numbers.last()? - first == count - 1)
         .then_some((Lookup::Shift(first), Names::Range { first, count }))
-}
-
-type IdHash = BuildHasherDefault<IdHasher>;
-
-/// Several times faster than the default hasher on one number.
-#[derive(Default)]
-struct IdHasher(u64);
-
-impl Hasher for IdHasher {
-    #[inline]
-    fn write(&mut self, bytes: &[u8]) {
-        self.0 = xxhash_rust::xxh3::xxh3_64_with_seed(bytes, self.0);
-    }
-
-    #[inline]
-    fn finish(&self) -> u64 {
-        self.0
-    }
 }

@@ -2,12 +2,11 @@
 
 use cachewalk_base::error::Result;
 
-use super::Parsed;
 use super::text::{Line, Sample, Text};
 use super::token::{
     declared_id, expect_end, expect_number, lowercase, number, quoted, weight, words,
 };
-use crate::build::{Collector, Naming};
+use crate::build::{Collector, Naming, Parsed};
 
 /// Problems whose edges have a direction even without an `a` before them.
 const DIRECTED_PROBLEMS: [&str; 3] = ["sp", "max", "asn"];

@@ -4,10 +4,9 @@ use std::collections::HashMap;
 
 use cachewalk_base::error::{Error, Result};
 
-use super::Parsed;
 use super::text::Text;
 use super::token::{expect_end, expect_number, is_skipped, weight, words};
-use crate::build::{Collector, Naming};
+use crate::build::{Collector, Naming, Parsed};
 
 pub fn read(
     mut edges: Text,
@@ -39,9 +38,6 @@ pub fn read(
     let has_list = vertices.is_some();
     let listed = vertices.map(read_vertices).transpose()?.unwrap_or_default();
     edges.parse_lines(collector, |line, batch| {
-        if is_skipped(line) {
-            return Ok(());
-        }
         let mut words = words(line);
         let mut id = || match expect_number(words.next(), "a vertex id")? {
             id if has_list && !contains(&listed, id) => {

@@ -6,10 +6,9 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use cachewalk_base::error::Result;
 
-use super::Parsed;
 use super::text::Text;
 use super::token::{declared_id, expect_number, is_skipped, lowercase, number, weight, words};
-use crate::build::{Collector, Naming};
+use crate::build::{Collector, Naming, Parsed};
 
 fn comment_words(line: &[u8]) -> Vec<&[u8]> {
     line.trim_ascii().strip_prefix(b"%").map_or(Vec::new(), |rest| words(rest).take(4).collect())
@@ -72,9 +71,6 @@ pub fn read(mut text: Text, collector: &mut Collector) -> Result<Parsed> {
     let (could_weigh, counts_repeats) = (weighting != "unweighted", weighting == "positive");
     let first_left_out = AtomicU64::new(u64::MAX);
     text.parse_lines(collector, |line, batch| {
-        if is_skipped(line) {
-            return Ok(());
-        }
         let mut words = words(line);
         let mut id = |side: usize| match sizes {
             Some(sizes) => declared_id(words.next(), 1, sizes[side]),

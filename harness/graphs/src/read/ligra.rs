@@ -3,10 +3,9 @@
 
 use cachewalk_base::error::Result;
 
-use super::Parsed;
 use super::text::Text;
 use super::token::{declared_id, expect_number, is_skipped, quoted, weight};
-use crate::build::{Collector, Naming};
+use crate::build::{Collector, Naming, Parsed};
 
 /// A text's words, whatever lines they are on.
 struct Words {

@@ -1,7 +1,6 @@
 //! What every matrix format shares: entry `(i, j)` is an edge from `i` to `j`.
 
-use super::Parsed;
-use crate::build::{Batch, Naming, Vertices};
+use crate::build::{Batch, Naming, Parsed, Vertices};
 
 pub const COMPLEX: &str = "this complex entry has an imaginary part, so it cannot be a weight";
 

@@ -154,9 +154,6 @@ pub fn read(mut text: Text, collector: &mut Collector) -> Result<Parsed> {
     } else {
         parsed.weighted = header.field != Field::Pattern;
         text.parse_lines(collector, |line, batch| {
-            if is_skipped(line) {
-                return Ok(());
-            }
             let mut words = words(line);
             let row = declared_id(words.next(), 1, header.rows)?;
             let column = declared_id(words.next(), 1, header.columns)?;

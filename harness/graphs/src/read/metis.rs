@@ -3,11 +3,10 @@
 
 use cachewalk_base::error::Result;
 
-use super::Parsed;
 use super::symmetry::Balance;
 use super::text::{Sample, Text};
 use super::token::{declared_id, expect_end, expect_number, is_skipped, number, weight, words};
-use crate::build::{Collector, Naming};
+use crate::build::{Collector, Naming, Parsed};
 
 #[derive(Clone, Copy)]
 struct Header {

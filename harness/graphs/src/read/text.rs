@@ -10,6 +10,7 @@ use memchr::{memchr, memchr_iter, memrchr};
 use super::Settings;
 use super::decompress::{Stream, peek};
 use super::parts::Starts;
+use super::token::is_skipped;
 use crate::build::{Batch, Collector};
 use crate::parallel::in_order;
 
@@ -216,16 +217,19 @@ impl Text {
         Ok(())
     }
 
-    /// Runs `parse` on every remaining line, in parallel.
+    /// Runs `parse` in parallel on every remaining line that is not blank or a comment.
     pub fn parse_lines(
         &mut self,
         collector: &mut Collector,
         parse: impl Fn(&[u8], &mut Batch) -> Result<(), String> + Sync,
     ) -> Result<()> {
+        let parse = |line: &[u8], batch: &mut Batch| {
+            if is_skipped(line) { Ok(()) } else { parse(line, batch) }
+        };
         self.parse_lines_with(collector, |_, _| None, parse)
     }
 
-    /// As [`parse_lines`](Self::parse_lines), but `short_cut` first sees the text from each line on.
+    /// Runs `parse` in parallel on every line, but `short_cut` first sees the text from each line on.
     /// It either takes that line and returns what follows, or changes nothing.
     pub fn parse_lines_with(
         &mut self,

@@ -9,10 +9,9 @@ use std::io::{BufReader, Bytes, Read};
 
 use cachewalk_base::error::Result;
 
-use super::Parsed;
 use super::decompress::Stream;
 use super::member::Member;
-use crate::build::{Collector, Naming};
+use crate::build::{Collector, Naming, Parsed};
 
 type Decoded<T> = Result<T, String>;
 

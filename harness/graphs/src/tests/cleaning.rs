@@ -82,3 +82,13 @@ fn only_what_bears_on_the_answer_is_said() {
         assert_eq!(caveat(request, kind), None, "{request}");
     }
 }
+
+#[test]
+fn a_flag_and_its_key_say_the_same() {
+    use clap::{Args, FromArgMatches};
+    let command = crate::GraphArgs::augment_args(clap::Command::new("test"));
+    let flags = command.get_matches_from(["test", "g.csv", "--parallel=sum", "--weights=1..9"]);
+    let mut keyed = crate::GraphRef::new("g.csv");
+    keyed.set("parallel", "sum").and(keyed.set("weights", "1..9")).unwrap();
+    assert_eq!(crate::GraphArgs::from_arg_matches(&flags).unwrap().to_ref(), keyed);
+}

@@ -39,6 +39,7 @@ fn files_past_a_limit_are_refused_in_little_memory() {
             (text("<graphml><graph>", "<locator/>", 1), "never opened"),
             (text("", "1 ", 20 << 20), "2^23 fields"),
             (text(&"1,2\n".repeat(100_000), "1,", 9 << 20), "2^23 fields"),
+            (text("", "1 ", 100_000), "2^16 columns"),
             (text("", "\n", 5 << 20), "blank lines come first"),
             (text("<graphml>", "<a>", 100_000), "128 deep"),
             (text("graph [", " a [", 100_000), "128 deep"),

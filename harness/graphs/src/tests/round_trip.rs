@@ -1,6 +1,7 @@
 //! What is written reads back as the same graph.
 
 use std::collections::BTreeSet;
+use std::os::unix::ffi::OsStrExt;
 
 use cachewalk_base::error::Exit;
 use cachewalk_engines::random::below;
@@ -204,4 +205,15 @@ fn side_files_are_replaced_only_if_they_are_as_we_wrote_them() {
         assert!(std::fs::read_to_string(bench.path(side)).unwrap().ends_with("# mine\n"));
         bench.write(side, ours);
     }
+}
+
+#[test]
+fn a_vertex_without_edges_and_a_folder_of_any_name_are_read_back_too() {
+    let bench = Bench::new();
+    let given = bench.expect("in.dot", "digraph { 1 -> 2; \"007\" }", "1>2 007");
+    let folder = bench.folder.path().join(std::ffi::OsStr::from_bytes(b"caf\xe9"));
+    std::fs::create_dir(&folder).unwrap();
+    let (target, path) = (Target::named("adjacency").unwrap(), folder.join("g.adjlist"));
+    write::save(&given, target, &path, None).unwrap();
+    bench.expect("g.adjlist", std::fs::read(path).unwrap(), "1>2 007");
 }

@@ -68,19 +68,21 @@ pub fn save(
     }
     let attempt = |is_verbatim: bool| {
         let folder = Temporary::folder_in(path.parent().unwrap_or(path))?;
-        let file = folder.path().join(path.file_name().unwrap_or_default());
+        let name = format!("./{}", path.file_name().unwrap_or_default().display());
+        let file = folder.path().join(&name);
         let losses = write(&file, is_verbatim)?;
         // The other formats declare their layout and their numbers, and leave nothing to guess.
         if target.first_id.is_none() && target.name != "graphalytics" {
-            let mut graph = GraphRef::new(file.to_string_lossy());
+            let mut graph = GraphRef { base: folder.path().to_owned(), ..GraphRef::new(name) };
             let is_named = Target::of_path(path).is_ok_and(|named| named.name == target.name);
             graph.format = (!is_named).then(|| target.name.to_owned());
-            let same =
-                match Cache::at(file.with_added_extension("cache")).store(&graph, memory_limit) {
-                    Ok(back) => fingerprint(&back, true)? == fingerprint(stored, weighted)?,
-                    Err(error) if error.exit == Exit::BadInput => false,
-                    Err(error) => return Err(error),
-                };
+            let (cache, all) =
+                (Cache::at(file.with_added_extension("cache")), target.name == "adjacency");
+            let same = match cache.store(&graph, memory_limit) {
+                Ok(back) => fingerprint(&back, true, all)? == fingerprint(stored, weighted, all)?,
+                Err(error) if error.exit == Exit::BadInput => false,
+                Err(error) => return Err(error),
+            };
             if !same {
                 return Ok(None);
             }
@@ -98,11 +100,13 @@ pub fn save(
     .ok_or_else(|| Error::reading(path, cause))
 }
 
-/// A sum over the arcs, by their ends' ids and perhaps their weights, that no numbering changes.
-fn fingerprint(stored: &Stored, weighted: bool) -> Result<u64> {
-    let (ids, mut sum) = (stored.ids()?, 0u64);
+/// A sum over the arcs, by their ends' ids and perhaps their weights, that no numbering changes. It
+/// takes in vertices without edges only if `all` are wanted.
+fn fingerprint(stored: &Stored, weighted: bool, all: bool) -> Result<u64> {
+    let ids = stored.ids()?;
     let name = |v| xxh3_64(ids.name(v).to_string().as_bytes());
     let names: Vec<_> = (0..ids.len() as Vertex).map(name).collect();
+    let mut sum = names.iter().filter(|_| all).fold(0u64, |sum, &name| sum.wrapping_add(name));
     stored.scan(|block| {
         for (u, arc) in block.rows().flat_map(|(u, arcs)| arcs.map(move |arc| (u, arc))) {
             let weight = if weighted { block.weights.get(arc) } else { 1.0 };

@@ -6,11 +6,9 @@ use std::os::unix::fs::FileExt;
 
 use cachewalk_base::error::Result;
 
-use super::{Rows, Words, word};
-use crate::build::Collector;
-use crate::read::Parsed;
+use super::{Rows, word};
+use crate::build::{Collector, Parsed};
 use crate::read::member::{Member, split_name};
-use crate::read::symmetry::Balance;
 
 const HEADER_BYTES: u64 = 17;
 
@@ -36,28 +34,6 @@ pub fn read(member: &Member, file: &File, collector: &mut Collector) -> Result<P
     let is_named_weighted = split_name(&member.name).1 == "wsg";
     let weighted = is_named_weighted || (arcs > 0 && expected(true) == rows.file_bytes()?);
     rows.expect_bytes(expected(weighted))?;
-    let (naming, mut balance) = (rows.naming()?, Balance::new(vertices));
-    let weight = |words: &mut Words| {
-        weighted.then(|| words.next(4).map(|bits| f64::from(bits as i32))).transpose()
-    };
-    rows.each(HEADER_BYTES, true, 4, |u, v, words| {
-        let weight = weight(words)?;
-        if directed {
-            balance.count(u, v, weight, true)
-        } else {
-            balance.count_half(u, v, weight)
-        }
-        if directed || u <= v {
-            collector.batch.push(u, v, weight);
-        }
-        collector.settle()
-    })?;
-    if directed {
-        rows.each(HEADER_BYTES + one_way(weighted) as u64, true, 4, |v, u, words| {
-            balance.count(u, v, weight(words)?, false);
-            Ok(())
-        })?;
-    }
-    balance.check(0).map_err(|cause| member.error(cause))?;
-    Ok(Parsed::new(naming, directed, weighted))
+    let reverse = directed.then(|| HEADER_BYTES + one_way(weighted) as u64);
+    rows.read(HEADER_BYTES, reverse, directed, weighted, collector)
 }

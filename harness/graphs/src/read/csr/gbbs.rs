@@ -6,10 +6,8 @@ use std::fs::File;
 use cachewalk_base::error::Result;
 
 use super::{Rows, word};
-use crate::build::Collector;
-use crate::read::Parsed;
+use crate::build::{Collector, Parsed};
 use crate::read::member::Member;
-use crate::read::symmetry::Balance;
 
 const HEADER_BYTES: u64 = 24;
 
@@ -39,20 +37,11 @@ pub fn read(
     }
     let has_reverse = found > one_way;
     rows.expect_bytes(one_way * (1 + u128::from(has_reverse)))?;
-    let (naming, mut balance) = (rows.naming()?, Balance::new(rows.vertices));
-    rows.each(HEADER_BYTES, true, 4, |u, v, _| {
-        if has_reverse {
-            balance.count(u, v, None, true);
-        }
-        collector.batch.push(u, v, None);
-        collector.settle()
-    })?;
-    if has_reverse {
-        rows.each(one_way as u64 + HEADER_BYTES, true, 4, |v, u, _| {
-            balance.count(u, v, None, false);
-            Ok(())
-        })?;
-    }
-    balance.check(0).map_err(|cause| member.error(cause))?;
-    Ok(Parsed::new(naming, true, false))
+    rows.read(
+        HEADER_BYTES,
+        has_reverse.then(|| one_way as u64 + HEADER_BYTES),
+        true,
+        false,
+        collector,
+    )
 }

@@ -11,8 +11,9 @@ use std::os::unix::fs::FileExt;
 use cachewalk_base::error::Result;
 
 use super::member::Member;
+use super::symmetry::Balance;
 use super::token::in_range;
-use crate::build::Naming;
+use crate::build::{Collector, Naming, Parsed};
 
 /// The 64-bit word with this index, or 0 past the end.
 fn word(head: &[u8], index: usize) -> u64 {
@@ -114,6 +115,41 @@ impl<'a> Rows<'a> {
             done = end;
         }
         Ok(())
+    }
+
+    /// Reads the arcs from the offsets at `start`, each with a 32-bit weight if `weighted`. They must
+    /// match those of the reversed graph, if that is at `reverse`, or each other if not `directed`.
+    fn read(
+        &self,
+        start: u64,
+        reverse: Option<u64>,
+        directed: bool,
+        weighted: bool,
+        collector: &mut Collector,
+    ) -> Result<Parsed> {
+        let (naming, mut balance) = (self.naming()?, Balance::new(self.vertices));
+        let weight = |words: &mut Words| {
+            weighted.then(|| words.next(4).map(|bits| f64::from(bits as i32))).transpose()
+        };
+        self.each(start, true, 4, |u, v, words| {
+            let weight = weight(words)?;
+            if reverse.is_some() {
+                balance.count(u, v, weight, true);
+            } else if !directed {
+                balance.count_half(u, v, weight);
+            }
+            if directed || u <= v {
+                collector.batch.push(u, v, weight);
+            }
+            collector.settle()
+        })?;
+        if let Some(start) = reverse {
+            self.each(start, true, 4, |v, u, words| {
+                weight(words).map(|w| balance.count(u, v, w, false))
+            })?;
+        }
+        balance.check(0).map_err(|cause| self.member.error(cause))?;
+        Ok(Parsed::new(naming, directed, weighted))
     }
 
     fn naming(&self) -> Result<Naming> {

@@ -8,7 +8,7 @@ use super::header::{self, Origin, Preamble, counted_edges, is_alike};
 use super::layout::{Layout, is_total};
 use super::plain::Plain;
 use super::sample::{Table, is_plain_name};
-use super::syntax::{Delimiter, Joiner, Row, Syntax, common_width};
+use super::syntax::{Delimiter, Joiner, MAX_COLUMNS, Row, Syntax, common_width};
 use crate::build::Collector;
 use crate::read::labels::Resolver;
 use crate::read::member::is_ratings_name;
@@ -45,6 +45,9 @@ impl EdgeList {
         settings: &Settings,
         shape: Option<Format>,
     ) -> Result<Self> {
+        if let Some(row) = rows.iter().find(|row| row.fields.len() > MAX_COLUMNS) {
+            return Err(text.error_at(row.line, "an edge list has at most 2^16 columns"));
+        }
         let mut notes = Vec::new();
         let is_plain = is_plain_name(&text.name);
         let preamble = rows.first().map(|first| {

@@ -40,6 +40,9 @@ impl PartialEq for Field<'_> {
     }
 }
 
+/// The most columns of an edge list. Only a matrix or a row of ids is wider.
+pub const MAX_COLUMNS: usize = 1 << 16;
+
 pub struct Row<'a> {
     /// The line that it starts on.
     pub line: u64,
@@ -52,10 +55,8 @@ impl Row<'_> {
     }
 
     pub fn words(&self) -> Vec<String> {
-        self.fields
-            .iter()
-            .map(|field| String::from_utf8_lossy(field).replace(char::is_control, " "))
-            .collect()
+        let word = |field: &Field| String::from_utf8_lossy(field).replace(char::is_control, " ");
+        self.fields.iter().take(MAX_COLUMNS).map(word).collect()
     }
 }
 
