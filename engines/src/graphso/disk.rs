@@ -4,15 +4,19 @@
 
 use std::fs::File;
 use std::io::{self, ErrorKind};
+use std::num::NonZero;
 use std::ops::{Deref, DerefMut, Range};
 use std::os::fd::{AsRawFd, RawFd};
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
+use rustix::fs::{self, Advice, AtFlags, FallocateFlags, OFlags, StatxFlags};
+
 use crate::graph::Buffer;
 use crate::{Error, Result};
 
-/// What direct transfers are aligned to, in the file and in memory.
+/// What transfers are aligned to, in the file and in memory. It is the same on every machine, so
+/// that counts of bytes read are too.
 pub(super) const BLOCK: u64 = 4096;
 
 /// The least span of whole blocks that covers `bytes`.
@@ -75,14 +79,12 @@ impl EdgeFile {
         Ok(Self::adopt(file, folder, direct))
     }
 
-    /// Falls back to the page cache if the file system refuses direct transfers.
+    /// Falls back to the page cache unless the file system takes direct transfers of blocks.
     pub fn adopt(file: File, folder: &Path, direct: bool) -> Self {
-        // SAFETY: the call takes no pointer, and the descriptor is open.
-        let direct =
-            direct && unsafe { libc::fcntl(file.as_raw_fd(), libc::F_SETFL, libc::O_DIRECT) } == 0;
+        let direct = direct && bypass_page_cache(&file, direct_alignment(&file));
         let file = Self { file, folder: folder.to_owned(), direct };
         // Read-ahead would fetch the very chunks that the engine skips.
-        file.advise(&(0..0), libc::POSIX_FADV_RANDOM);
+        file.advise(&(0..0), Advice::Random);
         file
     }
 
@@ -96,11 +98,8 @@ impl EdgeFile {
 
     /// `direct`, `buffered`, or `memory` if the folder is not on a disk at all.
     pub fn access(&self) -> &'static str {
-        // SAFETY: the structure is plain numbers, for which zeros are valid.
-        let mut status: libc::statfs = unsafe { std::mem::zeroed() };
-        // SAFETY: the descriptor is open, and the call writes only that structure.
-        let known = unsafe { libc::fstatfs(self.descriptor(), &mut status) } == 0;
-        match known && i128::from(status.f_type) == i128::from(libc::TMPFS_MAGIC) {
+        let kind = fs::fstatfs(&self.file).map(|status| i128::from(status.f_type));
+        match kind == Ok(libc::TMPFS_MAGIC.into()) {
             true => "memory",
             false if self.direct => "direct",
             false => "buffered",
@@ -109,11 +108,10 @@ impl EdgeFile {
 
     /// Claims the space, so that a full disk is found before the work of filling it.
     pub fn reserve(&self, bytes: u64) -> Result<()> {
-        // SAFETY: the call takes no pointer, and the descriptor is open.
-        if unsafe { libc::fallocate(self.descriptor(), 0, 0, bytes as libc::off_t) } == 0 {
+        let Err(cause) = fs::fallocate(&self.file, FallocateFlags::empty(), 0, bytes) else {
             return Ok(());
-        }
-        let cause = io::Error::last_os_error();
+        };
+        let cause = io::Error::from(cause);
         match cause.kind() {
             ErrorKind::StorageFull | ErrorKind::QuotaExceeded | ErrorKind::FileTooLarge => {
                 Err(self.failure(&format!("find {bytes} bytes for"), cause))
@@ -132,14 +130,14 @@ impl EdgeFile {
     pub fn finish_writing(&self) -> Result<()> {
         if !self.direct {
             self.file.sync_data().map_err(|cause| self.failure("write", cause))?;
-            self.advise(&(0..0), libc::POSIX_FADV_DONTNEED);
+            self.advise(&(0..0), Advice::DontNeed);
         }
         Ok(())
     }
 
     /// Lets the page cache start on a span that will be read soon.
     pub fn expect(&self, span: &Range<u64>) {
-        self.advise(span, libc::POSIX_FADV_WILLNEED);
+        self.advise(span, Advice::WillNeed);
     }
 
     /// Reads a span of whole blocks into the start of `words`.
@@ -157,7 +155,7 @@ impl EdgeFile {
                 Err(cause) => return Err(self.failure("read", cause)),
             }
         }
-        self.advise(span, libc::POSIX_FADV_DONTNEED);
+        self.advise(span, Advice::DontNeed);
         Ok(())
     }
 
@@ -177,11 +175,59 @@ impl EdgeFile {
     }
 
     /// Advice to the page cache, which may ignore it. An empty span means the whole file.
-    fn advise(&self, span: &Range<u64>, advice: libc::c_int) {
+    fn advise(&self, span: &Range<u64>, advice: Advice) {
         if !self.direct {
-            let (start, length) = (span.start as libc::off_t, span.end - span.start);
-            // SAFETY: the call takes no pointer, and the descriptor is open.
-            unsafe { libc::posix_fadvise(self.descriptor(), start, length as libc::off_t, advice) };
+            let _ =
+                fs::fadvise(&self.file, span.start, NonZero::new(span.end - span.start), advice);
+        }
+    }
+}
+
+/// What direct transfers must be aligned to, in memory and in the file: 0 if there are none. Linux
+/// tells since 6.1, and not for every file system.
+fn direct_alignment(file: &File) -> Option<[u32; 2]> {
+    let status = fs::statx(file, "", AtFlags::EMPTY_PATH, StatxFlags::DIOALIGN).ok()?;
+    let is_told = status.stx_mask & StatxFlags::DIOALIGN.bits() != 0;
+    is_told.then_some([status.stx_dio_mem_align, status.stx_dio_offset_align])
+}
+
+/// Turns direct transfers on for an empty file, if those of one block work. Where the `alignment`
+/// is not known, one is tried.
+fn bypass_page_cache(file: &File, alignment: Option<[u32; 2]>) -> bool {
+    let is_met = |sizes: [u32; 2]| sizes.iter().all(|&size| BLOCK.is_multiple_of(size.into()));
+    let takes_a_block = || {
+        let written = file.write_at(bytemuck::cast_slice(&Blocks::zeroed(BLOCK)), BLOCK);
+        // Any other failure, such as a full disk, is for the real writes to report.
+        let _ = file.set_len(0);
+        !written.is_err_and(|cause| cause.kind() == ErrorKind::InvalidInput)
+    };
+    let works = fs::fcntl_setfl(file, OFlags::DIRECT).is_ok()
+        && alignment.map_or_else(takes_a_block, is_met);
+    // Only a file that cannot leave direct mode stays in it.
+    works || fs::fcntl_setfl(file, OFlags::empty()).is_err()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn direct_transfers_are_used_only_where_a_block_meets_their_alignment() {
+        let folder = std::env::current_exe().unwrap().with_file_name("");
+        let file = tempfile::tempfile_in(folder).unwrap();
+        let has_direct_mode = fs::fcntl_setfl(&file, OFlags::DIRECT).is_ok();
+        let is_direct = |alignment| {
+            let chosen = bypass_page_cache(&file, alignment);
+            assert_eq!(fs::fcntl_getfl(&file).unwrap().contains(OFlags::DIRECT), chosen);
+            chosen
+        };
+        for unmet in [[512, 16 << 10], [64 << 10, 512], [0, 0]] {
+            assert!(!is_direct(Some(unmet)), "{unmet:?}");
+        }
+        assert_eq!(is_direct(Some([4, 4096])), has_direct_mode);
+        if let Some(told) = direct_alignment(&file).filter(|&told| told != [0, 0]) {
+            assert_eq!(is_direct(None), is_direct(Some(told)), "trying agrees with asking");
+            assert_eq!(file.metadata().unwrap().len(), 0);
         }
     }
 }

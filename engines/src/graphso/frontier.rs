@@ -33,6 +33,17 @@ impl Frontier {
         self.len = self.occupied.iter().map(|&word| self.word(word).count_ones() as usize).sum();
     }
 
+    /// Becomes these words, which ascend, in time that does not depend on the number of vertices.
+    pub fn replace(&mut self, words: impl Iterator<Item = (u32, u64)>) {
+        self.occupied.drain(..).for_each(|word| self.bits[word as usize] = 0);
+        self.len = 0;
+        for (word, bits) in words.filter(|&(_, bits)| bits != 0) {
+            self.bits[word as usize] = bits;
+            self.occupied.push(word);
+            self.len += bits.count_ones() as usize;
+        }
+    }
+
     /// Makes every vertex active.
     pub fn fill(&mut self) {
         let unused = self.bits.len() * WORD - self.vertices;

@@ -17,6 +17,7 @@ mod frontier;
 mod hosts;
 mod layout;
 mod loader;
+mod marks;
 mod programs;
 mod read_queue;
 mod repartition;

@@ -1,6 +1,8 @@
 //! The sequential schedule that suits each propagation: a queue for levels, Dijkstra's order where
 //! the best value wins, and Gauss-Seidel sweeps for sums.
 
+use std::collections::VecDeque;
+
 use crate::base::vector::prefetch;
 use crate::graph::{Arcs, Buffer, Graph, Vertex, WeightKind};
 use crate::kernel::bucket_queue::{BucketQueue, MOST_BUCKETS, MonotoneQueue};
@@ -133,7 +135,7 @@ fn first_in_first_out<P: Propagation>(
     let mut counts = Counts::default();
     let mut is_queued: Vec<bool> = values.iter().map(|&value| value != P::IDENTITY).collect();
     let starters = (0..values.len() as Vertex).filter(|&v| is_queued[v as usize]);
-    let mut queue: std::collections::VecDeque<_> = starters.collect();
+    let mut queue: VecDeque<_> = starters.collect();
     while let Some(u) = queue.pop_front() {
         is_queued[u as usize] = false;
         let message = propagation.emit(u, values[u as usize]);
@@ -151,7 +153,11 @@ fn first_in_first_out<P: Propagation>(
     counts
 }
 
-/// Takes the starting changes in `values`, and leaves the sums there.
+/// A scan of the vertices is worth its time while it finds an arc to follow for every this many.
+const SCAN_RATIO: usize = 16;
+
+/// Takes the starting changes in `values`, and leaves the sums there. Where few vertices are active,
+/// as when one change travels down a path, a queue takes the place of the sweeps.
 fn sweep<P: Propagation>(
     propagation: &P,
     arcs: Arcs<P::Weight>,
@@ -161,20 +167,60 @@ fn sweep<P: Propagation>(
     let mut pending = std::mem::replace(values, Buffer::zeroed(values.len()));
     let (pending, values) = (&mut pending[..], &mut values[..]);
     loop {
-        let before = counts.updates;
+        let (updates, edges) = (counts.updates, counts.edges);
         for u in 0..values.len() as Vertex {
             if propagation.is_significant(u, pending[u as usize]) {
-                let change = std::mem::replace(&mut pending[u as usize], P::IDENTITY);
-                values[u as usize] = values[u as usize].plus(change);
-                let message = propagation.emit(u, change);
+                let message = take(propagation, u, pending, values);
                 for (v, weight) in arcs.of(u) {
                     pending[v as usize] = pending[v as usize].plus(P::along(message, weight));
                 }
                 counts.update(arcs.degree(u));
             }
         }
-        if counts.updates == before {
+        if counts.updates == updates {
             return counts;
         }
+        if ((counts.edges - edges) as usize) < values.len() / SCAN_RATIO {
+            drain_few(propagation, arcs, pending, values, &mut counts);
+        }
     }
+}
+
+/// Passes changes on first in, first out, until none is significant or a sweep would pay again.
+#[inline(never)]
+fn drain_few<P: Propagation>(
+    propagation: &P,
+    arcs: Arcs<P::Weight>,
+    pending: &mut [P::Value],
+    values: &mut [P::Value],
+    counts: &mut Counts,
+) {
+    let is_due = |&v: &Vertex| propagation.is_significant(v, pending[v as usize]);
+    let mut queue: VecDeque<_> = (0..values.len() as Vertex).filter(is_due).collect();
+    while let Some(u) = queue.pop_front().filter(|_| queue.len() < values.len() / SCAN_RATIO) {
+        if propagation.is_significant(u, pending[u as usize]) {
+            let message = take(propagation, u, pending, values);
+            for (v, weight) in arcs.of(u) {
+                let was_due = propagation.is_significant(v, pending[v as usize]);
+                pending[v as usize] = pending[v as usize].plus(P::along(message, weight));
+                if !was_due && propagation.is_significant(v, pending[v as usize]) {
+                    queue.push_back(v);
+                }
+            }
+            counts.update(arcs.degree(u));
+        }
+    }
+}
+
+/// Moves a vertex's pending change into its value, and returns its message.
+#[inline(always)]
+fn take<P: Propagation>(
+    propagation: &P,
+    u: Vertex,
+    pending: &mut [P::Value],
+    values: &mut [P::Value],
+) -> P::Value {
+    let change = std::mem::replace(&mut pending[u as usize], P::IDENTITY);
+    values[u as usize] = values[u as usize].plus(change);
+    propagation.emit(u, change)
 }

@@ -8,7 +8,8 @@ use crate::base::team::Team;
 use crate::graph::{Buffer, Vertex};
 use crate::graphso::frontier::Frontier;
 use crate::graphso::hosts::wonderland::Abstraction;
-use crate::kernel::bit_set::{BitSet, Bits, WORD, insert_shared, ones};
+use crate::graphso::marks::{Marker, Marks};
+use crate::kernel::bit_set::{BitSet, Bits, WORD, ones};
 use crate::workload::{Combine, Output, Propagation, Value};
 
 pub(super) struct Selective<P: Propagation> {
@@ -17,7 +18,7 @@ pub(super) struct Selective<P: Propagation> {
     both_ways: bool,
     values: Buffer<P::Value>,
     /// The vertices that are active in the next iteration.
-    improved: BitSet,
+    improved: Marks,
     /// Those of them that have sent along the abstraction's edges, if there is one.
     refined: Option<BitSet>,
 }
@@ -27,21 +28,30 @@ impl<P: Propagation> Selective<P> {
         let values = Buffer::from_fn(vertices, |v| propagation.initial(v as Vertex, source));
         let improved =
             BitSet::from_fn(Team::all(), vertices, |v| values[v as usize] != P::IDENTITY);
-        Self { propagation, source, both_ways, values, improved, refined: None }
+        Self {
+            propagation,
+            source,
+            both_ways,
+            values,
+            improved: Marks::new(improved),
+            refined: None,
+        }
     }
 }
 
 impl<P: Propagation> Program for Selective<P> {
     fn advance(&mut self, frontier: &mut Frontier) -> bool {
-        frontier.rewrite(|bits| bits.copy_from_slice(&self.improved));
-        self.improved.fill(0);
+        if self.improved.take_few().map(|words| frontier.replace(words)).is_none() {
+            frontier.rewrite(|bits| bits.copy_from_slice(self.improved.unlisted()));
+            self.improved.clear();
+        }
         self.refined.iter_mut().for_each(|refined| refined.fill(0));
         frontier.len() > 0
     }
 
     fn advance_within(&mut self, frontier: &mut Frontier, kept: &Frontier) {
         frontier.rewrite(|bits| {
-            for ((word, bits), improved) in (0..).zip(bits).zip(self.improved.iter_mut()) {
+            for ((word, bits), improved) in (0..).zip(bits).zip(self.improved.unlisted()) {
                 *bits = *improved & kept.word(word);
                 *improved ^= *bits;
             }
@@ -51,6 +61,7 @@ impl<P: Propagation> Program for Selective<P> {
     /// A vertex that a chunk improves twice in an iteration sends here only the first time.
     fn refine(&mut self, abstraction: &Abstraction) -> u64 {
         let Self { propagation, values, improved, refined, .. } = self;
+        let improved = improved.unlisted();
         let refined = refined.get_or_insert_with(|| BitSet::new(values.len()));
         let (mut examined, mut before) = (0, u64::MAX);
         while std::mem::replace(&mut before, examined) != examined {
@@ -79,7 +90,7 @@ impl<P: Propagation> Program for Selective<P> {
     }
 
     fn kernel(&mut self) -> Kernel<'_> {
-        let (values, improved) = (share(&mut self.values), share(&mut self.improved));
+        let (values, improved) = (share(&mut self.values), self.improved.share());
         let (propagation, both_ways) = (&self.propagation, self.both_ways);
         Box::new(move |piece| process(propagation, values, improved, both_ways, piece))
     }
@@ -93,7 +104,7 @@ impl<P: Propagation> Program for Selective<P> {
 fn process<P: Propagation>(
     propagation: &P,
     values: &[Shared<P::Value>],
-    improved: &[Shared<u64>],
+    improved: Marker<'_>,
     both_ways: bool,
     piece: &Piece<'_>,
 ) -> usize {
@@ -102,7 +113,7 @@ fn process<P: Propagation>(
         // Few messages improve anything, so these writes can be atomic whoever else is in the column.
         if values[v as usize].update(|held| P::improves(message, held).then_some(message)).is_some()
         {
-            insert_shared(improved, v);
+            improved.mark(v);
         }
     };
     if both_ways {

@@ -7,7 +7,8 @@ use crate::base::shared::{Shared, share};
 use crate::base::team::Team;
 use crate::graph::{Buffer, Vertex, Weight};
 use crate::graphso::frontier::Frontier;
-use crate::kernel::bit_set::{Bits, WORD};
+use crate::graphso::marks::Marks;
+use crate::kernel::bit_set::{BitSet, Bits, WORD, mask, ones};
 use crate::workload::{Output, Propagation, Value};
 
 pub(super) struct Summing<P: Propagation> {
@@ -19,6 +20,8 @@ pub(super) struct Summing<P: Propagation> {
     messages: Buffer<P::Value>,
     /// What has arrived of the next iteration's messages. Empty unless the host looks ahead.
     early: Buffer<P::Value>,
+    /// The vertices that this iteration sends to. Kept only while few are active.
+    reached: Marks,
 }
 
 impl<P: Propagation> Summing<P> {
@@ -26,7 +29,27 @@ impl<P: Propagation> Summing<P> {
         let pending = Buffer::from_fn(vertices, |v| propagation.initial(v as Vertex, source));
         let (values, messages) = (Buffer::zeroed(vertices), Buffer::zeroed(vertices));
         let early = Buffer::zeroed(if looks_ahead { vertices } else { 0 });
-        Self { propagation, source, values, pending, messages, early }
+        let reached = Marks::new(BitSet::new(vertices));
+        Self { propagation, source, values, pending, messages, early, reached }
+    }
+
+    /// As [`activate`](Self::activate), if only a few listed vertices can have become significant.
+    fn activate_few(&mut self, frontier: &mut Frontier) -> Option<()> {
+        let Self { propagation, values, pending, messages, reached, .. } = self;
+        let words = reached.take_few()?;
+        frontier.iter().for_each(|v| messages[v as usize] = P::IDENTITY);
+        frontier.replace(words.map(|(word, mut bits)| {
+            for v in ones(word as usize * WORD, bits) {
+                let i = v as usize;
+                if propagation.is_significant(v, pending[i]) {
+                    messages[i] = take(propagation, v, &mut pending[i], &mut values[i]);
+                } else {
+                    bits ^= mask(v);
+                }
+            }
+            (word, bits)
+        }));
+        Some(())
     }
 
     /// Activates the vertices that have a significant change and `may_send`.
@@ -43,9 +66,7 @@ impl<P: Propagation> Summing<P> {
                     let v = (task * step + i) as Vertex;
                     messages[i] = P::IDENTITY;
                     if propagation.is_significant(v, *change) && may_send(v) {
-                        let change = std::mem::replace(change, P::IDENTITY);
-                        values[i] = P::combine(values[i], change);
-                        messages[i] = propagation.emit(v, change);
+                        messages[i] = take(propagation, v, change, &mut values[i]);
                         bits.insert(i as Vertex);
                     }
                 }
@@ -54,14 +75,35 @@ impl<P: Propagation> Summing<P> {
     }
 }
 
+/// Moves a vertex's pending change into its value, and returns its message.
+#[inline(always)]
+fn take<P: Propagation>(
+    propagation: &P,
+    v: Vertex,
+    pending: &mut P::Value,
+    value: &mut P::Value,
+) -> P::Value {
+    let change = std::mem::replace(pending, P::IDENTITY);
+    *value = P::combine(*value, change);
+    propagation.emit(v, change)
+}
+
 impl<P: Propagation> Program for Summing<P> {
     fn advance(&mut self, frontier: &mut Frontier) -> bool {
-        self.activate(frontier, |_| true);
-        take_early(&mut self.early, &mut self.pending);
+        if self.activate_few(frontier).is_none() {
+            self.activate(frontier, |_| true);
+            take_early(&mut self.early, &mut self.pending);
+            // What arrives early is not marked.
+            if frontier.len() <= self.reached.few() && self.early.is_empty() {
+                self.reached.clear();
+            }
+        }
         frontier.len() > 0
     }
 
     fn advance_within(&mut self, frontier: &mut Frontier, kept: &Frontier) {
+        // Only a scan will find those that are delayed.
+        self.reached.unlisted();
         self.activate(frontier, |v| kept.word(v / 64) >> (v % 64) & 1 == 1);
     }
 
@@ -72,7 +114,16 @@ impl<P: Propagation> Program for Summing<P> {
             change if propagation.is_significant(v, change) => propagation.emit(v, change),
             _ => P::IDENTITY,
         };
+        let reached = self.reached.share();
         Box::new(move |piece| {
+            if reached.is_listing() {
+                return send(piece, messages, pending, P::along, |target, sum, message| {
+                    if message != P::IDENTITY {
+                        sum.update_unless(piece.exclusive, |sum| Some(sum.plus(message)));
+                        reached.mark(target);
+                    }
+                });
+            }
             scatter(piece, messages, pending, P::along)
                 + scatter_ahead(piece, next, early, P::along)
         })
@@ -123,11 +174,11 @@ pub(super) fn scatter<V: Value, W: Weight>(
     along: impl Fn(V, W) -> V,
 ) -> usize {
     if piece.exclusive {
-        send(piece, messages, sums, along, |sum, message| {
+        send(piece, messages, sums, along, |_, sum, message| {
             sum.set(sum.get().plus(message));
         })
     } else {
-        send(piece, messages, sums, along, |sum, message| {
+        send(piece, messages, sums, along, |_, sum, message| {
             sum.update(|sum| Some(sum.plus(message)));
         })
     }
@@ -139,9 +190,9 @@ fn send<V: Value, W: Weight>(
     messages: &[V],
     sums: &[Shared<V>],
     along: impl Fn(V, W) -> V,
-    add: impl Fn(&Shared<V>, V),
+    add: impl Fn(Vertex, &Shared<V>, V),
 ) -> usize {
-    let add = |target: Vertex, message| add(&sums[target as usize], message);
+    let add = |target: Vertex, message| add(target, &sums[target as usize], message);
     if piece.dense {
         piece.all().sweep((messages, sums), |source, target, weight| {
             add(target, along(messages[source as usize], weight));
