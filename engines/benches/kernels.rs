@@ -1,6 +1,9 @@
 //! The hot loops, each reached through the smallest job that spends its time there. Throughput is
 //! in arcs of the graph for each job. The graphs overflow the cache that the engines are told of.
 
+#[path = "../../harness/checks/tests/short_ligra/mod.rs"]
+mod short_ligra;
+
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -66,14 +69,15 @@ impl Bench {
         jobs: &[Job],
         contenders: &[&str],
     ) {
-        let registry = Registry::builtin();
+        let mut registry = Registry::builtin();
+        registry.register(short_ligra::ShortLigra);
         let mut group = self.criterion.benchmark_group(name);
         group
             .throughput(Throughput::Elements(graph.shape().arcs * jobs.len() as u64))
             .sampling_mode(SamplingMode::Flat);
         for &contender in contenders {
             let (engine, setting) = contender.split_once(' ').unwrap_or((contender, ""));
-            let engine = registry.get(engine).expect("the engine is built in");
+            let engine = registry.get(engine).expect("the engine is registered");
             let options =
                 Options::parse(&engine.describe().options, setting).expect("the options are valid");
             let prepare = || {
@@ -121,6 +125,12 @@ fn main() {
         "tuned",
     ];
     bench.group("pagerank step", Phase::Run, &skewed, iterations(Kind::PageRank, "1"), &gathers);
+
+    // The same algorithms from inside the crate and from outside it.
+    let twins = ["ligra", "short-ligra"];
+    bench.group("public pagerank", Phase::Run, &skewed, iterations(Kind::PageRank, "5"), &twins);
+    bench.group("public bfs", Phase::Run, &skewed, Job::new(Kind::Bfs, &[1]), &twins);
+    bench.group("public bfs on a grid", Phase::Run, &grid, Job::new(Kind::Bfs, &[0]), &twins);
 
     let paths =
         VectorPath::available().into_iter().map(|path| format!("segmented vector={}", path.name()));

@@ -7,7 +7,7 @@ use crate::base::options::Options;
 use crate::base::recorder::{Record, record};
 use crate::graph::{Order, Reordering, Shape, Vertex};
 use crate::kernel::phases::{self, Machine};
-use crate::workload::{Job, Kind, Output};
+use crate::workload::{Job, Output};
 use crate::{Engine, Error, Input, Outcome, Prepared, Resources, Result, Work};
 
 /// An engine that has prepared one graph for one list of jobs. The [crate's page](crate) shows one at work.
@@ -41,7 +41,7 @@ impl Instance {
                 let reason = format!("`{}` does not run `{}`", description.name, job.kind);
                 return Err(Error::Unsupported(reason));
             }
-            if reordering.is_some() && matches!(job.kind, Kind::Walk | Kind::Dfs) {
+            if reordering.is_some() && job.kind.follows_ids() {
                 let reason =
                     format!("`{}` follows ids in order, so it takes no `reorder`", job.kind);
                 return Err(Error::Unsupported(reason));
@@ -63,7 +63,7 @@ impl Instance {
         // Whether a run will ask for detail is not known yet. Preparing has few tasks, all long.
         let (prepared, Record { mut cost, .. }) = resources.pool.install(|| record(&[], prepare));
         let (order, prepared, layout) = prepared?;
-        if let Some(&seconds) = layout.values.get("prepare_saved_seconds") {
+        if let Some(&seconds) = layout.values.get(Work::PREPARE_SAVED_SECONDS) {
             cost.add_serial("kept from an earlier run", seconds);
         }
         let renumber = |v| order.as_ref().map_or(v, |order| order.new_id(v));
@@ -132,6 +132,12 @@ impl Instance {
     /// See [`Prepared::layout`]. Includes `reorder_seconds`.
     pub fn layout(&self) -> &Work {
         &self.layout
+    }
+
+    /// What preparing would have taken longer without anything kept from an earlier run, such as a
+    /// partitioning. Add it to the measured time. See [`Work::PREPARE_SAVED_SECONDS`].
+    pub fn prepare_saved_seconds(&self) -> f64 {
+        self.layout.values.get(Work::PREPARE_SAVED_SECONDS).copied().unwrap_or(0.0)
     }
 
     /// See [`Prepared::is_bound`].

@@ -60,6 +60,9 @@ pub use base::resources::{Caches, Resources};
 pub use base::vector::VectorPath;
 pub use base::work::Work;
 pub use base::{options, random};
+pub use engine::estimate::{Estimate, Scenario};
 pub use engine::{Description, Engine, Input, Outcome, Prepared};
 pub use instance::Instance;
+#[doc(hidden)]
+pub use kernel::partition::multilevel::metis_parts;
 pub use registry::Registry;

@@ -36,9 +36,13 @@ use crate::base::team::Team;
 #[cfg(doc)]
 use crate::graph::Buffer;
 use crate::graph::{Csr, Vertex, Weight};
-use crate::kernel::edge_map::{self, Policy, PushFunction};
+use crate::kernel::edge_map::{self, Policy};
 use crate::kernel::frontier::{Encoding, VertexSubset, vertex_map};
+use crate::kernel::gather;
 use crate::workload::Value;
+
+pub use crate::kernel::edge_map::{PullFunction, PushFunction};
+pub use crate::kernel::gather::Fold;
 
 /// Items that one thread takes at a time.
 const GRAIN: Grain = Grain(1 << 12);
@@ -66,6 +70,15 @@ pub fn for_each_chunk<T: Send>(slice: &mut [T], work: impl Fn(usize, &mut [T]) +
     Team::all().each_chunk(GRAIN, slice, work);
 }
 
+/// Sets each vertex's total to the [`Fold`] of all its in-neighbours' messages: a sparse
+/// matrix-vector product, as in a step of PageRank. `incoming` is the transposed graph.
+///
+/// # Panics
+/// Unless there is a message and a total for each vertex.
+pub fn pull<F: Fold>(incoming: &Csr, messages: &[F::Value], totals: &mut [F::Value]) {
+    gather::pull::<F>(Team::all(), incoming, messages, totals);
+}
+
 /// Runs `code` under a name, by which work, span and the timeline are broken down.
 pub fn phase<T>(name: &'static str, code: impl FnOnce() -> T) -> T {
     recorder::phase(name, code)
@@ -88,11 +101,28 @@ impl<'a, V: Value> Atomics<'a, V> {
         self.0[v as usize].get()
     }
 
+    /// Overwrites a vertex's value, as a pull may.
+    #[inline(always)]
+    pub fn set(self, v: Vertex, value: V) {
+        self.0[v as usize].set(value);
+    }
+
     /// Replaces a vertex's value by what `change` makes of it, unless that is `None`, and returns
     /// the value replaced. `change` is called again if another thread got there first.
     #[inline(always)]
     pub fn update(self, v: Vertex, change: impl Fn(V) -> Option<V>) -> Option<V> {
         self.0[v as usize].update(change)
+    }
+
+    /// As [`update`](Self::update), with no atomic instruction if this thread is `alone`.
+    #[inline(always)]
+    pub fn update_unless(
+        self,
+        alone: bool,
+        v: Vertex,
+        change: impl Fn(V) -> Option<V>,
+    ) -> Option<V> {
+        self.0[v as usize].update_unless(alone, change)
     }
 }
 
@@ -116,7 +146,7 @@ impl Frontier {
     }
 }
 
-/// Ligra's `edgeMap` over one graph's out-arcs. The row of a hub is divided among the threads.
+/// Ligra's `edgeMap` over one graph. A push divides the row of a hub among the threads.
 pub struct EdgeMap<'g>(edge_map::EdgeMap<'g>);
 
 impl<'g> EdgeMap<'g> {
@@ -131,6 +161,29 @@ impl<'g> EdgeMap<'g> {
             detail: false,
         };
         Self(edge_map::EdgeMap::new(outgoing, None, policy))
+    }
+
+    /// Lets [`apply`](Self::apply) pull over `incoming`, the transposed graph, whenever a frontier
+    /// and its arcs exceed `threshold` times all arcs. Ligra's threshold is 0.05.
+    ///
+    /// # Panics
+    /// If the two graphs differ in their number of vertices.
+    #[must_use]
+    pub fn pulling(mut self, incoming: &'g Csr, threshold: f64) -> Self {
+        assert_eq!(incoming.vertices(), self.0.vertices(), "the in-arcs are of another graph");
+        (self.0.inward, self.0.policy.threshold) = (Some(incoming), threshold);
+        self
+    }
+
+    /// The frontier of these distinct vertices.
+    pub fn frontier_of(&self, vertices: Vec<Vertex>) -> Frontier {
+        Frontier(self.0.subset(vertices))
+    }
+
+    /// Applies `function` to the arcs that leave the frontier, and returns the vertices that it
+    /// chose. It pushes from a small frontier, and [pulls](Self::pulling) from a large one.
+    pub fn apply(&mut self, mut frontier: Frontier, function: &impl PullFunction) -> Frontier {
+        Frontier(self.0.apply(&mut frontier.0, function))
     }
 
     /// The frontier of the vertices that pass `test`, which sees each vertex once.

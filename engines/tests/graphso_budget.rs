@@ -1,12 +1,15 @@
 //! `graphso` against the kernel's own counts of memory and reads. They are the whole process's, so
 //! this file has one test.
 
+mod kernel_counts;
+
 use std::sync::Arc;
 
 use cachewalk_engines::graph::{ArcBlock, ArcSource, Shape, Vertex, WeightKind, WeightSlice};
 use cachewalk_engines::options::Options;
 use cachewalk_engines::workload::{Job, Kind, Output};
 use cachewalk_engines::{Caches, Input, Instance, Registry, Resources, Result};
+use kernel_counts::kernel_count;
 
 const BUDGET: u64 = 40 << 20;
 const SIDE: u32 = 200;
@@ -47,13 +50,6 @@ impl ArcSource for Rook {
         }
         Ok(())
     }
-}
-
-/// The number after `key` in one of the kernel's files about this process.
-fn kernel_count(file: &str, key: &str) -> f64 {
-    let text = std::fs::read_to_string(format!("/proc/self/{file}")).unwrap();
-    let rest = text.lines().find_map(|line| line.strip_prefix(key)).unwrap();
-    rest.split_whitespace().next().unwrap().parse().unwrap()
 }
 
 #[test]

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+pub use super::typed_options::{OptionValue, Size};
+
 /// The values that an option or a workload's parameter takes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -182,7 +184,8 @@ impl Options {
     }
 
     /// The value as text, if the option is declared.
-    pub(crate) fn get(&self, name: &str) -> Option<&str> {
+    #[doc(hidden)]
+    pub fn get(&self, name: &str) -> Option<&str> {
         self.values.get(name).map(String::as_str)
     }
 

@@ -1,11 +1,12 @@
-//! Declaring an engine's options once, as a struct. See [`options!`].
+//! Declaring an engine's options once, as a struct. See [`options!`](crate::options!).
 
 use std::path::PathBuf;
 
 use super::options::{Domain, parse_bytes};
 
 /// The type of an option's field.
-pub(crate) trait OptionValue: Sized {
+#[doc(hidden)]
+pub trait OptionValue: Sized {
     /// Its values, unless the field narrows them.
     const DOMAIN: Domain;
     const WORDS: &[&str] = &[];
@@ -35,9 +36,9 @@ macro_rules! parsed {
 parsed!(bool => Domain::Flag, PathBuf => Domain::Path, f64 => Domain::Real(0.0, 1.0));
 parsed!(u64 => Domain::Integer(0, u64::MAX), usize => Domain::Integer(1, u64::MAX));
 
-/// A size in bytes.
+/// A size in bytes, as the type of a field in [`options!`](crate::options!).
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Size(pub u64);
+pub struct Size(pub u64);
 
 impl OptionValue for Size {
     const DOMAIN: Domain = Domain::Bytes;
@@ -64,6 +65,27 @@ impl<T: OptionValue> OptionValue for Option<T> {
 ///
 /// A field's documentation, of one line, is the option's help. Its default follows `=`, and a
 /// [`Domain`] may follow `in`. Otherwise an `f64` lies in 0 to 1, and a `usize` is at least 1.
+///
+/// A field is a `bool`, `u64`, `usize`, `f64`, `PathBuf`, [`Size`], or an enum made by
+/// [`words!`](crate::words!). In an `Option` of one, `None` is the default: a word such as `auto`.
+///
+/// ```
+/// use cachewalk_engines::options::{Domain, Options, Size};
+///
+/// cachewalk_engines::options! {
+///     struct Settings {
+///         /// the size of a block; auto is the second-level cache
+///         block: Option<Size> = "auto",
+///         /// passes over each block
+///         passes: usize = "2" in Domain::Integer(1, 8),
+///     }
+/// }
+///
+/// let settings = Settings::read(&Options::parse(&Settings::specs(), "block=1KiB")?);
+/// assert_eq!((settings.block.map(|size| size.0), settings.passes), (Some(1024), 2));
+/// # Ok::<(), cachewalk_engines::options::SettingError>(())
+/// ```
+#[macro_export]
 macro_rules! options {
     ($(#[$meta:meta])* $visibility:vis struct $name:ident {
         $(#[doc = $help:literal] $field:ident: $type:ty = $default:literal $(in $domain:expr)?,)*
@@ -74,19 +96,20 @@ macro_rules! options {
         }
 
         impl $name {
-            pub fn specs() -> Vec<$crate::base::options::OptionSpec> {
-                use $crate::base::typed_options::OptionValue;
+            /// The declarations, for `Description::with_options`.
+            pub fn specs() -> Vec<$crate::options::OptionSpec> {
+                use $crate::options::OptionValue;
                 vec![$({
                     let name = stringify!($field).trim_start_matches("r#");
                     let domain = None$(.or(Some($domain)))?.unwrap_or(<$type>::DOMAIN);
-                    $crate::base::options::OptionSpec::new(name, domain, $default, $help.trim())
+                    $crate::options::OptionSpec::new(name, domain, $default, $help.trim())
                         .words(<$type>::words(&[$default]))
                 }),*]
             }
 
             /// An option that the engine has left out of its description is at its default.
-            pub fn read(options: &$crate::base::options::Options) -> Self {
-                use $crate::base::typed_options::OptionValue;
+            pub fn read(options: &$crate::options::Options) -> Self {
+                use $crate::options::OptionValue;
                 Self {$($field: {
                     let text = options.get(stringify!($field).trim_start_matches("r#"));
                     OptionValue::parse(text.unwrap_or($default), $default)
@@ -98,6 +121,17 @@ macro_rules! options {
 }
 
 /// Declares an enum that is the type of an option, with a word for each variant.
+///
+/// ```
+/// cachewalk_engines::words! {
+///     enum Direction {
+///         Push = "push",
+///         Pull = "pull",
+///     }
+/// }
+/// assert_eq!(Direction::Pull.to_string(), "pull");
+/// ```
+#[macro_export]
 macro_rules! words {
     ($(#[$meta:meta])* $visibility:vis enum $name:ident {
         $($(#[$about:meta])* $variant:ident = $word:literal,)*
@@ -108,8 +142,8 @@ macro_rules! words {
             $($(#[$about])* $variant,)*
         }
 
-        impl $crate::base::typed_options::OptionValue for $name {
-            const DOMAIN: $crate::base::options::Domain = $crate::base::options::Domain::Word;
+        impl $crate::options::OptionValue for $name {
+            const DOMAIN: $crate::options::Domain = $crate::options::Domain::Word;
             const WORDS: &[&str] = &[$($word),*];
             const AUTO_OR_WORDS: &[&str] = &["auto", $($word),*];
 

@@ -29,6 +29,10 @@ pub struct Work {
 }
 
 impl Work {
+    /// The value, in a [layout](crate::Prepared::layout), for the seconds that preparing saved by
+    /// reusing something from an earlier run. They are counted as part of preparing.
+    pub const PREPARE_SAVED_SECONDS: &str = "prepare_saved_seconds";
+
     /// What an [`Instance`](crate::Instance) may add to an engine's own reports.
     pub const COMMON_COLUMNS: &[&str] = &[
         "reorder_seconds",

@@ -27,6 +27,7 @@ use std::marker::PhantomData;
 use crate::base::options::Options;
 use crate::base::shared::share;
 use crate::base::team::Team;
+use crate::engine::estimate::{Estimate, Held, Scenario};
 use crate::graph::{Buffer, Graph, Vertex};
 use crate::workload::{Definitions, Facts, Job, Kind, Layouts, Output, Propagation, Visitor};
 use crate::{Description, Engine, Input, Outcome, Prepared, Resources, Result, Work};
@@ -77,6 +78,11 @@ impl<D: Definitions> Engine for DepGraph<D> {
         let workloads = [D::propagations(), vec![Kind::KCore]].concat();
         let description = Description::builtin("depgraph", summary, &workloads).reports(COLUMNS);
         description.with_options(Settings::specs())
+    }
+
+    fn estimate(&self, scenario: &Scenario, options: &Options) -> Option<Estimate> {
+        let (kept, state) = (scenario.graph_bytes(), scenario.state_bytes(1));
+        Some(scenario.in_memory(options, Held { preparing: 0.0, kept, state }))
     }
 
     fn prepare(

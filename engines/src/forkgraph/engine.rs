@@ -10,6 +10,7 @@ use super::settings::Settings;
 use super::waves::Waves;
 use super::yielding::{Heuristic, Yielding};
 use crate::base::options::{OptionSpec, Options};
+use crate::engine::estimate::{Estimate, Held, Scenario};
 use crate::workload::{Builtin, Definitions, Facts, Job, Kind, Views};
 use crate::{Description, Engine, Input, Prepared, Resources, Result, Work};
 
@@ -19,7 +20,7 @@ const COLUMNS: &[&str] = &[
     "partitioning",
     "cut_share",
     "metis_seconds",
-    "prepare_saved_seconds",
+    Work::PREPARE_SAVED_SECONDS,
     "renumber_seconds",
     "partition_visits",
     "turns",
@@ -87,6 +88,29 @@ impl Engine for ForkGraph {
         description.with_options(self.options())
     }
 
+    fn estimate(&self, scenario: &Scenario, options: &Options) -> Option<Estimate> {
+        let (vertices, arcs, kept) = (scenario.vertices(), scenario.arcs(), scenario.graph_bytes());
+        // METIS has a copy of the graph and its coarser levels.
+        let by_metis = scenario.is_road_like() || scenario.is_uniform && arcs <= 8.0 * vertices;
+        let preparing = if by_metis { kept + 28.0 * vertices + 8.0 * arcs } else { 0.0 };
+        let wave = Settings::read(options).wave_size.0 as f64;
+        // Where most arcs leave their partition, about two operations wait for each vertex.
+        let operations = if scenario.is_road_like() { 0.0 } else { 16.0 };
+        let state = scenario.sum(|job, queries, cost| {
+            let (waves, each_vertex) = match job.kind {
+                // A push holds only what it touches, which goes with the inverse of its threshold.
+                Kind::Ppr | Kind::Ncp => {
+                    (32.0 * vertices.min(0.04 / job.epsilon), cost.working_bytes)
+                }
+                Kind::Bc => (22.0 * vertices, 8.0),
+                _ => (operations * vertices, 0.5 * queries + cost.working_bytes),
+            };
+            (queries * waves).min(wave) + (cost.answer_bytes + each_vertex) * vertices
+        });
+        let estimate = scenario.in_memory(options, Held { preparing, kept, state });
+        Some(Estimate { run_passes: scenario.passes_best_first(), ..estimate })
+    }
+
     fn prepare(
         &self,
         input: Input,
@@ -104,7 +128,7 @@ impl Engine for ForkGraph {
 
         let has = |wanted: fn(Kind) -> bool| jobs.iter().any(|job| wanted(job.kind));
         let rows_by_id = (order.as_deref())
-            .filter(|_| has(|kind| matches!(kind, Kind::Walk | Kind::Dfs)))
+            .filter(|_| has(Kind::follows_ids))
             .map(|order| query::rows_by_original_id(graph.csr(), order));
         // A directed graph's reverse is as large again, and its undirected form up to twice that.
         let extra =

@@ -76,6 +76,9 @@ impl Graph {
     }
 
     /// The graph with vertex `v` renamed `order.new_id(v)`.
+    ///
+    /// # Panics
+    /// If the order is of another number of vertices.
     #[must_use]
     pub fn renumbered(&self, order: &Order) -> Self {
         self.renumbered_keeping(order, true)
@@ -83,6 +86,7 @@ impl Graph {
 
     /// As [`renumbered`](Self::renumbered), which takes half the time if no `weights` are kept.
     pub(crate) fn renumbered_keeping(&self, order: &Order, weights: bool) -> Self {
+        assert_eq!(order.old_ids().len(), self.vertices(), "the order is of another graph");
         let shape =
             if weights { self.shape } else { self.shape.weighted(WeightKind::None, 1.0, 1.0) };
         let csr = Arc::new(transform::renumber(&self.csr, order, shape.weights));

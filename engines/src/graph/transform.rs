@@ -78,6 +78,13 @@ mod tests {
     }
 
     #[test]
+    #[should_panic(expected = "the order is of another graph")]
+    fn a_longer_order_cannot_make_arcs_that_leave_the_graph() {
+        let graph = Graph::from_edges(2, true, &[(0, 1, ())]).unwrap().0;
+        let _ = graph.renumbered(&Order::from_old_ids(vec![0, 2, 1].into()));
+    }
+
+    #[test]
     fn each_transform_equals_building_from_the_changed_edges() {
         let order = Order::from_old_ids((0..20).map(|v| v * 7 % 20).collect::<Vec<_>>().into());
         for seed in 0..30 {

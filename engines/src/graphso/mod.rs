@@ -29,6 +29,7 @@ mod storage;
 mod tests;
 
 use crate::base::options::Options;
+use crate::engine::estimate::{Estimate, LAYOUT_PASSES, Scenario};
 use crate::workload::{Definitions, Facts, Job, Kind};
 use crate::{Description, Engine, Input, Outcome, Prepared, Resources, Result, Work};
 
@@ -111,6 +112,21 @@ impl Engine for GraphSo {
             .reports(COLUMNS)
             .out_of_core();
         description.with_options(Settings::specs())
+    }
+
+    fn estimate(&self, scenario: &Scenario, options: &Options) -> Option<Estimate> {
+        let edges = (8.0 + scenario.weight_bytes()) * scenario.shape.arcs as f64;
+        let (reads, table) = (edges.min(8e6), 0.02 * edges);
+        let needed = scenario.state_bytes(usize::MAX) + reads + table;
+        // It keeps to its budget, and fills its buffer's share if there are edges enough.
+        let budget = scenario.memory_budget.map(|bytes| bytes as f64);
+        let buffer = Settings::read(options).buffer_share() * budget.unwrap_or(f64::from(1 << 30));
+        Some(Estimate {
+            memory_bytes: (needed + buffer.min(edges)).min(budget.unwrap_or(f64::MAX).max(needed)),
+            scratch_bytes: edges,
+            prepare_passes: LAYOUT_PASSES,
+            run_passes: scenario.passes_in_rounds(),
+        })
     }
 
     fn prepare(

@@ -19,8 +19,10 @@ const PARALLEL_PUSH: Grain = Grain(1 << 11);
 const LOOKAHEAD: usize = 6;
 
 /// What to do with an arc, seen from its source.
-pub(crate) trait PushFunction: Sync {
+pub trait PushFunction: Sync {
+    /// The graph's type of weight, or `()` to ignore weights.
     type Weight: Weight;
+    /// What a vertex sends.
     type Message: Copy + Send;
 
     /// What `u` sends down all its arcs. Called once for each member of the frontier.
@@ -32,7 +34,7 @@ pub(crate) trait PushFunction: Sync {
 }
 
 /// The same function, seen from the arc's target.
-pub(crate) trait PullFunction: PushFunction {
+pub trait PullFunction: PushFunction {
     /// Whether `v` can still change.
     fn wants(&self, v: Vertex) -> bool;
 

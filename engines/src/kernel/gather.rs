@@ -18,11 +18,16 @@ const LONG_ROW: usize = 16;
 pub(crate) const AHEAD: usize = 512;
 
 /// An edge function with an associative, commutative combine.
-pub(crate) trait Fold {
+pub trait Fold {
+    /// A message, and a total of messages.
     type Value: Copy + Send + Sync;
+    /// The graph's type of weight, or `()` to ignore weights.
     type Weight: Weight;
+    /// The total of no messages.
     const IDENTITY: Self::Value;
+    /// What a message becomes along an arc.
     fn along(message: Self::Value, weight: Self::Weight) -> Self::Value;
+    /// The total of two.
     fn combine(a: Self::Value, b: Self::Value) -> Self::Value;
 }
 

@@ -13,7 +13,8 @@ use std::marker::PhantomData;
 use crate::base::options::Options;
 use crate::base::team::Team;
 use crate::edge_mapped::{self, bc};
-use crate::graph::{Csr, WeightKind};
+use crate::engine::estimate::{Estimate, Held, Scenario};
+use crate::graph::Csr;
 use crate::kernel::batch::run_each;
 use crate::kernel::edge_map::{EdgeMap, Policy};
 use crate::kernel::frontier::Encoding;
@@ -23,7 +24,7 @@ use crate::workload::folds::Shares;
 use crate::workload::pagerank::{self, Rank};
 use crate::workload::{
     Definitions, Facts, Job, Kind, Output, Precision, Propagation, Push, Values, Views, Visitor,
-    cf, sweep,
+    cf, pulls, sweep,
 };
 use crate::{Description, Engine, Input, Outcome, Prepared, Resources, Result, VectorPath, Work};
 
@@ -42,6 +43,13 @@ impl<D: Definitions> Engine for Ligra<D> {
         Description::builtin("ligra", summary, &[&D::propagations(), &others[..]].concat())
             .reports(Tally::COLUMNS)
             .with_options(Settings::specs())
+    }
+
+    fn estimate(&self, scenario: &Scenario, options: &Options) -> Option<Estimate> {
+        let team = Settings::read(options).threads_per_job.unwrap_or(scenario.threads);
+        let state = scenario.state_bytes((scenario.threads / team).max(1));
+        let held = Held { preparing: 0.0, kept: scenario.both_ways_bytes(), state };
+        Some(Estimate { prepare_passes: 1.0, ..scenario.in_memory(options, held) })
     }
 
     fn prepare(
@@ -64,7 +72,8 @@ impl<D: Definitions> Engine for Ligra<D> {
             detail: false,
         };
         let facts = Facts::gather(&graph, jobs)?;
-        let reverses = jobs.iter().any(|job| !job.kind.ignores_direction() && pulls(job, &facts));
+        let reverses =
+            jobs.iter().any(|job| !job.kind.ignores_direction() && pulls(job, &facts.shape));
         let views = Views::new(graph, jobs, |_| reverses);
         let path = vector.path()?;
         Ok(Box::new(Frontiers::<D> { views, facts, policy, path, definitions: PhantomData }))
@@ -78,17 +87,6 @@ impl<D: Definitions> Engine for Ligra<D> {
             "asynchronous=true threshold=2 reorder=random",
         ];
         settings.map(str::to_owned).into()
-    }
-}
-
-/// Whether any round of this job reads in-arcs.
-fn pulls(job: &Job, facts: &Facts) -> bool {
-    let by_level = facts.shape.weights == WeightKind::None;
-    match job.kind {
-        Kind::Sswp | Kind::Ppr => false,
-        Kind::Sssp | Kind::Landmarks => by_level,
-        Kind::Bc if job.weighted => by_level,
-        _ => true,
     }
 }
 
@@ -150,7 +148,7 @@ impl<D: Definitions> Frontiers<D> {
     }
 
     fn propagate(&self, job: &Job, work: &mut Work) -> Result<Output> {
-        let inward = pulls(job, &self.facts).then(|| self.inward(job.kind));
+        let inward = pulls(job, &self.facts.shape).then(|| self.inward(job.kind));
         let map = EdgeMap::new(self.views.forward(job.kind).csr(), inward, self.policy);
         D::visit(job, &self.facts, Propagate { job, map, work }).expect("the kind is a propagation")
     }
@@ -174,24 +172,5 @@ impl<'f> Visitor<'f> for Propagate<'_> {
 
     fn visit<P: Propagation + 'f>(self, propagation: P) -> Self::Made {
         edge_mapped::propagate(&propagation, self.job, self.map, None, self.work)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::pulls;
-    use crate::graph::Graph;
-    use crate::workload::{Facts, Job, Kind};
-
-    #[test]
-    fn weighted_bc_reads_in_arcs_only_if_its_searches_do() {
-        let weighted = Graph::from_edges(2, true, &[(0, 1, 5u32)]).unwrap().0;
-        let plain = Graph::from_edges(2, true, &[(0, 1, ())]).unwrap().0;
-        let [weighted, plain] = [weighted, plain].map(|graph| Facts::gather(&graph, &[]).unwrap());
-        let mut job = Job::new(Kind::Bc, &[0]);
-        assert!(pulls(&job, &weighted));
-        job.set("weighted", "true").unwrap();
-        assert!(!pulls(&job, &weighted));
-        assert!(pulls(&job, &plain));
     }
 }

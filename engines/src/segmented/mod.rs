@@ -22,6 +22,7 @@ use std::marker::PhantomData;
 use crate::base::options::{OptionSpec, Options};
 use crate::base::team::Team;
 use crate::edge_mapped::{self, bc};
+use crate::engine::estimate::{Estimate, Held, Scenario};
 use crate::kernel::edge_map::{EdgeMap, Policy};
 use crate::kernel::frontier::Encoding;
 use crate::kernel::tally::Tally;
@@ -67,6 +68,25 @@ impl<D: Definitions> Engine for Segmented<D> {
             .reports(COLUMNS)
             .option(OptionSpec::reorder("coarse"))
             .with_options(Settings::specs())
+    }
+
+    fn estimate(&self, scenario: &Scenario, options: &Options) -> Option<Estimate> {
+        let (graph, rows) = (scenario.graph_bytes(), scenario.both_ways_bytes());
+        let (arcs, state) = (scenario.arcs(), scenario.state_bytes(1));
+        let any = |kinds: [Kind; 2]| scenario.any(|job| kinds.contains(&job.kind));
+        let traversal = Settings::read(options).traversal;
+        let (preparing, kept) = if traversal.is_hilbert() {
+            (graph + 8.0 * arcs, 8.0 * arcs)
+        } else if !traversal.is_segmented() || any([Kind::Bfs, Kind::Bc]) {
+            (0.0, rows)
+        } else {
+            let segments = (4.0 + scenario.weight_bytes()) * arcs;
+            // About two partial results for each vertex, and the rows that frontiers push along.
+            let sweeps = any([Kind::PageRank, Kind::Cf]);
+            let beside = if sweeps { state } else { rows + 16.0 * scenario.vertices() };
+            (rows.max(graph + segments), segments + beside)
+        };
+        Some(scenario.in_memory(options, Held { preparing, kept, state }))
     }
 
     fn prepare(

@@ -13,6 +13,7 @@ use std::marker::PhantomData;
 
 use crate::base::options::Options;
 use crate::base::team::Team;
+use crate::engine::estimate::{Estimate, Held, Scenario};
 use crate::graph::{Arcs, Graph};
 use crate::kernel::batch::run_each;
 use crate::workload::pagerank::{self, Rank};
@@ -33,6 +34,16 @@ impl<D: Definitions> Engine for Serial<D> {
     fn describe(&self) -> Description {
         let summary = "the best plain sequential algorithms, one job to a core";
         Description::builtin("serial", summary, &[Kind::ALL, D::ADDED].concat()).reports(COLUMNS)
+    }
+
+    fn estimate(&self, scenario: &Scenario, options: &Options) -> Option<Estimate> {
+        let state = scenario.state_bytes(scenario.threads);
+        // Union-find takes arcs as they come.
+        let mut others = scenario.clone();
+        others.batches.retain(|(job, _)| job.kind != Kind::Wcc);
+        let kept = others.graph_bytes_if(others.any(|job| job.kind == Kind::PageRank));
+        let estimate = others.in_memory(options, Held { preparing: 0.0, kept, state });
+        Some(Estimate { prepare_passes: 1.0, run_passes: scenario.passes_best_first(), ..estimate })
     }
 
     fn prepare(

@@ -32,6 +32,7 @@ use std::marker::PhantomData;
 use crate::base::options::Options;
 use crate::base::recorder::{phase, unrecorded};
 use crate::base::vector::Level;
+use crate::engine::estimate::{Estimate, Held, Scenario};
 use crate::graph::{Graph, Vertex, WeightKind};
 use crate::workload::{
     Definitions, Facts, Job, Kind, Layouts, Output, Precision, Propagation, Visitor,
@@ -83,6 +84,15 @@ impl<D: Definitions> Engine for Syze<D> {
         Description::builtin("syze", summary, &workloads)
             .reports(COLUMNS)
             .with_options(Settings::specs())
+    }
+
+    fn estimate(&self, scenario: &Scenario, options: &Options) -> Option<Estimate> {
+        // Two bytes of id for each arc, and the messages: more where few arcs can share one.
+        let sharing = if scenario.is_uniform { 1.5 } else { 1.0 };
+        let messages = if scenario.any(|job| job.kind == Kind::PageRank) { 1.3 } else { 3.2 };
+        let bins = (2.0 + scenario.weight_bytes() + sharing * messages) * scenario.arcs();
+        let (kept, state) = (scenario.graph_bytes() + bins, scenario.state_bytes(1));
+        Some(scenario.in_memory(options, Held { preparing: 0.0, kept, state }))
     }
 
     fn prepare(

@@ -29,6 +29,7 @@ use std::sync::Arc;
 use crate::base::options::Options;
 use crate::base::team::Team;
 use crate::base::typed_options::OptionValue;
+use crate::engine::estimate::{Estimate, Held, Scenario};
 use crate::graph::{Buffer, Order};
 use crate::kernel::batch::run_each;
 use crate::workload::{Job, Kind, Output, Precision, Values, betweenness};
@@ -63,6 +64,21 @@ impl Engine for Tuned {
         Description::builtin("tuned", summary, &[Bfs, Sssp, Wcc, PageRank, Bc, Landmarks])
             .reports(COLUMNS)
             .with_options(Settings::specs())
+    }
+
+    fn estimate(&self, scenario: &Scenario, options: &Options) -> Option<Estimate> {
+        let (rows, tiles) = (scenario.both_ways_bytes(), 4.0 * scenario.arcs());
+        let (preparing, kept) = match scenario.is_uniform {
+            true if scenario.any(|job| job.kind == Kind::PageRank) => (rows + tiles, tiles),
+            true => (0.0, rows),
+            // Renumbering holds the graph twice.
+            false => (2.0 * scenario.graph_bytes() + 16.0 * scenario.vertices(), rows),
+        };
+        let held = Held { preparing, kept, state: scenario.state_bytes(1) };
+        Some(Estimate {
+            run_passes: scenario.passes_best_first(),
+            ..scenario.in_memory(options, held)
+        })
     }
 
     fn prepare(

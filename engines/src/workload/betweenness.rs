@@ -1,11 +1,26 @@
 //! Brandes' two passes over the shortest paths from one source, from "A Faster Algorithm for
 //! Betweenness Centrality". An engine finds the distances.
 
-use super::{Output, Value, Values};
+use super::declaration::{Answer, Cost, Declaration, parameter};
+use super::{Kind, Output, Sources, Value, Values};
 use crate::base::grain::Grain;
+use crate::base::options::Domain::Flag;
 use crate::base::team::Team;
 use crate::graph::{Arcs, Buffer, Csr, Vertex, Weight};
 use crate::{Work, with_weight};
+
+pub(super) const BC: Declaration = Declaration {
+    parameters: &[parameter!(weighted, Flag, "false", "measure paths by weight, not hops")],
+    reads_weights: |job| job.weighted,
+    refusal: |job, shape| {
+        let least = shape.min_weight;
+        (job.weighted && least <= 0.0)
+            .then(|| format!("by weight needs weights above 0, and the graph has {least}"))
+    },
+    query: Some(Kind::Sssp),
+    cost: |_, _, _| Cost::search(8.0, 28.0),
+    ..Declaration::new("bc", Sources::Many, Answer::Numbers)
+};
 
 /// What the source's one path counts as: 2^-960. Only ratios of counts matter, so starting this low
 /// raises the most paths from 1e308 to 1e597, and leaves room for `dependency / count`.

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Job, Kind};
+use super::Job;
+use super::declaration::Fact;
 use crate::Result;
 use crate::base::grain::Grain;
 use crate::base::team::Team;
@@ -32,12 +33,9 @@ impl Facts {
     /// graph, in the numbering that the jobs will run in.
     pub fn gather(graph: &dyn ArcSource, jobs: &[Job]) -> Result<Self> {
         let shape = graph.shape();
-        let length_for = |kinds: &[Kind]| {
-            if jobs.iter().any(|job| kinds.contains(&job.kind)) { shape.vertices } else { 0 }
-        };
-        let lengths =
-            [&[Kind::PageRank, Kind::PageRankDelta][..], &[Kind::Adsorption], &[Kind::Katz]]
-                .map(length_for);
+        let is_needed = |fact| jobs.iter().any(|job| job.kind.declaration().needs == Some(fact));
+        let lengths = [Fact::OutDegrees, Fact::InWeights, Fact::InDegrees]
+            .map(|fact| if is_needed(fact) { shape.vertices } else { 0 });
         // An undirected graph's in-arcs mirror its out-arcs, so each vertex needs only its own row.
         let rows = graph.in_memory().filter(|_| !shape.directed || lengths[1..] == [0, 0]);
         let (out_degrees, in_weights, in_degrees) = match rows {

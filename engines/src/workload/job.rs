@@ -57,91 +57,6 @@ pub enum Sources {
     Many,
 }
 
-impl Kind {
-    /// Every built-in kind.
-    pub const ALL: &[Self] = &[
-        Self::Bfs,
-        Self::Sssp,
-        Self::Wcc,
-        Self::PageRank,
-        Self::PageRankDelta,
-        Self::Adsorption,
-        Self::Katz,
-        Self::Sswp,
-        Self::KCore,
-        Self::Bc,
-        Self::Ppr,
-        Self::Cf,
-        Self::Walk,
-        Self::Dfs,
-        Self::Landmarks,
-        Self::Ncp,
-    ];
-
-    /// The kinds that are defined as a [`Propagation`](super::Propagation).
-    pub const PROPAGATIONS: &[Self] = &[
-        Self::Bfs,
-        Self::Sssp,
-        Self::Wcc,
-        Self::PageRankDelta,
-        Self::Adsorption,
-        Self::Katz,
-        Self::Sswp,
-    ];
-
-    /// The name in specs and on the command line.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Bfs => "bfs",
-            Self::Sssp => "sssp",
-            Self::Wcc => "wcc",
-            Self::PageRank => "pagerank",
-            Self::PageRankDelta => "pagerank-delta",
-            Self::Adsorption => "adsorption",
-            Self::Katz => "katz",
-            Self::Sswp => "sswp",
-            Self::KCore => "kcore",
-            Self::Bc => "bc",
-            Self::Ppr => "ppr",
-            Self::Cf => "cf",
-            Self::Walk => "walk",
-            Self::Dfs => "dfs",
-            Self::Landmarks => "landmarks",
-            Self::Ncp => "ncp",
-            Self::Custom(custom) => custom.name,
-        }
-    }
-
-    /// The built-in kind called `name`.
-    #[doc(hidden)]
-    pub fn named(name: &str) -> Option<Self> {
-        Self::ALL.iter().copied().find(|kind| kind.name() == name)
-    }
-
-    /// How many sources its jobs take.
-    pub fn sources(self) -> Sources {
-        match self {
-            Self::Bfs | Self::Sssp | Self::Sswp | Self::Ppr | Self::Walk | Self::Dfs => {
-                Sources::One
-            }
-            Self::Bc | Self::Landmarks | Self::Ncp => Sources::Many,
-            Self::Custom(custom) => custom.sources,
-            _ => Sources::None,
-        }
-    }
-
-    /// Whether it runs on [`Graph::undirected`](crate::graph::Graph::undirected).
-    pub fn ignores_direction(self) -> bool {
-        matches!(self, Self::Wcc | Self::KCore | Self::Cf | Self::Ncp)
-    }
-}
-
-impl std::fmt::Display for Kind {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(self.name())
-    }
-}
-
 /// The type that `pagerank` computes in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -188,27 +103,28 @@ pub struct Job {
 }
 
 impl Job {
-    /// The source of a job that takes one.
-    pub fn source(&self) -> Option<Vertex> {
-        self.sources.first().copied().filter(|_| self.kind.sources() == Sources::One)
-    }
-
-    /// Whether the answer depends on the graph's weights.
-    pub fn reads_weights(&self) -> bool {
-        use Kind::{Adsorption, Cf, Custom, Landmarks, Sssp, Sswp};
-        self.weighted || matches!(self.kind, Sssp | Sswp | Landmarks | Adsorption | Cf | Custom(_))
+    /// A job whose parameters have yet to be given their defaults.
+    pub(super) fn blank(kind: Kind, sources: &[Vertex]) -> Self {
+        Self {
+            kind,
+            sources: sources.to_vec(),
+            iterations: 0,
+            damping: 0.0,
+            precision: Precision::F64,
+            tolerance: 0.0,
+            alpha: None,
+            epsilon: 0.0,
+            weighted: false,
+            seed: 0,
+            steps: 0,
+            factors: 0,
+            step: 0.0,
+            regularization: 0.0,
+        }
     }
 
     pub(crate) fn map_sources(&self, map: impl Fn(Vertex) -> Vertex) -> Self {
         Self { sources: self.sources.iter().map(|&source| map(source)).collect(), ..self.clone() }
-    }
-
-    /// The `sssp` jobs behind `landmarks`, or the `ppr` jobs behind `ncp`, one for each source.
-    /// Those of `ncp` run on the graph ignoring direction.
-    pub(crate) fn queries(&self) -> Vec<Self> {
-        let kind = if self.kind == Kind::Ncp { Kind::Ppr } else { Kind::Sssp };
-        let template = Self { kind, sources: Vec::new(), ..self.clone() };
-        self.sources.iter().map(|&s| Self { sources: vec![s], ..template.clone() }).collect()
     }
 }
 

@@ -3,9 +3,74 @@
 
 use std::marker::PhantomData;
 
-use super::{Combine, Facts, Job, Kind, Output, Propagation, Values};
-use crate::graph::{Buffer, Vertex, Weight};
+use super::declaration::{Answer, Cost, Declaration, Fact, Parameter, parameter};
+use super::{Combine, Facts, Job, Kind, Output, Propagation, Sources, Values};
+use crate::base::options::Domain::{Integer, Real};
+use crate::graph::{Buffer, Shape, Vertex, Weight};
 use crate::{Error, Result, random};
+
+pub(super) const PAGERANK_DELTA: Declaration = Declaration {
+    parameters: &[
+        parameter!(damping, Real(0.0, 0.999), "0.85", "the chance of following an arc"),
+        parameter!(
+            tolerance,
+            Real(1e-12, 1.0),
+            "1e-6",
+            "the greatest L1 distance from the fixed point"
+        ),
+    ],
+    needs: Some(Fact::OutDegrees),
+    cost,
+    ..Declaration::new("pagerank-delta", Sources::None, Answer::Numbers)
+};
+
+pub(super) const ADSORPTION: Declaration = Declaration {
+    parameters: &[
+        parameter!(
+            damping,
+            Real(0.0, 0.999),
+            "0.85",
+            "the share of a value that comes from neighbours"
+        ),
+        RESIDUAL,
+        parameter!(seed, Integer(0, u64::MAX), "1", "seeds each vertex's injected value"),
+    ],
+    reads_weights: |_| true,
+    needs: Some(Fact::InWeights),
+    cost,
+    ..Declaration::new("adsorption", Sources::None, Answer::Numbers)
+};
+
+pub(super) const KATZ: Declaration = Declaration {
+    parameters: &[
+        parameter!(
+            alpha,
+            Real(0.0, 1.0),
+            "auto",
+            "attenuation; auto is 0.85 / max in-degree",
+            "auto"
+        ),
+        RESIDUAL,
+    ],
+    refusal: katz_divergence,
+    needs: Some(Fact::InDegrees),
+    cost,
+    ..Declaration::new("katz", Sources::None, Answer::Numbers)
+};
+
+const RESIDUAL: Parameter =
+    parameter!(tolerance, Real(1e-12, 1.0), "1e-6", "the greatest residual left at any vertex");
+
+fn cost(job: &Job, _: &Shape, _: f64) -> Cost {
+    Cost::new(8.0, 32.0, -15.0 * job.tolerance.log10())
+}
+
+/// An undirected graph's greatest eigenvalue is at least its mean degree. Where `alpha` is just its
+/// inverse, as on a ring, changes neither fade nor grow and a run would never end.
+fn katz_divergence(job: &Job, shape: &Shape) -> Option<String> {
+    (!shape.directed && job.alpha? * shape.arcs as f64 >= shape.vertices as f64)
+        .then(|| "diverges with an `alpha` of 1 over the mean degree or more: lower it".into())
+}
 
 /// A Katz change beyond this has diverged. It is held back, so that the run ends and says so.
 const DIVERGED: f64 = 1e100;

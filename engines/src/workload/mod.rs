@@ -1,7 +1,10 @@
 //! Jobs, their answers, and the one definition of each algorithm that engines schedule.
 
 pub(crate) mod betweenness;
+mod catalogue;
 pub(crate) mod cf;
+mod cores;
+mod declaration;
 mod definitions;
 mod facts;
 pub(crate) mod folds;
@@ -9,7 +12,6 @@ mod job;
 mod linear;
 mod output;
 pub(crate) mod pagerank;
-mod parameters;
 pub(crate) mod ppr;
 mod propagation;
 mod selective;
@@ -18,10 +20,14 @@ mod validation;
 mod views;
 pub(crate) mod walk;
 
+#[doc(hidden)]
+pub use declaration::Answer;
+pub(crate) use declaration::Cost;
 pub(crate) use definitions::Builtin;
 pub use definitions::{Definitions, visit};
 pub use facts::Facts;
 pub use job::{Check, Custom, Job, Kind, Precision, Sources};
 pub use output::{Cluster, Output, Push, Values};
+pub use pagerank::{Rank, iterate_pagerank};
 pub use propagation::{Combine, Propagation, Value, Visitor};
-pub(crate) use views::{Layouts, Views};
+pub(crate) use views::{Layouts, Views, pulls};

@@ -4,17 +4,33 @@
 //! summing over the in-neighbours `u`, where `sunk` is the rank of the vertices with no out-arcs.
 //! An engine supplies the sum over in-neighbours and takes the rest from here.
 
-use super::{Facts, Job, Output, Value};
+use super::declaration::{Answer, Cost, Declaration, Fact, parameter};
+use super::{Facts, Job, Output, Precision, Sources, Value};
 use crate::base::grain::Grain;
+use crate::base::options::Domain::{Integer, Real, Word};
 use crate::base::recorder::phase;
 use crate::base::team::Team;
 use crate::graph::{Buffer, Vertex};
+
+pub(super) const PAGERANK: Declaration = Declaration {
+    parameters: &[
+        parameter!(iterations, Integer(0, u32::MAX as u64), "20", "synchronous steps"),
+        parameter!(damping, Real(0.0, 1.0), "0.85", "the chance of following an arc"),
+        parameter!(precision, Word, "f64", "the type of a rank", "f64", "f32"),
+    ],
+    needs: Some(Fact::OutDegrees),
+    cost: |job, _, _| {
+        let rank_bytes = if job.precision == Precision::F32 { 4.0 } else { 8.0 };
+        Cost::new(rank_bytes, rank_bytes + 4.0, job.iterations.into())
+    },
+    ..Declaration::new("pagerank", Sources::None, Answer::Numbers)
+};
 
 /// Vertices that one thread shares out at a time.
 const GRAIN: Grain = Grain(1 << 14);
 
 /// `f32` or `f64`.
-pub(crate) trait Rank:
+pub trait Rank:
     Value
     + std::ops::Add<Output = Self>
     + std::ops::AddAssign
@@ -82,6 +98,18 @@ pub(crate) fn sum_of<R: Rank>(shares: &[R], vertices: &[Vertex]) -> R {
     }
     let sum = (sums[0] + sums[1]) + (sums[2] + sums[3]);
     rest.iter().fold(sum, |sum, &u| sum + shares[u as usize])
+}
+
+/// Runs a `pagerank` job in the type `R`, which its [`precision`](Job::precision) names. The engine
+/// supplies `gather(shares, sums)`, which sets each vertex's sum to the total of its in-neighbours'
+/// shares. `facts` must have been gathered for such a job.
+pub fn iterate_pagerank<R: Rank>(
+    job: &Job,
+    facts: &Facts,
+    gather: impl FnMut(&[R], &mut [R]),
+) -> Output {
+    assert_eq!(facts.out_degrees.len(), facts.shape.vertices, "the facts are not for `pagerank`");
+    iterate(job, facts, Team::all(), gather)
 }
 
 /// Runs the job. `gather(shares, sums)` must set each vertex's sum to the total of its

@@ -3,7 +3,20 @@
 //!
 //! The source starts with a residual of 1. Any schedule may push any vertex that is due, until none is.
 
-use super::Job;
+use super::declaration::{Answer, Cost, Declaration, parameter};
+use super::{Job, Sources};
+use crate::base::options::Domain::Real;
+
+pub(super) const PPR: Declaration = Declaration {
+    parameters: &[
+        parameter!(alpha, Real(1e-4, 1.0), "0.15", "the chance of returning to the source"),
+        parameter!(epsilon, Real(1e-12, 1.0), "1e-6", "the residual left for each out-arc"),
+    ],
+    cost: |job, shape, _| {
+        Cost::new(0.0, 24.0, (2.0 / job.epsilon / shape.arcs.max(1) as f64).min(20.0))
+    },
+    ..Declaration::new("ppr", Sources::One, Answer::Other)
+};
 
 /// When a vertex pushes, and what.
 #[derive(Clone, Copy, Debug)]

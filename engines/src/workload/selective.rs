@@ -1,10 +1,47 @@
-//! The propagations in which the best value wins: `bfs`, `sssp`, `wcc` and `sswp`.
+//! The propagations in which the best value wins: `bfs`, `sssp`, `wcc` and `sswp`. `landmarks` is
+//! `sssp` from several sources.
 
 use std::marker::PhantomData;
 
-use super::{Combine, Output, Propagation, Value, Values};
+use super::declaration::{Answer, Cost, Declaration};
+use super::{Combine, Kind, Output, Propagation, Sources, Value, Values};
 use crate::Result;
-use crate::graph::{Buffer, Vertex, Weight};
+use crate::graph::{Buffer, Shape, Vertex, Weight, WeightKind};
+
+pub(super) const BFS: Declaration = Declaration {
+    cost: |_, _, sources| Cost::new(4.0 * sources, 5.0, 0.5),
+    ..Declaration::new("bfs", Sources::One, Answer::Distances)
+};
+
+pub(super) const SSSP: Declaration = Declaration {
+    reads_weights: |_| true,
+    cost: |_, shape, sources| Cost::search(distance_bytes(shape) * sources, 12.0),
+    ..Declaration::new("sssp", Sources::One, Answer::Distances)
+};
+
+pub(super) const LANDMARKS: Declaration = Declaration {
+    name: "landmarks",
+    sources: Sources::Many,
+    answer: Answer::Other,
+    query: Some(Kind::Sssp),
+    ..SSSP
+};
+
+pub(super) const SSWP: Declaration = Declaration {
+    reads_weights: |_| true,
+    cost: |_, _, sources| Cost::search(8.0 * sources, 8.0),
+    ..Declaration::new("sswp", Sources::One, Answer::Numbers)
+};
+
+pub(super) const WCC: Declaration = Declaration {
+    ignores_direction: true,
+    cost: |_, _, _| Cost::search(4.0, 5.0),
+    ..Declaration::new("wcc", Sources::None, Answer::Components)
+};
+
+fn distance_bytes(shape: &Shape) -> f64 {
+    if shape.weights != WeightKind::Real && shape.has_short_paths() { 4.0 } else { 8.0 }
+}
 
 /// Distance from the source; depth when weights are `()`.
 pub(super) struct Shortest<V, W>(PhantomData<(V, W)>);

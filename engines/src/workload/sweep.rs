@@ -1,9 +1,18 @@
 //! Sweep cuts, and the network community profile that they add up to.
 
-use super::{Cluster, Facts, Output, Push};
+use super::declaration::Declaration;
+use super::{Cluster, Facts, Kind, Output, Push, Sources, ppr};
 use crate::base::team::Team;
 use crate::graph::{Csr, Vertex};
 use crate::kernel::bit_set::{BitSet, Bits};
+
+pub(super) const NCP: Declaration = Declaration {
+    name: "ncp",
+    sources: Sources::Many,
+    ignores_direction: true,
+    query: Some(Kind::Ppr),
+    ..ppr::PPR
+};
 
 /// The answer of an `ncp` job from its pushes on the undirected graph `csr`.
 pub(crate) fn profile(pushes: Vec<Push>, csr: &Csr, facts: &Facts, team: Team) -> Output {

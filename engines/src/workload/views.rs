@@ -1,7 +1,7 @@
 //! The forms of a graph that a list of jobs needs.
 
 use super::{Job, Kind};
-use crate::graph::Graph;
+use crate::graph::{Graph, Shape, WeightKind};
 
 const UNPREPARED: &str = "jobs are of the kinds that were prepared for";
 
@@ -72,5 +72,35 @@ impl<L> Layouts<L> {
     /// The layout that is reported, where a mix has two.
     pub fn main(&self) -> Option<&L> {
         self.layouts.iter().flatten().next()
+    }
+}
+
+/// Whether any round of this job reads in-arcs, in a framework like Ligra.
+pub(crate) fn pulls(job: &Job, shape: &Shape) -> bool {
+    let by_level = shape.weights == WeightKind::None;
+    match job.kind {
+        Kind::Sswp | Kind::Ppr => false,
+        Kind::Sssp | Kind::Landmarks => by_level,
+        Kind::Bc if job.weighted => by_level,
+        _ => true,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::pulls;
+    use crate::graph::Graph;
+    use crate::workload::{Job, Kind};
+
+    #[test]
+    fn weighted_bc_reads_in_arcs_only_if_its_searches_do() {
+        let weighted = Graph::from_edges(2, true, &[(0, 1, 5u32)]).unwrap().0;
+        let plain = Graph::from_edges(2, true, &[(0, 1, ())]).unwrap().0;
+        let [weighted, plain] = [weighted, plain].map(|graph| graph.shape());
+        let mut job = Job::new(Kind::Bc, &[0]);
+        assert!(pulls(&job, &weighted));
+        job.set("weighted", "true").unwrap();
+        assert!(!pulls(&job, &weighted));
+        assert!(pulls(&job, &plain));
     }
 }

@@ -1,11 +1,16 @@
 //! The conformance suite over every built-in engine.
 
+mod short_ligra;
+
 use std::path::PathBuf;
 
 use cachewalk_checks::conformance;
+use cachewalk_engines::graph::Graph;
 use cachewalk_engines::options::{Domain, OptionSpec, Options};
 use cachewalk_engines::workload::{Job, Kind};
-use cachewalk_engines::{Description, Engine, Error, Input, Prepared, Registry, Resources, Result};
+use cachewalk_engines::{
+    Caches, Description, Engine, Error, Input, Instance, Prepared, Registry, Resources, Result,
+};
 
 macro_rules! suites {
     ($($engine:ident),*) => {
@@ -25,6 +30,30 @@ macro_rules! suites {
     };
 }
 suites!(serial, ligra, segmented, syze, forkgraph, graphso, depgraph, tuned);
+
+#[test]
+fn an_engine_from_another_crate_that_pushes_and_pulls() {
+    assert!(conformance::check(&short_ligra::ShortLigra).unwrap() > 1000);
+}
+
+/// A search that only pushed would follow every arc of the vertices that it reaches.
+#[test]
+fn such_an_engine_visits_the_arcs_that_ligra_does() {
+    let edges: Vec<_> = (0..200).flat_map(|u| (0..u / 2).map(move |v| (u, v, ()))).collect();
+    let graph = Graph::from_edges(200, false, &edges).unwrap().0;
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
+    let resources = Resources::new(pool.into(), Caches::new(256, 512, 1024));
+    let visited = |engine: &dyn Engine| {
+        let (options, jobs) =
+            (Options::defaults(&engine.describe().options), [Job::new(Kind::Bfs, &[99])]);
+        let instance =
+            Instance::prepare(engine, Input::Memory(graph.clone()), &jobs, &options, &resources);
+        instance.unwrap().run(false).unwrap().work.values["edges_visited"]
+    };
+    let ours = visited(&short_ligra::ShortLigra);
+    assert_eq!(ours, visited(Registry::builtin().get("ligra").unwrap()));
+    assert!(ours < graph.shape().arcs as f64 / 4.0, "{ours}");
+}
 
 #[test]
 #[ignore = "needs the real graphs in CACHEWALK_DATA"]

@@ -1,86 +1,18 @@
 //! What a plan will need, worked out without reading a graph or using the network.
 
-mod memory;
-mod time;
+mod needs;
 
 use std::collections::BTreeMap;
 
 use cachewalk_base::error::Result;
-use cachewalk_engines::graph::Shape;
-use cachewalk_engines::workload::Job;
+use cachewalk_engines::Registry;
 use cachewalk_graphs::{Cache, Outline, free_disk};
 
 use crate::format::table::{Entry, Table, one_line};
 use crate::format::unit::{Unit, counted};
 use crate::results::Shard;
-use crate::spec::{Batch, Cell, Origin, Plan};
-
-/// One cell's engine and work, as the two models read them.
-struct Case<'a> {
-    engine: &'a str,
-    options: &'a BTreeMap<&'static str, String>,
-    threads: usize,
-    memory_limit: Option<u64>,
-    batches: &'a [Batch],
-    shape: Shape,
-    /// Whether the graph is known to have no hubs and no locality.
-    uniform: bool,
-}
-
-impl<'a> Case<'a> {
-    fn new(cell: &'a Cell, batches: &'a [Batch], graph: &Outline) -> Self {
-        Self {
-            engine: &cell.setting.engine,
-            options: &cell.setting.options,
-            threads: cell.conditions.threads,
-            memory_limit: cell.conditions.memory_limit,
-            batches,
-            shape: graph.shape,
-            uniform: graph.uniform,
-        }
-    }
-
-    fn option(&self, name: &str) -> &str {
-        self.options.get(name).map_or("", String::as_str)
-    }
-
-    fn is_road_like(&self) -> bool {
-        !self.uniform && self.shape.arcs <= 4 * self.shape.vertices as u64
-    }
-
-    /// The bytes of an arc's weight, if some job reads it.
-    fn weight_bytes_read(&self) -> f64 {
-        let Shape { vertices, arcs, .. } = self.shape;
-        let arc_bytes = (self.shape.csr_bytes() - 8 * (vertices as u64 + 1)) / arcs.max(1);
-        let is_read = self.batches.iter().any(reads_weights);
-        if is_read { arc_bytes.saturating_sub(4) as f64 } else { 0.0 }
-    }
-
-    /// The edge file of an out-of-core engine.
-    fn scratch_bytes(&self) -> f64 {
-        let edge_bytes =
-            if self.engine == "graphso" { 8.0 + self.weight_bytes_read() } else { 0.0 };
-        edge_bytes * self.shape.arcs as f64
-    }
-}
-
-fn queries(batch: &Batch) -> f64 {
-    match &batch.origin {
-        Origin::None => 1.0,
-        Origin::Named(ids) => ids.len() as f64,
-        Origin::Random { count, .. } => *count as f64,
-    }
-}
-
-fn parameter(batch: &Batch, name: &str) -> f64 {
-    batch.parameters.get(name).and_then(|value| value.parse().ok()).unwrap_or(1.0)
-}
-
-fn reads_weights(batch: &Batch) -> bool {
-    let mut job = Job::new(batch.kind, &[]);
-    job.weighted = batch.parameters.get("weighted").is_some_and(|flag| flag == "true");
-    job.reads_weights()
-}
+use crate::spec::{Cell, Plan};
+use needs::Needs;
 
 /// The sums over a plan's cells.
 #[derive(Default)]
@@ -94,9 +26,18 @@ struct Totals {
     unknown: usize,
 }
 
+pub fn describe(plan: &Plan, shard: Option<Shard>, memory_bytes: u64) -> Result<String> {
+    estimates(plan, &Registry::builtin(), shard, memory_bytes)
+}
+
 /// A table of each cell's estimated needs, then the graphs to download, the totals, and what will
 /// not fit in `memory_bytes` or on the cache's disk.
-pub fn describe(plan: &Plan, shard: Option<Shard>, memory_bytes: u64) -> Result<String> {
+pub fn estimates(
+    plan: &Plan,
+    registry: &Registry,
+    shard: Option<Shard>,
+    memory_bytes: u64,
+) -> Result<String> {
     let cache = Cache::from_environment()?;
     let mut graphs = BTreeMap::new();
     let (mut table, mut totals) =
@@ -106,9 +47,10 @@ pub fn describe(plan: &Plan, shard: Option<Shard>, memory_bytes: u64) -> Result<
         let outline = || Outline::of(&named.reference, named.missing_weights.is_some(), &cache);
         let graph = graphs.entry(group.graph).or_insert_with(outline);
         for cell in &group.cells {
-            let case = graph.as_ref().map(|graph| Case::new(cell, &group.batches, graph));
-            let needs = totals.add(cell, case.as_ref(), memory_bytes);
-            table.push([Entry::from(plan.describe(cell))].into_iter().chain(needs));
+            let needs =
+                graph.as_ref().and_then(|graph| Needs::of(cell, &group.batches, graph, registry));
+            let entries = totals.add(cell, graph.as_ref(), needs, memory_bytes);
+            table.push([Entry::from(plan.describe(cell))].into_iter().chain(entries));
         }
     }
     let known: Vec<_> = graphs.values().flatten().collect();
@@ -124,16 +66,21 @@ pub fn describe(plan: &Plan, shard: Option<Shard>, memory_bytes: u64) -> Result<
 
 impl Totals {
     /// Counts a cell, and returns its memory, disk, time and note.
-    fn add(&mut self, cell: &Cell, case: Option<&Case>, memory_bytes: u64) -> [Entry; 4] {
-        let ours = case.filter(|_| cell.setting.external.is_none());
-        let memory = ours.and_then(memory::peak_bytes);
-        let seconds = ours.filter(|_| memory.is_some()).map(|case| time::seconds(case, cell));
-        let disk = case.map(|case| case.shape.csr_bytes() as f64 + case.scratch_bytes());
+    fn add(
+        &mut self,
+        cell: &Cell,
+        graph: Option<&Outline>,
+        needs: Option<Needs>,
+        memory_bytes: u64,
+    ) -> [Entry; 4] {
+        let (memory, seconds) = needs.map(|needs| (needs.memory_bytes, needs.seconds)).unzip();
+        let scratch = needs.map_or(0.0, |needs| needs.scratch_bytes);
+        let disk = graph.map(|graph| graph.shape.csr_bytes() as f64 + scratch);
         self.seconds += seconds.unwrap_or(0.0);
         let budget = cell.method.repetitions.until_settled.map_or(0.0, |it| it.as_secs_f64());
         self.budgets += (budget - seconds.unwrap_or(0.0)).max(0.0);
         self.most_memory = self.most_memory.max(memory.unwrap_or(0.0));
-        self.most_scratch = self.most_scratch.max(case.map_or(0.0, Case::scratch_bytes));
+        self.most_scratch = self.most_scratch.max(scratch);
         let limit = cell.conditions.memory_limit.unwrap_or(u64::MAX).min(memory_bytes);
         let is_too_large = memory.is_some_and(|bytes| bytes > limit as f64);
         self.too_large += usize::from(is_too_large);

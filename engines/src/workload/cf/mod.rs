@@ -10,15 +10,35 @@ mod row;
 
 use std::ops::Range;
 
-use super::{Facts, Job, Output};
+use super::declaration::{Answer, Cost, Declaration, parameter};
+use super::{Facts, Job, Output, Sources};
 use crate::base::grain::Grain;
+use crate::base::options::Domain::{Integer, Real};
 use crate::base::team::{Team, pieces};
-use crate::base::vector::prefetch;
+use crate::base::vector::{Level, prefetch};
 use crate::graph::{Buffer, Csr, Vertex, Weight};
 use crate::{VectorPath, random, with_weight};
 
 use row::LANES;
 pub(crate) use row::{Lanes, Row};
+
+pub(super) const CF: Declaration = Declaration {
+    parameters: &[
+        parameter!(iterations, Integer(0, u32::MAX as u64), "5", "gradient steps"),
+        parameter!(factors, Integer(1, 256), "16", "latent factors for each vertex"),
+        parameter!(step, Real(0.0, 1.0), "0.25", "the step, relative to the greatest rating"),
+        parameter!(regularization, Real(0.0, 1.0), "0.01", "the pull of factors towards 0"),
+        parameter!(seed, Integer(0, u64::MAX), "1", "seeds the starting factors"),
+    ],
+    ignores_direction: true,
+    reads_weights: |_| true,
+    allows_negative_weights: true,
+    cost: |job, _, _| {
+        let bytes = 4.0 * job.factors as f64;
+        Cost::new(bytes, bytes, 2.0 * f64::from(job.iterations))
+    },
+    ..Declaration::new("cf", Sources::None, Answer::Other)
+};
 
 /// Vertices that one thread steps at a time.
 const VERTEX_GRAIN: Grain = Grain(1 << 11);
@@ -114,7 +134,7 @@ pub(crate) fn iterate(
     let (step, regularization) = (job.step as f32, job.regularization as f32);
     for _ in 0..job.iterations {
         gather(
-            Factors { lanes: &lanes, stride, has_avx2: path.name() != "portable" },
+            Factors { lanes: &lanes, stride, has_avx2: path.level() != Level::Portable },
             &mut gradients,
         );
         let grain = rows * stride;

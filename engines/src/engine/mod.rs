@@ -1,5 +1,7 @@
 //! The one trait that every engine implements.
 
+pub(crate) mod estimate;
+
 use std::sync::Arc;
 
 use crate::base::options::{OptionSpec, Options};
@@ -8,6 +10,8 @@ use crate::graph::{ArcSource, Graph, Order};
 use crate::kernel::batch::run_each;
 use crate::workload::{Job, Kind, Output};
 use crate::{Error, Resources, Result, Work};
+
+use estimate::{Estimate, Scenario};
 
 /// A way of laying out a graph and scheduling work on it.
 pub trait Engine: Send + Sync {
@@ -25,6 +29,11 @@ pub trait Engine: Send + Sync {
         options: &Options,
         resources: &Resources,
     ) -> Result<Box<dyn Prepared>>;
+
+    /// What it expects to need, for `cachewalk run --dry-run`. By default there is no estimate.
+    fn estimate(&self, _scenario: &Scenario, _options: &Options) -> Option<Estimate> {
+        None
+    }
 
     /// Option settings that the conformance suite tries beside the defaults, each written as
     /// `key=value` pairs separated by spaces.
@@ -128,8 +137,9 @@ impl Description {
         self
     }
 
-    /// Adds each of these options.
-    pub(crate) fn with_options(self, options: impl IntoIterator<Item = OptionSpec>) -> Self {
+    /// Adds each of these options, such as the `specs()` of [`options!`](crate::options!).
+    #[must_use]
+    pub fn with_options(self, options: impl IntoIterator<Item = OptionSpec>) -> Self {
         options.into_iter().fold(self, Self::option)
     }
 
