@@ -64,7 +64,7 @@ pub fn general(kinds: &[Kind]) -> Vec<Case> {
         lists.extend([Kind::Bfs, Kind::Sssp, Kind::Bc].map(|kind| jobs_of(kind, &[last / 7])));
         lists.push(vec![job(Kind::PageRank, &[], "precision=f32 iterations=3 damping=0.9")]);
         lists.push(vec![job(Kind::Bc, &batch, "weighted=true")]);
-        let mixable = kinds.iter().filter(|kind| !matches!(kind, Kind::Walk | Kind::Dfs));
+        let mixable = kinds.iter().filter(|kind| !kind.follows_ids());
         lists.push(mixable.flat_map(|&kind| jobs_of(kind, &[last / 2])).collect());
         if place == 0 || name == "a grid" {
             let many: Vec<_> = (0..70).map(|i| i * 5 % last).collect();

@@ -6,13 +6,15 @@ use rayon::prelude::*;
 
 use super::{Rows, paths};
 
-pub fn scores(rows: Rows, job: &Job) -> Vec<f64> {
+/// The scores, or why floating point cannot give them.
+pub fn scores(rows: Rows, job: &Job) -> Result<Vec<f64>, String> {
     let share = job.sources.len().div_ceil(rayon::current_num_threads());
     let sum_over = |sources: &[u32]| {
         let mut scores = vec![0.0; rows.vertices()];
         for &source in sources {
             if job.weighted {
-                let (distances, order) = paths::dijkstra(rows, source as usize);
+                let (distances, order) = paths::exact_dijkstra(rows, source as usize)?;
+                paths::every_arc_lengthens(rows, &distances, &order)?;
                 let is_tight = |u: usize, v: usize, w| distances[u] + w == distances[v];
                 add_dependencies(rows, &order, is_tight, &mut scores);
             } else {
@@ -21,10 +23,14 @@ pub fn scores(rows: Rows, job: &Job) -> Vec<f64> {
                 add_dependencies(rows.unweighted(), &order, is_tight, &mut scores);
             }
         }
-        scores
+        Ok(scores)
     };
     let parts: Vec<_> = job.sources.par_chunks(share).map(sum_over).collect();
-    (0..rows.vertices()).map(|v| parts.iter().map(|scores| scores[v]).sum()).collect()
+    let parts = parts.into_iter().collect::<Result<Vec<_>, String>>()?;
+    if parts.iter().flatten().any(|score| !score.is_finite()) {
+        return Err("cannot count the shortest paths: there are more than 1e597".into());
+    }
+    Ok((0..rows.vertices()).map(|v| parts.iter().map(|scores| scores[v]).sum()).collect())
 }
 
 /// Each vertex's depth from 1, or 0 if unreached, and the reached vertices by depth.

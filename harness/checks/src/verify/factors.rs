@@ -16,6 +16,18 @@ fn scale(rows: Rows, job: &Job) -> f64 {
     (greatest_rating(rows) / job.factors as f64).sqrt()
 }
 
+/// A gradient adds up an error times a factor for each neighbour, and engines do so in `f32`.
+pub fn fit_single_precision(rows: Rows, job: &Job) -> Verdict {
+    let (rating, degree) =
+        (greatest_rating(rows), (0..rows.vertices()).map(|v| rows.degree(v)).max());
+    match rating * scale(rows, job) * degree.unwrap_or(0) as f64 > f32::MAX.into() {
+        true => {
+            Err(format!("overflows single precision with a rating of {rating:e}: scale them down"))
+        }
+        false => Ok(()),
+    }
+}
+
 fn start(rows: Rows, job: &Job) -> Vec<f64> {
     let (count, scale) = ((rows.vertices() * job.factors) as u64, scale(rows, job));
     (0..count).map(|i| scale * random::unit(job.seed, i)).collect()

@@ -60,6 +60,18 @@ pub fn katz(rows: Rows, job: &Job, scores: &[f64]) -> Verdict {
     residuals(job, scores, |v| 1.0 + alpha * sums[v])
 }
 
+/// `adsorption` divides by the sum of the weights into each vertex.
+pub fn has_finite_in_weights(rows: Rows) -> Verdict {
+    if (rows.shape.max_weight * rows.vertices() as f64).is_finite() {
+        return Ok(());
+    }
+    received(rows, |_| 1.0).iter().position(|sum| sum.is_infinite()).map_or(Ok(()), |v| {
+        Err(format!(
+            "overflows: the weights into index {v} add up to over 1.8e308; scale them down"
+        ))
+    })
+}
+
 pub fn adsorption(rows: Rows, job: &Job, scores: &[f64]) -> Verdict {
     let (weights, sums) = (received(rows, |_| 1.0), received(rows, |u| scores[u]));
     residuals(job, scores, |v| {

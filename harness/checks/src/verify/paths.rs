@@ -1,6 +1,7 @@
 //! `bfs`, `sssp` and `sswp`, by certificate: no arc offers a vertex a better value, and every value
 //! can be traced back to the source along arcs that offer exactly it.
 
+use std::cell::LazyCell;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::sync::atomic::AtomicBool;
@@ -11,6 +12,9 @@ use cachewalk_engines::workload::Values;
 use rayon::prelude::*;
 
 use super::{Rows, Verdict, compare};
+
+/// Beyond this, an `f64` does not hold every whole number.
+const EXACT: f64 = (1u64 << 53) as f64;
 
 pub fn distances(rows: Rows, source: Vertex, found: &Values) -> Verdict {
     let source = source as usize;
@@ -38,10 +42,13 @@ fn whole_distances(rows: Rows, source: usize, value: impl Fn(usize) -> u64 + Syn
 fn real_distances(rows: Rows, source: usize, found: &Values) -> Verdict {
     let value = |v| found.real(v);
     certify(rows, source, (0.0, f64::INFINITY), value, |d, w| d + w, |a, b| a < b).or_else(|_| {
-        let is_whole = (0..rows.vertices()).all(|u| rows.arcs(u).all(|(_, w)| w.fract() == 0.0));
-        let allowed = |d: f64| if is_whole && d < (1u64 << 53) as f64 { 0.0 } else { 1e-4 * d };
-        compare(value, &dijkstra(rows, source).0, allowed)
+        let tolerance = if has_whole_weights(rows) { 0.0 } else { 1e-4 };
+        compare(value, &dijkstra(rows, source).0, |distance| tolerance * distance)
     })
+}
+
+fn has_whole_weights(rows: Rows) -> bool {
+    (0..rows.vertices()).all(|u| rows.arcs(u).all(|(_, weight)| weight.fract() == 0.0))
 }
 
 pub fn widths(rows: Rows, source: Vertex, found: &Values) -> Verdict {
@@ -121,4 +128,51 @@ pub fn dijkstra(rows: Rows, source: usize) -> (Vec<f64>, Vec<usize>) {
         }
     }
     (distances, order)
+}
+
+/// Whether engines add weights up in floating point, and a path might reach 2^53.
+pub fn may_lose_distances(rows: Rows) -> bool {
+    rows.shape.weights == WeightKind::Real
+        && rows.shape.max_weight * rows.vertices() as f64 >= EXACT
+}
+
+/// As [`dijkstra`], unless a distance overflows, or one that whole weights make exact is rounded.
+pub fn exact_dijkstra(rows: Rows, source: usize) -> Result<(Vec<f64>, Vec<usize>), String> {
+    let (distances, order) = dijkstra(rows, source);
+    let is_whole = LazyCell::new(|| has_whole_weights(rows));
+    for (_, v, from, weight) in tight_arcs(rows, &distances, &order) {
+        let sum = distances[v];
+        let limit = if sum == f64::INFINITY {
+            "is beyond the greatest floating-point number, 1.8e308: scale the weights down"
+        } else if sum >= EXACT && sum - from.max(weight) != from.min(weight) && *is_whole {
+            "is past 2^53, where floating point skips whole numbers: scale the weights down"
+        } else {
+            continue;
+        };
+        return Err(format!(
+            "has no exact answer: the distance from index {source} to index {v} {limit}"
+        ));
+    }
+    Ok((distances, order))
+}
+
+/// An arc too light to change a sum makes a longer path tie with a shorter one, or go in circles.
+pub fn every_arc_lengthens(rows: Rows, distances: &[f64], order: &[usize]) -> Verdict {
+    match tight_arcs(rows, distances, order).find(|&(_, v, from, _)| distances[v] == from) {
+        Some((u, v, from, weight)) => Err(format!(
+            "cannot tell which paths are shortest: in floating point, the weight {weight:e} from \
+             index {u} to index {v} does not lengthen a path of {from:e}"
+        )),
+        None => Ok(()),
+    }
+}
+
+/// The arcs that end a shortest path: their tail and head, the tail's distance, and their weight.
+fn tight_arcs(
+    rows: Rows,
+    distances: &[f64],
+    reached: &[usize],
+) -> impl Iterator<Item = (usize, usize, f64, f64)> {
+    let from = move |&u: &usize| rows.arcs(u).map(move |(v, weight)| (u, v, distances[u], weight));
+    reached.iter().flat_map(from).filter(|&(_, v, from, weight)| from + weight == distances[v])
 }

@@ -3,18 +3,20 @@
 use cachewalk_engines::graph::Graph;
 use cachewalk_engines::options::Options;
 use cachewalk_engines::workload::{Job, Kind, Output, Push, Sources, Values};
-use cachewalk_engines::{Input, Instance, Registry};
+use cachewalk_engines::{Engine, Error, Input, Instance, Registry};
 
 use super::Checker;
 use crate::conformance::{graphs, resources};
 
 fn solve(graph: &Graph, job: &Job) -> Output {
-    let registry = Registry::builtin();
-    let serial = registry.get("serial").unwrap();
-    let options = Options::defaults(&serial.describe().options);
+    solve_by(Registry::builtin().get("serial").unwrap(), graph, job).unwrap()
+}
+
+fn solve_by(engine: &dyn Engine, graph: &Graph, job: &Job) -> Result<Output, Error> {
+    let options = Options::defaults(&engine.describe().options);
     let (input, jobs) = (Input::Memory(graph.clone()), std::slice::from_ref(job));
-    let mut instance = Instance::prepare(serial, input, jobs, &options, &resources(1)).unwrap();
-    instance.solve(false).unwrap().outputs.remove(0)
+    let mut instance = Instance::prepare(engine, input, jobs, &options, &resources(1)).unwrap();
+    Ok(instance.solve(false)?.outputs.remove(0))
 }
 
 /// A row of diamonds has twice the shortest paths of one that is a diamond shorter.
@@ -33,6 +35,75 @@ fn path_counts_go_past_the_largest_float_and_are_then_refused() {
     assert_eq!(Checker::new(long.shape(), long.block()).check(&job, &answer), Ok(()));
     let refusal = Checker::new(too_long.shape(), too_long.block()).has_answer(&job);
     assert!(refusal.unwrap_err().contains("1e597"));
+}
+
+/// A path from vertex 0 with these weights.
+fn path(weights: &[f64]) -> Vec<(u32, u32, f64)> {
+    (0..).zip(weights).map(|(v, &weight)| (v, v + 1, weight)).collect()
+}
+
+const TWO_TO_53: f64 = 9_007_199_254_740_992.0;
+
+/// What the checker says of every engine's answer, in either direction. All must end, and agree.
+fn verdict(edges: &[(u32, u32, f64)], job: &Job) -> Result<(), String> {
+    let mut verdicts = Vec::new();
+    for directed in [true, false] {
+        let graph = graphs::build(5, directed, edges.iter().copied());
+        let checker = Checker::new(graph.shape(), graph.block());
+        for engine in Registry::builtin().iter() {
+            if engine.describe().workloads.contains(&job.kind) {
+                let verdict = match solve_by(engine, &graph, job) {
+                    // An engine may find out by itself, but only where there is no answer.
+                    Err(Error::Unsupported(_)) => Err(checker.has_answer(job).unwrap_err()),
+                    output => checker.check(job, &output.unwrap()),
+                };
+                assert_eq!(verdict, checker.has_answer(job), "{}", engine.describe().name);
+                verdicts.push(verdict);
+            }
+        }
+    }
+    assert!(verdicts.iter().all(|verdict| verdict.is_ok() == verdicts[0].is_ok()), "{verdicts:?}");
+    verdicts.remove(0)
+}
+
+#[test]
+fn an_answer_that_floating_point_cannot_hold_is_refused_with_the_cause() {
+    let weighted_bc = changed(&Job::new(Kind::Bc, &[0]), |job| job.weighted = true);
+    let searches =
+        [Job::new(Kind::Sssp, &[0]), Job::new(Kind::Landmarks, &[0]), weighted_bc.clone()];
+    let refusal = |edges: &[_], job: &Job, words: &str| {
+        let cause = verdict(edges, job).unwrap_err();
+        assert!(cause.contains(words), "{cause}");
+    };
+    for job in &searches {
+        refusal(&path(&[TWO_TO_53, 1.0, 1.0, 1.0]), job, "to index 2 is past 2^53");
+        refusal(&path(&[1e308, 1e308, 0.5]), job, "to index 2 is beyond the greatest");
+    }
+    refusal(&path(&[1.0, 1e-20, 1.0, 2.5]), &weighted_bc, "1e-20 from index 1 to index 2 does not");
+    let diamond = [(0, 1, 1.0), (0, 2, 1.0), (2, 1, 1e-17), (1, 3, 1.0)];
+    refusal(&diamond, &weighted_bc, "1e-17 from index 2 to index 1 does not lengthen");
+    let funnel = [(0, 2, 1e308), (1, 2, 1e308)];
+    refusal(&funnel, &Job::new(Kind::Adsorption, &[]), "into index 2 add up");
+    refusal(&path(&[1e30]), &Job::new(Kind::Cf, &[]), "overflows single precision");
+}
+
+#[test]
+fn huge_and_tiny_weights_that_do_no_harm_are_not_refused() {
+    let weighted_bc = changed(&Job::new(Kind::Bc, &[0]), |job| job.weighted = true);
+    let sssp = Job::new(Kind::Sssp, &[0]);
+    let bypassed = vec![(0, 1, 1.0), (1, 2, 1e308), (0, 2, 5.0), (2, 3, 1.0)];
+    for edges in [
+        path(&[TWO_TO_53 - 1.0, 1.0]),
+        path(&[TWO_TO_53, 2.0, 4.0]),
+        bypassed,
+        path(&[1e-20, 1e-19]),
+    ] {
+        assert_eq!(verdict(&edges, &sssp), Ok(()));
+        assert_eq!(verdict(&edges, &weighted_bc), Ok(()));
+    }
+    assert_eq!(verdict(&path(&[1.0, 1e-20, 1.0]), &sssp), Ok(()));
+    assert_eq!(verdict(&path(&[1e308, 1e308]), &Job::new(Kind::Sswp, &[0])), Ok(()));
+    assert_eq!(verdict(&path(&[1e15, 1e15]), &Job::new(Kind::Cf, &[])), Ok(()));
 }
 
 /// Copies with one value raised, lowered, made infinite or NaN, or cut off.
@@ -163,4 +234,5 @@ fn real_distances_may_be_rounded_but_whole_ones_may_not() {
     };
     assert_eq!(check(0.5, 0.500_001), Ok(()));
     assert!(check(1e12, 1e12 + 1.0).is_err());
+    assert!(check(TWO_TO_53, TWO_TO_53 + 2.0).is_err());
 }
