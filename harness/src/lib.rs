@@ -22,6 +22,8 @@ mod spec;
 pub use cachewalk_checks::conformance;
 pub use cachewalk_engines as engines;
 pub use cli::main;
+#[cfg(any(fuzzing, test))]
+pub use external::fuzz::fuzz_spec;
 pub use frames::{Results, ResultsError};
 /// The core of the Polars release whose `DataFrame` [`Results`] gives.
 pub use polars_core as polars;

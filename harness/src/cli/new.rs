@@ -8,7 +8,7 @@ use cachewalk_base::error::{Error, Exit, Result};
 use cachewalk_base::say;
 use cachewalk_graphs::GraphArgs;
 
-use crate::spec::graph_entry;
+use crate::spec::{check_reach, graph_entry};
 
 /// A spec whose one graph is the word `GRAPH`.
 const STARTER: &str = include_str!("starter.yaml");
@@ -26,8 +26,11 @@ impl Args {
     pub fn run(self) -> Result<Exit> {
         let elsewhere = self.out.parent() != Some(Path::new(""));
         let entry = graph_entry(&self.graph.to_ref(), elsewhere)?;
-        let entry = serde_yaml_ng::to_string(&entry).map_err(Error::failed)?;
-        let spec = STARTER.replacen("GRAPH", &entry.trim_end().replace('\n', "\n    "), 1);
+        check_reach(&entry, self.out.parent().unwrap_or(&self.out))?;
+        // A JSON scalar is YAML too.
+        let keys = entry.as_object().into_iter().flatten();
+        let lines: Vec<_> = keys.map(|(key, value)| format!("{key}: {value}")).collect();
+        let spec = STARTER.replacen("GRAPH", &lines.join("\n    "), 1);
         match File::create_new(&self.out).and_then(|mut file| file.write_all(spec.as_bytes())) {
             Ok(()) => say!("wrote {0}; run it with `cachewalk run {0}`", self.out.display()),
             Err(cause) if cause.kind() == ErrorKind::AlreadyExists => {

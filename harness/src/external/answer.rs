@@ -1,42 +1,14 @@
-//! What a program tells of its answer: all of it, a summary, or its own verifier's word.
+//! Checking what a program tells of its answer.
 
 use std::path::Path;
 
+use cachewalk_base::text::decode;
 use cachewalk_checks::verify::Summary;
 use cachewalk_engines::graph::{Buffer, Vertex};
 use cachewalk_engines::workload::{Job, Kind, Output, Precision, Values};
-use serde::Deserialize;
 
-use super::output::{Place, number_in};
-
-/// The key `answer` of a workload.
-#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Answer {
-    reached: Option<Printed>,
-    components: Option<Printed>,
-    greatest_distance: Option<Printed>,
-    verifier: Option<Verifier>,
-    /// What stands in the file `{answer}` for a vertex that was not reached, beside `inf`.
-    unreached: Option<String>,
-}
-
-/// A number on each line that holds `line`.
-#[derive(Clone, Debug, PartialEq, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Printed {
-    line: String,
-    #[serde(default)]
-    number: Place,
-}
-
-/// Each line that holds `line` must hold `passes` too.
-#[derive(Clone, Debug, PartialEq, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Verifier {
-    line: String,
-    passes: String,
-}
+use super::output::number_in;
+use crate::spec::peer::printed::{Answer, Printed, Verifier};
 
 /// What a program claims of one job.
 pub enum Claim {
@@ -48,36 +20,6 @@ pub enum Claim {
 pub type Check<'a> = &'a (dyn Fn(&Job, &Claim) -> Result<(), String> + Sync);
 
 impl Answer {
-    fn summaries(&self) -> impl Iterator<Item = (Summary, &Printed)> {
-        let all = [
-            (Summary::Reached, &self.reached),
-            (Summary::Components, &self.components),
-            (Summary::GreatestDistance, &self.greatest_distance),
-        ];
-        all.into_iter().filter_map(|(summary, printed)| Some((summary, printed.as_ref()?)))
-    }
-
-    /// `is_batch` says that one process runs many sources, and `has_file` that it takes `{answer}`.
-    pub fn validate(&self, kind: Kind, is_batch: bool, has_file: bool) -> Result<(), String> {
-        let lines = self.summaries().map(|(_, printed)| &printed.line);
-        let mut texts = lines.chain(self.verifier.iter().flat_map(|it| [&it.line, &it.passes]));
-        if texts.any(String::is_empty) {
-            return Err("a text to look for is empty".into());
-        }
-        if let Some((summary, _)) = self.summaries().find(|(summary, _)| !summary.fits(kind)) {
-            return Err(format!("`{kind}` has no {}", summary.name()));
-        }
-        let has_values = !matches!(
-            kind,
-            Kind::Ppr | Kind::Walk | Kind::Dfs | Kind::Cf | Kind::Landmarks | Kind::Ncp
-        );
-        match has_file || self.summaries().next().is_some() {
-            true if is_batch => Err("of a program that takes `{sources}`, only `verifier`".into()),
-            true if !has_values => Err(format!("of `{kind}`, only `verifier`")),
-            _ => Ok(()),
-        }
-    }
-
     /// Checks all that one process tells, and returns how far that went, in words. It is `None` if
     /// the process tells nothing.
     pub fn verify(
@@ -88,10 +30,10 @@ impl Answer {
         check: Check,
     ) -> Result<Option<String>, String> {
         let mut checked = Vec::new();
-        for (summary, Printed { line, number }) in self.summaries() {
+        for (summary, Printed { line, number }) in &self.summaries {
             for line in output.lines().filter(|printed| printed.contains(line)) {
                 let none = || format!("printed no {} in `{line}`", summary.name());
-                check(job, &Claim::Summary(summary, number_in(line, *number).ok_or_else(none)?))?;
+                check(job, &Claim::Summary(*summary, number_in(line, *number).ok_or_else(none)?))?;
                 checked.push(summary.name());
             }
         }
@@ -104,9 +46,9 @@ impl Answer {
             }
         }
         if let Some(file) = file {
-            let text = std::fs::read_to_string(file);
-            let text = text.map_err(|cause| format!("left no readable answer: {cause}"))?;
-            check(job, &Claim::Whole(self.read(job, &text)?))?;
+            let bytes = std::fs::read(file);
+            let bytes = bytes.map_err(|cause| format!("left no readable answer: {cause}"))?;
+            check(job, &Claim::Whole(self.read(job, &decode(&bytes))?))?;
             return Ok(Some("the whole answer".to_owned()));
         }
         checked.dedup();
@@ -114,7 +56,7 @@ impl Answer {
     }
 
     /// A line for each vertex, in order: its value, or its index and then its value.
-    fn read(&self, job: &Job, text: &str) -> Result<Output, String> {
+    pub(super) fn read(&self, job: &Job, text: &str) -> Result<Output, String> {
         let value = |(index, (number, line)): (usize, (usize, &str))| {
             let word = match line.split_whitespace().collect::<Vec<_>>()[..] {
                 [word] => Some(word),
@@ -128,7 +70,6 @@ impl Answer {
                 format!("line {number} of its answer is no value of index {index}: `{line:.80}`")
             })
         };
-        let text = text.trim_start_matches('\u{feff}');
         let lines = (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty());
         let values: Vec<f64> = lines.enumerate().map(value).collect::<Result<_, _>>()?;
         let is_whole =

@@ -1,27 +1,48 @@
 //! Jobs that one external program serves, and the processes that it takes.
 
+use std::collections::BTreeMap;
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use cachewalk_base::error::Error;
 use cachewalk_engines::graph::Vertex;
-use cachewalk_engines::workload::{Job, Sources};
+use cachewalk_engines::workload::{Job, Precision, Sources};
 use cachewalk_graphs::Lock;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::answer::Claim;
-use super::description::{self, Invocation, Preparation, PrepareTime};
 use super::input::{self, Format, Input};
+use super::output;
 use super::parts::Parts;
 use super::process::{self, Conditions};
-use super::template::Values;
-use super::{External, Failure, Request, Timing, output};
+use super::programs::checksum;
+use super::request::{Failure, Request, Timing};
 use crate::results::Status;
+use crate::spec::peer::External;
+use crate::spec::peer::description::{self, Invocation, Preparation, PrepareTime};
+use crate::spec::template;
 
 /// The name of `{answer}` in a program's working folder.
 const ANSWER: &str = "answer";
 
+impl External {
+    /// Times the jobs. Those of a batch or a mix run in turn, unless the program takes a batch.
+    pub fn run(&self, request: &Request) -> Result<Timing, Failure> {
+        let run = || {
+            let batches = Batch::all(self, request)?;
+            let seconds = vec![0.0; request.repetitions as usize];
+            let mut timing =
+                Timing { seconds, prepare_seconds: Some(0.0), verified: true, ..Timing::default() };
+            batches.iter().try_for_each(|batch| batch.add_to(&mut timing)).map(|()| timing)
+        };
+        run().map_err(|Failure { status, message }| {
+            Failure::new(status, format!("{}: {message}", self.name()))
+        })
+    }
+}
+
 /// Neighbouring jobs that differ only in their source.
-pub struct Batch<'a> {
+struct Batch<'a> {
     engine: &'a External,
     request: &'a Request<'a>,
     jobs: &'a [Job],
@@ -32,7 +53,7 @@ pub struct Batch<'a> {
 
 impl<'a> Batch<'a> {
     /// Everything that can be refused is refused here, before anything is written or run.
-    pub fn all(engine: &'a External, request: &'a Request<'a>) -> Result<Vec<Self>, Failure> {
+    fn all(engine: &'a External, request: &'a Request<'a>) -> Result<Vec<Self>, Failure> {
         let alike = |a: &Job, b: &Job| {
             let mut moved = a.clone();
             moved.sources.clone_from(&b.sources);
@@ -63,7 +84,7 @@ impl<'a> Batch<'a> {
     }
 
     /// Runs the jobs, and adds each repetition's time to `timing`.
-    pub fn add_to(&self, timing: &mut Timing) -> Result<(), Failure> {
+    fn add_to(&self, timing: &mut Timing) -> Result<(), Failure> {
         let unwritable = |cause| Error::writing(&std::env::temp_dir(), cause);
         let folder = tempfile::tempdir().map_err(unwritable)?;
         let graph = self.input.provide(self.request.stored)?;
@@ -109,7 +130,7 @@ impl<'a> Batch<'a> {
         let mut values = Values::default();
         self.request.options.iter().for_each(|(name, value)| values.set(name, value));
         for spec in job.kind.parameters() {
-            if let Some(value) = description::parameter(job, spec.name) {
+            if let Some(value) = parameter(job, spec.name) {
                 values.set(spec.name, value);
             }
         }
@@ -134,7 +155,7 @@ impl<'a> Batch<'a> {
         let key = format!("{}-{recipe:016x}", self.engine.name());
         let kept = input::kept(self.request.stored, &key, |partial| {
             values.set(NAME, partial.join(NAME));
-            let arguments = values.fill_all(arguments).map_err(Failure::unsupported)?;
+            let arguments = values.fill_all(arguments)?;
             let unlimited = Conditions { memory_limit: None, ..self.conditions(folder, 1) };
             process::run(&program, &arguments, &unlimited).map(drop)
         })?;
@@ -151,16 +172,15 @@ impl<'a> Batch<'a> {
         folder: &Path,
         timing: &mut Timing,
     ) -> Result<Option<f64>, Failure> {
-        let time = self.invocation.time();
+        let time = &self.invocation.time;
         let warmup = self.request.warmup.saturating_sub(time.warms_itself.into());
         let wanted = warmup + self.request.repetitions;
-        let rounds = if self.invocation.uses("rounds") { wanted } else { time.rounds.get() };
+        let rounds = if self.invocation.uses("rounds") { wanted } else { time.rounds };
         values.set("rounds", rounds.to_string());
         let undirected = self.input.symmetrised || !self.request.stored.shape().directed;
         let flags = self.invocation.if_undirected.iter().filter(|_| undirected);
-        let arguments = values.fill_all(flags.chain(&self.invocation.arguments));
-        let arguments = arguments.map_err(Failure::unsupported)?;
-        let marker = values.fill(&time.line).map_err(Failure::unsupported)?;
+        let arguments = values.fill_all(flags.chain(&self.invocation.arguments))?;
+        let marker = values.fill(&time.printed.line)?;
         let conditions = self.conditions(folder, rounds + u32::from(time.warms_itself));
         let (mut seconds, mut prepared) = (Vec::new(), None);
         while seconds.len() < wanted as usize {
@@ -214,10 +234,10 @@ impl<'a> Batch<'a> {
     fn prepare_seconds(&self, output: &str) -> Result<Option<f64>, Failure> {
         let time = match &self.engine.description.prepare_time {
             None => return Ok(None),
-            Some(PrepareTime::Nothing(_)) => return Ok(Some(0.0)),
+            Some(PrepareTime::Nothing) => return Ok(Some(0.0)),
             Some(PrepareTime::Printed(time)) => time,
         };
-        let printed = output::round_times(output, &time.line, time);
+        let printed = output::round_times(output, &time.printed.line, time);
         let printed = printed.map_err(|cause| Failure::new(Status::Crashed, cause))?;
         Ok(printed.into_iter().reduce(|sum, more| sum + more))
     }
@@ -239,6 +259,44 @@ impl<'a> Batch<'a> {
     }
 }
 
-pub fn checksum(program: &Path) -> Option<String> {
-    Some(format!("{:016x}", xxh3_64(&std::fs::read(program).ok()?)))
+/// What each placeholder stands for.
+#[derive(Clone, Default)]
+struct Values(BTreeMap<&'static str, OsString>);
+
+impl Values {
+    fn set(&mut self, name: &'static str, value: impl Into<OsString>) {
+        self.0.insert(name, value.into());
+    }
+
+    fn fill(&self, template: &str) -> Result<OsString, Failure> {
+        let pieces = template::fill(template, |name| self.0.get(name).cloned());
+        let missing = |name| Failure::unsupported(format!("needs a value for `{name}`"));
+        pieces.map(OsString::from_iter).map_err(missing)
+    }
+
+    fn fill_all<'a>(
+        &self,
+        templates: impl IntoIterator<Item = &'a String>,
+    ) -> Result<Vec<OsString>, Failure> {
+        templates.into_iter().map(|template| self.fill(template)).collect()
+    }
+}
+
+/// A job's parameter as an argument.
+fn parameter(job: &Job, name: &str) -> Option<String> {
+    Some(match name {
+        "iterations" => job.iterations.to_string(),
+        "damping" => job.damping.to_string(),
+        "precision" => if job.precision == Precision::F32 { "f32" } else { "f64" }.to_owned(),
+        "tolerance" => job.tolerance.to_string(),
+        "alpha" => job.alpha?.to_string(),
+        "epsilon" => job.epsilon.to_string(),
+        "weighted" => job.weighted.to_string(),
+        "seed" => job.seed.to_string(),
+        "steps" => job.steps.to_string(),
+        "factors" => job.factors.to_string(),
+        "step" => job.step.to_string(),
+        "regularization" => job.regularization.to_string(),
+        _ => return None,
+    })
 }

@@ -1,26 +1,15 @@
 //! Reading numbers from what a program prints.
 
-use serde::Deserialize;
+use crate::spec::peer::printed::{Place, Time};
 
-use super::description::Time;
-
-/// Which number of a line is meant.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Place {
-    First,
-    #[default]
-    Last,
-}
-
-/// The seconds of each round in `output`. `marker` is [`Time::line`] with its placeholders filled.
+/// The seconds of each round in `output`. `marker` is the time's `line` with placeholders filled.
 pub fn round_times(output: &str, marker: &str, time: &Time) -> Result<Vec<f64>, String> {
     let (mut rounds, mut taken_off) = (Vec::new(), 0.0);
     for line in output.lines() {
         let seconds = || {
-            let number = number_in(line, time.number);
+            let number = number_in(line, time.printed.number);
             let number = number.ok_or_else(|| format!("printed no time in `{line}`"));
-            number.map(|number| number / f64::from(time.unit as u32))
+            number.map(|number| number / time.per_second)
         };
         if time.less.as_ref().is_some_and(|less| line.contains(less)) {
             taken_off += seconds()?;

@@ -1,11 +1,19 @@
 use std::os::unix::fs::PermissionsExt;
+use std::path::Path;
+use std::time::Duration;
 
-use cachewalk_graphs::{Cache, GraphRef};
+use cachewalk_checks::verify::Checker;
+use cachewalk_engines::options::Options;
+use cachewalk_engines::workload::{Job, Kind};
+use cachewalk_graphs::{Cache, GraphRef, Stored};
 use cachewalk_machine::{self as machine, Placement};
 use tempfile::TempDir;
 
 use super::input::{Format, Input};
-use super::*;
+use super::output;
+use super::request::{Failure, Request, Timing};
+use crate::results::Status;
+use crate::spec::peer::External;
 
 /// 0 -> 1 -> 2 -> 3 and 0 -> 2, by index.
 const GRAPH: &str = "10 20 5\n10 30 7\n20 30 1\n30 40 2\n";
@@ -18,10 +26,14 @@ struct Bench {
 
 impl Bench {
     fn new(edges: &str) -> Self {
+        Self::with(edges, false)
+    }
+
+    fn with(edges: &str, undirected: bool) -> Self {
         let folder = tempfile::Builder::new().prefix("it's {threads}; $x ").tempdir().unwrap();
         let file = folder.path().join("graph.wel");
         std::fs::write(&file, edges).unwrap();
-        let graph = GraphRef::new(file.to_str().unwrap());
+        let graph = GraphRef { undirected, ..GraphRef::new(file.to_str().unwrap()) };
         let stored = Cache::at(folder.path().join("cache")).store(&graph, None).unwrap();
         Self { folder, stored }
     }
@@ -52,7 +64,8 @@ impl Bench {
         jobs: &[Job],
         change: impl FnOnce(&mut Request),
     ) -> Result<Timing, Failure> {
-        let engine = External::named(engine).unwrap_or_else(|| External::parse(engine).unwrap());
+        let engine =
+            External::named(engine).unwrap_or_else(|| External::parse(engine.as_bytes()).unwrap());
         let mapped = self.stored.map().unwrap();
         let checker = Checker::new(self.stored.shape(), mapped.block());
         let mut options = Options::parse(engine.options(), options).unwrap();
@@ -264,7 +277,7 @@ fn a_partitioned_input_keeps_every_arc_and_renumbers_the_sources() {
 #[test]
 fn a_time_that_is_not_a_plain_number_is_refused() {
     let gap = External::named("gap").unwrap();
-    let time = gap.description.invocation(Kind::Bfs).unwrap().time();
+    let time = &gap.description.invocation(Kind::Bfs).unwrap().time;
     let read = |line| output::round_times(line, "took", time).ok();
     assert_eq!(read("round 3 took=0.25s.\r\nother 7"), Some(vec![0.25]));
     for line in ["took 0,25", "took 1,234.5", "took -1", "took nan", "took 1m30s"] {
@@ -275,18 +288,42 @@ fn a_time_that_is_not_a_plain_number_is_refused() {
 #[test]
 fn a_mistake_in_a_description_is_named() {
     let sound = include_str!("../../tests/fixtures/external/version-1.yaml");
-    assert_eq!(External::parse(sound).unwrap().kinds(), [Kind::Bfs]);
-    for (right, wrong, message) in [
-        ("version: 1", "version: 3", "version: this release reads 1 and 2, not 3"),
-        ("{block}", "{blok}", "did you mean `block`"),
-        ("\"{source}\"", "0", "need `{source}`"),
-        ("  bfs:", "  bsf:", "no such workload"),
-        ("bin/bfs", "/usr/bin/bc", "inside the engine's folder"),
-        ("name: mine", "name: ../mine", "a name takes"),
-        ("input:", "inputs:", "line 10"),
-        ("  block:", "  graph:", "is taken"),
+    assert_eq!(External::parse(sound.as_bytes()).unwrap().kinds(), [Kind::Bfs]);
+    for (right, wrong, line, words) in [
+        ("version: 1", "version: 3", 1, "takes 1 or 2 in this release, not `3`"),
+        ("{block}", "{blok}", 8, "did you mean `block`"),
+        ("\"{source}\"", "0", 8, "need `{source}`"),
+        ("  bfs:", "  bsf:", 8, "no such workload"),
+        ("bin/bfs", "/usr/bin/bc", 9, "inside the engine's folder"),
+        ("name: mine", "name: ../mine", 2, "a name takes"),
+        ("input:", "inputs:", 10, "did you mean `input`"),
+        ("input: el", "input: el\n    input: sg", 11, "duplicate key"),
+        ("\"{graph}\"", "{graph}", 11, "quote text"),
+        ("arguments: [", "arguments: -f {source} #", 11, "takes a list"),
+        ("round took", "", 6, "is empty"),
+        ("time:", "#", 8, "`time` is missing"),
+        ("  block:", "  graph:", 5, "is taken"),
     ] {
-        let error = External::parse(&sound.replace(right, wrong)).unwrap_err();
-        assert!(error.contains(message), "{error}");
+        let mistake = External::parse(sound.replace(right, wrong).as_bytes()).unwrap_err();
+        assert!(mistake.line == Some(line) && mistake.message.contains(words), "{mistake:?}");
     }
+}
+
+#[test]
+fn a_description_asks_for_each_undirected_edge_once_or_twice() {
+    let bench = Bench::with(GRAPH, true);
+    bench.install("mine", r#"cp "$1" "$0.input"; echo took 1"#);
+    let both = "0 1|0 2|1 0|1 2|2 0|2 1|2 3|3 2|";
+    for (input, edges) in
+        [("el", both), ("el-once", "0 1|0 2|1 2|2 3|"), ("wel-once", "0 1 5|0 2 7|1 2 1|2 3 2|")]
+    {
+        let description = format!(
+            "{{version: 2, name: mine, time: {{line: took}}, workloads: {{wcc: \
+             {{program: mine, input: {input}, arguments: ['{{graph}}', 0x10, 1.10, null]}}}}}}"
+        );
+        bench.run(&description, "", &[Job::new(Kind::Wcc, &[])], |_| ()).unwrap();
+        let given = std::fs::read_to_string(bench.folder.path().join("mine.input")).unwrap();
+        assert_eq!(given.replace('\n', "|"), edges);
+    }
+    assert_eq!(bench.calls("mine")[0][1..], ["0x10", "1.10", "null"]);
 }

@@ -345,12 +345,6 @@ impl Column {
     }
 }
 
-impl Unit {
-    pub fn of_column(name: &str) -> Self {
-        Column::of(name).unit()
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use cachewalk_engines::{Registry, Work};

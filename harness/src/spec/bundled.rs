@@ -1,26 +1,11 @@
 //! The specs under `experiments/`, which the build embeds so that they run by name anywhere.
 
-use std::path::PathBuf;
-
-use super::document::Document;
-
 /// Each spec's path under `experiments/` without its extension, and its text, in order of path.
-const SPECS: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/experiments.rs"));
+pub(super) const SPECS: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/experiments.rs"));
 
-/// The spec called `name`, or all in the folder of that name.
-pub fn named(name: &str) -> Vec<Document> {
-    let document = |&(path, text): &(&str, &str)| Document {
-        origin: format!("experiments/{path}.yaml"),
-        default_name: path.rsplit('/').next().unwrap_or(path).to_owned(),
-        base: PathBuf::new(),
-        text: text.to_owned(),
-        has_lines: true,
-    };
-    SPECS
-        .iter()
-        .filter(|(path, _)| *path == name || top_level(path) == name)
-        .map(document)
-        .collect()
+/// The path and text of the spec called `name`, or of all in the folder of that name.
+pub(super) fn named(name: &str) -> impl Iterator<Item = (&'static str, &'static str)> {
+    SPECS.iter().copied().filter(move |(path, _)| *path == name || top_level(path) == name)
 }
 
 /// The specs and folders at the top of `experiments/`.

@@ -1,15 +1,18 @@
 //! The `engines` of a spec. An engine with one setting of its options is a contender.
 
 use std::collections::BTreeMap;
+use std::env::current_dir;
 use std::path::Path;
+use std::rc::Rc;
 
 use cachewalk_base::error::suggestion;
 use cachewalk_engines::Registry;
 use cachewalk_engines::options::{Domain, OptionSpec, Options};
+use serde_json::json;
 
-use super::node::{Node, Parsed};
-use super::sweep::{self, Choice};
-use crate::external::External;
+use super::decode::{Decoder, Keys, mapping, name, tagged, text};
+use super::peer::External;
+use super::sweep::{Choice, Only};
 
 /// An engine with a value for each of its options.
 #[derive(Clone, Debug, PartialEq)]
@@ -17,7 +20,7 @@ pub struct Setting {
     pub engine: String,
     /// Present if the engine is another program.
     pub external: Option<External>,
-    /// Every option in canonical spelling, with paths that do not depend on the current folder.
+    /// Every option in canonical spelling, with paths that do not depend on the spec's folder.
     pub options: BTreeMap<&'static str, String>,
     /// How many earlier entries of the spec differ from this one in their label alone. Such twins
     /// are measured apart, since their purpose is to compare an engine with itself.
@@ -32,8 +35,7 @@ pub struct Contender {
     pub written: BTreeMap<&'static str, String>,
     /// The options that differ from their defaults, as `key=value` words.
     pub changed: String,
-    pub only_graphs: Option<Vec<String>>,
-    pub only_workloads: Option<Vec<String>>,
+    pub only: Rc<Only>,
     /// Whether the entry names a file relative to the spec.
     pub needs_base: bool,
 }
@@ -47,145 +49,128 @@ pub struct Context<'a> {
     pub workloads: &'a [&'a str],
 }
 
-pub fn read_all(list: &Node, context: Context<'_>) -> Parsed<Vec<Contender>> {
-    let mut entries = Vec::<Vec<Contender>>::new();
-    for entry in list.some_items()? {
-        let mut contenders = read(entry, context)?;
-        let twins = entries.iter().filter(|earlier| are_twins(earlier, &contenders)).count();
-        for (place, contender) in contenders.iter().enumerate() {
-            let mut earlier = entries.iter().flatten().chain(&contenders[..place]);
-            if earlier.any(|other| other.name == contender.name && other.meets(contender, context))
-            {
-                let name = &contender.name;
-                return Err(
-                    entry.mistake(format!("another engine is `{name}` too; give a `label`"))
-                );
+pub fn decoder(context: Context<'_>) -> Decoder<'_, Vec<Contender>> {
+    let entries = one_entry(context).entries(Vec::len);
+    entries.help("The contenders; a list of values sweeps an option").then(move |read, list| {
+        let mut all = Vec::<Contender>::new();
+        for (place, entry) in list.items().into_iter().enumerate() {
+            let is_twin = |earlier: &&Vec<Contender>| {
+                earlier
+                    .iter()
+                    .map(Contender::essence)
+                    .eq(read[place].iter().map(Contender::essence))
+            };
+            let twin = read[..place].iter().filter(is_twin).count();
+            for new in &read[place] {
+                if all.iter().any(|other| other.name == new.name && other.meets(new, context)) {
+                    let cause = format!("another engine is `{}` too; give a `label`", new.name);
+                    return Err(entry.mistake(cause));
+                }
+                let setting = Setting { twin, ..new.setting.clone() };
+                all.push(Contender { setting, ..new.clone() });
             }
         }
-        contenders.iter_mut().for_each(|contender| contender.setting.twin = twins);
-        entries.push(contenders);
-    }
-    Ok(entries.concat())
+        Ok(all)
+    })
 }
 
-fn are_twins(these: &[Contender], those: &[Contender]) -> bool {
-    let essence = |c: &Contender| {
-        (
-            c.setting.engine.clone(),
-            c.changed.clone(),
-            c.only_graphs.clone(),
-            c.only_workloads.clone(),
-        )
-    };
-    these.iter().map(essence).eq(those.iter().map(essence))
+/// One entry: a contender for each combination of its swept options. It names a registered engine
+/// or a known program, or else a file that describes a program.
+pub fn one_entry(context: Context<'_>) -> Decoder<'_, Vec<Contender>> {
+    let own = context.registry.iter().map(|engine| engine.describe().name);
+    let names = own.chain(External::NAMES).collect();
+    let named = tagged(("engine", "engine"), names, move |keys, name| {
+        let external = External::named(name).filter(|_| context.registry.get(name).is_none());
+        declare(keys, name, external, context)
+    });
+    // The schema cannot know the options that such a file declares.
+    let schema = || json!({"type": "object", "required": ["external"]});
+    let described = Decoder::new(schema, move |entry| {
+        let file = text().try_map(|file| External::from_file(&context.base.join(file)));
+        let external = file.read(entry.at("external"))?;
+        let contenders = mapping(|keys| {
+            keys.required("external", text());
+            declare(keys, external.name(), Some(external.clone()), context)
+        });
+        contenders.read(entry)
+    });
+    named.or_if(|entry| entry.get("external").is_some(), described)
 }
 
-/// Reads one entry: a contender for each combination of its swept options.
-pub fn read(entry: &Node, context: Context<'_>) -> Parsed<Vec<Contender>> {
-    let (engine, external, specs) = find_engine(entry, context)?;
-    let title = if entry.get("external").is_some() { "external" } else { "engine" };
-    if entry.is_map() {
-        let keys = [title, "label", "only"].into_iter().chain(specs.iter().map(|spec| spec.name));
-        entry.allow_keys(&keys.collect::<Vec<_>>())?;
-    }
-    entry.optional("only", |only| only.allow_keys(&["graphs", "workloads"]))?;
-    let defaults = Options::defaults(&specs);
+fn declare(keys: &mut Keys, engine: &str, peer: Option<External>, at: Context) -> Vec<Contender> {
+    let own = || at.registry.get(engine).map(|engine| engine.describe().options);
+    let specs = peer.as_ref().map(|peer| peer.options().to_vec()).or_else(own).unwrap_or_default();
+    let label = name().help("Its name in results; {option} stands for a value");
+    let label = keys.optional("label", label);
+    let only = Only::declare(keys, at.graphs, Some(at.workloads));
+    let (defaults, choices) = (Options::defaults(&specs), Choice::declare(keys, &specs));
+    let is_described = keys.node.is_some_and(|entry| entry.get("external").is_some());
     let contender = |choice: Choice| {
         let mut written: BTreeMap<_, _> = defaults.iter().map(|(k, v)| (k, v.to_owned())).collect();
         written.extend(choice.given.clone());
         let changed = written.iter().filter(|(key, value)| defaults.text(key) != *value);
         let changed: Vec<_> = changed.map(|(key, value)| format!("{key}={value}")).collect();
-        let name = match entry.get("label") {
-            Some(label) => [vec![Choice::fill(label, &written)?], choice.unnamed(&label.text()?)],
-            None => [vec![engine.clone()], changed.clone()],
+        let (start, rest) = match &label {
+            Some(it) => (keys.check("label", Choice::fill(it, &written)), choice.unnamed(it)),
+            None => (engine.to_owned(), changed.clone()),
         };
-        let options = with_full_paths(written.clone(), &specs, context.base);
-        Ok(Contender {
-            name: name.concat().join(" "),
-            needs_base: options != written || title == "external",
-            setting: Setting {
-                engine: engine.clone(),
-                external: external.clone(),
-                options,
-                twin: 0,
-            },
+        let mut options = written.clone();
+        for spec in specs.iter().filter(|spec| spec.domain == Domain::Path) {
+            let path = written[spec.name].as_str();
+            if !spec.words.contains(&path) && path != spec.default {
+                options.insert(spec.name, keys.check(spec.name, as_text(&at.base.join(path))));
+            }
+        }
+        Contender {
+            name: [vec![start], rest].concat().join(" "),
+            needs_base: options != written || is_described,
+            setting: Setting { engine: engine.into(), external: peer.clone(), options, twin: 0 },
             written,
             changed: changed.join(" "),
-            only_graphs: sweep::only(entry, "graphs", context.graphs)?,
-            only_workloads: sweep::only(entry, "workloads", context.workloads)?,
-        })
+            only: only.clone(),
+        }
     };
-    Choice::all(entry, &specs)?.into_iter().map(contender).collect()
+    choices.into_iter().map(contender).collect()
 }
 
-/// Finds a registered engine, a known program, or the program that a file describes.
-fn find_engine(
-    entry: &Node,
-    context: Context<'_>,
-) -> Parsed<(String, Option<External>, Vec<OptionSpec>)> {
-    let external = if let Some(file) = entry.get("external") {
-        External::from_file(&context.base.join(file.text()?))
-            .map_err(|cause| file.mistake(cause))?
-    } else {
-        let node = if entry.is_map() { entry.require("engine")? } else { entry };
-        let name = node.text()?;
-        if let Some(engine) = context.registry.get(&name) {
-            return Ok((name, None, engine.describe().options));
-        }
-        External::named(&name).ok_or_else(|| {
-            let own = context.registry.iter().map(|engine| engine.describe().name);
-            let names: Vec<_> = own.chain(External::NAMES.iter().copied()).collect();
-            let nearest = suggestion(&name, names.iter().copied());
-            node.mistake(format!(
-                "unknown engine `{name}` (not among {}){nearest}",
-                names.join(", ")
-            ))
-        })?
-    };
-    Ok((external.name().to_owned(), Some(external.clone()), external.options().to_vec()))
-}
-
-fn with_full_paths(
-    mut options: BTreeMap<&'static str, String>,
-    specs: &[OptionSpec],
-    base: &Path,
-) -> BTreeMap<&'static str, String> {
-    for spec in specs.iter().filter(|spec| spec.domain == Domain::Path) {
-        if let Some(value) = options.get_mut(spec.name)
-            && !spec.words.contains(&value.as_str())
-            && value != spec.default
-        {
-            *value = base.join(&value).to_string_lossy().into_owned();
-        }
-    }
-    options
+/// Options are text. If a folder's name is not, the path starts from the current folder.
+fn as_text(path: &Path) -> Result<String, String> {
+    let below = || Some(Path::new(".").join(path.strip_prefix(current_dir().ok()?).ok()?));
+    let text = path.to_str().map(str::to_owned).or_else(|| Some(below()?.to_str()?.into()));
+    text.ok_or_else(|| format!("{} is not UTF-8", path.display()))
 }
 
 /// The name of the contender that `baseline` means: its own, or its engine's if it has no rival.
-pub fn baseline(node: &Node, contenders: &[Contender]) -> Parsed<String> {
-    let given = node.text()?;
+pub fn baseline(contenders: &[Contender]) -> Decoder<'_, String> {
     let names = || contenders.iter().map(|contender| contender.name.as_str());
-    let mut of_engine = contenders.iter().filter(|contender| contender.setting.engine == given);
-    match of_engine.next() {
-        _ if names().any(|name| name == given) => Ok(given),
-        Some(first) if of_engine.all(|other| other.name == first.name) => Ok(first.name.clone()),
-        _ => Err(node.mistake(format!(
-            "the baseline `{given}` is none of the contenders ({}){}",
-            names().collect::<Vec<_>>().join(", "),
-            suggestion(&given, names()),
-        ))),
-    }
+    let named = text().try_map(move |given| {
+        let mut of_engine = contenders.iter().filter(|contender| contender.setting.engine == given);
+        match of_engine.next() {
+            _ if names().any(|name| name == given) => Ok(given),
+            Some(first) if of_engine.all(|other| other.name == first.name) => {
+                Ok(first.name.clone())
+            }
+            _ => Err(format!(
+                "the baseline `{given}` is none of the contenders ({}){}",
+                names().collect::<Vec<_>>().join(", "),
+                suggestion(&given, names()),
+            )),
+        }
+    });
+    named.help("The contender that speed-ups are relative to")
 }
 
 impl Contender {
-    pub fn runs(&self, graph: &str, workload: &str) -> bool {
-        sweep::admits(&self.only_graphs, graph) && sweep::admits(&self.only_workloads, workload)
+    /// All but its label.
+    fn essence(&self) -> (&str, &str, &Only) {
+        (&self.setting.engine, &self.changed, &self.only)
     }
 
     /// Whether the two run some workload on the same graph.
     fn meets(&self, other: &Self, context: Context<'_>) -> bool {
-        let both = |graph, workload| self.runs(graph, workload) && other.runs(graph, workload);
-        context.graphs.iter().any(|graph| context.workloads.iter().any(|work| both(graph, work)))
+        let (ours, theirs) = (&self.only, &other.only);
+        context.graphs.iter().any(|name| ours.has_graph(name) && theirs.has_graph(name))
+            && context.workloads.iter().any(|it| ours.has_workload(it) && theirs.has_workload(it))
     }
 }
 

@@ -1,16 +1,18 @@
 //! Finding and reading the text of specs: files, folders, bundled experiments and manifests.
 
+use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use cachewalk_base::error::{Error, Result, suggestion};
+use serde::de::IgnoredAny;
 
-use super::node::Mistake;
-use super::{bundled, locate};
+use super::node::Node;
+use super::{bundled, yaml};
 use crate::results::{Experiment, MANIFEST, Manifest};
 
 /// A spec as it was written.
-#[derive(Clone, Debug)]
+#[derive(Default)]
 pub struct Document {
     /// What messages call it.
     pub origin: String,
@@ -18,9 +20,7 @@ pub struct Document {
     pub default_name: String,
     /// The folder that its paths start from.
     pub base: PathBuf,
-    pub text: String,
-    /// False for a spec taken from a manifest, whose text the user never saw.
-    pub has_lines: bool,
+    pub tree: Node,
 }
 
 /// The specs that one argument of `cachewalk run` stands for.
@@ -39,21 +39,23 @@ pub fn find(argument: &Path) -> Result<Found> {
             }
             _ if argument.join(MANIFEST).exists() => repeat(&argument.join(MANIFEST)),
             // A folder such as `peers` must not hide the bundled experiment of its name.
-            _ => match bundled::named(&argument.to_string_lossy()) {
+            _ => match bundled(&argument.to_string_lossy())? {
                 documents if !documents.is_empty() => fresh(documents),
                 _ => Err(Error::reading(argument, "this folder holds no .yaml spec")),
             },
         };
     }
     if argument.exists() {
-        let json = || serde_json::from_slice::<serde_json::Value>(&fs::read(argument).ok()?).ok();
+        let keys = || {
+            let file = std::io::BufReader::new(fs::File::open(argument).ok()?);
+            serde_json::from_reader::<_, BTreeMap<String, IgnoredAny>>(file).ok()
+        };
         let is_manifest = argument.ends_with(MANIFEST)
-            || argument.is_file()
-                && json().is_some_and(|json| json.get("format_version").is_some());
+            || argument.is_file() && keys().is_some_and(|keys| keys.contains_key("format_version"));
         return if is_manifest { repeat(argument) } else { fresh(vec![Document::read(argument)?]) };
     }
     let name = argument.to_string_lossy();
-    match bundled::named(&name) {
+    match bundled(&name)? {
         documents if !documents.is_empty() => fresh(documents),
         _ => {
             let names = bundled::names();
@@ -87,8 +89,7 @@ fn repeat(path: &Path) -> Result<Found> {
             origin: format!("{}: experiment `{}`", path.display(), experiment.name),
             default_name: experiment.name.clone(),
             base: experiment.base.clone().unwrap_or_default(),
-            text: serde_yaml_ng::to_string(&spec).unwrap_or_default(),
-            has_lines: false,
+            tree: Node::from_json(&spec.into()),
         }
     };
     match manifest.experiments.iter().map(document).collect::<Vec<_>>() {
@@ -97,61 +98,25 @@ fn repeat(path: &Path) -> Result<Found> {
     }
 }
 
+fn bundled(name: &str) -> Result<Vec<Document>> {
+    let document = |(path, text): (&str, &str)| {
+        let origin = format!("experiments/{path}.yaml");
+        let tree = yaml::parse(text).map_err(|mistake| mistake.in_file(&origin))?;
+        let default_name = path.rsplit('/').next().unwrap_or(path).to_owned();
+        Ok(Document { origin, default_name, base: PathBuf::new(), tree })
+    };
+    bundled::named(name).map(document).collect()
+}
+
 impl Document {
     fn read(path: &Path) -> Result<Self> {
         let unreadable = |cause| Error::reading(path, cause);
-        let bytes = fs::read(path).map_err(unreadable)?;
-        let (text, _, damaged) = encoding_rs::UTF_8.decode(&bytes);
-        let stray = |c| c == '\0' || damaged && c == char::REPLACEMENT_CHARACTER;
-        if let Some((_, line)) = text.lines().zip(1..).find(|(line, _)| line.contains(stray)) {
-            return Err(Error::at_line(path.display(), line, "not UTF-8 text; save it as UTF-8"));
-        }
         let folder = std::path::absolute(path).map_err(unreadable)?.with_file_name("");
         Ok(Self {
             origin: path.display().to_string(),
             default_name: path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+            tree: yaml::read(path)?,
             base: folder.canonicalize().map_err(unreadable)?,
-            text: text.into_owned(),
-            has_lines: true,
         })
-    }
-
-    pub(super) fn yaml(&self) -> Result<serde_yaml_ng::Value> {
-        let invalid = |cause: serde_yaml_ng::Error| {
-            let line = cause.location().map(|place| place.line());
-            self.error_at(
-                line.map(|line| line as u64),
-                format!("{cause}{}", self.unseen_cause(line)),
-            )
-        };
-        let mut yaml: serde_yaml_ng::Value =
-            serde_yaml_ng::from_str(&self.text).map_err(invalid)?;
-        yaml.apply_merge().map_err(invalid)?;
-        Ok(yaml)
-    }
-
-    /// A hint at what an editor does not show, on a line that is not YAML or the one before it.
-    fn unseen_cause(&self, line: Option<usize>) -> &'static str {
-        let mut near =
-            self.text.lines().take(line.unwrap_or(0)).skip(line.unwrap_or(0).saturating_sub(2));
-        let hint = near.find_map(|text| match text.trim_start_matches(' ') {
-            text if text.starts_with('\t') => Some("; indent with spaces, not tabs"),
-            text if text.starts_with("```") => Some("; remove the Markdown fence"),
-            text if text.contains('\u{a0}') => Some("; replace the no-break space by a plain one"),
-            _ => None,
-        });
-        hint.unwrap_or_default()
-    }
-
-    /// The mistake, with this document's name and the line.
-    pub fn error(&self, mistake: Mistake) -> Error {
-        self.error_at(locate::line_of(&self.text, &mistake.path), mistake.message)
-    }
-
-    fn error_at(&self, line: Option<u64>, message: String) -> Error {
-        match line.filter(|_| self.has_lines) {
-            Some(line) => Error::at_line(&self.origin, line, message),
-            None => Error::input(format!("{}: {message}", self.origin)),
-        }
     }
 }

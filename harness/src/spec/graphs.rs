@@ -3,9 +3,11 @@
 use std::path::Path;
 
 use cachewalk_base::error::{Error, Result};
-use cachewalk_graphs::GraphRef;
+use cachewalk_graphs::{GraphArgs, GraphRef};
+use clap::Args;
 use serde_json::{Value as Json, json};
 
+use super::decode::{Decoder, Keys, entry, flag, name, text};
 use super::node::{Node, Parsed};
 
 /// A graph under the name that its samples bear.
@@ -17,14 +19,17 @@ pub struct NamedGraph {
     pub missing_weights: Option<(u32, u32)>,
 }
 
-const OWN_KEYS: [&str; 3] = ["name", "missing_weights", "keep"];
+/// The settings whose values are names from the user's file.
+const TEXT_KEYS: [&str; 3] = ["columns", "member", "weight_from"];
 
-pub fn read_all(list: &Node, base: &Path) -> Parsed<Vec<NamedGraph>> {
-    let entries = list.some_items()?;
-    let mut graphs: Vec<_> =
-        entries.iter().map(|entry| read(entry, base)).collect::<Parsed<_>>()?;
+pub fn decoder(base: &Path) -> Decoder<'_, Vec<NamedGraph>> {
+    let graphs = entry(|keys| declare(keys, base)).then(complete).entries(|_| 1);
+    graphs.then(tell_apart).help("Files, catalogue names or generators")
+}
+
+fn tell_apart(mut graphs: Vec<NamedGraph>, list: &Node) -> Parsed<Vec<NamedGraph>> {
     let names: Vec<_> = graphs.iter().map(|graph| graph.name.clone()).collect();
-    for (place, entry) in entries.iter().enumerate() {
+    for (place, entry) in list.items().into_iter().enumerate() {
         // Files with one stem are told apart by their paths.
         if entry.get("name").is_none()
             && names.iter().filter(|name| **name == names[place]).count() > 1
@@ -62,46 +67,63 @@ pub fn file_stem(path: &str) -> &str {
     name
 }
 
-fn read(entry: &Node, base: &Path) -> Parsed<NamedGraph> {
-    let source = if entry.is_map() {
-        entry.allow_keys(&[&OWN_KEYS, GraphRef::KEYS].concat())?;
-        entry.require("source")?
-    } else {
-        entry
-    };
-    let mut reference =
-        GraphRef { source: source.text()?, base: base.into(), ..GraphRef::default() };
-    for (key, value) in
-        entry.entries().filter(|(key, _)| !OWN_KEYS.contains(key) && *key != "source")
-    {
-        let text = value.items().iter().map(|item| item.text()).collect::<Parsed<Vec<_>>>()?;
-        reference.set(key, &text.join(",")).map_err(|cause| value.mistake(cause))?;
+/// A graph whose name is empty unless the entry gives one.
+fn declare(keys: &mut Keys, base: &Path) -> NamedGraph {
+    let source = keys.required("source", text().help("A file, a catalogue name or a generator"));
+    let mut reference = GraphRef { source, base: base.into(), ..GraphRef::default() };
+    for &key in GraphRef::KEYS.iter().filter(|key| **key != "source") {
+        let value = keys.optional(key, setting(key));
+        keys.check(key, value.map_or(Ok(()), |value| reference.set(key, &value)));
     }
-    reference.validate().map_err(|cause| {
-        let severed = reference.source.contains('=') && !reference.source.contains(':');
-        let hint = if severed { "; inside [...], quote a generator that has commas" } else { "" };
-        source.mistake(format!("{cause}{hint}"))
-    })?;
-    let range = |node: &Node| {
+    let range = text().try_map(|range| {
         let mut weighted = GraphRef::default();
-        weighted.set("weights", &node.text()?).map_err(|cause| node.mistake(cause))?;
-        Ok(weighted.weights)
+        weighted.set("weights", &range).map(|()| weighted.weights)
+    });
+    let range = range.help("Seeded weights such as 1..19, if the graph has none of its own");
+    keys.optional("keep", flag().help("Keep this graph when --graph replaces the others"));
+    NamedGraph {
+        name: keys.or_default("name", name().help("Its name in results")),
+        missing_weights: keys.or_default("missing_weights", range),
+        reference,
+    }
+}
+
+/// A setting as text. The flag of the same name gives the schema its words and its help.
+fn setting(key: &str) -> Decoder<'_, String> {
+    let command = || GraphArgs::augment_args(clap::Command::default());
+    let flag = move || command().get_arguments().find(|flag| flag.get_id() == key).cloned();
+    let schema = move || match flag().unwrap_or_default().get_possible_values() {
+        words if words.is_empty() || words[0].get_name() == "true" => text().schema(),
+        words => json!({"enum": Json::from_iter(words.iter().map(|word| word.get_name()))}),
     };
-    entry.optional("keep", Node::flag)?;
-    let missing_weights = entry.optional("missing_weights", range)?.flatten();
-    let mut graph = NamedGraph { name: reference.source.clone(), reference, missing_weights };
-    if graph.is_file() {
-        graph.name = file_stem(&graph.reference.source).to_owned();
-    } else {
+    let read = if TEXT_KEYS.contains(&key) { Node::text } else { Node::value_text };
+    Decoder::new(schema, read).list().map(|parts| parts.join(",")).annotate(move |schema| {
+        let help = flag().and_then(|flag| Some(flag.get_help()?.to_string()));
+        schema["description"] = help.unwrap_or_default().into();
+    })
+}
+
+/// Checks the source, and names the graph after it if need be.
+fn complete(mut graph: NamedGraph, entry: &Node) -> Parsed<NamedGraph> {
+    let source = graph.reference.source.clone();
+    graph.reference.validate().map_err(|cause| {
+        let severed = source.contains('=') && !source.contains(':');
+        let hint = if severed { "; inside [...], quote a generator that has commas" } else { "" };
+        entry.at("source").mistake(format!("{cause}{hint}"))
+    })?;
+    let is_file = graph.is_file();
+    if graph.name.is_empty() {
+        graph.name = if is_file { file_stem(&source).to_owned() } else { source };
+    }
+    if !is_file {
         // Specs in different folders then name one generated graph alike, and share its cells.
         graph.reference.base.clear();
     }
-    graph.name = entry.optional("name", Node::name)?.unwrap_or(graph.name);
     Ok(graph)
 }
 
 /// The entry for a graph from the command line. A spec's paths start from its own folder, so one
-/// that is `elsewhere` than the current folder gets the file's full path.
+/// that is `elsewhere` than the current folder gets the file's full path, if that is UTF-8.
 pub fn graph_entry(graph: &GraphRef, elsewhere: bool) -> Result<Json> {
     graph.validate()?;
     let mut entry = json!(graph.reader);
@@ -109,7 +131,7 @@ pub fn graph_entry(graph: &GraphRef, elsewhere: bool) -> Result<Json> {
     let path = Path::new(&graph.source);
     if elsewhere && path.exists() {
         let full = std::path::absolute(path).map_err(|cause| Error::reading(path, cause))?;
-        entry["source"] = json!(full.to_string_lossy());
+        entry["source"] = json!(full.to_str().unwrap_or(&graph.source));
     }
     entry["undirected"] = json!(graph.undirected.then_some(true));
     entry["weights"] = json!(graph.weights.map(|(low, high)| format!("{low}..{high}")));
@@ -118,11 +140,19 @@ pub fn graph_entry(graph: &GraphRef, elsewhere: bool) -> Result<Json> {
     Ok(entry)
 }
 
-impl NamedGraph {
-    pub fn is_same(&self, other: &Self) -> bool {
-        (&self.reference, self.missing_weights) == (&other.reference, other.missing_weights)
+/// Refuses a [`graph_entry`] whose file a spec in `base` would look for in the wrong folder.
+pub fn check_reach(entry: &Json, base: &Path) -> Result<()> {
+    let path = Path::new(entry["source"].as_str().unwrap_or_default());
+    match path.canonicalize() {
+        Ok(file) if base.join(path).canonicalize().ok().as_ref() != Some(&file) => {
+            let cause = "its full path is not UTF-8, so only a spec in this folder can name it";
+            Err(Error::reading(path, cause))
+        }
+        _ => Ok(()),
     }
+}
 
+impl NamedGraph {
     pub fn is_file(&self) -> bool {
         let path = self.reference.base.join(&self.reference.source);
         // A file may be named without its extension, and then shows only by needing its folder.

@@ -3,7 +3,8 @@
 
 use serde_json::Value as Json;
 
-use super::file_stem;
+use super::decode::flag;
+use super::graphs::file_stem;
 use super::node::{Content, Node};
 
 #[derive(Clone, Debug, Default)]
@@ -15,19 +16,18 @@ pub struct Overrides {
 
 impl Overrides {
     pub(super) fn apply(&self, root: &mut Node) {
-        let Content::Map(keys) = &mut root.content else { return };
+        let Some(keys) = root.map_mut() else { return };
         if let Some(mode) = &self.counters {
-            keys.insert("counters".to_owned(), Node::from_json(mode.as_str().into()));
+            keys.insert("counters".to_owned(), Node::from_json(&mode.as_str().into()));
         }
         if self.graphs.is_empty() {
             return;
         }
         let graphs = self.graphs.iter().map(|graph| with_weights_of(keys.get("graphs"), graph));
         let own = keys.get("graphs").into_iter().flat_map(Node::items);
-        let kept = own
-            .filter(|graph| graph.get("keep").is_some_and(|keep| keep.flag().is_ok_and(|is| is)));
-        let graphs = kept.map(Node::to_json).chain(graphs).collect();
-        keys.insert("graphs".to_owned(), Node::from_json(graphs));
+        let kept = own.filter(|graph| flag().read(graph.at("keep")).unwrap_or(false));
+        let graphs = Content::List(kept.cloned().chain(graphs).collect());
+        keys.insert("graphs".to_owned(), Node::new(None, graphs));
         for (key, title) in [("workloads", "name"), ("engines", "label")] {
             if let Some(list) = keys.get_mut(key) {
                 list.content = Content::List(for_any_graph(list, title));
@@ -47,7 +47,7 @@ impl Overrides {
 }
 
 /// The entry, to be weighted as the first weighted graph that it replaces if it has no weights.
-fn with_weights_of(replaced: Option<&Node>, entry: &Json) -> Json {
+fn with_weights_of(replaced: Option<&Node>, entry: &Json) -> Node {
     let mut entry = entry.clone();
     let weighted = replaced.into_iter().flat_map(Node::items).find_map(|graph| {
         Some((graph.get("weights").or(graph.get("missing_weights"))?, graph.get("weight_seed")))
@@ -56,25 +56,20 @@ fn with_weights_of(replaced: Option<&Node>, entry: &Json) -> Json {
         entry["missing_weights"] = range.to_json();
         seed.into_iter().for_each(|seed| entry["weight_seed"] = seed.to_json());
     }
-    entry
+    Node::from_json(&entry)
 }
 
 /// The entries, freed from the graphs that they were kept for. Where several bore one title on
 /// different graphs, the first stands for all.
 fn for_any_graph(list: &Node, title: &str) -> Vec<Node> {
-    let identity = |entry: &Node| {
-        let only = entry.get("only").and_then(|only| only.get("workloads")).map(Node::to_json);
-        (entry.get(title).unwrap_or(entry).to_json(), only)
-    };
+    fn workloads(entry: &Node) -> Option<&Node> {
+        entry.get("only")?.get("workloads")
+    }
+    let alike = |a: &Node, b: &Node| a.at(title) == b.at(title) && workloads(a) == workloads(b);
     let mut entries = Vec::<Node>::new();
     for mut entry in list.items().into_iter().cloned() {
-        let mut was_restricted = false;
-        if let Content::Map(keys) = &mut entry.content
-            && let Some(Node { content: Content::Map(only), .. }) = keys.get_mut("only")
-        {
-            was_restricted = only.remove("graphs").is_some();
-        }
-        if !(was_restricted && entries.iter().any(|other| identity(other) == identity(&entry))) {
+        let was_restricted = remove(&mut entry, "only", "graphs").is_some();
+        if !(was_restricted && entries.iter().any(|other| alike(other, &entry))) {
             entries.push(entry);
         }
     }
@@ -85,23 +80,21 @@ fn for_any_graph(list: &Node, title: &str) -> Vec<Node> {
 /// test one value on different graphs keep theirs, since no graph can stand for both.
 fn about_any_graph(list: &Node, names: &[&str]) -> Vec<Node> {
     let entries = list.items();
-    let value = |entry: &Node| entry.get("value").map(Node::to_json);
     let mut freed = Vec::new();
     for &entry in &entries {
-        let (tested, graphs) = (value(entry), chosen_graphs(entry));
+        let (tested, graphs) = (entry.get("value"), chosen_graphs(entry));
         let contrasts = |other: &Node| {
             let theirs = chosen_graphs(other);
-            tested.is_some() && value(other) == tested && !theirs.is_empty() && theirs != graphs
+            tested.is_some()
+                && other.get("value") == tested
+                && !theirs.is_empty()
+                && theirs != graphs
         };
-        let is_kept =
-            graphs.iter().filter_map(Json::as_str).any(|graph| names.contains(&file_stem(graph)))
-                || entries.iter().copied().any(contrasts);
+        let is_kept = graphs.iter().any(|graph| names.contains(&file_stem(graph)))
+            || entries.iter().copied().any(contrasts);
         let mut entry = entry.clone();
-        if !is_kept
-            && let Content::Map(keys) = &mut entry.content
-            && let Some(Node { content: Content::Map(filter), .. }) = keys.get_mut("where")
-        {
-            filter.remove("graph");
+        if !is_kept {
+            remove(&mut entry, "where", "graph");
         }
         freed.push(entry);
     }
@@ -109,7 +102,13 @@ fn about_any_graph(list: &Node, names: &[&str]) -> Vec<Node> {
 }
 
 /// The graphs that an entry's `where` names.
-fn chosen_graphs(entry: &Node) -> Vec<Json> {
+fn chosen_graphs(entry: &Node) -> Vec<&str> {
     let graphs = entry.get("where").and_then(|filter| filter.get("graph"));
-    graphs.into_iter().flat_map(Node::items).map(Node::to_json).collect()
+    let graphs = graphs.into_iter().flat_map(Node::items).filter_map(Node::scalar);
+    graphs.map(|graph| graph.typed.as_str()).collect()
+}
+
+/// Takes `key` out of the entry's mapping `within`.
+fn remove(entry: &mut Node, within: &str, key: &str) -> Option<Node> {
+    entry.map_mut()?.get_mut(within)?.map_mut()?.remove(key)
 }

@@ -1,22 +1,28 @@
 //! The cells of some specs, each listed once however many experiments share it.
 
+use std::collections::HashMap;
+use std::fmt::Debug;
 use std::time::Duration;
 
 use cachewalk_base::error::{Error, Result};
 use cachewalk_engines::options::format_bytes;
 use cachewalk_machine::{Machine, MemoryPolicy, Placement};
+use xxhash_rust::xxh3::xxh3_128;
 
-use super::columns::Unchecked;
 use super::contenders::{Contender, Setting};
-use super::document::Document;
+use super::experiment::Spec;
 use super::graphs::NamedGraph;
+use super::mentions::Unchecked;
 use super::node::Mistake;
 use super::repetitions::Repetitions;
-use super::settings::{CacheSizes, Method};
+use super::settings::{CacheSizes, Method, Settings};
 use super::workloads::{Batch, Workload};
-use super::{Spec, sweep};
 use crate::results::{Experiment, GraphRecord, PlannedCell, Sample, Shard};
 
+/// More cells than any run could finish; the limit turns a slip into a message.
+const MOST_CELLS: usize = 100_000;
+
+#[derive(Default)]
 pub struct Plan {
     pub size: String,
     pub experiments: Vec<Experiment>,
@@ -28,6 +34,9 @@ pub struct Plan {
     pub listing: Vec<PlannedCell>,
     /// The graphs of the runs that this one repeats.
     pub repeated_graphs: Vec<GraphRecord>,
+    /// The machine of the run that this one repeats.
+    #[allow(dead_code)]
+    pub repeated_machine: Option<Machine>,
     /// The columns of figures and claims that can be checked only once every cell has run.
     pub unchecked: Vec<Unchecked>,
 }
@@ -41,8 +50,8 @@ pub struct Group {
     pub cells: Vec<Cell>,
     /// Seeds the order of turns.
     pub seed: u64,
-    /// The first entry that asks for this work.
-    entry: (Document, Vec<String>),
+    /// The spec and line of the first entry that asks for this work.
+    entry: (String, Option<u64>),
 }
 
 /// One contender on one group's work, under one set of conditions.
@@ -74,85 +83,83 @@ impl Conditions {
     }
 }
 
+/// Where each distinct graph, group and cell is in its list, by a hash of what makes it distinct.
+#[derive(Default)]
+struct Places(HashMap<u128, usize>);
+
+impl Places {
+    /// The place of the item with this identity, which is appended first if there is none.
+    fn of<T>(
+        &mut self,
+        identity: impl Debug,
+        items: &mut Vec<T>,
+        new: impl FnOnce() -> T,
+    ) -> usize {
+        *self.0.entry(xxh3_128(format!("{identity:?}").as_bytes())).or_insert_with(|| {
+            items.push(new());
+            items.len() - 1
+        })
+    }
+}
+
 impl Plan {
-    pub(super) fn new(
-        specs: &[Spec],
-        size: String,
-        repeated_graphs: Vec<GraphRecord>,
-    ) -> Result<Self> {
-        let mut plan = Self {
-            size,
-            experiments: specs.iter().map(|spec| spec.record.clone()).collect(),
-            graphs: Vec::new(),
-            groups: Vec::new(),
-            listing: Vec::new(),
-            repeated_graphs,
-            unchecked: Vec::new(),
-        };
+    pub(super) fn new(specs: &[Spec]) -> Result<Self> {
+        let experiments = specs.iter().map(|spec| spec.record.clone()).collect();
+        let (mut plan, mut places) = (Self { experiments, ..Self::default() }, Default::default());
         for spec in specs {
-            let before = plan.listing.len();
-            for graph in &spec.graphs {
-                let admitted = |work: &&Workload| sweep::admits(&work.only_graphs, &graph.name);
-                spec.workloads.iter().filter(admitted).for_each(|work| plan.add(spec, graph, work));
-            }
-            if plan.listing.len() == before {
-                return Err(Error::input(format!(
-                    "{}: `only` leaves no cell",
-                    spec.document.origin
-                )));
+            let each = conditions(spec).take(MOST_CELLS + 1).count();
+            match runs(spec).take(MOST_CELLS + 1).count() * each {
+                0 => return Err(Error::input(format!("{}: `only` leaves no cell", spec.origin))),
+                cells if cells > MOST_CELLS => {
+                    let cause = format!("its sweeps multiply to over {MOST_CELLS} cells");
+                    return Err(Error::input(format!("{}: {cause}", spec.origin)));
+                }
+                _ => runs(spec).for_each(|run| plan.add(spec, run, &mut places)),
             }
         }
         plan.groups.sort_by_key(|group| group.graph);
         Ok(plan)
     }
 
-    fn add(&mut self, spec: &Spec, graph: &NamedGraph, workload: &Workload) {
-        for contender in spec.contenders.iter().filter(|c| c.runs(&graph.name, &workload.name)) {
-            for conditions in conditions(spec) {
-                let method = &spec.settings.method;
-                // The simulator counts the same each time, so one run is all that it needs.
-                let method = if conditions.simulated {
-                    Method::once(method.timeout)
-                } else {
-                    method.clone()
-                };
-                let Repetitions { least: repetitions, until_settled, .. } = method.repetitions;
-                let next_id = self.cells().count() as u32;
-                let group = self.group(spec, graph, workload);
-                let cell = group.cell(next_id, &contender.setting, conditions, method);
-                let row = row(spec, graph, workload, contender, cell);
-                let planned = PlannedCell {
-                    cell: cell.id,
-                    experiment: row.experiment.clone(),
-                    graph: row.graph.clone(),
-                    workload: row.workload.clone(),
-                    contender: row.contender.clone(),
-                    threads: row.threads,
-                    simulated: conditions.simulated,
-                    swept: swept(spec, workload, conditions).join(" "),
-                    repetitions,
-                    until_settled: until_settled.is_some(),
-                };
-                cell.rows.push(row);
-                self.listing.push(planned);
-            }
-        }
-    }
-
-    /// The group that does this work, added if it is new.
-    fn group(&mut self, spec: &Spec, graph: &NamedGraph, workload: &Workload) -> &mut Group {
-        let same_graph = |other: &NamedGraph| other.is_same(graph);
-        let graph = place(&mut self.graphs, same_graph, || graph.clone());
-        let new = || Group {
+    fn add(&mut self, spec: &Spec, run: Run, [graphs, groups, cells]: &mut [Places; 3]) {
+        let (named, workload, contender) = run;
+        let identity = (&named.reference, named.missing_weights);
+        let graph = graphs.of(identity, &mut self.graphs, || named.clone());
+        let group = groups.of((graph, &workload.batches), &mut self.groups, || Group {
             graph,
             batches: workload.batches.clone(),
             cells: Vec::new(),
             seed: spec.seed,
-            entry: (spec.document.clone(), workload.path.clone()),
-        };
-        let same_work = |other: &Group| other.graph == graph && other.batches == workload.batches;
-        let group = place(&mut self.groups, same_work, new);
-        &mut self.groups[group]
+            entry: (spec.origin.clone(), workload.line),
+        });
+        for conditions in conditions(spec) {
+            let (method, setting) = (&spec.settings.method, &contender.setting);
+            // The simulator counts the same each time, so one run is all that it needs.
+            let method =
+                if conditions.simulated { Method::once(method.timeout) } else { method.clone() };
+            let Repetitions { least: repetitions, until_settled, .. } = method.repetitions;
+            let (id, rivals) = (cells.0.len() as u32, &mut self.groups[group].cells);
+            let place = cells.of((group, conditions, setting), rivals, || {
+                let (setting, method) = (setting.clone(), method.clone());
+                Cell { id, setting, conditions, method, rows: Vec::new() }
+            });
+            let cell = &mut rivals[place];
+            cell.method.absorb(&method);
+            let row = row(spec, run, cell);
+            self.listing.push(PlannedCell {
+                cell: cell.id,
+                experiment: row.experiment.clone(),
+                graph: row.graph.clone(),
+                workload: row.workload.clone(),
+                contender: row.contender.clone(),
+                threads: row.threads,
+                simulated: conditions.simulated,
+                swept: swept(spec, workload, conditions).join(" "),
+                repetitions,
+                until_settled: until_settled.is_some(),
+            });
+            cell.rows.push(row);
+        }
     }
 
     pub fn cells(&self) -> impl Iterator<Item = &Cell> {
@@ -187,24 +194,6 @@ impl Cell {
 }
 
 impl Group {
-    /// The cell with this set-up, added under `next_id` if it is new.
-    fn cell(
-        &mut self,
-        next_id: u32,
-        setting: &Setting,
-        conditions: Conditions,
-        method: Method,
-    ) -> &mut Cell {
-        let same = |cell: &Cell| cell.conditions == conditions && cell.setting == *setting;
-        let new = || {
-            let (setting, method) = (setting.clone(), method.clone());
-            Cell { id: next_id, setting, conditions, method, rows: Vec::new() }
-        };
-        let cell = place(&mut self.cells, same, new);
-        self.cells[cell].method.absorb(&method);
-        &mut self.cells[cell]
-    }
-
     /// The work and the graph, as the first experiment that has them names them.
     pub fn name(&self) -> String {
         let row = &self.cells[0].rows[0];
@@ -213,38 +202,42 @@ impl Group {
 
     /// An error in this work, with the line of the entry that asks for it.
     pub fn error(&self, message: String) -> Error {
-        self.entry.0.error(Mistake { path: self.entry.1.clone(), message })
+        Mistake::new(self.entry.1, message).in_file(&self.entry.0)
     }
 }
 
-/// The place of the item that `matches`, which is appended first if there is none.
-fn place<T>(items: &mut Vec<T>, matches: impl Fn(&T) -> bool, new: impl FnOnce() -> T) -> usize {
-    items.iter().position(matches).unwrap_or_else(|| {
-        items.push(new());
-        items.len() - 1
+/// A contender on one graph and workload. It has a cell for each of the spec's conditions.
+type Run<'s> = (&'s NamedGraph, &'s Workload, &'s Contender);
+
+fn runs(spec: &Spec) -> impl Iterator<Item = Run<'_>> {
+    spec.graphs.iter().flat_map(move |graph| {
+        let workloads = spec.workloads.iter().filter(|work| work.only.has_graph(&graph.name));
+        let contenders: Vec<_> = spec
+            .contenders
+            .iter()
+            .filter(|contender| contender.only.has_graph(&graph.name))
+            .collect();
+        workloads.flat_map(move |work| {
+            let admitted =
+                contenders.clone().into_iter().filter(|it| it.only.has_workload(&work.name));
+            admitted.map(move |contender| (graph, work, contender))
+        })
     })
 }
 
-fn conditions(spec: &Spec) -> Vec<Conditions> {
-    let (settings, mut all) = (&spec.settings, Vec::new());
-    for &threads in &settings.threads {
-        for &cache in &settings.caches {
-            for &memory_limit in &settings.memory_limits {
-                let (placement, memory_policy) = (settings.placement, settings.memory_policy);
-                let timed = Conditions {
-                    threads,
-                    placement,
-                    memory_policy,
-                    cache,
-                    memory_limit,
-                    simulated: false,
-                };
-                all.push(timed);
-                all.extend(settings.simulate.then_some(Conditions { simulated: true, ..timed }));
-            }
-        }
-    }
-    all
+fn conditions(spec: &Spec) -> impl Iterator<Item = Conditions> {
+    let Settings { threads, caches, memory_limits, placement, memory_policy, .. } = &spec.settings;
+    let (placement, memory_policy) = (*placement, *memory_policy);
+    let pairs = threads.iter().flat_map(move |&n| caches.iter().map(move |&cache| (n, cache)));
+    let timed = pairs.flat_map(move |(threads, cache)| {
+        let timed =
+            Conditions { threads, placement, memory_policy, cache, ..Conditions::default() };
+        memory_limits.iter().map(move |&memory_limit| Conditions { memory_limit, ..timed })
+    });
+    timed.flat_map(|timed| {
+        let simulated = spec.settings.simulate.then_some(Conditions { simulated: true, ..timed });
+        std::iter::once(timed).chain(simulated)
+    })
 }
 
 fn swept(spec: &Spec, workload: &Workload, conditions: Conditions) -> Vec<String> {
@@ -262,13 +255,7 @@ fn swept(spec: &Spec, workload: &Workload, conditions: Conditions) -> Vec<String
     words
 }
 
-fn row(
-    spec: &Spec,
-    graph: &NamedGraph,
-    workload: &Workload,
-    contender: &Contender,
-    cell: &Cell,
-) -> Sample {
+fn row(spec: &Spec, (graph, workload, contender): Run, cell: &Cell) -> Sample {
     let mut row = Sample {
         experiment: spec.record.name.clone(),
         graph: graph.name.clone(),

@@ -3,8 +3,10 @@
 use std::time::Duration;
 
 use cachewalk_base::stats::{self, Observation, Samples};
+use serde_json::json;
 
-use super::node::{Node, Parsed};
+use super::decode::{Decoder, Keys, choice, duration, mapping, parsed, whole};
+use super::node::Node;
 use crate::results::{self, Sample};
 
 const MOST_REPETITIONS: u32 = 100_000;
@@ -13,6 +15,7 @@ const MOST_AUTOMATIC: usize = 200;
 const USUAL_WORKERS: u32 = 5;
 /// Three workers give an interval, but one that is too wide to settle much.
 const WORKERS_BEFORE_SETTLING: u32 = 4;
+const USUAL_PRECISION: f64 = 0.02;
 const USUAL_BUDGET: Duration = Duration::from_secs(30);
 
 /// When a cell has been repeated enough.
@@ -43,55 +46,55 @@ impl Repetitions {
         Self { least: count, workers, goal: None, until_settled: None, settles_rankings: false }
     }
 
-    /// Reads a spec's `repetitions` and `workers`.
-    pub(super) fn read(root: &Node) -> Parsed<Self> {
-        let mut read = root.optional("repetitions", Self::read_rule)?.unwrap_or(Self::exactly(5));
-        if read.until_settled.is_some() {
-            let (least, most) = (stats::FEWEST_SAMPLES as u32, stats::MOST_WORKERS as u32);
-            read.workers =
-                root.optional("workers", |node| node.whole(least, most))?.unwrap_or(read.workers);
-            read.least = read.workers;
-        } else if let Some(workers) =
-            root.optional("workers", |node| node.whole(1, MOST_REPETITIONS))?
-        {
-            read.workers = workers.min(read.least);
-        }
-        Ok(read)
+    fn until_settled(budget: Duration, settles_rankings: bool) -> Self {
+        let first = Self::exactly(WORKERS_BEFORE_SETTLING);
+        Self { until_settled: Some(budget), settles_rankings, ..first }
     }
 
-    fn read_rule(node: &Node) -> Parsed<Self> {
-        let budget = || Ok(node.optional("budget", Node::duration)?.unwrap_or(USUAL_BUDGET));
-        if node.is("settled") || node.get("until").is_some() {
-            let mut settles_rankings = true;
-            if node.is_map() {
-                node.allow_keys(&["until", "budget"])?;
-                let aims = [("settled", true), ("judged", false)];
-                settles_rankings = node.require("until")?.choice(&aims)?;
-            }
-            return Ok(Self {
-                settles_rankings,
-                until_settled: Some(budget()?),
-                ..Self::exactly(WORKERS_BEFORE_SETTLING)
-            });
-        }
-        if node.is_map() {
-            node.allow_keys(&["precision", "budget", "until"])?;
-        } else if !node.is("auto") {
-            let expected =
-                "a count from 1 to 100000, `settled`, `auto`, or a `precision` and `budget`";
-            return node
-                .whole(1, MOST_REPETITIONS)
-                .map(Self::exactly)
-                .map_err(|_| node.unexpected(expected));
-        }
-        let share = |text: &str| {
+    fn until_precise(precision: f64, budget: Duration) -> Self {
+        Self { goal: Some(Goal { precision, budget }), ..Self::exactly(5) }
+    }
+
+    /// A spec's `repetitions` and `workers`.
+    pub(super) fn declare(keys: &mut Keys) -> Self {
+        let rule = keys.optional("repetitions", Self::decoder()).unwrap_or(Self::exactly(5));
+        let workers = match rule.until_settled {
+            Some(_) => whole(stats::FEWEST_SAMPLES as u32, stats::MOST_WORKERS as u32),
+            None => whole(1, MOST_REPETITIONS),
+        };
+        let workers = workers.help("Fresh processes that share the repetitions (default: up to 5)");
+        let workers = keys.optional("workers", workers).unwrap_or(rule.workers);
+        let least = if rule.until_settled.is_some() { workers } else { rule.least };
+        Self { least, workers: workers.min(least), ..rule }
+    }
+
+    fn decoder<'a>() -> Decoder<'a, Self> {
+        (whole(1, MOST_REPETITIONS).map(Self::exactly))
+            .or_word("settled", Self::until_settled(USUAL_BUDGET, true))
+            .or_word("auto", Self::until_precise(USUAL_PRECISION, USUAL_BUDGET))
+            .expecting("a count from 1 to 100000, `settled`, `auto`, or a `precision` and `budget`")
+            .or_if(Node::is_map, mapping(Self::declare_goal))
+            .help("Timed runs of each cell (default: 5)")
+    }
+
+    fn declare_goal(keys: &mut Keys) -> Self {
+        let schema = || json!({"type": ["number", "string"], "pattern": "^[0-9.eE-]+ ?%?$"});
+        let share = parsed("a share such as 2%", schema, |text| {
             let (number, whole) = text.strip_suffix('%').map_or((text, 1.0), |n| (n.trim(), 100.0));
             number.parse().ok().map(|x: f64| x / whole).filter(|x| *x > 0.0 && *x < 1.0)
-        };
-        let precision =
-            node.optional("precision", |node| node.read("a share such as 2%", share))?;
-        let goal = Goal { precision: precision.unwrap_or(0.02), budget: budget()? };
-        Ok(Self { goal: Some(goal), ..Self::exactly(5) })
+        });
+        let precision = keys.optional("precision", share.help("The interval's half-width"));
+        let budget = keys.optional("budget", duration().help("The most time for a cell"));
+        let aims = choice(&[("settled", true), ("judged", false)]);
+        let aims = aims.help("Repeat until claims and rankings are settled, or claims are judged");
+        let (until, budget) = (keys.optional("until", aims), budget.unwrap_or(USUAL_BUDGET));
+        if until.is_some() && precision.is_some() {
+            keys.refuse("give `until` or `precision`, not both");
+        }
+        match until {
+            Some(settles_rankings) => Self::until_settled(budget, settles_rankings),
+            None => Self::until_precise(precision.unwrap_or(USUAL_PRECISION), budget),
+        }
     }
 
     /// The more thorough of the two in every respect.
@@ -154,12 +157,10 @@ impl Repetitions {
 
 #[cfg(test)]
 mod tests {
-    use serde_json::json;
-
     use super::*;
 
     fn read(keys: serde_json::Value) -> Repetitions {
-        Repetitions::read(&Node::from_json(keys)).unwrap()
+        mapping(Repetitions::declare).read(&Node::from_json(&keys)).unwrap()
     }
 
     /// Asks of a cell that has had a worker for each of these times.

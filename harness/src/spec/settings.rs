@@ -1,11 +1,13 @@
 //! The keys of a spec that say how its cells are run.
 
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use cachewalk_engines::Caches;
 use cachewalk_machine::{ExtraEvent, Machine, MemoryPolicy, Placement};
 
-use super::node::{Node, Parsed};
+use super::decode::{Decoder, Keys, bytes, choice, duration, flag, mapping, table, text, whole};
+use super::node::Node;
 use super::repetitions::Repetitions;
 
 const MOST_THREADS: u32 = 4096;
@@ -57,69 +59,59 @@ pub struct CacheSizes {
 }
 
 impl Settings {
-    pub fn read(root: &Node, max_threads: usize) -> Parsed<Self> {
-        let limit = |node: &Node| if node.is("none") { Ok(None) } else { node.bytes().map(Some) };
+    pub fn declare(keys: &mut Keys, max_threads: usize) -> Self {
         let modes = [
             ("auto", (Counting::IfPossible, false)),
             ("hardware", (Counting::Required, false)),
             ("simulated", (Counting::IfPossible, true)),
             ("none", (Counting::Off, false)),
         ];
-        let (counting, simulate) =
-            root.optional("counters", |node| node.choice(&modes))?.unwrap_or(modes[0].1);
+        let counters = choice(&modes).help("Where cache misses come from (default: auto)");
+        let (counting, simulate) = keys.optional("counters", counters).unwrap_or(modes[0].1);
+        let warmup = whole(0, 1000).help("Untimed runs before each worker's first (default: 1)");
+        let timeout = duration().help("The limit on preparing, and on each run (default: 1h)");
         let method = Method {
-            repetitions: Repetitions::read(root)?,
-            warmup: root.optional("warmup", |node| node.whole(0, 1000))?.unwrap_or(1),
-            timeout: root.optional("timeout", Node::duration)?.unwrap_or(Duration::from_hours(1)),
-            detail: root.optional("detail", Node::flag)?.unwrap_or(false),
-            profile: root.optional("profile", Node::flag)?.unwrap_or(false),
+            repetitions: Repetitions::declare(keys),
+            warmup: keys.optional("warmup", warmup).unwrap_or(1),
+            timeout: keys.optional("timeout", timeout).unwrap_or(Duration::from_hours(1)),
+            detail: keys
+                .or_default("detail", flag().help("Add an untimed run that gathers series")),
+            profile: keys.or_default("profile", flag().help("Explain the cells after timing them")),
             counting,
-            events: root.optional("events", read_events)?.unwrap_or_default(),
+            events: keys.or_default("events", events()),
         };
-        Ok(Self {
-            threads: (root.optional("threads", |node| read_threads(node, max_threads))?)
-                .unwrap_or(vec![max_threads]),
-            placement: (root.optional("placement", |node| node.choice(&Placement::NAMED))?)
-                .unwrap_or_default(),
-            memory_policy: (root
-                .optional("memory_policy", |node| node.choice(&MemoryPolicy::NAMED))?)
-            .unwrap_or_default(),
-            caches: root
-                .optional("cache", CacheSizes::read)?
-                .unwrap_or(vec![CacheSizes::default()]),
-            memory_limits: (root.optional("memory_limit", |node| node.sweep(limit))?)
-                .unwrap_or(vec![None]),
+        let placement = choice(&Placement::NAMED).help("Where threads go (default: cores)");
+        let policy = choice(&MemoryPolicy::NAMED).help("Where NUMA memory goes (default: auto)");
+        let limits = bytes().map(Some).or_word("none", None).sweep();
+        let limits = limits.help("Resident memory for a cell, such as 16GiB, or none");
+        let caches = mapping(CacheSizes::declare).help("What engines and the simulator are told");
+        Self {
+            threads: keys.optional("threads", threads(max_threads)).unwrap_or(vec![max_threads]),
+            placement: keys.or_default("placement", placement),
+            memory_policy: keys.or_default("memory_policy", policy),
+            caches: keys.optional("cache", caches).unwrap_or(vec![CacheSizes::default()]),
+            memory_limits: keys.optional("memory_limit", limits).unwrap_or(vec![None]),
             simulate,
             method,
-        })
-    }
-}
-
-fn read_threads(node: &Node, max: usize) -> Parsed<Vec<usize>> {
-    let mut counts = Vec::new();
-    for item in node.some_items()? {
-        if item.is("doubling") {
-            counts.extend((0..).map(|power| 1 << power).take_while(|&count| count < max));
         }
-        counts.push(match item.whole(1, MOST_THREADS) {
-            Ok(count) => count as usize,
-            Err(_) if item.is("max") || item.is("doubling") => max,
-            Err(_) => return Err(item.unexpected("a count from 1 to 4096, `max` or `doubling`")),
-        });
     }
-    counts.sort_unstable();
-    counts.dedup();
-    Ok(counts)
 }
 
-fn read_events(node: &Node) -> Parsed<Vec<ExtraEvent>> {
-    if !node.is_map() {
-        return Err(node.unexpected("columns and their events, such as {l2_misses: 0x0964}"));
-    }
-    let event = |(name, code): (&str, &Node)| {
-        ExtraEvent::new(name, &code.text()?).map_err(|cause| code.mistake(cause))
-    };
-    node.entries().map(event).collect()
+fn threads<'a>(max: usize) -> Decoder<'a, Vec<usize>> {
+    let doubling = (0..).map(|power| 1 << power).take_while(|&count| count < max).chain([max]);
+    let one = whole(1, MOST_THREADS).map(|count| vec![count as usize]);
+    let item = one.or_word("max", vec![max]).or_word("doubling", doubling.collect());
+    let items = item.expecting("a count from 1 to 4096, `max` or `doubling`").some();
+    let ascending = |items: Vec<_>| Vec::from_iter(BTreeSet::from_iter(items.concat()));
+    items.map(ascending).help("Thread counts (default: max)")
+}
+
+fn events<'a>() -> Decoder<'a, Vec<ExtraEvent>> {
+    let code = Decoder::new(|| text().schema(), Node::value_text)
+        .then(|code, node| ExtraEvent::new(&node.key, &code).map_err(|cause| node.mistake(cause)));
+    table("columns and their events, such as {l2_misses: 0x0964}", code)
+        .map(|events| events.into_values().collect())
+        .help("More events to count: a code or perf's name, by column")
 }
 
 impl Method {
@@ -153,24 +145,18 @@ impl Method {
 }
 
 impl CacheSizes {
-    fn read(node: &Node) -> Parsed<Vec<Self>> {
-        node.allow_keys(&["l1", "l2", "llc", "ways"])?;
-        let size = |node: &Node| match node.bytes() {
-            _ if node.is("auto") => Ok(None),
-            Ok(bytes @ 1024..) => Ok(Some(bytes)),
-            _ => Err(node.unexpected("a size of at least 1KiB, or `auto`")),
+    fn declare(keys: &mut Keys) -> Vec<Self> {
+        let size = || {
+            let size = bytes().ensure(|bytes| *bytes >= 1024, "").map(Some).or_word("auto", None);
+            size.expecting("a size of at least 1KiB, or `auto`")
         };
-        let (l1, l2) = (node.optional("l1", size)?.flatten(), node.optional("l2", size)?.flatten());
-        let ways = node.optional("ways", |node| node.whole(1, 64))?;
-        let llc = |node: &Node| match node.is("advertised") {
-            true => Ok((None, true)),
-            false => size(node).map(|size| (size, false)),
-        };
-        let llcs = node.optional("llc", |node| node.sweep(llc))?.unwrap_or(vec![(None, false)]);
-        Ok(llcs
-            .into_iter()
-            .map(|(llc, advertised)| Self { l1, l2, llc, ways, advertised })
-            .collect())
+        let l1 = keys.or_default("l1", size().help("One core's first-level data cache"));
+        let l2 = keys.or_default("l2", size().help("One core's second-level cache"));
+        let ways = keys.optional("ways", whole(1, 64).help("The last level's associativity"));
+        let llcs = size().map(|size| (size, false)).or_word("advertised", (None, true)).sweep();
+        let llcs = keys.optional("llc", llcs.help("The last-level cache, such as 1MiB"));
+        let llcs = llcs.unwrap_or(vec![(None, false)]).into_iter();
+        llcs.map(|(llc, advertised)| Self { l1, l2, llc, ways, advertised }).collect()
     }
 
     /// Fills the gaps from the machine's caches, none of which may then exceed the level above it.

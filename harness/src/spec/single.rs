@@ -1,47 +1,46 @@
 //! One workload and one engine from `key=value` arguments, read as a spec's entries are.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use cachewalk_base::error::{Error, Result};
 use cachewalk_engines::Registry;
-use serde_json::{Map, Value as Json};
 
+use super::contenders::{self, Setting};
 use super::node::{Content, Node, Parsed};
-use super::{Batch, Setting, contenders, workloads};
+use super::workloads::{self, Batch};
+use super::yaml;
 
 /// The batches of a workload of this kind with these parameters.
 pub fn one_workload(registry: &Registry, kind: &str, parameters: &[String]) -> Result<Vec<Batch>> {
     let context = workloads::Context { kinds: &registry.kinds(), graphs: &[], seed: 1 };
-    Ok(sole(workloads::read(&entry("kind", kind, parameters)?, context))?.batches)
+    let read = workloads::one_entry(context).read(&entry("kind", kind, parameters)?);
+    Ok(sole(read)?.batches)
 }
 
 /// An engine with these options.
 pub fn one_engine(registry: &Registry, engine: &str, options: &[String]) -> Result<Setting> {
     let context =
         contenders::Context { registry, base: Path::new(""), graphs: &[], workloads: &[] };
-    Ok(sole(contenders::read(&entry("engine", engine, options)?, context))?.setting)
+    Ok(sole(contenders::one_entry(context).read(&entry("engine", engine, options)?))?.setting)
 }
 
 fn entry(title: &str, name: &str, pairs: &[String]) -> Result<Node> {
-    let mut keys = Map::from_iter([(title.to_owned(), name.into())]);
+    let mut keys = BTreeMap::from([(title.to_owned(), Node::from_json(&name.into()))]);
     for pair in pairs {
         let bad = |cause: &str| Error::input(format!("`{pair}`: {cause}"));
         let (key, text) = pair.split_once('=').ok_or_else(|| bad("expected KEY=VALUE"))?;
         // Only lists and quoted text are YAML, since an id may look like a number or a comment.
         let value = if text.starts_with(['[', '"', '\'']) {
-            serde_yaml_ng::from_str::<Json>(text).map_err(|cause| bad(&cause.to_string()))?
+            yaml::parse(text).map_err(|mistake| bad(&mistake.message))?
         } else {
-            text.into()
+            Node::from_json(&text.into())
         };
         if keys.insert(key.trim().to_owned(), value).is_some() {
             return Err(bad("this key is given twice"));
         }
     }
-    let mut entry = Node::from_json(keys.into());
-    if let Content::Map(keys) = &mut entry.content {
-        keys.iter_mut().for_each(|(key, value)| value.path = vec![key.clone()]);
-    }
-    Ok(entry)
+    Ok(Node::new(None, Content::Map(keys)))
 }
 
 fn sole<T>(read: Parsed<Vec<T>>) -> Result<T> {

@@ -1,13 +1,15 @@
-//! An entry's settings, where a list stands for each of its values in turn.
+//! What the entries of `workloads` and `engines` share: settings, where a list stands for each of
+//! its values in turn, and `only`.
 
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
+use cachewalk_base::error::suggestion;
 use cachewalk_engines::options::OptionSpec;
 
-use super::node::{Node, Parsed};
-
-/// More combinations than any run could finish; the limit turns a slip into a message.
-const MOST_COMBINATIONS: usize = 10_000;
+use super::decode::{Decoder, Keys, MOST_SWEPT, mapping, setting, text};
+use super::graphs::file_stem;
+use super::template;
 
 /// One combination of an entry's settings.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -20,13 +22,16 @@ pub struct Choice {
 
 impl Choice {
     /// Every combination of the entry's values for these keys.
-    pub fn all(entry: &Node, specs: &[OptionSpec]) -> Parsed<Vec<Self>> {
+    pub fn declare(keys: &mut Keys, specs: &[OptionSpec]) -> Vec<Self> {
         let mut choices = vec![Self::default()];
         for spec in specs {
-            let Some(node) = entry.get(spec.name) else { continue };
-            let values = node.sweep(|item| item.setting(spec))?;
-            if choices.len() * values.len() > MOST_COMBINATIONS {
-                return Err(entry.mistake(format!("over {MOST_COMBINATIONS} combinations")));
+            let values = setting(spec).sweep().annotate(|schema| {
+                schema["description"] = format!("{} (default: {})", spec.help, spec.default).into();
+            });
+            let Some(values) = keys.optional(spec.name, values) else { continue };
+            if choices.len() * values.len() > MOST_SWEPT {
+                keys.refuse(format!("over {MOST_SWEPT} combinations"));
+                continue;
             }
             let with = |choice: &Self, value: &String| {
                 let mut choice = choice.clone();
@@ -36,24 +41,16 @@ impl Choice {
             };
             choices = choices.iter().flat_map(|c| values.iter().map(move |v| with(c, v))).collect();
         }
-        Ok(choices)
+        choices
     }
 
     /// A name with each `{key}` replaced by its value among `values`.
-    pub fn fill(name: &Node, values: &BTreeMap<&'static str, String>) -> Parsed<String> {
-        let template = name.name()?;
-        let (mut filled, mut rest) = (String::new(), template.as_str());
-        while let Some((before, after)) = rest.split_once('{')
-            && let Some((key, after)) = after.split_once('}')
-        {
-            let value = values.get(key).ok_or_else(|| {
-                let nearest = cachewalk_base::error::suggestion(key, values.keys().copied());
-                name.mistake(format!("`{{{key}}}` names no setting of this entry{nearest}"))
-            })?;
-            filled.extend([before, value]);
-            rest = after;
-        }
-        Ok(filled + rest)
+    pub fn fill(name: &str, values: &BTreeMap<&'static str, String>) -> Result<String, String> {
+        let pieces = template::fill(name, |key| values.get(key).map(String::as_str));
+        pieces.map(|pieces| pieces.concat()).map_err(|key| {
+            let nearest = suggestion(key, values.keys().copied());
+            format!("`{{{key}}}` names no setting of this entry{nearest}")
+        })
     }
 
     /// The swept settings that `name` has no placeholder for, as `key=value` words.
@@ -63,26 +60,42 @@ impl Choice {
     }
 }
 
-/// The names that an entry's `only` lists under `key`, checked against those that the spec has.
-pub fn only(entry: &Node, key: &str, known: &[&str]) -> Parsed<Option<Vec<String>>> {
-    let name = |item: &Node| {
-        let name = item.text()?;
-        if known.contains(&name.as_str()) {
-            return Ok(name);
-        }
-        // A graph that is named after its file also answers to the file's path.
-        let stem = super::file_stem(&name);
-        if key == "graphs" && known.contains(&stem) {
-            return Ok(stem.to_owned());
-        }
-        let nearest = cachewalk_base::error::suggestion(&name, known.iter().copied());
-        Err(item.mistake(format!("none of the {key} ({}) is `{name}`{nearest}", known.join(", "))))
-    };
-    let names = entry.get("only").and_then(|only| only.get(key));
-    names.map(|names| names.items().into_iter().map(name).collect()).transpose()
+/// The graphs and workloads that an entry is kept to; `None` is all of them.
+#[derive(Debug, Default, PartialEq)]
+pub struct Only {
+    graphs: Option<Vec<String>>,
+    workloads: Option<Vec<String>>,
 }
 
-/// Whether a list from [`only`] lets `name` in.
-pub fn admits(only: &Option<Vec<String>>, name: &str) -> bool {
-    only.as_ref().is_none_or(|names| names.iter().any(|other| other == name))
+impl Only {
+    /// An entry's `only`, which may list the spec's graphs, and its workloads if they are given.
+    pub fn declare(keys: &mut Keys, graphs: &[&str], workloads: Option<&[&str]>) -> Rc<Self> {
+        let only = mapping(|keys| Self {
+            graphs: keys.optional("graphs", names("graphs", graphs)),
+            workloads: workloads
+                .and_then(|all| keys.optional("workloads", names("workloads", all))),
+        });
+        Rc::new(keys.or_default("only", only.help("Where this entry runs")))
+    }
+
+    pub fn has_graph(&self, name: &str) -> bool {
+        self.graphs.as_ref().is_none_or(|names| names.iter().any(|other| other == name))
+    }
+
+    pub fn has_workload(&self, name: &str) -> bool {
+        self.workloads.as_ref().is_none_or(|names| names.iter().any(|other| other == name))
+    }
+}
+
+fn names<'a>(key: &'a str, known: &'a [&'a str]) -> Decoder<'a, Vec<String>> {
+    let name = text().try_map(move |name| match file_stem(&name) {
+        _ if known.contains(&name.as_str()) => Ok(name),
+        // A graph that is named after its file also answers to the file's path.
+        stem if key == "graphs" && known.contains(&stem) => Ok(stem.to_owned()),
+        _ => {
+            let nearest = suggestion(&name, known.iter().copied());
+            Err(format!("none of the {key} ({}) is `{name}`{nearest}", known.join(", ")))
+        }
+    });
+    name.list().help("Names from this spec")
 }

@@ -1,18 +1,22 @@
 //! The `workloads` of a spec.
 
+use std::cell::Cell;
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
-use cachewalk_base::error::suggestion;
 use cachewalk_engines::options::{Domain, OptionSpec, Options};
 use cachewalk_engines::workload::{Kind, Sources};
 
-use super::node::{Node, Parsed};
-use super::sweep::{self, Choice};
+use super::decode::{Decoder, Keys, name, tagged, text, whole};
+use super::node::Node;
+use super::sweep::{Choice, Only};
 
 /// The kind of a workload whose jobs are of several kinds.
-pub const MIX: &str = "mix";
+const MIX: &str = "mix";
 
 const MOST_SOURCES: u32 = 1 << 24;
+/// Each combination of a sweep has a copy of the ids that its entry lists.
+const MOST_LISTED_SOURCES: usize = 1 << 20;
 
 /// One job, or a batch of jobs of one kind, before its sources are looked up in a graph.
 #[derive(Clone, Debug, PartialEq)]
@@ -46,9 +50,9 @@ pub struct Workload {
     pub columns: BTreeMap<&'static str, String>,
     /// The swept settings that its name does not show.
     pub swept: Vec<String>,
-    pub only_graphs: Option<Vec<String>>,
-    /// The path of its entry.
-    pub path: Vec<String>,
+    pub only: Rc<Only>,
+    /// The line of its entry.
+    pub line: Option<u64>,
 }
 
 /// What an entry may refer to.
@@ -60,29 +64,27 @@ pub struct Context<'a> {
     pub seed: u64,
 }
 
-pub fn read_all(list: &Node, context: Context<'_>) -> Parsed<Vec<Workload>> {
-    let entries = list.some_items()?;
-    let default_name = |entry: &Node| {
-        entry.get("name").is_none().then(|| entry.get("kind").unwrap_or(entry).text().ok())?
-    };
-    let mut workloads = Vec::<Workload>::new();
-    for entry in &entries {
-        let namesakes = entries.iter().filter(|other| default_name(other) == default_name(entry));
-        let ambiguous = default_name(entry).is_some() && namesakes.count() > 1;
-        for mut workload in read(entry, context)? {
-            if ambiguous {
-                workload.name = spelled_out(&workload, entry);
+pub fn decoder(context: Context<'_>) -> Decoder<'_, Vec<Workload>> {
+    let entries = one_entry(context).entries(Vec::len).help("What to compute");
+    entries.then(move |read, list| {
+        let (entries, mut all) = (list.items(), Vec::<Workload>::new());
+        let unnamed = Vec::from_iter(entries.iter().filter(|entry| entry.get("name").is_none()));
+        for (entry, workloads) in entries.iter().zip(read) {
+            let namesakes = unnamed.iter().filter(|other| other.at("kind") == entry.at("kind"));
+            let ambiguous = entry.get("name").is_none() && namesakes.count() > 1;
+            for mut new in workloads {
+                if ambiguous {
+                    new.name = spelled_out(&new, entry);
+                }
+                if all.iter().any(|other| other.is_mistaken_for(&new, context.graphs)) {
+                    let cause = format!("another workload is `{}` too; give a `name`", new.name);
+                    return Err(entry.mistake(cause));
+                }
+                all.push(new);
             }
-            if workloads.iter().any(|other| other.is_mistaken_for(&workload, context.graphs)) {
-                let name = &workload.name;
-                return Err(
-                    entry.mistake(format!("another workload is `{name}` too; give a `name`"))
-                );
-            }
-            workloads.push(workload);
         }
-    }
-    Ok(workloads)
+        Ok(all)
+    })
 }
 
 /// The workload's kind, followed by the settings that its entry gives one value.
@@ -92,122 +94,86 @@ fn spelled_out(workload: &Workload, entry: &Node) -> String {
     settings.fold(workload.kind.to_owned(), |name, (key, value)| format!("{name} {key}={value}"))
 }
 
-/// Reads one entry: a workload for each combination of its swept parameters.
-pub fn read(entry: &Node, context: Context<'_>) -> Parsed<Vec<Workload>> {
-    const OWN_KEYS: [&str; 2] = ["name", "only"];
-    let variants = if kind_node(entry)?.is(MIX) {
-        vec![mix(entry, context, &OWN_KEYS)?]
-    } else {
-        let variant = |(batch, choice): (Batch, Choice)| (batch.columns(), vec![batch], choice);
-        batches(entry, context, &OWN_KEYS)?.into_iter().map(variant).collect()
-    };
-    entry.optional("only", |only| only.allow_keys(&["graphs"]))?;
-    let template = entry.optional("name", Node::name)?.unwrap_or_default();
-    let workload = |(columns, batches, choice): Variant| {
-        let kind = if kind_node(entry)?.is(MIX) { MIX } else { batches[0].kind.name() };
-        let name = entry.optional("name", |name| Choice::fill(name, &columns))?;
-        Ok(Workload {
-            name: name.unwrap_or_else(|| kind.to_owned()),
-            kind,
-            batches,
-            columns,
-            swept: choice.unnamed(&template),
-            only_graphs: sweep::only(entry, "graphs", context.graphs)?,
-            path: entry.path.clone(),
-        })
-    };
-    variants.into_iter().map(workload).collect()
+/// One entry: a workload for each combination of its swept parameters.
+pub fn one_entry(context: Context<'_>) -> Decoder<'_, Vec<Workload>> {
+    let names = context.kinds.iter().map(|kind| kind.name()).chain([MIX]).collect();
+    tagged(("kind", "workload"), names, move |keys, kind| {
+        let variants = match kind {
+            MIX => vec![declare_mix(keys, context)],
+            _ => declare_batches(keys, kind, context),
+        };
+        let name = name().help("Its name in results; {key} stands for a value");
+        let template = keys.optional("name", name).unwrap_or_else(|| kind.to_owned());
+        let only = Only::declare(keys, context.graphs, None);
+        let line = keys.node.and_then(|entry| entry.line);
+        let workload = |(columns, batches, choice): Variant| {
+            let name = keys.check("name", Choice::fill(&template, &columns));
+            let (swept, only) = (choice.unnamed(&template), only.clone());
+            Workload { name, kind, batches, columns, swept, only, line }
+        };
+        variants.into_iter().map(workload).collect()
+    })
 }
 
 /// A workload's columns and batches, and the choice that gave them.
 type Variant = (BTreeMap<&'static str, String>, Vec<Batch>, Choice);
 
-fn kind_node(entry: &Node) -> Parsed<&Node> {
-    if entry.is_map() { entry.require("kind") } else { Ok(entry) }
-}
-
-fn mix(entry: &Node, context: Context<'_>, own_keys: &[&str]) -> Parsed<Variant> {
-    let jobs = entry.require("jobs")?;
-    entry.allow_keys(&[&["kind", "jobs"], own_keys].concat())?;
-    let mut all = Vec::new();
+fn declare_mix(keys: &mut Keys, context: Context<'_>) -> Variant {
     // Each job draws its own sources: jobs from one source would share more than real ones do.
-    for (job, place) in jobs.some_items()?.into_iter().zip(0..) {
-        let context = Context { seed: context.seed.wrapping_add(place), ..context };
-        match batches(job, context, &[])?.as_slice() {
-            [(batch, _)] => all.push(batch.clone()),
-            _ => return Err(job.mistake("the jobs of a mix take no sweeps")),
-        }
-    }
-    let kinds: Vec<_> = all.iter().map(|batch| batch.kind.name()).collect();
-    Ok(([("jobs", kinds.join("+"))].into(), all, Choice::default()))
+    let next_seed = &Cell::new(context.seed);
+    let names = context.kinds.iter().map(|kind| kind.name()).collect();
+    let job = tagged(("kind", "job"), names, move |keys, kind| {
+        let seed = next_seed.replace(next_seed.get().wrapping_add(1));
+        declare_batches(keys, kind, Context { seed, ..context })
+    });
+    let job = job.ensure(|variants| variants.len() == 1, "the jobs of a mix take no sweeps");
+    let jobs = keys.required("jobs", job.some().help("Workloads that are timed together"));
+    let batches: Vec<_> = jobs.into_iter().flatten().flat_map(|(_, batches, _)| batches).collect();
+    let kinds: Vec<_> = batches.iter().map(|batch| batch.kind.name()).collect();
+    ([("jobs", kinds.join("+"))].into(), batches, Choice::default())
 }
 
-fn batches(entry: &Node, context: Context<'_>, own_keys: &[&str]) -> Parsed<Vec<(Batch, Choice)>> {
-    let kind = read_kind(kind_node(entry)?, context.kinds)?;
+fn declare_batches(keys: &mut Keys, name: &str, context: Context<'_>) -> Vec<Variant> {
+    let kind = *context.kinds.iter().find(|kind| kind.name() == name).expect("one of the kinds");
     let declared = kind.parameters();
-    let mut settings = declared.clone();
-    let mut keys = [&["kind"], own_keys].concat();
+    let (mut settings, mut origin) = (declared.clone(), Origin::None);
     if kind.sources() != Sources::None {
         settings.retain(|setting| setting.name != "seed");
-        settings.push(OptionSpec::new("seed", Domain::Integer(0, u64::MAX), "1", ""));
-        keys.extend(["source", "sources"]);
+        let seeds = Domain::Integer(0, u64::MAX);
+        settings.push(OptionSpec::new("seed", seeds, "the spec's", "seeds random sources"));
+        origin = declare_sources(keys, context.seed);
     }
-    keys.extend(settings.iter().map(|setting| setting.name));
-    if entry.is_map() {
-        entry.allow_keys(&keys)?;
+    let choices = Choice::declare(keys, &settings);
+    if matches!(&origin, Origin::Named(ids) if ids.len() * choices.len() > MOST_LISTED_SOURCES) {
+        keys.refuse(format!("over {MOST_LISTED_SOURCES} sources, with sweeps written out"));
+        return Vec::new();
     }
     let defaults = Options::defaults(&declared);
-    let batch = |choice: Choice| {
+    let variant = |choice: Choice| {
         let value = |(key, default): (_, &str)| {
             (key, choice.given.get(key).cloned().unwrap_or_else(|| default.to_owned()))
         };
-        let seed = choice.given.get("seed").and_then(|seed| seed.parse().ok());
-        let origin = origin(entry, kind, seed.unwrap_or(context.seed))?;
-        Ok((Batch { kind, origin, parameters: defaults.iter().map(value).collect() }, choice))
+        let origin = match (&origin, choice.given.get("seed").and_then(|seed| seed.parse().ok())) {
+            (&Origin::Random { count, .. }, Some(seed)) => Origin::Random { count, seed },
+            _ => origin.clone(),
+        };
+        let batch = Batch { kind, origin, parameters: defaults.iter().map(value).collect() };
+        (batch.columns(), vec![batch], choice)
     };
-    Choice::all(entry, &settings)?.into_iter().map(batch).collect()
+    choices.into_iter().map(variant).collect()
 }
 
-fn read_kind(node: &Node, kinds: &[Kind]) -> Parsed<Kind> {
-    let name = node.text()?;
-    kinds.iter().copied().find(|kind| kind.name() == name).ok_or_else(|| {
-        if name == MIX {
-            return node.mistake("a mix cannot hold another mix");
-        }
-        let kinds: Vec<_> = kinds.iter().map(|kind| kind.name()).chain([MIX]).collect();
-        let nearest = suggestion(&name, kinds.iter().copied());
-        node.mistake(format!("unknown workload `{name}` (not among {}){nearest}", kinds.join(", ")))
-    })
-}
-
-fn origin(entry: &Node, kind: Kind, seed: u64) -> Parsed<Origin> {
-    Ok(match (entry.get("source"), entry.get("sources")) {
-        _ if kind.sources() == Sources::None => Origin::None,
-        (Some(_), Some(second)) => {
-            return Err(second.mistake("give `source` or `sources`, not both"));
-        }
-        (Some(one), None) if one.is_list() => {
-            return Err(one.mistake("`source` takes one id; did you mean `sources`?"));
-        }
-        (Some(one), None) => Origin::Named(vec![vertex_id(one)?]),
-        (None, Some(list)) if list.is_list() => {
-            Origin::Named(list.some_items()?.into_iter().map(vertex_id).collect::<Parsed<_>>()?)
-        }
-        (None, Some(count)) => {
-            let expected = format!("a list of ids, or a count from 1 to {MOST_SOURCES}");
-            let count = count.whole(1, MOST_SOURCES).map_err(|_| count.unexpected(&expected))?;
-            Origin::Random { count: count as usize, seed }
-        }
-        (None, None) => Origin::Random { count: 1, seed },
-    })
-}
-
-fn vertex_id(node: &Node) -> Parsed<String> {
-    // YAML reads `1.10` and `1.1` as one number, but as labels they are two vertices.
-    if node.to_json().is_f64() {
-        return Err(node.mistake("quote an id that looks like a real number"));
+fn declare_sources(keys: &mut Keys, seed: u64) -> Origin {
+    let one = text().map(|id| Origin::Named(vec![id])).expecting("one id (`sources` takes a list)");
+    let random = whole(1, MOST_SOURCES).map(|count| Origin::Random { count: count as usize, seed });
+    let many = random.expecting("a list of ids, or a count from 1 to 16777216");
+    let many = many.or_if(Node::is_list, text().some().map(Origin::Named));
+    let one = keys.optional("source", one.help("One vertex, by your own id"));
+    let many = keys.optional("sources", many.help("A list of ids, or a count of random ones"));
+    if one.is_some() && many.is_some() {
+        keys.refuse("give `source` or `sources`, not both");
     }
-    node.text()
+    one.or(many).unwrap_or(Origin::Random { count: 1, seed })
 }
 
 impl Batch {
@@ -229,8 +195,7 @@ impl Batch {
 impl Workload {
     /// Whether the samples of the two, on some graph, could not be told apart.
     fn is_mistaken_for(&self, other: &Self, graphs: &[&str]) -> bool {
-        let both =
-            |graph: &&str| [self, other].iter().all(|w| sweep::admits(&w.only_graphs, graph));
+        let both = |graph: &&str| self.only.has_graph(graph) && other.only.has_graph(graph);
         self.name == other.name && self.columns == other.columns && graphs.iter().any(both)
     }
 }

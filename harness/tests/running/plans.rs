@@ -52,7 +52,7 @@ timeout: 10m
         ("- serial", "- serial\n  - serial", 11, "another engine is `serial` too"),
         ("- serial", "- {engine: serial, label: '{x}'}", 10, "names no setting"),
         ("  - serial", "\t- serial", 10, "not tabs"),
-        ("- serial", "- [serial", 11, "flow sequence"),
+        ("- serial", "- [serial", 11, "a bracket left open"),
         ("timeout: 10m", "figures:\n  - id: a\n    kind: barz", 20, "barz"),
     ] {
         sandbox.write("s.yaml", SOUND.replace(sound, slip));
@@ -67,6 +67,31 @@ timeout: 10m
         sandbox.write("s.yaml", text);
         sandbox.refuses("run s.yaml", words);
     }
+}
+
+#[test]
+fn a_source_is_the_vertex_that_was_typed() {
+    let sandbox = Sandbox::new();
+    sandbox.write("graph.csv", "source,target\n0x10,a\na,b\nb,c\n16,z\n");
+    sandbox.write(
+        "s.yaml",
+        "graphs: [{source: graph.csv, ids: text}]\nworkloads: [{kind: bfs, source: 0x10}]
+engines: [ligra]\nrepetitions: 1",
+    );
+    for (spec, out) in [("s.yaml", "r"), ("r/manifest.json", "again")] {
+        sandbox.expect(0, &format!("run {spec} --out {out}"));
+        let row = &sandbox.samples(out)[0];
+        // A search from `0x10` reaches four vertices, and one from `16` two.
+        let seen = ["param_source", "verified", "updates"].map(|column| &row[column]);
+        assert_eq!(seen, ["0x10", "true", "4"]);
+    }
+}
+
+#[test]
+fn a_warning_leaves_the_spec_to_run() {
+    let keys = "engines: [serial]\nfigures: [{id: a, where: {contender: seriel}}]";
+    let said = Sandbox::with_spec(keys).expect(0, "run s.yaml --dry-run").err;
+    assert!(said.starts_with("warning: s.yaml: line 4: no cell has the contender"), "{said}");
 }
 
 #[test]
@@ -142,10 +167,11 @@ fn a_spec_saved_on_windows_reads_the_same() {
     sandbox.write("utf8.yaml", &text);
     sandbox.write("utf16.yaml", text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
     sandbox.write("latin.yaml", text.chars().skip(1).map(|c| c as u8).collect::<Vec<_>>());
-    for name in ["utf8.yaml", "utf16.yaml"] {
+    for name in ["utf8.yaml", "utf16.yaml", "latin.yaml"] {
         assert_eq!(cells(&sandbox, name), ["bfs on g by é"]);
     }
-    sandbox.refuses("run latin.yaml", "line 3: not UTF-8");
+    sandbox.write("unmarked.yaml", b"a\0:\0 \0b\0");
+    sandbox.refuses("run unmarked.yaml", "line 1: not UTF-8");
 }
 
 #[test]

@@ -1,6 +1,8 @@
 //! A paper's claim as a spec declares it.
 
-use super::{Filter, Function, Measure, Mistake, Node, Sentence};
+use super::{Filter, Function, Measure, Mentions, Sentence};
+use crate::spec::decode::{Decoder, Keys, choice, number, record, table, trimmed};
+use crate::spec::node::Node;
 
 #[derive(Clone, Debug)]
 pub struct Claim {
@@ -61,66 +63,61 @@ impl Claim {
 
     /// Each of a manifest's `claims`, or why it cannot be read.
     pub fn all(list: &serde_json::Value) -> Vec<Result<Self, String>> {
-        let read = |node| Self::read(node).map_err(|(_, message)| message);
-        Node::root("claims", list).items().iter().map(read).collect()
+        Self::decoder().read_each(list)
     }
 
-    pub fn read(node: &Node) -> Result<Self, Mistake> {
-        node.allow(&[
-            "paper",
-            "figure",
-            "kind",
-            "says",
-            "paper_value",
-            "where",
-            "value",
-            "unit",
-            "combine",
-            "at_least",
-            "at_most",
-            "no_effect",
-            "requires",
-            "control",
-            "no_control",
-            "cause",
-            "conditions",
-            "not_measurable",
-        ])?;
-        let figure = node.required("figure", Node::text)?;
+    pub(in crate::spec) fn decoder<'a>() -> Decoder<'a, Self> {
+        record(Self::declare).try_map(|claim| claim.check().map(|()| claim))
+    }
+
+    fn declare(keys: &mut Keys) -> Self {
+        let (text, number) = (|help| trimmed().help(help), |help| number().help(help));
+        let figure = keys.required("figure", text("The id of the paper's figure or table"));
         let prefix = figure.split('-').next().unwrap_or_default().to_owned();
-        let at_least = node.optional("at_least", Node::number)?;
-        let at_most = node.optional("at_most", Node::number)?;
+        let (at_least, at_most) = declare_bounds(keys);
         let is_gain = match (at_least, at_most) {
             (Some(least), None) => least >= 1.0,
             (None, Some(most)) => most <= 1.0,
             _ => false,
         };
-        let filter = node.optional("where", Filter::read)?.unwrap_or_default();
-        let claim = Self {
-            paper: node.optional("paper", Node::text)?.unwrap_or(prefix),
+        let no_effect = keys.optional("no_effect", number("The value beyond which it is reversed"));
+        let filter = keys.or_default("where", Filter::decoder());
+        let kinds = choice(&Self::KINDS.map(|kind| (kind, kind))).help("What it is about");
+        let cause = text("What to say if it falls short; {expression} stands for a number");
+        Self {
+            paper: keys.optional("paper", text("The paper's name")).unwrap_or(prefix),
             figure,
-            kind: node
-                .optional("kind", |kind| kind.one_of(&Self::KINDS.map(|it| (it, it))))?
-                .unwrap_or(""),
-            no_control: node.optional("no_control", Node::text)?,
-            cause: node.optional("cause", Sentence::read)?,
-            says: node.optional("says", Node::text)?.unwrap_or_default(),
-            paper_value: node.required("paper_value", Node::text)?,
-            requires: node.optional("requires", Requirement::read_all)?.unwrap_or_default(),
-            control: node.optional("control", |control| Control::read(control, &filter))?,
-            filter,
-            measure: match node.optional("not_measurable", Node::text)? {
-                Some(reason) => Err(reason),
-                None => Ok(Measure::read_keys(node)?),
-            },
-            combine: node.optional("combine", Function::read_combine)?,
+            kind: keys.or_default("kind", kinds),
+            says: keys.or_default("says", text("The claim in a sentence")),
+            paper_value: keys.required("paper_value", text("The paper's value, as text")),
+            measure: Self::declare_measure(keys),
+            combine: keys.optional("combine", Function::combine()),
             at_least,
             at_most,
-            no_effect: node.optional("no_effect", Node::number)?.or(is_gain.then_some(1.0)),
-            conditions: node.optional("conditions", Conditions::read)?.unwrap_or_default(),
+            no_effect: no_effect.or(is_gain.then_some(1.0)),
+            requires: keys.or_default("requires", Requirement::decoder()),
+            control: keys.optional("control", Control::decoder(&filter)),
+            no_control: keys.optional("no_control", text("Why there can be no control")),
+            cause: keys.optional("cause", cause.try_map(Sentence::parse)),
+            conditions: keys.or_default("conditions", Conditions::decoder()),
+            filter,
+        }
+    }
+
+    fn declare_measure(keys: &mut Keys) -> Result<Measure, String> {
+        let reason = keys.optional("not_measurable", trimmed().help("Why no run can test it"));
+        // Beside a reason, the expression may be one that we cannot read.
+        let value = if reason.is_some() {
+            trimmed().map(|_| Measure::default())
+        } else {
+            Measure::expression()
         };
-        claim.check().map_err(|message| node.mistake(message))?;
-        Ok(claim)
+        let (value, unit) = (keys.optional("value", value), keys.optional("unit", Measure::unit()));
+        if value.is_none() && reason.is_none() {
+            keys.refuse("`value` is missing");
+        }
+        let value = value.unwrap_or_default();
+        reason.map_or(Ok(Measure { unit: unit.unwrap_or(value.unit), ..value }), Err)
     }
 
     /// The least and the greatest value at which the claim holds.
@@ -128,8 +125,7 @@ impl Claim {
         (self.at_least.unwrap_or(f64::NEG_INFINITY), self.at_most.unwrap_or(f64::INFINITY))
     }
 
-    /// Every column that it names.
-    pub fn columns(&self) -> Vec<&str> {
+    pub(in crate::spec) fn mentions(&self) -> Mentions<'_> {
         let required = self.requires.iter().filter_map(|requirement| match requirement {
             Requirement::Range { measure, .. } => Some(measure),
             Requirement::Absent(_) => None,
@@ -139,8 +135,10 @@ impl Claim {
         let shown = shown.chain(self.cause.iter().flat_map(Sentence::measures));
         let measures = self.measure.iter().chain(required).chain(control).chain(shown);
         let filters = self.control.iter().map(|control| &control.filter).chain([&self.filter]);
-        let values = measures.flat_map(|measure| measure.value.columns());
-        values.chain(filters.flat_map(Filter::columns)).collect()
+        let mut mentions = Mentions::default();
+        measures.for_each(|measure| mentions.add(&measure.value));
+        filters.for_each(|filter| mentions.add_filter(filter));
+        mentions
     }
 
     fn check(&self) -> Result<(), &'static str> {
@@ -159,75 +157,63 @@ impl Claim {
     }
 }
 
+fn declare_bounds(keys: &mut Keys) -> (Option<f64>, Option<f64>) {
+    let least = keys.optional("at_least", number().help("The least value, as a plain number"));
+    (least, keys.optional("at_most", number().help("The greatest value, as a plain number")))
+}
+
 impl Requirement {
-    /// Reads expressions with their least values or their bounds, or else words.
-    fn read_all(node: &Node) -> Result<Vec<Self>, Mistake> {
-        let mut all = Vec::new();
-        for item in node.items() {
-            if !item.is_map() {
-                let thing = item.text()?;
-                if thing.contains(['<', '>', '=']) {
-                    return Err(
-                        item.mistake("write a bound as a key and value, such as {threads: 8}")
-                    );
-                }
-                all.push(Self::Absent(thing));
-                continue;
-            }
-            for (source, bounds) in item.entries()? {
-                let measure =
-                    Measure::parse(source.to_owned()).map_err(|cause| bounds.mistake(cause))?;
-                let (least, most) = if bounds.is_map() {
-                    bounds.allow(&["at_least", "at_most"])?;
-                    (
-                        bounds.optional("at_least", Node::number)?,
-                        bounds.optional("at_most", Node::number)?,
-                    )
-                } else {
-                    (Some(bounds.number()?), None)
-                };
-                let (least, most) =
-                    (least.unwrap_or(f64::NEG_INFINITY), most.unwrap_or(f64::INFINITY));
-                all.push(Self::Range { measure, least, most });
-            }
-        }
-        Ok(all)
+    /// Expressions with their least values or their bounds, or else words.
+    fn decoder<'a>() -> Decoder<'a, Vec<Self>> {
+        let bounds =
+            number().map(|least| (Some(least), None)).or_if(Node::is_map, record(declare_bounds));
+        let range = bounds.then(|(least, most), node| {
+            let measure = Measure::parse(node.key.to_string()).map_err(|it| node.mistake(it))?;
+            let (least, most) = (least.unwrap_or(f64::NEG_INFINITY), most.unwrap_or(f64::INFINITY));
+            Ok(Self::Range { measure, least, most })
+        });
+        let ranges = table("expressions and bounds", range).map(|all| all.into_values().collect());
+        let hint = "write a bound as a key and value, such as {threads: 8}";
+        let words = trimmed().ensure(|thing| !thing.contains(['<', '>', '=']), hint);
+        let all = words.map(|thing| vec![Self::Absent(thing)]).or_if(Node::is_map, ranges).list();
+        all.map(|all| all.concat()).help("What the effect needs, such as {threads: 8}")
     }
 }
 
 impl Control {
-    /// Reads `where` and `value`, or else what a `where` would hold.
-    fn read(node: &Node, own: &Filter) -> Result<Self, Mistake> {
-        const KEYS: [&str; 2] = ["where", "value"];
-        let (changes, measure) = if node.entries()?.iter().any(|(key, _)| KEYS.contains(key)) {
-            node.allow(&KEYS)?;
-            let measure = node.optional("value", |_| Measure::read_keys(node))?;
-            (node.optional("where", Filter::read)?.unwrap_or_default(), measure)
-        } else {
-            (Filter::read(node)?, None)
-        };
-        if changes.0.is_empty() && measure.is_none() {
-            return Err(node.mistake("a control needs other cells or another `value`"));
-        }
-        Ok(Self { filter: own.overridden_by(&changes), measure })
+    /// `where` and `value`, or else what a `where` would hold.
+    fn decoder(own: &Filter) -> Decoder<'_, Self> {
+        let is_long = |node: &Node| node.get("where").or(node.get("value")).is_some();
+        let long = record(|keys| {
+            let changes = keys.or_default("where", Filter::decoder());
+            (changes, keys.optional("value", Measure::expression()))
+        });
+        let either = Filter::decoder().map(|changes| (changes, None)).or_if(is_long, long);
+        let differs =
+            |(changes, value): &(Filter, Option<_>)| !changes.0.is_empty() || value.is_some();
+        either
+            .ensure(differs, "a control needs other cells or another `value`")
+            .map(|(changes, measure)| Self { filter: own.overridden_by(&changes), measure })
+            .help("A case in which the claim should fail")
     }
 }
 
 impl Conditions {
-    fn read(node: &Node) -> Result<Self, Mistake> {
-        node.allow(&["machine", "threads", "graphs", "note", "ratios"])?;
-        let ratio = |item: &Node| {
-            item.allow(&["label", "value", "unit", "paper"])?;
-            Ok((Measure::read_keys(item)?, item.required("paper", Node::text)?))
-        };
-        let ratios = node.optional("ratios", |list| list.items().iter().map(ratio).collect())?;
-        Ok(Self {
-            machine: node.optional("machine", Node::text)?,
-            threads: node.optional("threads", Node::number)?,
-            graphs: node.optional("graphs", Node::texts)?.map(|names| names.join(", ")),
-            note: node.optional("note", Node::text)?,
-            ratios: ratios.unwrap_or_default(),
-        })
+    fn decoder<'a>() -> Decoder<'a, Self> {
+        let conditions = record(|keys| {
+            let paper = || trimmed().help("The paper's value");
+            let ratio = record(|keys| (Measure::declare(keys), keys.required("paper", paper())));
+            let graphs = trimmed().list().map(|names| names.join(", "));
+            Self {
+                machine: keys.optional("machine", trimmed().help("The paper's machine")),
+                threads: keys.optional("threads", number().help("The paper's threads")),
+                graphs: keys.optional("graphs", graphs.help("The paper's graphs")),
+                note: keys.optional("note", trimmed().help("Any other difference")),
+                ratios: keys
+                    .or_default("ratios", ratio.list().help("The proportions of its sizes")),
+            }
+        });
+        conditions.help("How the paper measured it")
     }
 }
 

@@ -1,12 +1,16 @@
 //! Expressions over a cell's columns, and their parser.
 
+use super::Filter;
 use super::filter::{is_name_char, split_unquoted};
-use super::node::choose;
-use super::{Filter, Mistake, Node};
 use crate::format::unit::Unit;
+use crate::results::columns::Column;
+use crate::spec::decode::{Decoder, choice};
+use crate::spec::node::{shortened, unknown};
 
 /// Bounds the parser's recursion, and that of everything that walks the tree.
 const MAX_OPERANDS: usize = 100;
+/// A bracket may lead to many cells, so the work is exponential in how deep brackets nest.
+const MAX_NESTED_BRACKETS: usize = 4;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Expression {
@@ -65,9 +69,9 @@ impl Function {
         ("abs", Self::Abs),
     ];
 
-    /// Reads a `combine` key, which takes the functions that pool values in any order.
-    pub fn read_combine(node: &Node) -> Result<Self, Mistake> {
-        node.one_of(&Self::NAMED[..5])
+    /// A `combine` key, which takes the functions that pool values in any order.
+    pub(super) fn combine<'a>() -> Decoder<'a, Self> {
+        choice(&Self::NAMED[..5]).help("How several cells give one value")
     }
 
     pub fn name(self) -> &'static str {
@@ -109,14 +113,14 @@ impl Expression {
             "" => Ok(expression),
             _ => Err(parser.expected("an operator")),
         });
-        parsed.map_err(|cause| format!("in `{text}`: {cause}"))
+        parsed.map_err(|cause| format!("in `{}`: {cause}", shortened(text, 200)))
     }
 
     /// The unit that follows from the columns' names. A literal factor may change it, so has none.
     pub fn unit(&self) -> Unit {
         match self {
             Self::Number(_) | Self::Call(Function::Count, _) => Unit::Plain,
-            Self::Column(name) => Unit::of_column(name),
+            Self::Column(name) => Column::of(name).unit(),
             Self::Elsewhere(inner, _) => inner.unit(),
             Self::Call(_, arguments) => arguments[0].unit(),
             Self::At(arguments) => arguments[0].unit(),
@@ -156,6 +160,11 @@ impl Expression {
         self.operands().iter().flat_map(Self::columns).chain(own).collect()
     }
 
+    fn nested_brackets(&self) -> usize {
+        let inner = self.operands().iter().map(Self::nested_brackets).max().unwrap_or(0);
+        inner + usize::from(matches!(self, Self::Elsewhere(..)))
+    }
+
     /// The first column that it names.
     fn subject(&self) -> Option<&str> {
         self.columns().first().copied()
@@ -190,6 +199,9 @@ impl<'a> Parser<'a> {
         let value = self.value()?;
         if !self.eat('[') {
             return Ok(value);
+        }
+        if value.nested_brackets() == MAX_NESTED_BRACKETS {
+            return Err(format!("brackets nest over {MAX_NESTED_BRACKETS} deep"));
         }
         let inside = self.take(split_unquoted(self.rest, ']')[0].len());
         self.close(']')?;
@@ -235,7 +247,8 @@ impl<'a> Parser<'a> {
             let misuse = |_| "`at` takes two series and a number".to_owned();
             return arguments.try_into().map(Expression::At).map_err(misuse);
         }
-        match choose("function", name, &Function::NAMED)? {
+        let named = Function::NAMED.iter().find(|(known, _)| *known == name);
+        match named.ok_or_else(|| unknown("function", name, &Function::NAMED.map(|it| it.0)))?.1 {
             Function::Abs if arguments.len() > 1 => Err("`abs` takes one value".to_owned()),
             function => Ok(Expression::Call(function, arguments)),
         }
@@ -259,7 +272,7 @@ impl<'a> Parser<'a> {
     fn expected(&self, what: &str) -> String {
         match self.rest.trim() {
             "" => format!("expected {what} at the end"),
-            rest => format!("expected {what} before `{rest}`"),
+            rest => format!("expected {what} before `{}`", shortened(rest, 80)),
         }
     }
 }

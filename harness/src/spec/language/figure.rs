@@ -1,7 +1,14 @@
 //! A figure as a spec declares it.
 
-use super::{Expression, Filter, Function, Mistake, Node};
+use std::collections::HashSet;
+
+use serde_json::json;
+
+use super::{Expression, Filter, Function, Mentions};
 use crate::format::unit::{Unit, column_label};
+use crate::results::inventory;
+use crate::spec::decode::{Decoder, Keys, choice, flag, record, trimmed};
+use crate::spec::node::Node;
 
 /// Stands for the figure's measures where a column is expected.
 pub const MEASURE: &str = "measure";
@@ -52,64 +59,58 @@ pub struct Measure {
 impl Figure {
     /// The times of an experiment that declares no figure.
     pub fn default_for(experiment: &str) -> Self {
-        let name = experiment.replace(|c| !is_id_char(c), "-");
-        let name = name.trim_matches('-').chars().take(MAX_ID_LENGTH).collect::<String>();
-        Self {
-            id: if name.is_empty() { "times".to_owned() } else { format!("{name}-times") },
-            title: format!("{experiment}: time of a run (shorter is better)"),
-            caption: None,
-            kind: Kind::Bars,
-            filter: Filter::default(),
-            measures: vec![Measure::seconds()],
-            x: vec!["graph".to_owned()],
-            x_label: None,
-            series: None,
-            panels: vec!["workload".to_owned()],
-            combine: None,
-            geomean: false,
-            log: None,
-            log_x: None,
-        }
+        let id = inventory::default_figure(experiment);
+        let title = format!("{experiment}: time of a run (shorter is better)");
+        let panels = vec!["workload".to_owned()];
+        Self { id, title, panels, ..Self::declare(&mut Keys::default()) }
     }
 
     /// Each of a manifest's `figures`, or why it cannot be read.
     pub fn all(list: &serde_json::Value) -> Vec<Result<Self, String>> {
-        let read = |node| Self::read(node).map_err(|(_, message)| message);
-        Node::root("figures", list).items().iter().map(read).collect()
+        Self::decoder().read_each(list)
     }
 
-    pub fn read(node: &Node) -> Result<Self, Mistake> {
-        node.allow(&[
-            "id", "title", "caption", "kind", "where", "y", "x", "x_label", "series", "panels",
-            "combine", "geomean", "log", "log_x",
-        ])?;
-        let kinds = [
+    pub(in crate::spec) fn decoder<'a>() -> Decoder<'a, Self> {
+        record(Self::declare).try_map(|figure| figure.check().map(|()| figure))
+    }
+
+    fn declare(keys: &mut Keys) -> Self {
+        let kinds = choice(&[
             ("bars", Kind::Bars),
             ("stacked", Kind::Stacked),
             ("lines", Kind::Lines),
             ("distribution", Kind::Distribution),
             ("heatmap", Kind::Heatmap),
             ("table", Kind::Table),
-        ];
-        let id = node.required("id", read_id)?;
-        let figure = Self {
-            title: node.optional("title", Node::text)?.unwrap_or_else(|| id.clone()),
+        ]);
+        let id = keys.required("id", trimmed().try_map(check_id).help("The name of its files"));
+        let (text, columns) = (|help| trimmed().help(help), |help| column().list().help(help));
+        Self {
+            title: keys.optional("title", text("Text above it")).unwrap_or_else(|| id.clone()),
             id,
-            caption: node.optional("caption", Node::text)?,
-            kind: node.optional("kind", |kind| kind.one_of(&kinds))?.unwrap_or(Kind::Bars),
-            filter: node.optional("where", Filter::read)?.unwrap_or_default(),
-            measures: node.optional("y", read_measures)?.unwrap_or(vec![Measure::seconds()]),
-            x: node.optional("x", Node::texts)?.unwrap_or(vec!["graph".to_owned()]),
-            x_label: node.optional("x_label", Node::text)?,
-            series: node.optional("series", Node::texts)?,
-            panels: node.optional("panels", Node::texts)?.unwrap_or_default(),
-            combine: node.optional("combine", Function::read_combine)?,
-            geomean: node.optional("geomean", Node::flag)?.unwrap_or(false),
-            log: node.optional("log", Node::flag)?,
-            log_x: node.optional("log_x", Node::flag)?,
-        };
-        figure.check().map_err(|message| node.mistake(message))?;
-        Ok(figure)
+            caption: keys.optional("caption", text("Text below it")),
+            kind: keys.optional("kind", kinds.help("Its form")).unwrap_or(Kind::Bars),
+            filter: keys.or_default("where", Filter::decoder()),
+            measures: keys.optional("y", measures()).unwrap_or(vec![Measure::default()]),
+            x: keys.optional("x", columns("The axis's columns")).unwrap_or(vec!["graph".into()]),
+            x_label: keys.optional("x_label", text("The name of that axis")),
+            series: keys.optional("series", columns("The columns that tell colours apart")),
+            panels: keys.or_default("panels", columns("The columns whose values each get a plot")),
+            combine: keys.optional("combine", Function::combine()),
+            geomean: keys.or_default("geomean", flag().help("Add the geometric mean along x")),
+            log: keys.optional("log", flag().help("A logarithmic axis of values")),
+            log_x: keys.optional("log_x", flag().help("A logarithmic x axis")),
+        }
+    }
+
+    pub(in crate::spec) fn mentions(&self) -> Mentions<'_> {
+        let mut mentions = Mentions::default();
+        self.measures.iter().for_each(|measure| mentions.add(&measure.value));
+        let axes = self.x.iter().chain(self.series.iter().flatten()).chain(&self.panels);
+        let axes = axes.map(String::as_str).filter(|axis| ![INDEX, MEASURE].contains(axis));
+        mentions.columns.extend(axes);
+        mentions.add_filter(&self.filter);
+        mentions
     }
 
     fn check(&self) -> Result<(), &'static str> {
@@ -135,16 +136,14 @@ impl Figure {
     }
 }
 
-impl Measure {
-    fn seconds() -> Self {
+impl Default for Measure {
+    fn default() -> Self {
         let (source, label) = ("seconds".to_owned(), column_label("seconds"));
         Self { value: Expression::column(&source), source, label, unit: Unit::Seconds }
     }
+}
 
-    fn read_expression(node: &Node) -> Result<Self, Mistake> {
-        Self::parse(node.text()?).map_err(|message| node.mistake(message))
-    }
-
+impl Measure {
     pub fn parse(source: String) -> Result<Self, String> {
         let value = Expression::parse(&source)?;
         let is_column = matches!(value, Expression::Column(_));
@@ -152,45 +151,44 @@ impl Measure {
         Ok(Self { unit: value.unit(), value, source, label })
     }
 
-    /// Reads a map's `value`, `label` and `unit`.
-    pub fn read_keys(node: &Node) -> Result<Self, Mistake> {
-        let plain = node.required("value", Self::read_expression)?;
-        let unit = node.optional("unit", Node::text)?;
-        Ok(Self {
-            label: node.optional("label", Node::text)?.unwrap_or(plain.label),
-            unit: unit.map_or(plain.unit, |name| Unit::named(&name)),
-            ..plain
-        })
+    pub(super) fn expression<'a>() -> Decoder<'a, Self> {
+        column().try_map(Self::parse).help("An expression, such as seconds[baseline] / seconds")
+    }
+
+    /// The keys `value`, `label` and `unit`.
+    pub(super) fn declare(keys: &mut Keys) -> Self {
+        let plain = keys.required("value", Self::expression());
+        let label = keys.optional("label", trimmed().help("Its name (default: the expression)"));
+        let unit = keys.optional("unit", Self::unit()).unwrap_or(plain.unit);
+        Self { label: label.unwrap_or(plain.label), unit, ..plain }
+    }
+
+    pub(super) fn unit<'a>() -> Decoder<'a, Unit> {
+        trimmed().map(|name| Unit::named(&name)).help("s, B, x, % for a fraction, or any other")
     }
 }
 
-fn read_measures(node: &Node) -> Result<Vec<Measure>, Mistake> {
-    let mut measures = Vec::<Measure>::new();
-    for item in node.items() {
-        let measure = if item.is_map() {
-            item.allow(&["value", "label", "unit"])?;
-            Measure::read_keys(&item)?
-        } else {
-            Measure::read_expression(&item)?
-        };
-        if measures.iter().any(|earlier| earlier.label == measure.label) {
-            return Err(item.mistake(format!("two measures are labelled `{}`", measure.label)));
+/// Text, for which an editor offers the columns' names.
+fn column<'a>() -> Decoder<'a, String> {
+    trimmed().annotate(|text| *text = json!({"anyOf": [text, {"$ref": "#/definitions/column"}]}))
+}
+
+fn measures<'a>() -> Decoder<'a, Vec<Measure>> {
+    let all = Measure::expression().or_if(Node::is_map, record(Measure::declare)).some();
+    let distinct = all.try_map(|all| {
+        let mut labels = HashSet::new();
+        match all.iter().find(|measure| !labels.insert(measure.label.clone())) {
+            Some(second) => Err(format!("two measures are labelled `{}`", second.label)),
+            None => Ok(all),
         }
-        measures.push(measure);
-    }
-    if measures.is_empty() { Err(node.mistake("`y` has no measure")) } else { Ok(measures) }
+    });
+    distinct.help("One or more measures (default: seconds)")
 }
 
-fn is_id_char(c: char) -> bool {
-    c.is_ascii_alphanumeric() || c == '-' || c == '_'
-}
-
-fn read_id(node: &Node) -> Result<String, Mistake> {
-    let id = node.text()?;
-    if (1..=MAX_ID_LENGTH).contains(&id.len()) && id.chars().all(is_id_char) {
-        return Ok(id);
-    }
-    Err(node.mistake(format!(
-        "an id names files, so it has up to {MAX_ID_LENGTH} letters, digits, `-` and `_`"
-    )))
+fn check_id(id: String) -> Result<String, String> {
+    let rule =
+        format!("an id names files, so it has up to {MAX_ID_LENGTH} letters, digits, `-` and `_`");
+    let is_id_char = |c: char| c.is_ascii_alphanumeric() || c == '-' || c == '_';
+    let fits = (1..=MAX_ID_LENGTH).contains(&id.len()) && id.chars().all(is_id_char);
+    if fits { Ok(id) } else { Err(rule) }
 }

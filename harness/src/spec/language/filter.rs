@@ -1,6 +1,11 @@
 //! A choice of cells by their columns: `where`, and what stands in an expression's brackets.
 
-use super::{Mistake, Node};
+use crate::spec::decode::{Decoder, table, text};
+use crate::spec::node::{Node, shortened};
+
+/// The columns that hold the user's own names, in which `1.10` is not `1.1`.
+const NAME_COLUMNS: [&str; 7] =
+    ["experiment", "graph", "workload", "engine", "contender", "param_source", "option_path"];
 
 /// Columns, each with the values that it may have.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -14,12 +19,14 @@ pub enum Choice {
 }
 
 impl Filter {
-    pub fn read(node: &Node) -> Result<Self, Mistake> {
-        let condition = |(column, values): (&str, Node)| match values.texts()? {
-            texts if texts.is_empty() => Err(values.mistake("expected at least one value")),
-            texts => Ok((column.to_owned(), texts.iter().map(|text| Choice::new(text)).collect())),
+    pub(super) fn decoder<'a>() -> Decoder<'a, Self> {
+        let read = |node: &Node| match NAME_COLUMNS.contains(&&*node.key) {
+            true => node.text(),
+            false => node.value_text(),
         };
-        node.entries()?.into_iter().map(condition).collect::<Result<_, _>>().map(Self)
+        let choices = Decoder::new(|| text().schema(), read).map(|text| Choice::new(text.trim()));
+        let conditions = table("columns and their values", choices.some());
+        conditions.map(|all| Self(all.into_iter().collect())).help("The cells, by their columns")
     }
 
     /// Parses the inside of brackets, such as `ligra, threads=1|2`.
@@ -31,6 +38,7 @@ impl Filter {
                 .unwrap_or(("contender", part));
             let values = split_unquoted(values, '|');
             if column.trim().is_empty() || values.iter().any(|value| value.trim().is_empty()) {
+                let text = shortened(text, 80);
                 return Err(format!("`[{text}]` needs a contender, or `column=value`"));
             }
             // `engine=a|engine=b` means `engine=a|b`, not a value that matches nothing.

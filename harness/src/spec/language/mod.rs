@@ -5,13 +5,12 @@ mod expression;
 mod figure;
 mod filter;
 mod mentions;
-mod node;
 mod sentence;
 
 pub use claim::{Claim, Requirement};
 pub use expression::{Expression, Function, Operator};
 pub use figure::{Figure, INDEX, Kind, MEASURE, Measure};
+pub(super) use filter::is_name_char;
 pub use filter::{Choice, Filter};
-pub use mentions::{Mention, mentions, validate};
-pub use node::{Mistake, Node};
+pub(super) use mentions::Mentions;
 pub use sentence::Sentence;

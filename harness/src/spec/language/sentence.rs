@@ -1,6 +1,6 @@
 //! A sentence whose numbers are measured: `It reads {edges_visited / arcs} times the arcs.`
 
-use super::{Measure, Mistake, Node};
+use super::Measure;
 use crate::format::unit::Unit;
 
 #[derive(Clone, Debug)]
@@ -12,8 +12,7 @@ pub struct Sentence {
 
 impl Sentence {
     /// A number is plain, unless `%` follows it or it is a single column with a unit.
-    pub fn read(node: &Node) -> Result<Self, Mistake> {
-        let text = node.text()?;
+    pub(super) fn parse(text: String) -> Result<Self, String> {
         let mut pieces = text.split('{');
         let start = pieces.next().unwrap_or_default().to_owned();
         let number = |piece: &str| {
@@ -26,8 +25,7 @@ impl Sentence {
             }
             Ok((measure, words.strip_prefix('%').unwrap_or(words).to_owned()))
         };
-        let rest = pieces.map(number).collect::<Result<_, String>>();
-        Ok(Self { start, rest: rest.map_err(|cause| node.mistake(cause))? })
+        Ok(Self { start, rest: pieces.map(number).collect::<Result<_, String>>()? })
     }
 
     pub fn measures(&self) -> impl Iterator<Item = &Measure> {

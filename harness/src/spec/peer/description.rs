@@ -1,46 +1,39 @@
-//! The data file that describes an external engine. `docs/peers.md` documents its keys.
+//! The data file that describes an external engine.
 
 use std::collections::BTreeMap;
-use std::num::NonZeroU32;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Component, PathBuf};
 
 use cachewalk_base::error::suggestion;
 use cachewalk_engines::options::{Domain, OptionSpec};
-use cachewalk_engines::workload::{Job, Kind, Precision, Sources};
-use serde::Deserialize;
+use cachewalk_engines::workload::{Job, Kind, Sources};
+use cachewalk_graphs::write::Export;
 
-use super::answer::Answer;
-use super::input::Format;
-use super::output::Place;
-use super::template;
+use super::printed::{Answer, Time, verbatim};
+use crate::spec::decode::{Decoder, Keys, choice, flag, record, table, whole};
+use crate::spec::node::{Node, Parsed};
+use crate::spec::template;
 
-/// Version 2 only adds keys.
-const VERSIONS: std::ops::RangeInclusive<u32> = 1..=2;
 /// The option that names the folder of an engine's programs.
 pub const PATH: &str = "path";
-/// The option that sets the number of parts in [`Format::LigraParts`].
+/// The option that sets the number of parts in [`Export::LigraParts`].
 pub const PARTITIONS: &str = "partitions";
+/// The placeholders that preparation shares with workloads, beside the engine's options.
+const ANYWHERE: [&str; 4] = ["graph", "prepared", "vertices", "threads"];
+/// The placeholders of workloads alone, beside their parameters.
+const IN_WORKLOADS: [&str; 4] = ["rounds", "source", "sources", "parts"];
 
-#[derive(Clone, Debug, PartialEq, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Description {
-    version: u32,
     pub name: String,
-    #[serde(default)]
     pub summary: String,
-    #[serde(default)]
     pub pinning: Pinning,
-    #[serde(default)]
     options: BTreeMap<String, OptionEntry>,
-    /// For the workloads that have none of their own.
-    time: Option<Time>,
     pub prepare: Option<Preparation>,
     pub prepare_time: Option<PrepareTime>,
     workloads: BTreeMap<String, Invocation>,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "lowercase")]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Pinning {
     /// Each OpenMP thread on its own CPU.
     #[default]
@@ -49,110 +42,98 @@ pub enum Pinning {
     Process,
 }
 
-#[derive(Clone, Debug, PartialEq, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug, PartialEq)]
 struct OptionEntry {
     default: String,
-    #[serde(default)]
     help: String,
-    #[serde(default)]
     words: Vec<String>,
 }
 
 /// A program that turns `{graph}` into `{prepared}`, once for each graph.
-#[derive(Clone, Debug, PartialEq, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Preparation {
     pub program: PathBuf,
     pub arguments: Vec<String>,
 }
 
 /// What a program spends between loading the graph and its first round.
-#[derive(Clone, Debug, PartialEq, Deserialize)]
-#[serde(untagged, expecting = "`prepare_time` is `none`, or has a `line`, `number` and `unit`")]
+#[derive(Clone, Debug, PartialEq)]
 pub enum PrepareTime {
-    Nothing(Nothing),
+    Nothing,
     /// The sum over the lines that match.
     Printed(Time),
 }
 
-#[derive(Clone, Debug, PartialEq, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Nothing {
-    None,
-}
-
 /// How to run one kind of workload.
-#[derive(Clone, Debug, PartialEq, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Invocation {
     pub program: PathBuf,
-    pub input: Format,
+    pub input: Export,
     /// What `{graph}` must end in, for a program that goes by that.
     pub extension: Option<String>,
-    #[serde(default)]
     weighted: bool,
-    #[serde(default)]
     pub symmetrise: bool,
     pub arguments: Vec<String>,
     /// Put before the other arguments.
-    #[serde(default)]
     pub if_undirected: Vec<String>,
     /// The only values that the program has for these parameters of the workload.
-    #[serde(default)]
     pub requires: BTreeMap<String, String>,
-    time: Option<Time>,
-    #[serde(default)]
+    pub time: Time,
     pub answer: Answer,
     pub caveat: Option<String>,
 }
 
-/// Where a round's time is in a program's output: a number on a line that holds `line`.
-#[derive(Clone, Debug, PartialEq, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Time {
-    pub line: String,
-    /// Marks a line whose time is taken off the next round's.
-    pub less: Option<String>,
-    #[serde(default)]
-    pub unit: Unit,
-    /// Whether the program runs one round of its own first, without printing its time.
-    #[serde(default)]
-    pub warms_itself: bool,
-    #[serde(default)]
-    pub number: Place,
-    /// How many rounds a program prints that does not take `{rounds}`.
-    #[serde(default = "one_round")]
-    pub rounds: NonZeroU32,
+/// No shell splits a program's arguments, so one text is not taken for a list.
+fn texts<'a>() -> Decoder<'a, Vec<String>> {
+    verbatim().list().then(|texts, node| match node.is_list() {
+        true => Ok(texts),
+        false if node.is_null() => Ok(Vec::new()),
+        false => Err(node.unexpected("a list")),
+    })
 }
 
-fn one_round() -> NonZeroU32 {
-    NonZeroU32::MIN
+fn program<'a>() -> Decoder<'a, PathBuf> {
+    let is_inside = |path: &PathBuf| path.components().all(|it| matches!(it, Component::Normal(_)));
+    let outside = "`program` must be a path inside the engine's folder";
+    verbatim().map(PathBuf::from).ensure(is_inside, outside)
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Unit {
-    #[default]
-    S = 1,
-    Ms = 1_000,
-    Us = 1_000_000,
-    Ns = 1_000_000_000,
+fn plain_name(name: String) -> Result<String, String> {
+    match !name.is_empty() && name.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c)) {
+        true => Ok(name),
+        false => Err(format!("a name takes letters, digits, `-` and `_`, not `{name}`")),
+    }
 }
 
 impl Description {
-    pub fn parse(text: &str) -> Result<Self, String> {
-        let mut description: Self = serde_yaml_ng::from_str(text).map_err(|e| e.to_string())?;
-        for invocation in description.workloads.values_mut() {
-            invocation.time = invocation.time.take().or_else(|| description.time.clone());
+    pub(super) fn declare(keys: &mut Keys) -> Self {
+        // Version 2 only adds keys and values.
+        keys.required("version", whole(1, 2).expecting("1 or 2 in this release"));
+        let option = record(|keys| OptionEntry {
+            default: keys.required("default", verbatim()),
+            help: keys.or_default("help", verbatim()),
+            words: keys.or_default("words", texts()),
+        });
+        let preparation = record(|keys| Preparation {
+            program: keys.required("program", program()),
+            arguments: keys.required("arguments", texts()),
+        });
+        let prepare_time = choice(&[("none", ())]).map(|()| PrepareTime::Nothing);
+        let prepare_time = prepare_time.expecting("`none`, or a `line`, `number` and `unit`");
+        let printed = record(Time::declare).map(PrepareTime::Printed);
+        let pinning = choice(&[("openmp", Pinning::OpenMp), ("process", Pinning::Process)]);
+        // For the workloads that have none of their own.
+        let time = keys.optional("time", record(Time::declare));
+        let invocation = record(|keys| Invocation::declare(keys, time.as_ref()));
+        Self {
+            name: keys.required("name", verbatim().try_map(plain_name)),
+            summary: keys.or_default("summary", verbatim()),
+            pinning: keys.or_default("pinning", pinning),
+            options: keys.or_default("options", table("options by name", option)),
+            prepare: keys.optional("prepare", preparation),
+            prepare_time: keys.optional("prepare_time", prepare_time.or_if(Node::is_map, printed)),
+            workloads: keys.required("workloads", table("workloads by kind", invocation)),
         }
-        description.validate()?;
-        Ok(description)
-    }
-
-    /// The kinds that it runs.
-    pub fn kinds(&self) -> Vec<Kind> {
-        Kind::ALL.iter().copied().filter(|kind| self.invocation(*kind).is_some()).collect()
     }
 
     pub fn invocation(&self, kind: Kind) -> Option<&Invocation> {
@@ -188,44 +169,29 @@ impl Description {
         self.options.iter().map(declare).chain([path]).collect()
     }
 
-    fn validate(&self) -> Result<(), String> {
-        if !VERSIONS.contains(&self.version) {
-            return Err(format!("version: this release reads 1 and 2, not {}", self.version));
+    pub(super) fn validate(&self, root: &Node) -> Parsed<()> {
+        for name in self.options.keys() {
+            let node = root.at("options").at(name);
+            plain_name(name.clone()).map_err(|cause| node.mistake(cause))?;
+            if [&ANYWHERE[..], &IN_WORKLOADS, &[PATH]].concat().contains(&name.as_str()) {
+                return Err(node.mistake(format!("the name `{name}` is taken")));
+            }
         }
-        if matches!(&self.prepare_time, Some(PrepareTime::Printed(time)) if time.line.is_empty()) {
-            return Err("`prepare_time.line` is empty".into());
+        if let Some(Preparation { arguments, .. }) = &self.prepare {
+            let checked = self.validate_placeholders(arguments, &[]);
+            checked.map_err(|cause| root.at("prepare").mistake(format!("prepare: {cause}")))?;
         }
-        let plain = |c: char| c.is_ascii_alphanumeric() || "-_".contains(c);
-        let mut names = self.options.keys().chain([&self.name]);
-        if let Some(name) = names.find(|name| name.is_empty() || !name.chars().all(plain)) {
-            return Err(format!("a name takes letters, digits, `-` and `_`, not `{name}`"));
-        }
-        let reserved = |name: &&String| {
-            let mut names = template::ANYWHERE.iter().chain(&template::IN_WORKLOADS);
-            *name == PATH || names.any(|taken| taken == name)
-        };
-        if let Some(name) = self.options.keys().find(reserved) {
-            return Err(format!("options: the name `{name}` is taken"));
-        }
-        if let Some(Preparation { program, arguments }) = &self.prepare {
-            let checked = self.validate_command(program, arguments, &[]);
-            checked.map_err(|cause| format!("prepare: {cause}"))?;
-        }
-        for (name, invocation) in &self.workloads {
-            let checked = self.validate_workload(name, invocation);
-            checked.map_err(|cause| format!("workloads.{name}: {cause}"))?;
-        }
-        Ok(())
+        self.workloads.iter().try_for_each(|(name, invocation)| {
+            let node = root.at("workloads").at(name);
+            self.validate_workload(name, invocation)
+                .map_err(|it| node.mistake(format!("{name}: {it}")))
+        })
     }
 
     fn validate_workload(&self, name: &str, invocation: &Invocation) -> Result<(), String> {
         let kinds = Kind::ALL.iter().map(|kind| kind.name());
         let kind = Kind::named(name);
         let kind = kind.ok_or_else(|| format!("no such workload{}", suggestion(name, kinds)))?;
-        let time = invocation.time.as_ref().ok_or("`time` is missing")?;
-        if time.line.is_empty() {
-            return Err("`time.line` is empty".into());
-        }
         for (key, value) in &invocation.requires {
             Job::new(kind, &[]).set(key, value).map_err(|cause| format!("requires: {cause}"))?;
         }
@@ -235,7 +201,7 @@ impl Description {
             (false, true) => return Err("it has no sources".into()),
             _ => {}
         }
-        let parts = invocation.input == Format::LigraParts;
+        let parts = invocation.input == Export::LigraParts;
         let has_file = self.writes_answer(invocation);
         let answer = invocation.answer.validate(kind, invocation.uses("sources"), has_file);
         answer.map_err(|cause| format!("answer: {cause}"))?;
@@ -243,7 +209,7 @@ impl Description {
             return Err("this input is renumbered, so `{answer}` cannot be checked".into());
         }
         let is_plain = |text: &String| text.chars().all(|c| c.is_ascii_alphanumeric());
-        let is_one_file = !parts && invocation.input != Format::LigraBinary;
+        let is_one_file = !parts && invocation.input != Export::LigraBinary;
         if invocation.extension.as_ref().is_some_and(|text| !is_one_file || !is_plain(text)) {
             return Err("`extension` takes letters and digits, and an input of one file".into());
         }
@@ -253,31 +219,22 @@ impl Description {
         if invocation.symmetrise && invocation.input.exported_as().is_some() {
             return Err("this input cannot be symmetrised".into());
         }
-        if invocation.weighted && matches!(invocation.input, Format::Sg | Format::El) {
+        let has_no_weights = matches!(invocation.input, Export::Sg | Export::El | Export::ElOnce);
+        if invocation.weighted && has_no_weights {
             return Err("this input has no weights".into());
         }
         let mut known: Vec<_> = kind.parameters().iter().map(|spec| spec.name).collect();
-        known.extend(template::IN_WORKLOADS.iter().filter(|name| parts || **name != "parts"));
+        known.extend(IN_WORKLOADS.iter().filter(|name| parts || **name != "parts"));
         known.push("answer");
-        let line = std::slice::from_ref(&time.line);
+        let line = std::slice::from_ref(&invocation.time.printed.line);
         let texts = [&invocation.arguments, &invocation.if_undirected, line].concat();
-        self.validate_command(&invocation.program, &texts, &known)
+        self.validate_placeholders(&texts, &known)
     }
 
-    fn validate_command(
-        &self,
-        program: &Path,
-        texts: &[String],
-        more: &[&str],
-    ) -> Result<(), String> {
-        if !program.components().all(|part| matches!(part, Component::Normal(_))) {
-            return Err("`program` must be a path inside the engine's folder".into());
-        }
+    fn validate_placeholders(&self, texts: &[String], more: &[&str]) -> Result<(), String> {
         let options = self.options.keys().map(String::as_str);
         let mut known: Vec<_> = options.chain(more.iter().copied()).collect();
-        known.extend(
-            template::ANYWHERE.iter().filter(|n| self.prepare.is_some() || **n != "prepared"),
-        );
+        known.extend(ANYWHERE.iter().filter(|n| self.prepare.is_some() || **n != "prepared"));
         let mut used = texts.iter().flat_map(|text| template::names(text));
         match used.find(|name| !known.contains(name)) {
             Some(name) => Err(format!("unknown `{{{name}}}`{}", suggestion(name, known))),
@@ -287,13 +244,29 @@ impl Description {
 }
 
 impl Invocation {
-    pub fn time(&self) -> &Time {
-        self.time.as_ref().expect("a description without a time is refused")
+    fn declare(keys: &mut Keys, time: Option<&Time>) -> Self {
+        let time = keys.optional("time", record(Time::declare)).or_else(|| time.cloned());
+        if time.is_none() {
+            keys.refuse("`time` is missing");
+        }
+        Self {
+            program: keys.required("program", program()),
+            input: keys.required("input", choice(&Export::NAMED).map(Some)).unwrap_or(Export::El),
+            extension: keys.optional("extension", verbatim()),
+            weighted: keys.or_default("weighted", flag()),
+            symmetrise: keys.or_default("symmetrise", flag()),
+            arguments: keys.required("arguments", texts()),
+            if_undirected: keys.or_default("if_undirected", texts()),
+            requires: keys.or_default("requires", table("values by parameter", verbatim())),
+            time: time.unwrap_or_default(),
+            answer: keys.or_default("answer", record(Answer::declare)),
+            caveat: keys.optional("caveat", verbatim()),
+        }
     }
 
     /// Whether the program is given weights.
     pub fn is_weighted(&self) -> bool {
-        self.weighted || matches!(self.input, Format::Wsg | Format::Wel)
+        self.weighted || matches!(self.input, Export::Wsg | Export::Wel | Export::WelOnce)
     }
 
     /// Whether an argument holds `{name}`.
@@ -315,23 +288,4 @@ impl Invocation {
             (!same).then(|| format!("runs only with `{}: {only}`", spec.name))
         })
     }
-}
-
-/// A job's parameter as an argument.
-pub fn parameter(job: &Job, name: &str) -> Option<String> {
-    Some(match name {
-        "iterations" => job.iterations.to_string(),
-        "damping" => job.damping.to_string(),
-        "precision" => if job.precision == Precision::F32 { "f32" } else { "f64" }.to_owned(),
-        "tolerance" => job.tolerance.to_string(),
-        "alpha" => job.alpha?.to_string(),
-        "epsilon" => job.epsilon.to_string(),
-        "weighted" => job.weighted.to_string(),
-        "seed" => job.seed.to_string(),
-        "steps" => job.steps.to_string(),
-        "factors" => job.factors.to_string(),
-        "step" => job.step.to_string(),
-        "regularization" => job.regularization.to_string(),
-        _ => return None,
-    })
 }
