@@ -35,6 +35,9 @@ fn peak_bytes_of(code: impl FnOnce()) -> f64 {
 
 #[test]
 fn estimates_are_within_three_tenths_of_the_measured_peak() {
+    // SAFETY: the call takes no pointer. Every array is then mapped by itself and given back when it
+    // is freed, as those of a large graph are.
+    unsafe { libc::mallopt(libc::M_MMAP_THRESHOLD, 64 << 10) };
     let social = skewed(false, |_| ());
     let web = skewed(true, |i| 1 + (i % 19) as u32);
     let real = skewed(true, |i| 0.5 + (i % 19) as f64);
