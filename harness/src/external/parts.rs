@@ -9,7 +9,10 @@ use cachewalk_graphs::write::{Export, Rows};
 
 /// Writes `.inside`, `.across` and `.parts` for the program, and `.order` for [`Parts::read`].
 pub fn write(graph: &Graph, count: u64, weighted: bool, stem: &Path) -> Result<()> {
-    let part_of = partition(&graph.undirected(), count)?;
+    if !(2..=graph.vertices() as u64).contains(&count) {
+        return Err(Error::input("needs `partitions` from 2 to the number of vertices"));
+    }
+    let part_of = cachewalk_engines::metis_parts(graph, count as usize, false)?;
     let mut old_ids: Vec<Vertex> = (0..graph.vertices() as Vertex).collect();
     old_ids.sort_by_key(|&v| part_of[v as usize]);
     // The program cannot take an empty part, so they are numbered again without any.
@@ -52,23 +55,6 @@ impl Parts {
         let count = new_ids.pop().filter(|_| new_ids.len() == vertices).ok_or_else(damaged)?;
         Ok(Self { new_ids, count })
     }
-}
-
-fn partition(undirected: &Graph, parts: u64) -> Result<Vec<metis::Idx>> {
-    let csr = undirected.csr();
-    if !(2..=csr.vertices() as u64).contains(&parts) {
-        return Err(Error::input("needs `partitions` from 2 to the number of vertices"));
-    }
-    if metis::Idx::try_from(csr.arc_count()).is_err() {
-        return Err(Error::input("needs fewer than 2^31 arcs for METIS"));
-    }
-    let offsets: Vec<_> = csr.offsets().iter().map(|&offset| offset as metis::Idx).collect();
-    let failed = |cause: &dyn std::fmt::Display| Error::failed(format!("METIS failed: {cause}"));
-    let graph =
-        metis::Graph::new(1, parts as metis::Idx, &offsets, bytemuck::cast_slice(csr.targets()));
-    let mut part_of = vec![0; csr.vertices()];
-    graph.map_err(|e| failed(&e))?.part_kway(&mut part_of).map_err(|e| failed(&e))?;
-    Ok(part_of)
 }
 
 /// The arcs that `keep` accepts, with whole weights.
