@@ -6,7 +6,6 @@
 //! This crate is a part of `cachewalk`, and has no stable interface of its own.
 
 #![allow(missing_docs)]
-#![allow(unexpected_cfgs, reason = "cargo-fuzz sets `fuzzing`")]
 
 mod build;
 mod cache;

@@ -3,14 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use cachewalk_base::error::{Error, Result};
-use serde::Deserialize;
 
 use super::job::{Job, Rows};
 use super::{binary, text};
 use crate::{Ids, Stored};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "kebab-case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Export {
     Sg,
     Wsg,
