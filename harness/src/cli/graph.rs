@@ -1,6 +1,7 @@
 //! `cachewalk graph`.
 
 mod info;
+mod output;
 mod stored;
 
 use std::path::{Path, PathBuf};
@@ -148,15 +149,5 @@ fn list_catalogue() -> Result<String> {
         let (vertices, edges) = (entry.vertices.to_string(), entry.edges.to_string());
         [entry.name, &vertices, &edges, here, entry.credit].map(str::to_owned)
     });
-    Ok(table(["name", "vertices", "edges", "here", "credit"], rows))
-}
-
-fn table<const N: usize>(header: [&str; N], rows: impl Iterator<Item = [String; N]>) -> String {
-    let mut table = comfy_table::Table::new();
-    table.load_style(comfy_table::presets::NOTHING).set_header(header).add_rows(rows);
-    table.trim_fmt() + "\n"
-}
-
-fn to_json(value: &impl serde::Serialize) -> Result<String> {
-    serde_json::to_string_pretty(value).map(|json| json + "\n").map_err(Error::failed)
+    Ok(output::table(["name", "vertices", "edges", "here", "credit"], rows))
 }

@@ -8,6 +8,8 @@ use cachewalk_machine::Machine;
 use indicatif::HumanBytes;
 use serde::Serialize;
 
+use super::output;
+
 /// One `f64` or distance for each vertex: the array that most workloads read at random.
 const VALUE_BYTES: u64 = 8;
 
@@ -62,7 +64,7 @@ pub fn describe(stored: &Stored, json: bool) -> Result<String> {
         checksum: stored.checksum(),
         notes: stored.notes(),
     };
-    if json { super::to_json(&info) } else { Ok(info.text(stored)) }
+    if json { output::to_json(&info) } else { Ok(info.text(stored)) }
 }
 
 impl Info<'_> {

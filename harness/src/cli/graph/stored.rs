@@ -7,6 +7,8 @@ use cachewalk_graphs::{Cache, Stored};
 use indicatif::HumanBytes;
 use serde::Serialize;
 
+use super::output;
+
 const SHOWN_KEY_DIGITS: usize = 8;
 
 /// All but the key, path and size are null for one that is damaged or unfinished.
@@ -35,7 +37,7 @@ pub fn list(cache: &Cache, json: bool) -> Result<String> {
     let mut graphs: Vec<_> = cache.entries()?.iter().map(|path| describe(path)).collect();
     graphs.sort_by(|a, b| a.source.cmp(&b.source));
     if json {
-        return super::to_json(&serde_json::json!({ "graphs": graphs }));
+        return output::to_json(&serde_json::json!({ "graphs": graphs }));
     }
     let total = HumanBytes(graphs.iter().map(|graph| graph.bytes).sum());
     let summary = format!("{} stored, {total} in {}\n", graphs.len(), cache.graphs().display());
@@ -51,7 +53,7 @@ pub fn list(cache: &Cache, json: bool) -> Result<String> {
     Ok(if graphs.is_empty() {
         summary
     } else {
-        super::table(["key", "vertices", "edges", "size", "source"], rows) + &summary
+        output::table(["key", "vertices", "edges", "size", "source"], rows) + &summary
     })
 }
 
