@@ -5,7 +5,7 @@ use std::path::Path;
 use cachewalk_base::text::decode;
 use cachewalk_checks::verify::Summary;
 use cachewalk_engines::graph::{Buffer, Vertex};
-use cachewalk_engines::workload::{Job, Kind, Output, Precision, Values};
+use cachewalk_engines::workload::{Answer as Form, Job, Output, Precision, Values};
 
 use super::output::number_in;
 use crate::spec::peer::printed::{Answer, Printed, Verifier};
@@ -74,12 +74,12 @@ impl Answer {
         let values: Vec<f64> = lines.enumerate().map(value).collect::<Result<_, _>>()?;
         let is_whole =
             || values.iter().all(|&x| x == f64::INFINITY || x >= 0.0 && x.fract() == 0.0);
-        Ok(Output::PerVertex(match job.kind {
-            Kind::Wcc => return Ok(Output::Components(least_labels(&values))),
-            Kind::Bfs | Kind::Sssp if is_whole() => {
+        Ok(Output::PerVertex(match job.kind.answer() {
+            Form::Components => return Ok(Output::Components(least_labels(&values))),
+            Form::Distances if is_whole() => {
                 Values::U64(Buffer::from_fn(values.len(), |v| values[v] as u64))
             }
-            Kind::PageRank if job.precision == Precision::F32 => {
+            _ if job.precision == Precision::F32 => {
                 Values::F32(Buffer::from_fn(values.len(), |v| values[v] as f32))
             }
             _ => Values::F64(values.into()),

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use cachewalk_base::error::Error;
 use cachewalk_engines::graph::Vertex;
-use cachewalk_engines::workload::{Job, Precision, Sources};
+use cachewalk_engines::workload::{Answer as Form, Job, Sources};
 use cachewalk_graphs::Lock;
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -130,7 +130,7 @@ impl<'a> Batch<'a> {
         let mut values = Values::default();
         self.request.options.iter().for_each(|(name, value)| values.set(name, value));
         for spec in job.kind.parameters() {
-            if let Some(value) = parameter(job, spec.name) {
+            if let Some(value) = job.get(spec.name) {
                 values.set(spec.name, value);
             }
         }
@@ -218,6 +218,10 @@ impl<'a> Batch<'a> {
             Claim::Summary(summary, found) => checker.check_summary(job, *summary, *found),
         };
         let has_file = self.engine.description.writes_answer(self.invocation);
+        // Where the check itself has no exact answer, the program is not to blame.
+        if has_file || job.kind.answer() == Form::Distances {
+            checker.has_answer(job).map_err(Failure::unsupported)?;
+        }
         let file = has_file.then(|| folder.join(ANSWER));
         let extent = self.invocation.answer.verify(job, output, file.as_deref(), &check);
         let extent = extent.map_err(|cause| Failure::new(Status::Wrong, cause))?;
@@ -280,23 +284,4 @@ impl Values {
     ) -> Result<Vec<OsString>, Failure> {
         templates.into_iter().map(|template| self.fill(template)).collect()
     }
-}
-
-/// A job's parameter as an argument.
-fn parameter(job: &Job, name: &str) -> Option<String> {
-    Some(match name {
-        "iterations" => job.iterations.to_string(),
-        "damping" => job.damping.to_string(),
-        "precision" => if job.precision == Precision::F32 { "f32" } else { "f64" }.to_owned(),
-        "tolerance" => job.tolerance.to_string(),
-        "alpha" => job.alpha?.to_string(),
-        "epsilon" => job.epsilon.to_string(),
-        "weighted" => job.weighted.to_string(),
-        "seed" => job.seed.to_string(),
-        "steps" => job.steps.to_string(),
-        "factors" => job.factors.to_string(),
-        "step" => job.step.to_string(),
-        "regularization" => job.regularization.to_string(),
-        _ => return None,
-    })
 }

@@ -217,6 +217,16 @@ fn work_that_a_program_would_do_differently_is_refused() {
 }
 
 #[test]
+fn a_distance_that_cannot_be_checked_does_not_make_a_program_wrong() {
+    let bench = Bench::new("0 1 1.5e308\n1 2 1.5e308\n");
+    bench.install("mine", "echo took 1; echo reached 3");
+    let description = "{version: 2, name: mine, time: {line: took}, workloads: {sssp: \
+        {program: mine, input: wel, arguments: ['{source}'], answer: {reached: {line: reached}}}}}";
+    let failure = bench.run(description, "", &jobs(Kind::Sssp, &[0]), |_| ()).unwrap_err();
+    assert_eq!(failure.status, Status::Unsupported, "{}", failure.message);
+}
+
+#[test]
 fn ligra_warms_itself_and_gets_the_undirected_graph_for_components() {
     let bench = Bench::new(GRAPH);
     bench.install("apps/Components", "echo 'Running time : 0.5'; echo 'Running time : 2.5e-05'");

@@ -1,7 +1,7 @@
 //! Where a program's times and answers are in what it prints.
 
 use cachewalk_checks::verify::Summary;
-use cachewalk_engines::workload::Kind;
+use cachewalk_engines::workload::{Answer as Form, Kind};
 
 use crate::spec::decode::{Decoder, Keys, choice, flag, record, text, whole};
 
@@ -112,10 +112,7 @@ impl Answer {
         if let Some((summary, _)) = self.summaries.iter().find(|(summary, _)| !summary.fits(kind)) {
             return Err(format!("`{kind}` has no {}", summary.name()));
         }
-        let has_values = !matches!(
-            kind,
-            Kind::Ppr | Kind::Walk | Kind::Dfs | Kind::Cf | Kind::Landmarks | Kind::Ncp
-        );
+        let has_values = kind.answer() != Form::Other;
         match has_file || !self.summaries.is_empty() {
             true if is_batch => Err("of a program that takes `{sources}`, only `verifier`".into()),
             true if !has_values => Err(format!("of `{kind}`, only `verifier`")),
