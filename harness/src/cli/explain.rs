@@ -70,7 +70,7 @@ impl Args {
         let machine = &machine.with_usable_cache_once()?;
         let benchmark = Benchmark::new(registry, machine, stored, workload);
         let request = Request { benchmark, cells, notes, simulate_up_to: self.simulate_up_to };
-        let out = self.out.unwrap_or_else(new_folder);
+        let out = self.out.unwrap_or_else(|| run::numbered(Path::new("results/explain")).0);
         signals::listen()?;
         let explanation = explain::explain(request, &out)?;
         super::print(explanation.terminal(&out))?;
@@ -113,15 +113,6 @@ fn name_apart(cells: &mut [Cell]) {
             *name = format!("{name} #{number}");
         }
     }
-}
-
-fn new_folder() -> PathBuf {
-    let numbered = (2..).map(|number| format!("explain-{number}"));
-    let mut paths = ["explain".to_owned()]
-        .into_iter()
-        .chain(numbered)
-        .map(|name| Path::new("results").join(name));
-    paths.find(|path| !path.exists()).expect("the numbers do not end")
 }
 
 fn parse_cache(text: &str) -> Result<u64, &'static str> {

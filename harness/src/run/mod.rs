@@ -34,6 +34,7 @@ pub use passes::measure;
 pub use place::Place;
 pub use process::own_executable;
 pub use runner::Runner;
+pub use sample_log::numbered;
 pub use solve::Problem;
 pub use start::Run;
 pub use tune::Tuned;
