@@ -11,17 +11,19 @@ use std::sync::{Arc, LazyLock};
 use cachewalk_base::error::{Error, Result};
 use signal_hook::consts::{SIGCONT, SIGINT, SIGTERM};
 use signal_hook::flag;
+use signal_hook::iterator::Handle;
 
 static STOP: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 static RESUMED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
 /// From now on the first Ctrl-C or `kill` asks for a tidy stop, and a second ends the process.
-/// Call it once.
-pub fn listen() -> Result<()> {
+/// This replaces the handler that was `earlier`. Call it once.
+pub fn listen(earlier: Handle) -> Result<()> {
     for signal in [SIGINT, SIGTERM] {
         flag::register_conditional_default(signal, STOP.clone()).map_err(Error::failed)?;
         flag::register(signal, STOP.clone()).map_err(Error::failed)?;
     }
+    earlier.close();
     flag::register(SIGCONT, RESUMED.clone()).map(drop).map_err(Error::failed)
 }
 

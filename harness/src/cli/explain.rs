@@ -64,6 +64,7 @@ impl Args {
         }
         name_apart(&mut cells);
 
+        let while_storing = cachewalk_graphs::clean_up_on_signal()?;
         let stored = &cachewalk_graphs::store(&self.graph.to_ref(), self.memory_limit)?;
         let workload = &Workload::new(&batches, registry, stored)?;
         let notes = Vec::from_iter(run::graph_note(&cells[0].rows[0].graph, stored, [workload])?);
@@ -71,7 +72,7 @@ impl Args {
         let benchmark = Benchmark::new(registry, machine, stored, workload);
         let request = Request { benchmark, cells, notes, simulate_up_to: self.simulate_up_to };
         let out = self.out.unwrap_or_else(|| run::numbered(Path::new("results/explain")).0);
-        signals::listen()?;
+        signals::listen(while_storing)?;
         let explanation = explain::explain(request, &out)?;
         super::print(explanation.terminal(&out))?;
         let failure = |contender: Contender| Some((contender.name, contender.failure?));

@@ -73,12 +73,14 @@ impl Args {
         let plan = plan_for(machine.max_threads())?;
         if self.dry_run {
             super::print(listing(&plan, self.shard))?;
-            let forecast = forecast::describe(&plan, self.shard, machine.memory_bytes())?;
+            let forecast =
+                forecast::estimates(&plan, registry, self.shard, machine.memory_bytes())?;
             say!("{}", forecast.trim_end());
             return Ok(Exit::Fine);
         }
+        let while_storing = cachewalk_graphs::clean_up_on_signal()?;
         let mut run = Run::start(&plan, &place, registry, &machine)?;
-        signals::listen()?;
+        signals::listen(while_storing)?;
         let measured = run::measure(&mut run).and_then(|()| explain::explain_cells(&mut run));
         let saved = run.log.save();
         if let (Err(_), Err(stop), Ok(())) = (&measured, signals::check(), &saved) {

@@ -72,6 +72,7 @@ impl ProblemArgs {
         let setting = one_engine(registry, engine, &self.option)?;
         let (threads, memory_limit) = (self.threads.map(usize::from), self.memory_limit);
         let graph = self.graph.to_ref();
+        cachewalk_graphs::clean_up_on_signal()?;
         let stored = cachewalk_graphs::store(&graph, memory_limit)?;
         let workload = Workload::new(&batches, registry, &stored)?;
         graph_note(&graph.source, &stored, [&workload])?;

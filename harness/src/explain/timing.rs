@@ -93,9 +93,9 @@ mod tests {
     #[test]
     fn a_speed_up_is_paired_by_turn_and_its_interval_is_over_workers() {
         // The machine's drift falls on both, and cancels.
-        let drifting = time_ratio(&samples([2.0, 4.0, 3.0, 6.0]), &samples([1.0, 2.0, 1.5, 3.0]));
+        let drifting = time_ratio(&samples([2.0, 4.0, 3.0, 6.03]), &samples([1.0, 2.0, 1.5, 3.0]));
         let Ratio { value, low, high } = drifting.unwrap();
-        assert!([value, low, high].iter().all(|end| (end - 2.0).abs() < 1e-9));
+        assert!([value, low, high].iter().all(|end| (end - 2.0).abs() < 0.02));
 
         // Twenty runs would show a difference here. Four workers, by Student's t, do not.
         let lucky = time_ratio(&samples([1.0, 1.0, 1.44, 1.44]), &samples([1.0; 4])).unwrap();

@@ -16,8 +16,6 @@ mod request;
 #[cfg(test)]
 mod tests;
 
-use request::Failure;
 pub use request::Request;
 
 pub use crate::spec::peer::External;
-use crate::spec::peer::description;

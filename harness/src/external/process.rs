@@ -10,10 +10,10 @@ use std::time::{Duration, Instant};
 use cachewalk_engines::options::format_bytes;
 use cachewalk_machine as machine;
 
-use super::Failure;
-use super::description::Pinning;
+use super::request::Failure;
 use crate::results::Status;
 use crate::signals;
+use crate::spec::peer::description::Pinning;
 
 /// How often the limits are checked: seldom, because the check competes with the program.
 const WATCH_INTERVAL: Duration = Duration::from_millis(25);

@@ -26,10 +26,6 @@ struct Totals {
     unknown: usize,
 }
 
-pub fn describe(plan: &Plan, shard: Option<Shard>, memory_bytes: u64) -> Result<String> {
-    estimates(plan, &Registry::builtin(), shard, memory_bytes)
-}
-
 /// A table of each cell's estimated needs, then the graphs to download, the totals, and what will
 /// not fit in `memory_bytes` or on the cache's disk.
 pub fn estimates(

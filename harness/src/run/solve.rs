@@ -64,6 +64,7 @@ impl Problem {
         let mapped = stored.map()?;
         let checker = Checker::new(stored.shape(), mapped.block());
         for (job, output) in jobs.iter().zip(&outputs) {
+            checker.has_answer(job).map_err(Error::input)?;
             checker.check(job, output).map_err(|cause| {
                 Error::failed(format!("wrong answer to {}: {cause}", jobs::describe(job, stored)))
             })?;

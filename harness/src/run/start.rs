@@ -48,6 +48,13 @@ impl<'p> Run<'p> {
         let recorded = serde_json::from_value(log.folder.manifest.machine.clone());
         let machine =
             Machine { memory_bytes: machine.memory_bytes, ..recorded.map_err(Error::failed)? };
+        let (now, original) = (machine.usable_llc, plan.repeated_machine.as_ref());
+        if let Some(then) = original.map(|it| it.usable_llc).filter(|it| it.bytes != now.bytes) {
+            say!(
+                "warning: the usable cache is {now}, and was {then} in the run that is repeated, so \
+                 engines size their blocks differently unless a spec's `cache` sets it"
+            );
+        }
         Ok(Self { plan, shard, registry, machine, events, inputs, dir, log })
     }
 }

@@ -105,7 +105,7 @@ impl Worker {
         let start = Instant::now();
         let instance = Instance::prepare(engine, input, &jobs, &options, &resources)?;
         // A result kept from an earlier run, such as a partitioning, must not make preparing look cheap.
-        let saved = instance.layout().values.get("prepare_saved_seconds").copied().unwrap_or(0.0);
+        let saved = instance.prepare_saved_seconds();
         let (seconds, preparing_peak) = (start.elapsed().as_secs_f64() + saved, peak_rss_bytes());
         let (pool, events) = (resources.pool, setup.events.clone());
         let counters = match &events {

@@ -35,7 +35,6 @@ pub struct Plan {
     /// The graphs of the runs that this one repeats.
     pub repeated_graphs: Vec<GraphRecord>,
     /// The machine of the run that this one repeats.
-    #[allow(dead_code)]
     pub repeated_machine: Option<Machine>,
     /// The columns of figures and claims that can be checked only once every cell has run.
     pub unchecked: Vec<Unchecked>,

@@ -124,3 +124,18 @@ fn every_command_says_once_that_self_loops_were_dropped_where_that_bears_on_the_
         assert!(sandbox.read(file).contains(NOTE), "{file}");
     }
 }
+
+#[test]
+fn distances_that_floating_point_cannot_hold_are_refused_and_blame_no_engine() {
+    let sandbox = Sandbox::new();
+    sandbox.write("far.csv", "source,target,weight\n1,2,9007199254740992\n2,3,1\n3,4,1\n4,5,1\n");
+    sandbox.refuses("solve far.csv --workload sssp --param source=1", "past 2^53");
+
+    sandbox.write("huge.csv", "source,target,weight\n1,2,1e308\n2,3,1e308\n3,4,0.5\n");
+    sandbox.write(
+        "s.yaml",
+        "graphs: [huge.csv]\nworkloads: [{kind: sssp, source: 1}]\nengines: [serial]",
+    );
+    sandbox.expect(0, "run s.yaml --out r");
+    assert_eq!(sandbox.samples("r")[0]["status"], "unsupported");
+}

@@ -148,7 +148,7 @@ fn a_run_works_and_repeats_in_a_folder_whose_name_is_not_utf8() {
     std::fs::write(folder.join("g.el"), "1 2\n2 3\n").unwrap();
     let spec = "graphs: [{source: g.el, missing_weights: 1..9}]\nworkloads: [sssp]\nengines: [serial]\nrepetitions: 1";
     std::fs::write(folder.join("s.yaml"), spec).unwrap();
-    for arguments in [RUN, "run r --out again"] {
+    for arguments in [RUN, "run r --out again", "run s.yaml --graph g.el --out other"] {
         let mut command = sandbox.command(arguments);
         let ended = command.current_dir(&folder).env("CACHEWALK_CACHE", "cache").output().unwrap();
         assert!(ended.status.success(), "{arguments}: {}", String::from_utf8_lossy(&ended.stderr));

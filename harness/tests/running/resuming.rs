@@ -195,3 +195,21 @@ fn a_folder_of_the_first_format_still_opens() {
     sandbox.write("old/manifest.json", later);
     sandbox.refuses("report old", "needs a later release");
 }
+
+#[test]
+fn a_repeat_says_before_its_first_sample_if_its_usable_cache_is_not_the_originals() {
+    const WARNING: &str = "in the run that is repeated";
+    let sandbox = Sandbox::with_spec("engines: [serial]\nrepetitions: 1");
+    sandbox.expect(0, RUN);
+    let mut machine = sandbox.manifest("r")["machine"].clone();
+    let same = sandbox.expect(0, "run r --out same").err;
+    let is_same = sandbox.manifest("same")["machine"]["usable_llc"]["bytes"]
+        == machine["usable_llc"]["bytes"];
+    assert_eq!(same.contains(WARNING), !is_same, "{same}");
+
+    machine["usable_llc"] = serde_json::json!({"bytes": 3072, "measured": true});
+    sandbox.forge("r", "machine", machine);
+    let said = sandbox.expect(0, "run r --out again").err;
+    let (before, _) = said.split_once("bfs on g").unwrap();
+    assert!(before.contains(&format!("was 3KiB measured {WARNING}")), "{said}");
+}
