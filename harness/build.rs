@@ -21,6 +21,10 @@ fn main() {
     ] {
         println!("cargo::rustc-env=CACHEWALK_BUILD_{name}={value}");
     }
+    if cargo("PROFILE") == "release" {
+        // The line tables that `explain` reads would be most of the executable.
+        println!("cargo::rustc-link-arg-bins=-Wl,--compress-debug-sections=zlib");
+    }
     watch("build.rs");
     experiments::embed();
 }
@@ -32,23 +36,21 @@ fn packaged_commit() -> Option<(String, bool)> {
     Some((commit.to_owned(), info.contains("\"dirty\": true")))
 }
 
-/// The commit that is checked out, and whether the sources differ from it.
+/// The commit that is checked out, and whether the sources of any crate differ from it.
 fn checkout_commit() -> Option<(String, bool)> {
-    const SOURCES: [&str; 6] = [
-        "src",
-        "Cargo.toml",
-        "../engines/src",
-        "../engines/Cargo.toml",
-        "../Cargo.toml",
-        "../Cargo.lock",
-    ];
     // Sources unpacked inside somebody else's repository must not take on its commit.
     output("git", &["ls-files", "--error-unmatch", "build.rs"])?;
     for file in ["HEAD", "logs/HEAD"] {
         watch(&output("git", &["rev-parse", "--git-path", file])?);
     }
-    SOURCES.into_iter().for_each(watch);
-    let status = [&["--no-optional-locks", "status", "--porcelain", "--"], &SOURCES[..]].concat();
+    let mut sources = ["../Cargo.lock", "../experiments"].map(String::from).to_vec();
+    for manifest in output("git", &["ls-files", "../*Cargo.toml"])?.lines() {
+        let parts = ["Cargo.toml", "src", "examples", "build.rs", "build"];
+        sources.extend(parts.map(|part| manifest.replace("Cargo.toml", part)));
+    }
+    sources.iter().for_each(|path| watch(path));
+    let mut status = vec!["--no-optional-locks", "status", "--porcelain", "--"];
+    status.extend(sources.iter().map(String::as_str));
     Some((output("git", &["rev-parse", "HEAD"])?, !output("git", &status)?.is_empty()))
 }
 

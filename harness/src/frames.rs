@@ -2,9 +2,12 @@
 
 use std::path::Path;
 
-use polars_core::prelude::DataFrame;
+use polars_core::prelude::{Column, DataFrame};
 
-use crate::analysis;
+use crate::analysis::finding::{self, Finding};
+use crate::analysis::study::studies;
+use crate::analysis::summary;
+use crate::results::frame::{Frame, Values};
 use crate::results::{self, Folder};
 
 /// A result folder, from this release or any earlier one, whether or not its run has finished.
@@ -35,18 +38,30 @@ impl Results {
 
     /// A row for each timed or simulated run, with the columns of `samples.parquet`.
     pub fn samples(&self) -> Result<DataFrame, ResultsError> {
-        results::frame(&self.folder.samples).map_err(told)
+        data_frame(results::samples_frame(&self.folder.samples))
     }
 
     /// A row for each cell, with the columns of `summary.csv`, worked out from the samples.
     pub fn summary(&self) -> Result<DataFrame, ResultsError> {
-        analysis::summary_frame(&self.folder).map_err(told)
+        let studies = studies(&self.folder);
+        data_frame(summary::frame(&studies, &studies.iter().map(summary::rows).collect::<Vec<_>>()))
     }
 
     /// A row for each claim, with the columns of `claims.csv`, worked out from the samples.
     pub fn claims(&self) -> Result<DataFrame, ResultsError> {
-        analysis::claims_frame(&self.folder).map_err(told)
+        let findings: Vec<_> = studies(&self.folder).iter().flat_map(Finding::all).collect();
+        data_frame(finding::frame(&findings, &self.folder.manifest))
     }
+}
+
+fn data_frame(frame: Frame) -> Result<DataFrame, ResultsError> {
+    let column = |(name, values): (String, Values)| match values {
+        Values::Text(texts) => Column::new(name.into(), texts),
+        Values::Flag(flags) => Column::new(name.into(), flags),
+        Values::Integer(numbers) => Column::new(name.into(), numbers),
+        Values::Real(numbers) => Column::new(name.into(), numbers),
+    };
+    DataFrame::new(frame.height, frame.columns.into_iter().map(column).collect()).map_err(told)
 }
 
 fn told(cause: impl ToString) -> ResultsError {

@@ -129,7 +129,8 @@ fn every_link_leads_to_a_file() {
 }
 
 /// Runs a bundled experiment, and requires these figures and one for each claim that can be measured.
-fn smoke(experiment: &str, figures: &[&str]) -> usize {
+/// Returns each such claim as `FIGURE VERDICT: EXPRESSION: REASON`.
+fn smoke(experiment: &str, figures: &[&str]) -> Vec<String> {
     let folder = tempfile::tempdir().unwrap();
     shell(folder.path(), &format!("cachewalk run {experiment} --size smoke --out out"));
     let out = folder.path().join("out");
@@ -139,15 +140,17 @@ fn smoke(experiment: &str, figures: &[&str]) -> usize {
     };
     figures.iter().copied().for_each(require);
     let mut claims = csv::Reader::from_path(out.join("claims.csv")).unwrap();
-    let mut count = 0;
+    let mut lines = Vec::new();
     for claim in claims.deserialize::<std::collections::HashMap<String, String>>() {
         let claim = claim.unwrap();
-        if claim["verdict"] != "not_measurable" {
-            require(claim["figure"].as_str());
-            count += 1;
+        let [figure, verdict, value, reason] =
+            ["figure", "verdict", "expression", "reason"].map(|name| &claim[name]);
+        if verdict != "not_measurable" {
+            require(figure);
+            lines.push(format!("{figure} {verdict}: {value}: {reason}"));
         }
     }
-    count
+    lines
 }
 
 #[test]
@@ -163,25 +166,61 @@ fn needs_valgrind_the_counter_experiments_run() {
     smoke("counters counters-simulated", &[]);
 }
 
+/// The verdicts are those that counts decide on the tiny graphs, which say nothing of the papers.
+/// No time may decide one there.
+fn paper(name: &str, figures: &[&str], verdicts: &[&str]) {
+    let claims = smoke(name, figures);
+    assert!(claims.len() >= 8, "{claims:#?}");
+    for verdict in verdicts {
+        assert!(claims.iter().any(|claim| claim.starts_with(verdict)), "{verdict}: {claims:#?}");
+    }
+    for claim in claims.iter().filter(|claim| claim.contains(": seconds")) {
+        assert!(claim.contains(" inconclusive:") || claim.contains(" not_comparable:"), "{claim}");
+    }
+}
+
 #[test]
 #[ignore = "needs Valgrind"]
 fn needs_valgrind_segmenting() {
     let figures = ["segmenting-table2", "segmenting-fig6", "segmenting-fig11"];
-    assert!(smoke("segmenting", &figures) >= 8);
+    let verdicts = [
+        "segmenting-fig7 weaker: expansion_factor:",
+        "segmenting-fig7 holds: expansion_factor / ",
+        "segmenting-model weaker",
+    ];
+    paper("segmenting", &figures, &verdicts);
 }
 
-macro_rules! papers {
-    ($($test:ident: $paper:literal),*) => {$(
-        #[test]
-        #[ignore = "needs Valgrind"]
-        fn $test() {
-            assert!(smoke($paper, &[]) >= 8);
-        }
-    )*};
+#[test]
+#[ignore = "needs Valgrind"]
+fn needs_valgrind_syze() {
+    let too_few_segments = "syze-table2 not_comparable: largest_subdivision: it needs `vertices / \
+                            segment_vertices` of at least 115, and has 16";
+    paper("syze", &[], &[too_few_segments]);
 }
-papers!(
-    needs_valgrind_syze: "syze",
-    needs_valgrind_forkgraph: "forkgraph",
-    needs_valgrind_graphso: "graphso",
-    needs_valgrind_depgraph: "depgraph"
-);
+
+#[test]
+#[ignore = "needs Valgrind"]
+fn needs_valgrind_forkgraph() {
+    let in_cache = "forkgraph-fig10 not_comparable: llc_misses[baseline] / llc_misses: it needs \
+                    `csr_bytes / cache_llc` of at least 5, and has 0.8";
+    paper("forkgraph", &[], &[in_cache]);
+}
+
+#[test]
+#[ignore = "needs Valgrind"]
+fn needs_valgrind_graphso() {
+    let verdicts =
+        ["graphso-fig4 holds", "graphso-fig3 reversed", "graphso-table2 holds: table_bytes"];
+    paper("graphso", &[], &verdicts);
+}
+
+#[test]
+#[ignore = "needs Valgrind"]
+fn needs_valgrind_depgraph() {
+    paper(
+        "depgraph",
+        &[],
+        &["depgraph-overhead weaker: index_bytes", "depgraph-fig4-hubs reversed"],
+    );
+}

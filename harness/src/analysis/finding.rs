@@ -1,13 +1,10 @@
 //! A claim's verdict with its evidence, as the terminal, `claims.csv` and the page show it.
 
-use cachewalk_base::error::Result;
 use cachewalk_base::stats::Estimate;
-use polars_core::prelude::DataFrame;
 
 use super::cell::Cell;
 use super::pool::Pool;
 use super::quantity::{Quantity, Tag, Tags};
-use super::sheet::Sheet;
 use super::study::Study;
 use super::trial::Trial;
 use super::verdict::Verdict;
@@ -15,6 +12,7 @@ use crate::format::distinct;
 use crate::format::table::{Entry, Table, one_line};
 use crate::format::unit::{Unit, counted};
 use crate::results::Manifest;
+use crate::results::frame::{Frame, FrameBuilder};
 use crate::spec::language::{Claim, Function, Measure};
 
 pub struct Finding {
@@ -280,9 +278,9 @@ fn table(findings: &[Finding]) -> Table {
     table.without_empty_columns()
 }
 
-pub fn frame(findings: &[Finding], manifest: &Manifest) -> Result<DataFrame> {
+pub fn frame(findings: &[Finding], manifest: &Manifest) -> Frame {
     let machine = manifest.headline();
-    Sheet::new(findings)
+    FrameBuilder::new(findings)
         .text("paper", |row| &row.claim.paper)
         .text("figure", |row| &row.claim.figure)
         .text("claim", |row| &row.claim.says)
@@ -309,5 +307,5 @@ pub fn frame(findings: &[Finding], manifest: &Manifest) -> Result<DataFrame> {
         .text("no_control", |row| row.claim.no_control.as_deref().unwrap_or(""))
         .text("ratios", |row| &row.ratios)
         .text("cause", |row| row.cause.as_deref().unwrap_or(""))
-        .frame()
+        .frame
 }

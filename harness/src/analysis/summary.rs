@@ -1,18 +1,16 @@
 //! A row for each cell, and each contender's geometric mean.
 
-use cachewalk_base::error::Result;
 use cachewalk_base::stats::{self, Estimate};
-use polars_core::prelude::DataFrame;
 
 use super::cell::Cell;
 use super::quantity::{Quantity, Tag, Tags};
-use super::sheet::Sheet;
 use super::study::Study;
 use super::{speedup, surprises};
 use crate::format::group_by;
 use crate::format::table::{Entry, Table};
 use crate::format::unit::{Unit, counted};
 use crate::results;
+use crate::results::frame::{Frame, FrameBuilder};
 use crate::results::{Sample, Status};
 use crate::spec::language::Function;
 
@@ -214,12 +212,12 @@ pub fn table(rows: &[Row]) -> Table {
     table.without_empty_columns()
 }
 
-pub fn frame(studies: &[Study], summaries: &[Vec<Row>]) -> Result<DataFrame> {
+pub fn frame(studies: &[Study], summaries: &[Vec<Row>]) -> Frame {
     let rows = studies.iter().zip(summaries);
     let rows: Vec<_> =
         rows.flat_map(|(study, rows)| rows.iter().map(move |row| (study, row))).collect();
     let timed = |row: &Row, tag| row.seconds.or(row.speed_up).map(|_| row.own_tags.has(tag));
-    Sheet::new(&rows)
+    FrameBuilder::new(&rows)
         .text("experiment", |(study, _)| &study.experiment.name)
         .text("graph", |(_, row)| row.name("graph"))
         .text("workload", |(_, row)| row.name("workload"))
@@ -256,5 +254,5 @@ pub fn frame(studies: &[Study], summaries: &[Vec<Row>]) -> Result<DataFrame> {
         })
         .number("map_back_seconds", |(_, row)| row.median(Sample::MAP_BACK))
         .estimate("one_shot_speedup", |(_, row)| row.one_shot)
-        .frame()
+        .frame
 }

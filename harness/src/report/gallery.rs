@@ -2,8 +2,6 @@
 
 use std::path::Path;
 
-use cachewalk_base::error::Result;
-
 use super::chart::Chart;
 use super::draw::{self, Palette, render};
 use super::{latex, payoff};
@@ -76,16 +74,16 @@ impl Drawing {
 
 impl Exhibit {
     /// None, if it was not drawn.
-    pub fn files(&self) -> Result<Vec<Contents>> {
-        let Ok(Drawing { chart, svg, png }) = &self.drawing else { return Ok(Vec::new()) };
+    pub fn files(&self) -> Vec<Contents> {
+        let Ok(Drawing { chart, svg, png }) = &self.drawing else { return Vec::new() };
         let mut files =
-            vec![("svg", svg.clone().into()), ("png", png.clone()), ("csv", chart.csv()?)];
+            vec![("svg", svg.clone().into()), ("png", png.clone()), ("csv", chart.csv())];
         if chart.figure.kind == Kind::Table {
             let (table, notes) = (chart.table(), chart.table_notes());
             files.push(("md", table.markdown(&notes).into()));
             files.push(("tex", latex::table(&table, &notes).into()));
         }
         let path = |end| Path::new(FIGURES).join(format!("{}.{end}", self.id));
-        Ok(files.into_iter().map(|(end, bytes)| (path(end), bytes)).collect())
+        files.into_iter().map(|(end, bytes)| (path(end), bytes)).collect()
     }
 }

@@ -17,7 +17,7 @@ mod tests;
 
 use std::path::Path;
 
-use cachewalk_base::error::{Error, Result};
+use cachewalk_base::error::Result;
 use contents::Report;
 pub use html::{STYLE, fill, list};
 pub use print::Width;
@@ -26,7 +26,7 @@ pub use repeat::how_to_repeat;
 use crate::analysis::study::studies;
 use crate::analysis::{finding, summary};
 use crate::results::files::{self, CLAIMS, Contents, FIGURES, PAGE, PRINT, SUMMARY};
-use crate::results::{self, Folder, inventory};
+use crate::results::{Folder, inventory};
 
 /// What [`write`] made.
 pub struct Written {
@@ -67,14 +67,10 @@ pub fn files(dir: &Path, folder: &Folder) -> Result<Vec<Contents>> {
 }
 
 fn files_of(report: &Report) -> Result<Vec<Contents>> {
-    let csv = |frame| results::csv(&frame).map_err(Error::failed);
-    let mut files = vec![
-        (SUMMARY.into(), csv(summary::frame(report.studies, &report.summaries)?)?),
-        (CLAIMS.into(), csv(finding::frame(&report.findings, &report.folder.manifest)?)?),
+    let tables = [
+        (SUMMARY.into(), summary::frame(report.studies, &report.summaries).csv()),
+        (CLAIMS.into(), finding::frame(&report.findings, &report.folder.manifest).csv()),
         (PAGE.into(), html::page(report)?.into_bytes()),
     ];
-    for exhibit in &report.exhibits {
-        files.extend(exhibit.files()?);
-    }
-    Ok(files)
+    Ok(tables.into_iter().chain(report.exhibits.iter().flat_map(|it| it.files())).collect())
 }

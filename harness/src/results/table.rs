@@ -2,18 +2,15 @@
 //! out the series.
 
 use std::collections::BTreeSet;
-use std::io::{Cursor, ErrorKind};
+use std::io::ErrorKind;
 use std::path::Path;
 
 use cachewalk_base::error::{Error, Result};
-use polars_core::prelude::{AnyValue, Column, DataFrame, PolarsResult};
-use polars_io::prelude::{
-    CsvWriter, KeyValueMetadata, ParquetReader, ParquetWriter, SerReader, SerWriter,
-};
 use serde_json::{Map, Value};
 
-use super::columns::{self, Type};
+use super::columns::{self, Column, Type};
 use super::files::{CSV, Contents, PARQUET};
+use super::frame::{Frame, FrameBuilder, Values};
 use super::sample::Sample;
 use super::seal;
 
@@ -21,69 +18,42 @@ use super::seal;
 const SERIES: &str = "series";
 
 pub(super) fn files(samples: &[Sample]) -> Result<[Contents; 2]> {
-    let encode = || {
-        let (mut frame, mut parquet) = (frame(samples)?, Vec::new());
-        let checksum = KeyValueMetadata::from_static(vec![("checksum".into(), seal::BLANK.into())]);
-        ParquetWriter::new(&mut parquet)
-            .with_key_value_metadata(Some(checksum))
-            .finish(&mut frame)?;
-        Ok([(PARQUET.into(), seal::sealed(parquet)), (CSV.into(), csv(&frame.drop(SERIES)?)?)])
-    };
-    encode().map_err(|cause: polars_core::error::PolarsError| {
-        Error::failed(format!("cannot encode the samples: {cause}"))
-    })
-}
-
-/// A frame as CSV. An apostrophe goes before any text that a spreadsheet would take for a formula.
-pub fn csv(frame: &DataFrame) -> PolarsResult<Vec<u8>> {
-    let guarded = |text: &str| {
-        let is_formula =
-            text.starts_with(['=', '+', '-', '@', '\t', '\r']) && text.parse::<f64>().is_err();
-        format!("{}{text}", if is_formula { "'" } else { "" })
-    };
-    let column = |column: &Column| match column.str() {
-        Ok(texts) => {
-            let texts: Vec<_> = texts.iter().map(|text| text.map(guarded)).collect();
-            Column::new(column.name().clone(), texts)
-        }
-        Err(_) => column.clone(),
-    };
-    let mut frame = DataFrame::new(frame.height(), frame.columns().iter().map(column).collect())?;
-    let mut bytes = Vec::new();
-    CsvWriter::new(&mut bytes).finish(&mut frame).map(|()| bytes)
+    let mut frame = samples_frame(samples);
+    let parquet = frame.parquet(("checksum", seal::BLANK));
+    let parquet = parquet.map_err(|cause| Error::writing(PARQUET.as_ref(), cause))?;
+    frame.columns.retain(|(name, _)| name != SERIES);
+    Ok([(PARQUET.into(), seal::sealed(parquet)), (CSV.into(), frame.csv())])
 }
 
 /// Every column, the series included.
-pub fn frame(samples: &[Sample]) -> PolarsResult<DataFrame> {
+pub fn samples_frame(samples: &[Sample]) -> Frame {
     let names = samples.iter().flat_map(|sample| sample.values.keys().chain(sample.notes.keys()));
     let mut others: BTreeSet<_> = names.map(String::as_str).collect();
     others.retain(|&name| name != SERIES && columns::fixed().all(|taken| taken != name));
-    let mut all: Vec<_> = columns::fixed().map(|name| column(samples, name)).collect();
-    all.extend(others.into_iter().map(|name| column(samples, name)));
+    let mut table = FrameBuilder::new(samples);
+    // A column has its declared type, or else the narrowest that holds all its values.
+    for name in columns::fixed().map(|name| name as &str).chain(others) {
+        let (column, number) = (Column::of(name), |sample: &Sample| sample.number(name));
+        let is_whole = |x: f64| x.fract() == 0.0 && x.abs() <= (1u64 << 53) as f64;
+        let is_real = match column.names {
+            [] => name.ends_with("seconds"),
+            _ => matches!(column.holds, Type::Real | Type::Seconds | Type::TimeRatio),
+        };
+        table = if column.holds == Type::Flag {
+            table.flag(name, |sample| Some(number(sample) == Some(1.0)))
+        } else if column.holds == Type::Text || samples.iter().any(|it| it.notes.contains_key(name))
+        {
+            table.add(name, Values::Text, |sample| sample.text(name))
+        } else if !is_real && samples.iter().filter_map(number).all(is_whole) {
+            table.count(name, number)
+        } else {
+            table.number(name, number)
+        };
+    }
     let json = |sample: &Sample| {
         serde_json::to_string(&sample.series).ok().filter(|_| !sample.series.is_empty())
     };
-    all.push(Column::new(SERIES.into(), samples.iter().map(json).collect::<Vec<_>>()));
-    DataFrame::new(samples.len(), all)
-}
-
-/// A column of its declared type, or else of the narrowest that holds all its values.
-fn column(samples: &[Sample], name: &str) -> Column {
-    let (declared, numbers) = (columns::Column::of(name), samples.iter().map(|it| it.number(name)));
-    let is_whole = |x: f64| x.fract() == 0.0 && x.abs() <= (1u64 << 53) as f64;
-    let is_real = match declared.names {
-        [] => name.ends_with("seconds"),
-        _ => matches!(declared.holds, Type::Real | Type::Seconds | Type::TimeRatio),
-    };
-    if declared.holds == Type::Flag {
-        Column::new(name.into(), numbers.map(|flag| flag == Some(1.0)).collect::<Vec<_>>())
-    } else if declared.holds == Type::Text || samples.iter().any(|it| it.notes.contains_key(name)) {
-        Column::new(name.into(), samples.iter().map(|it| it.text(name)).collect::<Vec<_>>())
-    } else if !is_real && numbers.clone().flatten().all(is_whole) {
-        Column::new(name.into(), numbers.map(|x| x.map(|x| x as i64)).collect::<Vec<_>>())
-    } else {
-        Column::new(name.into(), numbers.collect::<Vec<_>>())
-    }
+    table.add(SERIES, Values::Text, json).frame
 }
 
 /// The samples in the folder's Parquet file; none if it has no such file yet.
@@ -100,26 +70,26 @@ pub(super) fn read(dir: &Path) -> Result<Vec<Sample>> {
     if seal::is_broken(&bytes) {
         return Err(damaged(&"its checksum does not match"));
     }
-    let frame = ParquetReader::new(Cursor::new(bytes)).finish().map_err(|cause| damaged(&cause))?;
-    (0..frame.height()).map(|row| sample(&frame, row).map_err(|cause| damaged(&cause))).collect()
+    let frames = Frame::from_parquet(&bytes).map_err(|cause| damaged(&cause))?;
+    let rows = frames.iter().flat_map(|frame| (0..frame.height).map(|row| sample(frame, row)));
+    rows.collect::<Result<_, _>>().map_err(|cause| damaged(&cause))
 }
 
-fn sample(frame: &DataFrame, row: usize) -> Result<Sample, Box<dyn std::error::Error>> {
+fn sample(frame: &Frame, row: usize) -> Result<Sample, Box<dyn std::error::Error>> {
     let (mut fields, mut others) = (Map::new(), Vec::new());
-    for column in frame.columns() {
-        let name = column.name().as_str();
-        let value: Value = match column.get(row)? {
-            AnyValue::Null => continue,
-            AnyValue::Boolean(flag) => flag.into(),
-            AnyValue::Int64(number) => number.into(),
-            AnyValue::Float64(number) => number.into(),
-            other => other.get_str().ok_or(format!("`{name}` has an unknown type"))?.into(),
+    for (name, values) in &frame.columns {
+        let value: Value = match values {
+            Values::Text(texts) => texts[row].as_deref().into(),
+            Values::Flag(flags) => flags[row].into(),
+            Values::Integer(numbers) => numbers[row].into(),
+            Values::Real(numbers) => numbers[row].into(),
         };
         match value {
+            Value::Null => {}
             Value::String(json) if name == SERIES => {
-                fields.insert(name.to_owned(), serde_json::from_str(&json)?);
+                fields.insert(name.clone(), serde_json::from_str(&json)?);
             }
-            _ if columns::is_field(name) => drop(fields.insert(name.to_owned(), value)),
+            _ if columns::is_field(name) => drop(fields.insert(name.clone(), value)),
             _ => others.push((name, value)),
         }
     }
@@ -130,7 +100,7 @@ fn sample(frame: &DataFrame, row: usize) -> Result<Sample, Box<dyn std::error::E
     for (name, value) in others {
         match value {
             Value::String(text) => sample.set_text(name, &text),
-            number => sample.values.extend(number.as_f64().map(|x| (name.to_owned(), x))),
+            number => sample.values.extend(number.as_f64().map(|x| (name.clone(), x))),
         }
     }
     Ok(sample)

@@ -1,19 +1,17 @@
 //! A chart's numbers as a CSV file and as a table.
 
-use cachewalk_base::error::Result;
-
 use super::{Chart, Mark};
-use crate::analysis::sheet::Sheet;
 use crate::format::table::{Entry, Table};
 use crate::format::{distinct, group_by};
 use crate::results::Status;
+use crate::results::frame::FrameBuilder;
 use crate::spec::language::Kind;
 
 impl Chart {
-    pub fn csv(&self) -> Result<Vec<u8>> {
+    pub fn csv(&self) -> Vec<u8> {
         let status =
             |mark: &Mark| mark.value.as_ref().map_or_else(|gap| gap.status, |_| Status::Ok);
-        let mut sheet = Sheet::new(&self.marks)
+        let mut table = FrameBuilder::new(&self.marks)
             .text("panel", |mark| &mark.panel)
             .text("series", |mark| &mark.series)
             .text("x", |mark| &mark.x)
@@ -22,16 +20,17 @@ impl Chart {
             .text("unit", |mark| self.measure(mark).unit.name());
         if self.figure.kind == Kind::Distribution {
             for (place, name) in [(0, "min"), (1, "q1"), (3, "q3"), (4, "max")] {
-                sheet = sheet.number(name, |mark| Some(mark.quartiles?[place]));
+                table = table.number(name, |mark| Some(mark.quartiles?[place]));
             }
         }
-        sheet
+        table
             .text("basis", |mark| mark.number().map_or("", |_| mark.tags.basis()))
             .text("status", |mark| status(mark).name())
             .text("notes", |mark| match &mark.value {
                 Ok(_) => mark.tags.caveats(),
                 Err(gap) => gap.reason.clone(),
             })
+            .frame
             .csv()
     }
 
