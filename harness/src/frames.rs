@@ -4,9 +4,9 @@ use std::path::Path;
 
 use polars_core::prelude::{Column, DataFrame};
 
-use crate::analysis::finding::{self, Finding};
-use crate::analysis::study::studies;
-use crate::analysis::summary;
+use crate::analysis::claim_result::ClaimResult;
+use crate::analysis::experiment::Experiment;
+use crate::analysis::{claim_result, summary};
 use crate::results::frame::{Frame, Values};
 use crate::results::{self, Folder};
 
@@ -43,14 +43,18 @@ impl Results {
 
     /// A row for each cell, with the columns of `summary.csv`, worked out from the samples.
     pub fn summary(&self) -> Result<DataFrame, ResultsError> {
-        let studies = studies(&self.folder);
-        data_frame(summary::frame(&studies, &studies.iter().map(summary::rows).collect::<Vec<_>>()))
+        let experiments = Experiment::all(&self.folder);
+        data_frame(summary::frame(
+            &experiments,
+            &experiments.iter().map(summary::rows).collect::<Vec<_>>(),
+        ))
     }
 
     /// A row for each claim, with the columns of `claims.csv`, worked out from the samples.
     pub fn claims(&self) -> Result<DataFrame, ResultsError> {
-        let findings: Vec<_> = studies(&self.folder).iter().flat_map(Finding::all).collect();
-        data_frame(finding::frame(&findings, &self.folder.manifest))
+        let claims: Vec<_> =
+            Experiment::all(&self.folder).iter().flat_map(ClaimResult::all).collect();
+        data_frame(claim_result::frame(&claims, &self.folder.manifest))
     }
 }
 

@@ -125,7 +125,7 @@ fn imports(sources: &BTreeMap<Module, String>) -> Imports {
             for path in paths {
                 if matches!(before, [.., "pub" | ")", "use"]) {
                     let name = &path[path.len() - 1];
-                    exported.insert([&module[..], &[name.clone()]].concat(), path.clone());
+                    exported.insert([module, &path[path.len() - 1..]].concat(), path.clone());
                     // A file that also uses what it re-exports imports it.
                     let uses = all.windows(2).filter(|pair| pair[0] != "mod" && pair[1] == name);
                     if uses.count() < 2 || !name.starts_with(char::is_uppercase) {

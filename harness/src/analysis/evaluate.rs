@@ -3,14 +3,14 @@
 use cachewalk_base::error::suggestion;
 
 use super::cell::{Cell, Reading, Series};
+use super::experiment::Experiment;
 use super::quantity::{Gap, Quantity, Tags};
 use super::speedup;
-use super::study::Study;
 use crate::results::Status;
 use crate::results::columns::{Basis, Column};
 use crate::spec::language::{Expression, Filter, Function, Operator};
 
-impl Study<'_> {
+impl Experiment<'_> {
     pub fn number(&self, expression: &Expression, cell: &Cell) -> Result<Quantity, Gap> {
         self.evaluate(expression, cell)?.number()
     }

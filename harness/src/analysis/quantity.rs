@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 
 use cachewalk_base::stats::{self, Estimate, Samples};
 
-use super::term::Term;
+use super::formula::Formula;
 use crate::results::Status;
 use crate::spec::language::{Function, Operator};
 
@@ -120,7 +120,7 @@ impl Gap {
 
 #[derive(Clone, Debug)]
 pub struct Quantity {
-    term: Term,
+    formula: Formula,
     pub tags: Tags,
 }
 
@@ -132,22 +132,22 @@ impl Quantity {
             samples.varies() && !is_few(count) && is_few(samples.workers()),
             Tag::FewWorkers,
         );
-        Self { term: Term::median(samples), tags }
+        Self { formula: Formula::median(samples), tags }
     }
 
     pub fn constant(value: f64) -> Self {
-        Self { term: Term::Exact(value), tags: Tags::default() }
+        Self { formula: Formula::Exact(value), tags: Tags::default() }
     }
 
     pub fn binary(operator: Operator, left: Self, right: Self) -> Self {
         let tags = Tags::union([&left.tags, &right.tags]);
-        Self { term: Term::binary(operator, left.term, right.term), tags }
+        Self { formula: Formula::binary(operator, left.formula, right.formula), tags }
     }
 
     /// As [`binary`](Self::binary), but of the two values as they stand, and not turn by turn.
     pub fn of_medians(operator: Operator, left: Self, right: Self) -> Self {
         let tags = Tags::union([&left.tags, &right.tags]);
-        Self { term: Term::Binary(operator, Box::new([left.term, right.term])), tags }
+        Self { formula: Formula::Binary(operator, Box::new([left.formula, right.formula])), tags }
     }
 
     pub fn over(self, divisor: Self) -> Self {
@@ -162,9 +162,12 @@ impl Quantity {
         let used = parts.iter().zip(&values).filter(|(_, value)| !picks || **value == result);
         let mut tags = Tags::union(used.map(|(part, _)| &part.tags));
         tags.add_if(parts.iter().any(|part| part.tags.has(Tag::Partial)), Tag::Partial);
-        let mut terms: Vec<_> = parts.into_iter().map(|part| part.term).collect();
+        let mut terms: Vec<_> = parts.into_iter().map(|part| part.formula).collect();
         let is_identity = terms.len() == 1 && !matches!(function, Function::Abs | Function::Count);
-        Self { term: if is_identity { terms.remove(0) } else { Term::Call(function, terms) }, tags }
+        Self {
+            formula: if is_identity { terms.remove(0) } else { Formula::Call(function, terms) },
+            tags,
+        }
     }
 
     /// Pools those that have a value. If none has, gives the gravest reason.
@@ -188,23 +191,23 @@ impl Quantity {
     }
 
     pub fn value(&self) -> f64 {
-        self.term.value()
+        self.formula.value()
     }
 
     /// The value in each turn, if it is a plain median of those.
     pub fn repetitions(&self) -> Option<Vec<f64>> {
-        if let Term::Median(samples) = &self.term { Some(samples.values()) } else { None }
+        if let Formula::Median(samples) = &self.formula { Some(samples.values()) } else { None }
     }
 
     /// Whether it depends on repetitions that differ, and so needs an interval.
     pub fn varies(&self) -> bool {
-        self.term.varies()
+        self.formula.varies()
     }
 
     /// Where this sets a cell against the best of several that include it, takes the best of the
     /// others instead. Returns whether it did.
     pub fn against_others(&mut self) -> bool {
-        self.term.drop_tautologies()
+        self.formula.drop_tautologies()
     }
 
     /// The chance of a miss that is left for a 95% interval.
@@ -219,10 +222,10 @@ impl Quantity {
 
     /// The value with an interval that misses with the chance `risk`.
     pub fn estimate_at(&self, risk: f64) -> Estimate {
-        let is_sampled = self.varies() || matches!(self.term, Term::Tautology(_));
+        let is_sampled = self.varies() || matches!(self.formula, Formula::Tautology(_));
         let has_interval =
             is_sampled && !self.tags.has(Tag::TimedOnce) && !self.tags.has(Tag::FewRepetitions);
-        let uncertain = self.term.uncertain(risk).filter(|_| has_interval);
+        let uncertain = self.formula.uncertain(risk).filter(|_| has_interval);
         Estimate::within(self.value(), uncertain.map(|value| value.bounds(risk)))
     }
 }

@@ -4,9 +4,9 @@
 use std::collections::BTreeSet;
 
 use super::cell::Cell;
+use super::claim_test::ClaimTest;
+use super::experiment::Experiment;
 use super::ranking;
-use super::study::Study;
-use super::trial::Trial;
 use crate::results::Folder;
 
 /// A claim, or the order of two contenders.
@@ -23,14 +23,13 @@ pub fn questions(folder: &Folder) -> Vec<Question> {
         cells.iter().flat_map(|cell| cell.rows(false)).map(|row| row.cell).collect()
     };
     let mut questions = Vec::new();
-    for experiment in &folder.manifest.experiments {
-        let study = Study::new(folder, experiment);
-        for claim in study.claims() {
-            let trial = Trial::new(&study, &claim);
-            let (cells, is_open) = (numbers(&trial.cells_read()), trial.is_open());
+    for experiment in Experiment::all(folder) {
+        for claim in experiment.claims() {
+            let test = ClaimTest::new(&experiment, &claim);
+            let (cells, is_open) = (numbers(&test.cells_read()), test.is_open());
             questions.push(Question { cells, is_claim: true, is_open });
         }
-        for lead in ranking::leads(&study) {
+        for lead in ranking::leads(&experiment) {
             let (cells, is_open) = (numbers(&lead.cells), lead.is_open());
             questions.push(Question { cells, is_claim: false, is_open });
         }

@@ -3,9 +3,9 @@
 use cachewalk_base::stats;
 
 use super::cell::Cell;
+use super::experiment::Experiment;
 use super::quantity::{Quantity, Tag};
 use super::speedup;
-use super::study::Study;
 use super::verdict::TIE;
 use crate::format::group_by;
 use crate::format::table::{Entry, Table};
@@ -75,30 +75,30 @@ impl Lead<'_> {
 const A_TIE: &str = "a tie";
 
 /// The contenders for each piece of work. Bounds take no part.
-fn rivals<'s>(study: &'s Study<'s>) -> Vec<Vec<&'s Cell<'s>>> {
-    let ranked = study.cells.iter().filter(|cell| !cell.is_bound());
+fn rivals<'s>(experiment: &'s Experiment<'s>) -> Vec<Vec<&'s Cell<'s>>> {
+    let ranked = experiment.cells.iter().filter(|cell| !cell.is_bound());
     group_by(ranked, |cell| &cell.setting).into_iter().map(|(_, cells)| cells).collect()
 }
 
 /// For each piece of work: every contender's lead over the next, and the winner's with preparation.
-pub fn leads<'s>(study: &'s Study<'s>) -> Vec<Lead<'s>> {
+pub fn leads<'s>(experiment: &'s Experiment<'s>) -> Vec<Lead<'s>> {
     let of_work = |cells: Vec<&'s Cell<'s>>| {
         order(&cells, running).into_iter().chain(order(&cells, with_preparation).into_iter().next())
     };
-    rivals(study).into_iter().flat_map(of_work).collect()
+    rivals(experiment).into_iter().flat_map(of_work).collect()
 }
 
 /// For the work that at least two contenders finished: the lead without preparation, and with it.
-pub fn winners<'s>(study: &'s Study<'s>) -> Vec<(Lead<'s>, Option<Lead<'s>>)> {
+pub fn winners<'s>(experiment: &'s Experiment<'s>) -> Vec<(Lead<'s>, Option<Lead<'s>>)> {
     let of_work = |cells: Vec<&'s Cell<'s>>| {
         let first = |time| order(&cells, time).into_iter().next();
         Some((first(running)?, first(with_preparation)))
     };
-    rivals(study).into_iter().filter_map(of_work).collect()
+    rivals(experiment).into_iter().filter_map(of_work).collect()
 }
 
 /// Rows for the work that at least two contenders finished.
-pub fn table(studies: &[Study]) -> Table {
+pub fn table(experiments: &[Experiment]) -> Table {
     let mut table = Table::new([
         "experiment",
         "graph",
@@ -112,14 +112,14 @@ pub fn table(studies: &[Study]) -> Table {
         "time",
         "lead",
     ]);
-    for study in studies {
-        let swept = study.swept();
-        for cells in rivals(study) {
+    for experiment in experiments {
+        let swept = experiment.swept();
+        for cells in rivals(experiment) {
             let winner = |time| order(&cells, time).first().map(Lead::entries);
             let Some(alone) = winner(running) else { continue };
             let head = cells[0].head();
-            let experiment = if studies.len() > 1 { &head.experiment } else { "" };
-            let names = [experiment, &head.graph, &head.workload, &cells[0].describe_all(&swept)];
+            let origin = if experiments.len() > 1 { &head.experiment } else { "" };
+            let names = [origin, &head.graph, &head.workload, &cells[0].describe_all(&swept)];
             let threads = Entry::number(Some(head.threads.into()), &Unit::Plain);
             let prepared = winner(with_preparation).unwrap_or_default();
             let names = names.into_iter().map(Entry::from);

@@ -3,9 +3,9 @@
 use cachewalk_base::stats::{self, Estimate};
 
 use super::cell::Cell;
+use super::experiment::Experiment;
 use super::quantity::{Quantity, Tag, Tags};
-use super::study::Study;
-use super::{speedup, surprises};
+use super::{speedup, warnings};
 use crate::format::group_by;
 use crate::format::table::{Entry, Table};
 use crate::format::unit::{Unit, counted};
@@ -35,31 +35,31 @@ pub struct Row<'a> {
     own_tags: Tags,
 }
 
-pub fn rows<'a>(study: &'a Study<'a>) -> Vec<Row<'a>> {
-    let swept = study.swept();
+pub fn rows<'a>(experiment: &'a Experiment<'a>) -> Vec<Row<'a>> {
+    let swept = experiment.swept();
     let mut rows: Vec<_> =
-        study.cells.iter().map(|cell| Row::of_cell(study, cell, &swept)).collect();
+        experiment.cells.iter().map(|cell| Row::of_cell(experiment, cell, &swept)).collect();
     let limits: Vec<_> = swept.into_iter().filter(|name| !name.starts_with("param_")).collect();
     let is_compared = |cell: &&Cell| {
-        !cell.is_bound() && study.experiment.baseline.as_ref() != Some(&cell.head().contender)
+        !cell.is_bound() && experiment.record.baseline.as_ref() != Some(&cell.head().contender)
     };
     let key =
         |cell: &&'a Cell| (&cell.head().contender, cell.head().threads, cell.describe_all(&limits));
-    for ((_, _, setting), cells) in group_by(study.cells.iter().filter(is_compared), key) {
-        rows.extend(Row::of_means(study, &cells, setting));
+    for ((_, _, setting), cells) in group_by(experiment.cells.iter().filter(is_compared), key) {
+        rows.extend(Row::of_means(experiment, &cells, setting));
     }
     rows
 }
 
 /// One of the columns that set a cell against the baseline.
-fn against_baseline(study: &Study, cell: &Cell, column: &str) -> Option<Quantity> {
-    speedup::by_name(column, cell, study.baseline_of(cell)?).ok()
+fn against_baseline(experiment: &Experiment, cell: &Cell, column: &str) -> Option<Quantity> {
+    speedup::by_name(column, cell, experiment.baseline_of(cell)?).ok()
 }
 
 impl<'a> Row<'a> {
-    fn of_cell(study: &Study, cell: &'a Cell<'a>, swept: &[&str]) -> Self {
+    fn of_cell(experiment: &Experiment, cell: &'a Cell<'a>, swept: &[&str]) -> Self {
         let (seconds, speed_up) =
-            (cell.number("seconds").ok(), against_baseline(study, cell, "speedup"));
+            (cell.number("seconds").ok(), against_baseline(experiment, cell, "speedup"));
         Self {
             cell,
             setting: cell.describe_all(swept),
@@ -69,23 +69,23 @@ impl<'a> Row<'a> {
             own_tags: Tags::union(seconds.iter().map(|quantity| &quantity.tags)),
             seconds: seconds.map(|seconds| seconds.estimate()),
             speed_up: speed_up.map(|ratio| ratio.estimate()),
-            one_shot: against_baseline(study, cell, "one_shot_speedup")
+            one_shot: against_baseline(experiment, cell, "one_shot_speedup")
                 .map(|ratio| ratio.estimate()),
-            repaid_after: against_baseline(study, cell, "runs_to_repay")
+            repaid_after: against_baseline(experiment, cell, "runs_to_repay")
                 .map(|it| it.value().round()),
         }
     }
 
-    fn of_means(study: &Study, cells: &[&'a Cell<'a>], setting: String) -> Option<Self> {
+    fn of_means(experiment: &Experiment, cells: &[&'a Cell<'a>], setting: String) -> Option<Self> {
         let ratios: Vec<_> =
-            cells.iter().filter_map(|cell| against_baseline(study, cell, "speedup")).collect();
+            cells.iter().filter_map(|cell| against_baseline(experiment, cell, "speedup")).collect();
         let count = Some(ratios.len()).filter(|count| *count > 1)?;
         let mean = Quantity::call(Function::Geomean, ratios);
         let compared =
-            cells.iter().filter(|cell| against_baseline(study, cell, "speedup").is_some());
+            cells.iter().filter(|cell| against_baseline(experiment, cell, "speedup").is_some());
         let once: Vec<_> = cells
             .iter()
-            .filter_map(|cell| against_baseline(study, cell, "one_shot_speedup"))
+            .filter_map(|cell| against_baseline(experiment, cell, "one_shot_speedup"))
             .collect();
         let times: Vec<_> = compared.filter_map(|cell| cell.number("seconds").ok()).collect();
         Some(Self {
@@ -152,7 +152,7 @@ impl<'a> Row<'a> {
         let is_partly = extent.is_some_and(|note| note.contains("only a summary"));
         let partly = is_partly.then(|| "only a summary checked".to_owned());
         let notes = failed.into_iter().chain(share).chain(tags).chain(partly).chain(simulation);
-        let notes = notes.chain(self.own().into_iter().flat_map(surprises::notes));
+        let notes = notes.chain(self.own().into_iter().flat_map(warnings::notes));
         notes.collect::<Vec<_>>().join(", ")
     }
 
@@ -212,13 +212,13 @@ pub fn table(rows: &[Row]) -> Table {
     table.without_empty_columns()
 }
 
-pub fn frame(studies: &[Study], summaries: &[Vec<Row>]) -> Frame {
-    let rows = studies.iter().zip(summaries);
+pub fn frame(experiments: &[Experiment], summaries: &[Vec<Row>]) -> Frame {
+    let rows = experiments.iter().zip(summaries);
     let rows: Vec<_> =
-        rows.flat_map(|(study, rows)| rows.iter().map(move |row| (study, row))).collect();
+        rows.flat_map(|(experiment, rows)| rows.iter().map(move |row| (experiment, row))).collect();
     let timed = |row: &Row, tag| row.seconds.or(row.speed_up).map(|_| row.own_tags.has(tag));
     FrameBuilder::new(&rows)
-        .text("experiment", |(study, _)| &study.experiment.name)
+        .text("experiment", |(experiment, _)| &experiment.record.name)
         .text("graph", |(_, row)| row.name("graph"))
         .text("workload", |(_, row)| row.name("workload"))
         .text("setting", |(_, row)| &row.setting)
@@ -231,7 +231,7 @@ pub fn frame(studies: &[Study], summaries: &[Vec<Row>]) -> Frame {
         .estimate("seconds", |(_, row)| row.seconds)
         .number("spread", |(_, row)| stats::spread(&row.times()?))
         .flag("noisy", |(_, row)| timed(row, Tag::Noisy))
-        .text("baseline", |(study, _)| study.experiment.baseline.as_deref().unwrap_or(""))
+        .text("baseline", |(experiment, _)| experiment.record.baseline.as_deref().unwrap_or(""))
         .estimate("speedup", |(_, row)| row.speed_up)
         .number("prepare_seconds", |(_, row)| row.median("prepare_seconds"))
         .count("runs_to_repay", |(_, row)| row.repaid_after)

@@ -2,10 +2,9 @@
 //! and why.
 
 use crate::analysis::cell::Cell;
-use crate::analysis::ranking;
+use crate::analysis::experiment::Experiment;
 use crate::analysis::ranking::Lead;
-use crate::analysis::speedup;
-use crate::analysis::study::Study;
+use crate::analysis::{ranking, speedup};
 use crate::format::distinct;
 use crate::format::table::one_line;
 use crate::format::unit::{Unit, counted};
@@ -23,15 +22,15 @@ pub struct Answer {
 }
 
 /// An experiment with claims sets up its contenders to test those, and leads with its verdicts.
-pub fn answers(studies: &[Study]) -> Vec<Answer> {
-    let open: Vec<_> = studies.iter().filter(|study| !study.has_claims()).collect();
+pub fn answers(experiments: &[Experiment]) -> Vec<Answer> {
+    let open: Vec<_> = experiments.iter().filter(|experiment| !experiment.has_claims()).collect();
     let mut answers = Vec::new();
-    for study in &open {
-        let columns: Vec<_> = ["graph", "workload"].into_iter().chain(study.swept()).collect();
-        let threads = distinct(study.cells.iter().map(|cell| cell.head().threads));
-        for (many, once) in ranking::winners(study) {
+    for experiment in &open {
+        let columns: Vec<_> = ["graph", "workload"].into_iter().chain(experiment.swept()).collect();
+        let threads = distinct(experiment.cells.iter().map(|cell| cell.head().threads));
+        for (many, once) in ranking::winners(experiment) {
             let cell = many.cells[0];
-            let name = (open.len() > 1).then(|| study.experiment.name.clone());
+            let name = (open.len() > 1).then(|| experiment.record.name.clone());
             let threads = cell.describe("threads").filter(|_| threads.len() > 1);
             let work = name.into_iter().chain([cell.describe_all(&columns)]).chain(threads);
             answers.push(Answer {

@@ -4,9 +4,9 @@ use std::path::Path;
 
 use super::gallery::{self, Exhibit};
 use super::{answer, explanations, provenance};
-use crate::analysis::finding::{self, Finding};
-use crate::analysis::study::Study;
-use crate::analysis::{summary, surprises};
+use crate::analysis::claim_result::ClaimResult;
+use crate::analysis::experiment::Experiment;
+use crate::analysis::{claim_result, summary, warnings};
 use crate::format::table::one_line;
 use crate::results::Folder;
 use crate::results::files::{FIGURES, PAGE};
@@ -14,47 +14,47 @@ use crate::spec::language::Claim;
 
 pub struct Report<'a> {
     pub folder: &'a Folder,
-    pub studies: &'a [Study<'a>],
-    /// One for each study.
+    pub experiments: &'a [Experiment<'a>],
+    /// One for each experiment.
     pub summaries: Vec<Vec<summary::Row<'a>>>,
     pub exhibits: Vec<Exhibit>,
-    pub findings: Vec<Finding>,
+    pub results: Vec<ClaimResult>,
     pub explanations: Vec<explanations::Link>,
     pub warnings: Vec<String>,
 }
 
 impl<'a> Report<'a> {
     /// `dir` is where the folder's explanations are.
-    pub fn new(dir: &Path, folder: &'a Folder, studies: &'a [Study<'a>]) -> Self {
-        let (mut findings, mut warnings) = (Vec::new(), provenance::warnings(folder));
-        for study in studies {
-            for claim in Claim::all(&study.experiment.claims) {
+    pub fn new(dir: &Path, folder: &'a Folder, experiments: &'a [Experiment<'a>]) -> Self {
+        let (mut results, mut warnings) = (Vec::new(), provenance::warnings(folder));
+        for experiment in experiments {
+            for claim in Claim::all(&experiment.record.claims) {
                 match claim {
-                    Ok(claim) => findings.push(Finding::new(study, claim)),
+                    Ok(claim) => results.push(ClaimResult::new(experiment, claim)),
                     Err(mistake) => warnings.push(format!(
                         "A claim of {} cannot be read: {mistake}.",
-                        study.experiment.name
+                        experiment.record.name
                     )),
                 }
             }
         }
-        warnings.extend(surprises::warnings(folder, studies));
-        let summaries = studies.iter().map(summary::rows).collect();
-        let exhibits = gallery::exhibits(folder, studies);
+        warnings.extend(warnings::of_folder(folder, experiments));
+        let summaries = experiments.iter().map(summary::rows).collect();
+        let exhibits = gallery::exhibits(folder, experiments);
         let explanations = explanations::read(dir, folder);
-        Self { folder, studies, summaries, exhibits, findings, explanations, warnings }
+        Self { folder, experiments, summaries, exhibits, results, explanations, warnings }
     }
 
     pub fn terminal(&self, dir: &Path) -> String {
-        let mut text = answer::terminal(&answer::answers(self.studies));
-        if !self.findings.is_empty() {
-            text += &finding::terminal(&self.findings);
+        let mut text = answer::terminal(&answer::answers(self.experiments));
+        if !self.results.is_empty() {
+            text += &claim_result::terminal(&self.results);
             text += "\n";
         }
-        for (study, rows) in self.studies.iter().zip(&self.summaries) {
-            let baseline = study.experiment.baseline.as_ref();
+        for (experiment, rows) in self.experiments.iter().zip(&self.summaries) {
+            let baseline = experiment.record.baseline.as_ref();
             let against = baseline.map(|name| format!(", against {name}")).unwrap_or_default();
-            text += &one_line(&format!("{}{against}", study.experiment.name));
+            text += &one_line(&format!("{}{against}", experiment.record.name));
             text += &format!("\n{}\n", summary::table(rows).terminal());
         }
         let undrawn = self.exhibits.iter().filter_map(|exhibit| {

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::chart::Chart;
 use super::draw::{self, Palette, render};
 use super::{latex, payoff};
-use crate::analysis::study::Study;
+use crate::analysis::experiment::Experiment;
 use crate::results::files::{Contents, FIGURES};
 use crate::results::{Folder, inventory};
 use crate::spec::language::{Figure, Kind};
@@ -30,15 +30,15 @@ pub fn palette(folder: &Folder) -> Palette<'_> {
 }
 
 /// Draws every experiment's figures, under ids that are unique even where case is ignored.
-pub fn exhibits(folder: &Folder, studies: &[Study]) -> Vec<Exhibit> {
+pub fn exhibits(folder: &Folder, experiments: &[Experiment]) -> Vec<Exhibit> {
     let palette = palette(folder);
     let machine = folder.manifest.headline();
     let mut exhibits = Vec::<Exhibit>::new();
-    for study in studies {
-        let experiment = &study.experiment.name;
-        let mut figures = Figure::all(&study.experiment.figures);
-        figures.extend(figures.is_empty().then(|| Ok(Figure::default_for(experiment))));
-        figures.extend(Figure::all(&payoff::figures(study)));
+    for experiment in experiments {
+        let name = &experiment.record.name;
+        let mut figures = Figure::all(&experiment.record.figures);
+        figures.extend(figures.is_empty().then(|| Ok(Figure::default_for(name))));
+        figures.extend(Figure::all(&payoff::figures(experiment)));
         for figure in figures {
             let names = figure.as_ref().map(|figure| (&*figure.id, &*figure.title));
             let (stem, title) = names.unwrap_or(("unreadable", "A figure that cannot be read"));
@@ -46,17 +46,12 @@ pub fn exhibits(folder: &Folder, studies: &[Study]) -> Vec<Exhibit> {
             let drawing = figure
                 .as_ref()
                 .map_err(String::clone)
-                .and_then(|figure| Chart::new(study, figure))
+                .and_then(|figure| Chart::new(experiment, figure))
                 .and_then(|mut chart| {
                     payoff::mark_graphs(&mut chart, &folder.manifest);
                     Drawing::new(chart, &palette, &machine)
                 });
-            exhibits.push(Exhibit {
-                id,
-                title: title.into(),
-                experiment: experiment.into(),
-                drawing,
-            });
+            exhibits.push(Exhibit { id, title: title.into(), experiment: name.into(), drawing });
         }
     }
     exhibits

@@ -6,9 +6,9 @@ use minijinja::{Environment, Value, context};
 use super::contents::Report;
 use super::gallery::Exhibit;
 use super::{answer, provenance, repeat};
-use crate::analysis::finding::{Finding, Part};
+use crate::analysis::claim_result::{ClaimResult, Part};
 use crate::analysis::verdict::Verdict;
-use crate::analysis::{finding, ranking, summary};
+use crate::analysis::{claim_result, ranking, summary};
 use crate::format::table::{Entry, Table};
 use crate::format::unit::Unit;
 use crate::format::{distinct, group_by};
@@ -21,32 +21,32 @@ const SCRIPT: &str = include_str!("page/sort.js");
 
 pub fn page(report: &Report) -> Result<String> {
     let manifest = &report.folder.manifest;
-    let studies = report.studies.iter().zip(&report.summaries).map(|(study, rows)| {
+    let experiments = report.experiments.iter().zip(&report.summaries).map(|(experiment, rows)| {
         context! {
-            name => &study.experiment.name,
-            description => study.experiment.description.clone(),
-            baseline => study.experiment.baseline.clone(),
+            name => &experiment.record.name,
+            description => experiment.record.description.clone(),
+            baseline => experiment.record.baseline.clone(),
             table => table(&summary::table(rows)),
         }
     });
-    let papers = group_by(&report.findings, |finding| &finding.claim.paper);
-    let verdicts = finding::verdicts(&report.findings);
+    let papers = group_by(&report.results, |result| &result.claim.paper);
+    let verdicts = claim_result::verdicts(&report.results);
     let papers =
-        papers.iter().map(|(name, findings)| paper(name, findings, &verdicts, &report.exhibits));
+        papers.iter().map(|(name, results)| paper(name, results, &verdicts, &report.exhibits));
     let names = manifest.experiments.iter().map(|experiment| &*experiment.name);
     let values = context! {
         title => if names.len() > 3 { "results".to_owned() } else { distinct(names).join(", ") },
         machine => manifest.headline(),
         warnings => list(&report.warnings),
         verdicts => list(verdicts.iter().map(|verdict| verdict.name())),
-        answers => list(answer::answers(report.studies).into_iter().map(|it| context! { work => it.work, many_runs => it.many_runs, one_run => it.one_run, why => it.why })),
+        answers => list(answer::answers(report.experiments).into_iter().map(|it| context! { work => it.work, many_runs => it.many_runs, one_run => it.one_run, why => it.why })),
         overview => overview(report),
         citation => repeat::citation(manifest),
         papers => list(papers),
-        ranking => table(&ranking::table(report.studies)),
+        ranking => table(&ranking::table(report.experiments)),
         explanations => list(report.explanations.iter().map(|link| context! { title => &link.title, page => &link.page, finding => link.finding.as_ref().map(|text| list(text.split('`'))) })),
         figures => list(report.exhibits.iter().map(figure)),
-        studies => list(studies),
+        experiments => list(experiments),
         failures => table(&failures(report)),
         missing => list(report.folder.missing().iter().map(|cell| format!("{}: {cell}", cell.experiment))),
         noise => list(provenance::noise(manifest)),
@@ -79,24 +79,24 @@ fn table(table: &Table) -> Value {
 
 /// Every claim in a row, grouped by kind: the paper's value against ours.
 fn overview(report: &Report) -> Value {
-    let row = |finding: &&Finding| {
-        let Finding { claim, measured, .. } = finding;
+    let row = |result: &&ClaimResult| {
+        let ClaimResult { claim, measured, .. } = result;
         context! {
             figure => &claim.figure,
             linked => report.exhibits.iter().any(|exhibit| exhibit.id == claim.figure),
             says => &claim.says,
             paper_value => &claim.paper_value,
-            measured => measured.map(|estimate| finding.unit().show(estimate.value)),
-            basis => finding.tags.basis(),
+            measured => measured.map(|estimate| result.unit().show(estimate.value)),
+            basis => result.tags.basis(),
             place => measured.and_then(|estimate| place(claim, estimate.value)),
-            verdict => finding.verdict.name(),
+            verdict => result.verdict.name(),
         }
     };
-    let findings: Vec<_> = report.findings.iter().collect();
-    let group = |(kind, some): (&str, Vec<&Finding>)| {
+    let results: Vec<_> = report.results.iter().collect();
+    let group = |(kind, some): (&str, Vec<&ClaimResult>)| {
         context! { kind => kind, rows => list(some.iter().map(row)) }
     };
-    list(finding::by_kind(&findings).into_iter().map(group))
+    list(claim_result::by_kind(&results).into_iter().map(group))
 }
 
 /// Where a value lies on a logarithmic scale from 0 to 100: at 50 if it just meets the claim, and at
@@ -108,13 +108,18 @@ fn place(claim: &Claim, value: f64) -> Option<i32> {
     Some((50.0 + 50.0 * margin.log10().clamp(-1.0, 1.0)).round() as i32)
 }
 
-fn paper(name: &str, findings: &[&Finding], verdicts: &[Verdict], exhibits: &[Exhibit]) -> Value {
-    let claim = |finding: &&Finding| {
-        let Finding { claim, measured, .. } = finding;
+fn paper(
+    name: &str,
+    results: &[&ClaimResult],
+    verdicts: &[Verdict],
+    exhibits: &[Exhibit],
+) -> Value {
+    let claim = |result: &&ClaimResult| {
+        let ClaimResult { claim, measured, .. } = result;
         let part = |part: &Part| {
             context! {
                 name => &part.name,
-                value => finding.show(&part.value),
+                value => result.show(&part.value),
                 verdict => part.verdict.map(Verdict::name),
             }
         };
@@ -123,35 +128,36 @@ fn paper(name: &str, findings: &[&Finding], verdicts: &[Verdict], exhibits: &[Ex
             linked => exhibits.iter().any(|exhibit| exhibit.id == claim.figure),
             says => &claim.says,
             paper_value => &claim.paper_value,
-            measured => measured.map(|estimate| finding.unit().show(estimate.value)),
-            interval => measured.map(|estimate| finding.unit().interval(&estimate)),
-            basis => finding.tags.basis(),
-            verdict => finding.verdict.name(),
-            reason => &finding.reason,
-            caveats => finding.caveats(),
+            measured => measured.map(|estimate| result.unit().show(estimate.value)),
+            interval => measured.map(|estimate| result.unit().interval(&estimate)),
+            basis => result.tags.basis(),
+            verdict => result.verdict.name(),
+            reason => &result.reason,
+            caveats => result.caveats(),
             expression => claim.measure.as_ref().ok().map(|measure| &measure.source),
-            test => finding.test(),
-            method => &finding.method,
-            parts => list(finding.parts.iter().map(part)),
-            covers => finding.covers(),
-            control => finding.control.map(|estimate| finding.show(&estimate)),
-            control_verdict => finding.control_verdict.map(Verdict::name),
+            test => result.test(),
+            method => &result.method,
+            parts => list(result.parts.iter().map(part)),
+            covers => result.covers(),
+            control => result.control.map(|estimate| result.show(&estimate)),
+            control_verdict => result.control_verdict.map(Verdict::name),
             theirs => claim.conditions.to_string(),
-            ours => &finding.conditions,
+            ours => &result.conditions,
             kind => claim.kind,
             no_control => claim.no_control.clone(),
-            ratios => &finding.ratios,
-            cause => finding.cause.clone(),
+            ratios => &result.ratios,
+            cause => result.cause.clone(),
         }
     };
-    let tally = |(kind, some): (&str, Vec<&Finding>)| {
-        let counts = verdicts.iter().map(|&verdict| finding::count(some.iter().copied(), verdict));
+    let tally = |(kind, some): (&str, Vec<&ClaimResult>)| {
+        let counts =
+            verdicts.iter().map(|&verdict| claim_result::count(some.iter().copied(), verdict));
         context! { kind => kind, counts => list(counts) }
     };
     context! {
         name => name,
-        tallies => list(finding::by_kind(findings).into_iter().map(tally)),
-        claims => list(findings.iter().map(claim)),
+        tallies => list(claim_result::by_kind(results).into_iter().map(tally)),
+        claims => list(results.iter().map(claim)),
     }
 }
 

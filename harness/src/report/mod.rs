@@ -23,8 +23,8 @@ pub use html::{STYLE, fill, list};
 pub use print::Width;
 pub use repeat::how_to_repeat;
 
-use crate::analysis::study::studies;
-use crate::analysis::{finding, summary};
+use crate::analysis::experiment::Experiment;
+use crate::analysis::{claim_result, summary};
 use crate::results::files::{self, CLAIMS, Contents, FIGURES, PAGE, PRINT, SUMMARY};
 use crate::results::{Folder, inventory};
 
@@ -48,8 +48,8 @@ pub fn write(dir: &Path) -> Result<Written> {
 /// As [`write`], and `print/` too if a width is given.
 pub fn write_with(dir: &Path, print: Option<Width>) -> Result<Written> {
     let folder = Folder::open(dir)?;
-    let studies = studies(&folder);
-    let report = Report::new(dir, &folder, &studies);
+    let experiments = Experiment::all(&folder);
+    let report = Report::new(dir, &folder, &experiments);
     let (mut fresh, mut terminal) = (files_of(&report)?, report.terminal(dir));
     if let Some(width) = print {
         fresh.extend(print::files(&report, width)?);
@@ -63,13 +63,13 @@ pub fn write_with(dir: &Path, print: Option<Width>) -> Result<Written> {
 
 /// What [`write`] would write.
 pub fn files(dir: &Path, folder: &Folder) -> Result<Vec<Contents>> {
-    files_of(&Report::new(dir, folder, &studies(folder)))
+    files_of(&Report::new(dir, folder, &Experiment::all(folder)))
 }
 
 fn files_of(report: &Report) -> Result<Vec<Contents>> {
     let tables = [
-        (SUMMARY.into(), summary::frame(report.studies, &report.summaries).csv()),
-        (CLAIMS.into(), finding::frame(&report.findings, &report.folder.manifest).csv()),
+        (SUMMARY.into(), summary::frame(report.experiments, &report.summaries).csv()),
+        (CLAIMS.into(), claim_result::frame(&report.results, &report.folder.manifest).csv()),
         (PAGE.into(), html::page(report)?.into_bytes()),
     ];
     Ok(tables.into_iter().chain(report.exhibits.iter().flat_map(|it| it.files())).collect())

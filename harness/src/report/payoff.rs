@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::chart::{Chart, Guide};
-use crate::analysis::study::Study;
+use crate::analysis::experiment::Experiment;
 use crate::format::{distinct, group_by};
 use crate::results::inventory::{BY_RUNS, BY_SIZE};
 use crate::results::{Manifest, Sample};
@@ -12,11 +12,11 @@ use crate::results::{Manifest, Sample};
 const CURVE: usize = 3;
 
 /// The figures, as a spec would declare them.
-pub fn figures(study: &Study) -> Value {
-    let has = |column| study.cells.iter().any(|cell| cell.position(column).is_some());
-    let timed = study.cells.iter().filter(|cell| cell.median("prepare_seconds").is_some());
+pub fn figures(experiment: &Experiment) -> Value {
+    let has = |column| experiment.cells.iter().any(|cell| cell.position(column).is_some());
+    let timed = experiment.cells.iter().filter(|cell| cell.median("prepare_seconds").is_some());
     let contenders = distinct(timed.map(|cell| &cell.head().contender));
-    if study.has_claims() || contenders.len() < 2 || !has(Sample::ONE_SHOT) {
+    if experiment.has_claims() || contenders.len() < 2 || !has(Sample::ONE_SHOT) {
         return Value::Null;
     }
     let total = |runs: u32| {
@@ -38,7 +38,7 @@ pub fn figures(study: &Study) -> Value {
         "kind": "lines", "x": Sample::OVER_CACHE, "x_label": "vertex data over the LLC", "panels": "workload", "series": "contender", "log_x": true,
         "y": {"label": "speed-up, without preparation", "value": "seconds[baseline] / seconds"},
     });
-    let has_baseline = study.experiment.baseline.is_some();
+    let has_baseline = experiment.record.baseline.is_some();
     has_baseline.then_some(by_size).into_iter().chain([by_runs]).collect()
 }
 

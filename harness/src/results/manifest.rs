@@ -38,7 +38,7 @@ pub struct Manifest {
     pub graphs: Vec<GraphRecord>,
     /// One for each distinct setting of an external engine, in the order of the whole plan.
     pub externals: Vec<ExternalRecord>,
-    pub experiments: Vec<Experiment>,
+    pub experiments: Vec<ExperimentRecord>,
     /// The whole plan, also in a part's folder.
     pub cells: Vec<PlannedCell>,
 }
@@ -46,7 +46,7 @@ pub struct Manifest {
 /// One spec.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Experiment {
+pub struct ExperimentRecord {
     pub name: String,
     pub description: Option<String>,
     /// The name of a contender.
@@ -162,7 +162,7 @@ impl Manifest {
     /// Figures, claims and the baseline only show the samples, so they may differ.
     pub fn conflict(&self, other: &Self) -> Option<String> {
         let specs = |manifest: &Self| {
-            manifest.experiments.iter().map(Experiment::measured).collect::<Vec<_>>()
+            manifest.experiments.iter().map(ExperimentRecord::measured).collect::<Vec<_>>()
         };
         if specs(self) != specs(other) {
             return Some("the spec has changed".to_owned());
@@ -210,7 +210,7 @@ impl Manifest {
     }
 }
 
-impl Experiment {
+impl ExperimentRecord {
     /// The name, and the keys that decide what is measured.
     fn measured(&self) -> (String, Value) {
         let mut spec = self.spec.clone();

@@ -20,7 +20,7 @@ pub use build::Build;
 pub use files::MANIFEST;
 pub use folder::{Folder, workers};
 pub use journal::Journal;
-pub use manifest::{Experiment, ExternalRecord, GraphRecord, Manifest, PlannedCell, Shard};
+pub use manifest::{ExperimentRecord, ExternalRecord, GraphRecord, Manifest, PlannedCell, Shard};
 pub use parts::{Parts, gather};
 pub use sample::{CounterSource, Sample, Series, Status, series_with_gaps};
 pub use table::samples_frame;

@@ -16,9 +16,8 @@ use cachewalk_machine::{oom_kills, rss_bytes_of};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::answer;
 use super::failures::{Failure, Reply};
-use super::protocol;
+use super::{answer, protocol};
 use crate::results::Status;
 use crate::signals;
 

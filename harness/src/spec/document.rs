@@ -9,7 +9,7 @@ use serde::de::IgnoredAny;
 
 use super::node::Node;
 use super::{bundled, yaml};
-use crate::results::{Experiment, MANIFEST, Manifest};
+use crate::results::{ExperimentRecord, MANIFEST, Manifest};
 
 /// A spec as it was written.
 #[derive(Default)]
@@ -80,7 +80,7 @@ fn specs_in(dir: &Path) -> Result<Vec<PathBuf>> {
 
 fn repeat(path: &Path) -> Result<Found> {
     let manifest = Manifest::read(path)?;
-    let document = |experiment: &Experiment| {
+    let document = |experiment: &ExperimentRecord| {
         let mut spec = experiment.spec.as_object().cloned().unwrap_or_default();
         let shown = [("figures", &experiment.figures), ("claims", &experiment.claims)];
         let shown = shown.into_iter().filter(|(_, value)| !value.is_null());

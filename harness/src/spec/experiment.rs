@@ -13,13 +13,13 @@ use super::language::{Claim, Figure};
 use super::node::Node;
 use super::settings::Settings;
 use super::workloads::{self, Workload};
-use crate::results::Experiment;
+use crate::results::ExperimentRecord;
 
 pub struct Spec {
     /// What messages call it.
     pub origin: String,
     /// What the manifest keeps.
-    pub record: Experiment,
+    pub record: ExperimentRecord,
     pub graphs: Vec<NamedGraph>,
     pub workloads: Vec<Workload>,
     pub contenders: Vec<Contender>,
@@ -59,7 +59,7 @@ impl Spec {
         let tree = keys.node.cloned().unwrap_or_default();
         let mut spec = tree.to_json();
         let mut take = |key| spec.as_object_mut().and_then(|it| it.remove(key)).unwrap_or_default();
-        let record = Experiment {
+        let record = ExperimentRecord {
             name,
             description,
             baseline,

@@ -17,7 +17,7 @@ use super::node::Mistake;
 use super::repetitions::Repetitions;
 use super::settings::{CacheSizes, Method, Settings};
 use super::workloads::{Batch, Workload};
-use crate::results::{Experiment, GraphRecord, PlannedCell, Sample, Shard};
+use crate::results::{ExperimentRecord, GraphRecord, PlannedCell, Sample, Shard};
 
 /// More cells than any run could finish; the limit turns a slip into a message.
 const MOST_CELLS: usize = 100_000;
@@ -25,7 +25,7 @@ const MOST_CELLS: usize = 100_000;
 #[derive(Default)]
 pub struct Plan {
     pub size: String,
-    pub experiments: Vec<Experiment>,
+    pub experiments: Vec<ExperimentRecord>,
     /// The distinct graphs.
     pub graphs: Vec<NamedGraph>,
     /// Graph by graph.

@@ -15,9 +15,8 @@ use super::columnar::real_text;
 use super::guard::guarded;
 use super::member::Member;
 use super::names::names_both_ends;
-use super::table;
 use super::text::Text;
-use super::{Format, Parsed, Settings};
+use super::{Format, Parsed, Settings, table};
 use crate::build::Collector;
 
 const KIND: &str = "Excel";

@@ -12,9 +12,9 @@ use change::{Sides, Yardsticks, growth};
 use serde_json::Value;
 
 use super::cell::Cell;
-use super::finding::Finding;
+use super::claim_result::ClaimResult;
+use super::experiment::Experiment;
 use super::quantity::Quantity;
-use super::study::{Study, studies};
 use crate::format::table::one_line;
 use crate::format::unit::Unit;
 use crate::results::columns::{Better, Column};
@@ -55,14 +55,15 @@ struct Entry<'a, 's> {
 
 impl<'a> Comparison<'a> {
     pub fn new(old: &'a Folder, new: &'a Folder, column: &str, threshold: f64) -> Self {
-        let [old_studies, new_studies] = [old, new].map(studies);
+        let [old_experiments, new_experiments] = [old, new].map(Experiment::all);
         // A spec is named after its file, so two single specs match whatever they are called.
-        let by_experiment = old_studies.len().max(new_studies.len()) > 1;
+        let by_experiment = old_experiments.len().max(new_experiments.len()) > 1;
         let name = |cell: &PlannedCell, graph: &str| {
             let named = PlannedCell { graph: graph.to_owned(), ..cell.clone() };
             (by_experiment.then(|| cell.experiment.clone()), named.to_string())
         };
-        let (before, after) = (entries(old, &old_studies, 0), entries(new, &new_studies, 1));
+        let (before, after) =
+            (entries(old, &old_experiments, 0), entries(new, &new_experiments, 1));
         let mut earlier: HashMap<_, _> =
             before.iter().map(|entry| (name(entry.planned, &entry.planned.graph), entry)).collect();
 
@@ -98,7 +99,7 @@ impl<'a> Comparison<'a> {
             machine: machine(reference, &yardsticks, threshold),
             overall: geometric_mean(yardsticks.into_iter().map(|by| by.clock))
                 .map(|mean| mean.estimate()),
-            claims: changed_claims(&old_studies, &new_studies, by_experiment),
+            claims: changed_claims(&old_experiments, &new_experiments, by_experiment),
             warnings,
         }
     }
@@ -146,20 +147,25 @@ impl<'a> Pair<'a> {
 }
 
 /// The planned cells that have samples. No turn of one `side` is a turn of the other.
-fn entries<'a, 's>(folder: &'a Folder, studies: &[Study<'s>], side: u64) -> Vec<Entry<'a, 's>> {
+fn entries<'a, 's>(
+    folder: &'a Folder,
+    experiments: &[Experiment<'s>],
+    side: u64,
+) -> Vec<Entry<'a, 's>> {
     let entry = |planned: &'a PlannedCell| {
-        let study = studies.iter().find(|study| study.experiment.name == planned.experiment)?;
+        let experiment =
+            experiments.iter().find(|experiment| experiment.record.name == planned.experiment)?;
         let is_planned = |row: &&Sample| {
             (row.cell, &row.graph, &row.workload, &row.contender)
                 == (planned.cell, &planned.graph, &planned.workload, &planned.contender)
         };
-        let whole = study.cells.iter().find(|cell| cell.samples.iter().any(is_planned))?;
+        let whole = experiment.cells.iter().find(|cell| cell.samples.iter().any(is_planned))?;
         let alone = |cell: &Cell<'s>| {
             let samples: Vec<_> = cell.rows(planned.simulated).collect();
             let (setting, group) = (cell.setting.clone(), cell.group ^ side);
             (!samples.is_empty()).then_some(Cell { setting, samples, group, ..*cell })
         };
-        let baseline = study.baseline_of(whole).filter(|other| !std::ptr::eq(*other, whole));
+        let baseline = experiment.baseline_of(whole).filter(|other| !std::ptr::eq(*other, whole));
         Some(Entry { planned, cell: alone(whole)?, baseline: baseline.and_then(alone) })
     };
     folder.manifest.cells.iter().filter_map(entry).collect()
@@ -201,15 +207,15 @@ fn machine(reference: Option<Quantity>, yardsticks: &[Yardsticks], threshold: f6
     speed.into_iter().chain(load).collect()
 }
 
-fn changed_claims(old: &[Study], new: &[Study], by_experiment: bool) -> Vec<String> {
+fn changed_claims(old: &[Experiment], new: &[Experiment], by_experiment: bool) -> Vec<String> {
     let [mut before, after] =
-        [old, new].map(|run| run.iter().flat_map(Finding::all).collect::<Vec<_>>());
-    let key = |found: &Finding| {
+        [old, new].map(|run| run.iter().flat_map(ClaimResult::all).collect::<Vec<_>>());
+    let key = |found: &ClaimResult| {
         let claim = &found.claim;
         let experiment = by_experiment.then(|| found.experiment.clone());
         (experiment, claim.figure.clone(), claim.says.clone(), claim.paper_value.clone())
     };
-    let state = |found: &Finding| match found.measured {
+    let state = |found: &ClaimResult| match found.measured {
         Some(measured) => format!("{} at {}", found.verdict.name(), found.show(&measured)),
         None => found.verdict.name().to_owned(),
     };

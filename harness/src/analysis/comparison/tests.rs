@@ -1,5 +1,5 @@
 use super::*;
-use crate::results::{Experiment, GraphRecord};
+use crate::results::{ExperimentRecord, GraphRecord};
 
 const STEADY: [f64; 5] = [1.0, 1.01, 0.99, 1.005, 0.995];
 
@@ -7,7 +7,7 @@ const STEADY: [f64; 5] = [1.0, 1.01, 0.99, 1.005, 0.995];
 fn folder(contenders: &[(&str, &[f64])]) -> Folder {
     let mut folder = Folder::default();
     folder.manifest.experiments =
-        vec![Experiment { baseline: Some("base".into()), ..Experiment::default() }];
+        vec![ExperimentRecord { baseline: Some("base".into()), ..ExperimentRecord::default() }];
     for (&(contender, times), cell) in contenders.iter().zip(0..) {
         let contender = contender.to_owned();
         let sample = Sample { cell, contender: contender.clone(), ..Sample::default() };

@@ -10,8 +10,8 @@ use plotter::Plotter;
 use roles::Roles;
 
 use crate::analysis::cell::Cell;
+use crate::analysis::experiment::Experiment;
 use crate::analysis::quantity::{Tag, Tags};
-use crate::analysis::study::Study;
 use crate::format::distinct;
 use crate::format::unit::{Unit, column_label};
 use crate::results::Status;
@@ -66,18 +66,18 @@ impl Chart {
     }
 
     /// Fails, with the reason, if no mark has a value.
-    pub fn new(study: &Study, declared: &Figure) -> Result<Self, String> {
-        let cells = study.select(&declared.filter).map_err(|gap| gap.reason)?;
+    pub fn new(experiment: &Experiment, declared: &Figure) -> Result<Self, String> {
+        let cells = experiment.select(&declared.filter).map_err(|gap| gap.reason)?;
         let mut figure = declared.clone();
         for measure in &mut figure.measures {
-            let readings = cells.iter().flat_map(|cell| study.evaluate(&measure.value, cell));
+            let readings = cells.iter().flat_map(|cell| experiment.evaluate(&measure.value, cell));
             let basis =
                 Tags::union(&readings.map(|r| r.tags().clone()).collect::<Vec<_>>()).basis();
             if basis != "measured" && !measure.label.to_lowercase().contains(basis) {
                 measure.label += &format!(" ({basis})");
             }
         }
-        let plotter = Plotter { study, figure: &figure, roles: Roles::new(declared, &cells) };
+        let plotter = Plotter { experiment, figure: &figure, roles: Roles::new(declared, &cells) };
         let mut marks = plotter.marks(&cells);
         let left_out = drop_empty_measures(&mut marks, &figure);
         if marks.is_empty() {
@@ -86,11 +86,12 @@ impl Chart {
         let left_out = left_out.iter().map(|(label, why)| format!("Not shown: {label}, as {why}."));
         let mut notes = notes(&figure, &marks);
         notes.extend(left_out);
-        notes.extend(study.unfinished.then(|| "The run is incomplete.".to_owned()));
+        notes.extend(experiment.unfinished.then(|| "The run is incomplete.".to_owned()));
         let x = &plotter.roles.x;
         let x_names: Vec<_> = x.iter().map(|column| column_label(column)).collect();
         let is_size = cells.iter().filter_map(|cell| cell.text(x[0])).any(|x| x.ends_with("iB"));
-        let claims: Vec<_> = study.claims().filter(|claim| claim.figure == figure.id).collect();
+        let claims: Vec<_> =
+            experiment.claims().filter(|claim| claim.figure == figure.id).collect();
         let in_words = |claim: &Claim| {
             let whose = if claim.kind == "check" { "Our check" } else { "Paper" };
             format!("{whose}: {} ({})", claim.says, claim.paper_value)

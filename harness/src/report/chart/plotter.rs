@@ -5,8 +5,8 @@ use cachewalk_base::stats::{Estimate, quantile};
 use super::Mark;
 use super::roles::{Roles, is_about_contender};
 use crate::analysis::cell::{Cell, Reading};
+use crate::analysis::experiment::{Experiment, drop_bounds};
 use crate::analysis::quantity::{Gap, Quantity, Tag};
-use crate::analysis::study::{Study, drop_bounds};
 use crate::format::{distinct, group_by};
 use crate::spec::language::{Expression, Figure, Function, INDEX, Kind, MEASURE, Measure};
 
@@ -14,7 +14,7 @@ use crate::spec::language::{Expression, Figure, Function, INDEX, Kind, MEASURE, 
 const GEOMEAN: &str = "geomean";
 
 pub struct Plotter<'a> {
-    pub study: &'a Study<'a>,
+    pub experiment: &'a Experiment<'a>,
     pub figure: &'a Figure,
     pub roles: Roles<'a>,
 }
@@ -50,14 +50,14 @@ impl<'a> Plotter<'a> {
     fn read(&self, measure: &Measure, cells: &[&Cell]) -> Result<Reading, Gap> {
         match (cells, self.figure.combine) {
             ([_, _, ..], Some(function)) => {
-                let parts = cells.iter().map(|cell| self.study.number(&measure.value, cell));
+                let parts = cells.iter().map(|cell| self.experiment.number(&measure.value, cell));
                 let parts: Vec<_> = parts.collect();
                 let lacks_some = !function.picks_one() && parts.iter().any(Result::is_err);
                 let mut pooled = Quantity::pool(function, parts)?;
                 pooled.tags.add_if(lacks_some, Tag::Partial);
                 Ok(Reading::Number(pooled))
             }
-            _ => self.study.evaluate(&measure.value, cells[0]),
+            _ => self.experiment.evaluate(&measure.value, cells[0]),
         }
     }
 
@@ -95,7 +95,7 @@ impl<'a> Plotter<'a> {
     fn points(&self, blank: Mark, reading: &Reading, cell: &Cell) -> Vec<Mark> {
         let Reading::Series(series) = reading else { return vec![blank] };
         let (run, column) = (series.typical(), self.roles.x[0]);
-        let along = match self.study.evaluate(&Expression::column(column), cell) {
+        let along = match self.experiment.evaluate(&Expression::column(column), cell) {
             _ if column == INDEX => None,
             Ok(along @ Reading::Series(_)) => Some(along),
             _ => {

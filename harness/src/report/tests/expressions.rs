@@ -1,14 +1,14 @@
 use super::{folder, runs, timed};
+use crate::analysis::experiment::Experiment;
 use crate::analysis::quantity::{Quantity, Tag};
-use crate::analysis::study::Study;
 use crate::format::unit::Unit;
 use crate::results::{Folder, Status};
 use crate::spec::language::Expression;
 
 /// The value for the folder's first cell.
 fn evaluate(folder: &Folder, text: &str) -> Result<Quantity, String> {
-    let study = Study::new(folder, &folder.manifest.experiments[0]);
-    study.number(&Expression::parse(text)?, &study.cells[0]).map_err(|gap| gap.reason)
+    let experiment = Experiment::new(folder, &folder.manifest.experiments[0]);
+    experiment.number(&Expression::parse(text)?, &experiment.cells[0]).map_err(|gap| gap.reason)
 }
 
 fn assert_values(folder: &Folder, cases: &[(&str, f64)]) {

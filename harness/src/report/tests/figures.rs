@@ -1,7 +1,7 @@
 use plotters::style::{RGBColor, WHITE};
 
 use super::{Runs, folder, runs, yaml};
-use crate::analysis::study::Study;
+use crate::analysis::experiment::Experiment;
 use crate::report::chart::{Chart, Mark};
 use crate::report::draw::scene::{Align, Scene, Shape};
 use crate::report::draw::{self, Palette};
@@ -64,7 +64,7 @@ pub(super) fn showcase(contenders: usize) -> Folder {
 
 fn chart(folder: &Folder, figure: &serde_json::Value) -> Result<Chart, String> {
     let figure = Figure::all(figure).remove(0).unwrap();
-    Chart::new(&Study::new(folder, &folder.manifest.experiments[0]), &figure)
+    Chart::new(&Experiment::new(folder, &folder.manifest.experiments[0]), &figure)
 }
 
 /// Each mark as `panel | series | x | value`.

@@ -6,8 +6,8 @@ use serde_json::json;
 use tempfile::TempDir;
 
 use super::{folder, runs, timed, yaml};
+use crate::analysis::experiment::Experiment;
 use crate::analysis::ranking;
-use crate::analysis::study::Study;
 use crate::report::write;
 use crate::results::{Folder, Sample, Status};
 
@@ -99,7 +99,7 @@ fn the_baselines_caveats_are_noted_as_its_own() {
 #[test]
 fn preparation_can_change_the_winner_and_bounds_never_win() {
     let folder = contest();
-    let table = ranking::table(&[Study::new(&folder, &folder.manifest.experiments[0])]);
+    let table = ranking::table(&[Experiment::new(&folder, &folder.manifest.experiments[0])]);
     let rows: Vec<_> = table.texts().map(|row| row[3..].join(" | ")).collect();
     assert_eq!(rows[1], "syze | 5 s | 2.00× over ligra | ligra | 11 s | 1.55× over syze");
     assert!(rows[2].starts_with("syze | 1 s | 2.00× over gap (unverified) (within noise)"));

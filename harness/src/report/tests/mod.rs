@@ -8,7 +8,7 @@ mod verdicts;
 
 use serde_json::{Value, json};
 
-use crate::results::{CounterSource, Experiment, Folder, Sample, Status};
+use crate::results::{CounterSource, ExperimentRecord, Folder, Sample, Status};
 
 fn yaml(text: &str) -> Value {
     serde_yaml_ng::from_str(text).unwrap()
@@ -94,7 +94,7 @@ fn folder(cells: impl IntoIterator<Item = Runs>) -> Folder {
     }
     let baseline = Some("ligra".to_owned());
     folder.manifest.experiments =
-        vec![Experiment { name: "trial".into(), baseline, ..<_>::default() }];
+        vec![ExperimentRecord { name: "trial".into(), baseline, ..<_>::default() }];
     folder.manifest.build = json!({"optimised": true});
     folder
 }

@@ -1,6 +1,6 @@
 use super::{Runs, folder, runs, timed, yaml};
-use crate::analysis::finding::Finding;
-use crate::analysis::study::Study;
+use crate::analysis::claim_result::ClaimResult;
+use crate::analysis::experiment::Experiment;
 use crate::analysis::verdict::Verdict::*;
 use crate::results::{Folder, PlannedCell, Status};
 use crate::spec::language::Claim;
@@ -8,15 +8,15 @@ use crate::spec::language::Claim;
 const SPEED_UP: &str = "value: 'seconds[baseline] / seconds', at_least: 4";
 
 /// A claim about `syze`, where `ligra` takes 10 s on the graphs `g` and `h`.
-fn find(keys: &str, cells: impl IntoIterator<Item = Runs>) -> Finding {
+fn find(keys: &str, cells: impl IntoIterator<Item = Runs>) -> ClaimResult {
     let baselines = ["g", "h"].map(|graph| runs("ligra", graph, 10.0).simulated(1000.0));
     find_in(&folder(baselines.into_iter().chain(cells)), keys)
 }
 
-fn find_in(folder: &Folder, keys: &str) -> Finding {
+fn find_in(folder: &Folder, keys: &str) -> ClaimResult {
     let claim = yaml(&format!("{{figure: p-1, paper_value: v, where: {{engine: syze}}, {keys}}}"));
     let claim = Claim::all(&claim).remove(0).unwrap();
-    Finding::new(&Study::new(folder, &folder.manifest.experiments[0]), claim)
+    ClaimResult::new(&Experiment::new(folder, &folder.manifest.experiments[0]), claim)
 }
 
 #[test]
@@ -78,8 +78,8 @@ fn failures_and_single_runs_never_make_a_claim_hold() {
 fn a_noisy_value_with_no_interval_decides_nothing() {
     // The overheads' intervals reach below zero, where they have no geometric mean.
     let cells = ["g", "h"].map(|graph| timed("syze", graph, &[9.0, 10.1, 14.0]));
-    let finding = find("value: 'seconds / seconds[ligra] - 1', at_most: 0.1", cells);
-    assert_eq!((finding.verdict, finding.measured.unwrap().low), (Inconclusive, None));
+    let result = find("value: 'seconds / seconds[ligra] - 1', at_most: 0.1", cells);
+    assert_eq!((result.verdict, result.measured.unwrap().low), (Inconclusive, None));
 }
 
 #[test]
@@ -99,9 +99,9 @@ fn an_unfinished_run_decides_nothing() {
 #[test]
 fn what_cannot_be_measured_says_why() {
     let reason = |keys| {
-        let finding = find(keys, [runs("syze", "g", 1.0)]);
-        assert_eq!(finding.verdict, NotMeasurable);
-        finding.reason
+        let result = find(keys, [runs("syze", "g", 1.0)]);
+        assert_eq!(result.verdict, NotMeasurable);
+        result.reason
     };
     assert!(reason("value: memory_stall_cycles / cycles, at_least: 0.6").contains("hardware"));
     assert_eq!(reason("not_measurable: needs an accelerator"), "needs an accelerator");
@@ -112,9 +112,9 @@ fn what_cannot_be_measured_says_why() {
 fn a_cell_against_itself_is_no_evidence() {
     let scaling = "value: 'seconds[threads=1] / seconds / threads', at_least: 0.7";
     let alone = || runs("syze", "g", 1.0).threads(1);
-    let finding = find(scaling, [alone()]);
-    assert_eq!(finding.verdict, NotMeasurable);
-    assert!(finding.reason.contains("with itself"), "{}", finding.reason);
+    let result = find(scaling, [alone()]);
+    assert_eq!(result.verdict, NotMeasurable);
+    assert!(result.reason.contains("with itself"), "{}", result.reason);
     assert_eq!(find(scaling, [alone(), runs("syze", "g", 0.5)]).verdict, Holds);
     let best = "value: 'seconds / min(seconds[engine=*])', at_most: 1.1";
     assert_eq!(find(best, [runs("syze", "g", 1.0)]).verdict, Holds);
@@ -123,9 +123,9 @@ fn a_cell_against_itself_is_no_evidence() {
 #[test]
 fn basis_and_conditions_stand_beside_the_verdict() {
     let keys = "value: 'llc_misses[ligra] / llc_misses', at_least: 4, conditions: {threads: 20}";
-    let finding = find(keys, [timed("syze", "g", &[1.0]).simulated(100.0)]);
-    assert_eq!((finding.verdict, finding.tags.basis()), (Holds, "simulated"));
-    assert_eq!(finding.caveats(), "2 threads here, 20 in the paper");
+    let result = find(keys, [timed("syze", "g", &[1.0]).simulated(100.0)]);
+    assert_eq!((result.verdict, result.tags.basis()), (Holds, "simulated"));
+    assert_eq!(result.caveats(), "2 threads here, 20 in the paper");
     let unchecked = runs("syze", "g", 1.0).each(|sample| sample.verified = false);
     assert_eq!(find(SPEED_UP, [unchecked]).caveats(), "unverified");
     assert_eq!(
@@ -138,12 +138,12 @@ fn basis_and_conditions_stand_beside_the_verdict() {
 fn a_win_and_a_loss_are_mixed_and_both_are_shown() {
     let cells = || [runs("syze", "g", 40.0), runs("syze", "h", 0.625)];
     let keys = "value: 'seconds[baseline] / seconds', at_least: 1.5";
-    let finding = find(keys, cells());
-    assert_eq!((finding.verdict, finding.measured.unwrap().value.round()), (Mixed, 2.0));
+    let result = find(keys, cells());
+    assert_eq!((result.verdict, result.measured.unwrap().value.round()), (Mixed, 2.0));
     let parts: Vec<_> =
-        finding.parts.iter().map(|part| (&*part.name, part.verdict.unwrap())).collect();
+        result.parts.iter().map(|part| (&*part.name, part.verdict.unwrap())).collect();
     assert_eq!(parts, [("g", Reversed), ("h", Holds)]);
-    assert!(finding.covers().contains("not the choice of graphs"));
+    assert!(result.covers().contains("not the choice of graphs"));
     assert_eq!(find(&format!("{keys}, combine: max"), cells()).verdict, Holds);
 }
 
@@ -162,23 +162,23 @@ fn a_claim_is_judged_only_where_its_requirements_are_met() {
         ("{threads: 8}", "it needs `threads` of at least 8, and has 2"),
         ("an accelerator", "it needs an accelerator"),
     ] {
-        let finding = find(requires);
-        assert_eq!((finding.verdict, &*finding.reason), (NotComparable, reason));
-        assert!(finding.measured.is_some());
+        let result = find(requires);
+        assert_eq!((result.verdict, &*result.reason), (NotComparable, reason));
+        assert!(result.measured.is_some());
     }
 }
 
 #[test]
 fn a_claim_that_also_holds_on_its_control_proves_nothing() {
     let find = |control: &str, seconds| {
-        let finding = find(
+        let result = find(
             &format!("{SPEED_UP}, control: {control}"),
             [runs("syze", "g", 1.0), runs("syze", "h", seconds)],
         );
         (
-            finding.verdict,
-            finding.measured.unwrap().value.round(),
-            finding.control.unwrap().value.round(),
+            result.verdict,
+            result.measured.unwrap().value.round(),
+            result.control.unwrap().value.round(),
         )
     };
     assert_eq!(find("{graph: h}", 10.0), (Holds, 10.0, 1.0));
@@ -266,10 +266,10 @@ fn our_ratios_stand_beside_the_papers_and_kinds_are_counted_apart() {
         [("g", 4), ("h", 9)]
             .map(|(graph, parts)| runs("syze", graph, 1.0).with("partitions", parts))
     };
-    let findings = ["speed", "check"]
+    let results = ["speed", "check"]
         .map(|kind| find(&format!("{SPEED_UP}, kind: {kind}, {ratios}"), cells()));
-    assert_eq!(findings[0].ratios, "parts: 4 to 9 here, 62 in the paper");
-    let text = crate::analysis::finding::terminal(&findings);
+    assert_eq!(results[0].ratios, "parts: 4 to 9 here, 62 in the paper");
+    let text = crate::analysis::claim_result::terminal(&results);
     assert!(text.contains("2 holds\n  speed: 1 holds\n  check: 1 holds\n"), "{text}");
 }
 
@@ -280,8 +280,8 @@ fn contenders_that_differ_in_huge_pages_are_warned_of() {
             runs(name, "g", 1.0).with("huge_page_share", share).with("peak_rss_bytes", 1 << 30)
         };
         let folder = folder([cell("ligra", 0.95), cell("syze", share)]);
-        let study = Study::new(&folder, &folder.manifest.experiments[0]);
-        let warnings = crate::analysis::surprises::warnings(&folder, &[study]);
+        let experiment = Experiment::new(&folder, &folder.manifest.experiments[0]);
+        let warnings = crate::analysis::warnings::of_folder(&folder, &[experiment]);
         warnings.iter().any(|warning| warning.starts_with("Huge pages held 95% of ligra's"))
     };
     assert_eq!([0.1, 0.9].map(warned), [true, false]);
@@ -299,8 +299,8 @@ fn a_control_that_only_ties_fails_a_claim_of_any_gain() {
         ];
         let steady =
             cells.map(|(name, graph, time)| timed(name, graph, &[time, time + 1e-3, time + 2e-3]));
-        let finding = find_in(&folder(steady), keys);
-        (finding.verdict, finding.control_verdict.unwrap())
+        let result = find_in(&folder(steady), keys);
+        (result.verdict, result.control_verdict.unwrap())
     };
     assert_eq!(verdicts(5.0, 9.75), (Holds, NoEffect));
     assert_eq!(verdicts(5.0, 8.0), (NotComparable, Holds));
@@ -323,10 +323,7 @@ fn threads_that_share_a_cpu_do_not_meet_a_timed_claims_requirement() {
     let mut on = |cpus: u32, value: &str| {
         folder.manifest.machine = serde_json::json!({"topology": {"threads": cpus}});
         let found = find_in(&folder, &format!("{value}, requires: {{threads: 2}}"));
-        let warnings = crate::analysis::surprises::warnings(
-            &folder,
-            &crate::analysis::study::studies(&folder),
-        );
+        let warnings = crate::analysis::warnings::of_folder(&folder, &Experiment::all(&folder));
         (found.verdict, warnings.iter().any(|text| text.contains("2 threads shared 1 CPU")))
     };
     assert_eq!(on(2, SPEED_UP), (Holds, false));

@@ -12,7 +12,7 @@ use cachewalk_base::error::Result;
 
 use super::labels::Resolver;
 use super::member::Member;
-use super::table::{Field, Grid, Layout, Row, SAMPLE_ROWS, Table};
+use super::table::{Field, Grid, Row, RowFormat, SAMPLE_ROWS, Table};
 use super::token::MAX_EXACT;
 use super::{Format, Parsed, Settings};
 use crate::build::Collector;
@@ -209,7 +209,7 @@ pub fn read(
         is_plain: false,
     };
     let mut notes = Vec::new();
-    let inferred = Layout::infer(&table, settings, shape, false, &mut notes);
+    let inferred = RowFormat::infer(&table, settings, shape, false, &mut notes);
     let (layout, mut resolvers) = inferred.map_err(|cause| member.error(cause))?;
     for place in 0..parts {
         push_edges(&same(place)?, &layout, &mut resolvers, collector)?;
@@ -242,7 +242,7 @@ fn find_grid(
 
 fn push_edges(
     table: &Columnar,
-    layout: &Layout,
+    layout: &RowFormat,
     resolvers: &mut [Resolver],
     collector: &mut Collector,
 ) -> Result<()> {

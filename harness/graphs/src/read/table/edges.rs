@@ -5,7 +5,7 @@ use cachewalk_base::error::{Error, Result};
 use super::comments::{self, Doubts, commented_names, says_undirected};
 use super::decimal::is_number;
 use super::header::{self, Origin, Preamble, counted_edges, is_alike};
-use super::layout::{Layout, is_total};
+use super::layout::{RowFormat, is_total};
 use super::plain::Plain;
 use super::sample::{Table, is_plain_name};
 use super::syntax::{Delimiter, Joiner, MAX_COLUMNS, Row, Syntax, common_width};
@@ -20,7 +20,7 @@ const MIN_CONNECTED_EDGES: u64 = 5;
 
 pub struct EdgeList {
     syntax: Syntax,
-    layout: Layout,
+    layout: RowFormat,
     resolvers: Vec<Resolver>,
     /// The line that the data starts on.
     first_line: u64,
@@ -99,7 +99,7 @@ impl EdgeList {
         }
         let table = Table { body, names, width, typed: None, is_plain };
         let could_rate = syntax.delimiter == Delimiter::Colons || is_ratings_name(&text.name);
-        let inferred = Layout::infer(&table, settings, shape, could_rate, &mut notes);
+        let inferred = RowFormat::infer(&table, settings, shape, could_rate, &mut notes);
         let (mut layout, resolvers) =
             inferred.map_err(|cause| text.error_at(header.unwrap_or(first).line, cause))?;
 

@@ -17,7 +17,7 @@ use crate::read::{Format, Parsed, Settings};
 /// The prefixes that keep users' and items' ids apart.
 const RATING_SIDES: [&str; 2] = ["user:", "item:"];
 
-pub struct Layout {
+pub struct RowFormat {
     pub columns: Columns,
     /// The header's fields, which joined files repeat.
     pub header: Vec<Vec<u8>>,
@@ -40,7 +40,7 @@ pub struct Layout {
     gaps: Gaps,
 }
 
-impl Layout {
+impl RowFormat {
     /// The layout, and one resolver for all ids or one for each side of a bipartite graph.
     /// `could_rate` says whether rows without a header are likely to be ratings.
     pub fn infer(

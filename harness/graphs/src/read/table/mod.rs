@@ -24,7 +24,7 @@ pub use comments::says_undirected;
 pub use decimal::is_number;
 use edges::EdgeList;
 pub use grid::Grid;
-pub use layout::Layout;
+pub use layout::RowFormat;
 use sample::is_plain_name;
 pub use sample::{SAMPLE_ROWS, Table};
 pub use syntax::{Comments, Delimiter, Field, Joiner, Row, Syntax};

@@ -3,7 +3,7 @@
 
 use super::Delimiter;
 use super::columns::Columns;
-use super::layout::Layout;
+use super::layout::RowFormat;
 use crate::read::labels::is_padded;
 use crate::read::token::{self, leading_number};
 
@@ -17,7 +17,7 @@ pub struct Plain {
 }
 
 impl Plain {
-    pub fn of(layout: &Layout, delimiter: Delimiter) -> Option<Self> {
+    pub fn of(layout: &RowFormat, delimiter: Delimiter) -> Option<Self> {
         let marks = match delimiter {
             Delimiter::Spaces => [b' ', b'\t'],
             Delimiter::Byte(mark) => [mark; 2],

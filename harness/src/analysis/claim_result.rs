@@ -2,11 +2,11 @@
 
 use cachewalk_base::stats::Estimate;
 
+use super::aggregate::Aggregate;
 use super::cell::Cell;
-use super::pool::Pool;
+use super::claim_test::ClaimTest;
+use super::experiment::Experiment;
 use super::quantity::{Quantity, Tag, Tags};
-use super::study::Study;
-use super::trial::Trial;
 use super::verdict::Verdict;
 use crate::format::distinct;
 use crate::format::table::{Entry, Table, one_line};
@@ -15,7 +15,7 @@ use crate::results::Manifest;
 use crate::results::frame::{Frame, FrameBuilder};
 use crate::spec::language::{Claim, Function, Measure};
 
-pub struct Finding {
+pub struct ClaimResult {
     pub experiment: String,
     pub claim: Claim,
     pub measured: Option<Estimate>,
@@ -45,33 +45,40 @@ pub struct Part {
     pub verdict: Option<Verdict>,
 }
 
-impl Finding {
-    pub fn new(study: &Study, claim: Claim) -> Self {
-        let trial = Trial::new(study, &claim);
-        let (pool, (verdict, reason)) = (trial.pool.as_ref().ok(), trial.verdict());
-        let mut tags = pool.map(|pool| pool.value.tags.clone()).unwrap_or_default();
-        tags.add_if(pool.is_some() && study.unfinished, Tag::Partial);
+impl ClaimResult {
+    pub fn new(experiment: &Experiment, claim: Claim) -> Self {
+        let test = ClaimTest::new(experiment, &claim);
+        let (aggregate, (verdict, reason)) = (test.aggregate.as_ref().ok(), test.verdict());
+        let mut tags = aggregate.map(|aggregate| aggregate.value.tags.clone()).unwrap_or_default();
+        tags.add_if(aggregate.is_some() && experiment.unfinished, Tag::Partial);
         Self {
-            experiment: study.experiment.name.clone(),
-            measured: pool.map(|pool| pool.value.estimate()),
+            experiment: experiment.record.name.clone(),
+            measured: aggregate.map(|aggregate| aggregate.value.estimate()),
             tags,
             verdict,
             reason,
-            method: pool.map(|pool| pool.method.clone()).unwrap_or_default(),
-            parts: pool.map(|pool| parts(study, pool, &claim)).unwrap_or_default(),
-            control: trial.control.iter().flatten().next().map(|pool| pool.value.estimate()),
-            control_verdict: trial.control_verdict(),
-            conditions: conditions(&trial.cells),
-            ratios: ratios(study, &trial.cells, &claim),
-            cause: cause(study, &trial.cells, &claim).filter(|_| verdict.falls_short()),
-            most_threads: trial.cells.iter().map(|cell| cell.head().threads).max(),
+            method: aggregate.map(|aggregate| aggregate.method.clone()).unwrap_or_default(),
+            parts: aggregate
+                .map(|aggregate| parts(experiment, aggregate, &claim))
+                .unwrap_or_default(),
+            control: test
+                .control
+                .iter()
+                .flatten()
+                .next()
+                .map(|aggregate| aggregate.value.estimate()),
+            control_verdict: test.control_verdict(),
+            conditions: conditions(&test.cells),
+            ratios: ratios(experiment, &test.cells, &claim),
+            cause: cause(experiment, &test.cells, &claim).filter(|_| verdict.falls_short()),
+            most_threads: test.cells.iter().map(|cell| cell.head().threads).max(),
             claim: claim.clone(),
         }
     }
 
-    /// Every claim of the study that can be read.
-    pub fn all(study: &Study) -> Vec<Self> {
-        study.claims().map(|claim| Self::new(study, claim)).collect()
+    /// Every claim of the experiment that can be read.
+    pub fn all(experiment: &Experiment) -> Vec<Self> {
+        experiment.claims().map(|claim| Self::new(experiment, claim)).collect()
     }
 
     /// Which variation the interval allows for, and which it does not.
@@ -135,19 +142,21 @@ impl Finding {
     }
 }
 
-fn parts(study: &Study, pool: &Pool, claim: &Claim) -> Vec<Part> {
-    let differs =
-        |column: &&str| distinct(pool.parts.iter().map(|(cell, _)| cell.text(column))).len() > 1;
-    let columns = ["graph", "workload", "contender", "threads"].into_iter().chain(study.swept());
+fn parts(experiment: &Experiment, aggregate: &Aggregate, claim: &Claim) -> Vec<Part> {
+    let differs = |column: &&str| {
+        distinct(aggregate.parts.iter().map(|(cell, _)| cell.text(column))).len() > 1
+    };
+    let columns =
+        ["graph", "workload", "contender", "threads"].into_iter().chain(experiment.swept());
     let columns: Vec<_> = columns.filter(differs).collect();
-    let shown = pool.parts.iter().filter(|_| pool.parts.len() > 1);
+    let shown = aggregate.parts.iter().filter(|_| aggregate.parts.len() > 1);
     shown
         .map(|(cell, value)| Part {
             name: cell.describe_all(&columns),
             value: value.estimate(),
-            verdict: pool
+            verdict: aggregate
                 .has_comparable_parts()
-                .then(|| pool.verdict_of(claim, value, value.risk())),
+                .then(|| aggregate.verdict_of(claim, value, value.risk())),
         })
         .collect()
 }
@@ -164,9 +173,9 @@ fn conditions(cells: &[&Cell]) -> String {
     threads.into_iter().chain(parts).filter(|part| !part.is_empty()).collect::<Vec<_>>().join("; ")
 }
 
-fn ratios(study: &Study, cells: &[&Cell], claim: &Claim) -> String {
+fn ratios(experiment: &Experiment, cells: &[&Cell], claim: &Claim) -> String {
     let beside = |(measure, theirs): &(Measure, String)| {
-        let values = cells.iter().flat_map(|cell| study.number(&measure.value, cell));
+        let values = cells.iter().flat_map(|cell| experiment.number(&measure.value, cell));
         let values: Vec<_> = values.map(|value| value.value()).collect();
         let ends = [Function::Min, Function::Max].map(|end| measure.unit.show(end.apply(&values)));
         let ours = distinct(ends).join(" to ");
@@ -177,9 +186,10 @@ fn ratios(study: &Study, cells: &[&Cell], claim: &Claim) -> String {
 }
 
 /// Each number is the geometric mean over the claim's cells. Without one of them there is no sentence.
-fn cause(study: &Study, cells: &[&Cell], claim: &Claim) -> Option<String> {
+fn cause(experiment: &Experiment, cells: &[&Cell], claim: &Claim) -> Option<String> {
     claim.cause.as_ref()?.fill(|measure| {
-        let values: Vec<_> = cells.iter().map(|cell| study.number(&measure.value, cell)).collect();
+        let values: Vec<_> =
+            cells.iter().map(|cell| experiment.number(&measure.value, cell)).collect();
         let is_positive = values.iter().flatten().all(|value| value.value() > 0.0);
         let pooled =
             Quantity::pool(if is_positive { Function::Geomean } else { Function::Mean }, values)
@@ -191,10 +201,10 @@ fn cause(study: &Study, cells: &[&Cell], claim: &Claim) -> Option<String> {
     })
 }
 
-/// The findings of each kind of claim, in the order of [`Claim::KINDS`] and then those of no kind.
-pub fn by_kind<'a>(findings: &[&'a Finding]) -> Vec<(&'static str, Vec<&'a Finding>)> {
+/// The results of each kind of claim, in the order of [`Claim::KINDS`] and then those of no kind.
+pub fn by_kind<'a>(results: &[&'a ClaimResult]) -> Vec<(&'static str, Vec<&'a ClaimResult>)> {
     let of_kind = |kind| {
-        (kind, findings.iter().copied().filter(|it| it.claim.kind == kind).collect::<Vec<_>>())
+        (kind, results.iter().copied().filter(|it| it.claim.kind == kind).collect::<Vec<_>>())
     };
     Claim::KINDS
         .into_iter()
@@ -205,20 +215,20 @@ pub fn by_kind<'a>(findings: &[&'a Finding]) -> Vec<(&'static str, Vec<&'a Findi
 }
 
 /// The verdicts counted, overall and by kind, then the table and the causes.
-pub fn terminal(findings: &[Finding]) -> String {
-    let tally = |some: &[&Finding]| {
+pub fn terminal(results: &[ClaimResult]) -> String {
+    let tally = |some: &[&ClaimResult]| {
         let counts =
             Verdict::ALL.map(|verdict| (count(some.iter().copied(), verdict), verdict.name()));
         let counts = counts.iter().filter(|(count, _)| *count > 0);
         counts.map(|(count, name)| format!("{count} {name}")).collect::<Vec<_>>().join(", ")
     };
-    let all: Vec<_> = findings.iter().collect();
+    let all: Vec<_> = results.iter().collect();
     let mut text = format!("Claims on this machine: {}\n", tally(&all));
     for (kind, some) in by_kind(&all).iter().filter(|(kind, _)| !kind.is_empty()) {
         text += &format!("  {kind}: {}\n", tally(some));
     }
-    text += &format!("{}\n", table(findings).terminal());
-    for Finding { claim, verdict, cause, .. } in findings {
+    text += &format!("{}\n", table(results).terminal());
+    for ClaimResult { claim, verdict, cause, .. } in results {
         let line =
             |cause| one_line(&format!("{}, {}: {cause}", claim.figure, verdict.name())) + "\n";
         text.extend(cause.as_ref().map(line));
@@ -227,13 +237,13 @@ pub fn terminal(findings: &[Finding]) -> String {
 }
 
 /// How many of the claims got this verdict.
-pub fn count<'a>(findings: impl IntoIterator<Item = &'a Finding>, verdict: Verdict) -> usize {
-    findings.into_iter().filter(|found| found.verdict == verdict).count()
+pub fn count<'a>(results: impl IntoIterator<Item = &'a ClaimResult>, verdict: Verdict) -> usize {
+    results.into_iter().filter(|found| found.verdict == verdict).count()
 }
 
 /// The verdicts that some claim got.
-pub fn verdicts(findings: &[Finding]) -> Vec<Verdict> {
-    Verdict::ALL.into_iter().filter(|&verdict| count(findings, verdict) > 0).collect()
+pub fn verdicts(results: &[ClaimResult]) -> Vec<Verdict> {
+    Verdict::ALL.into_iter().filter(|&verdict| count(results, verdict) > 0).collect()
 }
 
 fn shortened(text: &str) -> String {
@@ -244,7 +254,7 @@ fn shortened(text: &str) -> String {
     }
 }
 
-fn table(findings: &[Finding]) -> Table {
+fn table(results: &[ClaimResult]) -> Table {
     let mut table = Table::new([
         "figure",
         "paper's value",
@@ -256,31 +266,31 @@ fn table(findings: &[Finding]) -> Table {
         "verdict",
         "notes",
     ]);
-    for finding in findings {
-        let Finding { claim, measured, .. } = finding;
-        let notes = match finding.verdict {
-            Verdict::NotMeasurable | Verdict::NotComparable => finding.reason.clone(),
-            Verdict::Mixed => finding.method.clone(),
-            _ => finding.caveats(),
+    for result in results {
+        let ClaimResult { claim, measured, .. } = result;
+        let notes = match result.verdict {
+            Verdict::NotMeasurable | Verdict::NotComparable => result.reason.clone(),
+            Verdict::Mixed => result.method.clone(),
+            _ => result.caveats(),
         };
         table.push([
             claim.figure.as_str().into(),
             shortened(&claim.paper_value).into(),
-            finding.test().into(),
-            Entry::number(measured.map(|estimate| estimate.value), finding.unit()),
-            measured.map(|estimate| finding.unit().interval(&estimate)).unwrap_or_default().into(),
-            Entry::number(finding.control.map(|estimate| estimate.value), finding.unit()),
-            measured.map_or("", |_| finding.tags.basis()).into(),
-            finding.verdict.name().into(),
+            result.test().into(),
+            Entry::number(measured.map(|estimate| estimate.value), result.unit()),
+            measured.map(|estimate| result.unit().interval(&estimate)).unwrap_or_default().into(),
+            Entry::number(result.control.map(|estimate| estimate.value), result.unit()),
+            measured.map_or("", |_| result.tags.basis()).into(),
+            result.verdict.name().into(),
             notes.into(),
         ]);
     }
     table.without_empty_columns()
 }
 
-pub fn frame(findings: &[Finding], manifest: &Manifest) -> Frame {
+pub fn frame(results: &[ClaimResult], manifest: &Manifest) -> Frame {
     let machine = manifest.headline();
-    FrameBuilder::new(findings)
+    FrameBuilder::new(results)
         .text("paper", |row| &row.claim.paper)
         .text("figure", |row| &row.claim.figure)
         .text("claim", |row| &row.claim.says)
@@ -290,7 +300,7 @@ pub fn frame(findings: &[Finding], manifest: &Manifest) -> Frame {
         .text("basis", |row| row.tags.basis())
         .text("verdict", |row| row.verdict.name())
         .text("reason", |row| &row.reason)
-        .text("caveats", Finding::caveats)
+        .text("caveats", ClaimResult::caveats)
         .text("expression", |row| row.claim.measure.as_ref().map_or("", |value| &value.source))
         .text("method", |row| &row.method)
         .number("at_least", |row| row.claim.at_least)
@@ -301,8 +311,8 @@ pub fn frame(findings: &[Finding], manifest: &Manifest) -> Frame {
         .text("experiment", |row| &row.experiment)
         .estimate("control", |row| row.control)
         .text("control_verdict", |row| row.control_verdict.map_or("", Verdict::name))
-        .text("cells", Finding::parts_in_words)
-        .text("interval_covers", Finding::covers)
+        .text("cells", ClaimResult::parts_in_words)
+        .text("interval_covers", ClaimResult::covers)
         .text("kind", |row| row.claim.kind)
         .text("no_control", |row| row.claim.no_control.as_deref().unwrap_or(""))
         .text("ratios", |row| &row.ratios)

@@ -7,24 +7,24 @@ use cachewalk_engines::options::parse_bytes;
 use super::cell::{Cell, Setting, setting_of};
 use super::quantity::Gap;
 use crate::format::group_by;
-use crate::results::{Experiment, Folder, Sample};
+use crate::results::{ExperimentRecord, Folder, Sample};
 use crate::spec::file_stem;
 use crate::spec::language::{Choice, Claim, Filter};
 
-pub struct Study<'a> {
-    pub experiment: &'a Experiment,
+pub struct Experiment<'a> {
+    pub record: &'a ExperimentRecord,
     /// In the spec's order.
     pub cells: Vec<Cell<'a>>,
     /// Whether some planned cell still lacks samples.
     pub unfinished: bool,
 }
 
-impl<'a> Study<'a> {
-    pub fn new(folder: &'a Folder, experiment: &'a Experiment) -> Self {
+impl<'a> Experiment<'a> {
+    pub fn new(folder: &'a Folder, record: &'a ExperimentRecord) -> Self {
         let optimised = folder.manifest.is_optimised();
         let cpus = folder.manifest.machine().map(|machine| machine.max_threads() as u32);
         let cpus = cpus.filter(|&cpus| cpus > 0);
-        let samples = folder.samples.iter().filter(|sample| sample.experiment == experiment.name);
+        let samples = folder.samples.iter().filter(|sample| sample.experiment == record.name);
         let cells = group_by(samples, |sample| (setting_of(sample), sample.contender.clone()));
         let sequential = folder.manifest.cells.iter().filter(|cell| cell.until_settled);
         let sequential: BTreeSet<_> = sequential.map(|cell| cell.cell).collect();
@@ -36,13 +36,18 @@ impl<'a> Study<'a> {
             optimised,
             cpus,
         };
-        let unfinished = folder.missing().iter().any(|cell| cell.experiment == experiment.name);
-        Self { experiment, cells: cells.into_iter().map(cell).collect(), unfinished }
+        let unfinished = folder.missing().iter().any(|cell| cell.experiment == record.name);
+        Self { record, cells: cells.into_iter().map(cell).collect(), unfinished }
+    }
+
+    /// Every experiment of a folder.
+    pub fn all(folder: &'a Folder) -> Vec<Self> {
+        folder.manifest.experiments.iter().map(|record| Self::new(folder, record)).collect()
     }
 
     /// Its claims that can be read.
     pub fn claims(&self) -> impl Iterator<Item = Claim> {
-        Claim::all(&self.experiment.claims).into_iter().flatten()
+        Claim::all(&self.record.claims).into_iter().flatten()
     }
 
     pub fn has_claims(&self) -> bool {
@@ -75,7 +80,7 @@ impl<'a> Study<'a> {
 
     /// The baseline's cell for the same work.
     pub fn baseline_of(&self, cell: &Cell) -> Option<&Cell<'a>> {
-        let name = self.experiment.baseline.as_ref()?;
+        let name = self.record.baseline.as_ref()?;
         let is_baseline = |other: &&Cell| other.head().contender == *name;
         self.cells.iter().filter(is_baseline).find(|other| other.setting == cell.setting)
     }
@@ -141,7 +146,7 @@ impl<'a> Study<'a> {
                         && self.cells.iter().all(|other| other.head().graph != *wanted)
                 }
                 Choice::Is(wanted) if column == "contender" => {
-                    wanted == "baseline" && self.experiment.baseline.as_ref() == Some(&text)
+                    wanted == "baseline" && self.record.baseline.as_ref() == Some(&text)
                 }
                 Choice::Is(wanted) => {
                     self.meaning(column, wanted).is_some_and(|n| cell.position(column) == Some(n))
@@ -174,8 +179,4 @@ pub fn drop_bounds(cells: &mut Vec<&Cell>) {
     if !cells.iter().all(|cell| cell.is_bound()) {
         cells.retain(|cell| !cell.is_bound());
     }
-}
-
-pub fn studies(folder: &Folder) -> Vec<Study<'_>> {
-    folder.manifest.experiments.iter().map(|experiment| Study::new(folder, experiment)).collect()
 }

@@ -11,17 +11,17 @@ use crate::spec::language::{Function, Operator};
 const MOST_LEAVES: usize = 256;
 
 #[derive(Clone, Debug)]
-pub enum Term {
+pub enum Formula {
     Exact(f64),
     /// What follows from setting samples against themselves, and so is no evidence.
     Tautology(f64),
     /// Of values that differ.
     Median(Samples),
-    Binary(Operator, Box<[Term; 2]>),
-    Call(Function, Vec<Term>),
+    Binary(Operator, Box<[Formula; 2]>),
+    Call(Function, Vec<Formula>),
 }
 
-impl Term {
+impl Formula {
     pub fn median(samples: Samples) -> Self {
         if samples.varies() { Self::Median(samples) } else { Self::Exact(samples.median()) }
     }
@@ -56,7 +56,8 @@ impl Term {
             _ => return None,
         };
         let scales = matches!(operator, Operator::Multiply | Operator::Divide);
-        let all_positive = || parts.iter().chain([left, right]).all(|term| term.value() > 0.0);
+        let all_positive =
+            || parts.iter().chain([left, right]).all(|formula| formula.value() > 0.0);
         if left.leaves() * right.leaves() > MOST_LEAVES || scales && !all_positive() {
             return None;
         }

@@ -2,7 +2,7 @@
 //! in cache, uneven luck with huge pages, and a disturbed machine.
 
 use super::cell::Cell;
-use super::study::Study;
+use super::experiment::Experiment;
 use crate::format::distinct;
 use crate::format::unit::{Unit, counted};
 use crate::results::{Folder, Sample};
@@ -19,8 +19,8 @@ fn fits_in_cache(cell: &Cell) -> bool {
 }
 
 /// The same in sentences, once for the whole folder.
-pub fn warnings(folder: &Folder, studies: &[Study]) -> Vec<String> {
-    let cells = || studies.iter().flat_map(|study| &study.cells);
+pub fn of_folder(folder: &Folder, experiments: &[Experiment]) -> Vec<String> {
+    let cells = || experiments.iter().flat_map(|experiment| &experiment.cells);
     let graphs = |test: &dyn Fn(&Cell) -> bool| {
         distinct(cells().filter(|cell| test(cell)).map(|cell| &*cell.head().graph)).join(", ")
     };
@@ -52,17 +52,17 @@ pub fn warnings(folder: &Folder, studies: &[Study]) -> Vec<String> {
     for graph in &folder.manifest.graphs {
         warnings.extend(graph.notes.iter().map(|note| format!("`{}`: {note}", graph.name)));
     }
-    warnings.extend(studies.iter().find_map(uneven_huge_pages));
+    warnings.extend(experiments.iter().find_map(uneven_huge_pages));
     warnings.extend(disturbance(folder));
     warnings
 }
 
 /// The first contenders on the same work that differ by half of their memory. A small process is
 /// mostly stacks and heap, which get no huge pages and need none.
-fn uneven_huge_pages(study: &Study) -> Option<String> {
+fn uneven_huge_pages(experiment: &Experiment) -> Option<String> {
     const LEAST_BYTES: f64 = (128 << 20) as f64;
     let is_large = |cell: &&Cell| cell.median("peak_rss_bytes").is_some_and(|it| it >= LEAST_BYTES);
-    let large = study.cells.iter().filter(is_large);
+    let large = experiment.cells.iter().filter(is_large);
     let shares: Vec<_> =
         large.filter_map(|cell| Some((cell, cell.median("huge_page_share")?))).collect();
     shares.iter().find_map(|(rich, most)| {

@@ -1,31 +1,31 @@
 //! The cells that test a claim: those that meet its requirements, and its control's.
 
+use super::aggregate::Aggregate;
 use super::cell::Cell;
-use super::pool::Pool;
+use super::experiment::{Experiment, drop_bounds};
 use super::quantity::{Gap, Tag};
-use super::study::{Study, drop_bounds};
 use super::verdict::{Ruling, Verdict};
 use crate::format::unit::{Unit, counted};
 use crate::results::columns::{Basis, Column};
 use crate::spec::language::{Claim, Measure, Requirement};
 
-pub struct Trial<'s> {
-    study: &'s Study<'s>,
+pub struct ClaimTest<'s> {
+    experiment: &'s Experiment<'s>,
     claim: &'s Claim,
     /// Those that meet the claim's requirements, or all of its cells if none does.
     pub cells: Vec<&'s Cell<'s>>,
     control_cells: Vec<&'s Cell<'s>>,
     /// Why no cell meets the requirements.
     pub unmet: Option<String>,
-    pub pool: Result<Pool<'s>, Gap>,
+    pub aggregate: Result<Aggregate<'s>, Gap>,
     /// If the claim has one.
-    pub control: Option<Result<Pool<'s>, Gap>>,
+    pub control: Option<Result<Aggregate<'s>, Gap>>,
 }
 
-impl<'s> Trial<'s> {
-    pub fn new(study: &'s Study<'s>, claim: &'s Claim) -> Self {
+impl<'s> ClaimTest<'s> {
+    pub fn new(experiment: &'s Experiment<'s>, claim: &'s Claim) -> Self {
         let select = |filter| {
-            study.select(filter).map(|mut cells| {
+            experiment.select(filter).map(|mut cells| {
                 drop_bounds(&mut cells);
                 cells
             })
@@ -41,22 +41,23 @@ impl<'s> Trial<'s> {
         }
 
         let lack = |cell: &Cell| {
-            claim.requires.iter().find_map(|need| shortfall(study, claim, need, cell))
+            claim.requires.iter().find_map(|need| shortfall(experiment, claim, need, cell))
         };
         let (all, fit) = (cells.len(), cells.iter().filter(|cell| lack(cell).is_none()).count());
         let unmet = cells.last().filter(|_| fit == 0).and_then(|cell| lack(cell));
         cells.retain(|cell| fit == 0 || lack(cell).is_none());
 
         let measure = claim.measure.as_ref().map_err(Gap::absent);
-        let mut pool = measure
-            .clone()
-            .and_then(|measure| selected.and_then(|_| Pool::new(study, &cells, measure, claim)));
-        if let Some(pool) = pool.as_mut().ok().filter(|_| cells.len() < all) {
-            pool.method += &format!("; {} more do not meet `requires`", all - fit);
+        let mut aggregate = measure.clone().and_then(|measure| {
+            selected.and_then(|_| Aggregate::new(experiment, &cells, measure, claim))
+        });
+        if let Some(aggregate) = aggregate.as_mut().ok().filter(|_| cells.len() < all) {
+            aggregate.method += &format!("; {} more do not meet `requires`", all - fit);
         }
         let control = controls.zip(Self::control_measure(claim));
-        let control = control.map(|(cells, measure)| Pool::new(study, &cells?, measure, claim));
-        Self { study, claim, cells, control_cells, unmet, pool, control }
+        let control =
+            control.map(|(cells, measure)| Aggregate::new(experiment, &cells?, measure, claim));
+        Self { experiment, claim, cells, control_cells, unmet, aggregate, control }
     }
 
     fn control_measure(claim: &Claim) -> Option<&Measure> {
@@ -67,25 +68,27 @@ impl<'s> Trial<'s> {
     /// would confirm the claim, a control that only ties does not, unless the claim ties too.
     pub fn control_verdict(&self) -> Option<Verdict> {
         let control = self.control.as_ref()?.as_ref().ok()?;
-        let ties = |pool: &Pool| Verdict::is_tie(self.claim, pool.value.estimate().ends());
+        let ties =
+            |aggregate: &Aggregate| Verdict::is_tie(self.claim, aggregate.value.estimate().ends());
         let verdict = Verdict::of(self.claim, &control.value, control.value.risk()).0;
-        let only_ties = ties(control) && self.pool.as_ref().is_ok_and(|own| !ties(own));
+        let only_ties = ties(control) && self.aggregate.as_ref().is_ok_and(|own| !ties(own));
         Some(if verdict.confirms() && only_ties { Verdict::NoEffect } else { verdict })
     }
 
     pub fn verdict(&self) -> (Verdict, String) {
-        let pool = match &self.pool {
-            Ok(pool) => pool,
+        let aggregate = match &self.aggregate {
+            Ok(aggregate) => aggregate,
             Err(gap) => return (Verdict::NotMeasurable, gap.reason.clone()),
         };
         if let Some(unmet) = &self.unmet {
             return (Verdict::NotComparable, unmet.clone());
         }
-        let (verdict, reason): Ruling = match pool.verdict(self.claim, pool.value.risk()) {
-            _ if pool.value.tags.has(Tag::StandIn) => {
+        let (verdict, reason): Ruling = match aggregate.verdict(self.claim, aggregate.value.risk())
+        {
+            _ if aggregate.value.tags.has(Tag::StandIn) => {
                 (Verdict::NotComparable, "this processor has only a stand-in for the event")
             }
-            _ if self.study.unfinished => {
+            _ if self.experiment.unfinished => {
                 (Verdict::Inconclusive, "some cells failed or have not run")
             }
             (own, _) if own.confirms() && self.control_verdict().is_some_and(Verdict::confirms) => {
@@ -98,23 +101,23 @@ impl<'s> Trial<'s> {
 
     /// Whether more samples could change the verdict.
     pub fn is_open(&self) -> bool {
-        let is_spoilt = |pool: &Pool| {
+        let is_spoilt = |aggregate: &Aggregate| {
             [Tag::Partial, Tag::StandIn, Tag::PartlyCounted]
                 .iter()
-                .any(|&tag| pool.value.tags.has(tag))
+                .any(|&tag| aggregate.value.tags.has(tag))
         };
-        let can_move = |pool: &&Pool| pool.value.varies() && !is_spoilt(pool);
-        let Some(pool) = self.pool.as_ref().ok().filter(|_| self.unmet.is_none()) else {
+        let can_move = |aggregate: &&Aggregate| aggregate.value.varies() && !is_spoilt(aggregate);
+        let Some(aggregate) = self.aggregate.as_ref().ok().filter(|_| self.unmet.is_none()) else {
             return false;
         };
-        let confirmed = pool.verdict(self.claim, pool.value.risk()).0.confirms();
+        let confirmed = aggregate.verdict(self.claim, aggregate.value.risk()).0.confirms();
         let control = self.control.iter().flatten().filter(|_| confirmed).find(can_move);
-        let could_hold = |control: &Pool| {
+        let could_hold = |control: &Aggregate| {
             let (low, high) = control.value.estimate_at(cachewalk_base::stats::RISK_TO_STOP).ends();
             let (least, most) = self.claim.range();
             low <= most && least <= high && !control.is_settled(self.claim)
         };
-        can_move(&pool) && !pool.is_settled(self.claim) || control.is_some_and(could_hold)
+        can_move(&aggregate) && !aggregate.is_settled(self.claim) || control.is_some_and(could_hold)
     }
 
     /// Every cell whose samples the verdict rests on.
@@ -126,7 +129,7 @@ impl<'s> Trial<'s> {
         let mut read = Vec::new();
         for (cells, measure) in sides {
             for (cell, measure) in cells.iter().filter_map(|cell| Some((*cell, measure?))) {
-                read.extend(self.study.cells_read(&measure.value, cell));
+                read.extend(self.experiment.cells_read(&measure.value, cell));
             }
         }
         read
@@ -135,7 +138,7 @@ impl<'s> Trial<'s> {
 
 /// How a cell falls short of a requirement, if it does. One that failed is kept, to be reported.
 fn shortfall(
-    study: &Study,
+    experiment: &Experiment,
     claim: &Claim,
     requirement: &Requirement,
     cell: &Cell,
@@ -146,7 +149,7 @@ fn shortfall(
         Requirement::Range { measure, least, most } => (measure, *least, *most),
     };
     let (name, show) = (&measure.source, |value| Unit::Plain.show(value));
-    match study.number(&measure.value, cell).map(|quantity| quantity.value()) {
+    match experiment.number(&measure.value, cell).map(|quantity| quantity.value()) {
         Ok(value) if value < least => {
             Some(format!("it needs `{name}` of at least {}, and has {}", show(least), show(value)))
         }

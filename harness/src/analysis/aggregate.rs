@@ -1,12 +1,12 @@
 //! A claim's value over some cells: each cell's own, and all of them combined.
 
 use super::cell::Cell;
+use super::experiment::Experiment;
 use super::quantity::{Gap, Quantity, Tags};
-use super::study::Study;
 use super::verdict::{Ruling, Verdict};
 use crate::spec::language::{Claim, Function, Measure};
 
-pub struct Pool<'s> {
+pub struct Aggregate<'s> {
     /// Of all the cells together.
     pub value: Quantity,
     /// The cells that have a value.
@@ -16,15 +16,15 @@ pub struct Pool<'s> {
     function: Function,
 }
 
-impl<'s> Pool<'s> {
+impl<'s> Aggregate<'s> {
     pub fn new(
-        study: &Study,
+        experiment: &Experiment,
         cells: &[&'s Cell<'s>],
         measure: &Measure,
         claim: &Claim,
     ) -> Result<Self, Gap> {
         let mut values: Vec<_> =
-            cells.iter().map(|cell| study.number(&measure.value, cell)).collect();
+            cells.iter().map(|cell| experiment.number(&measure.value, cell)).collect();
         // Under one bound alone, the best of all and the best of the others pass or fail together.
         let is_one_sided = claim.at_least.is_none() || claim.at_most.is_none();
         let mut against_others = false;
@@ -41,7 +41,7 @@ impl<'s> Pool<'s> {
             function => function,
         };
         let mut value = Quantity::pool(function, values)?;
-        if parts.iter().all(|(cell, _)| study.compares_with_itself(&measure.value, cell)) {
+        if parts.iter().all(|(cell, _)| experiment.compares_with_itself(&measure.value, cell)) {
             return Err(Gap::absent("the value compares a cell with itself"));
         }
         value.tags = Tags::union(parts.iter().map(|(_, part)| &part.tags).chain([&value.tags]));
