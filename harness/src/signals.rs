@@ -63,32 +63,51 @@ pub fn ignore_ctrl_c(command: &mut Command) {
     unsafe { command.pre_exec(ignore) };
 }
 
-/// A temporary folder that is removed even if this process is killed: a shell outside its process
-/// group waits for a pipe from it to close, and then removes what is left.
+/// A script that runs when this is dropped, or when this process ends, even by being killed: a shell
+/// in a process group of its own waits for a pipe from this process to close.
+pub struct Cleanup(Child);
+
+impl Cleanup {
+    /// The script gets `argument` as `$0`.
+    fn start(script: &str, argument: &Path) -> io::Result<Self> {
+        let mut shell = Command::new("/bin/sh");
+        shell.args(["-c", &format!("read -r _; {script}")]).arg(argument);
+        shell.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).process_group(0);
+        shell.spawn().map(Self)
+    }
+
+    /// Kills the process that `command` will start, and all that it starts in turn. They join the
+    /// shell's process group, which the shell then kills.
+    pub fn of_descendants(command: &mut Command) -> io::Result<Self> {
+        let cleanup = Self::start("kill -s KILL 0", Path::new("sh"))?;
+        command.process_group(cleanup.0.id() as i32);
+        Ok(cleanup)
+    }
+}
+
+impl Drop for Cleanup {
+    fn drop(&mut self) {
+        // Waiting closes the pipe.
+        let _ = self.0.wait();
+    }
+}
+
+/// A temporary folder that is removed even if this process is killed.
 pub struct TempFolder {
     folder: tempfile::TempDir,
-    remover: Option<Child>,
+    /// Without a shell, the folder still goes when it is dropped.
+    _remover: Option<Cleanup>,
 }
 
 impl TempFolder {
     pub fn new_in(parent: &Path) -> io::Result<Self> {
         let folder = tempfile::tempdir_in(parent.canonicalize()?)?;
-        let mut shell = Command::new("/bin/sh");
-        shell.args(["-c", r#"read -r _; command -p rm -rf -- "$0""#]).arg(folder.path());
-        shell.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).process_group(0);
-        // Without a shell, the folder still goes when it is dropped.
-        Ok(Self { folder, remover: shell.spawn().ok() })
+        let _remover = Cleanup::start(r#"command -p rm -rf -- "$0""#, folder.path()).ok();
+        Ok(Self { folder, _remover })
     }
 
     /// An absolute path.
     pub fn path(&self) -> &Path {
         self.folder.path()
-    }
-}
-
-impl Drop for TempFolder {
-    fn drop(&mut self) {
-        // Waiting closes the pipe.
-        let _ = self.remover.as_mut().map(Child::wait);
     }
 }

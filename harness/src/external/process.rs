@@ -48,6 +48,8 @@ pub fn run(
     let mut log = tempfile::tempfile_in(conditions.folder).map_err(unable)?;
     let mut command = command(program, conditions);
     command.stdout(log.try_clone().map_err(unable)?).stderr(log.try_clone().map_err(unable)?);
+    // What a wrapper script leaves running would disturb later measurements.
+    let _descendants = signals::Cleanup::of_descendants(&mut command).map_err(unable)?;
     let mut child = command.args(arguments).spawn().map_err(unable)?;
     let (status, peak_rss_bytes) = watch(&mut child, conditions).inspect_err(|_| {
         let _ = child.kill();

@@ -197,6 +197,24 @@ fn each_way_of_failing_has_its_status() {
 }
 
 #[test]
+fn nothing_that_a_wrapper_script_started_outlives_it() {
+    let bench = Bench::new(GRAPH);
+    for (ending, status) in [("wait", Status::Timeout), ("exit 1", Status::Crashed)] {
+        bench.install("cc", &format!(r#"sleep 60 & echo $! > "$0.child"; {ending}"#));
+        let brief = |request: &mut Request| request.timeout = Some(Duration::from_millis(400));
+        let failure = bench.run("gap", "", &[Job::new(Kind::Wcc, &[])], brief).unwrap_err();
+        assert_eq!(failure.status, status);
+        let child = std::fs::read_to_string(bench.folder.path().join("cc.child")).unwrap();
+        let has_ended = |_| {
+            std::thread::sleep(Duration::from_millis(10));
+            let state = std::fs::read_to_string(format!("/proc/{}/stat", child.trim()));
+            state.map_or(true, |state| state.contains(") Z "))
+        };
+        assert!((0..500).any(has_ended), "the child survived `{ending}`");
+    }
+}
+
+#[test]
 fn work_that_a_program_would_do_differently_is_refused() {
     let bench = Bench::new("0 1 0.5\n");
     let with = |kind, key, value| {
