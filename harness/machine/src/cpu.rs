@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::system::field;
+use super::system::{self, field};
 
 /// A processor's make and model.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -26,10 +26,7 @@ impl Cpu {
 
     fn parse(cpuinfo: &str) -> Self {
         let either = |x86, arm| field(cpuinfo, x86).or_else(|| field(cpuinfo, arm));
-        let number = |text: &str| match text.strip_prefix("0x") {
-            Some(digits) => u32::from_str_radix(digits, 16).ok(),
-            None => text.parse().ok(),
-        };
+        let number = |x86, arm| either(x86, arm).and_then(system::number).unwrap_or(0) as u32;
         let vendor = match either("vendor_id", "CPU implementer") {
             Some("0x41") => "ARM",
             other => other.unwrap_or("unknown"),
@@ -38,8 +35,8 @@ impl Cpu {
         Self {
             name: field(cpuinfo, "model name").unwrap_or(std::env::consts::ARCH).to_owned(),
             vendor: vendor.to_owned(),
-            family: either("cpu family", "CPU architecture").and_then(number).unwrap_or(0),
-            model: either("model", "CPU part").and_then(number).unwrap_or(0),
+            family: number("cpu family", "CPU architecture"),
+            model: number("model", "CPU part"),
             virtualised: flags.split(' ').any(|flag| flag == "hypervisor"),
         }
     }

@@ -94,11 +94,6 @@ impl Machine {
         self.topology.threads
     }
 
-    /// The memory that a run may use.
-    pub fn memory_bytes(&self) -> u64 {
-        self.memory_bytes
-    }
-
     /// What engines are told by default. A resumed run asks its manifest's machine, and so keeps
     /// the usable cache that it began with.
     pub fn caches(&self) -> Caches {

@@ -45,14 +45,9 @@ pub fn find() -> Result<PathBuf> {
     })
 }
 
-/// A command that runs `executable` under the simulator; add its arguments. It counts between
-/// [`start`] and [`stop`], and leaves `out_file` for [`read`] when it exits.
-pub fn command(executable: &Path, caches: &Caches, out_file: &Path) -> Result<Command> {
-    command_with(&[], executable, caches, out_file)
-}
-
-/// As [`command`], with more flags for Callgrind.
-pub fn command_with(
+/// A command that runs `executable` under the simulator, with more `flags` for Callgrind; add its
+/// arguments. It counts between [`start`] and [`stop`], and leaves `out_file` for [`read`].
+pub fn command(
     flags: &[&str],
     executable: &Path,
     caches: &Caches,
@@ -221,7 +216,8 @@ mod tests {
         }
         let folder = tempfile::tempdir().unwrap();
         let (test, out_file) = (std::env::current_exe().unwrap(), folder.path().join("100%p"));
-        let mut simulated = command(&test, &Caches::new(32 << 10, 0, 1 << 20), &out_file).unwrap();
+        let mut simulated =
+            command(&[], &test, &Caches::new(32 << 10, 0, 1 << 20), &out_file).unwrap();
         simulated.args(["--ignored", "needs_valgrind_streaming_misses"]).env(INSIDE, "1");
         let output = simulated.output().unwrap();
         assert!(output.status.success(), "{output:?}");

@@ -16,6 +16,11 @@ pub(super) fn cpu_list(text: &str) -> Option<Vec<usize>> {
     Some(ranges.into_iter().flatten().collect())
 }
 
+/// A number in decimal, or in hexadecimal after `0x`.
+pub(super) fn number(text: &str) -> Option<u64> {
+    text.strip_prefix("0x").map_or(text.parse(), |hex| u64::from_str_radix(hex, 16)).ok()
+}
+
 /// The share of this process's own memory that is in transparent huge pages.
 pub fn huge_page_share() -> Option<f64> {
     let totals = setting("/proc/self/smaps_rollup")?;

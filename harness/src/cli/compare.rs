@@ -47,10 +47,8 @@ impl Args {
             super::print(format!("\nclaims whose verdict changed:\n  {lines}\n"))?;
         }
         let regressions = comparison.pairs.iter().filter(|p| p.change.is_regression()).count();
-        super::print(format!(
-            "\nregressions: {regressions} of {} cells\n",
-            comparison.pairs.len()
-        ))?;
+        let cells = comparison.pairs.len();
+        super::print(format!("\nregressions: {regressions} of {cells} cells\n"))?;
         Ok(if regressions > 0 { Exit::Regression } else { Exit::Fine })
     }
 

@@ -5,9 +5,9 @@ use std::time::Duration;
 
 use cachewalk_base::error::{Error, Exit, Result};
 use cachewalk_engines::Registry;
-use cachewalk_graphs::GraphArgs;
 use cachewalk_machine::Machine;
 
+use super::common::WorkArgs;
 use crate::explain::{self, Request};
 use crate::results::Sample;
 use crate::results::explanation::Contender;
@@ -17,40 +17,28 @@ use crate::spec::{Cell, one_engine, one_workload};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The kind of workload; `cachewalk list` names them
-    #[arg(long, value_name = "KIND")]
-    workload: String,
     /// The engines to profile and compare, each with any options: syze or syze:reorder=degree
     #[arg(long, value_name = "ENGINE[:KEY=VALUE,...]", required = true, num_args = 1..)]
     engine: Vec<String>,
-    /// A key of the workload, written as in a spec, such as source=1 or iterations=10
-    #[arg(long, value_name = "KEY=VALUE")]
-    param: Vec<String>,
     /// The last-level cache that engines are told of and the simulator models [default: this machine's]
     #[arg(long, value_name = "SIZE", value_parser = parse_cache)]
     llc: Option<u64>,
-    /// How many threads to use; all by default
-    #[arg(long, value_parser = clap::value_parser!(u16).range(1..=4096))]
-    threads: Option<u16>,
     /// The folder for the page and the profiles [default: a new one under results/]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     /// Scale the simulation down if a run visits more arcs than this; 0 simulates nothing
     #[arg(long, value_name = "ARCS", default_value_t = explain::SIMULATED_ARCS)]
     simulate_up_to: u64,
-    /// The memory budget for storing the graph, and for an out-of-core engine
-    #[arg(long, value_name = "SIZE", value_parser = super::parse_size)]
-    memory_limit: Option<u64>,
     /// The longest that one run or one simulation may take
     #[arg(long, value_name = "TIME", default_value = "30m", value_parser = humantime::parse_duration)]
     timeout: Duration,
     #[command(flatten)]
-    graph: GraphArgs,
+    work: WorkArgs,
 }
 
 impl Args {
     pub fn run(self, registry: &Registry) -> Result<Exit> {
-        let batches = one_workload(registry, &self.workload, &self.param)?;
+        let batches = one_workload(registry, &self.work.workload, &self.work.param)?;
         let machine = Machine::detect()?;
         let cells = self.engine.iter().map(|text| self.cell(registry, &machine, text));
         let mut cells = cells.collect::<Result<Vec<_>>>()?;
@@ -65,7 +53,7 @@ impl Args {
         name_apart(&mut cells);
 
         let while_storing = cachewalk_graphs::clean_up_on_signal()?;
-        let stored = &cachewalk_graphs::store(&self.graph.to_ref(), self.memory_limit)?;
+        let stored = &cachewalk_graphs::store(&self.work.graph.to_ref(), self.work.memory_limit)?;
         let workload = &Workload::new(&batches, registry, stored)?;
         let notes = Vec::from_iter(run::graph_note(&cells[0].rows[0].graph, stored, [workload])?);
         let machine = &machine.with_usable_cache_once()?;
@@ -82,16 +70,17 @@ impl Args {
 
     /// The cell of one `--engine`.
     fn cell(&self, registry: &Registry, machine: &Machine, text: &str) -> Result<Cell> {
+        let WorkArgs { workload, param, threads, memory_limit, graph } = &self.work;
         let (engine, options) = text.split_once(':').unwrap_or((text, ""));
         let options: Vec<_> =
             options.split(',').filter(|o| !o.is_empty()).map(str::to_owned).collect();
         let setting = one_engine(registry, engine, &options)?;
-        let threads = self.threads.map_or(machine.max_threads(), usize::from);
-        let mut cell = Cell::trial(setting, threads, self.memory_limit, self.timeout);
+        let threads = threads.map_or(machine.max_threads(), usize::from);
+        let mut cell = Cell::trial(setting, threads, *memory_limit, self.timeout);
         cell.conditions.cache.llc = self.llc;
         cell.rows.push(Sample {
-            graph: self.graph.to_ref().source,
-            workload: [std::slice::from_ref(&self.workload), &self.param].concat().join(" "),
+            graph: graph.to_ref().source,
+            workload: [std::slice::from_ref(workload), param].concat().join(" "),
             contender: engine.to_owned(),
             options: options.join(" "),
             ..Sample::default()

@@ -73,8 +73,7 @@ impl Args {
         let plan = plan_for(machine.max_threads())?;
         if self.dry_run {
             super::print(listing(&plan, self.shard))?;
-            let forecast =
-                forecast::estimates(&plan, registry, self.shard, machine.memory_bytes())?;
+            let forecast = forecast::estimates(&plan, registry, self.shard, machine.memory_bytes)?;
             say!("{}", forecast.trim_end());
             return Ok(Exit::Fine);
         }

@@ -3,8 +3,8 @@
 use cachewalk_base::error::{Error, Exit, Result};
 use cachewalk_base::say;
 use cachewalk_engines::Registry;
-use cachewalk_graphs::GraphArgs;
 
+use super::common::WorkArgs;
 use crate::run::{Problem, Workload, graph_note};
 use crate::spec::{Origin, one_engine, one_workload};
 
@@ -17,26 +17,14 @@ pub struct Args {
     problem: ProblemArgs,
 }
 
-/// One workload on one graph, and what an engine is given for it.
+/// The work, and the options of the one engine that does it.
 #[derive(clap::Args)]
 pub(super) struct ProblemArgs {
-    /// The kind of workload; `cachewalk list` names them
-    #[arg(long, value_name = "KIND")]
-    workload: String,
-    /// A key of the workload, written as in a spec, such as source=1 or iterations=10
-    #[arg(long, value_name = "KEY=VALUE")]
-    param: Vec<String>,
     /// An option of the engine
     #[arg(long, value_name = "KEY=VALUE")]
     option: Vec<String>,
-    /// How many threads to use; all by default
-    #[arg(long, value_parser = clap::value_parser!(u16).range(1..=4096))]
-    threads: Option<u16>,
-    /// The memory budget for storing the graph, and for an out-of-core engine
-    #[arg(long, value_name = "SIZE", value_parser = super::parse_size)]
-    memory_limit: Option<u64>,
     #[command(flatten)]
-    graph: GraphArgs,
+    work: WorkArgs,
 }
 
 impl Args {
@@ -59,19 +47,16 @@ impl ProblemArgs {
         engine: &str,
         any_source: bool,
     ) -> Result<(Problem, bool)> {
-        let batches = one_workload(registry, &self.workload, &self.param)?;
-        let sourced =
-            keys(&self.param).iter().any(|key| ["source", "sources", "jobs"].contains(key));
+        let WorkArgs { workload, param, threads, memory_limit, graph } = &self.work;
+        let batches = one_workload(registry, workload, param)?;
+        let sourced = keys(param).iter().any(|key| ["source", "sources", "jobs"].contains(key));
         if !(any_source || sourced || batches[0].origin == Origin::None) {
             let forms = "source=ID, sources=[ID,ID], or sources=COUNT for random ones";
-            return Err(Error::input(format!(
-                "`{}` needs a source: --param {forms}",
-                self.workload
-            )));
+            return Err(Error::input(format!("`{workload}` needs a source: --param {forms}")));
         }
         let setting = one_engine(registry, engine, &self.option)?;
-        let (threads, memory_limit) = (self.threads.map(usize::from), self.memory_limit);
-        let graph = self.graph.to_ref();
+        let (threads, memory_limit) = (threads.map(usize::from), *memory_limit);
+        let graph = graph.to_ref();
         cachewalk_graphs::clean_up_on_signal()?;
         let stored = cachewalk_graphs::store(&graph, memory_limit)?;
         let workload = Workload::new(&batches, registry, &stored)?;

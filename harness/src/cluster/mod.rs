@@ -11,8 +11,8 @@ use cachewalk_base::say;
 use cachewalk_machine::{Machine, Topology};
 use slurm::Slurm;
 
-use crate::results::{Build, MANIFEST, Manifest, Parts, Shard};
-use crate::run::Place;
+use crate::results::{Build, Manifest, Shard};
+use crate::run::{Place, lock_parts};
 use crate::spec::Plan;
 
 /// Every task merges the parts when it ends, so many more would spend their time on that.
@@ -25,12 +25,8 @@ impl Args {
         let mut plan = plan_for(Topology::detect()?.threads)?;
         let dir = place.split_folder(&plan);
         let slurm = Slurm::find(&dir, self)?;
-        if dir.join(MANIFEST).exists() && !Parts::exist_in(&dir) {
-            let cause = "this holds a run that is not split; choose another --out";
-            return Err(Error::reading(&dir, cause));
-        }
         // Held until the job is recorded, so that two commands cannot submit one part twice.
-        let parts = Parts::lock(&dir)?;
+        let parts = lock_parts(&dir)?;
         let begun = parts.list()?.into_iter().next().map(|(_, manifest)| manifest);
         if let Some(manifest) = &begun {
             // `threads: max` means the compute nodes' threads, not this machine's.

@@ -1,7 +1,6 @@
 //! The files of an explanation. They are held in memory and written at the end, so that a run which
 //! stops early leaves an earlier explanation whole, and nothing else.
 
-use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
@@ -17,7 +16,7 @@ const FLAME_WIDTH: usize = 1200;
 
 pub struct Folder {
     out: PathBuf,
-    files: RefCell<Vec<Contents>>,
+    files: Vec<Contents>,
 }
 
 impl Folder {
@@ -25,23 +24,22 @@ impl Folder {
     pub fn open(out: &Path, blank: &Explanation) -> Result<Self> {
         files::refuse_clashes(out, &blank.files(), &earlier_files(out))?;
         std::fs::create_dir_all(out).map_err(|cause| Error::writing(out, cause))?;
-        Ok(Self { out: out.to_owned(), files: RefCell::default() })
+        Ok(Self { out: out.to_owned(), files: Vec::new() })
     }
 
-    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) -> Result<()> {
-        self.files.borrow_mut().push((name.into(), contents.as_ref().to_vec()));
-        Ok(())
+    pub fn write(&mut self, name: &str, contents: impl Into<Vec<u8>>) {
+        self.files.push((name.into(), contents.into()));
     }
 
     /// Writes a contender's folded stacks and their flame graph, which it returns.
     pub fn write_stacks(
-        &self,
+        &mut self,
         contender: &Contender,
         profile: &TimeProfile,
     ) -> Result<Option<String>> {
         let (folded, stem) = (fold(profile), &contender.file_stem);
         if contender.time_source.is_some() {
-            self.write(&format!("{stem}.folded"), &folded)?;
+            self.write(&format!("{stem}.folded"), &*folded);
         }
         if folded.is_empty() {
             return Ok(None);
@@ -54,18 +52,18 @@ impl Folder {
         let mut svg = Vec::new();
         flamegraph::from_lines(&mut options, folded.lines(), &mut svg)
             .map_err(|cause| Error::failed(format!("cannot draw a flame graph: {cause}")))?;
-        self.write(&format!("{stem}.svg"), &svg)?;
+        self.write(&format!("{stem}.svg"), &*svg);
         Ok(String::from_utf8(svg).ok())
     }
 
     /// Writes everything, in place of the files of an earlier explanation.
-    pub fn finish(self, explanation: &Explanation, page: &str) -> Result<()> {
-        self.write(PAGE, page)?;
+    pub fn finish(mut self, explanation: &Explanation, page: &str) -> Result<()> {
+        self.write(PAGE, page);
         let json = serde_json::to_vec_pretty(explanation).map_err(Error::failed)?;
         files::remove(&self.out, earlier_files(&self.out).iter().filter(|name| *name != JSON))?;
         // It comes first, since it says which of the other files are ours.
         files::replace(&self.out.join(JSON), &json)?;
-        files::write_all(&self.out, self.files.into_inner())
+        files::write_all(&self.out, self.files)
     }
 }
 

@@ -72,11 +72,8 @@ impl Model<'_> {
         let reading = reading.map_or(0.0, |(bytes, bandwidth)| bytes / bandwidth);
         let whole = work / time.working;
         let (busy, total) = (whole * (1.0 - time.idle()), whole.max(reading));
-        let disk = (reading - busy).max(0.0).max(if reading > 0.0 {
-            whole * time.synchronisation
-        } else {
-            0.0
-        });
+        let waits_for_disk = if reading > 0.0 { whole * time.synchronisation } else { 0.0 };
+        let disk = (reading - busy).max(0.0).max(waits_for_disk);
         let imbalance = (whole * time.imbalance).min(total - busy - disk).max(0.0);
         let seconds = |cause| match cause {
             Bound::Latency => per_thread(|c| c.latency),

@@ -33,7 +33,7 @@ pub fn explain_cells(run: &mut Run<'_>) -> Result<()> {
                     for row in folder.samples.iter_mut().filter(|row| row.cell == cell.id) {
                         row.notes.insert(Sample::EXPLANATION.to_owned(), path.clone());
                         for (column, count) in Sample::PROFILED.into_iter().zip(counts) {
-                            row.values.extend(count.map(|count| (column.to_owned(), count)));
+                            row.set(column, count);
                         }
                     }
                 }

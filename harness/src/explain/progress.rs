@@ -3,7 +3,8 @@
 use cachewalk_base::say;
 use indicatif::{ProgressBar, ProgressStyle};
 
-/// It draws only when told, and starts no thread that could disturb a run.
+/// It draws only when told, and starts no thread that could disturb a run. Dropping it
+/// clears the line.
 pub struct Progress(ProgressBar);
 
 impl Progress {
@@ -18,11 +19,5 @@ impl Progress {
             say!("[{}s] {activity}", self.0.elapsed().as_secs());
         }
         self.0.set_message(activity);
-    }
-}
-
-impl Drop for Progress {
-    fn drop(&mut self) {
-        self.0.finish_and_clear();
     }
 }

@@ -1,6 +1,7 @@
 //! What is to be explained, and the explanation while it is being made.
 
 use cachewalk_engines::Caches;
+use cachewalk_engines::options::Domain;
 
 use super::folder::{self, Folder};
 use super::progress::Progress;
@@ -39,6 +40,13 @@ impl Request<'_> {
     /// What engines are told, and the simulator models.
     pub(super) fn caches(&self) -> Caches {
         self.benchmark.caches(&self.cells[0])
+    }
+
+    /// The names of those options of the cell's engine that take this kind of value.
+    pub(super) fn options_in(&self, domain: Domain, cell: &Cell) -> Vec<&'static str> {
+        let engine = self.benchmark.registry.get(&cell.setting.engine);
+        let specs = engine.into_iter().flat_map(|engine| engine.describe().options);
+        specs.filter(|spec| spec.domain == domain).map(|spec| spec.name).collect()
     }
 
     /// The explanation before anything is measured.

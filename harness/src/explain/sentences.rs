@@ -23,57 +23,41 @@ pub fn comparisons(explanation: &Explanation) -> Vec<String> {
 
 fn compare(explanation: &Explanation, fast: &Contender, slow: &Contender) -> String {
     let (a, b) = (&fast.name, &slow.name);
-    let times = format!("{} against {}", seconds(fast.seconds), seconds(slow.seconds));
-    let mut sentences = Vec::new();
-    match slow.time_over_fastest {
-        Some(Ratio { value, low, high }) if low > 1.0 && value >= LEAST_DIFFERENCE => {
-            let basis = format!("measured: {times}; 95% interval {low:.2} to {high:.2}");
-            sentences.push(format!("`{a}` is {value:.2} times as fast as `{b}` ({basis})."));
-            sentences.extend(counts(explanation, fast, slow));
-            sentences.extend(idleness(fast, slow));
-            sentences.push(cause(fast, slow));
-        }
-        _ => {
-            sentences
-                .push(format!("`{a}` and `{b}` cannot be told apart by time (measured: {times})."));
-            sentences.extend(counts(explanation, fast, slow));
-        }
+    let times = format!("measured: {} against {}", seconds(fast.seconds), seconds(slow.seconds));
+    let is_clear = |ratio: &Ratio| ratio.low > 1.0 && ratio.value >= LEAST_DIFFERENCE;
+    let mut sentences = counts(explanation, fast, slow);
+    if let Some(Ratio { value, low, high }) = slow.time_over_fastest.filter(is_clear) {
+        let basis = format!("{times}; 95% interval {low:.2} to {high:.2}");
+        sentences.insert(0, format!("`{a}` is {value:.2} times as fast as `{b}` ({basis})."));
+        sentences.extend(idleness(fast, slow));
+        sentences.push(cause(fast, slow));
+    } else {
+        sentences.insert(0, format!("`{a}` and `{b}` cannot be told apart by time ({times})."));
     }
     sentences.join(" ")
 }
 
 /// What the faster contender does more or less of.
 fn counts(explanation: &Explanation, fast: &Contender, slow: &Contender) -> Vec<String> {
-    let mut sentences = Vec::new();
+    let (a, b, mut sentences) = (&fast.name, &slow.name, Vec::new());
     let both = |count: fn(&Contender) -> Option<f64>| count(fast).zip(count(slow));
     if let Some((random, instructions)) = both(|c| c.random_misses).zip(both(|c| c.instructions)) {
         let [ours, theirs] = [random.0, random.1].map(|count| explanation.per_edge(count));
+        let (runs, basis) = (relative(instructions.0 / instructions.1), explanation.basis());
         sentences.push(format!(
-            "`{}` makes {ours} random misses per edge where `{}` makes {theirs}, and runs {} instructions ({}).",
-            fast.name,
-            slow.name,
-            relative(instructions.0 / instructions.1),
-            explanation.basis(),
+            "`{a}` makes {ours} random misses per edge where `{b}` makes {theirs}, and runs {runs} instructions ({basis})."
         ));
         let top =
             slow.top_site(|site| site.random_misses).filter(|_| random.1 > SIMILAR * random.0);
         if let Some((site, count)) = top {
-            let (share, name) = (percent(count / random.1), &slow.name);
+            let (share, site) = (percent(count / random.1), locate(site));
             let lead = if count > random.1 / 2.0 { "Most" } else { "The largest share" };
-            sentences.push(format!(
-                "{lead} of `{name}`'s random misses ({share}) come from {}.",
-                locate(site)
-            ));
+            sentences.push(format!("{lead} of `{b}`'s random misses ({share}) come from {site}."));
         }
     }
-    if let Some((ours, theirs)) =
-        both(|c| c.edges_visited).filter(|(a, b)| a.min(*b) > 0.0 && !is_similar(a / b))
-    {
-        sentences.push(format!(
-            "`{}` visits {} arcs (counted by the engines).",
-            fast.name,
-            relative(ours / theirs)
-        ));
+    let visits = both(|c| c.edges_visited).filter(|(a, b)| a.min(*b) > 0.0 && !is_similar(a / b));
+    if let Some(arcs) = visits.map(|(ours, theirs)| relative(ours / theirs)) {
+        sentences.push(format!("`{a}` visits {arcs} arcs (counted by the engines)."));
     }
     sentences
 }
@@ -88,16 +72,13 @@ fn idleness(fast: &Contender, slow: &Contender) -> Option<String> {
 
 fn cause(fast: &Contender, slow: &Contender) -> String {
     let unsure = |reason: String| format!("The evidence does not single out a cause: {reason}.");
-    for contender in [slow, fast] {
-        match contender.explains_time {
+    for Contender { name, explains_time, .. } in [slow, fast] {
+        match explains_time {
             Some(true) => {}
             Some(false) => {
-                return unsure(format!(
-                    "the projection does not explain the time of `{}`",
-                    contender.name
-                ));
+                return unsure(format!("the projection does not explain the time of `{name}`"));
             }
-            None => return unsure(format!("`{}` has no projected time", contender.name)),
+            None => return unsure(format!("`{name}` has no projected time")),
         }
     }
     let gap = |of: fn(&Contender) -> Option<f64>| of(slow).unwrap_or(0.0) - of(fast).unwrap_or(0.0);
@@ -110,13 +91,11 @@ fn cause(fast: &Contender, slow: &Contender) -> String {
     let lost: f64 = losses.iter().map(|(_, seconds)| seconds).sum();
     let [first, second] = [0, 1]
         .map(|rank| format!("{} to {}", percent(losses[rank].1 / lost), meaning(losses[rank].0)));
+    let loss = format!("the time that `{}` loses, it owes {first}", slow.name);
     if losses[0].1 >= DECISIVE_SHARE * lost {
-        format!("Of the time that `{}` loses, it owes {first} (projected).", slow.name)
+        format!("Of {loss} (projected).")
     } else {
-        unsure(format!(
-            "of the time that `{}` loses, it owes {first} and {second} (projected)",
-            slow.name
-        ))
+        unsure(format!("of {loss} and {second} (projected)"))
     }
 }
 
@@ -139,20 +118,15 @@ pub fn verdict(contender: &Contender) -> String {
              more than {BELIEVED_WITHIN} times; it would name {}.",
             bound.name(),
         ),
-        (Some(bound), None) => {
-            format!(
-                "`{name}` is bound by {}: its threads are idle {idle} of the time (sampled).",
-                meaning(bound)
-            )
-        }
+        (Some(bound), None) => format!(
+            "`{name}` is bound by {}: its threads are idle {idle} of the time (sampled).",
+            meaning(bound)
+        ),
         (None, _) => format!("`{name}` takes {measured}; what bounds it is not known."),
     }];
     if let Some((site, share)) = contender.top_site(|site| site.time_share) {
-        sentences.push(format!(
-            "Its busiest line, with {} of the work (sampled), is {}.",
-            percent(share),
-            locate(site)
-        ));
+        let (share, site) = (percent(share), locate(site));
+        sentences.push(format!("Its busiest line, with {share} of the work (sampled), is {site}."));
     }
     if let Some(time) = contender.thread_time.filter(|time| time.in_kernel >= 0.15) {
         sentences.push(format!(
@@ -180,10 +154,8 @@ impl Explanation {
     fn basis(&self) -> String {
         let mut basis = format!("simulated with a cache of {}", format_bytes(self.llc_bytes));
         if self.llc_bytes != self.machine_llc_bytes {
-            basis += &format!(
-                ", while the times come from this machine's {}",
-                format_bytes(self.machine_llc_bytes)
-            );
+            let real = format_bytes(self.machine_llc_bytes);
+            basis += &format!(", while the times come from this machine's {real}");
         }
         match &self.simulation {
             Some(simulation) if simulation.scaled_down_by > 1 => {

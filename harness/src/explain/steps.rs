@@ -38,7 +38,7 @@ pub fn explain(mut request: Request<'_>, out: &Path) -> Result<Explanation> {
     probe(&mut profiler)?;
     let misses = simulation::count(&mut profiler)?;
 
-    let Profiler { folder, mut explanation, .. } = profiler;
+    let Profiler { mut folder, mut explanation, .. } = profiler;
     let (mut sources, mut flames) = (Sources::default(), Vec::new());
     for ((contender, time), misses) in explanation.contenders.iter_mut().zip(&times).zip(&misses) {
         contender.sites = sites::merge(time, misses.as_deref(), &mut sources);

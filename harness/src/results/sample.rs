@@ -115,12 +115,17 @@ impl Sample {
     pub const ONE_SHOT: &str = "one_shot_seconds";
     pub const OVER_CACHE: &str = "vertex_data_over_cache";
 
+    /// Sets one of the other columns, if its value was measured.
+    pub fn set(&mut self, column: &str, value: Option<f64>) {
+        self.values.extend(value.map(|value| (column.to_owned(), value)));
+    }
+
     /// Adds the time from a loaded graph to an answer in its own order, if preparation was timed.
     pub fn add_one_shot(&mut self) {
         let mapping = self.number(Self::MAP_BACK).unwrap_or(0.0);
         let total =
             self.prepare_seconds.zip(self.seconds).map(|(before, run)| before + run + mapping);
-        self.values.extend(total.map(|total| (Self::ONE_SHOT.to_owned(), total)));
+        self.set(Self::ONE_SHOT, total);
     }
 
     /// Any column as a number. A size such as `1MiB` counts its bytes, and a flag is 0 or 1.

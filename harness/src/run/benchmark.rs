@@ -99,29 +99,27 @@ impl<'a> Benchmark<'a> {
 
     /// A sample of the cell with these columns, and those that say what it was measured on.
     pub(super) fn sample(&self, cell: &Cell, columns: Columns) -> Sample {
-        let Columns { mut values, mut notes, series } = columns;
-        let (shape, jobs) = (self.stored.shape(), &self.workload.jobs);
-        let vertex_data = vertex_data_bytes(shape.vertices, jobs);
-        let facts = [
-            ("vertices", Some(shape.vertices as u64)),
-            ("edges", Some(shape.edges())),
-            ("arcs", Some(shape.arcs)),
-            ("csr_bytes", Some(shape.csr_bytes())),
-            ("jobs", Some(jobs.len() as u64)),
-            ("vertex_data_bytes", Some(vertex_data)),
-            ("memory_bandwidth", self.machine.memory_bandwidth),
-        ];
-        values.extend(
-            facts.into_iter().filter_map(|(name, fact)| Some((name.to_owned(), fact? as f64))),
-        );
-        values.extend(cell.conditions.limits(self.machine));
-        let over_cache = vertex_data as f64 / self.caches(cell).llc.max(1) as f64;
-        values.insert(Sample::OVER_CACHE.to_owned(), over_cache);
-        let weights = self.weights.filter(|_| jobs.iter().any(Job::reads_weights));
-        notes.extend(weights.map(|origin| ("weights".to_owned(), origin.to_owned())));
+        let Columns { values, notes, series } = columns;
         let simulated = cell.conditions.simulated;
         let counter_source = if simulated { CounterSource::Simulated } else { CounterSource::None };
-        Sample { values, notes, series, counter_source, ..Sample::default() }
+        let mut sample = Sample { values, notes, series, counter_source, ..Sample::default() };
+        let (shape, jobs) = (self.stored.shape(), &self.workload.jobs);
+        let vertex_data = vertex_data_bytes(shape.vertices, jobs) as f64;
+        let facts = [
+            ("vertices", shape.vertices as f64),
+            ("edges", shape.edges() as f64),
+            ("arcs", shape.arcs as f64),
+            ("csr_bytes", shape.csr_bytes() as f64),
+            ("jobs", jobs.len() as f64),
+            ("vertex_data_bytes", vertex_data),
+            (Sample::OVER_CACHE, vertex_data / self.caches(cell).llc.max(1) as f64),
+        ];
+        sample.values.extend(facts.map(|(column, value)| (column.to_owned(), value)));
+        sample.set("memory_bandwidth", self.machine.memory_bandwidth.map(|bytes| bytes as f64));
+        sample.values.extend(cell.conditions.limits(self.machine));
+        let weights = self.weights.filter(|_| jobs.iter().any(Job::reads_weights));
+        sample.notes.extend(weights.map(|origin| ("weights".to_owned(), origin.to_owned())));
+        sample
     }
 }
 

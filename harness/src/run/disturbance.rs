@@ -55,13 +55,9 @@ impl Monitor {
             if before.seconds < after.seconds { before } else { after };
         self.was_disturbed = self.is_slow(seconds) || sample.was_contended();
         sample.set_text("disturbed", &self.was_disturbed.to_string());
-        for (column, value) in [
-            ("reference_seconds", Some(seconds)),
-            ("reference_cpu_seconds", cpu_seconds),
-            ("load_average", machine::load_average()),
-        ] {
-            sample.values.extend(value.map(|value| (column.to_owned(), value)));
-        }
+        sample.set("reference_seconds", Some(seconds));
+        sample.set("reference_cpu_seconds", cpu_seconds);
+        sample.set("load_average", machine::load_average());
     }
 
     fn is_slow(&mut self, seconds: f64) -> bool {

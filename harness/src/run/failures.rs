@@ -43,6 +43,10 @@ impl Failure {
         Self { status, message: message.to_string(), retry: false }
     }
 
+    pub(super) fn unavailable(message: impl Display) -> Self {
+        Self::new(Status::Unavailable, message)
+    }
+
     pub(super) fn of_environment(message: impl Display) -> Self {
         Self { retry: true, ..Self::new(Status::Crashed, message) }
     }

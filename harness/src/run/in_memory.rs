@@ -29,10 +29,8 @@ pub fn measure_cells(
         });
         let due: Vec<_> = due.collect();
         if due.is_empty() {
-            return Ok(cells
-                .iter()
-                .map(|cell| rows(cell).into_iter().cloned().collect())
-                .collect());
+            let copies = |cell| rows(cell).into_iter().cloned().collect();
+            return Ok(cells.iter().map(copies).collect());
         }
         let log = &mut samples;
         Interleaver { benchmark, cells, seed: 1, verifier, monitor, log, progress }.run(due)?;

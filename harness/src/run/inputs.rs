@@ -74,11 +74,7 @@ fn store<'p>(plan: &'p Plan, groups: &[&'p Group], registry: &Registry) -> Resul
     // The record is the same in every shard, so its note is for all the plan's work on the graph.
     let all = plan.groups.iter().filter(|group| group.graph == index).map(work);
     let mut all = all.collect::<Result<Vec<_>>>()?;
-    record.notes.extend(graph_note(
-        &graph.name,
-        &stored,
-        all.iter().map(|(_, workload)| workload),
-    )?);
+    record.notes.extend(graph_note(&graph.name, &stored, all.iter().map(|(_, work)| work))?);
     all.retain(|(group, _)| groups.iter().any(|ours| std::ptr::eq(*ours, *group)));
     let unit = (!record.weighted).then(|| Sample::UNIT_WEIGHTS.to_owned());
     let weights = drawn.map(|(low, high)| format!("drawn from {low}..{high}")).or(unit);

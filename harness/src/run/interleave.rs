@@ -82,11 +82,8 @@ impl<'a> Interleaver<'a, '_> {
             while !alive.is_empty() && (cell.conditions.simulated || !self.has_room(&alive, cell)) {
                 let is_related =
                     |active: &Active| active.due.family == due.family && !cell.conditions.simulated;
-                let others = alive
-                    .iter()
-                    .position(is_related)
-                    .filter(|&count| count > 0)
-                    .unwrap_or(alive.len());
+                let unrelated = alive.iter().position(is_related).filter(|&count| count > 0);
+                let others = unrelated.unwrap_or(alive.len());
                 if !cell.conditions.simulated && due.workers == 0 {
                     self.progress.say(&format!("note: there is room for {others} of these cells to take turns; the rest follow"));
                 }
@@ -114,7 +111,7 @@ impl<'a> Interleaver<'a, '_> {
         let needed = newcomer.conditions.memory_limit.map_or(greatest, |limit| limit.min(greatest))
             + growth.unwrap_or(0);
         // A tenth is left to the harness and its checks.
-        let ours = self.benchmark.machine.memory_bytes() / 10 * 9;
+        let ours = self.benchmark.machine.memory_bytes / 10 * 9;
         let unheld = ours.saturating_sub(memory.iter().map(|(held, _)| held).sum());
         alive.len() < MOST_AT_ONCE && needed < unheld.min(available_bytes().unwrap_or(u64::MAX))
     }
@@ -126,17 +123,13 @@ impl<'a> Interleaver<'a, '_> {
         let getting_ready: Duration = alive.iter().map(|active| active.unrecorded).sum();
         let (mut planned, mut repeated) = (1, 0);
         for turn in 0.. {
-            let is_due = |active: &Active| match active.due.cell.method.repetitions.until_settled {
+            let is_due = |active: &&Active| match active.due.cell.method.repetitions.until_settled {
                 Some(_) if active.runner.has_worker() => {
                     turn < active.due.quota.max(planned + repeated)
                 }
                 _ => active.taken < active.due.quota,
             };
-            let mut order: Vec<_> = alive
-                .iter()
-                .filter(|active| is_due(active))
-                .map(|active| active.due.cell.id)
-                .collect();
+            let mut order: Vec<_> = alive.iter().filter(is_due).map(|it| it.due.cell.id).collect();
             if order.is_empty() {
                 break;
             }

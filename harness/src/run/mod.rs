@@ -31,7 +31,7 @@ pub use failures::{Reply, fail_on_any};
 pub use in_memory::measure_cells;
 pub use inputs::Input;
 pub use passes::measure;
-pub use place::Place;
+pub use place::{Place, lock_parts};
 pub use process::own_executable;
 pub use runner::Runner;
 pub use sample_log::numbered;

@@ -24,7 +24,7 @@ pub fn measure(run: &mut Run<'_>) -> Result<()> {
     let (progress, monitor) = (&mut progress(inputs, log), &mut Monitor::new());
     // Checkers hold reference answers, and perhaps an undirected copy of their graph.
     let all_rows: u64 = inputs.iter().map(|input| input.stored.shape().csr_bytes()).sum();
-    let keeps_checkers = all_rows < machine.memory_bytes() / 8;
+    let keeps_checkers = all_rows < machine.memory_bytes / 8;
     let mappings: Vec<_> = inputs.iter().map(|_| OnceCell::new()).collect();
     let (mut checkers, mut passed) = (HashMap::new(), HashMap::new());
     let count = inputs.iter().map(|input| input.groups.len()).sum();
@@ -57,8 +57,10 @@ pub fn measure(run: &mut Run<'_>) -> Result<()> {
                 let checker = checkers
                     .entry(record.index)
                     .or_insert_with(|| Checker::new(stored.shape(), mapped.block()));
-                let verifier = &mut Verifier::new(checker, stored, &workload.jobs)
-                    .knowing(passed.remove(&place));
+                let verifier = &mut Verifier::new(checker, stored, &workload.jobs);
+                if let Some(earlier) = passed.remove(&place) {
+                    verifier.passed = earlier;
+                }
                 let (weights, cells, seed) = (weights.as_deref(), &group.cells[..], group.seed);
                 let benchmark = &Benchmark {
                     events,
@@ -67,7 +69,7 @@ pub fn measure(run: &mut Run<'_>) -> Result<()> {
                 };
                 Interleaver { benchmark, cells, seed, verifier, monitor, log, progress }
                     .run(due)?;
-                passed.insert(place, verifier.passed());
+                passed.insert(place, verifier.passed.clone());
             }
             checkers.retain(|_, _| keeps_checkers);
         }

@@ -49,23 +49,26 @@ impl Place {
                 .map(|log| (dir, log));
         };
         let dir = self.split_folder(plan);
-        if dir.join(MANIFEST).exists() && !Parts::exist_in(&dir) {
-            return Err(Error::reading(
-                &dir,
-                "this holds a run that is not split; choose another --out",
-            ));
-        }
-        let parts = Parts::lock(&dir)?;
+        let parts = lock_parts(&dir)?;
         sample_log::refuse_clashes(&dir, &manifest)?;
         parts.admit(&manifest)?;
         // Like machines measure their usable caches a little differently, and must use one value.
-        let like = parts
-            .list()?
-            .into_iter()
-            .find(|(_, part)| part.machine_identity == manifest.machine_identity);
-        let probe = || probe(like.as_ref().and_then(|(_, part)| part.machine()));
+        let is_like = |part: &Manifest| part.machine_identity == manifest.machine_identity;
+        let like = parts.list()?.into_iter().map(|(_, part)| part).find(is_like);
+        let probe = || probe(like.as_ref().and_then(Manifest::machine));
         SampleLog::open(&Parts::folder(&dir, shard), manifest, false, &probe).map(|log| (dir, log))
     }
+}
+
+/// The parts of the split run in `dir`, which must not hold another kind of run.
+pub fn lock_parts(dir: &Path) -> Result<Parts> {
+    if dir.join(MANIFEST).exists() && !Parts::exist_in(dir) {
+        return Err(Error::reading(
+            dir,
+            "this holds a run that is not split; choose another --out",
+        ));
+    }
+    Parts::lock(dir)
 }
 
 fn has_work_left(plan: &Plan, shard: Option<Shard>, mut folder: Folder) -> bool {

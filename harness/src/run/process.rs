@@ -36,16 +36,12 @@ pub struct Limits {
 impl Limits {
     /// Fails if this much memory is too much.
     pub fn check_memory(&self, resident: Option<u64>) -> Reply<()> {
-        match (resident, self.memory) {
-            (Some(resident), Some(limit)) if resident > limit => {
-                let (held, limit) = (resident.div_ceil(1 << 20), format_bytes(limit));
-                Err(Failure::new(
-                    Status::OutOfMemory,
-                    format!("held {held}MiB, over the limit of {limit}"),
-                ))
-            }
-            _ => Ok(()),
-        }
+        let Some((held, limit)) = resident.zip(self.memory).filter(|(held, limit)| held > limit)
+        else {
+            return Ok(());
+        };
+        let (held, limit) = (held.div_ceil(1 << 20), format_bytes(limit));
+        Err(Failure::new(Status::OutOfMemory, format!("held {held}MiB, over the limit of {limit}")))
     }
 }
 
@@ -119,7 +115,7 @@ impl Process {
     }
 
     pub fn resident_bytes(&self) -> Option<u64> {
-        self.connection.get_ref().resident_bytes()
+        rss_bytes_of(self.id())
     }
 
     /// Lets the worker exit by itself, so that it removes its files and the simulator writes its
@@ -168,10 +164,6 @@ impl Process {
 }
 
 impl Connection {
-    fn resident_bytes(&self) -> Option<u64> {
-        rss_bytes_of(self.child.id())
-    }
-
     /// Counts a wait against the limit. One that ended in `silence` is a time to look at the rest.
     fn account(&mut self, waited: Duration, silence: bool) -> Reply<()> {
         // A far longer wait means that the run was suspended, which is no fault of the worker's.
@@ -181,7 +173,7 @@ impl Connection {
             return Err(Failure::new(Status::Timeout, format!("no answer within {limit}")));
         }
         signals::check()?;
-        self.limits.check_memory(silence.then(|| self.resident_bytes()).flatten())
+        self.limits.check_memory(silence.then(|| rss_bytes_of(self.child.id())).flatten())
     }
 }
 

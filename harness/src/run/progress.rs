@@ -120,12 +120,6 @@ fn extrapolate(elapsed: Duration, done: u64, left: u64) -> Option<Duration> {
     Duration::try_from_secs_f64(elapsed.as_secs_f64() * left / done).ok().filter(|_| is_telling)
 }
 
-impl Drop for Progress {
-    fn drop(&mut self) {
-        self.bar.finish_and_clear();
-    }
-}
-
 fn runs_to_get_ready(cell: &Cell) -> u64 {
     RUNS_TO_PREPARE + u64::from(cell.method.warmup)
 }

@@ -1,8 +1,8 @@
 //! What the harness and a worker say to each other: a line of JSON at a time, over a socket.
 //!
 //! The harness sends a [`Setup`], and the worker answers with a [`Preparation`]. To each [`Request`]
-//! it then answers with a [`Measurement`], an [`Answer`] for each job, and [`MappedBack`] once it is
-//! idle. Everything from the worker is wrapped in a [`Reply`](super::failures::Reply).
+//! it then answers with a [`Measurement`], a [`NewAnswer`] for each job, and [`MappedBack`] once it
+//! is idle. Everything from the worker is wrapped in a [`Reply`](super::failures::Reply).
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;
@@ -87,13 +87,8 @@ pub struct Measurement {
 /// The seconds that mapping the answers back to the graph's own order took, if they were sent.
 pub type MappedBack = Option<f64>;
 
-#[derive(Serialize, Deserialize)]
-pub enum Answer {
-    /// It is one of those that have passed.
-    Known,
-    /// Its bytes follow.
-    New(Digest),
-}
+/// The digest of an answer whose bytes follow, or `None` if it is one of those that have passed.
+pub type NewAnswer = Option<Digest>;
 
 /// A sample's columns beyond the fixed ones.
 #[derive(Clone, Default, Serialize, Deserialize)]

@@ -3,12 +3,12 @@
 use std::process::Command;
 
 use cachewalk_machine::sampling::Sampled;
-use cachewalk_machine::{self as machine, Contention, Reading, Usage, simulator};
+use cachewalk_machine::{self as machine, Contention, Usage, simulator};
 
 use super::benchmark::Benchmark;
 use super::failures::{Failure, Reply};
 use super::process::{Limits, Process, own_executable};
-use super::protocol::{Answer, Columns, MappedBack, Measurement, Preparation, Request, Setup};
+use super::protocol::{Columns, MappedBack, Measurement, NewAnswer, Preparation, Request, Setup};
 use super::verifier::Verifier;
 use crate::external::{self, External};
 use crate::results::{CounterSource, Sample, Status};
@@ -32,14 +32,8 @@ pub struct Runner<'a> {
 
 impl<'a> Runner<'a> {
     pub fn new(cell: &'a Cell, benchmark: &'a Benchmark<'a>) -> Self {
-        Self {
-            cell,
-            benchmark,
-            process: None,
-            preparation: Preparation::default(),
-            cpus: Vec::new(),
-            round: 0,
-        }
+        let (preparation, cpus) = Default::default();
+        Self { cell, benchmark, process: None, preparation, cpus, round: 0 }
     }
 
     /// Whether it is timed in a worker of ours.
@@ -82,33 +76,27 @@ impl<'a> Runner<'a> {
         let most = if self.cell.method.repetitions.until_settled.is_some() { MOST_RUNS } else { 1 };
         let run = || self.run(false, verifier).map(|run| (run.0.seconds, run));
         let ((mut measurement, contention), count) = median_run(most, run)?;
-        self.count_other_groups(&mut measurement.counters, verifier)?;
-        let mut sample = self.timed(measurement);
-        for (column, value) in [
-            ("runs_per_sample", Some(count as f64)),
-            ("waiting_share", contention.waiting_share),
-            ("steal_seconds", contention.steal_seconds),
-        ] {
-            sample.values.extend(value.map(|value| (column.to_owned(), value)));
+        // Where a cell has too few repetitions for each group of events to get one, a sample takes
+        // an untimed run for each of the others.
+        if (self.cell.method.repetitions.least as usize) < self.preparation.rounds {
+            for _ in 1..self.preparation.rounds {
+                self.round += 1;
+                measurement.counters.fill_from(self.run(false, verifier)?.0.counters);
+            }
+        }
+        measurement.columns.extend(measurement.counters.into());
+        let mut sample = self.checked(measurement.columns);
+        sample.seconds = Some(measurement.seconds);
+        sample.prepare_seconds = Some(self.preparation.seconds);
+        sample.add_one_shot();
+        sample.set("peak_rss_bytes", measurement.peak_rss_bytes.map(|peak| peak as f64));
+        sample.set("runs_per_sample", Some(count as f64));
+        sample.set("waiting_share", contention.waiting_share);
+        sample.set("steal_seconds", contention.steal_seconds);
+        if self.benchmark.events(self.cell).is_some_and(|proven| proven.works) {
+            sample.counter_source = CounterSource::Hardware;
         }
         Ok(sample)
-    }
-
-    /// Where a cell has too few repetitions for each group of events to get one, a sample takes an
-    /// untimed run for each of the others.
-    fn count_other_groups(
-        &mut self,
-        counted: &mut Reading,
-        verifier: &mut Verifier<'_>,
-    ) -> Reply<()> {
-        if self.cell.method.repetitions.least as usize >= self.preparation.rounds {
-            return Ok(());
-        }
-        for _ in 1..self.preparation.rounds {
-            self.round += 1;
-            counted.fill_from(self.run(false, verifier)?.0.counters);
-        }
-        Ok(())
     }
 
     /// Ends the worker, and returns what it printed.
@@ -136,19 +124,11 @@ impl<'a> Runner<'a> {
             let refusal = Failure::new(unsupported, "other programs are not simulated");
             return if self.cell.conditions.simulated { Err(refusal) } else { Ok(()) };
         }
-        let kinds = self.benchmark.registry.get(name).map(|engine| engine.describe().workloads);
-        match self
-            .benchmark
-            .workload
-            .jobs
-            .iter()
-            .find(|job| kinds.as_ref().is_some_and(|kinds| !kinds.contains(&job.kind)))
-        {
-            Some(job) => {
-                Err(Failure::new(unsupported, format!("`{name}` does not run `{}`", job.kind)))
-            }
-            None => Ok(()),
-        }
+        let Some(engine) = self.benchmark.registry.get(name) else { return Ok(()) };
+        let kinds = engine.describe().workloads;
+        let other = self.benchmark.workload.jobs.iter().find(|job| !kinds.contains(&job.kind));
+        let refusal = other.map(|job| format!("`{name}` does not run `{}`", job.kind));
+        refusal.map_or(Ok(()), |refusal| Err(Failure::new(unsupported, refusal)))
     }
 
     fn limits(&self) -> Limits {
@@ -158,7 +138,7 @@ impl<'a> Runner<'a> {
         let asked = conditions.memory_limit.filter(|_| is_enforced);
         Limits {
             time: self.cell.method.timeout,
-            memory: asked.or(Some(self.benchmark.machine.memory_bytes())),
+            memory: asked.or(Some(self.benchmark.machine.memory_bytes)),
         }
     }
 
@@ -176,25 +156,23 @@ impl<'a> Runner<'a> {
         detail: bool,
         verifier: &mut Verifier<'_>,
     ) -> Reply<(Measurement, Contention)> {
-        let limits = self.limits();
+        let mut limits = self.limits();
+        if detail {
+            // Gathering detail takes memory that no sample stands for.
+            limits.memory = Some(self.benchmark.machine.memory_bytes);
+        }
         let handing_over = Limits { memory: None, ..limits };
-        // Gathering detail takes memory that no sample stands for.
-        let limits = if detail {
-            Limits { memory: Some(self.benchmark.machine.memory_bytes()), ..limits }
-        } else {
-            limits
-        };
         let process = self.process.as_mut().expect("a worker was started");
         let before = Usage::now(process.id(), &self.cpus);
         let request =
-            Request { detail, round: self.round, passed: verifier.passed(), sampled: None };
+            Request { detail, round: self.round, passed: verifier.passed.clone(), sampled: None };
         let mut measurement: Measurement = process.ask(&request, limits)?;
         let contention = Usage::now(process.id(), &self.cpus).since(&before);
         limits.check_memory(measurement.peak_rss_bytes)?;
         self.preparation.peak_rss_bytes =
             self.preparation.peak_rss_bytes.max(measurement.peak_rss_bytes);
         for job in 0..if self.preparation.bound { 0 } else { self.benchmark.workload.jobs.len() } {
-            if let Answer::New(digest) = process.reply(handing_over)? {
+            if let Some(digest) = process.reply::<NewAnswer>(handing_over)? {
                 verifier.check(job, digest, &process.output()?)?;
             }
         }
@@ -212,27 +190,12 @@ impl<'a> Runner<'a> {
         process.reply(limits).map(|_: MappedBack| measurement)
     }
 
-    fn timed(&self, mut measurement: Measurement) -> Sample {
-        measurement.columns.extend(measurement.counters.into());
-        let mut sample = self.checked(measurement.columns);
-        sample
-            .values
-            .extend(measurement.peak_rss_bytes.map(|peak| ("peak_rss_bytes".into(), peak as f64)));
-        (sample.seconds, sample.prepare_seconds) =
-            (Some(measurement.seconds), Some(self.preparation.seconds));
-        sample.add_one_shot();
-        if self.benchmark.events(self.cell).is_some_and(|proven| proven.works) {
-            sample.counter_source = CounterSource::Hardware;
-        }
-        sample
-    }
-
     fn simulate(&mut self, verifier: &mut Verifier<'_>) -> Reply<Sample> {
-        simulator::find().map_err(|cause| Failure::new(Status::Unavailable, cause))?;
+        simulator::find().map_err(Failure::unavailable)?;
         let folder = tempfile::tempdir().map_err(Failure::of_temporary_folder)?;
         let counts = folder.path().join("counts");
         let command =
-            simulator::command(&own_executable(), &self.benchmark.caches(self.cell), &counts);
+            simulator::command(&[], &own_executable(), &self.benchmark.caches(self.cell), &counts);
         let command = command.map_err(|cause| Failure::new(Status::Unsupported, cause))?;
         self.start(command, &self.benchmark.setup(self.cell))?;
         let mut columns = self.run(false, verifier)?.0.columns;
@@ -265,8 +228,8 @@ impl<'a> Runner<'a> {
         };
         // The program inherits the memory policy of the thread that starts it.
         let run = || {
-            let policy = conditions.memory_policy.apply(&self.cpus);
-            let policy = policy.map_err(|cause| Failure::new(Status::Unavailable, cause))?;
+            let policy =
+                conditions.memory_policy.apply(&self.cpus).map_err(Failure::unavailable)?;
             let timing =
                 external.run(&request).map_err(|end| Failure::new(end.status, end.message));
             timing.map(|timing| (timing, policy))
@@ -274,15 +237,10 @@ impl<'a> Runner<'a> {
         let (mut timing, policy) =
             std::thread::scope(|scope| scope.spawn(run).join().expect("it does not panic"))?;
         timing.notes.insert("memory_policy".to_owned(), policy.to_owned());
-        let values = timing.peak_rss_bytes.map(|peak| ("peak_rss_bytes".to_owned(), peak as f64));
-        let columns = Columns {
-            values: values.into_iter().collect(),
-            notes: timing.notes,
-            ..Columns::default()
-        };
-        let (verified, prepare_seconds) = (timing.verified, timing.prepare_seconds);
-        let sample =
-            Sample { verified, prepare_seconds, ..self.benchmark.sample(self.cell, columns) };
+        let columns = Columns { notes: timing.notes, ..Columns::default() };
+        let mut sample = self.benchmark.sample(self.cell, columns);
+        (sample.verified, sample.prepare_seconds) = (timing.verified, timing.prepare_seconds);
+        sample.set("peak_rss_bytes", timing.peak_rss_bytes.map(|peak| peak as f64));
         let timed = |&seconds: &f64| {
             let mut sample = Sample { seconds: Some(seconds), ..sample.clone() };
             sample.add_one_shot();

@@ -25,10 +25,7 @@ pub fn conflict(dir: &Path, manifest: &Manifest) -> Result<Option<String>> {
     if Parts::exist_in(dir) {
         return Ok(Some("it was split with --shard or --slurm".to_owned()));
     }
-    if !dir.join(MANIFEST).exists() {
-        return Ok(None);
-    }
-    let earlier = Manifest::read(&dir.join(MANIFEST))?;
+    let Some(earlier) = earlier(dir)? else { return Ok(None) };
     let (before, now) = (&earlier.machine_identity, &manifest.machine_identity);
     let moved =
         (before != now).then(|| format!("the machine has changed from ({before}) to ({now})"));
@@ -47,11 +44,6 @@ pub fn refuse_clashes(dir: &Path, manifest: &Manifest) -> Result<()> {
     let mut ours = earlier(dir)?.map(|it| inventory::existing(dir, &it)).unwrap_or_default();
     ours.extend(wanted.iter().filter(|path| path.starts_with(PARTS)).cloned());
     files::refuse_clashes(dir, &wanted, &ours)
-}
-
-fn lock(dir: &Path) -> Result<Lock> {
-    let lock = Lock::try_take(&dir.join(LOCK)).map_err(|cause| Error::writing(dir, cause))?;
-    lock.ok_or_else(|| Error::reading(dir, "another run is using this folder"))
 }
 
 /// The first of `NAME`, `NAME-2`, `NAME-3`... that does not exist, and the one before it.
@@ -78,17 +70,16 @@ impl SampleLog {
         probe: &dyn Fn() -> Result<Machine>,
     ) -> Result<Self> {
         refuse_clashes(dir, &manifest)?;
-        let lock = lock(dir)?;
+        let lock = Lock::try_take(&dir.join(LOCK)).map_err(|cause| Error::writing(dir, cause))?;
+        let lock = lock.ok_or_else(|| Error::reading(dir, "another run is using this folder"))?;
         if let Some(cause) = conflict(dir, &manifest)? {
             if !replace {
                 let remedy = match manifest.shard {
                     Some(_) => "move it away to run this part anew",
                     None => "choose another --out, or add --replace to move it aside",
                 };
-                return Err(Error::reading(
-                    dir,
-                    format!("this holds another run: {cause}; {remedy}"),
-                ));
+                let refusal = format!("this holds another run: {cause}; {remedy}");
+                return Err(Error::reading(dir, refusal));
             }
             say!("{cause}, so the earlier run is now in {}", move_aside(dir, &manifest)?.display());
         }

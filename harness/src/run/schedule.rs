@@ -8,8 +8,6 @@
 use std::collections::{BTreeSet, HashMap};
 
 use cachewalk_base::stats::MOST_WORKERS;
-use cachewalk_machine::Machine;
-use serde::Deserialize;
 
 use crate::analysis;
 use crate::analysis::Question;
@@ -75,10 +73,8 @@ impl<'p> Pass<'p> {
         };
         let (mut open_claims, mut open_rankings) = (0, 0);
         // Settling begins once every cell has had its least.
-        for question in questions.iter().filter({
-            let has_begun = wanted.is_empty();
-            move |_| has_begun
-        }) {
+        let may_settle = wanted.is_empty();
+        for question in questions.iter().filter(|_| may_settle) {
             // What another part of the run also measures cannot be settled in this one.
             let is_open =
                 question.is_open || question.cells.iter().any(|id| !by_cell.contains_key(id));
@@ -132,12 +128,11 @@ fn can_afford<'r>(cells: impl Iterator<Item = (&'r Cell, &'r [&'r Sample])>) -> 
 
 /// The folder with an empty row for each cell that has not run, so that claims can find it.
 fn with_blanks(plan: &Plan, folder: &Folder) -> Folder {
-    let caches = Machine::deserialize(&folder.manifest.machine).unwrap_or_default();
+    let machine = folder.manifest.machine().unwrap_or_default();
     let (begun, mut folder) = (folder.by_cell(), folder.clone());
-    for cell in
-        plan.cells().filter(|cell| !cell.conditions.simulated && !begun.contains_key(&cell.id))
-    {
-        let limits = cell.conditions.limits(&caches);
+    let is_blank = |cell: &&Cell| !cell.conditions.simulated && !begun.contains_key(&cell.id);
+    for cell in plan.cells().filter(is_blank) {
+        let limits = cell.conditions.limits(&machine);
         folder.samples.extend(cell.rows.iter().cloned().map(|mut row| {
             row.values.extend(limits.clone());
             row
@@ -154,12 +149,6 @@ fn families(questions: &[Question]) -> HashMap<u32, u32> {
         let merged = related.flatten().chain(claim.cells.iter().copied()).collect();
         families.push(merged);
     }
-    let named = |family: &BTreeSet<u32>| {
-        family
-            .iter()
-            .zip(family.first().into_iter().cycle())
-            .map(|(cell, least)| (*cell, *least))
-            .collect::<Vec<_>>()
-    };
-    families.iter().flat_map(named).collect()
+    let least = |family: &BTreeSet<u32>| family.first().copied().unwrap_or_default();
+    families.iter().flat_map(|family| family.iter().map(|&cell| (cell, least(family)))).collect()
 }

@@ -117,12 +117,16 @@ impl Search<'_> {
         Ok(stats::ratio(&times(&samples[0])?, &times(&samples[1])?))
     }
 
+    fn neighbours(&self, option: &OptionSpec, of: &Setting) -> Vec<String> {
+        let caches = self.benchmark.machine.caches();
+        neighbours(option, &of.options[option.name], &self.recorded, caches)
+    }
+
     /// Each option's neighbouring values that no setting has had.
     fn untried(&self, best: &Setting) -> Vec<(&'static str, Vec<String>)> {
         let of_option = |option: &OptionSpec| {
             let place = best.options.keys().position(|name| *name == option.name)?;
-            let caches = self.benchmark.machine.caches();
-            let mut values = neighbours(option, &best.options[option.name], &self.recorded, caches);
+            let mut values = self.neighbours(option, best);
             values.retain(|value| !self.tried.iter().any(|setting| setting[place] == *value));
             (!values.is_empty()).then_some((option.name, values))
         };
@@ -133,16 +137,11 @@ impl Search<'_> {
     fn improve(&mut self, best: &Setting) -> Reply<Option<Setting>> {
         let (cell, arrival) = (self.cell(best, Duration::MAX), Instant::now());
         let (mut incumbent, sample) = warm_up(self.benchmark, &mut self.verifier, &cell)?;
-        self.recorded = sample.clone();
+        self.recorded = sample;
         let patience = (10 * arrival.elapsed()).max(Duration::from_secs(5));
         for _ in 0..self.free.len() {
             let option = self.free[self.turn].clone();
-            for value in neighbours(
-                &option,
-                &best.options[option.name],
-                &sample,
-                self.benchmark.machine.caches(),
-            ) {
+            for value in self.neighbours(&option, best) {
                 let Some(left) = self.deadline.checked_duration_since(Instant::now()) else {
                     return Ok(None);
                 };
@@ -221,9 +220,8 @@ fn is_clear_gain(gain: &Estimate) -> bool {
 /// The values to try for an option, nearest first. Where it is a word such as `auto`, numbers start
 /// from what the engine recorded in `sample`.
 fn neighbours(option: &OptionSpec, current: &str, sample: &Sample, caches: Caches) -> Vec<String> {
-    let recorded = ["", "_bytes", "_size"]
-        .iter()
-        .find_map(|end| sample.number(&format!("{}{end}", option.name)));
+    let column = |ending| sample.number(&format!("{}{ending}", option.name));
+    let recorded = ["", "_bytes", "_size"].into_iter().find_map(column);
     let centre =
         current.parse().ok().or(parse_bytes(current).map(|bytes| bytes as f64)).or(recorded);
     let numbers = match (option.domain, centre.filter(|&centre| centre > 0.0)) {

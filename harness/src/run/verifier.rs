@@ -16,22 +16,13 @@ pub struct Verifier<'a> {
     pub checker: &'a Checker<'a>,
     stored: &'a Stored,
     jobs: &'a [Job],
-    passed: Vec<Vec<Digest>>,
+    /// For each job, answers that are known to be right.
+    pub passed: Vec<Vec<Digest>>,
 }
 
 impl<'a> Verifier<'a> {
     pub fn new(checker: &'a Checker<'a>, stored: &'a Stored, jobs: &'a [Job]) -> Self {
         Self { checker, stored, jobs, passed: vec![Vec::new(); jobs.len()] }
-    }
-
-    /// Takes over the answers that an earlier verifier of the same jobs has passed, if any.
-    pub fn knowing(self, passed: Option<Vec<Vec<Digest>>>) -> Self {
-        Self { passed: passed.unwrap_or(self.passed), ..self }
-    }
-
-    /// For each job, answers that are known to be right.
-    pub fn passed(&self) -> Vec<Vec<Digest>> {
-        self.passed.clone()
     }
 
     pub fn check(&mut self, place: usize, digest: Digest, output: &Output) -> Reply<()> {

@@ -19,7 +19,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::failures::{Failure, Reply};
 use super::protocol::{
-    Answer, Columns, MappedBack, Measurement, Preparation, Request, Setup, receive, send,
+    Columns, MappedBack, Measurement, NewAnswer, Preparation, Request, Setup, receive, send,
 };
 use super::{answer, jobs};
 use crate::results::Status;
@@ -70,7 +70,7 @@ impl Worker {
         if setup.prefetches_read {
             machine::prefetch::skip_faulting_prefetches();
         }
-        let unknown = || Failure::new(Status::Unavailable, format!("no engine `{}`", setup.engine));
+        let unknown = || Failure::unavailable(format!("no engine `{}`", setup.engine));
         let engine = registry.get(&setup.engine).ok_or_else(unknown)?;
         let description = engine.describe();
         let mut options = Options::defaults(&description.options);
@@ -78,8 +78,7 @@ impl Worker {
 
         // Before any thread starts or any array is made, since both keep the policy of their time.
         let cpus = machine::cpus(setup.threads, setup.placement)?;
-        let policy = setup.memory_policy.apply(&cpus);
-        let policy = policy.map_err(|cause| Failure::new(Status::Unavailable, cause))?;
+        let policy = setup.memory_policy.apply(&cpus).map_err(Failure::unavailable)?;
 
         let stored = Stored::open(&setup.stored)?;
         let jobs = jobs::jobs(&setup.batches, registry, &stored)?;
@@ -88,12 +87,8 @@ impl Worker {
         (caches.ways, caches.line) = (ways, line);
         let pool = if simulator::is_running() {
             // Its threads run in turn. Pinned, several simulations would queue for one CPU.
-            Arc::new(
-                ThreadPoolBuilder::new()
-                    .num_threads(setup.threads)
-                    .build()
-                    .map_err(Error::failed)?,
-            )
+            let unpinned = ThreadPoolBuilder::new().num_threads(setup.threads).build();
+            Arc::new(unpinned.map_err(Error::failed)?)
         } else {
             pinned_pool(setup.threads, setup.placement)?
         };
@@ -168,10 +163,8 @@ impl Worker {
         if let [Output::Profile { clusters, .. }] = outcome.outputs.as_slice() {
             add_profile(&mut columns, clusters);
         }
-        Ok((
-            Measurement { seconds, peak_rss_bytes, columns, counters, trace: None },
-            outcome.outputs,
-        ))
+        let measurement = Measurement { seconds, peak_rss_bytes, columns, counters, trace: None };
+        Ok((measurement, outcome.outputs))
     }
 
     /// Sends and frees the answers one by one, so that a large batch is never held twice.
@@ -188,11 +181,9 @@ impl Worker {
         for (output, passed) in outputs.into_iter().zip(&request.passed) {
             let (output, seconds) = self.instance.restore_timed(output);
             *total.get_or_insert(0.0) += seconds;
-            let digest = answer::digest(&output)?;
-            if passed.contains(&digest) {
-                send(to, &Reply::Ok(Answer::Known))?;
-            } else {
-                send(to, &Reply::Ok(Answer::New(digest)))?;
+            let new: NewAnswer = Some(answer::digest(&output)?).filter(|it| !passed.contains(it));
+            send(to, &Reply::Ok(new))?;
+            if new.is_some() {
                 answer::write(to, &output)?;
             }
         }

@@ -41,11 +41,6 @@ pub const EXPECTATIONS: [Expectation; 10] = [
     expect("branch_misses", &[Branches], 0.25..=1.0, &[(InL1, 0.05)]),
 ];
 
-/// Whether a column, in a row that was not simulated, comes from the cores' counters.
-pub fn is_hardware_column(column: &str) -> bool {
-    column.starts_with("event_") || EXPECTATIONS.iter().any(|it| it.column == column)
-}
-
 impl Expectation {
     /// Every probe that it is tried on.
     pub fn probes(&self) -> impl Iterator<Item = Probe> {

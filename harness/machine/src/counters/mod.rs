@@ -21,7 +21,6 @@ mod tests;
 mod threads;
 mod traffic;
 
-pub use expectation::is_hardware_column;
 pub use names::ExtraEvent;
 pub(super) use pmu::Pmu;
 pub use processors::STAND_IN;

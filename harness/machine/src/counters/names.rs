@@ -5,6 +5,7 @@ use std::process::{Command, Stdio};
 use super::events::{Event, RAW};
 use super::libpfm;
 use super::pmu::Pmu;
+use crate::system::number;
 
 /// An entry of a spec's `events`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -69,10 +70,7 @@ impl ExtraEvent {
 }
 
 fn code(spelling: &str) -> Option<u64> {
-    match spelling.strip_prefix("0x").or_else(|| spelling.strip_prefix('r')) {
-        Some(digits) => u64::from_str_radix(digits, 16).ok(),
-        None => spelling.parse().ok(),
-    }
+    spelling.strip_prefix('r').map_or(number(spelling), |hex| u64::from_str_radix(hex, 16).ok())
 }
 
 /// What `perf`, if it is installed, would ask the kernel for.

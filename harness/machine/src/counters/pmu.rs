@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::events::{Event, GENERIC, GENERIC_CACHE, RAW};
-use crate::system::{cpu_list, setting};
+use crate::system::{cpu_list, number, setting};
 
 const DEVICES: &str = "/sys/bus/event_source/devices";
 
@@ -93,9 +93,7 @@ impl Pmu {
             };
             let format =
                 format.ok_or_else(|| format!("`{}` has no event or term `{key}`", self.name))?;
-            let value =
-                value.strip_prefix("0x").map_or(value.parse(), |hex| u64::from_str_radix(hex, 16));
-            let placed = value.ok().and_then(|value| place(&format, value, &mut event.config));
+            let placed = number(value).and_then(|value| place(&format, value, &mut event.config));
             placed.ok_or_else(|| format!("`{term}` does not fit {format}"))?;
         }
         Ok(event)

@@ -24,16 +24,11 @@ pub fn groups(pool: &ThreadPool, threads: &[&CoreEvents], columns: &[String]) ->
     pack(columns, fits)
 }
 
-/// Opens the columns as one group on the calling thread.
-pub fn open(core: &CoreEvents, columns: &[String]) -> Result<Group, String> {
-    let sums = columns.iter().flat_map(|column| &core.columns[column]);
-    Group::open(sums.flat_map(|sum| &sum.events))
-}
-
 /// Whether the group gets the counters. One that leaves none for `kernel.nmi_watchdog` opens, but
 /// never runs. The wait is for several of the kernel's turns, in case another program counts too.
 fn fits_core(core: &CoreEvents, columns: &[String]) -> bool {
-    let Ok(mut group) = open(core, columns) else { return false };
+    let sums = columns.iter().flat_map(|column| &core.columns[column]);
+    let Ok(mut group) = Group::open(sums.flat_map(|sum| &sum.events)) else { return false };
     let spin = |micros| {
         let start = std::time::Instant::now();
         while start.elapsed().as_micros() < micros {}

@@ -26,13 +26,10 @@ impl Counters {
     /// Opens the software events alone.
     pub fn software(pool: &ThreadPool) -> Self {
         allow_many_files();
+        let threads = pool.current_num_threads();
         let counting = |(name, event): (&str, Event)| {
-            let threads = pool.broadcast(|_| Group::open([&event]));
-            let sums = vec![Sum::from(event); threads.len()];
-            Counting {
-                columns: vec![(name.to_owned(), sums)],
-                threads: threads.into_iter().collect(),
-            }
+            let columns = vec![(name.to_owned(), vec![event.into(); threads])];
+            Counting::open(pool, columns)
         };
         let software = events::SOFTWARE_COLUMNS.map(counting).into();
         let (groups, absent) = Default::default();
@@ -56,12 +53,9 @@ impl Counters {
             counters.absent.record(column, None, note.unwrap_or_else(|reason| reason));
         }
         for columns in rotation::groups(pool, &cores, &countable) {
-            let threads = pool.broadcast(|thread| rotation::open(cores[thread.index()], &columns));
-            let columns = columns.into_iter().filter_map(|name| Some((sums(&name).ok()?, name)));
-            counters.groups.push(Counting {
-                columns: columns.map(|(sums, name)| (name, sums)).collect(),
-                threads: threads.into_iter().collect(),
-            });
+            let columns =
+                columns.into_iter().filter_map(|name| Some((name.clone(), sums(&name).ok()?)));
+            counters.groups.push(Counting::open(pool, columns.collect()));
         }
         counters
     }
@@ -94,10 +88,7 @@ impl Counters {
         }
         self.software.iter_mut().for_each(|counting| _ = counting.record(&mut reading));
         self.region.1.take().into_iter().for_each(|traffic| traffic.stop(&mut reading));
-        reading
-            .values
-            .entry("cpu_seconds".to_owned())
-            .and_modify(|nanoseconds| *nanoseconds /= 1e9);
+        reading.values.entry("cpu_seconds".into()).and_modify(|nanoseconds| *nanoseconds /= 1e9);
 
         if self.proven.as_ref().is_some_and(|proven| proven.may_be_filtered) {
             let is_doubtful =
@@ -120,6 +111,13 @@ struct Counting {
 }
 
 impl Counting {
+    fn open(pool: &ThreadPool, columns: Vec<(String, Vec<Sum>)>) -> Self {
+        let threads = pool.broadcast(|thread| {
+            Group::open(columns.iter().flat_map(|(_, sums)| &sums[thread.index()].events))
+        });
+        Self { columns, threads: threads.into_iter().collect() }
+    }
+
     /// Does something to every thread's group. After a failure, nothing is counted any more.
     fn each<T>(
         &mut self,

@@ -56,7 +56,7 @@ struct Simulator<'a> {
     /// Where passes are kept for the next time.
     kept: &'a Path,
     scratch: &'a Path,
-    executable: PathBuf,
+    executable: &'a Path,
 }
 
 /// Fills in the counts of every contender that has a time.
@@ -88,13 +88,13 @@ pub fn count(profiler: &mut Profiler<'_>) -> Result<Vec<Counted>> {
     let kept = if is_kept { &kept } else { scratch };
     profiler.progress.show("setting up the simulation");
     let plan = &Plan::new(request, contenders, kept)?;
-    let executable = own_executable().canonicalize().unwrap_or_else(|_| own_executable());
+    let executable = &own_executable().canonicalize().unwrap_or_else(|_| own_executable());
     let simulator =
         Simulator { request, progress: &profiler.progress, plan, kept, scratch, executable };
     let (mut done, with_prefetches) = simulator.run_all(&timed)?;
     let smaller = plan.smaller(request, kept)?;
     let run_smaller = |plan| {
-        let simulator = Simulator { plan, executable: simulator.executable.clone(), ..simulator };
+        let simulator = Simulator { plan, ..simulator };
         simulator.run(&simulator.copy("lean", &[])?, &[Pass::Main, Pass::Wide], &timed)
     };
     let mut done_smaller = smaller.as_ref().map(run_smaller).transpose()?.unwrap_or_default();
@@ -104,13 +104,13 @@ pub fn count(profiler: &mut Profiler<'_>) -> Result<Vec<Counted>> {
     for place in timed {
         let own = done.extract_if(.., |(of, ..)| *of == place).collect();
         let prefetches = with_prefetches.as_ref().map(|places| places.contains(&place));
-        match gather(profiler, plan, place, own, prefetches)? {
+        match gather(profiler, plan, place, own, prefetches) {
             Ok(mut passes) => {
                 let contender = &mut profiler.explanation.contenders[place];
                 let own = done_smaller.extract_if(.., |(of, ..)| *of == place).collect();
                 let real = contender.edges_visited;
                 passes.smaller =
-                    smaller.as_ref().and_then(|it| smaller_passes(&passes, [plan, it], own, real));
+                    smaller.as_ref().and_then(|it| smaller_passes([plan, it], own, real));
                 counted[place] = Some(passes.split(&mut profiler.symbols, contender));
             }
             Err(cause) => {
@@ -136,26 +136,17 @@ fn gather(
     place: usize,
     done: Vec<Done>,
     prefetches: Option<bool>,
-) -> Result<Result<Passes, String>> {
-    let (caches, contender) = (profiler.request.caches(), &profiler.explanation.contenders[place]);
+) -> Result<Passes, String> {
+    let contender = &profiler.explanation.contenders[place];
     let (name, stem, real) =
         (contender.name.clone(), contender.file_stem.clone(), contender.edges_visited);
-    let mut passes = Passes {
-        main: Profile::default(),
-        wide: Profile::default(),
-        prefetched: (prefetches == Some(false)).then_some(None),
-        curve: Vec::new(),
-        llc: caches.llc,
-        simulated_llc: plan.scaled(caches.llc),
-        line: caches.line,
-        scale: plan.nominal_scale,
-        smaller: None,
-    };
+    let prefetched = (prefetches == Some(false)).then_some(None);
+    let mut passes = Passes { prefetched, ..Passes::of(plan) };
     let mut simulated = None;
     for (_, pass, result) in done {
         match (pass, result) {
             (Pass::Main, Ok((output, profile))) => {
-                profiler.folder.write(&format!("{stem}.callgrind"), output.callgrind)?;
+                profiler.folder.write(&format!("{stem}.callgrind"), output.callgrind);
                 (passes.main, simulated) = (profile, output.edges_visited);
             }
             (Pass::Wide, Ok((_, profile))) => passes.wide = profile,
@@ -164,22 +155,19 @@ fn gather(
             (Pass::Prefetched, Err(cause)) => profiler.note(format!(
                 "Reads that `{name}` prefetches count as random misses, since that pass failed: {cause}."
             )),
-            (_, Err(cause)) => return Ok(Err(cause)),
+            (_, Err(cause)) => return Err(cause),
         }
     }
     if prefetches.is_none() {
         profiler.note("Software prefetches are recognised only on x86-64, so the reads that they hide count as random misses.".into());
     }
     if let Some((real, simulated)) = real.zip(simulated).filter(|_| !plan.is_whole()) {
-        let Some(scale) = scale(plan, real, simulated) else {
-            return Ok(Err(format!(
-                "it visits {real} arcs of the real graph but {simulated} of the scaled-down one, so \
-                 the two runs are not alike; raise --simulate-up-to"
-            )));
-        };
-        passes.scale = scale;
+        passes.scale = scale(plan, real, simulated).ok_or(format!(
+            "it visits {real} arcs of the real graph but {simulated} of the scaled-down one, so \
+             the two runs are not alike; raise --simulate-up-to"
+        ))?;
     }
-    Ok(Ok(passes))
+    Ok(passes)
 }
 
 /// The real run over the simulated one, by the arcs that each visited. `None` if they are unlike.
@@ -190,7 +178,6 @@ fn scale(plan: &Plan, real: f64, simulated: f64) -> Option<f64> {
 
 /// The passes of the smaller plan, if both ran and are like the real run, which visited `real` arcs.
 fn smaller_passes(
-    own: &Passes,
     [plan, smaller]: [&Plan; 2],
     mut done: Vec<Done>,
     real: Option<f64>,
@@ -201,17 +188,7 @@ fn smaller_passes(
         Some((real, simulated)) => scale(smaller, real, simulated)?,
         None => smaller.nominal_scale,
     };
-    let simulated_llc = smaller.scaled(own.llc);
-    let passes = Passes {
-        main,
-        wide,
-        prefetched: None,
-        curve: Vec::new(),
-        simulated_llc,
-        scale,
-        smaller: None,
-        ..*own
-    };
+    let passes = Passes { main, wide, scale, ..Passes::of(smaller) };
     let [own, smaller] = [plan, smaller].map(|plan| plan.record.scaled_down_by as f64);
     Some((Box::new(passes), Factors { own, smaller }))
 }
@@ -226,15 +203,11 @@ impl Simulator<'_> {
             passes.iter().flat_map(|&pass| places.iter().map(move |&at| (at, pass))).collect();
         let started = AtomicUsize::new(0);
         let one = |&(place, pass): &(usize, Pass)| {
-            let (number, cell) =
-                (started.fetch_add(1, Ordering::Relaxed) + 1, &self.request.cells[place]);
+            let number = started.fetch_add(1, Ordering::Relaxed) + 1;
+            let (cell, count) = (&self.request.cells[place], all.len());
             let what = if pass == Pass::Prefetched { "prefetches" } else { "caches" };
-            self.progress.show(&format!(
-                "simulating {what}, {number} of {}: {}",
-                all.len(),
-                name(cell)
-            ));
-            let executable = if pass == Pass::Main { &self.executable } else { copy };
+            self.progress.show(&format!("simulating {what}, {number} of {count}: {}", name(cell)));
+            let executable = if pass == Pass::Main { self.executable } else { copy };
             (place, pass, self.recall_or_run(cell, pass, executable))
         };
         Ok(pool.install(|| all.iter().par_bridge().map(one).collect()))
@@ -253,7 +226,7 @@ impl Simulator<'_> {
                 Code::Executable(address) => Some(*address),
                 Code::Library(_) => None,
             });
-            let Some(own) = copy::prefetch_patches(&self.executable, executed) else {
+            let Some(own) = copy::prefetch_patches(self.executable, executed) else {
                 return Ok((done, None));
             };
             prefetching.extend((!own.is_empty()).then_some(*place));
@@ -271,7 +244,7 @@ impl Simulator<'_> {
         if path.exists() {
             return Ok(path);
         }
-        let written = copy::write_lean(&self.executable, patches, &path);
+        let written = copy::write_lean(self.executable, patches, &path);
         written.map_err(|cause| Error::writing(&path, cause)).map(|()| path)
     }
 
@@ -308,7 +281,7 @@ impl Simulator<'_> {
         };
         let flags =
             [&["--dump-instr=yes", "--compress-pos=no", "--separate-recs=1"], flags].concat();
-        let command = simulator::command_with(&flags, executable, &caches, counts.path());
+        let command = simulator::command(&flags, executable, &caches, counts.path());
         let mut command = command.map_err(|error| error.message)?;
         command.env("GLIBC_TUNABLES", NO_REPEATED_INSTRUCTIONS);
         let mut runner = Runner::new(cell, &self.request.benchmark);
@@ -328,15 +301,9 @@ impl Simulator<'_> {
     }
 
     /// Whether an option names a file, which may have changed since a pass was kept.
-    fn reads_a_file(&self, Cell { setting, .. }: &Cell) -> bool {
-        let specs =
-            self.request.benchmark.registry.get(&setting.engine).map(|e| e.describe().options);
-        let mut paths = specs.iter().flatten().filter(|spec| spec.domain == Domain::Path);
-        paths.any(|spec| {
-            setting
-                .options
-                .get(spec.name)
-                .is_some_and(|path| Path::new(path).is_absolute() || Path::new(path).exists())
-        })
+    fn reads_a_file(&self, cell: &Cell) -> bool {
+        let options = self.request.options_in(Domain::Path, cell);
+        let mut paths = options.iter().filter_map(|name| cell.setting.options.get(name));
+        paths.any(|path| Path::new(path).is_absolute() || Path::new(path).exists())
     }
 }

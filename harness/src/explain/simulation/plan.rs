@@ -1,5 +1,7 @@
 //! What is simulated: how far the work is scaled down, and which caches each pass models.
 
+use std::path::Path;
+
 use cachewalk_base::error::Result;
 use cachewalk_engines::Caches;
 use cachewalk_engines::options::{Domain, parse_bytes};
@@ -43,7 +45,7 @@ pub struct Plan {
     pub stored: Stored,
     batches: Vec<SourcedBatch>,
     /// The real caches.
-    caches: Caches,
+    pub caches: Caches,
     factor: usize,
     pub curve: Vec<[usize; 2]>,
     /// How many times more work the real run is, going by its arcs and passes.
@@ -52,11 +54,7 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn new(
-        request: &Request<'_>,
-        contenders: &[Contender],
-        folder: &std::path::Path,
-    ) -> Result<Self> {
+    pub fn new(request: &Request<'_>, contenders: &[Contender], folder: &Path) -> Result<Self> {
         let (arcs, most) =
             (request.benchmark.stored.shape().arcs as f64, request.simulate_up_to as f64);
         let real_passes = passes(&request.benchmark.workload.batches) as f64;
@@ -79,7 +77,7 @@ impl Plan {
         let mut stored = request.benchmark.stored.clone();
         if factor > 1 {
             stored = scale_down::stored(request.benchmark.stored, factor as u64, folder)?;
-            batches.iter_mut().try_for_each(|batch| scale_batch(batch, &stored, factor))?;
+            scale_batches(&mut batches, &stored, factor)?;
         }
         let shape = stored.shape();
         Ok(Self {
@@ -101,27 +99,25 @@ impl Plan {
 
     /// The same scaled down further, with no curve, if this one is far enough from full size to
     /// need [correcting](super::start_up) and there is room.
-    pub fn smaller(&self, request: &Request<'_>, folder: &std::path::Path) -> Result<Option<Self>> {
+    pub fn smaller(&self, request: &Request<'_>, folder: &Path) -> Result<Option<Self>> {
         let factor = (4 * self.factor).min(most_factor(request));
         if self.factor < DISTORTING || factor == self.factor {
             return Ok(None);
         }
         let stored = scale_down::stored(request.benchmark.stored, factor as u64, folder)?;
         let mut batches = self.batches.clone();
-        batches
-            .iter_mut()
-            .try_for_each(|batch| scale_batch(batch, &stored, factor / self.factor))?;
+        scale_batches(&mut batches, &stored, factor / self.factor)?;
         let shrunk = self.stored.shape().arcs as f64 / stored.shape().arcs.max(1) as f64;
         let record = Simulation { scaled_down_by: factor as u64, ..self.record.clone() };
         let nominal_scale = self.nominal_scale * shrunk;
         Ok(Some(Self {
             stored,
             batches,
-            caches: self.caches,
             factor,
             curve: Vec::new(),
             nominal_scale,
             record,
+            ..*self
         }))
     }
 
@@ -141,10 +137,8 @@ impl Plan {
         (setup.events, setup.memory_bandwidth) = (None, None);
         setup.prefetches_read = pass == Pass::Prefetched;
         setup.caches[..3].iter_mut().for_each(|bytes| *bytes = self.scaled(*bytes));
-        let specs =
-            request.benchmark.registry.get(&setup.engine).map(|engine| engine.describe().options);
-        for spec in specs.iter().flatten().filter(|spec| spec.domain == Domain::Bytes) {
-            if let Some(value) = setup.options.get_mut(spec.name)
+        for name in request.options_in(Domain::Bytes, cell) {
+            if let Some(value) = setup.options.get_mut(name)
                 && let Some(bytes) = parse_bytes(value)
             {
                 *value = (bytes / self.factor as u64).max(bytes.min(64)).to_string();
@@ -175,14 +169,16 @@ fn most_factor(request: &Request<'_>) -> usize {
 }
 
 /// Draws as many sources from the small graph, and shrinks work that does not shrink with it.
-fn scale_batch(batch: &mut SourcedBatch, small: &Stored, factor: usize) -> Result<()> {
-    batch.sources = small.random_sources(batch.sources.len(), 1)?;
-    for (key, value) in &mut batch.parameters {
-        *value = match (&**key, value.parse::<f64>()) {
-            ("epsilon", Ok(epsilon)) => (epsilon * factor as f64).min(1.0).to_string(),
-            ("steps", Ok(steps)) => (steps / factor as f64).ceil().to_string(),
-            _ => continue,
-        };
+fn scale_batches(batches: &mut [SourcedBatch], small: &Stored, factor: usize) -> Result<()> {
+    for batch in batches {
+        batch.sources = small.random_sources(batch.sources.len(), 1)?;
+        for (key, value) in &mut batch.parameters {
+            *value = match (&**key, value.parse::<f64>()) {
+                ("epsilon", Ok(epsilon)) => (epsilon * factor as f64).min(1.0).to_string(),
+                ("steps", Ok(steps)) => (steps / factor as f64).ceil().to_string(),
+                _ => continue,
+            };
+        }
     }
     Ok(())
 }

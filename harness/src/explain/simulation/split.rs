@@ -11,7 +11,7 @@ use std::rc::Rc;
 use cachewalk_machine::sampling::Stack;
 
 use super::callgrind::{Code, Counts, Profile};
-use super::plan::WIDENING;
+use super::plan::{Plan, WIDENING};
 use super::start_up::Factors;
 use crate::explain::symbols::{Frame, Resolved, Symbols};
 use crate::results::explanation::{Contender, CurvePoint, Function};
@@ -31,6 +31,7 @@ pub struct Misses {
 }
 
 /// All passes of one contender.
+#[derive(Default)]
 pub struct Passes {
     pub main: Profile,
     pub wide: Profile,
@@ -67,6 +68,12 @@ enum Access {
 }
 
 impl Passes {
+    /// Before any of the plan's passes is in.
+    pub fn of(plan: &Plan) -> Self {
+        let (llc, line, scale) = (plan.caches.llc, plan.caches.line, plan.nominal_scale);
+        Self { llc, simulated_llc: plan.scaled(llc), line, scale, ..Self::default() }
+    }
+
     fn tally(&self, symbols: &mut Symbols) -> Tallied {
         let mut by_access = |profile: &Profile| by_access(profile, symbols);
         let (main, wide) = (by_access(&self.main), by_access(&self.wide));
@@ -140,11 +147,8 @@ impl Passes {
         let point = |(place, &bytes): (usize, &usize)| {
             let random_misses = functions.iter().map(|f| f.random_misses[place]).sum::<f64>();
             let streamed = functions.iter().map(|f| f.streamed_misses[place]).sum::<f64>();
-            CurvePoint {
-                llc_bytes: bytes as u64,
-                llc_misses: random_misses + streamed,
-                random_misses,
-            }
+            let llc_misses = random_misses + streamed;
+            CurvePoint { llc_bytes: bytes as u64, llc_misses, random_misses }
         };
         contender.miss_curve = sizes.iter().enumerate().map(point).collect();
         contender.miss_source = Some("simulated".into());
@@ -270,10 +274,9 @@ impl Function {
         let totals = [&mut self.instructions, &mut self.branch_misses, &mut self.atomics];
         let by_size =
             [&mut self.random_misses, &mut self.streamed_misses, &mut self.prefetched_misses];
-        totals
-            .into_iter()
-            .chain(by_size.into_iter().flatten())
-            .for_each(|count| *count = count.round());
+        for count in totals.into_iter().chain(by_size.into_iter().flatten()) {
+            *count = count.round();
+        }
         self
     }
 }
