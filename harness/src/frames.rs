@@ -44,10 +44,7 @@ impl Results {
     /// A row for each cell, with the columns of `summary.csv`, worked out from the samples.
     pub fn summary(&self) -> Result<DataFrame, ResultsError> {
         let experiments = Experiment::all(&self.folder);
-        data_frame(summary::frame(
-            &experiments,
-            &experiments.iter().map(summary::rows).collect::<Vec<_>>(),
-        ))
+        data_frame(summary::frame(&experiments.iter().map(summary::rows).collect::<Vec<_>>()))
     }
 
     /// A row for each claim, with the columns of `claims.csv`, worked out from the samples.

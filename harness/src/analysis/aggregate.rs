@@ -14,6 +14,7 @@ pub struct Aggregate<'s> {
     /// Which cells gave the value, and how they were combined.
     pub method: String,
     function: Function,
+    claim: &'s Claim,
 }
 
 impl<'s> Aggregate<'s> {
@@ -21,20 +22,17 @@ impl<'s> Aggregate<'s> {
         experiment: &Experiment,
         cells: &[&'s Cell<'s>],
         measure: &Measure,
-        claim: &Claim,
+        claim: &'s Claim,
     ) -> Result<Self, Gap> {
-        let mut values: Vec<_> =
-            cells.iter().map(|cell| experiment.number(&measure.value, cell)).collect();
+        let mut values = experiment.numbers(measure, cells);
         // Under one bound alone, the best of all and the best of the others pass or fail together.
         let is_one_sided = claim.at_least.is_none() || claim.at_most.is_none();
         let mut against_others = false;
         for value in values.iter_mut().flatten().filter(|_| is_one_sided) {
             against_others |= value.against_others();
         }
-        let with_cell = |(cell, value): (&&'s Cell<'s>, &Result<Quantity, Gap>)| {
-            Some((*cell, value.clone().ok()?))
-        };
-        let parts: Vec<_> = cells.iter().zip(&values).filter_map(with_cell).collect();
+        let parts = cells.iter().copied().zip(values.clone());
+        let parts: Vec<_> = parts.filter_map(|(cell, value)| Some((cell, value.ok()?))).collect();
         let points: Vec<_> = parts.iter().map(|(_, value)| value.value()).collect();
         let function = match claim.combine.unwrap_or(Function::Geomean) {
             Function::Geomean if points.iter().any(|point| *point <= 0.0) => Function::Mean,
@@ -57,37 +55,44 @@ impl<'s> Aggregate<'s> {
         if against_others {
             method += ", against the best of the others";
         }
-        Ok(Self { value, parts, method, function })
+        Ok(Self { value, parts, method, function, claim })
+    }
+
+    /// The verdict from 95% intervals.
+    pub fn verdict(&self) -> Ruling {
+        self.verdict_at(self.value.risk())
     }
 
     /// The verdict from intervals that miss with the chance `risk`.
-    pub fn verdict(&self, claim: &Claim, risk: f64) -> Ruling {
+    fn verdict_at(&self, risk: f64) -> Ruling {
         let verdicts: Vec<_> =
-            self.averaged().map(|part| self.verdict_of(claim, part, risk)).collect();
+            self.averaged().flat_map(|part| self.verdict_of(part, risk)).collect();
         if verdicts.contains(&Verdict::Reversed) && verdicts.iter().any(|own| own.confirms()) {
             return (Verdict::Mixed, "it holds on some cells and is reversed on others");
         }
-        Verdict::of(claim, &self.value, risk)
+        Verdict::of(self.claim, &self.value, risk)
     }
 
     /// One cell's verdict. The risk is shared among the cells, so that none stands out by chance.
-    pub fn verdict_of(&self, claim: &Claim, part: &Quantity, risk: f64) -> Verdict {
-        Verdict::of(claim, part, risk / self.parts.len() as f64).0
+    /// A part of a sum has none, since it cannot be judged as the whole is.
+    pub fn verdict_of(&self, part: &Quantity, risk: f64) -> Option<Verdict> {
+        let risk = risk / self.parts.len() as f64;
+        (self.function != Function::Sum).then(|| Verdict::of(self.claim, part, risk).0)
     }
 
     /// Whether more samples could hardly change the verdict.
-    pub fn is_settled(&self, claim: &Claim) -> bool {
+    pub fn is_settled(&self) -> bool {
         let risk = cachewalk_base::stats::RISK_TO_STOP;
         let could_be = |test: fn(Verdict) -> bool| {
             self.averaged().any(|part| {
                 let (low, high) = part.estimate_at(risk).ends();
-                let ends = [low, high].map(|end| Verdict::of_interval(claim, (end, end)).0);
+                let ends = [low, high].map(|end| Verdict::of_interval(self.claim, (end, end)).0);
                 ends.into_iter().any(test)
             })
         };
         let could_be_mixed =
             could_be(Verdict::confirms) && could_be(|end| end == Verdict::Reversed);
-        match self.verdict(claim, risk).0 {
+        match self.verdict_at(risk).0 {
             Verdict::Mixed => true,
             verdict => verdict != Verdict::Inconclusive && !could_be_mixed,
         }
@@ -99,10 +104,5 @@ impl<'s> Aggregate<'s> {
         let averages =
             self.parts.len() > 1 && matches!(self.function, Function::Geomean | Function::Mean);
         self.parts.iter().filter(move |_| averages).map(|(_, part)| part)
-    }
-
-    /// Whether each cell could be judged as the whole is.
-    pub fn has_comparable_parts(&self) -> bool {
-        self.function != Function::Sum
     }
 }

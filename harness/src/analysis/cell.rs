@@ -22,9 +22,9 @@ const LEAST_COUNTED_SHARE: f64 = 0.9;
 pub type Setting = BTreeMap<String, String>;
 
 pub fn setting_of(sample: &Sample) -> Setting {
-    let others = sample.values.keys().chain(sample.notes.keys()).map(String::as_str);
+    let parameters = sample.other_columns().filter(|name| name.starts_with("param_"));
     let fixed = ["graph", "workload", "kind", "threads", "cache_llc", "memory_limit"];
-    let columns = fixed.into_iter().chain(others.filter(|name| name.starts_with("param_")));
+    let columns = fixed.into_iter().chain(parameters);
     columns.filter_map(|name| Some((name.to_owned(), sample.text(name)?))).collect()
 }
 
@@ -70,11 +70,7 @@ impl<'a> Cell<'a> {
     /// The names of the columns and series that are not fields of a sample, with repeats.
     pub fn columns(&self) -> impl Iterator<Item = &'a str> {
         // Groups of hardware events take turns, so no one row has every column.
-        self.samples
-            .iter()
-            .copied()
-            .flat_map(|row| row.values.keys().chain(row.notes.keys()).chain(row.series.keys()))
-            .map(String::as_str)
+        self.samples.iter().copied().flat_map(Sample::other_columns)
     }
 
     pub fn text(&self, column: &str) -> Option<String> {

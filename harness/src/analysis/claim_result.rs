@@ -1,6 +1,7 @@
 //! A claim's verdict with its evidence, as the terminal, `claims.csv` and the page show it.
 
 use cachewalk_base::stats::Estimate;
+use strum::VariantArray;
 
 use super::aggregate::Aggregate;
 use super::cell::Cell;
@@ -58,15 +59,8 @@ impl ClaimResult {
             verdict,
             reason,
             method: aggregate.map(|aggregate| aggregate.method.clone()).unwrap_or_default(),
-            parts: aggregate
-                .map(|aggregate| parts(experiment, aggregate, &claim))
-                .unwrap_or_default(),
-            control: test
-                .control
-                .iter()
-                .flatten()
-                .next()
-                .map(|aggregate| aggregate.value.estimate()),
+            parts: aggregate.map(|aggregate| parts(experiment, aggregate)).unwrap_or_default(),
+            control: test.control.as_ref().map(|control| control.value.estimate()),
             control_verdict: test.control_verdict(),
             conditions: conditions(&test.cells),
             ratios: ratios(experiment, &test.cells, &claim),
@@ -96,10 +90,7 @@ impl ClaimResult {
 
     /// A value and its interval, in the claim's unit.
     pub fn show(&self, estimate: &Estimate) -> String {
-        match (self.unit().show(estimate.value), self.unit().interval(estimate)) {
-            (value, interval) if interval.is_empty() => value,
-            (value, interval) => format!("{value} ({interval})"),
-        }
+        self.unit().with_interval(self.unit().show(estimate.value), estimate)
     }
 
     /// The pooled cells on one line.
@@ -142,7 +133,7 @@ impl ClaimResult {
     }
 }
 
-fn parts(experiment: &Experiment, aggregate: &Aggregate, claim: &Claim) -> Vec<Part> {
+fn parts(experiment: &Experiment, aggregate: &Aggregate) -> Vec<Part> {
     let differs = |column: &&str| {
         distinct(aggregate.parts.iter().map(|(cell, _)| cell.text(column))).len() > 1
     };
@@ -150,15 +141,12 @@ fn parts(experiment: &Experiment, aggregate: &Aggregate, claim: &Claim) -> Vec<P
         ["graph", "workload", "contender", "threads"].into_iter().chain(experiment.swept());
     let columns: Vec<_> = columns.filter(differs).collect();
     let shown = aggregate.parts.iter().filter(|_| aggregate.parts.len() > 1);
-    shown
-        .map(|(cell, value)| Part {
-            name: cell.describe_all(&columns),
-            value: value.estimate(),
-            verdict: aggregate
-                .has_comparable_parts()
-                .then(|| aggregate.verdict_of(claim, value, value.risk())),
-        })
-        .collect()
+    let part = |(cell, value): &(&Cell, Quantity)| Part {
+        name: cell.describe_all(&columns),
+        value: value.estimate(),
+        verdict: aggregate.verdict_of(value, value.risk()),
+    };
+    shown.map(part).collect()
 }
 
 fn conditions(cells: &[&Cell]) -> String {
@@ -175,7 +163,7 @@ fn conditions(cells: &[&Cell]) -> String {
 
 fn ratios(experiment: &Experiment, cells: &[&Cell], claim: &Claim) -> String {
     let beside = |(measure, theirs): &(Measure, String)| {
-        let values = cells.iter().flat_map(|cell| experiment.number(&measure.value, cell));
+        let values = experiment.numbers(measure, cells).into_iter().flatten();
         let values: Vec<_> = values.map(|value| value.value()).collect();
         let ends = [Function::Min, Function::Max].map(|end| measure.unit.show(end.apply(&values)));
         let ours = distinct(ends).join(" to ");
@@ -188,12 +176,10 @@ fn ratios(experiment: &Experiment, cells: &[&Cell], claim: &Claim) -> String {
 /// Each number is the geometric mean over the claim's cells. Without one of them there is no sentence.
 fn cause(experiment: &Experiment, cells: &[&Cell], claim: &Claim) -> Option<String> {
     claim.cause.as_ref()?.fill(|measure| {
-        let values: Vec<_> =
-            cells.iter().map(|cell| experiment.number(&measure.value, cell)).collect();
+        let values = experiment.numbers(measure, cells);
         let is_positive = values.iter().flatten().all(|value| value.value() > 0.0);
-        let pooled =
-            Quantity::pool(if is_positive { Function::Geomean } else { Function::Mean }, values)
-                .ok()?;
+        let mean = if is_positive { Function::Geomean } else { Function::Mean };
+        let pooled = Quantity::pool(mean, values).ok()?;
         Some(match (measure.unit.show(pooled.value()), pooled.tags.basis()) {
             (value, "measured") => value,
             (value, basis) => format!("{value} ({basis})"),
@@ -206,21 +192,15 @@ pub fn by_kind<'a>(results: &[&'a ClaimResult]) -> Vec<(&'static str, Vec<&'a Cl
     let of_kind = |kind| {
         (kind, results.iter().copied().filter(|it| it.claim.kind == kind).collect::<Vec<_>>())
     };
-    Claim::KINDS
-        .into_iter()
-        .chain([""])
-        .map(of_kind)
-        .filter(|(_, found)| !found.is_empty())
-        .collect()
+    let kinds = Claim::KINDS.into_iter().chain([""]);
+    kinds.map(of_kind).filter(|(_, found)| !found.is_empty()).collect()
 }
 
 /// The verdicts counted, overall and by kind, then the table and the causes.
 pub fn terminal(results: &[ClaimResult]) -> String {
     let tally = |some: &[&ClaimResult]| {
-        let counts =
-            Verdict::ALL.map(|verdict| (count(some.iter().copied(), verdict), verdict.name()));
-        let counts = counts.iter().filter(|(count, _)| *count > 0);
-        counts.map(|(count, name)| format!("{count} {name}")).collect::<Vec<_>>().join(", ")
+        let counted = |verdict: Verdict| format!("{} {}", count(some, verdict), verdict.name());
+        verdicts(some).into_iter().map(counted).collect::<Vec<_>>().join(", ")
     };
     let all: Vec<_> = results.iter().collect();
     let mut text = format!("Claims on this machine: {}\n", tally(&all));
@@ -237,13 +217,13 @@ pub fn terminal(results: &[ClaimResult]) -> String {
 }
 
 /// How many of the claims got this verdict.
-pub fn count<'a>(results: impl IntoIterator<Item = &'a ClaimResult>, verdict: Verdict) -> usize {
-    results.into_iter().filter(|found| found.verdict == verdict).count()
+pub fn count(results: &[&ClaimResult], verdict: Verdict) -> usize {
+    results.iter().filter(|result| result.verdict == verdict).count()
 }
 
 /// The verdicts that some claim got.
-pub fn verdicts(results: &[ClaimResult]) -> Vec<Verdict> {
-    Verdict::ALL.into_iter().filter(|&verdict| count(results, verdict) > 0).collect()
+pub fn verdicts(results: &[&ClaimResult]) -> Vec<Verdict> {
+    Verdict::VARIANTS.iter().copied().filter(|&verdict| count(results, verdict) > 0).collect()
 }
 
 fn shortened(text: &str) -> String {
@@ -255,37 +235,27 @@ fn shortened(text: &str) -> String {
 }
 
 fn table(results: &[ClaimResult]) -> Table {
-    let mut table = Table::new([
-        "figure",
-        "paper's value",
-        "test",
-        "measured",
-        "95% interval",
-        "control",
-        "basis",
-        "verdict",
-        "notes",
-    ]);
-    for result in results {
+    let row = |result: &ClaimResult| {
         let ClaimResult { claim, measured, .. } = result;
         let notes = match result.verdict {
             Verdict::NotMeasurable | Verdict::NotComparable => result.reason.clone(),
             Verdict::Mixed => result.method.clone(),
             _ => result.caveats(),
         };
-        table.push([
-            claim.figure.as_str().into(),
-            shortened(&claim.paper_value).into(),
-            result.test().into(),
-            Entry::number(measured.map(|estimate| estimate.value), result.unit()),
-            measured.map(|estimate| result.unit().interval(&estimate)).unwrap_or_default().into(),
-            Entry::number(result.control.map(|estimate| estimate.value), result.unit()),
-            measured.map_or("", |_| result.tags.basis()).into(),
-            result.verdict.name().into(),
-            notes.into(),
-        ]);
-    }
-    table.without_empty_columns()
+        let (unit, control) = (result.unit(), result.control);
+        [
+            ("figure", claim.figure.as_str().into()),
+            ("paper's value", shortened(&claim.paper_value).into()),
+            ("test", result.test().into()),
+            ("measured", Entry::number(measured.map(|estimate| estimate.value), unit)),
+            ("95% interval", measured.map(|it| unit.interval(&it)).unwrap_or_default().into()),
+            ("control", Entry::number(control.map(|estimate| estimate.value), unit)),
+            ("basis", measured.map_or("", |_| result.tags.basis()).into()),
+            ("verdict", result.verdict.name().into()),
+            ("notes", notes.into()),
+        ]
+    };
+    Table::of_rows(results.iter().map(row)).without_empty_columns()
 }
 
 pub fn frame(results: &[ClaimResult], manifest: &Manifest) -> Frame {

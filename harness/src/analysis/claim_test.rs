@@ -2,9 +2,9 @@
 
 use super::aggregate::Aggregate;
 use super::cell::Cell;
-use super::experiment::{Experiment, drop_bounds};
+use super::experiment::{Experiment, without_bounds};
 use super::quantity::{Gap, Tag};
-use super::verdict::{Ruling, Verdict};
+use super::verdict::Verdict;
 use crate::format::unit::{Unit, counted};
 use crate::results::columns::{Basis, Column};
 use crate::spec::language::{Claim, Measure, Requirement};
@@ -16,24 +16,19 @@ pub struct ClaimTest<'s> {
     pub cells: Vec<&'s Cell<'s>>,
     control_cells: Vec<&'s Cell<'s>>,
     /// Why no cell meets the requirements.
-    pub unmet: Option<String>,
+    unmet: Option<String>,
     pub aggregate: Result<Aggregate<'s>, Gap>,
-    /// If the claim has one.
-    pub control: Option<Result<Aggregate<'s>, Gap>>,
+    /// If the claim has one, and it has a value.
+    pub control: Option<Aggregate<'s>>,
 }
 
 impl<'s> ClaimTest<'s> {
     pub fn new(experiment: &'s Experiment<'s>, claim: &'s Claim) -> Self {
-        let select = |filter| {
-            experiment.select(filter).map(|mut cells| {
-                drop_bounds(&mut cells);
-                cells
-            })
-        };
+        let select = |filter| experiment.select(filter).map(without_bounds);
         let selected = select(&claim.filter);
-        let controls = claim.control.as_ref().map(|control| select(&control.filter));
         let mut cells = selected.clone().unwrap_or_default();
-        let control_cells = controls.clone().and_then(Result::ok).unwrap_or_default();
+        let control_cells = claim.control.as_ref().and_then(|control| select(&control.filter).ok());
+        let control_cells = control_cells.unwrap_or_default();
         let is_control =
             |cell: &&Cell| control_cells.iter().any(|other| std::ptr::eq(*other, *cell));
         if !cells.iter().all(is_control) {
@@ -54,9 +49,8 @@ impl<'s> ClaimTest<'s> {
         if let Some(aggregate) = aggregate.as_mut().ok().filter(|_| cells.len() < all) {
             aggregate.method += &format!("; {} more do not meet `requires`", all - fit);
         }
-        let control = controls.zip(Self::control_measure(claim));
-        let control =
-            control.map(|(cells, measure)| Aggregate::new(experiment, &cells?, measure, claim));
+        let control = Self::control_measure(claim)
+            .and_then(|measure| Aggregate::new(experiment, &control_cells, measure, claim).ok());
         Self { experiment, claim, cells, control_cells, unmet, aggregate, control }
     }
 
@@ -67,7 +61,7 @@ impl<'s> ClaimTest<'s> {
     /// The control's verdict, which should be anything but the claim's. Where any gain at all
     /// would confirm the claim, a control that only ties does not, unless the claim ties too.
     pub fn control_verdict(&self) -> Option<Verdict> {
-        let control = self.control.as_ref()?.as_ref().ok()?;
+        let control = self.control.as_ref()?;
         let ties =
             |aggregate: &Aggregate| Verdict::is_tie(self.claim, aggregate.value.estimate().ends());
         let verdict = Verdict::of(self.claim, &control.value, control.value.risk()).0;
@@ -83,8 +77,7 @@ impl<'s> ClaimTest<'s> {
         if let Some(unmet) = &self.unmet {
             return (Verdict::NotComparable, unmet.clone());
         }
-        let (verdict, reason): Ruling = match aggregate.verdict(self.claim, aggregate.value.risk())
-        {
+        let (verdict, reason) = match aggregate.verdict() {
             _ if aggregate.value.tags.has(Tag::StandIn) => {
                 (Verdict::NotComparable, "this processor has only a stand-in for the event")
             }
@@ -101,23 +94,21 @@ impl<'s> ClaimTest<'s> {
 
     /// Whether more samples could change the verdict.
     pub fn is_open(&self) -> bool {
-        let is_spoilt = |aggregate: &Aggregate| {
-            [Tag::Partial, Tag::StandIn, Tag::PartlyCounted]
-                .iter()
-                .any(|&tag| aggregate.value.tags.has(tag))
+        let spoilt = [Tag::Partial, Tag::StandIn, Tag::PartlyCounted];
+        let can_move = |Aggregate { value, .. }: &&Aggregate| {
+            value.varies() && !spoilt.iter().any(|&tag| value.tags.has(tag))
         };
-        let can_move = |aggregate: &&Aggregate| aggregate.value.varies() && !is_spoilt(aggregate);
         let Some(aggregate) = self.aggregate.as_ref().ok().filter(|_| self.unmet.is_none()) else {
             return false;
         };
-        let confirmed = aggregate.verdict(self.claim, aggregate.value.risk()).0.confirms();
-        let control = self.control.iter().flatten().filter(|_| confirmed).find(can_move);
+        let control =
+            self.control.iter().filter(|_| aggregate.verdict().0.confirms()).find(can_move);
         let could_hold = |control: &Aggregate| {
             let (low, high) = control.value.estimate_at(cachewalk_base::stats::RISK_TO_STOP).ends();
             let (least, most) = self.claim.range();
-            low <= most && least <= high && !control.is_settled(self.claim)
+            low <= most && least <= high && !control.is_settled()
         };
-        can_move(&aggregate) && !aggregate.is_settled(self.claim) || control.is_some_and(could_hold)
+        can_move(&aggregate) && !aggregate.is_settled() || control.is_some_and(could_hold)
     }
 
     /// Every cell whose samples the verdict rests on.

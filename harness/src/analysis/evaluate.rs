@@ -8,11 +8,16 @@ use super::quantity::{Gap, Quantity, Tags};
 use super::speedup;
 use crate::results::Status;
 use crate::results::columns::{Basis, Column};
-use crate::spec::language::{Expression, Filter, Function, Operator};
+use crate::spec::language::{Expression, Filter, Function, Measure, Operator};
 
 impl Experiment<'_> {
     pub fn number(&self, expression: &Expression, cell: &Cell) -> Result<Quantity, Gap> {
         self.evaluate(expression, cell)?.number()
+    }
+
+    /// A measure's number for each cell.
+    pub fn numbers(&self, measure: &Measure, cells: &[&Cell]) -> Vec<Result<Quantity, Gap>> {
+        cells.iter().map(|cell| self.number(&measure.value, cell)).collect()
     }
 
     pub fn evaluate(&self, expression: &Expression, cell: &Cell) -> Result<Reading, Gap> {
@@ -145,9 +150,7 @@ impl Experiment<'_> {
     fn read(&self, column: &str, cell: &Cell) -> Result<Reading, Gap> {
         let basis = Column::of(column).basis;
         if basis == Basis::Summary && cell.columns().all(|own| own != column) {
-            let baseline =
-                self.baseline_of(cell).ok_or(Gap::absent("no baseline did this work"))?;
-            return speedup::by_name(column, cell, baseline).map(Reading::Number);
+            return speedup::by_name(self, cell, column).map(Reading::Number);
         }
         cell.read(column).map_err(|gap| {
             let known = || self.cells.iter().flat_map(Cell::columns);

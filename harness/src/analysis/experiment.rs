@@ -2,14 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use cachewalk_engines::options::parse_bytes;
-
 use super::cell::{Cell, Setting, setting_of};
 use super::quantity::Gap;
 use crate::format::group_by;
 use crate::results::{ExperimentRecord, Folder, Sample};
-use crate::spec::file_stem;
-use crate::spec::language::{Choice, Claim, Filter};
+use crate::spec::language::{Claim, Filter};
 
 pub struct Experiment<'a> {
     pub record: &'a ExperimentRecord,
@@ -120,7 +117,7 @@ impl<'a> Experiment<'a> {
         let passing = self.cells.iter().filter(|cell| self.passes(cell, filter));
         let mut cells: Vec<_> = passing.filter(comparable).collect();
         if whole_sweep && !names(&["contender"]) || filter.takes_any("contender") {
-            drop_bounds(&mut cells);
+            cells = without_bounds(cells);
         }
         // Each value that the filter allows has nearest cells of its own.
         let named = |cell: &&Cell| -> Vec<_> {
@@ -135,35 +132,13 @@ impl<'a> Experiment<'a> {
     }
 
     fn passes(&self, cell: &Cell, filter: &Filter) -> bool {
-        let holds = |(column, choices): &(String, Vec<Choice>)| {
+        filter.0.iter().all(|(column, choices)| {
             let Some(text) = cell.text(column) else { return false };
-            choices.iter().any(|choice| match choice {
-                Choice::Any => true,
-                Choice::Is(wanted) if *wanted == text => true,
-                // A graph that is named after its file also answers to the file's path.
-                Choice::Is(wanted) if column == "graph" => {
-                    file_stem(wanted) == text
-                        && self.cells.iter().all(|other| other.head().graph != *wanted)
-                }
-                Choice::Is(wanted) if column == "contender" => {
-                    wanted == "baseline" && self.record.baseline.as_ref() == Some(&text)
-                }
-                Choice::Is(wanted) => {
-                    self.meaning(column, wanted).is_some_and(|n| cell.position(column) == Some(n))
-                }
-            })
-        };
-        filter.0.iter().all(holds)
-    }
-
-    /// The number that a filter's value stands for.
-    fn meaning(&self, column: &str, text: &str) -> Option<f64> {
-        let positions = self.cells.iter().filter_map(|cell| cell.position(column));
-        match text {
-            "min" => positions.reduce(f64::min),
-            "max" => positions.reduce(f64::max),
-            _ => text.parse().ok().or_else(|| parse_bytes(text).map(|bytes| bytes as f64)),
-        }
+            let all = || self.cells.iter().filter_map(|other| other.text(column));
+            choices
+                .iter()
+                .any(|it| it.takes((column, &text), all(), self.record.baseline.as_deref()))
+        })
     }
 }
 
@@ -175,8 +150,9 @@ fn group_of(setting: &Setting) -> u64 {
 }
 
 /// Bounds skip work, so they are never pooled with real runs or ranked among them.
-pub fn drop_bounds(cells: &mut Vec<&Cell>) {
+pub fn without_bounds<'s, 'a>(mut cells: Vec<&'s Cell<'a>>) -> Vec<&'s Cell<'a>> {
     if !cells.iter().all(|cell| cell.is_bound()) {
         cells.retain(|cell| !cell.is_bound());
     }
+    cells
 }

@@ -126,12 +126,10 @@ pub struct Quantity {
 
 impl Quantity {
     pub fn median(samples: Samples, mut tags: Tags) -> Self {
-        let (count, is_few) = (samples.values().len(), |count| count < stats::FEWEST_SAMPLES);
-        tags.add_if(samples.varies() && is_few(count), Tag::FewRepetitions);
-        tags.add_if(
-            samples.varies() && !is_few(count) && is_few(samples.workers()),
-            Tag::FewWorkers,
-        );
+        let is_few = |count| samples.varies() && count < stats::FEWEST_SAMPLES;
+        let few_repetitions = is_few(samples.values().len());
+        tags.add_if(few_repetitions, Tag::FewRepetitions);
+        tags.add_if(!few_repetitions && is_few(samples.workers()), Tag::FewWorkers);
         Self { formula: Formula::median(samples), tags }
     }
 
@@ -162,12 +160,10 @@ impl Quantity {
         let used = parts.iter().zip(&values).filter(|(_, value)| !picks || **value == result);
         let mut tags = Tags::union(used.map(|(part, _)| &part.tags));
         tags.add_if(parts.iter().any(|part| part.tags.has(Tag::Partial)), Tag::Partial);
-        let mut terms: Vec<_> = parts.into_iter().map(|part| part.formula).collect();
-        let is_identity = terms.len() == 1 && !matches!(function, Function::Abs | Function::Count);
-        Self {
-            formula: if is_identity { terms.remove(0) } else { Formula::Call(function, terms) },
-            tags,
-        }
+        let mut parts: Vec<_> = parts.into_iter().map(|part| part.formula).collect();
+        let is_identity = parts.len() == 1 && !matches!(function, Function::Abs | Function::Count);
+        let formula = if is_identity { parts.remove(0) } else { Formula::Call(function, parts) };
+        Self { formula, tags }
     }
 
     /// Pools those that have a value. If none has, gives the gravest reason.
@@ -204,6 +200,11 @@ impl Quantity {
         self.formula.varies()
     }
 
+    /// Whether it rests on too few measurements for an interval.
+    pub fn lacks_samples(&self) -> bool {
+        self.tags.has(Tag::FewRepetitions) || self.tags.has(Tag::TimedOnce)
+    }
+
     /// Where this sets a cell against the best of several that include it, takes the best of the
     /// others instead. Returns whether it did.
     pub fn against_others(&mut self) -> bool {
@@ -223,9 +224,8 @@ impl Quantity {
     /// The value with an interval that misses with the chance `risk`.
     pub fn estimate_at(&self, risk: f64) -> Estimate {
         let is_sampled = self.varies() || matches!(self.formula, Formula::Tautology(_));
-        let has_interval =
-            is_sampled && !self.tags.has(Tag::TimedOnce) && !self.tags.has(Tag::FewRepetitions);
-        let uncertain = self.formula.uncertain(risk).filter(|_| has_interval);
+        let uncertain =
+            self.formula.uncertain(risk).filter(|_| is_sampled && !self.lacks_samples());
         Estimate::within(self.value(), uncertain.map(|value| value.bounds(risk)))
     }
 }

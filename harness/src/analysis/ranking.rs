@@ -4,7 +4,7 @@ use cachewalk_base::stats;
 
 use super::cell::Cell;
 use super::experiment::Experiment;
-use super::quantity::{Quantity, Tag};
+use super::quantity::Quantity;
 use super::speedup;
 use super::verdict::TIE;
 use crate::format::group_by;
@@ -27,10 +27,9 @@ impl Lead<'_> {
     /// Why the order is not certain, by an interval that misses with the chance `risk`.
     fn doubt(&self, risk: f64) -> Option<&'static str> {
         let estimate = self.ratio.estimate_at(risk);
-        let lacks =
-            [Tag::FewRepetitions, Tag::TimedOnce].iter().any(|tag| self.ratio.tags.has(*tag));
+        let is_undefined = estimate.low.is_none() && self.ratio.varies();
         match estimate.ends() {
-            _ if lacks || estimate.low.is_none() && self.ratio.varies() => Some("no interval"),
+            _ if self.ratio.lacks_samples() || is_undefined => Some("no interval"),
             (low, _) if low > 1.0 => None,
             (low, high) if low >= 1.0 - TIE && high <= 1.0 + TIE => Some(A_TIE),
             _ => Some("within noise"),
@@ -99,34 +98,29 @@ pub fn winners<'s>(experiment: &'s Experiment<'s>) -> Vec<(Lead<'s>, Option<Lead
 
 /// Rows for the work that at least two contenders finished.
 pub fn table(experiments: &[Experiment]) -> Table {
-    let mut table = Table::new([
-        "experiment",
-        "graph",
-        "workload",
-        "setting",
-        "threads",
-        "fastest",
-        "time",
-        "lead",
-        "fastest with preparation",
-        "time",
-        "lead",
-    ]);
-    for experiment in experiments {
+    let rows = experiments.iter().flat_map(|experiment| {
         let swept = experiment.swept();
-        for cells in rivals(experiment) {
-            let winner = |time| order(&cells, time).first().map(Lead::entries);
-            let Some(alone) = winner(running) else { continue };
-            let head = cells[0].head();
-            let origin = if experiments.len() > 1 { &head.experiment } else { "" };
-            let names = [origin, &head.graph, &head.workload, &cells[0].describe_all(&swept)];
-            let threads = Entry::number(Some(head.threads.into()), &Unit::Plain);
-            let prepared = winner(with_preparation).unwrap_or_default();
-            let names = names.into_iter().map(Entry::from);
-            table.push(names.chain([threads]).chain(alone).chain(prepared));
-        }
-    }
-    table.without_empty_columns()
+        winners(experiment).into_iter().map(move |(many, once)| {
+            let (cell, head) = (many.cells[0], many.cells[0].head());
+            let [fastest, time, lead] = many.entries();
+            let [fastest_once, time_once, lead_once] =
+                once.map(|it| it.entries()).unwrap_or_default();
+            [
+                ("experiment", if experiments.len() > 1 { &head.experiment } else { "" }.into()),
+                ("graph", head.graph.as_str().into()),
+                ("workload", head.workload.as_str().into()),
+                ("setting", cell.describe_all(&swept).into()),
+                ("threads", Entry::number(Some(head.threads.into()), &Unit::Plain)),
+                ("fastest", fastest),
+                ("time", time),
+                ("lead", lead),
+                ("fastest with preparation", fastest_once),
+                ("time", time_once),
+                ("lead", lead_once),
+            ]
+        })
+    });
+    Table::of_rows(rows).without_empty_columns()
 }
 
 fn running(cell: &Cell) -> Option<Quantity> {

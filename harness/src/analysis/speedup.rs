@@ -1,12 +1,14 @@
 //! A cell against its baseline: how much faster it is, and when its preparation pays off.
 
 use super::cell::Cell;
+use super::experiment::Experiment;
 use super::quantity::{Gap, Quantity};
 use crate::results::Sample;
 use crate::spec::language::{Function, Operator};
 
 /// The summary's column of this name.
-pub fn by_name(column: &str, cell: &Cell, baseline: &Cell) -> Result<Quantity, Gap> {
+pub fn by_name(experiment: &Experiment, cell: &Cell, column: &str) -> Result<Quantity, Gap> {
+    let baseline = experiment.baseline_of(cell).ok_or(Gap::absent("no baseline did this work"))?;
     match column {
         "speedup" => baseline.number("seconds")?.over(cell.number("seconds")?).finite(),
         "one_shot_speedup" => one_shot(baseline)?.over(one_shot(cell)?).finite(),

@@ -9,15 +9,15 @@ use super::{speedup, warnings};
 use crate::format::group_by;
 use crate::format::table::{Entry, Table};
 use crate::format::unit::{Unit, counted};
-use crate::results;
 use crate::results::frame::{Frame, FrameBuilder};
-use crate::results::{Sample, Status};
+use crate::results::{self, ExperimentRecord, Sample, Status};
 use crate::spec::language::Function;
 
 /// What stands for the graph and the workload in a row of means.
 const GEOMEAN: &str = "(geomean)";
 
 pub struct Row<'a> {
+    record: &'a ExperimentRecord,
     /// In a row of means, the first of its cells.
     cell: &'a Cell<'a>,
     /// The swept limits and parameters.
@@ -51,16 +51,12 @@ pub fn rows<'a>(experiment: &'a Experiment<'a>) -> Vec<Row<'a>> {
     rows
 }
 
-/// One of the columns that set a cell against the baseline.
-fn against_baseline(experiment: &Experiment, cell: &Cell, column: &str) -> Option<Quantity> {
-    speedup::by_name(column, cell, experiment.baseline_of(cell)?).ok()
-}
-
 impl<'a> Row<'a> {
-    fn of_cell(experiment: &Experiment, cell: &'a Cell<'a>, swept: &[&str]) -> Self {
-        let (seconds, speed_up) =
-            (cell.number("seconds").ok(), against_baseline(experiment, cell, "speedup"));
+    fn of_cell(experiment: &Experiment<'a>, cell: &'a Cell<'a>, swept: &[&str]) -> Self {
+        let against_baseline = |column| speedup::by_name(experiment, cell, column).ok();
+        let (seconds, speed_up) = (cell.number("seconds").ok(), against_baseline("speedup"));
         Self {
+            record: experiment.record,
             cell,
             setting: cell.describe_all(swept),
             mean_of: None,
@@ -69,34 +65,34 @@ impl<'a> Row<'a> {
             own_tags: Tags::union(seconds.iter().map(|quantity| &quantity.tags)),
             seconds: seconds.map(|seconds| seconds.estimate()),
             speed_up: speed_up.map(|ratio| ratio.estimate()),
-            one_shot: against_baseline(experiment, cell, "one_shot_speedup")
-                .map(|ratio| ratio.estimate()),
-            repaid_after: against_baseline(experiment, cell, "runs_to_repay")
-                .map(|it| it.value().round()),
+            one_shot: against_baseline("one_shot_speedup").map(|ratio| ratio.estimate()),
+            repaid_after: against_baseline("runs_to_repay").map(|runs| runs.value().round()),
         }
     }
 
-    fn of_means(experiment: &Experiment, cells: &[&'a Cell<'a>], setting: String) -> Option<Self> {
-        let ratios: Vec<_> =
-            cells.iter().filter_map(|cell| against_baseline(experiment, cell, "speedup")).collect();
+    fn of_means(
+        experiment: &Experiment<'a>,
+        cells: &[&'a Cell<'a>],
+        setting: String,
+    ) -> Option<Self> {
+        let ratio = |cell, column| speedup::by_name(experiment, cell, column).ok();
+        let compared = cells.iter().filter_map(|cell| Some((cell, ratio(cell, "speedup")?)));
+        let (compared, ratios): (Vec<&&Cell>, Vec<_>) = compared.unzip();
         let count = Some(ratios.len()).filter(|count| *count > 1)?;
-        let mean = Quantity::call(Function::Geomean, ratios);
-        let compared =
-            cells.iter().filter(|cell| against_baseline(experiment, cell, "speedup").is_some());
-        let once: Vec<_> = cells
-            .iter()
-            .filter_map(|cell| against_baseline(experiment, cell, "one_shot_speedup"))
-            .collect();
-        let times: Vec<_> = compared.filter_map(|cell| cell.number("seconds").ok()).collect();
+        let geomean = |ratios| Quantity::call(Function::Geomean, ratios);
+        let mean = geomean(ratios);
+        let once: Vec<_> =
+            cells.iter().filter_map(|cell| ratio(cell, "one_shot_speedup")).collect();
+        let times: Vec<_> = compared.iter().flat_map(|cell| cell.number("seconds")).collect();
         Some(Self {
+            record: experiment.record,
             cell: cells[0],
             setting,
             mean_of: Some((count, cells.len())),
             status: Status::Ok,
             seconds: None,
             speed_up: Some(mean.estimate()),
-            one_shot: (once.len() == count)
-                .then(|| Quantity::call(Function::Geomean, once).estimate()),
+            one_shot: (once.len() == count).then(|| geomean(once).estimate()),
             repaid_after: None,
             tags: mean.tags,
             own_tags: Tags::union(times.iter().map(|quantity| &quantity.tags)),
@@ -156,11 +152,11 @@ impl<'a> Row<'a> {
         notes.collect::<Vec<_>>().join(", ")
     }
 
-    fn entries(&self) -> Vec<Entry> {
-        let shown = |estimate: Option<Estimate>, unit: Unit| {
-            let interval = estimate.map(|estimate| unit.interval(&estimate)).unwrap_or_default();
-            let low = estimate.and_then(|estimate| estimate.low);
-            [Entry::number(estimate.map(|e| e.value), &unit), Entry::sorted_by(low, interval)]
+    fn entries(&self) -> [(&'static str, Entry); 15] {
+        let value =
+            |estimate: Option<Estimate>, unit| Entry::number(estimate.map(|e| e.value), unit);
+        let interval = |estimate: Option<Estimate>, unit: &Unit| {
+            estimate.map(|it| Entry::sorted_by(it.low, unit.interval(&it))).unwrap_or_default()
         };
         let counter = |column| {
             let mut entry = Entry::number(self.median(column), &Unit::Plain);
@@ -172,87 +168,70 @@ impl<'a> Row<'a> {
         };
         let repaid = self.repaid_after.map(|runs| counted(runs, "run")).unwrap_or_default();
         let head = self.cell.head();
-        let names = [self.name("graph"), self.name("workload"), self.setting.clone()];
-        let mut entries = Vec::from(names.map(Entry::from));
-        entries.push(Entry::number(Some(head.threads.into()), &Unit::Plain));
-        entries.push(head.contender.as_str().into());
-        entries.extend(shown(self.seconds, Unit::Seconds));
-        entries.extend(shown(self.speed_up, Unit::Ratio));
-        entries.extend([
-            Entry::number(self.median("prepare_seconds"), &Unit::Seconds),
-            Entry::number(self.one_shot.map(|ratio| ratio.value), &Unit::Ratio),
-            Entry::sorted_by(self.repaid_after, repaid),
-            counter("instructions"),
-            counter("llc_misses"),
-            self.notes().into(),
-        ]);
-        entries
+        [
+            ("graph", self.name("graph").into()),
+            ("workload", self.name("workload").into()),
+            ("setting", self.setting.as_str().into()),
+            ("threads", Entry::number(Some(head.threads.into()), &Unit::Plain)),
+            ("contender", head.contender.as_str().into()),
+            ("time", value(self.seconds, &Unit::Seconds)),
+            ("95% interval", interval(self.seconds, &Unit::Seconds)),
+            ("speed-up", value(self.speed_up, &Unit::Ratio)),
+            ("95% interval", interval(self.speed_up, &Unit::Ratio)),
+            ("preparation", Entry::number(self.median("prepare_seconds"), &Unit::Seconds)),
+            ("one-shot speed-up", value(self.one_shot, &Unit::Ratio)),
+            ("repaid after", Entry::sorted_by(self.repaid_after, repaid)),
+            ("instructions", counter("instructions")),
+            ("LLC misses", counter("llc_misses")),
+            ("notes", self.notes().into()),
+        ]
     }
 }
 
 pub fn table(rows: &[Row]) -> Table {
-    let mut table = Table::new([
-        "graph",
-        "workload",
-        "setting",
-        "threads",
-        "contender",
-        "time",
-        "95% interval",
-        "speed-up",
-        "95% interval",
-        "preparation",
-        "one-shot speed-up",
-        "repaid after",
-        "instructions",
-        "LLC misses",
-        "notes",
-    ]);
-    rows.iter().for_each(|row| table.push(row.entries()));
-    table.without_empty_columns()
+    Table::of_rows(rows.iter().map(Row::entries)).without_empty_columns()
 }
 
-pub fn frame(experiments: &[Experiment], summaries: &[Vec<Row>]) -> Frame {
-    let rows = experiments.iter().zip(summaries);
-    let rows: Vec<_> =
-        rows.flat_map(|(experiment, rows)| rows.iter().map(move |row| (experiment, row))).collect();
+/// The rows of all the experiments.
+pub fn frame(summaries: &[Vec<Row>]) -> Frame {
+    let rows: Vec<_> = summaries.iter().flatten().collect();
     let timed = |row: &Row, tag| row.seconds.or(row.speed_up).map(|_| row.own_tags.has(tag));
     FrameBuilder::new(&rows)
-        .text("experiment", |(experiment, _)| &experiment.record.name)
-        .text("graph", |(_, row)| row.name("graph"))
-        .text("workload", |(_, row)| row.name("workload"))
-        .text("setting", |(_, row)| &row.setting)
-        .text("engine", |(_, row)| &row.cell.head().engine)
-        .text("options", |(_, row)| &row.cell.head().options)
-        .text("contender", |(_, row)| &row.cell.head().contender)
-        .count("threads", |(_, row)| Some(row.cell.head().threads.into()))
-        .text("status", |(_, row)| row.status.name())
-        .count("repetitions", |(_, row)| Some(row.times()?.len() as f64))
-        .estimate("seconds", |(_, row)| row.seconds)
-        .number("spread", |(_, row)| stats::spread(&row.times()?))
-        .flag("noisy", |(_, row)| timed(row, Tag::Noisy))
-        .text("baseline", |(experiment, _)| experiment.record.baseline.as_deref().unwrap_or(""))
-        .estimate("speedup", |(_, row)| row.speed_up)
-        .number("prepare_seconds", |(_, row)| row.median("prepare_seconds"))
-        .count("runs_to_repay", |(_, row)| row.repaid_after)
-        .count("peak_rss_bytes", |(_, row)| row.median("peak_rss_bytes"))
-        .count("instructions", |(_, row)| row.median("instructions"))
-        .count("llc_misses", |(_, row)| row.median("llc_misses"))
-        .text("counter_basis", |(_, row)| row.counter_basis())
-        .flag("verified", |(_, row)| {
+        .text("experiment", |row| &row.record.name)
+        .text("graph", |row| row.name("graph"))
+        .text("workload", |row| row.name("workload"))
+        .text("setting", |row| &row.setting)
+        .text("engine", |row| &row.cell.head().engine)
+        .text("options", |row| &row.cell.head().options)
+        .text("contender", |row| &row.cell.head().contender)
+        .count("threads", |row| Some(row.cell.head().threads.into()))
+        .text("status", |row| row.status.name())
+        .count("repetitions", |row| Some(row.times()?.len() as f64))
+        .estimate("seconds", |row| row.seconds)
+        .number("spread", |row| stats::spread(&row.times()?))
+        .flag("noisy", |row| timed(row, Tag::Noisy))
+        .text("baseline", |row| row.record.baseline.as_deref().unwrap_or(""))
+        .estimate("speedup", |row| row.speed_up)
+        .number("prepare_seconds", |row| row.median("prepare_seconds"))
+        .count("runs_to_repay", |row| row.repaid_after)
+        .count("peak_rss_bytes", |row| row.median("peak_rss_bytes"))
+        .count("instructions", |row| row.median("instructions"))
+        .count("llc_misses", |row| row.median("llc_misses"))
+        .text("counter_basis", |row| row.counter_basis())
+        .flag("verified", |row| {
             timed(row, Tag::Unverified).map(|unverified| !unverified && !row.cell.is_bound())
         })
-        .flag("bound", |(_, row)| Some(row.cell.is_bound()))
-        .flag("optimised", |(_, row)| Some(row.cell.optimised))
-        .text("notes", |(_, row)| row.notes())
-        .count("workers", |(_, row)| {
+        .flag("bound", |row| Some(row.cell.is_bound()))
+        .flag("optimised", |row| Some(row.cell.optimised))
+        .text("notes", |row| row.notes())
+        .count("workers", |row| {
             row.seconds.map(|_| results::workers(&row.cell.counted(false)) as f64)
         })
-        .count("disturbed_repetitions", |(_, row)| {
+        .count("disturbed_repetitions", |row| {
             let watched = row.own()?.rows(false).filter_map(|sample| sample.number("disturbed"));
             watched.reduce(|sum, flag| sum + flag)
         })
-        .number("map_back_seconds", |(_, row)| row.median(Sample::MAP_BACK))
-        .estimate("one_shot_speedup", |(_, row)| row.one_shot)
+        .number("map_back_seconds", |row| row.median(Sample::MAP_BACK))
+        .estimate("one_shot_speedup", |row| row.one_shot)
         .frame
 }

@@ -1,12 +1,15 @@
 //! What an interval says of a claim.
 
+use strum::{IntoStaticStr, VariantArray};
+
 use super::quantity::{Quantity, Tag};
 use crate::spec::language::Claim;
 
 /// Values within this share of each other are a tie.
 pub const TIE: f64 = 0.05;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "snake_case")]
 pub enum Verdict {
     Holds,
     Stronger,
@@ -24,32 +27,8 @@ pub enum Verdict {
 pub type Ruling = (Verdict, &'static str);
 
 impl Verdict {
-    pub const ALL: [Self; 10] = [
-        Self::Holds,
-        Self::Stronger,
-        Self::Weaker,
-        Self::Outside,
-        Self::NoEffect,
-        Self::Mixed,
-        Self::Reversed,
-        Self::Inconclusive,
-        Self::NotComparable,
-        Self::NotMeasurable,
-    ];
-
     pub fn name(self) -> &'static str {
-        match self {
-            Self::Holds => "holds",
-            Self::Stronger => "stronger",
-            Self::Weaker => "weaker",
-            Self::Outside => "outside",
-            Self::NoEffect => "no_effect",
-            Self::Mixed => "mixed",
-            Self::Reversed => "reversed",
-            Self::Inconclusive => "inconclusive",
-            Self::NotComparable => "not_comparable",
-            Self::NotMeasurable => "not_measurable",
-        }
+        self.into()
     }
 
     /// Whether the effect is at least what was claimed.

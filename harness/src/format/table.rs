@@ -45,6 +45,14 @@ impl Table {
         Self { header, rows: Vec::new() }
     }
 
+    /// A table of rows in which each entry comes with its column's name.
+    pub fn of_rows<const N: usize>(rows: impl Iterator<Item = [(&'static str, Entry); N]>) -> Self {
+        let mut rows = rows.peekable();
+        let mut table = Self::new(rows.peek().into_iter().flatten().map(|(name, _)| name));
+        rows.for_each(|row| table.push(row.map(|(_, entry)| entry)));
+        table
+    }
+
     pub fn push(&mut self, row: impl IntoIterator<Item = Entry>) {
         self.rows.push(row.into_iter().collect());
     }

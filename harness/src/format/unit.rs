@@ -84,6 +84,12 @@ impl Unit {
         if extreme { format!("{rounded:e}{suffix}") } else { format!("{rounded}{suffix}") }
     }
 
+    /// A value as it is `shown`, and its interval in brackets if it has one.
+    pub fn with_interval(&self, shown: String, estimate: &Estimate) -> String {
+        let interval = self.interval(estimate);
+        if interval.is_empty() { shown } else { format!("{shown} ({interval})") }
+    }
+
     /// `low to high`, or nothing if there is no interval.
     pub fn interval(&self, estimate: &Estimate) -> String {
         let (Some(low), Some(high)) = (estimate.low, estimate.high) else { return String::new() };

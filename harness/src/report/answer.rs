@@ -60,10 +60,8 @@ fn why(many: &Lead, once: Option<&Lead>) -> String {
             factor(many.factor() / edges, ["less time per edge", "more time per edge"]),
             over("llc_misses").and_then(|misses| {
                 let basis = winner.number("llc_misses").ok()?.tags.basis();
-                Some(format!(
-                    "{} ({basis})",
-                    factor(misses, ["fewer LLC misses", "more LLC misses"])?
-                ))
+                let factor = factor(misses, ["fewer LLC misses", "more LLC misses"])?;
+                Some(format!("{factor} ({basis})"))
             }),
         ];
         let factors: Vec<_> = factors.into_iter().flatten().collect();
@@ -85,20 +83,17 @@ fn repaid(winner: &Cell, quickest: &Cell) -> Option<String> {
 }
 
 pub fn terminal(answers: &[Answer]) -> String {
-    let lines = |Answer { work, many_runs, one_run, why }: &Answer| {
-        let rows = [("many runs", many_runs), ("one run", one_run), ("why", why)];
-        let rows = rows.into_iter().filter(|(_, text)| !text.is_empty());
-        let rows = rows.map(|(label, text)| format!("  {label:<9}  {text}"));
-        std::iter::once(work.clone())
-            .chain(rows)
-            .map(|line| one_line(&line) + "\n")
-            .collect::<String>()
-    };
-    match answers {
-        [] => String::new(),
-        _ => format!(
-            "Fastest, over many runs and for one run with its preparation (95% intervals)\n{}\n",
-            answers.iter().map(lines).collect::<String>()
-        ),
+    if answers.is_empty() {
+        return String::new();
     }
+    let mut text =
+        "Fastest, over many runs and for one run with its preparation (95% intervals)\n".to_owned();
+    for Answer { work, many_runs, one_run, why } in answers {
+        text += &format!("{}\n", one_line(work));
+        let rows = [("many runs", many_runs), ("one run", one_run), ("why", why)];
+        for (label, words) in rows.into_iter().filter(|(_, words)| !words.is_empty()) {
+            text += &format!("  {label:<9}  {}\n", one_line(words));
+        }
+    }
+    text + "\n"
 }

@@ -8,8 +8,8 @@ use crate::analysis::claim_result::ClaimResult;
 use crate::analysis::experiment::Experiment;
 use crate::analysis::{claim_result, summary, warnings};
 use crate::format::table::one_line;
-use crate::results::Folder;
 use crate::results::files::{FIGURES, PAGE};
+use crate::results::{ExperimentRecord, Folder};
 use crate::spec::language::Claim;
 
 pub struct Report<'a> {
@@ -26,17 +26,11 @@ pub struct Report<'a> {
 impl<'a> Report<'a> {
     /// `dir` is where the folder's explanations are.
     pub fn new(dir: &Path, folder: &'a Folder, experiments: &'a [Experiment<'a>]) -> Self {
-        let (mut results, mut warnings) = (Vec::new(), provenance::warnings(folder));
-        for experiment in experiments {
-            for claim in Claim::all(&experiment.record.claims) {
-                match claim {
-                    Ok(claim) => results.push(ClaimResult::new(experiment, claim)),
-                    Err(mistake) => warnings.push(format!(
-                        "A claim of {} cannot be read: {mistake}.",
-                        experiment.record.name
-                    )),
-                }
-            }
+        let results = experiments.iter().flat_map(ClaimResult::all).collect();
+        let mut warnings = provenance::warnings(folder);
+        for ExperimentRecord { name, claims, .. } in &folder.manifest.experiments {
+            let mistakes = Claim::all(claims).into_iter().filter_map(Result::err);
+            warnings.extend(mistakes.map(|it| format!("A claim of {name} cannot be read: {it}.")));
         }
         warnings.extend(warnings::of_folder(folder, experiments));
         let summaries = experiments.iter().map(summary::rows).collect();

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use crate::format::group_by;
+use crate::format::table::wrap;
 use crate::format::unit::{Unit, counted};
 use crate::results::explanation::Explanation;
 use crate::results::{Folder, Sample, explanation};
@@ -26,27 +27,22 @@ pub fn read(dir: &Path, folder: &Folder) -> Vec<Link> {
         let findings = || explanation.findings.iter();
         let of_baseline =
             baseline.and_then(|name| findings().find(|f| f.contains(&format!("`{name}`"))));
-        let (threads, llc) = (
-            counted(explanation.threads, "thread"),
-            Unit::Bytes.tick(explanation.llc_bytes as f64),
-        );
+        let threads = counted(explanation.threads, "thread");
+        let llc = Unit::Bytes.tick(explanation.llc_bytes as f64);
         Some(Link {
             title: format!("{}, {threads}, LLC {llc}", explanation.title()),
             page: format!("{path}/{}", explanation::PAGE),
             finding: of_baseline.or(findings().next()).cloned(),
         })
     };
-    let rows: Vec<_> = folder.samples.iter().collect();
-    group_by(rows, |&row| row.notes.get(Sample::EXPLANATION)).into_iter().filter_map(link).collect()
+    let groups = group_by(&folder.samples, |&row| row.notes.get(Sample::EXPLANATION));
+    groups.into_iter().filter_map(link).collect()
 }
 
 impl Link {
     pub fn terminal(&self, dir: &Path) -> String {
-        let why = crate::format::table::wrap(&format!(
-            "Why, for {}: {}",
-            self.title,
-            self.finding.as_deref().unwrap_or("")
-        ));
+        let finding = self.finding.as_deref().unwrap_or("");
+        let why = wrap(&format!("Why, for {}: {finding}", self.title));
         format!("{why}explanation: {}\n\n", dir.join(&self.page).display())
     }
 }

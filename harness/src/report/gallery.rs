@@ -33,6 +33,13 @@ pub fn palette(folder: &Folder) -> Palette<'_> {
 pub fn exhibits(folder: &Folder, experiments: &[Experiment]) -> Vec<Exhibit> {
     let palette = palette(folder);
     let machine = folder.manifest.headline();
+    let drawn = |mut chart: Chart| {
+        payoff::mark_graphs(&mut chart, &folder.manifest);
+        let scene = draw::scene(&chart, &palette, &machine);
+        let failed = |cause| format!("drawing failed: {cause}");
+        let svg = render::svg(&scene).map_err(failed)?;
+        Ok(Drawing { chart, svg, png: render::png(&scene).map_err(failed)? })
+    };
     let mut exhibits = Vec::<Exhibit>::new();
     for experiment in experiments {
         let name = &experiment.record.name;
@@ -43,28 +50,11 @@ pub fn exhibits(folder: &Folder, experiments: &[Experiment]) -> Vec<Exhibit> {
             let names = figure.as_ref().map(|figure| (&*figure.id, &*figure.title));
             let (stem, title) = names.unwrap_or(("unreadable", "A figure that cannot be read"));
             let id = inventory::unused_id(stem, exhibits.iter().map(|other| &other.id));
-            let drawing = figure
-                .as_ref()
-                .map_err(String::clone)
-                .and_then(|figure| Chart::new(experiment, figure))
-                .and_then(|mut chart| {
-                    payoff::mark_graphs(&mut chart, &folder.manifest);
-                    Drawing::new(chart, &palette, &machine)
-                });
+            let drawing = figure.clone().and_then(|it| Chart::new(experiment, &it)).and_then(drawn);
             exhibits.push(Exhibit { id, title: title.into(), experiment: name.into(), drawing });
         }
     }
     exhibits
-}
-
-impl Drawing {
-    fn new(chart: Chart, palette: &Palette, machine: &str) -> Result<Self, String> {
-        let scene = draw::scene(&chart, palette, machine);
-        let failed = |cause| format!("drawing failed: {cause}");
-        let (svg, png) =
-            (render::svg(&scene).map_err(failed)?, render::png(&scene).map_err(failed)?);
-        Ok(Self { chart, svg, png })
-    }
 }
 
 impl Exhibit {

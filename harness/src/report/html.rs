@@ -29,10 +29,20 @@ pub fn page(report: &Report) -> Result<String> {
             table => table(&summary::table(rows)),
         }
     });
-    let papers = group_by(&report.results, |result| &result.claim.paper);
-    let verdicts = claim_result::verdicts(&report.results);
-    let papers =
-        papers.iter().map(|(name, results)| paper(name, results, &verdicts, &report.exhibits));
+    let results: Vec<_> = report.results.iter().collect();
+    let verdicts = claim_result::verdicts(&results);
+    let claims = |some: &[&ClaimResult]| list(some.iter().map(|it| claim(it, &report.exhibits)));
+    let overview = claim_result::by_kind(&results).into_iter();
+    let overview = overview.map(|(kind, some)| context! { kind, rows => claims(&some) });
+    let tally = |(kind, some): (&str, Vec<&ClaimResult>)| {
+        let counts = verdicts.iter().map(|&verdict| claim_result::count(&some, verdict));
+        context! { kind, counts => list(counts) }
+    };
+    let papers = group_by(&report.results, |result| &result.claim.paper).into_iter();
+    let papers = papers.map(|(name, some)| {
+        let tallies = list(claim_result::by_kind(&some).into_iter().map(tally));
+        context! { name, tallies, claims => claims(&some) }
+    });
     let names = manifest.experiments.iter().map(|experiment| &*experiment.name);
     let values = context! {
         title => if names.len() > 3 { "results".to_owned() } else { distinct(names).join(", ") },
@@ -40,7 +50,7 @@ pub fn page(report: &Report) -> Result<String> {
         warnings => list(&report.warnings),
         verdicts => list(verdicts.iter().map(|verdict| verdict.name())),
         answers => list(answer::answers(report.experiments).into_iter().map(|it| context! { work => it.work, many_runs => it.many_runs, one_run => it.one_run, why => it.why })),
-        overview => overview(report),
+        overview => list(overview),
         citation => repeat::citation(manifest),
         papers => list(papers),
         ranking => table(&ranking::table(report.experiments)),
@@ -77,28 +87,6 @@ fn table(table: &Table) -> Value {
     }
 }
 
-/// Every claim in a row, grouped by kind: the paper's value against ours.
-fn overview(report: &Report) -> Value {
-    let row = |result: &&ClaimResult| {
-        let ClaimResult { claim, measured, .. } = result;
-        context! {
-            figure => &claim.figure,
-            linked => report.exhibits.iter().any(|exhibit| exhibit.id == claim.figure),
-            says => &claim.says,
-            paper_value => &claim.paper_value,
-            measured => measured.map(|estimate| result.unit().show(estimate.value)),
-            basis => result.tags.basis(),
-            place => measured.and_then(|estimate| place(claim, estimate.value)),
-            verdict => result.verdict.name(),
-        }
-    };
-    let results: Vec<_> = report.results.iter().collect();
-    let group = |(kind, some): (&str, Vec<&ClaimResult>)| {
-        context! { kind => kind, rows => list(some.iter().map(row)) }
-    };
-    list(claim_result::by_kind(&results).into_iter().map(group))
-}
-
 /// Where a value lies on a logarithmic scale from 0 to 100: at 50 if it just meets the claim, and at
 /// the ends if it falls short or goes beyond tenfold. In a range, the nearer end counts.
 fn place(claim: &Claim, value: f64) -> Option<i32> {
@@ -108,56 +96,41 @@ fn place(claim: &Claim, value: f64) -> Option<i32> {
     Some((50.0 + 50.0 * margin.log10().clamp(-1.0, 1.0)).round() as i32)
 }
 
-fn paper(
-    name: &str,
-    results: &[&ClaimResult],
-    verdicts: &[Verdict],
-    exhibits: &[Exhibit],
-) -> Value {
-    let claim = |result: &&ClaimResult| {
-        let ClaimResult { claim, measured, .. } = result;
-        let part = |part: &Part| {
-            context! {
-                name => &part.name,
-                value => result.show(&part.value),
-                verdict => part.verdict.map(Verdict::name),
-            }
-        };
+/// All that the page says of a claim, in the overview and under its paper.
+fn claim(result: &ClaimResult, exhibits: &[Exhibit]) -> Value {
+    let ClaimResult { claim, measured, .. } = result;
+    let part = |part: &Part| {
         context! {
-            figure => &claim.figure,
-            linked => exhibits.iter().any(|exhibit| exhibit.id == claim.figure),
-            says => &claim.says,
-            paper_value => &claim.paper_value,
-            measured => measured.map(|estimate| result.unit().show(estimate.value)),
-            interval => measured.map(|estimate| result.unit().interval(&estimate)),
-            basis => result.tags.basis(),
-            verdict => result.verdict.name(),
-            reason => &result.reason,
-            caveats => result.caveats(),
-            expression => claim.measure.as_ref().ok().map(|measure| &measure.source),
-            test => result.test(),
-            method => &result.method,
-            parts => list(result.parts.iter().map(part)),
-            covers => result.covers(),
-            control => result.control.map(|estimate| result.show(&estimate)),
-            control_verdict => result.control_verdict.map(Verdict::name),
-            theirs => claim.conditions.to_string(),
-            ours => &result.conditions,
-            kind => claim.kind,
-            no_control => claim.no_control.clone(),
-            ratios => &result.ratios,
-            cause => result.cause.clone(),
+            name => &part.name,
+            value => result.show(&part.value),
+            verdict => part.verdict.map(Verdict::name),
         }
     };
-    let tally = |(kind, some): (&str, Vec<&ClaimResult>)| {
-        let counts =
-            verdicts.iter().map(|&verdict| claim_result::count(some.iter().copied(), verdict));
-        context! { kind => kind, counts => list(counts) }
-    };
     context! {
-        name => name,
-        tallies => list(claim_result::by_kind(results).into_iter().map(tally)),
-        claims => list(results.iter().map(claim)),
+        figure => &claim.figure,
+        linked => exhibits.iter().any(|exhibit| exhibit.id == claim.figure),
+        says => &claim.says,
+        paper_value => &claim.paper_value,
+        measured => measured.map(|estimate| result.unit().show(estimate.value)),
+        interval => measured.map(|estimate| result.unit().interval(&estimate)),
+        basis => result.tags.basis(),
+        place => measured.and_then(|estimate| place(claim, estimate.value)),
+        verdict => result.verdict.name(),
+        reason => &result.reason,
+        caveats => result.caveats(),
+        expression => claim.measure.as_ref().ok().map(|measure| &measure.source),
+        test => result.test(),
+        method => &result.method,
+        parts => list(result.parts.iter().map(part)),
+        covers => result.covers(),
+        control => result.control.map(|estimate| result.show(&estimate)),
+        control_verdict => result.control_verdict.map(Verdict::name),
+        theirs => claim.conditions.to_string(),
+        ours => &result.conditions,
+        kind => claim.kind,
+        no_control => claim.no_control.clone(),
+        ratios => &result.ratios,
+        cause => result.cause.clone(),
     }
 }
 
@@ -183,22 +156,17 @@ fn failures(report: &Report) -> Table {
     let samples = report.folder.samples.iter();
     let mut failed: Vec<_> = samples.filter(|sample| sample.status != Status::Ok).collect();
     failed.sort_by_key(|sample| !sample.status.is_failure());
-    let mut table = Table::new([
-        "status",
-        "experiment",
-        "graph",
-        "workload",
-        "contender",
-        "message",
-        "threads",
-    ]);
-    for sample in failed {
+    Table::of_rows(failed.into_iter().map(|sample| {
         let simulated = if sample.is_simulated() { " (simulated)" } else { "" };
-        let status = format!("{}{simulated}", sample.status.name());
-        let message = sample.message.clone().unwrap_or_default();
-        let names = [&sample.experiment, &sample.graph, &sample.workload, &sample.contender];
-        let texts = [&status].into_iter().chain(names).chain([&message]).map(Entry::from);
-        table.push(texts.chain([Entry::number(Some(sample.threads.into()), &Unit::Plain)]));
-    }
-    table
+        let named = |column| (column, sample.text(column).unwrap_or_default().into());
+        [
+            ("status", format!("{}{simulated}", sample.status).into()),
+            named("experiment"),
+            named("graph"),
+            named("workload"),
+            named("contender"),
+            named("message"),
+            ("threads", Entry::number(Some(sample.threads.into()), &Unit::Plain)),
+        ]
+    }))
 }

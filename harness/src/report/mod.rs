@@ -68,7 +68,7 @@ pub fn files(dir: &Path, folder: &Folder) -> Result<Vec<Contents>> {
 
 fn files_of(report: &Report) -> Result<Vec<Contents>> {
     let tables = [
-        (SUMMARY.into(), summary::frame(report.experiments, &report.summaries).csv()),
+        (SUMMARY.into(), summary::frame(&report.summaries).csv()),
         (CLAIMS.into(), claim_result::frame(&report.results, &report.folder.manifest).csv()),
         (PAGE.into(), html::page(report)?.into_bytes()),
     ];

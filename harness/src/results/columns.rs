@@ -2,29 +2,37 @@
 
 use std::sync::LazyLock;
 
+use strum::IntoStaticStr;
+
 use crate::format::unit::Unit;
 
 /// What a column holds.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, IntoStaticStr)]
+#[strum(serialize_all = "lowercase")]
 pub enum Type {
     Text,
     Flag,
     Count,
     Bytes,
     Cycles,
+    #[strum(to_string = "number")]
     Real,
     Seconds,
     /// Worked out from times, and so as noisy as they are.
+    #[strum(to_string = "number")]
     TimeRatio,
 }
 
 /// Where a column's values come from.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, IntoStaticStr)]
+#[strum(serialize_all = "lowercase")]
 pub enum Basis {
     /// It says what was run, and how.
+    #[strum(to_string = "")]
     Setting,
     Measured,
     Hardware,
+    #[strum(to_string = "hardware or simulated")]
     HardwareOrSimulated,
     Simulated,
     Projected,
@@ -33,10 +41,12 @@ pub enum Basis {
 }
 
 /// Which way is better.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, IntoStaticStr)]
+#[strum(serialize_all = "lowercase")]
 pub enum Better {
     Less,
     More,
+    #[strum(to_string = "")]
     Neither,
 }
 
@@ -252,8 +262,12 @@ pub fn is_field(name: &str) -> bool {
 /// Whether the harness may fill a column of this name, so that an engine's own must take another.
 pub fn is_harness(name: &str) -> bool {
     let notes_event = name.strip_suffix("_note").is_some_and(|of| Column::of(of).is_hardware());
-    let is_setting = ["option_", "param_"].iter().any(|prefix| name.starts_with(prefix));
-    is_field(name) || is_among(HARNESS, name) || notes_event || is_setting
+    is_field(name) || is_among(HARNESS, name) || notes_event || is_setting(name)
+}
+
+/// Whether it holds an engine's option or a workload's parameter.
+pub fn is_setting(name: &str) -> bool {
+    name.starts_with("option_") || name.starts_with("param_")
 }
 
 impl Column {
@@ -267,16 +281,12 @@ impl Column {
 
     fn spelt(name: &str) -> Self {
         let has = |word| name.split('_').any(|part| part == word);
+        let from_times = ["speedup", "efficiency", "cycles", "replay", "processing"];
         let holds = match () {
             () if has("seconds") && !has("per") || name.starts_with("seconds_") => Type::Seconds,
             () if has("bytes") => Type::Bytes,
             () if name.ends_with("cycles") => Type::Cycles,
-            () if ["speedup", "efficiency", "cycles", "replay", "processing"]
-                .into_iter()
-                .any(has) =>
-            {
-                Type::TimeRatio
-            }
+            () if from_times.into_iter().any(has) => Type::TimeRatio,
             () => Type::Count,
         };
         let basis = match name.split_once('_') {
@@ -318,30 +328,7 @@ impl Column {
 
     /// Its type, its basis and its direction, in words.
     pub fn traits(&self) -> [&'static str; 3] {
-        let holds = match self.holds {
-            Type::Text => "text",
-            Type::Flag => "flag",
-            Type::Count => "count",
-            Type::Bytes => "bytes",
-            Type::Cycles => "cycles",
-            Type::Real | Type::TimeRatio => "number",
-            Type::Seconds => "seconds",
-        };
-        let basis = match self.basis {
-            Basis::Setting => "",
-            Basis::Measured => "measured",
-            Basis::Hardware => "hardware",
-            Basis::HardwareOrSimulated => "hardware or simulated",
-            Basis::Simulated => "simulated",
-            Basis::Projected => "projected",
-            Basis::Summary => "summary",
-        };
-        let better = match self.better {
-            Better::Less => "less",
-            Better::More => "more",
-            Better::Neither => "",
-        };
-        [holds, basis, better]
+        [self.holds.into(), self.basis.into(), self.better.into()]
     }
 }
 

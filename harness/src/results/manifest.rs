@@ -10,15 +10,16 @@ use serde_json::Value;
 use super::files::{self, MANIFEST};
 use super::sample::Row;
 use super::seal;
+use crate::format::unit::counted;
 
 /// The version of the folder's layout. Readers accept every version up to this one.
 const FORMAT_VERSION: u32 = 1;
 
 /// The contents of `manifest.json`.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Manifest {
-    pub format_version: u32,
+    pub format_version: Version,
     /// When the run began, in RFC 3339.
     pub created: String,
     /// `smoke`, `small` or `paper`.
@@ -29,7 +30,7 @@ pub struct Manifest {
     pub parts: Vec<Shard>,
     /// The serialised `machine::Machine`. It is kept untyped so that old folders always open.
     pub machine: Value,
-    /// The serialised `machine::Build`.
+    /// The serialised [`Build`](super::Build).
     pub build: Value,
     /// What of the machine must not change among samples that are pooled.
     pub machine_identity: String,
@@ -119,23 +120,13 @@ pub struct Shard {
     pub count: usize,
 }
 
-impl Default for Manifest {
+/// By default, this release's.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Version(u32);
+
+impl Default for Version {
     fn default() -> Self {
-        Self {
-            format_version: FORMAT_VERSION,
-            created: String::new(),
-            size: String::new(),
-            shard: None,
-            parts: Vec::new(),
-            machine: Value::Null,
-            build: Value::Null,
-            machine_identity: String::new(),
-            build_identity: String::new(),
-            graphs: Vec::new(),
-            externals: Vec::new(),
-            experiments: Vec::new(),
-            cells: Vec::new(),
-        }
+        Self(FORMAT_VERSION)
     }
 }
 
@@ -144,18 +135,17 @@ impl Manifest {
         let bytes = std::fs::read(path).map_err(|cause| Error::reading(path, cause))?;
         let damaged = |cause| Error::reading(path, format!("not a manifest of results: {cause}"));
         let value: Value = serde_json::from_slice(&bytes).map_err(damaged)?;
-        match value["format_version"].as_u64() {
-            None => Err(Error::reading(path, "not a manifest of results: no `format_version`")),
-            Some(version) if version > FORMAT_VERSION.into() => Err(Error::reading(
-                path,
-                format!("format version {version} needs a later release of cachewalk"),
-            )),
-            Some(_) if seal::is_broken(&bytes) => Err(Error::reading(
-                path,
-                "damaged: its checksum does not match; after an edit of your own, delete its key `checksum`",
-            )),
-            Some(_) => serde_json::from_value(value).map_err(damaged),
-        }
+        let cause = match value["format_version"].as_u64() {
+            None => "not a manifest of results: no `format_version`",
+            Some(version) if version > FORMAT_VERSION.into() => {
+                &format!("format version {version} needs a later release of cachewalk")
+            }
+            Some(_) if seal::is_broken(&bytes) => {
+                "damaged: its checksum does not match; after an edit of your own, delete its key `checksum`"
+            }
+            Some(_) => return serde_json::from_value(value).map_err(damaged),
+        };
+        Err(Error::reading(path, cause))
     }
 
     /// The first way in which another run does not measure what this one did, hardware aside.
@@ -247,19 +237,17 @@ impl ExternalRecord {
 
 impl PlannedCell {
     pub(super) fn row(&self) -> Row {
-        (
-            self.cell,
-            [&self.experiment, &self.graph, &self.workload, &self.contender].map(String::clone),
-        )
+        let names = [&self.experiment, &self.graph, &self.workload, &self.contender];
+        (self.cell, names.map(String::clone))
     }
 }
 
 impl std::fmt::Display for PlannedCell {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let Self { graph, workload, contender, threads, .. } = self;
-        let plural = if *threads == 1 { "" } else { "s" };
+        let threads = counted(threads, "thread");
         let simulated = if self.simulated { ", simulated" } else { "" };
-        write!(f, "{workload} on {graph} by {contender}, {threads} thread{plural}{simulated}")?;
+        write!(f, "{workload} on {graph} by {contender}, {threads}{simulated}")?;
         if self.swept.is_empty() { Ok(()) } else { write!(f, ", {}", self.swept) }
     }
 }

@@ -22,5 +22,5 @@ pub use folder::{Folder, workers};
 pub use journal::Journal;
 pub use manifest::{ExperimentRecord, ExternalRecord, GraphRecord, Manifest, PlannedCell, Shard};
 pub use parts::{Parts, gather};
-pub use sample::{CounterSource, Sample, Series, Status, series_with_gaps};
+pub use sample::{CounterSource, Sample, Series, Status, parse_number, series_with_gaps};
 pub use table::samples_frame;

@@ -68,21 +68,16 @@ impl Parts {
             merges.iter().try_for_each(|merge| check_kinship(&merge.manifest, &manifest, &dir))?;
             let mut part = Folder::open(&dir)?;
             part.manifest.parts.extend(part.manifest.shard.take());
-            match merges
-                .iter_mut()
-                .find(|m| m.manifest.machine_identity == manifest.machine_identity)
-            {
+            let hardware = &manifest.machine_identity;
+            match merges.iter_mut().find(|merge| merge.manifest.machine_identity == *hardware) {
                 Some(merge) => absorb(merge, part),
                 None => merges.push(part),
             }
         }
         let save = |(merge, number): (&mut Folder, usize)| {
-            let dir = if number == 1 {
-                self.dir.clone()
-            } else {
-                self.dir.join(format!("hardware-{number}"))
-            };
+            let mut dir = self.dir.clone();
             if number > 1 {
+                dir.push(format!("hardware-{number}"));
                 let (hardware, dir) = (&merge.manifest.machine_identity, dir.display());
                 say!("warning: parts from other hardware ({hardware}) are kept apart, in {dir}");
             }
@@ -97,10 +92,8 @@ impl Parts {
     fn adopt(&self, other: &Self) -> Result<()> {
         for (dir, manifest) in other.list()? {
             self.admit(&manifest)?;
-            let (part, copy) = (
-                Folder::open(&dir)?,
-                self.dir.join(PARTS).join(dir.file_name().unwrap_or_default()),
-            );
+            let part = Folder::open(&dir)?;
+            let copy = self.dir.join(PARTS).join(dir.file_name().unwrap_or_default());
             if copy.join(MANIFEST).exists()
                 && !Folder::open(&copy)?.samples.iter().all(|sample| part.samples.contains(sample))
             {
@@ -167,12 +160,11 @@ pub fn gather(dirs: &[PathBuf]) -> Result<Vec<PathBuf>> {
         runs.push(parts);
     }
     for run in runs {
-        match run.merge()? {
-            merged if merged.is_empty() => {
-                return Err(Error::reading(&run.dir, "no part has begun"));
-            }
-            merged => folders.extend(merged),
+        let merged = run.merge()?;
+        if merged.is_empty() {
+            return Err(Error::reading(&run.dir, "no part has begun"));
         }
+        folders.extend(merged);
     }
     Ok(folders)
 }

@@ -4,13 +4,25 @@ use std::collections::BTreeMap;
 
 use cachewalk_base::stats::Turn;
 use cachewalk_engines::options::parse_bytes;
+use cachewalk_machine::Usage;
 use serde::{Deserialize, Deserializer, Serialize};
+use strum::IntoStaticStr;
 
 /// How a repetition ended.
 #[derive(
-    Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize,
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    Serialize,
+    Deserialize,
+    IntoStaticStr,
+    strum::Display,
 )]
 #[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
 pub enum Status {
     #[default]
     Ok,
@@ -24,15 +36,7 @@ pub enum Status {
 
 impl Status {
     pub fn name(self) -> &'static str {
-        match self {
-            Self::Ok => "ok",
-            Self::Wrong => "wrong",
-            Self::Unsupported => "unsupported",
-            Self::Timeout => "timeout",
-            Self::OutOfMemory => "out_of_memory",
-            Self::Crashed => "crashed",
-            Self::Unavailable => "unavailable",
-        }
+        self.into()
     }
 
     /// Whether the cell was tried and went wrong, which makes a run exit with status 1.
@@ -42,25 +46,14 @@ impl Status {
 }
 
 /// Where a row's cache and instruction counts come from.
-#[derive(
-    Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize,
-)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, IntoStaticStr)]
 #[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
 pub enum CounterSource {
     Hardware,
     Simulated,
     #[default]
     None,
-}
-
-impl CounterSource {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Hardware => "hardware",
-            Self::Simulated => "simulated",
-            Self::None => "none",
-        }
-    }
 }
 
 /// Values by round, task or the like, under their names.
@@ -128,6 +121,11 @@ impl Sample {
         self.set(Self::ONE_SHOT, total);
     }
 
+    /// The names of the columns and series that it has beside its fields.
+    pub fn other_columns(&self) -> impl Iterator<Item = &str> {
+        self.values.keys().chain(self.notes.keys()).chain(self.series.keys()).map(String::as_str)
+    }
+
     /// Any column as a number. A size such as `1MiB` counts its bytes, and a flag is 0 or 1.
     pub fn number(&self, column: &str) -> Option<f64> {
         match column {
@@ -136,8 +134,7 @@ impl Sample {
             _ => self.values.get(column).copied().or_else(|| match self.text(column)?.as_str() {
                 "true" => Some(1.0),
                 "false" => Some(0.0),
-                text => (text.parse().ok().filter(|number: &f64| number.is_finite()))
-                    .or_else(|| parse_bytes(text).map(|bytes| bytes as f64)),
+                text => parse_number(text),
             }),
         }
     }
@@ -158,7 +155,7 @@ impl Sample {
             "status" => self.status.name().to_owned(),
             "verified" => self.verified.to_string(),
             "bound" => self.bound.to_string(),
-            "counter_source" => self.counter_source.name().to_owned(),
+            "counter_source" => <&str>::from(self.counter_source).to_owned(),
             "message" => self.message.clone()?,
             "seconds" => self.seconds?.to_string(),
             "prepare_seconds" => self.prepare_seconds?.to_string(),
@@ -192,9 +189,7 @@ impl Sample {
 
     /// Whether its threads spent over a tenth of the run waiting for CPUs that others had.
     pub fn was_contended(&self) -> bool {
-        self.values
-            .get("waiting_share")
-            .is_some_and(|&share| share > cachewalk_machine::Usage::MOST_WAITING)
+        self.values.get("waiting_share").is_some_and(|&share| share > Usage::MOST_WAITING)
     }
 
     /// Whether other programs or guests held up the run.
@@ -207,11 +202,15 @@ impl Sample {
     }
 
     pub(super) fn row(&self) -> Row {
-        (
-            self.cell,
-            [&self.experiment, &self.graph, &self.workload, &self.contender].map(String::clone),
-        )
+        let names = [&self.experiment, &self.graph, &self.workload, &self.contender];
+        (self.cell, names.map(String::clone))
     }
+}
+
+/// A finite number, or the bytes of a size such as `1MiB`.
+pub fn parse_number(text: &str) -> Option<f64> {
+    let plain = text.parse().ok().filter(|number: &f64| number.is_finite());
+    plain.or_else(|| parse_bytes(text).map(|bytes| bytes as f64))
 }
 
 /// Reads series from JSON, which writes a value that is not finite as null.

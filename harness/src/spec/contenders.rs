@@ -54,12 +54,8 @@ pub fn decoder(context: Context<'_>) -> Decoder<'_, Vec<Contender>> {
     entries.help("The contenders; a list of values sweeps an option").then(move |read, list| {
         let mut all = Vec::<Contender>::new();
         for (place, entry) in list.items().into_iter().enumerate() {
-            let is_twin = |earlier: &&Vec<Contender>| {
-                earlier
-                    .iter()
-                    .map(Contender::essence)
-                    .eq(read[place].iter().map(Contender::essence))
-            };
+            let ours = || read[place].iter().map(Contender::essence);
+            let is_twin = |other: &&Vec<Contender>| other.iter().map(Contender::essence).eq(ours());
             let twin = read[..place].iter().filter(is_twin).count();
             for new in &read[place] {
                 if all.iter().any(|other| other.name == new.name && other.meets(new, context)) {

@@ -6,9 +6,9 @@ use cachewalk_base::error::{Error, Result, suggestion};
 use cachewalk_engines::Registry;
 
 use super::experiment::Spec;
-use super::language::{Claim, Figure, Mentions, is_name_char};
+use super::language::{Claim, Figure, Filter, INDEX, MEASURE, Measure, is_name_char};
 use super::node::{Mistake, Node, shortened};
-use crate::results::{Folder, Status, columns};
+use crate::results::{Folder, Sample, Status, columns};
 
 /// A column that only an engine which does not declare its own could report.
 pub struct Unchecked {
@@ -18,10 +18,37 @@ pub struct Unchecked {
     line: Option<u64>,
 }
 
+/// The columns and the cells that a figure or claim names.
+pub struct Mentions<'a> {
+    pub columns: Vec<&'a str>,
+    /// Its `where`, and its expressions' brackets.
+    pub filters: Vec<&'a Filter>,
+}
+
+impl<'a> Mentions<'a> {
+    fn new(measures: Vec<&'a Measure>, axes: Vec<&'a str>, wheres: Vec<&'a Filter>) -> Self {
+        let columns = measures.iter().flat_map(|measure| measure.value.columns()).chain(axes);
+        let columns = columns.chain(wheres.iter().flat_map(|filter| filter.columns())).collect();
+        let brackets = measures.iter().flat_map(|measure| measure.value.filters());
+        Self { columns, filters: brackets.chain(wheres).collect() }
+    }
+
+    fn of_figure(figure: &'a Figure) -> Self {
+        let axes = figure.x.iter().chain(figure.series.iter().flatten()).chain(&figure.panels);
+        let axes = axes.map(String::as_str).filter(|axis| ![INDEX, MEASURE].contains(axis));
+        Self::new(figure.measures.iter().collect(), axes.collect(), vec![&figure.filter])
+    }
+
+    fn of_claim(claim: &'a Claim) -> Self {
+        let wheres = claim.control.iter().map(|control| &control.filter).chain([&claim.filter]);
+        Self::new(claim.measures().collect(), Vec::new(), wheres.collect())
+    }
+}
+
 /// What each figure and claim names, with its entry.
 pub fn all(spec: &Spec) -> impl Iterator<Item = (Mentions<'_>, &Node)> {
-    let figures = spec.figures.iter().map(Figure::mentions).zip(spec.tree.at("figures").items());
-    figures.chain(spec.claims.iter().map(Claim::mentions).zip(spec.tree.at("claims").items()))
+    let figures = spec.figures.iter().map(Mentions::of_figure).zip(spec.tree.at("figures").items());
+    figures.chain(spec.claims.iter().map(Mentions::of_claim).zip(spec.tree.at("claims").items()))
 }
 
 /// The line of the first key or value under the node that has the words, or else its own.
@@ -60,7 +87,7 @@ pub fn check(spec: &Spec, registry: &Registry) -> Result<Vec<Unchecked>> {
                 origin: spec.origin.clone(),
                 line: line_of(column, node),
             };
-            if can_tell || ["option_", "param_"].iter().any(|prefix| column.starts_with(prefix)) {
+            if can_tell || columns::is_setting(column) {
                 return Err(mention.unknown(known.iter().map(String::as_str), ""));
             }
             unchecked.push(mention);
@@ -91,10 +118,8 @@ impl Unchecked {
     /// Refuses the column if every cell has run without it, and one has a name like it.
     pub fn check(&self, folder: &Folder) -> Result<()> {
         let rows = || folder.samples.iter().filter(|row| row.experiment == self.experiment);
-        let filled = rows()
-            .flat_map(|row| row.values.keys().chain(row.notes.keys()).chain(row.series.keys()));
-        let seen: BTreeSet<_> =
-            filled.map(String::as_str).chain(columns::names().map(|name| name as &str)).collect();
+        let declared = columns::names().map(|name| name as &str);
+        let seen: BTreeSet<_> = rows().flat_map(Sample::other_columns).chain(declared).collect();
         let column = self.column.as_str();
         let is_misspelt =
             !seen.contains(column) && !suggestion(column, seen.iter().copied()).is_empty();

@@ -31,7 +31,7 @@ mod workloads;
 mod yaml;
 
 pub use contenders::Setting;
-pub use graphs::{check_reach, file_stem, graph_entry};
+pub use graphs::{check_reach, graph_entry};
 pub use node::SIZES;
 pub use overrides::Overrides;
 pub use plan::{Cell, Group, Plan};

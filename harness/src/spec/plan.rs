@@ -211,11 +211,8 @@ type Run<'s> = (&'s NamedGraph, &'s Workload, &'s Contender);
 fn runs(spec: &Spec) -> impl Iterator<Item = Run<'_>> {
     spec.graphs.iter().flat_map(move |graph| {
         let workloads = spec.workloads.iter().filter(|work| work.only.has_graph(&graph.name));
-        let contenders: Vec<_> = spec
-            .contenders
-            .iter()
-            .filter(|contender| contender.only.has_graph(&graph.name))
-            .collect();
+        let contenders =
+            Vec::from_iter(spec.contenders.iter().filter(|it| it.only.has_graph(&graph.name)));
         workloads.flat_map(move |work| {
             let admitted =
                 contenders.clone().into_iter().filter(|it| it.only.has_workload(&work.name));
@@ -246,10 +243,8 @@ fn swept(spec: &Spec, workload: &Workload, conditions: Conditions) -> Vec<String
         words.push(format!("llc={}", conditions.cache.llc.map_or(word.into(), format_bytes)));
     }
     if spec.settings.memory_limits.len() > 1 {
-        words.push(format!(
-            "memory_limit={}",
-            conditions.memory_limit.map_or("none".into(), format_bytes)
-        ));
+        let limit = conditions.memory_limit.map_or("none".into(), format_bytes);
+        words.push(format!("memory_limit={limit}"));
     }
     words
 }

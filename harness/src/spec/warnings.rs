@@ -4,17 +4,15 @@
 use std::collections::BTreeSet;
 
 use cachewalk_base::error::suggestion;
-use cachewalk_engines::options::parse_bytes;
 
 use super::experiment::Spec;
-use super::graphs::file_stem;
 use super::language::{Choice, Filter};
 use super::mentions::{self, line_of};
 use super::node::{Mistake, shortened};
 use super::plan::Plan;
 use crate::format::unit::Unit;
 use crate::results::Sample;
-use crate::results::columns::{Basis, Column};
+use crate::results::columns::{Basis, Column, is_setting};
 
 const MOST_WARNINGS: usize = 20;
 /// No worker starts in less.
@@ -90,10 +88,7 @@ fn unmatched(spec: &Spec, rows: &[Sample]) -> impl Iterator<Item = Mistake> {
 
 /// What is wrong with the filter, after the words by which to find its line.
 fn check(filter: &Filter, spec: &Spec, rows: &[Sample]) -> Option<(String, String)> {
-    let is_planned = |column: &str| {
-        let is_setting = ["option_", "param_"].iter().any(|prefix| column.starts_with(prefix));
-        is_setting || PLANNED.split(' ').any(|name| name == column)
-    };
+    let is_planned = |column: &str| is_setting(column) || PLANNED.split(' ').any(|it| it == column);
     let planned: Vec<_> = filter.0.iter().filter(|(column, _)| is_planned(column)).collect();
     for (column, choices) in &planned {
         let absent = choices.iter().find(|it| !rows.iter().any(|row| has(spec, row, column, it)));
@@ -116,17 +111,8 @@ fn check(filter: &Filter, spec: &Spec, rows: &[Sample]) -> Option<(String, Strin
     Some((column.clone(), format!("no cell has {filter}")))
 }
 
-/// Whether the report could match the row.
+/// Whether the report could match the row. Any row may be the least or greatest at some size.
 fn has(spec: &Spec, row: &Sample, column: &str, choice: &Choice) -> bool {
     let Some(text) = row.text(column) else { return false };
-    let Choice::Is(wanted) = choice else { return true };
-    let number = || wanted.parse().ok().or_else(|| parse_bytes(wanted).map(|bytes| bytes as f64));
-    match (column, wanted.as_str()) {
-        _ if *wanted == text => true,
-        ("graph", _) => file_stem(wanted) == text,
-        ("contender", "baseline") => spec.record.baseline == Some(text),
-        ("contender" | "workload", _) => false,
-        (_, "min" | "max") => row.number(column).is_some(),
-        _ => number().is_some() && number() == row.number(column),
-    }
+    choice.takes((column, &text), std::iter::once(text.clone()), spec.record.baseline.as_deref())
 }

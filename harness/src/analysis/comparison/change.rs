@@ -7,7 +7,7 @@
 use cachewalk_base::stats::Estimate;
 
 use crate::analysis::cell::Cell;
-use crate::analysis::quantity::{Quantity, Tag};
+use crate::analysis::quantity::Quantity;
 use crate::format::unit::Unit;
 use crate::results::Status;
 use crate::results::columns::Column;
@@ -23,9 +23,11 @@ const LOAD_ON_LIKE: f64 = 1.05;
 const LOAD_ON_UNLIKE: f64 = 1.25;
 
 /// What became of a cell. Less is taken to be better.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display)]
+#[strum(serialize_all = "lowercase")]
 pub enum Change {
     /// The whole interval is above the threshold.
+    #[strum(to_string = "REGRESSION")]
     Worse,
     Better,
     /// The whole interval is within the threshold.
@@ -33,12 +35,17 @@ pub enum Change {
     /// The interval reaches both sides of the threshold.
     Unclear,
     /// The clock shows a change, which the reference or the baseline shares.
+    #[strum(to_string = "slower machine")]
     SlowerMachine,
+    #[strum(to_string = "faster machine")]
     FasterMachine,
+    #[strum(to_string = "too few samples")]
     TooFewSamples,
     /// It had a value, and now fails in this way.
+    #[strum(to_string = "REGRESSION: now {0}")]
     Broke(Status),
     /// One side has no value, for no fault of the new run.
+    #[strum(to_string = "not compared")]
     NotCompared,
 }
 
@@ -57,7 +64,7 @@ impl Change {
         let (worse, better) = (1.0 + threshold, 1.0 / (1.0 + threshold));
         let estimate = ratio.estimate_at(RISK);
         match estimate.ends() {
-            _ if lacks_samples(ratio) => Self::TooFewSamples,
+            _ if ratio.lacks_samples() => Self::TooFewSamples,
             _ if estimate.low.is_none() && ratio.varies() => Self::Unclear,
             (low, _) if low > worse * machine.max(1.0) => Self::Worse,
             (_, high) if high < better * machine.min(1.0) => Self::Better,
@@ -69,31 +76,11 @@ impl Change {
     /// Where the old median is 0 there is no ratio, so a difference decides.
     pub(super) fn since_zero(new: &Quantity) -> Self {
         match new.estimate().ends() {
-            _ if lacks_samples(new) => Self::TooFewSamples,
+            _ if new.lacks_samples() => Self::TooFewSamples,
             (low, _) if low > 0.0 => Self::Worse,
             (_, high) if high <= 0.0 => Self::Same,
             _ => Self::Unclear,
         }
-    }
-}
-
-fn lacks_samples(quantity: &Quantity) -> bool {
-    quantity.tags.has(Tag::FewRepetitions) || quantity.tags.has(Tag::TimedOnce)
-}
-
-impl std::fmt::Display for Change {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(match self {
-            Self::Worse => "REGRESSION",
-            Self::Better => "better",
-            Self::Same => "same",
-            Self::Unclear => "unclear",
-            Self::SlowerMachine => "slower machine",
-            Self::FasterMachine => "faster machine",
-            Self::TooFewSamples => "too few samples",
-            Self::Broke(status) => return write!(f, "REGRESSION: now {}", status.name()),
-            Self::NotCompared => "not compared",
-        })
     }
 }
 
@@ -214,11 +201,8 @@ impl Yardsticks {
         let has_changed = |clock| {
             self.reference.is_some() && matches!(by_clock(clock), Change::Worse | Change::Better)
         };
-        let Some(baseline) = self
-            .baseline
-            .as_ref()
-            .filter(|_| !self.baseline_clock.as_ref().is_some_and(has_changed))
-        else {
+        let is_steady = !self.baseline_clock.as_ref().is_some_and(has_changed);
+        let Some(baseline) = self.baseline.as_ref().filter(|_| is_steady) else {
             return by_clock(&self.clock);
         };
         // A cell that is as fast as on the kindest reading of the machine has not got worse.

@@ -17,7 +17,7 @@ use super::experiment::Experiment;
 use super::quantity::Quantity;
 use crate::format::table::one_line;
 use crate::format::unit::Unit;
-use crate::results::columns::{Better, Column};
+use crate::results::columns::{Better, Column, is_setting};
 use crate::results::{Folder, PlannedCell, Sample, Status};
 use crate::spec::language::Function;
 
@@ -135,14 +135,8 @@ impl<'a> Pair<'a> {
             }
             estimate => estimate,
         });
-        Some(Self {
-            cell,
-            old,
-            new,
-            ratio,
-            adjusted: yardsticks.and_then(Yardsticks::adjusted),
-            change,
-        })
+        let adjusted = yardsticks.and_then(Yardsticks::adjusted);
+        Some(Self { cell, old, new, ratio, adjusted, change })
     }
 }
 
@@ -234,44 +228,37 @@ fn changed_claims(old: &[Experiment], new: &[Experiment], by_experiment: bool) -
 
 /// The options, parameters and limits in which two samples of one cell differ.
 fn changed_settings(old: &Sample, new: &Sample) -> Vec<String> {
-    let is_setting = |column: &&String| {
-        ["option_", "param_"].iter().any(|prefix| column.starts_with(prefix))
-            || ["placement", "memory_policy", "cache_llc", "memory_limit", "jobs", "program"]
-                .contains(&column.as_str())
-    };
-    let columns = [old, new].into_iter().flat_map(|s| s.values.keys().chain(s.notes.keys()));
-    let difference = |column: &String| {
+    let limits = ["placement", "memory_policy", "cache_llc", "memory_limit", "jobs", "program"];
+    let columns = [old, new].into_iter().flat_map(Sample::other_columns);
+    let columns = columns.filter(|column| is_setting(column) || limits.contains(column));
+    let changed = |column: &str| {
         let [before, after] = [old, new].map(|s| s.text(column).unwrap_or_else(|| "unset".into()));
-        (before != after).then(|| format!("`{column}` differs: {before}, then {after}"))
+        difference(&format!("`{column}`"), &before, &after)
     };
     let both_ran = old.status == Status::Ok && new.status == Status::Ok;
-    columns.filter(|_| both_ran).filter(is_setting).filter_map(difference).collect()
+    columns.filter(|_| both_ran).filter_map(changed).collect()
 }
 
 /// The commit is expected to change, and so is no warning.
 fn changed_set_up(old: &Folder, new: &Folder) -> Vec<String> {
     let (old, new) = (&old.manifest, &new.manifest);
     let mut warnings = Vec::new();
-    let mut compare = |what: &str, before: &str, after: &str| {
-        warnings
-            .extend((before != after).then(|| format!("{what} differs: {before}, then {after}")));
-    };
     for (before, after) in old.machine_identity.split("; ").zip(new.machine_identity.split("; ")) {
-        compare("the machine", before, after);
+        warnings.extend(difference("the machine", before, after));
     }
     for key in ["compiler", "target", "opt_level", "flags"] {
         let [before, after] = [old, new].map(|manifest| Value::to_string(&manifest.build[key]));
-        compare(&format!("the build's {key}"), &before, &after);
+        warnings.extend(difference(&format!("the build's {key}"), &before, &after));
     }
-    compare("the size", &old.size, &new.size);
+    warnings.extend(difference("the size", &old.size, &new.size));
     for before in &old.graphs {
-        if let Some(after) = new.graphs.iter().find(|graph| graph.name == before.name) {
-            compare(
-                &format!("the checksum of `{}`", before.name),
-                &before.checksum,
-                &after.checksum,
-            );
-        }
+        let what = format!("the checksum of `{}`", before.name);
+        let after = new.graphs.iter().find(|graph| graph.name == before.name);
+        warnings.extend(after.and_then(|it| difference(&what, &before.checksum, &it.checksum)));
     }
     warnings
+}
+
+fn difference(what: &str, before: &str, after: &str) -> Option<String> {
+    (before != after).then(|| format!("{what} differs: {before}, then {after}"))
 }

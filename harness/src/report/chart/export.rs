@@ -61,10 +61,9 @@ impl Chart {
     }
 
     fn entry(&self, mark: &Mark) -> Entry {
-        let interval = mark.value.as_ref().map(|value| self.measure(mark).unit.interval(value));
-        let text = match interval.unwrap_or_default().as_str() {
-            "" => self.show(mark),
-            interval => format!("{} ({interval})", self.show(mark)),
+        let text = match &mark.value {
+            Ok(value) => self.measure(mark).unit.with_interval(self.show(mark), value),
+            Err(gap) => gap.word(),
         };
         Entry::sorted_by(mark.number(), text)
     }

@@ -5,7 +5,7 @@ use cachewalk_base::stats::{Estimate, quantile};
 use super::Mark;
 use super::roles::{Roles, is_about_contender};
 use crate::analysis::cell::{Cell, Reading};
-use crate::analysis::experiment::{Experiment, drop_bounds};
+use crate::analysis::experiment::{Experiment, without_bounds};
 use crate::analysis::quantity::{Gap, Quantity, Tag};
 use crate::format::{distinct, group_by};
 use crate::spec::language::{Expression, Figure, Function, INDEX, Kind, MEASURE, Measure};
@@ -21,8 +21,7 @@ pub struct Plotter<'a> {
 
 impl<'a> Plotter<'a> {
     pub fn marks(&self, cells: &[&'a Cell<'a>]) -> Vec<Mark> {
-        let mut groups = self.roles.group(cells);
-        groups.iter_mut().for_each(drop_bounds);
+        let groups: Vec<_> = self.roles.group(cells).into_iter().map(without_bounds).collect();
         let mut marks = Vec::new();
         for (place, measure) in self.figure.measures.iter().enumerate() {
             let mut pooled = Vec::new();
@@ -50,8 +49,7 @@ impl<'a> Plotter<'a> {
     fn read(&self, measure: &Measure, cells: &[&Cell]) -> Result<Reading, Gap> {
         match (cells, self.figure.combine) {
             ([_, _, ..], Some(function)) => {
-                let parts = cells.iter().map(|cell| self.experiment.number(&measure.value, cell));
-                let parts: Vec<_> = parts.collect();
+                let parts = self.experiment.numbers(measure, cells);
                 let lacks_some = !function.picks_one() && parts.iter().any(Result::is_err);
                 let mut pooled = Quantity::pool(function, parts)?;
                 pooled.tags.add_if(lacks_some, Tag::Partial);

@@ -84,6 +84,11 @@ pub fn choice<'a, T: Copy + 'a>(choices: &[(&'a str, T)]) -> Decoder<'a, T> {
     Decoder::with(all, |(words, _)| json!({"enum": words}), read)
 }
 
+/// One of these variants, by its name.
+pub fn one_of<'a, T: Copy + Into<&'static str> + 'a>(variants: &[T]) -> Decoder<'a, T> {
+    choice(&Vec::from_iter(variants.iter().map(|&variant| (variant.into(), variant))))
+}
+
 /// The canonical spelling of an engine's option or a workload's parameter.
 pub fn setting(spec: &OptionSpec) -> Decoder<'_, String> {
     let schema = || match spec.words {

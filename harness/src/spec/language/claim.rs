@@ -1,6 +1,6 @@
 //! A paper's claim as a spec declares it.
 
-use super::{Filter, Function, Measure, Mentions, Sentence};
+use super::{Filter, Function, Measure, Sentence};
 use crate::spec::decode::{Decoder, Keys, choice, number, record, table, trimmed};
 use crate::spec::node::Node;
 
@@ -125,7 +125,8 @@ impl Claim {
         (self.at_least.unwrap_or(f64::NEG_INFINITY), self.at_most.unwrap_or(f64::INFINITY))
     }
 
-    pub(in crate::spec) fn mentions(&self) -> Mentions<'_> {
+    /// Its own measure, and all that it reads beside that.
+    pub(in crate::spec) fn measures(&self) -> impl Iterator<Item = &Measure> {
         let required = self.requires.iter().filter_map(|requirement| match requirement {
             Requirement::Range { measure, .. } => Some(measure),
             Requirement::Absent(_) => None,
@@ -133,12 +134,7 @@ impl Claim {
         let control = self.control.iter().flat_map(|control| &control.measure);
         let shown = self.conditions.ratios.iter().map(|(measure, _)| measure);
         let shown = shown.chain(self.cause.iter().flat_map(Sentence::measures));
-        let measures = self.measure.iter().chain(required).chain(control).chain(shown);
-        let filters = self.control.iter().map(|control| &control.filter).chain([&self.filter]);
-        let mut mentions = Mentions::default();
-        measures.for_each(|measure| mentions.add(&measure.value));
-        filters.for_each(|filter| mentions.add_filter(filter));
-        mentions
+        self.measure.iter().chain(required).chain(control).chain(shown)
     }
 
     fn check(&self) -> Result<(), &'static str> {

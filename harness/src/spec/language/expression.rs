@@ -1,10 +1,12 @@
 //! Expressions over a cell's columns, and their parser.
 
+use strum::{IntoStaticStr, VariantArray};
+
 use super::Filter;
 use super::filter::{is_name_char, split_unquoted};
 use crate::format::unit::Unit;
 use crate::results::columns::Column;
-use crate::spec::decode::{Decoder, choice};
+use crate::spec::decode::{Decoder, one_of};
 use crate::spec::node::{shortened, unknown};
 
 /// Bounds the parser's recursion, and that of everything that walks the tree.
@@ -32,7 +34,8 @@ pub enum Operator {
     Divide,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "lowercase")]
 pub enum Function {
     Geomean,
     Mean,
@@ -57,25 +60,13 @@ impl Operator {
 }
 
 impl Function {
-    const NAMED: [(&str, Self); 9] = [
-        ("geomean", Self::Geomean),
-        ("mean", Self::Mean),
-        ("sum", Self::Sum),
-        ("min", Self::Min),
-        ("max", Self::Max),
-        ("first", Self::First),
-        ("last", Self::Last),
-        ("count", Self::Count),
-        ("abs", Self::Abs),
-    ];
-
     /// A `combine` key, which takes the functions that pool values in any order.
     pub(super) fn combine<'a>() -> Decoder<'a, Self> {
-        choice(&Self::NAMED[..5]).help("How several cells give one value")
+        one_of(&Self::VARIANTS[..5]).help("How several cells give one value")
     }
 
     pub fn name(self) -> &'static str {
-        Self::NAMED[self as usize].0
+        self.into()
     }
 
     pub fn picks_one(self) -> bool {
@@ -128,7 +119,8 @@ impl Expression {
                 let [left, right] = &**operands;
                 let scaled = operands.iter().any(|operand| matches!(operand, Self::Number(_)));
                 let alike = left.unit() == right.unit()
-                    && (left.unit() != Unit::Plain || left.subject() == right.subject());
+                    && (left.unit() != Unit::Plain
+                        || left.columns().first() == right.columns().first());
                 match operator {
                     Operator::Add | Operator::Subtract => left.unit(),
                     _ if scaled => Unit::Plain,
@@ -160,14 +152,15 @@ impl Expression {
         self.operands().iter().flat_map(Self::columns).chain(own).collect()
     }
 
+    /// What stands in each of its brackets.
+    pub fn filters(&self) -> Vec<&Filter> {
+        let own = if let Self::Elsewhere(_, filter) = self { Some(filter) } else { None };
+        self.operands().iter().flat_map(Self::filters).chain(own).collect()
+    }
+
     fn nested_brackets(&self) -> usize {
         let inner = self.operands().iter().map(Self::nested_brackets).max().unwrap_or(0);
         inner + usize::from(matches!(self, Self::Elsewhere(..)))
-    }
-
-    /// The first column that it names.
-    fn subject(&self) -> Option<&str> {
-        self.columns().first().copied()
     }
 }
 
@@ -247,8 +240,9 @@ impl<'a> Parser<'a> {
             let misuse = |_| "`at` takes two series and a number".to_owned();
             return arguments.try_into().map(Expression::At).map_err(misuse);
         }
-        let named = Function::NAMED.iter().find(|(known, _)| *known == name);
-        match named.ok_or_else(|| unknown("function", name, &Function::NAMED.map(|it| it.0)))?.1 {
+        let names: Vec<_> = Function::VARIANTS.iter().map(Into::into).collect();
+        let named = Function::VARIANTS.iter().find(|function| function.name() == name);
+        match *named.ok_or_else(|| unknown("function", name, &names))? {
             Function::Abs if arguments.len() > 1 => Err("`abs` takes one value".to_owned()),
             function => Ok(Expression::Call(function, arguments)),
         }

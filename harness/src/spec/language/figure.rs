@@ -3,11 +3,12 @@
 use std::collections::HashSet;
 
 use serde_json::json;
+use strum::{IntoStaticStr, VariantArray};
 
-use super::{Expression, Filter, Function, Mentions};
+use super::{Expression, Filter, Function};
 use crate::format::unit::{Unit, column_label};
 use crate::results::inventory;
-use crate::spec::decode::{Decoder, Keys, choice, flag, record, trimmed};
+use crate::spec::decode::{Decoder, Keys, flag, one_of, record, trimmed};
 use crate::spec::node::Node;
 
 /// Stands for the figure's measures where a column is expected.
@@ -17,7 +18,8 @@ pub const INDEX: &str = "index";
 
 const MAX_ID_LENGTH: usize = 100;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "lowercase")]
 pub enum Kind {
     Bars,
     Stacked,
@@ -75,14 +77,7 @@ impl Figure {
     }
 
     fn declare(keys: &mut Keys) -> Self {
-        let kinds = choice(&[
-            ("bars", Kind::Bars),
-            ("stacked", Kind::Stacked),
-            ("lines", Kind::Lines),
-            ("distribution", Kind::Distribution),
-            ("heatmap", Kind::Heatmap),
-            ("table", Kind::Table),
-        ]);
+        let kinds = one_of(Kind::VARIANTS);
         let id = keys.required("id", trimmed().try_map(check_id).help("The name of its files"));
         let (text, columns) = (|help| trimmed().help(help), |help| column().list().help(help));
         Self {
@@ -101,16 +96,6 @@ impl Figure {
             log: keys.optional("log", flag().help("A logarithmic axis of values")),
             log_x: keys.optional("log_x", flag().help("A logarithmic x axis")),
         }
-    }
-
-    pub(in crate::spec) fn mentions(&self) -> Mentions<'_> {
-        let mut mentions = Mentions::default();
-        self.measures.iter().for_each(|measure| mentions.add(&measure.value));
-        let axes = self.x.iter().chain(self.series.iter().flatten()).chain(&self.panels);
-        let axes = axes.map(String::as_str).filter(|axis| ![INDEX, MEASURE].contains(axis));
-        mentions.columns.extend(axes);
-        mentions.add_filter(&self.filter);
-        mentions
     }
 
     fn check(&self) -> Result<(), &'static str> {

@@ -1,6 +1,8 @@
 //! A choice of cells by their columns: `where`, and what stands in an expression's brackets.
 
+use crate::results::parse_number;
 use crate::spec::decode::{Decoder, table, text};
+use crate::spec::graphs::file_stem;
 use crate::spec::node::{Node, shortened};
 
 /// The columns that hold the user's own names, in which `1.10` is not `1.1`.
@@ -64,14 +66,8 @@ impl Filter {
                 theirs == ours || choosers.contains(&theirs) && choosers.contains(&ours)
             })
         };
-        Self(
-            self.0
-                .iter()
-                .filter(|(column, _)| !is_replaced(column))
-                .chain(&other.0)
-                .cloned()
-                .collect(),
-        )
+        let kept = self.0.iter().filter(|(column, _)| !is_replaced(column));
+        Self(kept.chain(&other.0).cloned().collect())
     }
 
     pub fn takes_any(&self, column: &str) -> bool {
@@ -91,6 +87,27 @@ impl Choice {
             "*" => Self::Any,
             _ => Self::Is(inside('\'').or(inside('"')).unwrap_or(text).to_owned()),
         }
+    }
+
+    /// Whether it takes a cell that has `text` in the column, where the cells have `all` there.
+    pub fn takes(
+        &self,
+        (column, text): (&str, &str),
+        mut all: impl Iterator<Item = String>,
+        baseline: Option<&str>,
+    ) -> bool {
+        let Self::Is(wanted) = self else { return true };
+        let number = match (column, wanted.as_str()) {
+            _ if wanted == text => return true,
+            // A graph that is named after its file also answers to the file's path.
+            ("graph", _) => return file_stem(wanted) == text && all.all(|other| other != *wanted),
+            ("contender", "baseline") => return baseline == Some(text),
+            ("contender" | "workload", _) => None,
+            (_, "min") => all.filter_map(|other| parse_number(&other)).reduce(f64::min),
+            (_, "max") => all.filter_map(|other| parse_number(&other)).reduce(f64::max),
+            _ => parse_number(wanted),
+        };
+        number.is_some() && number == parse_number(text)
     }
 }
 

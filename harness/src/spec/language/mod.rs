@@ -4,7 +4,6 @@ mod claim;
 mod expression;
 mod figure;
 mod filter;
-mod mentions;
 mod sentence;
 
 pub use claim::{Claim, Requirement};
@@ -12,5 +11,4 @@ pub use expression::{Expression, Function, Operator};
 pub use figure::{Figure, INDEX, Kind, MEASURE, Measure};
 pub(super) use filter::is_name_char;
 pub use filter::{Choice, Filter};
-pub(super) use mentions::Mentions;
 pub use sentence::Sentence;

@@ -22,6 +22,7 @@ fn what_would_show_only_after_the_run_is_said_before_it() {
         (figure("where: {workload: bfs}"), 6, "the workload `bfs`"),
         (figure("where: {param_iterations: 4}"), 6, "the param_iterations `4`"),
         (figure("where: {memory_limit: max}"), 6, "the memory_limit `max`"),
+        (figure("where: {option_asynchronous: 0}"), 6, "`0`, only false"),
         (figure("where: {engine: serial, contender: fast}"), 6, "contender=fast, engine=serial"),
         (figure("y: seconds[threads=1] / seconds"), 6, "the threads `1`"),
         (figure("y: min(seconds[option_reorder=none|degre])"), 6, "the option_reorder `degre`"),
