@@ -158,8 +158,10 @@ fn shortfall(
     }
 }
 
-/// Whether the claim's value reads a time that was measured.
+/// Whether the claim's value reads a time that was measured by the wall clock.
 fn is_by_the_clock(claim: &Claim) -> bool {
     let mut columns = claim.measure.iter().flat_map(|it| it.value.columns()).map(Column::of);
-    columns.any(|column| column.is_timed() && column.basis != Basis::Projected)
+    columns.any(|column| {
+        column.is_timed() && !matches!(column.basis, Basis::Projected | Basis::CpuTime)
+    })
 }

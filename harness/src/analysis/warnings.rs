@@ -1,6 +1,8 @@
 //! What would mislead a reader if it went unsaid: weights that are not the file's, graphs that fit
 //! in cache, uneven luck with huge pages, and a disturbed machine.
 
+use std::collections::BTreeMap;
+
 use super::cell::Cell;
 use super::experiment::Experiment;
 use crate::format::distinct;
@@ -40,21 +42,27 @@ pub fn of_folder(folder: &Folder, experiments: &[Experiment]) -> Vec<String> {
             "The vertex data of {small} fits in cache where the notes say so, and no technique for the last-level cache can show there."
         ));
     }
-    let crowded = cells().filter(|cell| cell.rows(false).next().is_some());
-    for (threads, cpus) in
-        distinct(crowded.filter_map(|it| Some((it.head().threads, it.shared_cpus()?))))
-    {
-        let cpus = counted(cpus, "CPU");
-        warnings.push(format!(
-            "Cells of {threads} threads shared {cpus}, so their times say nothing of {threads} cores."
-        ));
-    }
+    warnings.extend(shared_cpus(experiments));
     for graph in &folder.manifest.graphs {
         warnings.extend(graph.notes.iter().map(|note| format!("`{}`: {note}", graph.name)));
     }
     warnings.extend(experiments.iter().find_map(uneven_huge_pages));
     warnings.extend(disturbance(folder));
     warnings
+}
+
+fn shared_cpus(experiments: &[Experiment]) -> Option<String> {
+    let cells = experiments.iter().flat_map(|experiment| &experiment.cells);
+    let timed = cells.filter(|cell| cell.rows(false).next().is_some());
+    let crowded = timed.filter_map(|cell| Some((cell.head().threads, cell.shared_cpus()?)));
+    let mut crowded = BTreeMap::from_iter(crowded);
+    let (most, cpus) = crowded.pop_last()?;
+    let fewer = crowded.keys().map(u32::to_string).collect::<Vec<_>>().join(", ");
+    let threads = if fewer.is_empty() { most.to_string() } else { format!("{fewer} and {most}") };
+    let cpus = counted(cpus, "CPU");
+    Some(format!(
+        "Cells of {threads} threads shared {cpus}, so their wall-clock times say nothing of that many cores."
+    ))
 }
 
 /// The first contenders on the same work that differ by half of their memory. A small process is

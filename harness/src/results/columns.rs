@@ -31,6 +31,9 @@ pub enum Basis {
     #[strum(to_string = "")]
     Setting,
     Measured,
+    /// Measured by the threads' own clocks, which stand still while they wait for a CPU.
+    #[strum(to_string = "CPU time")]
+    CpuTime,
     Hardware,
     #[strum(to_string = "hardware or simulated")]
     HardwareOrSimulated,
@@ -152,7 +155,7 @@ const HARNESS: &[Column] = declare! {
     /// A fixed loop that is timed beside the run, and the time that the hypervisor took away.
     reference_seconds, reference_cpu_seconds, steal_seconds: Seconds, Measured, Less;
     /// The CPU time of all the engine's threads.
-    cpu_seconds: Seconds, Measured, Less;
+    cpu_seconds: Seconds, CpuTime, Less;
     /// The kernel's software events.
     page_faults, context_switches, cpu_migrations: Count, Measured, Less;
     /// The share of the run for which the hardware events had the counters.
@@ -195,15 +198,15 @@ const ENGINES: &[Column] = declare! {
     /// run, such as a partitioning.
     reorder_seconds, prepare_saved_seconds: Seconds, Measured, Less;
     /// With `detail`: all threads' CPU time in tasks and serial code, without waking and waiting.
-    work_seconds, prepare_work_seconds: Seconds, Measured, Less;
+    work_seconds, prepare_work_seconds: Seconds, CpuTime, Less;
     /// The critical path: the serial code, and the longest task of each loop. Work over span is the
     /// most speed-up that any number of cores could give.
-    span_seconds, prepare_span_seconds: Seconds, Measured, Less;
+    span_seconds, prepare_span_seconds: Seconds, CpuTime, Less;
     /// The names of the phases.
     phases, prepare_phases: Text, Setting, Neither;
     /// Series: each phase's part of the work and the span.
     phase_work_seconds, phase_span_seconds, prepare_phase_work_seconds, prepare_phase_span_seconds:
-        Seconds, Measured, Less;
+        Seconds, CpuTime, Less;
     /// Series with an entry for each stretch in which a thread was busy: its thread and its phase.
     timeline_thread, timeline_phase: Count, Measured, Neither;
     /// Series: those stretches by the wall clock.

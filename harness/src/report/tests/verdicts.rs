@@ -319,7 +319,9 @@ fn a_time_from_one_worker_decides_nothing() {
 
 #[test]
 fn threads_that_share_a_cpu_do_not_meet_a_timed_claims_requirement() {
-    let mut folder = folder([runs("ligra", "g", 10.0), runs("syze", "g", 1.0).with("updates", 9)]);
+    let syze = runs("syze", "g", 1.0).with("updates", 9);
+    let syze = syze.with("work_seconds", 8).with("span_seconds", 1);
+    let mut folder = folder([runs("ligra", "g", 10.0), syze]);
     let mut on = |cpus: u32, value: &str| {
         folder.manifest.machine = serde_json::json!({"topology": {"threads": cpus}});
         let found = find_in(&folder, &format!("{value}, requires: {{threads: 2}}"));
@@ -329,4 +331,14 @@ fn threads_that_share_a_cpu_do_not_meet_a_timed_claims_requirement() {
     assert_eq!(on(2, SPEED_UP), (Holds, false));
     assert_eq!(on(1, SPEED_UP), (NotComparable, true));
     assert_eq!(on(1, "value: updates, at_least: 4"), (Holds, true));
+    assert_eq!(on(1, "value: work_seconds / span_seconds, at_least: 4"), (Holds, true));
+}
+
+#[test]
+fn one_warning_names_every_thread_count_that_shared_cpus() {
+    let mut folder = folder([64, 2, 10, 12].map(|count| runs("ligra", "g", 1.0).threads(count)));
+    folder.manifest.machine = serde_json::json!({"topology": {"threads": 2}});
+    let warnings = crate::analysis::warnings::of_folder(&folder, &Experiment::all(&folder));
+    let [warning] = &warnings[..] else { panic!("{warnings:?}") };
+    assert!(warning.starts_with("Cells of 10, 12 and 64 threads shared 2 CPUs"), "{warning}");
 }
