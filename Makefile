@@ -47,7 +47,7 @@ bench: libraries
 	cargo bench --locked -p cachewalk-engines
 
 build: libraries
-	cargo build --release --locked
+	cargo build --release --locked -p cachewalk --no-default-features
 
 libraries:
 	@$(call need,command -v c++ && command -v pkg-config && pkg-config --exists hwloc libudev,build-essential pkg-config libhwloc-dev libudev-dev)

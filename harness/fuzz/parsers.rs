@@ -26,7 +26,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     };
     let request = String::from_utf8_lossy(request);
     let outcome = if request == "spec" {
-        cachewalk::fuzz_spec(content);
+        cachewalk_commands::fuzz_spec(content);
         "spec".to_owned()
     } else {
         read(&request, content).unwrap_or_else(|cause| format!("refused: {cause}"))

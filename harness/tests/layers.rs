@@ -11,6 +11,7 @@ const CRATES: Layers = &[
     &["engines"],
     &["harness/base"],
     &["harness/graphs", "harness/machine", "harness/checks"],
+    &["harness/commands"],
     &["harness"],
 ];
 
@@ -24,7 +25,7 @@ const ENGINES: Layers = &[
     &["registry", "instance"],
 ];
 
-const HARNESS: Layers = &[
+const COMMANDS: Layers = &[
     &["format", "signals"],
     &["results"],
     &["spec"],
@@ -32,7 +33,6 @@ const HARNESS: Layers = &[
     &["run", "report", "forecast", "frames"],
     &["explain", "cluster"],
     &["cli"],
-    &["main"],
 ];
 
 /// A path from the crate's root, such as `["kernel", "rows"]`.
@@ -205,7 +205,7 @@ fn imports_point_down_and_make_no_circle() {
     for name in CRATES.concat() {
         let layers = match name {
             "engines" => ENGINES,
-            "harness" => HARNESS,
+            "harness/commands" => COMMANDS,
             _ => &[],
         };
         all.extend(faults(&sources(name), layers).iter().map(|fault| format!("{name}: {fault}")));

@@ -15,6 +15,7 @@ mod reference;
 pub mod sampling;
 mod scheduler;
 pub mod simulator;
+pub mod speeds;
 mod system;
 mod topology;
 mod usable_cache;

@@ -13,9 +13,10 @@ use rayon::ThreadPool;
 
 use crate::topology::{Placement, Topology, pinned_pool};
 
+/// How far the crates whose code is timed were optimised.
+pub const OPT_LEVEL: &str = env!("OPT_LEVEL");
 /// Whether this build's loops are fast enough to reach the limits of memory.
-pub(crate) const OPTIMISED: bool =
-    matches!(env!("OPT_LEVEL").as_bytes(), b"2" | b"3") && !cfg!(debug_assertions);
+pub const OPTIMISED: bool = matches!(OPT_LEVEL.as_bytes(), b"2" | b"3") && !cfg!(debug_assertions);
 
 /// Each size is timed once a round, so that one disturbance cannot spoil all of its timings.
 const ROUNDS: usize = 7;

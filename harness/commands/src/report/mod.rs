@@ -28,25 +28,14 @@ use crate::analysis::{claim_result, summary};
 use crate::results::files::{self, CLAIMS, Contents, FIGURES, PAGE, PRINT, SUMMARY};
 use crate::results::{Folder, inventory};
 
-/// What [`write`] made.
-pub struct Written {
-    terminal: String,
-}
-
-impl Written {
-    /// The summary, the verdicts and the report's path, for standard output.
-    pub fn terminal(&self) -> &str {
-        &self.terminal
-    }
-}
-
 /// Writes `summary.csv`, `claims.csv`, `figures/` and `report.html` from the folder's samples.
-pub fn write(dir: &Path) -> Result<Written> {
+/// Returns the summary, the verdicts and the report's path, for standard output.
+pub fn write(dir: &Path) -> Result<String> {
     write_with(dir, None)
 }
 
 /// As [`write`], and `print/` too if a width is given.
-pub fn write_with(dir: &Path, print: Option<Width>) -> Result<Written> {
+pub fn write_with(dir: &Path, print: Option<Width>) -> Result<String> {
     let folder = Folder::open(dir)?;
     let experiments = Experiment::all(&folder);
     let report = Report::new(dir, &folder, &experiments);
@@ -58,7 +47,7 @@ pub fn write_with(dir: &Path, print: Option<Width>) -> Result<Written> {
     let mut stale = inventory::figures(&folder.manifest);
     stale.retain(|path| path.starts_with(FIGURES) || print.is_some());
     stale.retain(|path| fresh.iter().all(|(name, _)| name != path));
-    files::write_all(dir, fresh).and(files::remove(dir, stale)).map(|()| Written { terminal })
+    files::write_all(dir, fresh).and(files::remove(dir, stale)).map(|()| terminal)
 }
 
 /// What [`write`] would write.

@@ -1,6 +1,6 @@
 //! A table for programs, built column by column, and its CSV and Parquet files.
 //!
-//! Only [`Results`](crate::Results) turns it into a Polars `DataFrame`. The command does without one,
+//! Only `Results` turns it into a Polars `DataFrame`. The command does without one,
 //! which halves its executable.
 
 use std::io::Cursor;
@@ -10,7 +10,7 @@ use cachewalk_base::stats::Estimate;
 use polars_arrow::array::{Array, BooleanArray, Float64Array, Int64Array, Utf8ViewArray};
 use polars_arrow::datatypes::{ArrowSchema, Field};
 use polars_arrow::record_batch::RecordBatchT;
-use polars_core::error::{PolarsResult, polars_bail};
+use polars_error::{PolarsResult, polars_bail};
 use polars_parquet::{read, write};
 
 /// A column's values. `None` is null.

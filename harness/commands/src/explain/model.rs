@@ -150,7 +150,8 @@ fn at(sizes: &[u64], values: &[f64], size: u64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::results::explanation::{CurvePoint, Level};
+    use crate::results::explanation::CurvePoint;
+    use cachewalk_machine::speeds::Level;
 
     const MILLION: f64 = 1e6;
     const BUSY: ThreadTime =

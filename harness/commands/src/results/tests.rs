@@ -99,7 +99,7 @@ fn a_flipped_bit_is_noticed_in_the_table_the_journal_and_the_manifest() {
 /// The fixture is a run that was interrupted, resumed, and then killed.
 #[test]
 fn a_folder_of_the_first_format_reads_the_same() {
-    let dir = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/results/v1");
+    let dir = Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/fixtures/results/v1");
     let folder = Folder::open(&dir).unwrap();
     let plain = folder.samples.iter().filter(|sample| sample.contender == "plain");
     assert_eq!(

@@ -6,6 +6,7 @@ use cachewalk_base::error::{Error, Result};
 use cachewalk_base::say;
 use cachewalk_checks::verify::Checker;
 use cachewalk_machine::Proven;
+use cachewalk_machine::speeds;
 
 use super::folder::Folder;
 use super::progress::Progress;
@@ -13,7 +14,7 @@ use super::request::{Profiler, Request};
 use super::sampling::{self, Samples};
 use super::source::Sources;
 use super::symbols::Symbols;
-use super::{model, page, probes, sentences, simulation, sites, timing};
+use super::{model, page, sentences, simulation, sites, timing};
 use crate::format::table::one_line;
 use crate::results::Build;
 use crate::results::explanation::Explanation;
@@ -95,8 +96,8 @@ fn probe(profiler: &mut Profiler<'_>) -> Result<()> {
     }
     profiler.progress.show("probing the machine");
     let reads_disk = contenders.iter().any(|contender| contender.bytes_read > Some(0.0));
-    let mut speeds = probes::measure(machine, threads, placement)?;
-    speeds.disk_bandwidth = reads_disk.then(|| probes::disk(&stored.keep_dir()).ok()).flatten();
+    let mut speeds = speeds::measure(machine, threads, placement)?;
+    speeds.disk_bandwidth = reads_disk.then(|| speeds::disk(&stored.keep_dir()).ok()).flatten();
     profiler.explanation.speeds = Some(speeds);
     signals::check()
 }

@@ -24,9 +24,9 @@ impl Args {
     pub fn run(self) -> Result<Exit> {
         let dirs: Vec<_> = self.dirs.into_iter().flat_map(result_folders).collect();
         for dir in results::gather(&dirs)? {
-            let written = report::write_with(&dir, self.print.then_some(self.width))?;
+            let summary = report::write_with(&dir, self.print.then_some(self.width))?;
             // The files are the product: a reader that closes the pipe early loses nothing.
-            let _ = std::io::stdout().write_all(written.terminal().as_bytes());
+            let _ = std::io::stdout().write_all(summary.as_bytes());
         }
         Ok(Exit::Fine)
     }

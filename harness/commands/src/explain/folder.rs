@@ -111,7 +111,7 @@ mod tests {
 
     #[test]
     fn the_first_version_of_the_format_opens_whole() {
-        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/explain/v1");
+        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/fixtures/explain/v1");
         let explanation = Explanation::read(&folder).unwrap();
         let stored = std::fs::read(folder.join(JSON)).unwrap();
         let stored: serde_json::Value = serde_json::from_slice(&stored).unwrap();

@@ -2,6 +2,7 @@
 
 use std::io::Read;
 
+use cachewalk_machine::memory_speed::{OPT_LEVEL, OPTIMISED};
 use serde::{Deserialize, Serialize};
 
 const EXECUTABLE: &str = "/proc/self/exe";
@@ -29,16 +30,15 @@ pub struct Build {
 impl Build {
     /// The build of this process.
     pub fn current() -> Self {
-        let opt_level = env!("CACHEWALK_BUILD_OPT_LEVEL");
         Self {
             version: env!("CARGO_PKG_VERSION").into(),
             commit: Some(env!("CACHEWALK_BUILD_COMMIT").to_owned()).filter(|id| !id.is_empty()),
             modified: env!("CACHEWALK_BUILD_MODIFIED") == "true",
             compiler: env!("CACHEWALK_BUILD_COMPILER").into(),
             target: env!("CACHEWALK_BUILD_TARGET").into(),
-            opt_level: opt_level.into(),
+            opt_level: OPT_LEVEL.into(),
             flags: env!("CACHEWALK_BUILD_FLAGS").into(),
-            optimised: matches!(opt_level, "2" | "3") && !cfg!(debug_assertions),
+            optimised: OPTIMISED,
             executable: linker_digest().or_else(own_digest).unwrap_or_default(),
         }
     }

@@ -2,13 +2,12 @@
 //!
 //! Contenders are timed by `run` ([`timing`]) and sampled ([`sampling`], [`timeline`]) on the real
 //! graph, and their misses are counted by [`simulation`]. A [`model`] turns the counts and the
-//! machine's [`probes`] into a projected time. [`steps`] makes all of it one document, from which the
+//! machine's speeds into a projected time. [`steps`] makes all of it one document, from which the
 //! [`sentences`], the [`page`] and the [`terminal`]'s summary are made.
 
 mod folder;
 mod model;
 mod page;
-mod probes;
 mod profile;
 mod progress;
 mod request;

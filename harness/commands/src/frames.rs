@@ -13,8 +13,9 @@ use crate::results::{self, Folder};
 /// A result folder, from this release or any earlier one, whether or not its run has finished.
 ///
 /// ```
-/// # let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/results/reference-1");
-/// let results = cachewalk::Results::open(folder)?;
+/// # use cachewalk_commands::Results;
+/// # let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/../tests/fixtures/results/reference-1");
+/// let results = Results::open(folder)?;
 /// let summary = results.summary()?.select(["graph", "workload", "contender", "speedup"])?;
 /// let best = summary.column("speedup")?.f64()?.iter().flatten().fold(0.0, f64::max);
 /// assert!(best > 1.0 && results.samples()?.height() > summary.height());

@@ -1,5 +1,5 @@
-//! Small loops that measure what the machine's instructions, branches and misses cost. The model
-//! takes every constant from these, and none from an engine.
+//! Small loops that measure what the machine's instructions, branches and misses cost. The model of
+//! `explain` takes every constant from these, and none from an engine.
 
 use std::hint::black_box;
 use std::io::{Read, Write};
@@ -11,10 +11,11 @@ use std::time::Instant;
 use cachewalk_base::error::Result;
 use cachewalk_base::stats;
 use cachewalk_engines::random;
-use cachewalk_machine::memory_speed::{self, Loop, Probe};
-use cachewalk_machine::{Machine, Placement, pinned_pool};
+use serde::{Deserialize, Serialize};
 
-use crate::results::explanation::{Level, Speeds};
+use crate::description::Machine;
+use crate::memory_speed::{self, Loop, Probe};
+use crate::topology::{Placement, pinned_pool};
 
 const PASSES: usize = 7;
 /// The instructions of a step of [`gather`] beside its filler: two reads, a check and the loop's own.
@@ -25,6 +26,33 @@ const FILLER: usize = 8;
 /// The units of work between two reads of [`spaced`], and the instructions of each.
 const SPACING: usize = 5;
 const SPACING_INSTRUCTIONS: f64 = 7.0;
+
+/// What small probes measured of this machine, with every thread running.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Speeds {
+    pub instruction_seconds: f64,
+    pub branch_miss_seconds: f64,
+    pub atomic_seconds: f64,
+    /// Bytes a second that all threads stream together, and that one does alone.
+    pub bandwidth: f64,
+    pub thread_bandwidth: f64,
+    /// How many instructions a core gets through while a miss is outstanding.
+    pub window: f64,
+    /// From the second-level cache outward.
+    pub levels: Vec<Level>,
+    /// Bytes a second. Measured only if a contender read from disk.
+    pub disk_bandwidth: Option<f64>,
+}
+
+/// The cost of a random read that misses a cache of `beyond_bytes` and hits the next level.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub struct Level {
+    pub beyond_bytes: u64,
+    pub latency_seconds: f64,
+    /// The most such reads that one core keeps in flight.
+    pub overlap: f64,
+}
 
 pub fn measure(machine: &Machine, threads: usize, placement: Placement) -> Result<Speeds> {
     let (topology, llc) = (&machine.topology, machine.caches().llc);

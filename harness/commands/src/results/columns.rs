@@ -348,7 +348,7 @@ mod tests {
             format!("| `{names}` | {traits} | {} |\n", column.meaning())
         };
         let table: String = all().map(row).collect();
-        let manual = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/results.md");
+        let manual = concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/results.md");
         let manual = std::fs::read_to_string(manual).unwrap();
         assert!(manual.contains(&format!("|---|\n{table}\n")), "the table should be:\n{table}");
     }

@@ -62,6 +62,6 @@ fn needs_latex_every_kind_of_figure_and_any_name_fits() {
 #[test]
 #[ignore = "needs pdflatex and pdffonts"]
 fn needs_latex_the_papers_tables_fit() {
-    let reference = Path::new(env!("CARGO_MANIFEST_DIR")).join("../results/reference/figures");
+    let reference = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../results/reference/figures");
     assert!(check(&Folder::open(&reference).unwrap()) >= 10);
 }

@@ -63,7 +63,7 @@ fn repeat(manifest: &Path, max_threads: usize) -> Plan {
 fn a_released_manifest_gives_its_own_cells_and_records_again() {
     for name in ["all-engines", "figures", "peers"] {
         let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-        let path = root.join("../results/reference").join(name).join("manifest.json");
+        let path = root.join("../../results/reference").join(name).join("manifest.json");
         let manifest = Manifest::read(&path).unwrap();
         let plan = repeat(&path, manifest.machine().unwrap().max_threads());
         assert!(plan.listing == manifest.cells, "{name}");
@@ -127,7 +127,8 @@ fn a_graph_that_is_kept_keeps_its_name() {
 fn the_fuzzers_entry_reaches_a_plan_without_the_files_that_a_spec_names() {
     let spec = "graphs: [/no/such.el, {source: none.csv, header: true}]\nworkloads: wcc\nengines: ";
     assert!(fuzz::plans(format!("{spec}ligra").as_bytes()));
-    let described = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/external/version-1.yaml");
+    let described =
+        concat!(env!("CARGO_MANIFEST_DIR"), "/../tests/fixtures/external/version-1.yaml");
     assert!(!fuzz::plans(format!("{spec}{{external: '{described}'}}").as_bytes()));
     crate::fuzz_spec(&std::fs::read(described).unwrap());
 }

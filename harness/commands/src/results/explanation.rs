@@ -3,6 +3,7 @@
 
 use std::path::{Path, PathBuf};
 
+pub use cachewalk_machine::speeds::Speeds;
 use serde::{Deserialize, Serialize};
 
 pub const FORMAT_VERSION: u32 = 1;
@@ -45,33 +46,6 @@ pub struct Simulation {
     /// Present if it ran fewer iterations than the real run.
     pub iterations: Option<u64>,
     pub threads_finely_interleaved: bool,
-}
-
-/// What small probes measured of this machine, with every thread running.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[serde(default)]
-pub struct Speeds {
-    pub instruction_seconds: f64,
-    pub branch_miss_seconds: f64,
-    pub atomic_seconds: f64,
-    /// Bytes a second that all threads stream together, and that one does alone.
-    pub bandwidth: f64,
-    pub thread_bandwidth: f64,
-    /// How many instructions a core gets through while a miss is outstanding.
-    pub window: f64,
-    /// From the second-level cache outward.
-    pub levels: Vec<Level>,
-    /// Bytes a second. Measured only if a contender read from disk.
-    pub disk_bandwidth: Option<f64>,
-}
-
-/// The cost of a random read that misses a cache of `beyond_bytes` and hits the next level.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-pub struct Level {
-    pub beyond_bytes: u64,
-    pub latency_seconds: f64,
-    /// The most such reads that one core keeps in flight.
-    pub overlap: f64,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

@@ -20,7 +20,7 @@ impl Reported {
     fn new(folder: &Folder) -> Self {
         let dir = TempDir::new().unwrap();
         folder.save(dir.path()).unwrap();
-        Self { terminal: write(dir.path()).unwrap().terminal, dir }
+        Self { terminal: write(dir.path()).unwrap(), dir }
     }
 
     fn text(&self, name: &str) -> String {

@@ -50,7 +50,7 @@ fn a_mistake_in_a_figure_or_claim_names_its_line() {
 
 #[test]
 fn the_manuals_figures_and_claims_are_valid() {
-    let page = include_str!("../../../../docs/figures.md");
+    let page = include_str!("../../../../../docs/figures.md");
     let blocks: Vec<_> = page.split("```").filter_map(|block| block.strip_prefix("yaml")).collect();
     assert!(blocks.len() >= 3);
     for block in blocks {

@@ -315,7 +315,7 @@ fn a_time_that_is_not_a_plain_number_is_refused() {
 
 #[test]
 fn a_mistake_in_a_description_is_named() {
-    let sound = include_str!("../../tests/fixtures/external/version-1.yaml");
+    let sound = include_str!("../../../tests/fixtures/external/version-1.yaml");
     assert_eq!(External::parse(sound.as_bytes()).unwrap().kinds(), [Kind::Bfs]);
     for (right, wrong, line, words) in [
         ("version: 1", "version: 3", 1, "takes 1 or 2 in this release, not `3`"),

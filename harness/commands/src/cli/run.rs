@@ -91,7 +91,7 @@ impl Args {
         let parts = self.shard.map(|_| Parts::lock(&run.dir)).transpose()?;
         let mut summary = String::new();
         for folder in parts.as_ref().map_or(Ok(vec![run.dir.clone()]), Parts::merge)? {
-            summary += report::write(&folder)?.terminal();
+            summary += &report::write(&folder)?;
         }
         drop(parts);
         super::print(summary)?;
