@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::base::cost::Cost;
-use crate::base::options::Options;
+use crate::base::options::{OptionValue, Options};
 use crate::base::recorder::{Record, record};
 use crate::graph::{Order, Reordering, Shape, Vertex};
 use crate::kernel::phases::{self, Machine};
@@ -34,7 +34,7 @@ impl Instance {
         resources: &Resources,
     ) -> Result<Self> {
         let (description, shape) = (engine.describe(), input.source().shape());
-        let reordering = Reordering::named(options.text("reorder"));
+        let reordering = Reordering::parse(options.text("reorder"), "none");
         for job in jobs {
             job.validate(&shape)?;
             if !description.workloads.contains(&job.kind) {

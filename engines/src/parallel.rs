@@ -152,15 +152,7 @@ pub struct EdgeMap<'g>(edge_map::EdgeMap<'g>);
 impl<'g> EdgeMap<'g> {
     /// An edge map that has visited nothing yet.
     pub fn new(outgoing: &'g Csr) -> Self {
-        let policy = Policy {
-            team: Team::all(),
-            threshold: 1.0,
-            encoding: Encoding::Bits,
-            asynchronous: false,
-            lockstep: false,
-            detail: false,
-        };
-        Self(edge_map::EdgeMap::new(outgoing, None, policy))
+        Self(edge_map::EdgeMap::new(outgoing, None, Policy::new(1.0, Encoding::Bits)))
     }
 
     /// Lets [`apply`](Self::apply) pull over `incoming`, the transposed graph, whenever a frontier

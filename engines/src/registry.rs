@@ -1,5 +1,6 @@
 //! The engines that can be named.
 
+use std::marker::PhantomData;
 use std::sync::Arc;
 
 use crate::Engine;
@@ -20,14 +21,14 @@ impl Registry {
     /// The engines of this crate, compiled for a set of propagations that has been added to.
     pub fn with<D: Definitions>() -> Self {
         let mut registry = Self { engines: Vec::new() };
-        registry.register(crate::serial::engine::<D>());
-        registry.register(crate::ligra::engine::<D>());
-        registry.register(crate::segmented::engine::<D>());
-        registry.register(crate::syze::engine::<D>());
+        registry.register(crate::serial::Serial::<D>(PhantomData));
+        registry.register(crate::ligra::Ligra::<D>(PhantomData));
+        registry.register(crate::segmented::Segmented::<D>(PhantomData));
+        registry.register(crate::syze::Syze::<D>(PhantomData));
         registry.register(crate::forkgraph::ForkGraph::with::<D>("forkgraph"));
         registry.register(crate::graphso::engine::<D>());
-        registry.register(crate::depgraph::engine::<D>());
-        registry.register(crate::tuned::engine());
+        registry.register(crate::depgraph::DepGraph::<D>(PhantomData));
+        registry.register(crate::tuned::Tuned);
         registry
     }
 

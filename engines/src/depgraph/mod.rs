@@ -28,8 +28,8 @@ use crate::base::options::Options;
 use crate::base::shared::share;
 use crate::base::team::Team;
 use crate::engine::estimate::{Estimate, Held, Scenario};
-use crate::graph::{Buffer, Graph, Vertex};
-use crate::workload::{Definitions, Facts, Job, Kind, Layouts, Output, Propagation, Visitor};
+use crate::graph::{Buffer, Graph};
+use crate::workload::{Definitions, Facts, Job, Kind, Layouts, Output};
 use crate::{Description, Engine, Input, Outcome, Prepared, Resources, Result, Work};
 
 use chain::Rules;
@@ -37,6 +37,7 @@ use core_paths::CoreSubgraph;
 use links::Links;
 use phases::Marker;
 use priority::Priority;
+use propagate::Solver;
 use rounds::Schedule;
 use settings::Settings;
 
@@ -44,10 +45,6 @@ use settings::Settings;
 const PARTITIONS_PER_THREAD: usize = 8;
 /// With `partitions: auto`, what a vertex takes of the second-level cache: two values.
 const VERTEX_BYTES: usize = 16;
-
-pub(crate) fn engine<D: Definitions>() -> impl Engine {
-    DepGraph::<D>(PhantomData)
-}
 
 const COLUMNS: &[&str] = &[
     "rounds",
@@ -70,7 +67,7 @@ const COLUMNS: &[&str] = &[
     "index_share",
 ];
 
-struct DepGraph<D>(PhantomData<D>);
+pub(crate) struct DepGraph<D>(pub PhantomData<D>);
 
 impl<D: Definitions> Engine for DepGraph<D> {
     fn describe(&self) -> Description {
@@ -94,13 +91,19 @@ impl<D: Definitions> Engine for DepGraph<D> {
     ) -> Result<Box<dyn Prepared>> {
         let graph = input.into_graph()?;
         let facts = Facts::gather(&graph, jobs)?;
-        let plan = Plan::new(Settings::read(options), graph.vertices(), resources);
-        let build = |graph, jobs: &[&Job]| {
-            let has_shortcuts = jobs.iter().any(|job| job.kind != Kind::KCore);
-            Layout::build(graph, plan.hubs.filter(|_| has_shortcuts))
-        };
-        let layouts = Layouts::new(graph, jobs, build);
-        Ok(Box::new(Chains::<D> { layouts, facts, plan, definitions: PhantomData }))
+        let (mut settings, mut team) = (Settings::read(options), Team::all());
+        if settings.sequential {
+            // Section II: one thread takes all the vertices depth first, once a round.
+            (team, settings.partitions, settings.stack_depth) = (Team::of(1), Some(1), usize::MAX);
+            (settings.hub_index, settings.priority, settings.until_empty) = (false, false, false);
+        }
+        let in_cache = (graph.vertices() * VERTEX_BYTES).div_ceil(resources.caches.l2.max(1));
+        let partitions =
+            settings.partitions.unwrap_or(in_cache.max(PARTITIONS_PER_THREAD * team.threads()));
+        let layouts =
+            Layouts::new(graph, jobs, |graph, jobs| Layout::build(graph, jobs, &settings));
+        let definitions = PhantomData::<D>;
+        Ok(Box::new(Chains { layouts, facts, settings, team, partitions, definitions }))
     }
 
     fn conformance_settings(&self) -> Vec<String> {
@@ -120,45 +123,6 @@ impl<D: Definitions> Engine for DepGraph<D> {
     }
 }
 
-/// The options, with `auto` and `sequential` worked out.
-struct Plan {
-    team: Team,
-    partitions: usize,
-    stack_depth: usize,
-    /// Lambda, beta and the paths from a hub, with the hub index.
-    hubs: Option<(f64, f64, usize)>,
-    priority: bool,
-    until_empty: bool,
-    lockstep: bool,
-}
-
-impl Plan {
-    fn new(settings: Settings, vertices: usize, resources: &Resources) -> Self {
-        let Settings { stack_depth, priority, until_empty, lockstep, .. } = settings;
-        // Section II: one thread takes all the vertices depth first, once a round.
-        if settings.sequential {
-            let (team, stack_depth, priority, until_empty) =
-                (Team::of(1), usize::MAX, false, false);
-            return Self {
-                team,
-                partitions: 1,
-                stack_depth,
-                hubs: None,
-                priority,
-                until_empty,
-                lockstep,
-            };
-        }
-        let team = Team::all();
-        let in_cache = (vertices * VERTEX_BYTES).div_ceil(resources.caches.l2.max(1));
-        let partitions =
-            settings.partitions.unwrap_or(in_cache.max(PARTITIONS_PER_THREAD * team.threads()));
-        let hubs =
-            settings.hub_index.then_some((settings.lambda, settings.beta, settings.paths_per_hub));
-        Self { team, partitions, stack_depth, hubs, priority, until_empty, lockstep }
-    }
-}
-
 /// One form of the graph, with its core subgraph.
 struct Layout {
     graph: Graph,
@@ -167,15 +131,13 @@ struct Layout {
 }
 
 impl Layout {
-    fn build(graph: Graph, hubs: Option<(f64, f64, usize)>) -> Self {
+    fn build(graph: Graph, jobs: &[&Job], settings: &Settings) -> Self {
         let mut report = Work::default();
-        let links = hubs.map(|(lambda, beta, paths_per_hub)| {
+        let has_shortcuts = settings.hub_index && jobs.iter().any(|job| job.kind != Kind::KCore);
+        let links = has_shortcuts.then(|| {
             let (core, links) = report.phase("core_seconds", || {
-                let core = CoreSubgraph::find(
-                    &graph,
-                    hubs::find(graph.csr(), lambda, beta),
-                    paths_per_hub,
-                );
+                let hubs = hubs::find(graph.csr(), settings.lambda, settings.beta);
+                let core = CoreSubgraph::find(&graph, hubs, settings.paths_per_hub);
                 let links = Links::new(graph.csr(), &core);
                 (core, links)
             });
@@ -191,36 +153,24 @@ impl Layout {
 struct Chains<D> {
     layouts: Layouts<Layout>,
     facts: Facts,
-    plan: Plan,
+    settings: Settings,
+    team: Team,
+    partitions: usize,
     definitions: PhantomData<D>,
 }
 
 impl<D: Definitions> Prepared for Chains<D> {
     fn run(&mut self, jobs: &[Job], detail: bool) -> Result<Outcome> {
-        let markers: Vec<_> = (0..self.plan.team.threads()).map(|_| Marker::default()).collect();
-        let solve_all = |total: &mut Work| {
-            let solve = |job| {
-                let mut work = Work::default();
-                let output = self.solve(job, &markers, detail, &mut work);
-                total.merge(work);
-                output
-            };
-            jobs.iter().map(solve).collect::<Result<_>>()
-        };
-        let mut work = Work::default();
-        let outputs = if detail {
-            phases::sample(&markers, &mut work, solve_all)
-        } else {
-            solve_all(&mut work)
-        };
-        Ok(Outcome::new(outputs?, work))
+        let markers: Vec<_> = (0..self.team.threads()).map(|_| Marker::default()).collect();
+        let solve = |job: &Job, work: &mut Work| self.solve(job, &markers, detail, work);
+        let solve_all = || Outcome::of_each(Team::all(), jobs, solve);
+        if detail { phases::sample(&markers, solve_all) } else { solve_all() }
     }
 
     fn layout(&self) -> Work {
         let main = self.layouts.main();
         let mut report = main.map(|layout| layout.report.clone()).unwrap_or_default();
-        let partitions =
-            partitions::Partitions::new(self.facts.shape.vertices, self.plan.partitions);
+        let partitions = partitions::Partitions::new(self.facts.shape.vertices, self.partitions);
         report.count("partitions", partitions.count() as u64);
         report
     }
@@ -236,24 +186,20 @@ impl<D: Definitions> Chains<D> {
     ) -> Result<Output> {
         let layout = self.layouts.of(job.kind);
         let (csr, links) = (layout.graph.csr(), layout.links.as_ref());
-        let Plan { team, partitions, stack_depth, priority, until_empty, lockstep, .. } = self.plan;
+        let Settings { stack_depth, priority: prioritised, until_empty, lockstep, .. } =
+            self.settings;
         let mut updates =
             Buffer::zeroed(if detail && links.is_some() { csr.vertices() } else { 0 });
         let update_counts = share(&mut updates);
-        let rules = Rules {
-            csr,
-            links,
-            stack_depth,
-            priority: Priority::None,
-            until_empty,
-            lockstep,
-            update_counts,
-        };
-        let schedule = Schedule { rules, partitions, team, markers, detail };
+        let priority = Priority::None;
+        let rules =
+            Rules { csr, links, stack_depth, priority, until_empty, lockstep, update_counts };
+        let schedule =
+            Schedule { rules, partitions: self.partitions, team: self.team, markers, detail };
         let output = if job.kind == Kind::KCore {
             Ok(kcore::solve(schedule, work))
         } else {
-            let solver = Solver { source: job.source(), schedule, priority, work };
+            let solver = Solver { source: job.source(), schedule, prioritised, work };
             D::visit(job, &self.facts, solver).expect("every other kind is a propagation")
         };
         if let Some(links) = links.filter(|_| detail) {
@@ -262,20 +208,5 @@ impl<D: Definitions> Chains<D> {
             work.count("core_messages", phases::unsampled(markers, count));
         }
         output
-    }
-}
-
-struct Solver<'a> {
-    source: Option<Vertex>,
-    schedule: Schedule<'a>,
-    priority: bool,
-    work: &'a mut Work,
-}
-
-impl<'f> Visitor<'f> for Solver<'_> {
-    type Made = Result<Output>;
-
-    fn visit<P: Propagation + 'f>(self, rule: P) -> Self::Made {
-        propagate::solve(&rule, self.source, self.schedule, self.priority, self.work)
     }
 }

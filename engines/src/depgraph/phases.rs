@@ -7,8 +7,8 @@ use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
-use crate::Work;
 use crate::base::recorder::unrecorded;
+use crate::{Outcome, Result};
 
 const INTERVAL: Duration = Duration::from_micros(200);
 
@@ -42,11 +42,7 @@ impl Marker {
 }
 
 /// Calls `run`, and reports each phase's share of the threads' time, unless it ends too soon.
-pub(super) fn sample<T>(
-    markers: &[Marker],
-    work: &mut Work,
-    run: impl FnOnce(&mut Work) -> T,
-) -> T {
+pub(super) fn sample(markers: &[Marker], run: impl FnOnce() -> Result<Outcome>) -> Result<Outcome> {
     let (running, ended) = channel::<()>();
     let watch = move || {
         let mut samples = [0u64; COLUMNS.len()];
@@ -61,16 +57,17 @@ pub(super) fn sample<T>(
     };
     let (result, samples) = std::thread::scope(|scope| {
         let watcher = scope.spawn(watch);
-        let result = run(work);
+        let result = run();
         drop(running);
         (result, watcher.join().expect("the watcher only counts"))
     });
+    let mut outcome = result?;
     let total: u64 = samples.iter().sum();
-    work.count("phase_samples", total);
+    outcome.work.count("phase_samples", total);
     for (column, samples) in COLUMNS.into_iter().zip(samples).filter(|_| total > 0) {
-        work.set(column, samples as f64 / total as f64);
+        outcome.work.set(column, samples as f64 / total as f64);
     }
-    result
+    Ok(outcome)
 }
 
 /// Calls `run` out of the sampler's sight.

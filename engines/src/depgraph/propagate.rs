@@ -17,47 +17,53 @@ use super::rounds::Schedule;
 use crate::base::shared::{Shared, share};
 use crate::base::vector::prefetch;
 use crate::graph::{Arcs, Buffer, Vertex};
-use crate::workload::{Combine, Output, Propagation, Value};
+use crate::workload::{Combine, Output, Propagation, Value, Visitor};
 use crate::{Result, Work};
 
 /// Arcs between the one being followed and the one whose target's state is asked for.
 const LOOKAHEAD: usize = 16;
 
-pub(super) fn solve<P: Propagation>(
-    rule: &P,
-    source: Option<Vertex>,
-    mut schedule: Schedule,
-    prioritised: bool,
-    work: &mut Work,
-) -> Result<Output> {
-    let (csr, team, sums) = (schedule.rules.csr, schedule.team, Changes::<P>::SUMS);
-    schedule.rules.links = schedule.rules.links.filter(|_| P::LINEAR);
-    if prioritised {
-        schedule.rules.priority = Priority::of(P::COMBINE);
+/// One job on one layout.
+pub(super) struct Solver<'a> {
+    pub source: Option<Vertex>,
+    pub schedule: Schedule<'a>,
+    pub prioritised: bool,
+    pub work: &'a mut Work,
+}
+
+impl Visitor<'_> for Solver<'_> {
+    type Made = Result<Output>;
+
+    fn visit<P: Propagation>(self, rule: P) -> Self::Made {
+        let (Self { source, mut schedule, prioritised, work }, rule) = (self, &rule);
+        let (csr, team, sums) = (schedule.rules.csr, schedule.team, Changes::<P>::SUMS);
+        schedule.rules.links = schedule.rules.links.filter(|_| P::LINEAR);
+        if prioritised {
+            schedule.rules.priority = Priority::of(P::COMBINE);
+        }
+        let index = schedule.rules.links.map(|links| HubIndex::new(rule, csr, links));
+        let mut held =
+            Buffer::from_fn_on(team, csr.vertices(), |v| rule.initial(v as Vertex, source));
+        let mut passed = Buffer::from_fn_on(team, csr.vertices(), |_| P::IDENTITY);
+        let links = schedule.rules.links.filter(|_| sums).map_or(0, |links| links.count());
+        let mut carried = Buffer::filled(links, P::IDENTITY);
+        let mut is_carrying = Buffer::zeroed(if links > 0 { csr.vertices() } else { 0 });
+        let changes = Changes {
+            rule,
+            arcs: csr.arcs(),
+            held: share(&mut held),
+            passed: share(&mut passed),
+            carried: Carried { changes: share(&mut carried), flags: share(&mut is_carrying) },
+            index: index.as_ref(),
+        };
+        schedule.converge(&changes, source, work);
+        if let Some(index) = index {
+            work.count("index_entries", index.filled() as u64);
+            let bytes = index.bytes() + size_of_val(&carried[..]) + is_carrying.len();
+            work.count("index_bytes", bytes as u64);
+        }
+        rule.finish(if sums { passed } else { held }, source)
     }
-    let index = schedule.rules.links.map(|links| HubIndex::new(rule, csr, links));
-    let mut held = Buffer::from_fn_on(team, csr.vertices(), |v| rule.initial(v as Vertex, source));
-    let mut passed = Buffer::from_fn_on(team, csr.vertices(), |_| P::IDENTITY);
-    let links = schedule.rules.links.filter(|_| sums).map_or(0, |links| links.count());
-    let mut carried = Buffer::filled(links, P::IDENTITY);
-    let mut is_carrying = Buffer::zeroed(if links > 0 { csr.vertices() } else { 0 });
-    let changes = Changes {
-        rule,
-        arcs: csr.arcs(),
-        held: share(&mut held),
-        passed: share(&mut passed),
-        carried: Carried { changes: share(&mut carried), flags: share(&mut is_carrying) },
-        index: index.as_ref(),
-    };
-    schedule.converge(&changes, source, work);
-    if let Some(index) = index {
-        work.count("index_entries", index.filled() as u64);
-        work.count(
-            "index_bytes",
-            (index.bytes() + size_of_val(&carried[..]) + is_carrying.len()) as u64,
-        );
-    }
-    rule.finish(if sums { passed } else { held }, source)
 }
 
 struct Changes<'a, P: Propagation> {

@@ -6,6 +6,7 @@ use super::buffer::Counts;
 use super::fork::Fork;
 use super::query::{self, KeyScale, Pattern, Totals};
 use super::scheduling::Priority;
+use super::settings::Settings;
 use super::waves::Waves;
 use super::yielding::Yielding;
 use crate::base::team::Team;
@@ -30,9 +31,7 @@ pub(super) struct Layout {
     pub yielding: Arc<dyn Yielding>,
     /// The rule for `ppr` and `ncp`.
     pub push_yielding: Arc<dyn Yielding>,
-    pub delta: Option<f64>,
-    pub consolidate: bool,
-    pub write_across: bool,
+    pub settings: Settings,
     pub waves: Waves,
     pub propagate: Propagate,
     pub report: Work,
@@ -83,7 +82,7 @@ impl Prepared for Layout {
 
 impl Layout {
     fn delta(&self, job: &Job) -> f64 {
-        self.delta.unwrap_or_else(|| self.scale.delta(job))
+        self.settings.delta.unwrap_or_else(|| self.scale.delta(job))
     }
 
     /// The outputs of the jobs of one batch.
@@ -94,7 +93,7 @@ impl Layout {
         detail: bool,
         totals: &mut Totals,
     ) -> Result<Vec<Output>> {
-        let csr = self.views.forward(job.kind).csr();
+        let csr = self.views.forward(job.kind);
         let is_push = matches!(job.kind, Kind::Ppr | Kind::Ncp);
         let fork = Fork {
             csr,
@@ -102,8 +101,8 @@ impl Layout {
             priority: self.priority.as_ref(),
             yielding: if is_push { &self.push_yielding } else { &self.yielding }.as_ref(),
             delta: self.delta(job),
-            consolidate: self.consolidate,
-            write_across: self.write_across,
+            consolidate: self.settings.consolidate,
+            write_across: self.settings.write_across,
         };
         let (facts, scale) = (&self.facts, &self.scale);
         let pattern = Pattern { fork, job, sources, facts, scale, detail, totals };
@@ -112,14 +111,12 @@ impl Layout {
             Kind::Ppr => query::pushes(pattern)?.into_iter().map(Output::Push).collect(),
             Kind::Walk => query::walks(pattern, rows_by_id)?,
             Kind::Dfs => query::preorders(pattern, rows_by_id)?,
-            Kind::Bc => vec![query::betweenness(pattern, self.views.reversed(job.kind).csr())?],
+            Kind::Bc => vec![query::betweenness(pattern, self.views.reversed(job.kind))?],
             Kind::Ncp => vec![sweep::profile(query::pushes(pattern)?, csr, facts, Team::all())],
             Kind::Landmarks => {
                 let labels =
                     (self.propagate)(Pattern { job: &Job::new(Kind::Sssp, &[]), ..pattern })?;
-                vec![Output::Landmarks(
-                    labels.into_iter().filter_map(Output::into_values).collect(),
-                )]
+                vec![Output::Landmarks(labels.into_iter().map(Output::into_distances).collect())]
             }
             _ => (self.propagate)(pattern)?,
         })
@@ -140,18 +137,13 @@ fn batches(jobs: &[Job]) -> Vec<Batch> {
     let mut batches: Vec<Batch> = Vec::new();
     for (place, job) in jobs.iter().enumerate() {
         let blank = Job { sources: Vec::new(), ..job.clone() };
-        let joins = |batch: &&mut Batch| job.kind.sources() == Sources::One && batch.job == blank;
-        match batches.iter_mut().find(joins) {
-            Some(batch) => {
-                batch.sources.extend(&job.sources);
-                batch.places.push(place);
-            }
-            None => batches.push(Batch {
-                job: blank,
-                sources: job.sources.clone(),
-                places: vec![place],
-            }),
+        let joins = |batch: &Batch| job.kind.sources() == Sources::One && batch.job == blank;
+        let at = batches.iter().position(joins).unwrap_or(batches.len());
+        if at == batches.len() {
+            batches.push(Batch { job: blank, sources: Vec::new(), places: Vec::new() });
         }
+        batches[at].sources.extend(&job.sources);
+        batches[at].places.push(place);
     }
     batches
 }

@@ -143,19 +143,17 @@ impl Engine for ForkGraph {
         };
         Ok(Box::new(Layout {
             facts: Facts::gather(&graph, jobs)?,
-            views: Views::new(graph, jobs, |kind| kind == Kind::Bc),
+            views: Views::new(graph, jobs, |job| job.kind == Kind::Bc),
             priority: self.priority.clone().unwrap_or_else(|| Arc::new(settings.schedule)),
             yielding: yielding(false),
             push_yielding: yielding(true),
-            delta: settings.delta,
-            consolidate: settings.consolidate,
             waves: Waves::new(
                 resources.memory_budget,
                 graph_bytes,
                 (settings.wave, settings.wave_size.0),
             ),
-            write_across: settings.write_across,
             propagate: self.propagate,
+            settings,
             partitions,
             scale,
             order,

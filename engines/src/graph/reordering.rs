@@ -1,35 +1,26 @@
 //! Lightweight vertex reordering, by degree or at random.
 
 use super::{Graph, Order};
+use crate::base::typed_options::words;
 use crate::random;
 
-/// The values of the `reorder` option. Degree means out-degree: how often a pull reads the vertex.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Reordering {
-    /// A fixed pseudo-random shuffle.
-    Random,
-    /// By falling degree.
-    Degree,
-    /// A stable sort by falling ⌊degree / 10⌋, from section 3.3 of "Optimizing Cache Performance
-    /// for Graph Analytics". It keeps whatever locality the low-degree tail had.
-    Coarse,
-    /// Degree-based grouping, from Faldu, Diamond and Grot, "A Closer Look at Lightweight Graph
-    /// Reordering": eight stable groups, split at 1/2, 1, 2, … 32 times the mean degree.
-    Grouped,
+words! {
+    /// The values of the `reorder` option. Degree means out-degree: how often a pull reads the vertex.
+    pub(crate) enum Reordering {
+        /// A fixed pseudo-random shuffle.
+        Random = "random",
+        /// By falling degree.
+        Degree = "degree",
+        /// A stable sort by falling ⌊degree / 10⌋, from section 3.3 of "Optimizing Cache Performance
+        /// for Graph Analytics". It keeps whatever locality the low-degree tail had.
+        Coarse = "coarse",
+        /// Degree-based grouping, from Faldu, Diamond and Grot, "A Closer Look at Lightweight Graph
+        /// Reordering": eight stable groups, split at 1/2, 1, 2, … 32 times the mean degree.
+        Grouped = "grouped",
+    }
 }
 
 impl Reordering {
-    /// `None` for `none`.
-    pub fn named(name: &str) -> Option<Self> {
-        match name {
-            "random" => Some(Self::Random),
-            "degree" => Some(Self::Degree),
-            "coarse" => Some(Self::Coarse),
-            "grouped" => Some(Self::Grouped),
-            _ => None,
-        }
-    }
-
     pub fn order(self, graph: &Graph) -> Order {
         let vertices = graph.vertices();
         let degree = |v| graph.csr().degree(v) as u32;
@@ -51,13 +42,14 @@ impl Reordering {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::base::options::OptionValue;
     use crate::graph::Vertex;
     use crate::options::OptionSpec;
 
     #[test]
     fn every_word_of_the_option_but_none_names_an_order() {
         for &word in OptionSpec::reorder("none").words {
-            assert_eq!(Reordering::named(word).is_some(), word != "none", "{word}");
+            assert_eq!(Reordering::parse(word, "none").is_some(), word != "none", "{word}");
         }
     }
 

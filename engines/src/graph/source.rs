@@ -29,9 +29,7 @@ impl<'a> ArcBlock<'a> {
     ) -> Self {
         Self { first, offsets, targets, weights }
     }
-}
 
-impl ArcBlock<'_> {
     /// Each vertex with the positions of its arcs in `targets` and `weights`.
     pub fn rows(&self) -> impl Iterator<Item = (Vertex, std::ops::Range<usize>)> {
         let position = |offset: u64| (offset - self.offsets[0]) as usize;

@@ -72,6 +72,7 @@ pub(super) struct JobAccount {
     common: Common,
 }
 
+#[derive(Default)]
 pub(super) struct Accounts {
     pub common: Common,
     pub traffic: Traffic,
@@ -83,13 +84,7 @@ pub(super) struct Accounts {
 
 impl Accounts {
     pub fn new(jobs: usize) -> Self {
-        Self {
-            common: Common::default(),
-            traffic: Traffic::default(),
-            jobs: vec![JobAccount::default(); jobs],
-            synchronisation: 0.0,
-            logical_partitions: 0,
-        }
+        Self { jobs: vec![JobAccount::default(); jobs], ..Self::default() }
     }
 
     pub fn join(&mut self, job: usize) {

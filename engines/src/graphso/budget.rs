@@ -41,13 +41,7 @@ pub(super) struct Transfers {
     pub slots: usize,
     /// The most that several chunks in one slot take.
     pub merge_bytes: u64,
-    read_bytes: u64,
-}
-
-impl Transfers {
-    pub fn slot_bytes(self) -> u64 {
-        covering_bytes(self.read_bytes)
-    }
+    pub slot_bytes: u64,
 }
 
 /// Sizes that fit.
@@ -63,72 +57,62 @@ pub(super) struct Plan {
     pub abstraction_edges: u64,
 }
 
-/// The memory that does not depend on the layout, by when it is held.
-struct Fixed {
-    always: u64,
-    preparing: u64,
-    running: u64,
-    jobs: u64,
-    vertices: usize,
+/// What a [`Plan`] is made for.
+pub(super) struct Planner<'a> {
+    pub input: &'a Input,
+    pub shape: Shape,
+    pub jobs: &'a [Job],
+    pub traits: &'a [Traits],
+    pub settings: &'a Settings,
+    pub resources: &'a Resources,
 }
 
-impl Plan {
+impl Planner<'_> {
     /// Halves the sizes that are `auto` until they fit: first large chunks, then the intervals.
     /// Many cores want many intervals, which enlarge the table. Those are halved as well while that
     /// would crowd out the buffer.
-    pub fn fit(
-        input: &Input,
-        jobs: &[Job],
-        traits: &[Traits],
-        settings: &Settings,
-        resources: &Resources,
-    ) -> Result<Self> {
-        let shape = input.source().shape();
-        let weighted = jobs.iter().any(Job::reads_weights);
+    pub fn fit(&self) -> Result<Plan> {
+        let Self { input, shape, settings, resources, .. } = *self;
+        let weighted = self.jobs.iter().any(Job::reads_weights);
         let format =
             EdgeFormat { weights: if weighted { shape.weights } else { WeightKind::None } };
-        let largest = chunk_bytes(&shape, format, traits, settings, resources);
         let halve = |&bytes: &u64| {
             let half = bytes / 2 / format.bytes() * format.bytes();
             (settings.chunk.is_none() && bytes > READ_BYTES).then_some(half)
         };
-        let fixed = Fixed::new(input, jobs, traits, settings, resources);
         let budget = resources.memory_budget.unwrap_or(u64::MAX);
-        let hopeless = fixed.always + fixed.preparing.max(fixed.running) > budget;
-        let for_cores = |cores| cache_intervals(&shape, traits, resources.caches.llc, cores);
-        let wanted = if hopeless { 1 } else { for_cores(resources.threads()) };
-        let on_few_cores = for_cores(FEW_CORES);
+        let hopeless = self.fixed_bytes().iter().any(|&bytes| bytes > budget);
+        let wanted = if hopeless { 1 } else { self.cache_intervals(resources.threads()) };
+        let on_few_cores = self.cache_intervals(FEW_CORES);
         let (mut intervals, mut needed) = (settings.intervals.unwrap_or(wanted), u64::MAX);
         loop {
             let layout = Layout::plan(input.source(), settings.layout, intervals, format)?;
-            for chunk_bytes in std::iter::successors(Some(largest), halve) {
-                let transfers =
-                    transfers(shape.arcs * format.bytes(), chunk_bytes, settings, resources);
-                let [preparing, running] =
-                    fixed.with(&layout, chunk_bytes, transfers, settings, resources.threads());
+            for chunk_bytes in std::iter::successors(Some(self.chunk_bytes(format)), halve) {
+                let transfers = self.transfers(shape.arcs * format.bytes(), chunk_bytes);
+                let [preparing, running] = self.held_bytes(&layout, chunk_bytes, transfers);
                 let needed_bytes = preparing.max(running);
-                if needed_bytes <= budget {
-                    let memory = resources.memory_budget.unwrap_or(NOMINAL_BUDGET) as f64;
-                    let abstraction_edges =
-                        abstraction_edges(&shape, settings, budget - needed_bytes);
-                    let abstraction =
-                        Abstraction::bytes(0, abstraction_edges) - Abstraction::bytes(0, 0);
-                    let share = (settings.buffer_share() * memory) as u64;
-                    let buffer_bytes = share.min(budget - running - abstraction);
-                    let crowds = buffer_bytes < share.min(layout.file_bytes());
-                    if crowds && settings.intervals.is_none() && intervals / 2 >= on_few_cores {
-                        break;
-                    }
-                    return Ok(Self {
-                        layout,
-                        chunk_bytes,
-                        transfers,
-                        needed_bytes,
-                        buffer_bytes,
-                        abstraction_edges,
-                    });
+                if needed_bytes > budget {
+                    needed = needed.min(needed_bytes);
+                    continue;
                 }
-                needed = needed.min(needed_bytes);
+                let memory = resources.memory_budget.unwrap_or(NOMINAL_BUDGET) as f64;
+                let abstraction_edges = self.abstraction_edges(budget - needed_bytes);
+                let abstraction =
+                    Abstraction::bytes(0, abstraction_edges) - Abstraction::bytes(0, 0);
+                let share = (settings.buffer_share() * memory) as u64;
+                let buffer_bytes = share.min(budget - running - abstraction);
+                let crowds = buffer_bytes < share.min(layout.file_bytes());
+                if crowds && settings.intervals.is_none() && intervals / 2 >= on_few_cores {
+                    break;
+                }
+                return Ok(Plan {
+                    layout,
+                    chunk_bytes,
+                    transfers,
+                    needed_bytes,
+                    buffer_bytes,
+                    abstraction_edges,
+                });
             }
             if settings.intervals.is_some() || intervals == 1 {
                 return Err(Error::OverBudget { needed, budget });
@@ -136,17 +120,10 @@ impl Plan {
             intervals /= 2;
         }
     }
-}
 
-impl Fixed {
-    fn new(
-        input: &Input,
-        jobs: &[Job],
-        traits: &[Traits],
-        settings: &Settings,
-        resources: &Resources,
-    ) -> Self {
-        let shape = input.source().shape();
+    /// The memory that does not depend on the layout: while preparing, and while running.
+    fn fixed_bytes(&self) -> [u64; 2] {
+        let Self { input, shape, jobs, .. } = *self;
         let vertices = shape.vertices as u64;
         let array_for = |kinds: &[Kind], bytes: u64| {
             if jobs.iter().any(|job| kinds.contains(&job.kind)) { bytes * vertices } else { 0 }
@@ -158,112 +135,85 @@ impl Fixed {
         let resident = if matches!(input, Input::Memory(_)) { shape.csr_bytes() } else { 0 };
         // Degrees while preparing. Later, updates by vertex, or components' least vertices.
         let spare = 4 * vertices;
-        let (abstraction, bit_sets) = match settings.layout {
+        let (abstraction, bit_sets) = match self.settings.layout {
             Host::Wonderland => (Abstraction::bytes(shape.vertices, 0), 2),
             _ => (0, 1),
         };
         // A job's frontier, and its bits for the next iteration and for the abstraction.
-        let state = |traits: &Traits| {
-            traits.state_bytes * vertices
-                + Frontier::bytes(shape.vertices)
-                + bit_sets * vertices / 8
-        };
-        let process = resources.process_bytes.unwrap_or(USUAL_PROCESS_BYTES) + GROWTH_BYTES;
-        Self {
-            always: process + facts + order + spare + abstraction,
-            vertices: shape.vertices,
-            preparing: resident,
-            running: traits.iter().map(state).sum(),
-            jobs: jobs.len() as u64,
-        }
+        let bits = Frontier::bytes(shape.vertices) + bit_sets * vertices / 8;
+        let state: u64 = self.traits.iter().map(|job| job.state_bytes * vertices + bits).sum();
+        let process = self.resources.process_bytes.unwrap_or(USUAL_PROCESS_BYTES) + GROWTH_BYTES;
+        let always = process + facts + order + spare + abstraction;
+        [always + resident, always + state]
     }
 
     /// All the memory held with these sizes: while preparing, and while running.
-    fn with(
-        &self,
-        layout: &Layout,
-        chunk_bytes: u64,
-        transfers: Transfers,
-        settings: &Settings,
-        threads: usize,
-    ) -> [u64; 2] {
+    fn held_bytes(&self, layout: &Layout, chunk_bytes: u64, transfers: Transfers) -> [u64; 2] {
         let chunks = places(&layout.partitions, chunk_bytes).count() as u64;
         let edges = layout.file_bytes() / layout.format.bytes();
         let table = table_bytes(chunks, edges, layout.sources, layout.source_groups);
         let blocks = layout.file_bytes() / BLOCK + chunks;
-        let (checksums, host) = match settings.layout {
+        let (checksums, host) = match self.settings.layout {
             // Every other block may be a load of its own.
             Host::Graphene => (8 * blocks, blocks * BOOKKEEPING_BYTES.0 / 4),
-            Host::DynamicShards if settings.is_scheduled_by(Host::DynamicShards) => {
+            Host::DynamicShards if self.settings.is_scheduled_by(Host::DynamicShards) => {
                 let staging = dynamic_shards::STAGING_BYTES + 2 * chunk_bytes;
-                (0, table + staging + Frontier::bytes(self.vertices))
+                (0, table + staging + Frontier::bytes(self.shape.vertices))
             }
             _ => (0, 0),
         };
+        let (threads, jobs) = (self.resources.threads(), self.jobs.len() as u64);
         let stacks = threads.saturating_sub(FEW_CORES) as u64 * THREAD_BYTES;
-        let always =
-            self.always + stacks + table + checksums + size_of_val(&layout.partitions[..]) as u64;
+        let always = stacks + table + checksums + size_of_val(&layout.partitions[..]) as u64;
         // A chunk's table is built in growing lists, which take at most half as much as the chunk
         // in any but the sparsest partitions.
         let dividing = threads as u64 * covering_bytes(chunk_bytes) * 3 / 2;
-        let records = chunks * (BOOKKEEPING_BYTES.0 + BOOKKEEPING_BYTES.1 * self.jobs);
-        let reading = transfers.slots as u64 * transfers.slot_bytes();
-        [
-            always + self.preparing + dividing.max(STAGING_BYTES),
-            always + self.running + records + reading + host,
-        ]
+        let records = chunks * (BOOKKEEPING_BYTES.0 + BOOKKEEPING_BYTES.1 * jobs);
+        let reading = transfers.slots as u64 * transfers.slot_bytes;
+        let [preparing, running] = self.fixed_bytes().map(|fixed| fixed + always);
+        [preparing + dividing.max(STAGING_BYTES), running + records + reading + host]
     }
-}
 
-/// A whole number of edges, at least one, and no more than the graph has.
-fn chunk_bytes(
-    shape: &Shape,
-    format: EdgeFormat,
-    traits: &[Traits],
-    settings: &Settings,
-    resources: &Resources,
-) -> u64 {
-    let llc = resources.caches.llc as f64;
-    let equation = ChunkEquation {
-        llc,
-        reserved: settings.reserve * llc,
-        cores: resources.threads_per_llc() as f64,
-        graph: (shape.arcs * format.bytes()) as f64,
-        vertices: shape.vertices as f64,
-        vertex_value: traits.iter().map(|traits| traits.value_bytes).max().unwrap_or(0) as f64,
-    };
-    let bytes = settings
-        .chunk
-        .map_or(equation.solve().max(LEAST_CHUNK_BYTES), |size| size.0)
-        .min(MAX_CHUNK_BYTES);
-    (bytes / format.bytes()).min(shape.arcs).max(1) * format.bytes()
-}
+    /// A whole number of edges, at least one, and no more than the graph has.
+    fn chunk_bytes(&self, format: EdgeFormat) -> u64 {
+        let Self { shape, traits, settings, resources, .. } = *self;
+        let llc = resources.caches.llc as f64;
+        let equation = ChunkEquation {
+            llc,
+            reserved: settings.reserve * llc,
+            cores: resources.threads_per_llc() as f64,
+            graph: (shape.arcs * format.bytes()) as f64,
+            vertices: shape.vertices as f64,
+            vertex_value: traits.iter().map(|traits| traits.value_bytes).max().unwrap_or(0) as f64,
+        };
+        let bytes = settings.chunk.map_or(equation.solve().max(LEAST_CHUNK_BYTES), |size| size.0);
+        (bytes.min(MAX_CHUNK_BYTES) / format.bytes()).min(shape.arcs).max(1) * format.bytes()
+    }
 
-fn transfers(
-    edge_bytes: u64,
-    chunk_bytes: u64,
-    settings: &Settings,
-    resources: &Resources,
-) -> Transfers {
-    let core_share = READ_AHEAD_BYTES / 2 / resources.threads() as u64;
-    let merge_bytes = settings.merge.map_or(READ_BYTES.min(core_share), |size| size.0);
-    let merge_bytes = merge_bytes.min(covering_bytes(edge_bytes)).min(MAX_CHUNK_BYTES);
-    let read_bytes = merge_bytes.max(chunk_bytes);
-    let usual = ((READ_AHEAD_BYTES / read_bytes) as usize).clamp(2, 16).max(resources.threads());
-    let slots = resources.threads() + settings.reads.unwrap_or(usual);
-    Transfers { slots, merge_bytes, read_bytes }
-}
+    fn transfers(&self, edge_bytes: u64, chunk_bytes: u64) -> Transfers {
+        let threads = self.resources.threads();
+        let core_share = READ_AHEAD_BYTES / 2 / threads as u64;
+        let merge_bytes = self.settings.merge.map_or(READ_BYTES.min(core_share), |size| size.0);
+        let merge_bytes = merge_bytes.min(covering_bytes(edge_bytes)).min(MAX_CHUNK_BYTES);
+        let read_bytes = merge_bytes.max(chunk_bytes);
+        let usual = ((READ_AHEAD_BYTES / read_bytes) as usize).clamp(2, 16).max(threads);
+        let slots = threads + self.settings.reads.unwrap_or(usual);
+        Transfers { slots, merge_bytes, slot_bytes: covering_bytes(read_bytes) }
+    }
 
-/// The share that was asked for, within half the `spare` memory.
-fn abstraction_edges(shape: &Shape, settings: &Settings, spare: u64) -> u64 {
-    let share = if settings.layout == Host::Wonderland { settings.abstraction } else { 0.0 };
-    ((share * shape.arcs as f64) as u64).min(Abstraction::edges_in(spare / 2))
-}
+    /// The share that was asked for, within half the `spare` memory.
+    fn abstraction_edges(&self, spare: u64) -> u64 {
+        let Self { shape, settings, .. } = self;
+        let share = if settings.layout == Host::Wonderland { settings.abstraction } else { 0.0 };
+        ((share * shape.arcs as f64) as u64).min(Abstraction::edges_in(spare / 2))
+    }
 
-/// As GridGraph advises, enough that the values being written stay in the cache: here one interval
-/// of every job's for each core. Each further column enlarges the chunk table, hence the cap.
-fn cache_intervals(shape: &Shape, traits: &[Traits], llc: usize, cores: usize) -> usize {
-    let value_bytes = traits.iter().map(|traits| traits.value_bytes);
-    let written = shape.vertices * value_bytes.sum::<u64>() as usize * cores;
-    written.div_ceil(llc.max(1)).clamp(4, 32).max(2 * cores).min(MAX_INTERVALS)
+    /// As GridGraph advises, enough that the values being written stay in the cache: here one interval
+    /// of every job's for each core. Each further column enlarges the chunk table, hence the cap.
+    fn cache_intervals(&self, cores: usize) -> usize {
+        let value_bytes = self.traits.iter().map(|traits| traits.value_bytes);
+        let written = self.shape.vertices * value_bytes.sum::<u64>() as usize * cores;
+        let llc = self.resources.caches.llc.max(1);
+        written.div_ceil(llc).clamp(4, 32).max(2 * cores).min(MAX_INTERVALS)
+    }
 }

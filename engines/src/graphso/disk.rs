@@ -148,7 +148,10 @@ impl EdgeFile {
             match self.file.read_at(&mut bytes[done..], span.start + done as u64) {
                 // Only the end of the file stops a read inside a block.
                 Ok(count) if count == 0 || !(count as u64).is_multiple_of(BLOCK) => {
-                    return Err(self.short(span));
+                    let cause = format!("the file is cut short before byte {}", span.end);
+                    return Err(
+                        self.failure("read", io::Error::new(ErrorKind::UnexpectedEof, cause))
+                    );
                 }
                 Ok(count) => done += count,
                 Err(cause) if cause.kind() == ErrorKind::Interrupted => {}
@@ -162,11 +165,6 @@ impl EdgeFile {
     /// The error for edges that are not the ones written.
     pub fn damaged(&self, cause: String) -> Error {
         self.failure("trust", io::Error::new(ErrorKind::InvalidData, cause))
-    }
-
-    fn short(&self, span: &Range<u64>) -> Error {
-        let cause = format!("the file is cut short before byte {}", span.end);
-        self.failure("read", io::Error::new(ErrorKind::UnexpectedEof, cause))
     }
 
     fn failure(&self, verb: &str, source: io::Error) -> Error {

@@ -34,7 +34,7 @@ use crate::workload::{Definitions, Facts, Job, Kind};
 use crate::{Description, Engine, Input, Outcome, Prepared, Resources, Result, Work};
 
 use accounts::Accounts;
-use budget::Plan;
+use budget::{Plan, Planner};
 use chunk_table::Chunk;
 use concurrent_jobs::ConcurrentJobs;
 use disk::EdgeFile;
@@ -185,16 +185,16 @@ impl OnDisk {
         input: &Input,
         file: EdgeFile,
         jobs: &[Job],
-        programs: Programs,
+        mut programs: Programs,
         settings: Settings,
         resources: &Resources,
     ) -> Result<Self> {
         let (graph, mut work) = (input.source(), Work::default());
-        let mut programs = programs;
         programs.looks_ahead = settings.layout == Host::Lumos;
         let shape_alone = Facts::gather(graph, &[])?;
         let traits: Vec<_> = jobs.iter().map(|job| programs.traits(job, &shape_alone)).collect();
-        let fit = || Plan::fit(input, jobs, &traits, &settings, resources);
+        let (shape, traits) = (graph.shape(), &traits);
+        let fit = || Planner { input, shape, jobs, traits, settings: &settings, resources }.fit();
         let Plan { layout, chunk_bytes, transfers, needed_bytes, buffer_bytes, abstraction_edges } =
             work.phase("partition_seconds", fit)?;
         let facts = Facts::gather(graph, jobs)?;

@@ -85,7 +85,7 @@ impl<'s> Session<'s> {
             ),
             sharing: Sharing::new(jobs),
             loader: Loader {
-                queue: ReadQueue::new(&storage.file, transfers.slots, transfers.slot_bytes()),
+                queue: ReadQueue::new(&storage.file, transfers.slots, transfers.slot_bytes),
                 buffer: ChunkBuffer::new(sizes.buffer_chunks, slot_words, table.len()),
                 disk: DiskModel::new(settings.seek_ms * 1e-3, settings.disk_mb_per_s * 1e6),
                 merge_bytes: transfers.merge_bytes,
@@ -169,10 +169,9 @@ impl<'s> Session<'s> {
             process(storage, sharing, &offers, jobs, accounts)?;
             for offer in &offers {
                 for &(job, _) in &offer.related {
-                    dependencies
-                        .get_mut(job)
-                        .into_iter()
-                        .for_each(|own| own.processed(offer.chunk));
+                    if let Some(own) = dependencies.get_mut(job) {
+                        own.processed(offer.chunk);
+                    }
                 }
                 if let Some(dynamic) = dynamic {
                     let keep = || dynamic.keep(offer.chunk, offer.edges, &storage.file, disk);
@@ -211,10 +210,9 @@ impl<'s> Session<'s> {
         let origins = self.loader.buffer.admit(chunks, worth, in_part);
         if let Some(dynamic) = &mut self.dynamic {
             let mut active = vec![0; jobs.len()];
-            related
-                .iter()
-                .flatten()
-                .for_each(|&(job, demand)| active[job] += u64::from(demand.edges));
+            for &(job, demand) in related.iter().flatten() {
+                active[job] += u64::from(demand.edges);
+            }
             let candidates = (0..jobs.len()).filter(|&job| jobs[job].traits.can_delay);
             let candidates = candidates.map(|job| (job, jobs[job].frontier, active[job])).collect();
             let read =

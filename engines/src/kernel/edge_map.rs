@@ -64,6 +64,14 @@ pub(crate) struct Policy {
     pub detail: bool,
 }
 
+impl Policy {
+    /// Synchronous rounds on the whole pool.
+    pub fn new(threshold: f64, encoding: Encoding) -> Self {
+        let team = Team::all();
+        Self { team, threshold, encoding, asynchronous: false, lockstep: false, detail: false }
+    }
+}
+
 /// One job's traversal of a graph.
 pub(crate) struct EdgeMap<'g> {
     pub outward: &'g Csr,

@@ -14,7 +14,6 @@ use crate::base::options::Options;
 use crate::base::team::Team;
 use crate::edge_mapped::{self, bc};
 use crate::engine::estimate::{Estimate, Held, Scenario};
-use crate::graph::Csr;
 use crate::kernel::batch::run_each;
 use crate::kernel::edge_map::{EdgeMap, Policy};
 use crate::kernel::frontier::Encoding;
@@ -23,18 +22,14 @@ use crate::kernel::tally::Tally;
 use crate::workload::folds::Shares;
 use crate::workload::pagerank::{self, Rank};
 use crate::workload::{
-    Definitions, Facts, Job, Kind, Output, Precision, Propagation, Push, Values, Views, Visitor,
-    cf, pulls, sweep,
+    Definitions, Facts, Job, Kind, Output, Precision, Propagation, Push, Views, Visitor, cf, pulls,
+    sweep,
 };
 use crate::{Description, Engine, Input, Outcome, Prepared, Resources, Result, VectorPath, Work};
 
 use settings::Settings;
 
-pub(crate) fn engine<D: Definitions>() -> impl Engine {
-    Ligra::<D>(PhantomData)
-}
-
-struct Ligra<D>(PhantomData<D>);
+pub(crate) struct Ligra<D>(pub PhantomData<D>);
 
 impl<D: Definitions> Engine for Ligra<D> {
     fn describe(&self) -> Description {
@@ -63,18 +58,10 @@ impl<D: Definitions> Engine for Ligra<D> {
         let Settings { threads_per_job, threshold, asynchronous, lockstep, vector } =
             Settings::read(options);
         let team = threads_per_job.map_or_else(Team::all, Team::of);
-        let policy = Policy {
-            team,
-            threshold,
-            encoding: Encoding::Bytes,
-            asynchronous,
-            lockstep,
-            detail: false,
-        };
+        let policy =
+            Policy { team, asynchronous, lockstep, ..Policy::new(threshold, Encoding::Bytes) };
         let facts = Facts::gather(&graph, jobs)?;
-        let reverses =
-            jobs.iter().any(|job| !job.kind.ignores_direction() && pulls(job, &facts.shape));
-        let views = Views::new(graph, jobs, |_| reverses);
+        let views = Views::new(graph, jobs, |job| pulls(job, &facts.shape));
         let path = vector.path()?;
         Ok(Box::new(Frontiers::<D> { views, facts, policy, path, definitions: PhantomData }))
     }
@@ -108,10 +95,9 @@ impl<D: Definitions> Prepared for Frontiers<D> {
 
 impl<D: Definitions> Frontiers<D> {
     fn solve(&self, job: &Job, states: &ppr::States, work: &mut Work) -> Result<Output> {
-        let (team, outward) = (self.policy.team, self.views.forward(job.kind).csr());
-        let distances = |query: &Job, work: &mut Work| -> Result<Values> {
-            Ok(self.propagate(query, work)?.into_values().expect("a search gives distances"))
-        };
+        let (team, outward) = (self.policy.team, self.views.forward(job.kind));
+        let distances =
+            |query: &Job, work: &mut Work| self.propagate(query, work).map(Output::into_distances);
         let push = |query: &Job, work: &mut Work| -> Result<Push> {
             let mut map = EdgeMap::new(outward, None, self.policy);
             let push = states.push(query, &mut map);
@@ -119,20 +105,15 @@ impl<D: Definitions> Frontiers<D> {
             Ok(push)
         };
         if matches!(job.kind, Kind::PageRank | Kind::Cf) {
-            Tally::of_sweeps(
-                job.iterations,
-                outward.vertices(),
-                outward.arc_count(),
-                self.policy.detail,
-            )
-            .report(work);
+            let (vertices, arcs) = (outward.vertices(), outward.arc_count());
+            Tally::of_sweeps(job.iterations, vertices, arcs, self.policy.detail).report(work);
         }
         Ok(match job.kind {
             Kind::PageRank if job.precision == Precision::F32 => self.pagerank::<f32>(job),
             Kind::PageRank => self.pagerank::<f64>(job),
             Kind::Cf => cf::pull(job, &self.facts, team, outward, self.path),
             Kind::Bc if job.weighted => bc::by_weight(job, outward, team, work, distances)?,
-            Kind::Bc => bc::by_hops(job, outward, self.inward(job.kind), self.policy, work),
+            Kind::Bc => bc::by_hops(job, outward, self.views.reversed(job.kind), self.policy, work),
             Kind::Landmarks => Output::Landmarks(run_each(team, &job.queries(), work, distances)?),
             Kind::Ppr => Output::Push(push(job, work)?),
             Kind::Ncp => {
@@ -143,18 +124,14 @@ impl<D: Definitions> Frontiers<D> {
         })
     }
 
-    fn inward(&self, kind: Kind) -> &Csr {
-        self.views.reversed(kind).csr()
-    }
-
     fn propagate(&self, job: &Job, work: &mut Work) -> Result<Output> {
-        let inward = pulls(job, &self.facts.shape).then(|| self.inward(job.kind));
-        let map = EdgeMap::new(self.views.forward(job.kind).csr(), inward, self.policy);
+        let inward = pulls(job, &self.facts.shape).then(|| self.views.reversed(job.kind));
+        let map = EdgeMap::new(self.views.forward(job.kind), inward, self.policy);
         D::visit(job, &self.facts, Propagate { job, map, work }).expect("the kind is a propagation")
     }
 
     fn pagerank<R: Rank>(&self, job: &Job) -> Output {
-        let (team, inward) = (self.policy.team, self.inward(job.kind));
+        let (team, inward) = (self.policy.team, self.views.reversed(job.kind));
         pagerank::iterate::<R>(job, &self.facts, team, |shares, sums| {
             gather::pull::<Shares<R>>(team, inward, shares, sums);
         })

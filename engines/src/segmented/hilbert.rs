@@ -3,6 +3,7 @@
 
 use std::array::from_fn;
 
+use super::settings::Traversal;
 use crate::base::grain::Grain;
 use crate::base::primitives::sort_in_place;
 use crate::base::shared::share;
@@ -14,17 +15,6 @@ use crate::workload::pagerank::Rank;
 
 /// Arcs or vertices that one thread takes at a time.
 const GRAIN: Grain = Grain(1 << 16);
-
-/// How threads share the sums.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Sharing {
-    /// The paper's HSerial: one thread.
-    Serial,
-    /// HAtomic: compare-and-swap on one vector.
-    Atomic,
-    /// HMerge: a private vector for each thread, added up at the end.
-    Merged,
-}
 
 /// Every arc as a source and a target, in the order of the curve.
 pub(super) struct HilbertArcs(Buffer<u64>);
@@ -52,16 +42,20 @@ impl HilbertArcs {
     }
 
     /// A function that sets each vertex's sum to the total of its in-neighbours' shares.
-    pub fn gather<R: Rank>(&self, sharing: Sharing, vertices: usize) -> impl FnMut(&[R], &mut [R]) {
+    pub fn gather<R: Rank>(
+        &self,
+        traversal: Traversal,
+        vertices: usize,
+    ) -> impl FnMut(&[R], &mut [R]) {
         let (team, arcs) = (Team::all(), self.ends());
-        let helpers = if sharing == Sharing::Merged { team.threads() - 1 } else { 0 };
+        let helpers = if traversal == Traversal::HilbertMerged { team.threads() - 1 } else { 0 };
         let mut private: Vec<Buffer<R>> = (0..helpers).map(|_| Buffer::zeroed(vertices)).collect();
         // Each thread keeps to one stretch of the curve, and so to its locality.
         let stretch = move |thread: usize, threads: usize| {
             &arcs[arcs.len() * thread / threads..arcs.len() * (thread + 1) / threads]
         };
         move |shares, sums| {
-            if sharing == Sharing::Atomic {
+            if traversal == Traversal::HilbertAtomic {
                 team.each_chunk(GRAIN, sums, |_, sums| sums.fill(R::ZERO));
                 let sums = share(sums);
                 return team.each(0..team.threads(), |thread| {

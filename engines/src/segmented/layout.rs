@@ -5,131 +5,71 @@ use super::segments::{MAX_BLOCK, Segments, Sizes};
 use super::settings::{Settings, Traversal};
 use crate::base::typed_options::Size;
 use crate::graph::{Buffer, Csr, Graph, Vertex};
-use crate::workload::{Job, Kind, Views};
+use crate::workload::{Job, Kind, UNPREPARED};
 use crate::{Caches, Work};
 
 /// The share of the last-level cache that a segment takes by default. The rest is for the arcs
 /// and partial results that stream through.
 const SEGMENT_SHARE: f64 = 0.5;
 
-/// What a job asks of the segmented edge map.
-#[derive(Clone, Copy)]
-pub(super) struct Demand {
-    pub ignores_direction: bool,
-    /// The size of what is read at random for each arc.
-    pub value_bytes: usize,
-    pub reads_weights: bool,
-}
-
-/// The graph as the jobs read it. Whatever none of them needs is freed.
+/// One form of the graph, as its jobs read it. Whatever none of them needs is freed.
+#[derive(Default)]
 pub(super) struct Layout {
-    directed: bool,
-    views: Option<Views>,
-    /// The graph as given, and the graph ignoring direction if that is another.
-    segments: [Option<Segments>; 2],
-    hilbert: Option<HilbertArcs>,
-    /// Ignoring direction, for `cf`.
-    degrees: Buffer<u32>,
-    pub report: Work,
+    rows: Option<(Graph, Graph)>,
+    /// Absent if no job uses the segmented edge map.
+    pub segments: Option<Segments>,
+    pub hilbert: Option<HilbertArcs>,
+    /// For `cf`, the number of vertices that each shares a rating with.
+    pub degrees: Option<Buffer<u32>>,
 }
 
 impl Layout {
-    /// `demands` lists those of the jobs that use the segmented edge map.
+    /// `value_bytes` gives the size of what a job reads at random for each arc, if it uses the
+    /// segmented edge map.
     pub fn new(
         graph: Graph,
-        jobs: &[Job],
-        demands: &[Demand],
+        jobs: &[&Job],
+        value_bytes: impl Fn(&Job) -> Option<usize>,
         settings: &Settings,
         caches: &Caches,
+        report: &mut Work,
     ) -> Self {
-        let traversal = settings.traversal;
-        let mut layout = Self {
-            directed: graph.shape().directed,
-            views: None,
-            segments: [None, None],
-            hilbert: None,
-            degrees: Buffer::zeroed(0),
-            report: Work::default(),
-        };
+        let (traversal, csr) = (settings.traversal, graph.csr());
         if traversal.is_hilbert() {
-            layout.hilbert =
-                Some(layout.report.phase("hilbert_seconds", || HilbertArcs::new(graph.csr())));
-            return layout;
+            let hilbert = Some(report.phase("hilbert_seconds", || HilbertArcs::new(csr)));
+            return Self { hilbert, ..Self::default() };
         }
-        let views = Views::new(graph, jobs, |_| true);
-        if jobs.iter().any(|job| job.kind == Kind::Cf) {
-            let csr = views.forward(Kind::Cf).csr();
-            layout.degrees = Buffer::from_fn(csr.vertices(), |v| csr.degree(v as Vertex) as u32);
-        }
-        let mut inward = [None, None];
-        for job in jobs {
-            inward[layout.slot(job.kind.ignores_direction())] =
-                Some(views.reversed(job.kind).clone());
-        }
+        let degrees = || Buffer::from_fn(csr.vertices(), |v| csr.degree(v as Vertex) as u32);
+        let degrees = jobs.iter().any(|job| job.kind == Kind::Cf).then(degrees);
+        let inward = graph.transposed();
         let has_frontiers = jobs.iter().any(|job| !matches!(job.kind, Kind::PageRank | Kind::Cf));
-        layout.views = Some(views).filter(|_| has_frontiers || !traversal.is_segmented());
-        if traversal.is_segmented() {
-            // The graph as given comes last, so that its figures are the ones reported.
-            for (slot, inward) in inward.into_iter().enumerate().rev() {
-                let served =
-                    demands.iter().filter(|demand| layout.slot(demand.ignores_direction) == slot);
-                let weighted = served.clone().any(|demand| demand.reads_weights);
-                if let (Some(inward), Some(bytes)) =
-                    (inward, served.map(|demand| demand.value_bytes).max())
-                {
-                    let sizes = sizes(settings, caches, bytes);
-                    let mut segments = layout.segment(inward, sizes, bytes, weighted);
-                    if traversal == Traversal::SegmentedBound {
-                        segments.read_only_vertex_zero();
-                    }
-                    layout.segments[slot] = Some(segments);
-                }
+        let rows = (has_frontiers || !traversal.is_segmented()).then_some((graph, inward.clone()));
+
+        let weighted = jobs.iter().any(|job| job.reads_weights() && value_bytes(job).is_some());
+        let widest = jobs.iter().filter_map(|job| value_bytes(job)).max();
+        let segments = widest.filter(|_| traversal.is_segmented()).map(|bytes| {
+            let sizes = sizes(settings, caches, bytes);
+            let mut segments = report.phase("segmenting_seconds", move || {
+                let segments = Segments::new(inward.csr(), sizes, weighted);
+                drop(inward);
+                segments.with_partials(bytes)
+            });
+            report.set("segments", segments.count() as f64);
+            report.set("segment_vertices", sizes.segment as f64);
+            report.set("block_vertices", sizes.block as f64);
+            report.set("expansion_factor", segments.expansion_factor());
+            if traversal == Traversal::SegmentedBound {
+                segments.read_only_vertex_zero();
             }
-        }
-        layout
-    }
-
-    fn segment(
-        &mut self,
-        inward: Graph,
-        sizes: Sizes,
-        value_bytes: usize,
-        weighted: bool,
-    ) -> Segments {
-        let segments = self.report.phase("segmenting_seconds", move || {
-            let segments = Segments::new(inward.csr(), sizes, weighted);
-            drop(inward);
-            segments.with_partials(value_bytes)
+            segments
         });
-        self.report.set("segments", segments.count() as f64);
-        self.report.set("segment_vertices", sizes.segment as f64);
-        self.report.set("block_vertices", sizes.block as f64);
-        self.report.set("expansion_factor", segments.expansion_factor());
-        segments
+        Self { rows, segments, hilbert: None, degrees }
     }
 
-    fn slot(&self, ignores_direction: bool) -> usize {
-        usize::from(self.directed && ignores_direction)
-    }
-
-    /// The segments that this kind runs on, if any were built.
-    pub fn segments(&self, kind: Kind) -> Option<&Segments> {
-        self.segments[self.slot(kind.ignores_direction())].as_ref()
-    }
-
-    /// The out-arcs and in-arcs that this kind runs on, unsegmented.
-    pub fn rows(&self, kind: Kind) -> (&Csr, &Csr) {
-        let views = self.views.as_ref().expect("jobs are of the kinds that were prepared for");
-        (views.forward(kind).csr(), views.reversed(kind).csr())
-    }
-
-    pub fn hilbert(&self) -> &HilbertArcs {
-        self.hilbert.as_ref().expect("the traversal is the one prepared for")
-    }
-
-    /// The number of vertices that `v` shares a rating with.
-    pub fn rating_count(&self, v: Vertex) -> usize {
-        self.degrees[v as usize] as usize
+    /// The out-arcs and in-arcs, unsegmented.
+    pub fn rows(&self) -> (&Csr, &Csr) {
+        let (outward, inward) = self.rows.as_ref().expect(UNPREPARED);
+        (outward.csr(), inward.csr())
     }
 }
 

@@ -27,21 +27,19 @@ use crate::kernel::edge_map::{EdgeMap, Policy};
 use crate::kernel::frontier::Encoding;
 use crate::kernel::tally::Tally;
 use crate::workload::folds::Messages;
-use crate::workload::{Definitions, Facts, Job, Kind, Output, Precision, Propagation, Visitor, cf};
+use crate::workload::{
+    Definitions, Facts, Job, Kind, Layouts, Outline, Output, Precision, Propagation, Visitor, cf,
+};
 use crate::{
     Caches, Description, Engine, Error, Input, Outcome, Prepared, Resources, Result, VectorPath,
     Work,
 };
 
 use edge_map::SegmentedEdgeMap;
-use layout::{Demand, Layout};
+use layout::Layout;
 use segments::Segments;
 use settings::{Settings, Traversal};
 use sweeps::{MISS_RATES, Sweeps};
-
-pub(crate) fn engine<D: Definitions>() -> impl Engine {
-    Segmented::<D>(PhantomData)
-}
 
 const COLUMNS: &[&str] = &[
     "segments",
@@ -57,7 +55,7 @@ const COLUMNS: &[&str] = &[
     "simulated_miss_rate",
 ];
 
-struct Segmented<D>(PhantomData<D>);
+pub(crate) struct Segmented<D>(pub PhantomData<D>);
 
 impl<D: Definitions> Engine for Segmented<D> {
     fn describe(&self) -> Description {
@@ -105,19 +103,16 @@ impl<D: Definitions> Engine for Segmented<D> {
         }
         let graph = input.into_graph()?;
         let facts = Facts::gather(&graph, jobs)?;
-        let demands: Vec<_> = jobs.iter().filter_map(|job| demand::<D>(job, &facts)).collect();
-        let policy = Policy {
-            team: Team::all(),
-            threshold: settings.threshold,
-            encoding: if settings.bitvector { Encoding::Bits } else { Encoding::Bytes },
-            asynchronous: false,
-            lockstep: false,
-            detail: false,
-        };
-        let caches = resources.caches;
-        let layout = Layout::new(graph, jobs, &demands, &settings, &caches);
+        let encoding = if settings.bitvector { Encoding::Bits } else { Encoding::Bytes };
+        let policy = Policy::new(settings.threshold, encoding);
+        let (caches, mut report) = (resources.caches, Work::default());
+        // Where a mix has two layouts, the last to report is that of the graph as given.
+        let layouts = Layouts::new(graph, jobs, |graph, jobs| {
+            let value_bytes = |job: &Job| gathered_bytes::<D>(job, &facts);
+            Layout::new(graph, jobs, value_bytes, &settings, &caches, &mut report)
+        });
         let definitions = PhantomData::<D>;
-        Ok(Box::new(Ready { layout, facts, traversal, policy, path, caches, definitions }))
+        Ok(Box::new(Ready { layouts, report, facts, traversal, policy, path, caches, definitions }))
     }
 
     fn conformance_settings(&self) -> Vec<String> {
@@ -135,30 +130,17 @@ impl<D: Definitions> Engine for Segmented<D> {
 }
 
 /// `None` for `bfs` and `bc`. Their pulls skip most arcs, so the paper leaves them unsegmented.
-fn demand<D: Definitions>(job: &Job, facts: &Facts) -> Option<Demand> {
-    let value_bytes = match job.kind {
-        Kind::PageRank if job.precision == Precision::F32 => size_of::<f32>(),
-        Kind::PageRank => size_of::<f64>(),
-        Kind::Cf => cf::stride(job) * size_of::<cf::Lanes>(),
-        Kind::Bc if job.weighted => return demand::<D>(&job.queries()[0], facts),
-        _ => D::visit(job, facts, GatheredBytes)??,
-    };
-    let (ignores_direction, reads_weights) = (job.kind.ignores_direction(), job.reads_weights());
-    Some(Demand { ignores_direction, value_bytes, reads_weights })
-}
-
-struct GatheredBytes;
-
-impl<'f> Visitor<'f> for GatheredBytes {
-    type Made = Option<usize>;
-
-    fn visit<P: Propagation + 'f>(self, _: P) -> Option<usize> {
-        (!P::BY_LEVEL).then_some(size_of::<P::Value>())
+fn gathered_bytes<D: Definitions>(job: &Job, facts: &Facts) -> Option<usize> {
+    match job.kind {
+        Kind::Cf => Some(cf::stride(job) * size_of::<cf::Lanes>()),
+        Kind::Bc if job.weighted => gathered_bytes::<D>(&job.queries()[0], facts),
+        _ => Outline::of::<D>(job, facts).filter(|it| !it.by_level).map(|it| it.value_bytes),
     }
 }
 
 struct Ready<D> {
-    layout: Layout,
+    layouts: Layouts<Layout>,
+    report: Work,
     facts: Facts,
     traversal: Traversal,
     policy: Policy,
@@ -183,7 +165,7 @@ impl<D: Definitions> Prepared for Ready<D> {
     }
 
     fn layout(&self) -> Work {
-        self.layout.report.clone()
+        self.report.clone()
     }
 
     fn is_bound(&self) -> bool {
@@ -193,7 +175,8 @@ impl<D: Definitions> Prepared for Ready<D> {
 
 impl<D: Definitions> Ready<D> {
     fn solve(&self, job: &Job, work: &mut Work) -> Result<Output> {
-        let Self { layout, facts, traversal, policy, caches, .. } = self;
+        let Self { facts, traversal, policy, caches, .. } = self;
+        let layout = self.layouts.of(job.kind);
         let sweeps = |work| Sweeps { job, facts, layout, detail: policy.detail, work };
         Ok(match job.kind {
             Kind::PageRank if job.precision == Precision::F32 => {
@@ -201,26 +184,21 @@ impl<D: Definitions> Ready<D> {
             }
             Kind::PageRank => sweeps(work).pagerank::<f64>(*traversal, caches),
             Kind::Cf => sweeps(work).cf(self.path),
-            Kind::Bc => {
-                let (outward, inward) = layout.rows(job.kind);
-                if !job.weighted {
-                    return Ok(bc::by_hops(job, outward, inward, *policy, work));
-                }
-                bc::by_weight(job, outward, policy.team, work, |query, work| {
-                    Ok(self
-                        .propagate(query, work)?
-                        .into_values()
-                        .expect("a search gives distances"))
+            Kind::Bc if job.weighted => {
+                bc::by_weight(job, layout.rows().0, policy.team, work, |query, work| {
+                    self.propagate(query, work).map(Output::into_distances)
                 })?
             }
+            Kind::Bc => bc::by_hops(job, layout.rows().0, layout.rows().1, *policy, work),
             _ => self.propagate(job, work)?,
         })
     }
 
     fn propagate(&self, job: &Job, work: &mut Work) -> Result<Output> {
-        let (outward, inward) = self.layout.rows(job.kind);
+        let layout = self.layouts.of(job.kind);
+        let (outward, inward) = layout.rows();
         let map = EdgeMap::new(outward, Some(inward), self.policy);
-        let propagate = Propagate { job, map, segments: self.layout.segments(job.kind), work };
+        let propagate = Propagate { job, map, segments: layout.segments.as_ref(), work };
         D::visit(job, &self.facts, propagate).expect("the kind is a propagation")
     }
 }

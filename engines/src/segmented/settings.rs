@@ -28,8 +28,11 @@ words! {
         Segmented = "segmented",
         /// The paper's baseline: a plain CSR, with each vertex's share worked out beforehand.
         Pull = "pull",
+        /// The paper's HSerial: a Hilbert curve, on one thread.
         HilbertSerial = "hilbert-serial",
+        /// HAtomic: compare-and-swap on one vector of sums.
         HilbertAtomic = "hilbert-atomic",
+        /// HMerge: a private vector for each thread, added up at the end.
         HilbertMerged = "hilbert-merged",
         /// As `Pull`, but every read goes to vertex 0. The answer is wrong by design.
         Bound = "bound",

@@ -3,7 +3,6 @@
 use std::hint::black_box;
 
 use super::edge_map::SegmentedEdgeMap;
-use super::hilbert::Sharing;
 use super::layout::Layout;
 use super::model::Geometry;
 use super::settings::Traversal;
@@ -36,13 +35,11 @@ impl Sweeps<'_> {
         if self.detail {
             unrecorded(|| self.model(traversal, Geometry::new(caches, size_of::<R>())));
         }
-        let (team, inward) = (Team::all(), || layout.rows(job.kind).1);
+        let (team, inward) = (Team::all(), || layout.rows().1);
         let iterate = |gather: gather::Gather<'_, R>| pagerank::iterate(job, facts, team, gather);
-        let hilbert =
-            |sharing| iterate(&mut layout.hilbert().gather(sharing, facts.shape.vertices));
         match traversal {
             Traversal::Segmented | Traversal::SegmentedBound => {
-                let segments = layout.segments(job.kind).expect("`pagerank` asked for segments");
+                let segments = layout.segments.as_ref().expect("`pagerank` asked for segments");
                 let mut map = SegmentedEdgeMap::new(segments, 1);
                 let ranks = iterate(&mut |shares, sums| map.gather::<Shares<R>>(shares, sums));
                 map.report(self.work);
@@ -51,9 +48,10 @@ impl Sweeps<'_> {
             Traversal::Pull => {
                 iterate(&mut |shares, sums| gather::pull::<Shares<R>>(team, inward(), shares, sums))
             }
-            Traversal::HilbertSerial => hilbert(Sharing::Serial),
-            Traversal::HilbertAtomic => hilbert(Sharing::Atomic),
-            Traversal::HilbertMerged => hilbert(Sharing::Merged),
+            Traversal::HilbertSerial | Traversal::HilbertAtomic | Traversal::HilbertMerged => {
+                let arcs = layout.hilbert.as_ref().expect("the traversal is the one prepared for");
+                iterate(&mut arcs.gather(traversal, facts.shape.vertices))
+            }
             Traversal::Bound => iterate(&mut |shares, sums| {
                 // The compiler must not learn that the mask is 0, or it would skip reading the arcs.
                 let mask: Vertex = black_box(0);
@@ -66,14 +64,14 @@ impl Sweeps<'_> {
 
     pub fn cf(mut self, path: VectorPath) -> Output {
         let Self { job, facts, layout, .. } = self;
-        let Some(segments) = layout.segments(job.kind) else {
-            let ratings = layout.rows(job.kind).0;
+        let (Some(segments), Some(degrees)) = (&layout.segments, &layout.degrees) else {
+            let ratings = layout.rows().0;
             self.count(ratings.arc_count());
             return cf::pull(job, facts, Team::all(), ratings, path);
         };
         self.count(segments.arc_count());
         let mut map = SegmentedEdgeMap::new(segments, cf::stride(job));
-        let degree = |v| layout.rating_count(v);
+        let degree = |v: Vertex| degrees[v as usize] as usize;
         let factors = cf::iterate(job, facts, Team::all(), path, degree, |factors, gradients| {
             map.gather_gradients(path, factors, gradients);
         });
@@ -89,9 +87,9 @@ impl Sweeps<'_> {
     /// The miss rate of the reads of shares. The model knows nothing of segments, so it stands
     /// only beside a plain pull.
     fn model(&mut self, traversal: Traversal, cache: Geometry) {
-        let (predicted, trace) = match (traversal, self.layout.segments(self.job.kind)) {
+        let (predicted, trace) = match (traversal, &self.layout.segments) {
             (Traversal::Pull, _) => {
-                let trace = vec![self.layout.rows(self.job.kind).1.targets()];
+                let trace = vec![self.layout.rows().1.targets()];
                 (cache.predicted_miss_rate(&self.facts.out_degrees), trace)
             }
             (_, Some(segments)) => {

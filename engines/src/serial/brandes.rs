@@ -1,18 +1,17 @@
 //! Brandes' algorithm, one source to a core.
 
 use crate::base::team::Team;
-use crate::graph::{Buffer, Csr, Graph, Vertex};
+use crate::graph::{Buffer, Csr, Vertex};
 use crate::workload::{Job, Output, Values, betweenness};
 use crate::{Result, Work};
 
 /// `distances` answers an `sssp` query.
 pub(super) fn betweenness(
     job: &Job,
-    graph: &Graph,
+    csr: &Csr,
     distances: impl Fn(&Job, &mut Work) -> Result<Values> + Sync,
     work: &mut Work,
 ) -> Result<Output> {
-    let csr = graph.csr();
     let start = || (Buffer::<f64>::zeroed(csr.vertices()), Work::default(), Ok(()));
     let parts = Team::all().fold(job.queries().iter(), start, |(scores, work, status), query| {
         let visited = match job.weighted {

@@ -17,18 +17,14 @@ use crate::engine::estimate::{Estimate, Held, Scenario};
 use crate::graph::{Arcs, Graph};
 use crate::kernel::batch::run_each;
 use crate::workload::pagerank::{self, Rank};
-use crate::workload::{Definitions, Facts, Job, Kind, Output, Precision, Values, Views, cf, sweep};
+use crate::workload::{Definitions, Facts, Job, Kind, Output, Precision, Views, cf, sweep};
 use crate::{Description, Engine, Input, Outcome, Prepared, Resources, Result, VectorPath, Work};
 
 use propagate::Search;
 
-pub(crate) fn engine<D: Definitions>() -> impl Engine {
-    Serial::<D>(PhantomData)
-}
-
 const COLUMNS: &[&str] = &["rounds"];
 
-struct Serial<D>(PhantomData<D>);
+pub(crate) struct Serial<D>(pub PhantomData<D>);
 
 impl<D: Definitions> Engine for Serial<D> {
     fn describe(&self) -> Description {
@@ -58,7 +54,7 @@ impl<D: Definitions> Engine for Serial<D> {
         let others: Vec<_> = jobs.iter().filter(|job| job.kind != Kind::Wcc).cloned().collect();
         Ok(Box::new(Sequential::<D> {
             facts: Facts::gather(&graph, jobs)?,
-            views: Views::new(graph.clone(), &others, |kind| kind == Kind::PageRank),
+            views: Views::new(graph.clone(), &others, |job| job.kind == Kind::PageRank),
             graph,
             definitions: PhantomData,
         }))
@@ -82,33 +78,30 @@ impl<D: Definitions> Prepared for Sequential<D> {
 impl<D: Definitions> Sequential<D> {
     /// The sources of `bc`, `landmarks` and `ncp` are a batch too, and go one to a core.
     fn solve(&self, job: &Job, pushers: &local::Pushers, work: &mut Work) -> Result<Output> {
-        let graph = || self.views.forward(job.kind);
-        let source = || job.sources[0];
+        let csr = || self.views.forward(job.kind);
+        let distances =
+            |query: &Job, work: &mut Work| self.propagate(query, work).map(Output::into_distances);
+        let push = |query: &Job, work: &mut Work| Ok(pushers.push(query, csr(), work));
         Ok(match job.kind {
             Kind::Wcc => components::union_find(&self.graph, work),
-            Kind::KCore => cores::peel(graph().csr(), work),
+            Kind::KCore => cores::peel(csr(), work),
             Kind::PageRank if job.precision == Precision::F32 => self.pagerank::<f32>(job, work),
             Kind::PageRank => self.pagerank::<f64>(job, work),
             Kind::Cf => {
-                let (ratings, widest) = (graph().csr(), VectorPath::available()[0]);
+                let (ratings, widest) = (csr(), VectorPath::available()[0]);
                 work.count("edges_visited", ratings.arc_count() * u64::from(job.iterations));
                 cf::pull(job, &self.facts, Team::of(1), ratings, widest)
             }
-            Kind::Bc => {
-                brandes::betweenness(job, graph(), |query, work| self.distances(query, work), work)?
-            }
-            Kind::Ppr => Output::Push(pushers.push(job, graph().csr(), work)),
-            Kind::Walk => Output::Visits(local::walk(job, graph().csr(), work)),
-            Kind::Dfs => Output::Visits(local::preorder(source(), graph().csr(), work)),
+            Kind::Bc => brandes::betweenness(job, csr(), distances, work)?,
+            Kind::Ppr => Output::Push(push(job, work)?),
+            Kind::Walk => Output::Visits(local::walk(job, csr(), work)),
+            Kind::Dfs => Output::Visits(local::preorder(job.sources[0], csr(), work)),
             Kind::Landmarks => {
-                let distances = |query: &Job, work: &mut Work| self.distances(query, work);
                 Output::Landmarks(run_each(Team::of(1), &job.queries(), work, distances)?)
             }
             Kind::Ncp => {
-                let push =
-                    |query: &Job, work: &mut Work| Ok(pushers.push(query, graph().csr(), work));
                 let pushes = run_each(Team::of(1), &job.queries(), work, push)?;
-                sweep::profile(pushes, graph().csr(), &self.facts, Team::all())
+                sweep::profile(pushes, csr(), &self.facts, Team::all())
             }
             _ => self.propagate(job, work)?,
         })
@@ -119,12 +112,8 @@ impl<D: Definitions> Sequential<D> {
         D::visit(job, &self.facts, search).expect("every other kind is a propagation")
     }
 
-    fn distances(&self, query: &Job, work: &mut Work) -> Result<Values> {
-        Ok(self.propagate(query, work)?.into_values().expect("a search gives distances"))
-    }
-
     fn pagerank<R: Rank>(&self, job: &Job, work: &mut Work) -> Output {
-        let incoming = self.views.reversed(job.kind).csr();
+        let incoming = self.views.reversed(job.kind);
         work.count("edges_visited", incoming.arc_count() * u64::from(job.iterations));
         work.count("rounds", job.iterations.into());
         pagerank::iterate::<R>(job, &self.facts, Team::of(1), |shares, sums| {

@@ -35,7 +35,7 @@ use crate::base::vector::Level;
 use crate::engine::estimate::{Estimate, Held, Scenario};
 use crate::graph::{Graph, Vertex, WeightKind};
 use crate::workload::{
-    Definitions, Facts, Job, Kind, Layouts, Output, Precision, Propagation, Visitor,
+    Definitions, Facts, Job, Kind, Layouts, Outline, Output, Precision, Propagation, Visitor,
 };
 use crate::{Description, Engine, Input, Outcome, Prepared, Resources, Result, VectorPath, Work};
 
@@ -49,10 +49,6 @@ use unequal::Caching;
 /// What a vertex takes of a segment: an 8-byte value, or a 4-byte one with its scratch copy. One
 /// size for all workloads gives them the same subgraphs, and at the default size, 16-bit ids.
 const VERTEX_BYTES: u64 = 8;
-
-pub(crate) fn engine<D: Definitions>() -> impl Engine {
-    Syze::<D>(PhantomData)
-}
 
 const COLUMNS: &[&str] = &[
     "rounds",
@@ -75,7 +71,7 @@ const COLUMNS: &[&str] = &[
     "locate_seconds",
 ];
 
-struct Syze<D>(PhantomData<D>);
+pub(crate) struct Syze<D>(pub PhantomData<D>);
 
 impl<D: Definitions> Engine for Syze<D> {
     fn describe(&self) -> Description {
@@ -105,11 +101,9 @@ impl<D: Definitions> Engine for Syze<D> {
         let settings = Settings::read(options);
         let (graph, vector) = (input.into_graph()?, settings.vector.path()?);
         let facts = Facts::gather(&graph, jobs)?;
-        let build = |graph, jobs: &[&Job]| {
-            let needs = jobs.iter().map(|job| Needs::of::<D>(job, &facts)).reduce(Needs::and);
-            Layout::build(graph, needs.expect("a layout has a job"), &settings, vector, resources)
-        };
-        let layouts = Layouts::new(graph, jobs, build);
+        let layouts = Layouts::new(graph, jobs, |graph, jobs| {
+            Layout::build::<D>(graph, jobs, &facts, &settings, vector, resources)
+        });
         Ok(Box::new(Segments::<D> { layouts, facts, definitions: PhantomData }))
     }
 
@@ -125,37 +119,6 @@ impl<D: Definitions> Engine for Syze<D> {
     }
 }
 
-/// What jobs ask of a layout.
-#[derive(Clone, Copy)]
-struct Needs {
-    value_bytes: usize,
-    weights: bool,
-    frontier: bool,
-}
-
-impl Needs {
-    fn of<D: Definitions>(job: &Job, facts: &Facts) -> Self {
-        struct Ask;
-        impl<'f> Visitor<'f> for Ask {
-            type Made = Needs;
-            fn visit<P: Propagation + 'f>(self, _: P) -> Needs {
-                let weights = size_of::<P::Weight>() > 0;
-                Needs { value_bytes: size_of::<P::Value>(), weights, frontier: true }
-            }
-        }
-        let value_bytes = if job.precision == Precision::F32 { 4 } else { 8 };
-        D::visit(job, facts, Ask).unwrap_or(Self { value_bytes, weights: false, frontier: false })
-    }
-
-    fn and(self, other: Self) -> Self {
-        Self {
-            value_bytes: self.value_bytes.max(other.value_bytes),
-            weights: self.weights || other.weights,
-            frontier: self.frontier || other.frontier,
-        }
-    }
-}
-
 /// One form of the graph, cut and binned.
 struct Layout {
     bins: Bins,
@@ -166,13 +129,18 @@ struct Layout {
 }
 
 impl Layout {
-    fn build(
+    fn build<D: Definitions>(
         graph: Graph,
-        needs: Needs,
+        jobs: &[&Job],
+        facts: &Facts,
         settings: &Settings,
         vector: VectorPath,
         resources: &Resources,
     ) -> Self {
+        let outlines = || jobs.iter().filter_map(|job| Outline::of::<D>(job, facts));
+        let value_bytes = outlines().map(|it| it.value_bytes).max().expect("a layout has a job");
+        let weighted = outlines().any(|it| it.reads_weights);
+        let has_frontier = jobs.iter().any(|job| job.kind != Kind::PageRank);
         let caching = Caching {
             capacity: settings.segment_size.0 / VERTEX_BYTES,
             threads: resources.threads(),
@@ -180,20 +148,19 @@ impl Layout {
         };
         let mut report = Work::default();
         let subgraphs = caching.cut(graph.csr(), &mut report);
-        let weights = if needs.weights { graph.shape().weights } else { WeightKind::None };
+        let weights = if weighted { graph.shape().weights } else { WeightKind::None };
         let bins =
             phase("binning", || Bins::build(graph.csr(), subgraphs, weights, settings.wide_ids));
         // The rows go before the mail comes, which lowers the peak.
-        let graph = needs.frontier.then_some(graph);
-        let path = if needs.frontier { settings.scatter } else { Path::Dense };
-        let bypass_cache = bins.inter_edges * needs.value_bytes > resources.caches.llc;
+        let graph = has_frontier.then_some(graph);
+        let path = if has_frontier { settings.scatter } else { Path::Dense };
+        let bypass_cache = bins.inter_edges * value_bytes > resources.caches.llc;
         // PageRank's gather gains from the shuffle on Zen 4 and 5, and loses on Zen 3. The wider
         // instructions are not used, but they tell the generations apart.
-        let is_slower =
-            settings.vector.is_auto() && !needs.frontier && vector.level() == Level::Avx2;
+        let is_slower = settings.vector.is_auto() && !has_frontier && vector.level() == Level::Avx2;
         let vector = if is_slower { VectorPath::PORTABLE } else { vector };
         let handling = Handling { path, interleave: settings.interleave, vector, bypass_cache };
-        let mail = Mail::new(&bins, handling, needs.value_bytes);
+        let mail = Mail::new(&bins, handling, value_bytes);
         report.count("subgraphs", bins.subgraphs.count() as u64);
         report.count("inter_edges", bins.inter_edges as u64);
         report.count("message_bytes", mail.bytes() as u64);
@@ -212,8 +179,17 @@ impl<D: Definitions> Prepared for Segments<D> {
     fn run(&mut self, jobs: &[Job], detail: bool) -> Result<Outcome> {
         let (mut times, mut work) = (TaskTimes::start(), Work::default());
         let solve = |job: &Job| {
-            let layout = self.layouts.of_mut(job.kind);
-            Solver { job, layout, times: &mut times, work: &mut work }.solve::<D>(&self.facts)
+            let (layout, facts) = (self.layouts.of_mut(job.kind), &self.facts);
+            let (times, work) = (&mut times, &mut work);
+            if job.kind != Kind::PageRank {
+                let solver = Solver { job, layout, times, work };
+                return D::visit(job, facts, solver).expect("every other kind is a propagation");
+            }
+            let Layout { bins, mail, .. } = layout;
+            Ok(match job.precision {
+                Precision::F32 => pagerank::solve::<f32>(job, facts, bins, mail, times, work),
+                Precision::F64 => pagerank::solve::<f64>(job, facts, bins, mail, times, work),
+            })
         };
         let outputs = jobs.iter().map(solve).collect::<Result<_>>()?;
         times.report(&mut work);
@@ -233,25 +209,12 @@ impl<D: Definitions> Prepared for Segments<D> {
     }
 }
 
-/// One job, on the whole pool.
+/// One propagation, on the whole pool.
 struct Solver<'a> {
     job: &'a Job,
     layout: &'a mut Layout,
     times: &'a mut TaskTimes,
     work: &'a mut Work,
-}
-
-impl Solver<'_> {
-    fn solve<D: Definitions>(self, facts: &Facts) -> Result<Output> {
-        if self.job.kind != Kind::PageRank {
-            return D::visit(self.job, facts, self).expect("every other kind is a propagation");
-        }
-        let Self { job, layout: Layout { bins, mail, .. }, times, work } = self;
-        Ok(match job.precision {
-            Precision::F32 => pagerank::solve::<f32>(job, facts, bins, mail, times, work),
-            Precision::F64 => pagerank::solve::<f64>(job, facts, bins, mail, times, work),
-        })
-    }
 }
 
 impl<'f> Visitor<'f> for Solver<'_> {

@@ -4,7 +4,7 @@
 use super::bins::Bins;
 use super::dense;
 use super::mail::{Mail, Sent, room};
-use super::task_times::{PerThread, TaskTimes};
+use super::task_times::{Regions, TaskTimes};
 use crate::Work;
 use crate::base::recorder::traffic;
 use crate::base::team::{Team, pieces};
@@ -25,47 +25,31 @@ pub(super) fn solve<R: Rank>(
     let mut sunk = vec![0.0; subgraphs.count()];
     let mut step = Step::<R>::start(vertices);
     let (handling, team) = (mail.handling, Team::all());
-    let scratch = &mut PerThread::new();
+    let mut regions = Regions::<Vec<R>>::new(times);
     for _ in 0..job.iterations {
         let sent = Sent::new(subgraphs.count(), handling);
         let senders = mail.outboxes().zip(&mut sunk).enumerate();
-        times.region(
-            ("scatter", team),
-            scratch,
-            senders,
-            |shares: &mut Vec<R>, subgraph, (outbox, sunk)| {
-                let span = &subgraphs.spans()[subgraph];
-                let ids = span.start..span.end.min(vertices);
-                shares.resize(span.len(), R::ZERO);
-                let degrees = &facts.out_degrees[ids.clone()];
-                *sunk = step.share(&sums[ids], degrees, &mut shares[..degrees.len()]);
-                dense::scatter(bins, subgraph, shares, room(outbox), handling.bypass_cache);
-                sent.outboxes.publish(subgraph, outbox);
-            },
-        );
+        regions.run("scatter", team, senders, |shares, subgraph, (outbox, sunk)| {
+            let span = &subgraphs.spans()[subgraph];
+            let ids = span.start..span.end.min(vertices);
+            shares.resize(span.len(), R::ZERO);
+            let degrees = &facts.out_degrees[ids.clone()];
+            *sunk = step.share(&sums[ids], degrees, &mut shares[..degrees.len()]);
+            dense::scatter(bins, subgraph, shares, room(outbox), handling.bypass_cache);
+            sent.outboxes.publish(subgraph, outbox);
+        });
         let receivers = pieces(&mut sums, subgraphs.sizes()).enumerate();
-        times.region(("gather", team), scratch, receivers, |_, subgraph, sums| {
+        regions.run("gather", team, receivers, |_, subgraph, sums| {
             sums.fill(R::ZERO);
             for bin in bins.inflow(subgraph) {
-                dense::gather(
-                    bins,
-                    &sent,
-                    bin,
-                    sums,
-                    (|share, ()| share, |sum, share| sum + share),
-                );
+                dense::gather(bins, &sent, bin, sums, (|share, ()| share, R::add));
             }
         });
         step = Step::after(job, vertices, sunk.iter().sum());
     }
-    times.region(
-        ("apply", team),
-        scratch,
-        pieces(&mut sums, subgraphs.sizes()).enumerate(),
-        |_, _, sums| {
-            sums.iter_mut().for_each(|sum| *sum = step.rank(*sum));
-        },
-    );
+    regions.run("apply", team, pieces(&mut sums, subgraphs.sizes()).enumerate(), |_, _, sums| {
+        sums.iter_mut().for_each(|sum| *sum = step.rank(*sum));
+    });
     sums.truncate(vertices);
 
     let iterations = u64::from(job.iterations);

@@ -9,7 +9,7 @@ use super::gather::Gather;
 use super::mail::{Handling, Mail, Sent, room};
 use super::part::{Counts, Part, Scratch};
 use super::sparse::Sorter;
-use super::task_times::{PerThread, TaskTimes};
+use super::task_times::{Regions, TaskTimes};
 use crate::base::grain::Grain;
 use crate::base::shared::share;
 use crate::base::team::{Team, pieces};
@@ -53,15 +53,14 @@ impl<P: Propagation> Run<'_, P> {
                 }
             })
             .collect();
-        let scratch = &mut PerThread::new();
-        times.region(("initialise", team), scratch, parts.iter_mut().enumerate(), |_, _, part| {
-            self.start(part)
-        });
+        let regions = &mut Regions::new(times);
+        let all = parts.iter_mut().enumerate();
+        regions.run("initialise", team, all, |_, _, part| self.start(part));
 
         let (mut posts, mut has_mail) =
             (Buffer::zeroed_for(team, 2 * self.bins.bins.len()), vec![0; parts.len()]);
         let active_bins = ActiveBins::new(share(&mut posts), share(&mut has_mail));
-        while self.round(&mut parts, &active_bins, mail, (times, scratch), work) {}
+        while self.round(&mut parts, &active_bins, mail, regions, work) {}
         let total =
             |count: fn(&Counts) -> usize| parts.iter().map(|p| count(&p.counts) as u64).sum();
         work.count("updates", total(|counts| counts.updates));
@@ -103,7 +102,7 @@ impl<P: Propagation> Run<'_, P> {
         parts: &mut [Part<P::Value>],
         active_bins: &ActiveBins,
         mail: &mut Mail,
-        (times, scratch): (&mut TaskTimes, &mut PerThread<Scratch<P::Value>>),
+        regions: &mut Regions<Scratch<P::Value>>,
         work: &mut Work,
     ) -> bool {
         let handling = mail.handling;
@@ -122,34 +121,20 @@ impl<P: Propagation> Run<'_, P> {
             arcs += if is_dense { self.bins.outflows[*subgraph].arcs } else { part.active.arcs() };
         }
         let team = Team::all().when(arcs >= PARALLEL_ARCS.get());
-        times.region(
-            ("scatter", team),
-            scratch,
-            senders.into_iter(),
-            |scratch, subgraph, (part, outbox)| {
-                // In a search by levels, a value that came early would only have to be corrected.
-                if handling.interleave && !P::BY_LEVEL && active_bins.has_mail(subgraph) {
-                    gather.apply(subgraph, part, scratch);
-                }
-                self.scatter(subgraph, part, room(outbox), active_bins, handling, scratch);
-                sent.outboxes.publish(subgraph, outbox);
-                Self::reset(part);
-            },
-        );
-        let receivers: Vec<_> = parts
-            .iter_mut()
-            .enumerate()
-            .filter(|(subgraph, _)| active_bins.has_mail(*subgraph))
-            .collect();
-        times.region(
-            ("gather", team),
-            scratch,
-            receivers.into_iter(),
-            |scratch, subgraph, part| {
+        regions.run("scatter", team, senders.into_iter(), |scratch, subgraph, (part, outbox)| {
+            // In a search by levels, a value that came early would only have to be corrected.
+            if handling.interleave && !P::BY_LEVEL && active_bins.has_mail(subgraph) {
                 gather.apply(subgraph, part, scratch);
-                active_bins.clear_mail(subgraph);
-            },
-        );
+            }
+            self.scatter(subgraph, part, room(outbox), active_bins, handling, scratch);
+            sent.outboxes.publish(subgraph, outbox);
+            Self::reset(part);
+        });
+        let receivers = parts.iter_mut().enumerate().filter(|(at, _)| active_bins.has_mail(*at));
+        regions.run("gather", team, receivers, |scratch, subgraph, part| {
+            gather.apply(subgraph, part, scratch);
+            active_bins.clear_mail(subgraph);
+        });
         work.count("rounds", 1);
         true
     }

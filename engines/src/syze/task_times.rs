@@ -20,13 +20,44 @@ pub(super) struct TaskTimes {
 /// A task's thread, subgraph and seconds.
 type Timed = (usize, usize, f64);
 
-/// Each thread's scratch state, and the tasks that it has timed. It lasts from region to region:
-/// freeing it after each would be a serial step that grows with the threads.
-pub(super) struct PerThread<S>(Vec<Padded<(S, Vec<Timed>)>>);
+/// One job's parallel regions.
+pub(super) struct Regions<'t, S> {
+    times: &'t mut TaskTimes,
+    /// Each thread's scratch state, and the tasks that it has timed. It lasts from region to region:
+    /// freeing it after each would be a serial step that grows with the threads.
+    threads: Vec<Padded<(S, Vec<Timed>)>>,
+}
 
-impl<S: Default> PerThread<S> {
-    pub fn new() -> Self {
-        Self((0..Team::all().threads()).map(|_| Padded::default()).collect())
+impl<'t, S: Default + Send> Regions<'t, S> {
+    pub fn new(times: &'t mut TaskTimes) -> Self {
+        Self { times, threads: (0..Team::all().threads()).map(|_| Padded::default()).collect() }
+    }
+
+    /// A parallel region: one task for each subgraph listed, in ascending order, on whichever
+    /// thread is free. `work` gets the thread's scratch state, the subgraph and its task.
+    pub fn run<T: Send>(
+        &mut self,
+        name: Phase,
+        team: Team,
+        tasks: impl Iterator<Item = (usize, T)>,
+        work: impl Fn(&mut S, usize, T) + Sync,
+    ) {
+        let Self { times: TaskTimes { task_seconds, busy_seconds, .. }, threads } = self;
+        phase(name, || {
+            team.fold_into(threads, tasks, |Padded((scratch, times)), (subgraph, task)| {
+                let started = Instant::now();
+                work(scratch, subgraph, task);
+                let thread = rayon::current_thread_index().unwrap_or(0);
+                times.push((thread, subgraph, started.elapsed().as_secs_f64()));
+            })
+        });
+        for Padded((_, times)) in threads {
+            for (thread, subgraph, seconds) in times.drain(..) {
+                task_seconds.resize(task_seconds.len().max(subgraph + 1), 0.0);
+                task_seconds[subgraph] += seconds;
+                busy_seconds[thread] += seconds;
+            }
+        }
     }
 }
 
@@ -34,32 +65,6 @@ impl TaskTimes {
     pub fn start() -> Self {
         let busy_seconds = vec![0.0; Team::all().threads()];
         Self { start: Instant::now(), task_seconds: Vec::new(), busy_seconds }
-    }
-
-    /// A parallel region: one task for each subgraph listed, in ascending order, on whichever
-    /// thread is free. `work` gets the thread's scratch state, the subgraph and its task.
-    pub fn region<T: Send, S: Send>(
-        &mut self,
-        (name, team): (Phase, Team),
-        scratch: &mut PerThread<S>,
-        tasks: impl Iterator<Item = (usize, T)>,
-        work: impl Fn(&mut S, usize, T) + Sync,
-    ) {
-        phase(name, || {
-            team.fold_into(&mut scratch.0, tasks, |Padded((scratch, times)), (subgraph, task)| {
-                let started = Instant::now();
-                work(scratch, subgraph, task);
-                let thread = rayon::current_thread_index().unwrap_or(0);
-                times.push((thread, subgraph, started.elapsed().as_secs_f64()));
-            })
-        });
-        for Padded((_, times)) in &mut scratch.0 {
-            for (thread, subgraph, seconds) in times.drain(..) {
-                self.task_seconds.resize(self.task_seconds.len().max(subgraph + 1), 0.0);
-                self.task_seconds[subgraph] += seconds;
-                self.busy_seconds[thread] += seconds;
-            }
-        }
     }
 
     pub fn report(self, work: &mut Work) {

@@ -25,7 +25,8 @@ const BLOCK: usize = 256;
 const AHEAD: usize = 48;
 
 pub(super) struct Hierarchy<V> {
-    core: usize,
+    /// The number of vertices that were not removed.
+    pub core: usize,
     offsets: Vec<usize>,
     neighbors: Buffer<Vertex>,
     there: Buffer<V>,
@@ -60,10 +61,6 @@ impl<V: Value> Hierarchy<V> {
             (this.there[place], this.back[place]) = (link.there, link.back);
         }
         (this, order)
-    }
-
-    pub fn core_vertices(&self) -> usize {
-        self.core
     }
 
     pub fn distances(&self, source: Vertex, work: &mut Work) -> Buffer<V> {

@@ -2,36 +2,36 @@
 
 use std::sync::Arc;
 
-use super::afforest::Afforest;
 use super::levels::Levels;
 use super::light;
 use super::narrow::Narrow;
 use super::payoff::{self, Demand};
 use super::ranks::Matrix;
-use super::searches::{self, NarrowLevels, Searcher, Steps};
+use super::searches::{self, NarrowLevels, Searcher};
 use super::settings::Settings;
-use super::stepping::default_delta;
+use super::stepping::{Steps, default_delta};
 use super::strategy::Strategy;
 use super::tiles::{self, HIGHEST, SIDE};
 use crate::base::recorder::phase;
-use crate::graph::{Buffer, Csr, Graph, Order, Vertex, WeightKind};
-use crate::workload::{Facts, Job, Kind, Precision};
+use crate::graph::{Buffer, Graph, Order, Vertex, WeightKind};
+use crate::workload::{Facts, Job, Kind, Precision, UNPREPARED};
 use crate::{Caches, Resources, Result, VectorPath, Work};
 
 /// The fewest searches for which a road network is contracted, if the runs are not counted.
 const BATCH: usize = 16;
-const UNPREPARED: &str = "jobs are of the kinds that were prepared for";
 
 pub(super) struct Layout {
     pub facts: Facts,
     pub order: Option<Arc<Order>>,
     pub path: VectorPath,
     pub report: Work,
-    matrix: Option<Matrix>,
+    pub matrix: Option<Matrix>,
     by_hops: Option<Box<dyn Searcher>>,
     by_weight: Option<Box<dyn Searcher>>,
-    afforest: Option<Afforest>,
-    both_ways: Option<(Graph, Graph)>,
+    /// The graph that `wcc` runs on.
+    pub either_way: Option<Graph>,
+    /// The out-arcs and the in-arcs, for `bc`.
+    pub both_ways: Option<(Graph, Graph)>,
 }
 
 impl Layout {
@@ -122,7 +122,7 @@ impl Layout {
         Ok(Self {
             facts,
             order: order.map_or_else(|| graph.order(), |order| Some(graph.order_after(&order))),
-            afforest: wants(Kind::Wcc).then(|| Afforest(either_way())),
+            either_way: wants(Kind::Wcc).then(either_way),
             both_ways: wants(Kind::Bc).then(|| (graph.clone(), reversed.clone())),
             path,
             report,
@@ -135,20 +135,6 @@ impl Layout {
     pub fn searcher(&self, weighted: bool) -> &dyn Searcher {
         let weighted = weighted && self.facts.shape.weights != WeightKind::None;
         (if weighted { &self.by_weight } else { &self.by_hops }).as_deref().expect(UNPREPARED)
-    }
-
-    pub fn matrix(&self) -> &Matrix {
-        self.matrix.as_ref().expect(UNPREPARED)
-    }
-
-    pub fn afforest(&self) -> &Afforest {
-        self.afforest.as_ref().expect(UNPREPARED)
-    }
-
-    /// The out-arcs and the in-arcs.
-    pub fn both_ways(&self) -> (&Csr, &Csr) {
-        let (outgoing, incoming) = self.both_ways.as_ref().expect(UNPREPARED);
-        (outgoing.csr(), incoming.csr())
     }
 }
 

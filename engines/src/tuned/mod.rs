@@ -32,16 +32,12 @@ use crate::base::typed_options::OptionValue;
 use crate::engine::estimate::{Estimate, Held, Scenario};
 use crate::graph::{Buffer, Order};
 use crate::kernel::batch::run_each;
-use crate::workload::{Job, Kind, Output, Precision, Values, betweenness};
+use crate::workload::{Job, Kind, Output, Precision, UNPREPARED, Values, betweenness};
 use crate::{Description, Engine, Input, Outcome, Prepared, Resources, Result, Work};
 
 use layout::Layout;
 use settings::Settings;
 use strategy::Strategy;
-
-pub(crate) fn engine() -> impl Engine {
-    Tuned
-}
 
 const COLUMNS: &[&str] = &[
     "rounds",
@@ -55,7 +51,7 @@ const COLUMNS: &[&str] = &[
     "tile_sources",
 ];
 
-struct Tuned;
+pub(crate) struct Tuned;
 
 impl Engine for Tuned {
     fn describe(&self) -> Description {
@@ -120,7 +116,11 @@ impl Prepared for Layout {
         let mut distances = self.search_all(&searches, &mut work)?.into_iter();
         let mut solve = |job: &Job| {
             Ok(match job.kind {
-                Kind::Wcc => self.afforest().components(Team::all(), &mut work),
+                Kind::Wcc => afforest::components(
+                    self.either_way.as_ref().expect(UNPREPARED),
+                    Team::all(),
+                    &mut work,
+                ),
                 Kind::PageRank => self.pagerank(job, &mut work),
                 Kind::Bc => self.betweenness(job, &mut work),
                 Kind::Landmarks => Output::Landmarks(self.search_all(&job.queries(), &mut work)?),
@@ -171,14 +171,17 @@ impl Layout {
     fn pagerank(&self, job: &Job, work: &mut Work) -> Output {
         work.count("edges_visited", self.facts.shape.arcs * u64::from(job.iterations));
         work.count("rounds", job.iterations.into());
+        let matrix = self.matrix.as_ref().expect(UNPREPARED);
         match job.precision {
-            Precision::F32 => self.matrix().pagerank::<f32>(job, &self.facts, self.path),
-            _ => self.matrix().pagerank::<f64>(job, &self.facts, self.path),
+            Precision::F32 => matrix.pagerank::<f32>(job, &self.facts, self.path),
+            _ => matrix.pagerank::<f64>(job, &self.facts, self.path),
         }
     }
 
     fn betweenness(&self, job: &Job, work: &mut Work) -> Output {
-        let (team, (outgoing, incoming)) = (team_for(job.sources.len()), self.both_ways());
+        let (outgoing, incoming) = self.both_ways.as_ref().expect(UNPREPARED);
+        let (team, outgoing, incoming) =
+            (team_for(job.sources.len()), outgoing.csr(), incoming.csr());
         let start = || (Buffer::<f64>::zeroed(outgoing.vertices()), Work::default());
         let parts =
             team.side_by_side().fold(job.sources.iter(), start, |(scores, work), &source| {

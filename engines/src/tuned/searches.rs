@@ -1,12 +1,9 @@
 //! The layouts that answer "how far is every vertex from this one", behind one call for each query.
 
-use std::marker::PhantomData;
-
 use super::hierarchy::Hierarchy;
 use super::levels::Levels;
-use super::light::Light;
 use super::narrow::Narrow;
-use super::stepping;
+use super::stepping::{self, Stepping, Steps};
 use crate::base::team::Team;
 use crate::graph::{Graph, Order, Vertex, Weight, WeightKind};
 use crate::workload::{Value, Values};
@@ -51,52 +48,15 @@ impl Searcher for NarrowLevels {
     }
 }
 
-struct Stepping<V, W> {
-    graph: Graph,
-    narrow: Option<Narrow<W>>,
-    light: Option<Light<W>>,
-    delta: f64,
-    distance: PhantomData<V>,
-}
-
 impl<V: Value, W: Weight> Searcher for Stepping<V, W> {
     fn search(&self, source: Vertex, team: Team, work: &mut Work) -> Values {
-        V::wrap(stepping::distances(
-            &self.graph,
-            self.narrow.as_ref(),
-            self.light.as_ref(),
-            self.delta,
-            source,
-            team,
-            work,
-        ))
+        V::wrap(stepping::distances(self, source, team, work))
     }
-}
-
-/// How to step through a graph.
-pub(super) struct Steps<'a> {
-    pub is_narrow: bool,
-    pub delta: f64,
-    pub light_share: f64,
-    pub incoming: &'a dyn Fn() -> Graph,
 }
 
 pub(super) fn by_stepping(graph: &Graph, steps: Steps) -> Box<dyn Searcher> {
     fn build<V: Value, W: Weight>(graph: &Graph, steps: Steps) -> Box<dyn Searcher> {
-        let Steps { is_narrow, delta, light_share, incoming } = steps;
-        let narrow = is_narrow.then(|| Narrow::<W>::new(graph.csr()));
-        let light = if is_narrow || light_share == 0.0 {
-            None
-        } else {
-            Light::new(graph, light_share, incoming)
-        };
-        Box::new(Stepping::<V, W> {
-            graph: graph.clone(),
-            narrow,
-            light,
-            delta,
-            distance: PhantomData,
-        })
+        Box::new(Stepping::<V, W>::new(graph, steps))
     }
     with_lengths!(graph, build(graph, steps))
 }
@@ -126,7 +86,7 @@ pub(super) fn by_contraction(
         layout: &mut Work,
     ) -> (Box<dyn Searcher>, Order) {
         let (hierarchy, order) = Hierarchy::<V>::new::<W>(graph, further, path);
-        layout.count("core_vertices", hierarchy.core_vertices() as u64);
+        layout.count("core_vertices", hierarchy.core as u64);
         (Box::new(hierarchy), order)
     }
     if weighted {

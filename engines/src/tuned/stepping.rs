@@ -1,6 +1,7 @@
 //! Delta-stepping, after Meyer and Sanders, with bucket fusion: a bucket too small to be worth
 //! sharing stays on one thread, which fuses the thousands of tiny rounds of a road network.
 
+use std::marker::PhantomData;
 use std::ops::Range;
 
 use super::light::{Light, Window};
@@ -41,6 +42,32 @@ pub(super) fn default_delta(graph: &Graph, is_narrow: bool) -> f64 {
     let delta = if positive > 0.0 { (log_weight / positive).exp() * arcs } else { 1.0 };
     let least = if shape.weights == WeightKind::Real { 1e-300 } else { 1.0 };
     delta.max(shape.min_weight).max(least)
+}
+
+/// How to step through a graph.
+pub(super) struct Steps<'a> {
+    pub is_narrow: bool,
+    pub delta: f64,
+    pub light_share: f64,
+    pub incoming: &'a dyn Fn() -> Graph,
+}
+
+/// A graph that is ready for searches whose distances are of type `V`.
+pub(super) struct Stepping<V, W> {
+    graph: Graph,
+    narrow: Option<Narrow<W>>,
+    light: Option<Light<W>>,
+    delta: f64,
+    distance: PhantomData<V>,
+}
+
+impl<V, W: Weight> Stepping<V, W> {
+    pub fn new(graph: &Graph, Steps { is_narrow, delta, light_share, incoming }: Steps) -> Self {
+        let narrow = is_narrow.then(|| Narrow::new(graph.csr()));
+        let has_light = !is_narrow && light_share != 0.0;
+        let light = if has_light { Light::new(graph, light_share, incoming) } else { None };
+        Self { graph: graph.clone(), narrow, light, delta, distance: PhantomData }
+    }
 }
 
 /// Vertices with the distance that they were queued at; an entry is stale once that has improved.
@@ -211,14 +238,12 @@ fn close<V: Value, W: Weight>(
 }
 
 pub(super) fn distances<V: Value, W: Weight>(
-    graph: &Graph,
-    narrow: Option<&Narrow<W>>,
-    light: Option<&Light<W>>,
-    delta: f64,
+    &Stepping { ref graph, ref narrow, ref light, delta, .. }: &Stepping<V, W>,
     source: Vertex,
     team: Team,
     work: &mut Work,
 ) -> Buffer<V> {
+    let (narrow, light) = (narrow.as_ref(), light.as_ref());
     let (arcs, shared_arcs) = (graph.csr().arcs::<W>(), SHARED_ARCS.get());
     let mut answer = Buffer::from_fn_on(team, graph.vertices(), |_| V::INFINITE);
     let distances = &mut answer[..];

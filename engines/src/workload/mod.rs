@@ -23,11 +23,11 @@ pub(crate) mod walk;
 #[doc(hidden)]
 pub use declaration::Answer;
 pub(crate) use declaration::Cost;
-pub(crate) use definitions::Builtin;
+pub(crate) use definitions::{Builtin, Outline};
 pub use definitions::{Definitions, visit};
 pub use facts::Facts;
 pub use job::{Check, Custom, Job, Kind, Precision, Sources};
 pub use output::{Cluster, Output, Push, Values};
 pub use pagerank::{Rank, iterate_pagerank};
 pub use propagation::{Combine, Propagation, Value, Visitor};
-pub(crate) use views::{Layouts, Views, pulls};
+pub(crate) use views::{Layouts, UNPREPARED, Views, pulls};

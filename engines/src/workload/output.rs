@@ -147,12 +147,10 @@ impl Push {
 }
 
 impl Output {
-    /// The values of a [`PerVertex`](Self::PerVertex) answer.
-    pub(crate) fn into_values(self) -> Option<Values> {
-        match self {
-            Self::PerVertex(values) => Some(values),
-            _ => None,
-        }
+    /// The values of a search's answer.
+    pub(crate) fn into_distances(self) -> Values {
+        let Self::PerVertex(values) = self else { unreachable!("a search gives distances") };
+        values
     }
 
     /// For a [`Landmarks`](Self::Landmarks) answer, a lower and an upper bound on the distance from

@@ -44,13 +44,8 @@ fn distance_bytes(shape: &Shape) -> f64 {
 }
 
 /// Distance from the source; depth when weights are `()`.
+#[derive(Default)]
 pub(super) struct Shortest<V, W>(PhantomData<(V, W)>);
-
-impl<V, W> Shortest<V, W> {
-    pub fn new() -> Self {
-        Self(PhantomData)
-    }
-}
 
 impl<V: Value, W: Weight> Propagation for Shortest<V, W> {
     type Value = V;
@@ -114,13 +109,8 @@ impl Propagation for Components {
 
 /// The greatest, over paths from the source, of the least weight on the path: infinite at the
 /// source and 0 where no path leads.
+#[derive(Default)]
 pub(super) struct Widest<V, W>(PhantomData<(V, W)>);
-
-impl<V, W> Widest<V, W> {
-    pub fn new() -> Self {
-        Self(PhantomData)
-    }
-}
 
 impl<V: Value, W: Weight> Propagation for Widest<V, W> {
     type Value = V;

@@ -1,39 +1,32 @@
 //! The forms of a graph that a list of jobs needs.
 
 use super::{Job, Kind};
-use crate::graph::{Graph, Shape, WeightKind};
+use crate::graph::{Csr, Graph, Shape, WeightKind};
 
-const UNPREPARED: &str = "jobs are of the kinds that were prepared for";
+pub(crate) const UNPREPARED: &str = "jobs are of the kinds that were prepared for";
 
 /// A graph with its reverse and its undirected form, each built only if some job needs it. For an
 /// undirected graph all three are the same arrays.
-pub(crate) struct Views {
-    forward: Option<Graph>,
-    reversed: Option<Graph>,
-    undirected: Option<Graph>,
-}
+pub(crate) struct Views(Layouts<(Graph, Option<Graph>)>);
 
 impl Views {
-    /// `pulls` says whether the engine reads in-arcs for a kind that follows direction.
-    pub fn new(graph: Graph, jobs: &[Job], pulls: impl Fn(Kind) -> bool) -> Self {
-        let directed = || jobs.iter().filter(|job| !job.kind.ignores_direction());
-        Self {
-            reversed: directed().any(|job| pulls(job.kind)).then(|| graph.transposed()),
-            undirected: (directed().count() < jobs.len()).then(|| graph.undirected()),
-            forward: (directed().count() > 0).then_some(graph),
-        }
+    /// `pulls` says whether the engine reads in-arcs for a job that follows direction.
+    pub fn new(graph: Graph, jobs: &[Job], pulls: impl Fn(&Job) -> bool) -> Self {
+        Self(Layouts::new(graph, jobs, |graph, jobs| {
+            let reverses = !graph.shape().directed || jobs.iter().copied().any(&pulls);
+            let reversed = reverses.then(|| graph.transposed());
+            (graph, reversed)
+        }))
     }
 
-    /// The graph that this kind runs on.
-    pub fn forward(&self, kind: Kind) -> &Graph {
-        let graph = if kind.ignores_direction() { &self.undirected } else { &self.forward };
-        graph.as_ref().expect(UNPREPARED)
+    /// The arcs that this kind runs on.
+    pub fn forward(&self, kind: Kind) -> &Csr {
+        self.0.of(kind).0.csr()
     }
 
-    /// The same with every arc reversed.
-    pub fn reversed(&self, kind: Kind) -> &Graph {
-        let graph = if kind.ignores_direction() { &self.undirected } else { &self.reversed };
-        graph.as_ref().expect(UNPREPARED)
+    /// The same arcs reversed.
+    pub fn reversed(&self, kind: Kind) -> &Csr {
+        self.0.of(kind).1.as_ref().expect(UNPREPARED).csr()
     }
 }
 
@@ -45,14 +38,16 @@ pub(crate) struct Layouts<L> {
 }
 
 impl<L> Layouts<L> {
-    /// `build` is given a form of the graph, and the jobs that run on it: at least one.
-    pub fn new(graph: Graph, jobs: &[Job], build: impl Fn(Graph, &[&Job]) -> L) -> Self {
+    /// `build` is given a form of the graph, and the jobs that run on it: at least one. The graph
+    /// as given comes last.
+    pub fn new(graph: Graph, jobs: &[Job], mut build: impl FnMut(Graph, &[&Job]) -> L) -> Self {
         let directed = graph.shape().directed;
         let (ignoring, following): (Vec<_>, Vec<_>) =
             jobs.iter().partition(|job| directed && job.kind.ignores_direction());
-        let undirected = (!ignoring.is_empty()).then(|| build(graph.undirected(), &ignoring));
-        let given = (!following.is_empty()).then(|| build(graph, &following));
-        Self { layouts: [given, undirected], directed }
+        let undirected = (!ignoring.is_empty()).then(|| graph.undirected());
+        let given = (!following.is_empty()).then_some(graph);
+        let undirected = undirected.map(|graph| build(graph, &ignoring));
+        Self { layouts: [given.map(|graph| build(graph, &following)), undirected], directed }
     }
 
     fn place(&self, kind: Kind) -> usize {

@@ -10,7 +10,9 @@ pub(super) use program::{Kernel, Piece, Program};
 
 use program::Start;
 
-use crate::workload::{Combine, Definitions, Facts, Job, Kind, Precision, Propagation, Visitor};
+use crate::workload::{
+    Combine, Definitions, Facts, Job, Kind, Outline, Precision, Propagation, Visitor,
+};
 
 /// What is known of a job before it has any state.
 #[derive(Clone, Copy, Debug)]
@@ -27,13 +29,10 @@ pub(super) struct Traits {
     pub can_delay: bool,
 }
 
-/// A propagation's size of value, how it combines, and whether it goes by level.
-type Definition = (u64, Combine, bool);
-
 /// The part of the engine that depends on the set of propagations.
 #[derive(Clone, Copy)]
 pub(super) struct Programs {
-    definition: fn(&Job, &Facts) -> Option<Definition>,
+    outline: fn(&Job, &Facts) -> Option<Outline>,
     propagation: for<'f> fn(&Job, &'f Facts, bool) -> Option<Box<dyn Program + 'f>>,
     /// Whether pieces may be [ahead](Piece::ahead).
     pub looks_ahead: bool,
@@ -44,7 +43,7 @@ const DEFINED: &str = "the engine lists only `pagerank` and propagations";
 impl Programs {
     pub fn of<D: Definitions>() -> Self {
         Self {
-            definition: |job, facts| D::visit(job, facts, Describe),
+            outline: Outline::of::<D>,
             propagation: |job, facts, looks_ahead| {
                 let (vertices, source) = (facts.shape.vertices, job.source());
                 let both_ways = both_ways(job, facts);
@@ -56,19 +55,16 @@ impl Programs {
 
     /// Reads only the shape from `facts`.
     pub fn traits(self, job: &Job, facts: &Facts) -> Traits {
-        let rank_bytes = if job.precision == Precision::F32 { 4 } else { 8 };
-        let (value_bytes, combine, by_level) = match job.kind {
-            Kind::PageRank => (rank_bytes, Combine::Sum, false),
-            _ => (self.definition)(job, facts).expect(DEFINED),
-        };
-        let state_bytes = match (job.kind, combine) {
-            (Kind::PageRank, _) => 2 * value_bytes,
-            (_, Combine::Sum) => 3 * value_bytes,
+        let Outline { value_bytes, sums, by_level, .. } =
+            (self.outline)(job, facts).expect(DEFINED);
+        let (value_bytes, both_ways) = (value_bytes as u64, both_ways(job, facts));
+        let state_bytes = match job.kind {
+            Kind::PageRank => 2 * value_bytes,
+            _ if sums => 3 * value_bytes,
             // Its answer is a second array.
-            (Kind::Sswp, _) => value_bytes + 8,
+            Kind::Sswp => value_bytes + 8,
             _ => value_bytes,
         };
-        let (sums, both_ways) = (combine == Combine::Sum, both_ways(job, facts));
         let state_bytes = state_bytes + if sums && self.looks_ahead { value_bytes } else { 0 };
         let can_delay = job.kind != Kind::PageRank && !by_level && !both_ways;
         Traits { value_bytes, state_bytes, sums, both_ways, can_delay }
@@ -90,16 +86,6 @@ impl Programs {
 
 fn both_ways(job: &Job, facts: &Facts) -> bool {
     job.kind.ignores_direction() && facts.shape.directed
-}
-
-struct Describe;
-
-impl Visitor<'_> for Describe {
-    type Made = Definition;
-
-    fn visit<P: Propagation>(self, _: P) -> Self::Made {
-        (size_of::<P::Value>() as u64, P::COMBINE, P::BY_LEVEL)
-    }
 }
 
 impl<'f> Visitor<'f> for Start {

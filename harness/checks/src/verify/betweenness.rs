@@ -18,7 +18,7 @@ pub fn scores(rows: Rows, job: &Job) -> Result<Vec<f64>, String> {
                 let is_tight = |u: usize, v: usize, w| distances[u] + w == distances[v];
                 add_dependencies(rows, &order, is_tight, &mut scores);
             } else {
-                let (depths, order) = levels(rows, source as usize);
+                let (depths, order) = paths::levels(rows, source as usize);
                 let is_tight = |u: usize, v: usize, _| depths[u] + 1 == depths[v];
                 add_dependencies(rows.unweighted(), &order, is_tight, &mut scores);
             }
@@ -31,22 +31,6 @@ pub fn scores(rows: Rows, job: &Job) -> Result<Vec<f64>, String> {
         return Err("cannot count the shortest paths: there are more than 1e597".into());
     }
     Ok((0..rows.vertices()).map(|v| parts.iter().map(|scores| scores[v]).sum()).collect())
-}
-
-/// Each vertex's depth from 1, or 0 if unreached, and the reached vertices by depth.
-fn levels(rows: Rows, source: usize) -> (Buffer<u32>, Vec<usize>) {
-    let (mut depths, mut order) = (Buffer::zeroed(rows.vertices()), vec![source]);
-    depths[source] = 1;
-    for next in 0.. {
-        let Some(&u) = order.get(next) else { break };
-        for &v in rows.neighbors(u) {
-            if depths[v as usize] == 0 {
-                depths[v as usize] = depths[u] + 1;
-                order.push(v as usize);
-            }
-        }
-    }
-    (depths, order)
 }
 
 fn add_dependencies(

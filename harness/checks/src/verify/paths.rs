@@ -111,6 +111,22 @@ fn certify<T: Copy + PartialEq + Sync + std::fmt::Display>(
     }
 }
 
+/// Each vertex's depth from 1, or 0 if unreached, and the reached vertices by depth.
+pub fn levels(rows: Rows, source: usize) -> (Buffer<u32>, Vec<usize>) {
+    let (mut depths, mut order) = (Buffer::zeroed(rows.vertices()), vec![source]);
+    depths[source] = 1;
+    for next in 0.. {
+        let Some(&u) = order.get(next) else { break };
+        for &v in rows.neighbors(u) {
+            if depths[v as usize] == 0 {
+                depths[v as usize] = depths[u] + 1;
+                order.push(v as usize);
+            }
+        }
+    }
+    (depths, order)
+}
+
 /// Each vertex's distance, and the reached vertices by ascending distance.
 pub fn dijkstra(rows: Rows, source: usize) -> (Vec<f64>, Vec<usize>) {
     let (mut distances, mut order) = (vec![f64::INFINITY; rows.vertices()], Vec::new());

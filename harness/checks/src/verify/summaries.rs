@@ -46,7 +46,7 @@ pub fn work_out(
         Summary::Components => {
             labels().iter().enumerate().filter(|&(v, &label)| label == v as f64).count() as f64
         }
-        Summary::Reached if rows.shape.directed => reached(rows, source()) as f64,
+        Summary::Reached if rows.shape.directed => paths::levels(rows, source()).1.len() as f64,
         Summary::Reached => {
             let labels = labels();
             labels.iter().filter(|&&label| label == labels[source()]).count() as f64
@@ -56,14 +56,4 @@ pub fn work_out(
             order.last().map_or(0.0, |&v| distances[v])
         }
     }
-}
-
-fn reached(rows: Rows, source: usize) -> usize {
-    let (mut seen, mut stack) = (vec![false; rows.vertices()], vec![source as u32]);
-    seen[source] = true;
-    while let Some(u) = stack.pop() {
-        let neighbors = rows.neighbors(u as usize).iter();
-        stack.extend(neighbors.filter(|&&v| !std::mem::replace(&mut seen[v as usize], true)));
-    }
-    seen.into_iter().filter(|&is_seen| is_seen).count()
 }
