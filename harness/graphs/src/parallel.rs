@@ -27,7 +27,7 @@ pub fn in_order<T, S: Default, R>(
     let changed = Condvar::new();
     let lock = || turn.lock().unwrap_or_else(PoisonError::into_inner);
     let take = || tasks.lock().ok()?.next();
-    on_threads(threads, &|| {
+    let body = || {
         // A thread that panics never takes its turn, so it must release those waiting behind it.
         let _release = OnPanic(|| {
             lock().stopped = true;
@@ -49,18 +49,15 @@ pub fn in_order<T, S: Default, R>(
                 return;
             }
         }
-    });
-    lock().error.take().map_or(Ok(()), Err)
-}
-
-/// Threads of their own, because these block on each other, which rayon's must not.
-fn on_threads(threads: usize, body: &(dyn Fn() + Sync)) {
+    };
+    // Threads of their own, because these block on each other, which rayon's must not.
     std::thread::scope(|scope| {
         for _ in 1..threads {
             scope.spawn(body);
         }
         body();
     });
+    lock().error.take().map_or(Ok(()), Err)
 }
 
 struct OnPanic<F: Fn()>(F);

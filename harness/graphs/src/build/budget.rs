@@ -66,20 +66,13 @@ impl Budget {
         }
         let spilled = arcs.saturating_mul(8).saturating_sub(self.resident());
         let needed = arcs.saturating_mul(4).saturating_add(spilled).saturating_add(8 * vertices);
-        match free_disk(folder) {
-            Some(free) if free < needed => {
-                let (needed, free, folder) = (
-                    HumanBytes(needed),
-                    HumanBytes(free),
-                    folder.parent().unwrap_or(folder).display(),
-                );
-                refuse(format!(
-                    "building it needs about {needed} of disk, and {free} is free in {folder}; set \
-                     CACHEWALK_CACHE to a folder on a larger disk"
-                ))
-            }
-            _ => Ok(()),
-        }
+        let Some(free) = free_disk(folder).filter(|&free| free < needed) else { return Ok(()) };
+        let (needed, free) = (HumanBytes(needed), HumanBytes(free));
+        let folder = folder.parent().unwrap_or(folder).display();
+        refuse(format!(
+            "building it needs about {needed} of disk, and {free} is free in {folder}; set \
+             CACHEWALK_CACHE to a folder on a larger disk"
+        ))
     }
 }
 

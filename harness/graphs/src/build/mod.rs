@@ -133,7 +133,7 @@ impl Build<'_> {
             _ => WeightKind::Integer,
         };
         let parallel = self.graph.reader.parallel.unwrap_or_default();
-        let mut writer = RowWriter::create(self.folder, sorter.directed(), kind)?;
+        let mut writer = RowWriter::create(self.folder, sorter.directed, kind)?;
         let cleaning = sorter.drain(parallel, weights, &mut writer)?;
         let mut contents = writer.finish(ids, cleaning)?;
         (contents.parallel, contents.seeded) = (parallel, seeded.is_some());

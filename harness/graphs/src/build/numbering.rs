@@ -129,13 +129,10 @@ impl Naming {
         budget: Budget,
     ) -> Result<(Lookup, Names)> {
         let is_dense = edges.max_id / 16 < edges.len.min(budget.resident() / 8) + (1 << 12);
+        let range = |shift, first, count| Ok((Lookup::Shift(shift), Names::Range { first, count }));
         match self {
-            Self::Declared { first, count } => {
-                Ok((Lookup::Shift(first), Names::Range { first, count }))
-            }
-            Self::Positions { first, count } => {
-                Ok((Lookup::Shift(0), Names::Range { first, count }))
-            }
+            Self::Declared { first, count } => range(first, first, count),
+            Self::Positions { first, count } => range(0, first, count),
             Self::Labels(labels) => {
                 let (lookup, labels) = sort_listed(labels);
                 Ok((lookup, Names::Labels(labels)))

@@ -53,7 +53,7 @@ struct Run<W> {
 
 pub struct Sorter<'a, W> {
     vertices: usize,
-    directed: bool,
+    pub directed: bool,
     /// A source's bucket is its index shifted right by this.
     shift: u32,
     runs: Vec<Run<W>>,
@@ -83,10 +83,6 @@ impl<'a, W: Weight> Sorter<'a, W> {
         let buckets = (budget.batch_edges() / 64).min(MAX_BUCKETS);
         let shift = vertices.div_ceil(buckets).next_power_of_two().ilog2().max(6);
         Self { vertices, directed, shift, runs: Vec::new(), self_loops: 0, spill, budget }
-    }
-
-    pub fn directed(&self) -> bool {
-        self.directed
     }
 
     fn buckets(&self) -> usize {

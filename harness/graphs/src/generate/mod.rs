@@ -30,6 +30,11 @@ impl Size {
     fn by_vertex(vertices: u64, directed: bool, degree: u64) -> Self {
         Self { vertices, directed, units: vertices, edges_per_unit: degree }
     }
+
+    /// Of a graph that is made an edge at a time.
+    fn by_edge(vertices: u64, directed: bool, degree: u64) -> Self {
+        Self { vertices, directed, units: vertices * degree, edges_per_unit: 1 }
+    }
 }
 
 /// Takes a source and a target.

@@ -24,8 +24,7 @@ struct Independent<F> {
 
 impl<F: Fn(u64) -> [u64; 2] + Sync> Generator for Independent<F> {
     fn size(&self) -> Size {
-        let Self { vertices, degree, directed, .. } = *self;
-        Size { vertices, directed, units: vertices * degree, edges_per_unit: 1 }
+        Size::by_edge(self.vertices, self.directed, self.degree)
     }
 
     fn edges(&self, units: Range<u64>, emit: Emit) {

@@ -63,12 +63,7 @@ impl Social {
 
 impl Generator for Social {
     fn size(&self) -> Size {
-        Size {
-            vertices: self.vertices,
-            directed: true,
-            units: self.vertices * self.degree,
-            edges_per_unit: 1,
-        }
+        Size::by_edge(self.vertices, true, self.degree)
     }
 
     fn edges(&self, units: Range<u64>, emit: Emit) {

@@ -51,6 +51,12 @@ impl Attributes {
         Ok(())
     }
 
+    /// Holds nothing from now on but this weight, if there is one.
+    pub fn only_weight(&mut self, weight: Option<&[u8]>) -> Result<&Self, String> {
+        self.clear();
+        weight.map_or(Ok(()), |weight| self.set(b"weight", weight)).map(|()| &*self)
+    }
+
     /// Those from this place on.
     fn starting_at(&self, first: usize) -> impl Iterator<Item = (&[u8], &[u8])> {
         let spans = self.spans[first..].iter();
@@ -119,7 +125,7 @@ impl Survey {
             Some(wanted) => {
                 let names: Vec<_> = all.iter().take(20).map(|(name, _)| shown(name)).collect();
                 let names = if names.is_empty() { "none".to_owned() } else { names.join(", ") };
-                return Err(format!("no edge has the attribute `{wanted}`; they have {names}"));
+                bail!("no edge has the attribute `{wanted}`; they have {names}");
             }
             None => {}
         }
@@ -137,10 +143,8 @@ impl Survey {
         match (&ranked[..], &unknown[..]) {
             ([(false, _, name), ..] | [(_, _, name)], _) => Ok(Some((*name).to_owned())),
             ([(_, _, name), ..], _) => {
-                notes.push(format!(
-                    "{} is read as the weight; --weight-from picks another, or none",
-                    shown(name)
-                ));
+                let hint = "--weight-from picks another, or none";
+                notes.push(format!("{} is read as the weight; {hint}", shown(name)));
                 Ok(Some((*name).to_owned()))
             }
             ([], [name]) => Err(format!(
@@ -149,15 +153,9 @@ impl Survey {
                 name.escape_debug()
             )),
             ([], _) => {
-                let left_out = unknown
-                    .first()
-                    .copied()
-                    .or(usable.clone().find(|name| matches!(*name, "label" | "time")));
-                notes.extend(left_out.map(|name| {
-                    format!(
-                        "the edges' {} is left out; --weight-from reads it as the weight",
-                        shown(name)
-                    )
+                let aside = usable.clone().find(|name| matches!(*name, "label" | "time"));
+                notes.extend(unknown.first().copied().or(aside).map(shown).map(|name| {
+                    format!("the edges' {name} is left out; --weight-from reads it as the weight")
                 }));
                 Ok(None)
             }

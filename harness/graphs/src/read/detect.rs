@@ -15,22 +15,10 @@ use super::token::{MAX_FIELDS, TOO_WIDE, is_skipped, lowercase, number, words};
 use super::{Format, Settings, dimacs, konect, matrix_market, metis, network};
 
 /// Files that are easily mistaken for a graph that can be read, by how they start in lower case.
+const HTML: [&str; 10] =
+    ["<!doctype", "<html", "<head", "<body", "<!--", "<title", "<h1", "<meta", "<script", "<error"];
 const OTHER_TEXT: &[(&[&str], &str)] = &[
-    (
-        &[
-            "<!doctype",
-            "<html",
-            "<head",
-            "<body",
-            "<!--",
-            "<title",
-            "<h1",
-            "<meta",
-            "<script",
-            "<error",
-        ],
-        "an HTML page, not a graph; the download probably failed",
-    ),
+    (&HTML, "an HTML page, not a graph; the download probably failed"),
     (&["<?xml"], "XML, but neither GraphML nor GEXF; export the graph as one of those"),
     (&["{", "[[", "[\n"], "JSON or a printed list, without objects for edges; save it as CSV"),
     (&["version https://git-lfs"], "a Git LFS pointer, not the file itself; run `git lfs pull`"),
@@ -123,19 +111,14 @@ fn refuse_binary(text: &Text, head: &[u8]) -> Result<()> {
     if let Some((_, kind)) = OTHER_BINARY.iter().find(|(magic, _)| head.starts_with(magic)) {
         return Err(Error::input(format!("{}: this is {kind}", text.name)));
     }
-    if let Some(line) =
-        sample.lines.iter().find(|line| line.text.iter().any(|&byte| is_control(byte)))
-    {
-        let hint = match split_name(&text.name).1.as_str() {
-            "graph" => "; a WebGraph file needs its .properties file beside it",
-            _ => "",
-        };
-        return Err(text.error_at(
-            line.number,
-            format!("this is binary data, not text in a known format{hint}"),
-        ));
-    }
-    Ok(())
+    let is_binary = |line: &&Line| line.text.iter().any(|&byte| is_control(byte));
+    let Some(line) = sample.lines.iter().find(is_binary) else { return Ok(()) };
+    let hint = match split_name(&text.name).1.as_str() {
+        "graph" => "; a WebGraph file needs its .properties file beside it",
+        _ => "",
+    };
+    let cause = format!("this is binary data, not text in a known format{hint}");
+    Err(text.error_at(line.number, cause))
 }
 
 /// Refuses an empty file and, unless the format was given, other kinds of text.
@@ -147,11 +130,8 @@ fn refuse_other_text(text: &Text, format_given: bool) -> Result<()> {
         let empty = || Err(Error::input(format!("{}: the file is empty", text.name)));
         return if sample.is_whole { empty() } else { Ok(()) };
     };
-    let start = filled
-        .iter()
-        .take(2)
-        .map(|line| lowercase(line.text.trim_ascii()) + "\n")
-        .collect::<String>();
+    let start: String =
+        filled.iter().take(2).map(|line| lowercase(line.text.trim_ascii()) + "\n").collect();
     // A label in braces has more after it on its line, and no quotes.
     let is_label = start.starts_with('{') && !start.starts_with("{\n") && !start.contains('"');
     let other = OTHER_TEXT
@@ -199,19 +179,15 @@ fn line_format(
     {
         Format::Adjacency
     } else if matches!(extension.as_str(), "v" | "properties" | "offsets") && !is_pairs(&rows) {
-        return Err(files
-            .main
-            .error("the .e or .graph file that this belongs to is not beside it"));
+        let cause = "the .e or .graph file that this belongs to is not beside it";
+        return Err(files.main.error(cause));
     } else {
         let format = by_shape(text, &sample, &rows, &extension)?;
         // Longer lines than an edge with a weight and a time leave no doubt.
-        if format == Format::Adjacency
-            && extension != "adj"
-            && rows.iter().all(|row| words(row.text).count() <= 4)
-        {
-            notes.push(
-                "each line is read as a vertex and its neighbours; --format settles it".to_owned(),
-            );
+        let is_short = || rows.iter().all(|row| words(row.text).count() <= 4);
+        if format == Format::Adjacency && extension != "adj" && is_short() {
+            let note = "each line is read as a vertex and its neighbours; --format settles it";
+            notes.push(note.to_owned());
         }
         format
     })

@@ -50,9 +50,9 @@ fn edge_words(line: &[u8]) -> Result<Option<impl Iterator<Item = &[u8]>>, String
         // Vertices' own lines, such as the source and sink of a flow problem.
         None | Some(b"n") => return Ok(None),
         Some(word) if is_comment(word) => return Ok(None),
-        Some(b"p") => return Err("there is a second `p` line".to_owned()),
+        Some(b"p") => bail!("there is a second `p` line"),
         Some(word) if word[0].is_ascii_alphabetic() => {
-            return Err(format!("a line starts with {}, not with `a`, `e` or `c`", quoted(word)));
+            bail!("a line starts with {}, not with `a`, `e` or `c`", quoted(word))
         }
         Some(_) => {}
     }
@@ -76,17 +76,13 @@ pub fn read(mut text: Text, collector: &mut Collector) -> Result<Parsed> {
         let mut words = words(line.text);
         match words.next() {
             Some(b"p" | b"P") => {}
-            Some(word) if !is_comment(word) => {
-                return Err("the `p` line must come first".to_owned());
-            }
+            Some(word) if !is_comment(word) => bail!("the `p` line must come first"),
             _ => return Ok(None),
         }
         let problem = lowercase(words.next().unwrap_or_default());
         let vertices = expect_number(words.next(), "the number of vertices")?;
         let edges = expect_number(words.next(), "the number of edges")?;
-        if problem == "min" {
-            return Err("a minimum-cost flow problem has no single weight for an arc".to_owned());
-        }
+        ensure!(problem != "min", "a minimum-cost flow problem has no single weight for an arc");
         expect_end(words.next())?;
         Ok(Some((problem, vertices, edges, Naming::declared(1, vertices, edges)?)))
     })?;
@@ -97,9 +93,7 @@ pub fn read(mut text: Text, collector: &mut Collector) -> Result<Parsed> {
     text.parse_lines(collector, |line, batch| {
         let Some(mut words) = edge_words(line)? else { return Ok(()) };
         if starts_as_arc(line) != directed {
-            return Err(
-                "`a` lines, which are directed, cannot be mixed with other edges".to_owned()
-            );
+            bail!("`a` lines, which are directed, cannot be mixed with other edges");
         }
         let source = declared_id(words.next(), 1, vertices)?;
         let target = declared_id(words.next(), 1, vertices)?;

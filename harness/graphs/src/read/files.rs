@@ -18,10 +18,8 @@ const MAX_PROPERTIES_BYTES: u64 = 1 << 20;
 
 /// The file meant by a stem alone, which is how WebGraph and Graphalytics name their graphs.
 pub fn with_known_extension(stem: &Path) -> Option<PathBuf> {
-    ["graph", "e"]
-        .into_iter()
-        .map(|extension| stem.with_added_extension(extension))
-        .find(|path| path.is_file())
+    let paths = ["graph", "e"].map(|extension| stem.with_added_extension(extension));
+    paths.into_iter().find(|path| path.is_file())
 }
 
 /// A graph's files.
@@ -53,10 +51,8 @@ impl Files {
     fn around(given: &Member, members: &[Member]) -> Self {
         let (stem, extension) = split_name(&given.name);
         let find = |extension: &str| {
-            members
-                .iter()
-                .find(|member| split_name(&member.name) == (stem, extension.to_owned()))
-                .cloned()
+            let wanted = (stem, extension.to_owned());
+            members.iter().find(|member| split_name(&member.name) == wanted).cloned()
         };
         let main = match extension.as_str() {
             "v" => find("e"),

@@ -2,8 +2,7 @@
 
 use std::collections::HashMap;
 
-use cachewalk_base::error::{Error, Result};
-
+use super::fault::Result;
 use super::text::Text;
 use super::token::{expect_end, expect_number, is_skipped, weight, words};
 use crate::build::{Collector, Naming, Parsed};
@@ -14,8 +13,6 @@ pub fn read(
     properties: &HashMap<String, String>,
     collector: &mut Collector,
 ) -> Result<Parsed> {
-    let name = edges.name.clone();
-    let refuse = |cause: String| Err(Error::input(format!("{name}: {cause}")));
     // Keys start with `graph.NAME.`, whatever the files are called now.
     let property = |key: &str| {
         let found = properties.iter().filter(|(full, _)| full.ends_with(&format!(".{key}")));
@@ -24,9 +21,7 @@ pub fn read(
     let directed = match property("directed").as_deref() {
         None | Some("true") => true,
         Some("false") => false,
-        Some(other) => {
-            return refuse(format!("its properties say `directed = {other}`, not true or false"));
-        }
+        Some(other) => bail!("its properties say `directed = {other}`, not true or false"),
     };
     let first = edges.sample().lines.into_iter().find(|line| !is_skipped(line.text));
     let values = first.map_or(0, |line| words(line.text).count().saturating_sub(2));
@@ -46,11 +41,8 @@ pub fn read(
             id => Ok(id),
         };
         let (source, target) = (id()?, id()?);
-        batch.push(
-            source,
-            target,
-            weighted.then(|| weight(words.clone().nth(weight_place))).transpose()?,
-        );
+        let weight = weighted.then(|| weight(words.clone().nth(weight_place))).transpose()?;
+        batch.push(source, target, weight);
         expect_end(words.nth(values))
     })?;
     let counts =
@@ -58,13 +50,9 @@ pub fn read(
     for (things, found) in counts {
         match (property(&format!("meta.{things}")), found) {
             (Some(declared), Some(found)) if declared.parse() != Ok(found) => {
-                return refuse(format!(
-                    "its properties declare {declared} {things}, but there are {found}"
-                ));
+                bail!("its properties declare {declared} {things}, but there are {found}")
             }
-            (Some(_), None) => {
-                return refuse("its .v file of vertices is not beside it".to_owned());
-            }
+            (Some(_), None) => bail!("its .v file of vertices is not beside it"),
             _ => {}
         }
     }

@@ -5,20 +5,14 @@ use std::fmt::Display;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Once;
 
-use cachewalk_base::error::Result;
-
-use super::member::Member;
+use super::fault::Result;
 
 thread_local! {
     static IS_DECODING: Cell<bool> = const { Cell::new(false) };
 }
 
 /// Turns a failure or a panic of `decode` into an error about this `kind` of file.
-pub fn guarded<T, E: Display>(
-    member: &Member,
-    kind: &str,
-    decode: impl FnOnce() -> Result<T, E>,
-) -> Result<T> {
+pub fn guarded<T, E: Display>(kind: &str, decode: impl FnOnce() -> Result<T, E>) -> Result<T> {
     static QUIET_HOOK: Once = Once::new();
     QUIET_HOOK.call_once(|| {
         let report = std::panic::take_hook();
@@ -35,8 +29,8 @@ pub fn guarded<T, E: Display>(
         Ok(result) => result.map_err(|error| {
             let cause: String = error.to_string().chars().take(200).collect();
             let cause = cause.replace(char::is_control, " ");
-            member.error(format!("the {kind} file is cut off or damaged: {cause}"))
+            format!("the {kind} file is cut off or damaged: {cause}").into()
         }),
-        Err(_) => Err(member.error(format!("the {kind} file is damaged"))),
+        Err(_) => bail!("the {kind} file is damaged"),
     }
 }

@@ -50,9 +50,9 @@ pub fn read(mut text: Text, collector: &mut Collector) -> Result<Parsed> {
         "positive" => {
             let has_counts = thirds.clone().all(|third| third.is_some())
                 && thirds.any(|third| third != Some(b"1"));
-            notes.extend(
-                has_counts.then(|| "the edges' multiplicities are read as weights".to_owned()),
-            );
+            if has_counts {
+                notes.push("the edges' multiplicities are read as weights".to_owned());
+            }
             has_counts
         }
         _ => thirds.any(|third| third.is_some()),

@@ -72,10 +72,8 @@ impl Resolver {
             .map(|row| row.into_iter().filter(|id| !id.is_empty() && !is_marker(id)).collect())
             .collect();
         let is_numeric = |row: &&Vec<&[u8]>| row.iter().all(|id| numeric_id(id).is_some());
-        let (numeric, starts_numeric) = (
-            rows.iter().filter(is_numeric).count(),
-            rows.first().is_none_or(|row| is_numeric(&row)),
-        );
+        let numeric = rows.iter().filter(is_numeric).count();
+        let starts_numeric = rows.first().is_none_or(|row| is_numeric(&row));
         let is_text = 2 * numeric + usize::from(starts_numeric) <= rows.len();
         let mut ids = rows.iter().flatten();
         match given {
@@ -99,11 +97,8 @@ impl Resolver {
                     spellings.insert(numeric_id(id), id.len()).is_some_and(|len| len != id.len())
                 };
                 let padded = ids.clone().find(|id| is_padded(id)).filter(|_| !ids.any(is_clash));
-                notes.extend(padded.map(|id| {
-                    format!(
-                        "ids such as {} are read as numbers; --ids text keeps their zeros",
-                        quoted(id)
-                    )
+                notes.extend(padded.map(|id| quoted(id)).map(|id| {
+                    format!("ids such as {id} are read as numbers; --ids text keeps their zeros")
                 }));
                 Self::Numbers { padded: padded.is_some() }
             }
@@ -206,11 +201,11 @@ impl Labels {
             return Ok(position);
         } else if label.contains(|c: char| c.is_ascii_control() || c == char::REPLACEMENT_CHARACTER)
         {
-            return Err(format!(
+            bail!(
                 "the id {} holds a control character or damaged text; is it binary, or in another \
                  --encoding?",
                 quoted(field)
-            ));
+            );
         }
         let position = self.positions.len() as u64;
         self.positions.insert(label.into(), position);

@@ -65,17 +65,14 @@ pub fn read(
     let arcs = words.parse(|word| expect_number(word, "the number of arcs"))?;
     let mut offsets = Vec::new();
     for _ in 0..vertices {
-        let offset =
-            words.parse(|word| match (expect_number(word, "an offset")?, offsets.last()) {
-                (offset @ 1.., None) => Err(format!("the first offset must be 0, not {offset}")),
-                (offset, Some(&last)) if offset < last => {
-                    Err(format!("the offsets run backwards, from {last} to {offset}"))
-                }
-                (offset, _) if offset > arcs => {
-                    Err(format!("the offset {offset} is beyond the {arcs} arcs"))
-                }
-                (offset, _) => Ok(offset),
-            })?;
+        let offset = words.parse(|word| {
+            let (offset, last) = (expect_number(word, "an offset")?, offsets.last().copied());
+            ensure!(last.is_some() || offset == 0, "the first offset must be 0, not {offset}");
+            let last = last.unwrap_or(0);
+            ensure!(last <= offset, "the offsets run backwards, from {last} to {offset}");
+            ensure!(offset <= arcs, "the offset {offset} is beyond the {arcs} arcs");
+            Ok(offset)
+        })?;
         offsets.push(offset);
     }
     offsets.push(arcs);
@@ -93,10 +90,9 @@ pub fn read(
         }
     }
     let mut last = weights.unwrap_or(words);
-    match last.next()? {
-        Some(_) => Err(last
-            .text
-            .error(format!("there is more than the {arcs} arcs that the header declares"))),
-        None => Ok(Parsed::new(naming, true, weighted)),
+    if last.next()?.is_some() {
+        let cause = format!("there is more than the {arcs} arcs that the header declares");
+        return Err(last.text.error(cause));
     }
+    Ok(Parsed::new(naming, true, weighted))
 }

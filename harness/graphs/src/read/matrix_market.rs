@@ -43,27 +43,20 @@ impl Header {
         let line = lowercase(line);
         let words: Vec<_> = line.trim_start_matches(['%', ' ']).split_whitespace().collect();
         let [_, "matrix", form @ ("coordinate" | "array"), field, symmetry] = words[..] else {
-            return Err(
-                "only `%%MatrixMarket matrix coordinate|array FIELD SYMMETRY` holds a graph"
-                    .to_owned(),
-            );
+            bail!("only `%%MatrixMarket matrix coordinate|array FIELD SYMMETRY` holds a graph");
         };
         self.is_array = form == "array";
         self.field = match field {
             "pattern" if !self.is_array => Field::Pattern,
             "integer" | "unsigned-integer" | "real" | "double" => Field::Real,
             "complex" => Field::Complex,
-            _ => return Err(format!("{field} entries cannot be weights; integer and real can")),
+            _ => bail!("{field} entries cannot be weights; integer and real can"),
         };
         self.symmetry = match symmetry {
             "general" => Symmetry::General,
             "symmetric" | "hermitian" => Symmetry::Symmetric,
             "skew-symmetric" => Symmetry::Skew,
-            _ => {
-                return Err(format!(
-                    "the symmetry must be general, symmetric or skew-symmetric, not {symmetry}"
-                ));
-            }
+            _ => bail!("the symmetry must be general, symmetric or skew-symmetric, not {symmetry}"),
         };
         Ok(())
     }
@@ -80,7 +73,7 @@ impl Header {
             Symmetry::Skew => cells.saturating_sub(self.rows) / 2,
         };
         if self.rows != self.columns && self.symmetry != Symmetry::General {
-            return Err("a symmetric matrix must be square".to_owned());
+            bail!("a symmetric matrix must be square");
         }
         expect_end(words.next())
     }

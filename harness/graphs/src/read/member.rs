@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use cachewalk_base::error::{Error, Result};
 
 use super::decompress;
+use super::fault::{Fault, locate};
 
 pub const COMPRESSIONS: [&str; 5] = ["", ".gz", ".bz2", ".xz", ".zst"];
 
@@ -22,8 +23,8 @@ impl Member {
     }
 
     /// Something is wrong with this file.
-    pub fn error(&self, cause: impl std::fmt::Display) -> Error {
-        Error::input(format!("{}: {cause}", self.name))
+    pub fn error(&self, fault: impl Into<Fault>) -> Error {
+        locate(fault, |cause| Error::input(format!("{}: {cause}", self.name)))
     }
 }
 

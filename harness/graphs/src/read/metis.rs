@@ -30,9 +30,7 @@ impl Header {
         expect_end(words.next())?;
         let [sizes, vertex_weights, edge_weights] = [code / 100, code / 10 % 10, code % 10];
         if sizes.max(vertex_weights).max(edge_weights) > 1 {
-            return Err(format!(
-                "the format code must be up to three digits of 0 or 1, not {code}"
-            ));
+            bail!("the format code must be up to three digits of 0 or 1, not {code}");
         }
         let vertex_values = sizes.saturating_add(vertex_weights * constraints.max(1));
         Ok(Self { vertices, edges, vertex_values, weighted: edge_weights == 1 })
@@ -65,7 +63,7 @@ impl Body {
         if is_skipped(line) && (!is_blank || self.read == vertices || vertex_values > 0) {
             return Ok(());
         } else if self.read == vertices {
-            return Err(format!("the header declares {vertices} vertices, and this is one more"));
+            bail!("the header declares {vertices} vertices, and this is one more");
         }
         self.read += 1;
         let mut words = words(line);
@@ -87,20 +85,19 @@ impl Body {
         let Header { vertices, edges, vertex_values, .. } = self.header;
         // Without a final newline, an empty last line cannot be seen.
         let unseen = u64::from(vertex_values == 0);
-        if self.read + unseen < vertices {
-            let found = self.read;
-            Err(format!(
+        let found = self.read;
+        if found + unseen < vertices {
+            bail!(
                 "the header declares {vertices} vertices, but the file has {found}; is it cut off?"
-            ))
+            );
         } else if ![self.arcs, self.arcs + self.self_loops].contains(&edges.saturating_mul(2)) {
             let found = self.arcs as f64 / 2.0;
-            Err(format!(
-                "the header declares {edges} edges, but the file has {found}, counting each end \
-                 as half"
-            ))
-        } else {
-            self.balance.check(1)
+            bail!(
+                "the header declares {edges} edges, but the file has {found}, counting each end as \
+                 half"
+            );
         }
+        self.balance.check(1)
     }
 }
 

@@ -3,6 +3,9 @@
 //! A [`Source`] finds the files, unpacks them and tells their format. Each format's reader then
 //! pushes edges, by the file's own ids, into a collector and returns what else it learnt.
 
+#[macro_use]
+mod fault;
+
 mod adjacency;
 mod archive;
 mod attributes;

@@ -134,11 +134,9 @@ pub fn is_pair(names: &[String], [first, second]: [usize; 2]) -> bool {
         };
         first.len() <= 64 && first.match_indices(one).any(around)
     };
-    is_listed_pair(first, second)
-        || (!first.bytes().all(|byte| byte.is_ascii_digit())
-            && [["1", "2", "3"], ["0", "1", "2"], ["a", "b", "c"], ["x", "y", "z"]]
-                .into_iter()
-                .any(counts))
+    let series = [["1", "2", "3"], ["0", "1", "2"], ["a", "b", "c"], ["x", "y", "z"]];
+    let is_number = first.bytes().all(|byte| byte.is_ascii_digit());
+    is_listed_pair(first, second) || (!is_number && series.into_iter().any(counts))
 }
 
 /// Whether these are the names that a tool gives columns that have none.
@@ -153,11 +151,8 @@ pub fn are_unnamed(words: &[String]) -> bool {
 
 /// How well a name fits a weight: 0 is best.
 pub fn weight_rank(name: &str) -> Option<usize> {
-    let is_named = |word: &&str| {
-        name.strip_prefix(word)
-            .or_else(|| name.strip_suffix(word))
-            .is_some_and(|rest| !is_time(rest))
-    };
+    let rest = |word: &str| name.strip_prefix(word).or_else(|| name.strip_suffix(word));
+    let is_named = |word: &&str| rest(word).is_some_and(|rest| !is_time(rest));
     WEIGHTS.iter().position(is_named).or(SHORT_WEIGHTS.contains(&name).then_some(WEIGHTS.len()))
 }
 
@@ -206,10 +201,8 @@ pub fn paired_ends(names: &[String]) -> Option<[usize; 2]> {
         return Some([0, 1]);
     }
     names.iter().enumerate().find_map(|(source, name)| {
-        let thing = SOURCES
-            .iter()
-            .find_map(|word| name.strip_prefix(word))
-            .filter(|thing| !is_time(thing))?;
+        let thing = SOURCES.iter().find_map(|word| name.strip_prefix(word));
+        let thing = thing.filter(|thing| !is_time(thing))?;
         let is_target =
             |name: &String| TARGETS.iter().any(|word| name.strip_prefix(word) == Some(thing));
         Some([source, names.iter().position(is_target)?])

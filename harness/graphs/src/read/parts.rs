@@ -8,8 +8,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use cachewalk_base::error::Error;
 
-use super::decompress;
-use super::decompress::Stream;
+use super::decompress::{self, Stream};
+use super::fault::Result;
 use super::member::{Member, base_name, is_aside, split_name};
 use super::names::is_edge_column;
 
@@ -24,7 +24,7 @@ const WARNING_SIGNS: [(&str, &str); 3] = [
 ];
 
 /// A folder's files, with those in Hive's `key=value` folders, and any warning sign.
-pub fn list(folder: &Path) -> io::Result<Vec<PathBuf>> {
+pub fn list(folder: &Path) -> Result<Vec<PathBuf>> {
     let (mut paths, mut folders, mut seen) =
         (Vec::new(), vec![(folder.to_owned(), 0)], BTreeSet::new());
     while let Some((folder, depth)) = folders.pop() {
@@ -37,11 +37,7 @@ pub fn list(folder: &Path) -> io::Result<Vec<PathBuf>> {
             if path.is_file() || WARNING_SIGNS.iter().any(|(sign, _)| name == *sign) {
                 paths.push(path);
             } else if path.is_dir() && name.as_encoded_bytes().contains(&b'=') {
-                if depth == MAX_DEPTH {
-                    return Err(io::Error::other(format!(
-                        "its folders nest more than {MAX_DEPTH} deep"
-                    )));
-                }
+                ensure!(depth < MAX_DEPTH, "its folders nest more than {MAX_DEPTH} deep");
                 folders.push((path, depth + 1));
             }
         }
@@ -76,10 +72,7 @@ fn is_part(name: &str) -> bool {
 
 /// The parts of one table among `members`, or none if anything else could be the graph.
 pub fn among(members: &[Member], names: &[String]) -> Result<Vec<Member>, String> {
-    let is_sign = |name: &str, sign: &str| {
-        let mut folders = name.rsplit('/').take(2);
-        folders.any(|folder| folder == sign)
-    };
+    let is_sign = |name: &str, sign: &str| name.rsplit('/').take(2).any(|folder| folder == sign);
     let sign = WARNING_SIGNS.iter().find(|(sign, _)| names.iter().any(|name| is_sign(name, sign)));
     if let Some((_, cause)) = sign {
         return Err((*cause).to_owned());
@@ -89,22 +82,16 @@ pub fn among(members: &[Member], names: &[String]) -> Result<Vec<Member>, String
     if !parts.iter().all(|part| is_part(&part.name)) {
         return Ok(Vec::new());
     }
-    let tables: BTreeSet<Vec<_>> = parts
-        .iter()
-        .map(|part| {
-            folders(&part.name).map(|folder| folder.split('=').next().unwrap_or(folder)).collect()
-        })
-        .collect();
-    if tables.len() > 1 {
-        return Err("it holds the parts of several tables; name the folder of one".to_owned());
-    }
+    let keys = |part| folders(part).map(|folder| folder.split('=').next().unwrap_or(folder));
+    let tables: BTreeSet<Vec<_>> = parts.iter().map(|part| keys(&part.name).collect()).collect();
+    ensure!(tables.len() <= 1, "it holds the parts of several tables; name the folder of one");
     let keys =
         parts.iter().take(1).flat_map(|part| folders(&part.name).map_while(|f| f.split_once('=')));
     if let Some((key, _)) = { keys }.find(|(key, _)| is_edge_column(key)) {
-        return Err(format!(
+        bail!(
             "the table is partitioned by `{key}`, so its files lack that column; save it without \
              that partitioning"
-        ));
+        );
     }
     // A task with no rows leaves an empty file.
     if parts.iter().any(has_content) {

@@ -87,7 +87,7 @@ impl Settings {
             "comments" => self.comments = Some(parse_flag(key, value)?),
             "weight_from" => self.weight_from = Some(value.to_owned()),
             "parallel" => self.parallel = Some(parse_word(key, value)?),
-            _ => return Err(format!("unknown key `{key}`")),
+            _ => bail!("unknown key `{key}`"),
         }
         Ok(())
     }
@@ -106,6 +106,7 @@ impl Settings {
         let has_labels = has_attributes || format == Adjacency;
         let has_weight_names =
             has_attributes && !matches!(format, Format::Matrix | Format::EdgeIndex);
+        let names_weight = self.weight_from.is_some() && !self.wants_no_weights();
         let unused = [
             ("columns", self.columns.is_some() && !is_table),
             ("header", self.header == Some(true) && !is_cells),
@@ -114,10 +115,7 @@ impl Settings {
             ("ids", self.ids == Some(IdKind::Text) && !has_labels),
             ("missing", self.missing.is_some() && !has_labels),
             ("comments", self.comments == Some(false) && !is_lines && !is_cells),
-            (
-                "weight-from",
-                self.weight_from.is_some() && !self.wants_no_weights() && !has_weight_names,
-            ),
+            ("weight-from", names_weight && !has_weight_names),
         ];
         unused.into_iter().find(|(_, unused)| *unused).map(|(flag, _)| flag)
     }
@@ -141,14 +139,10 @@ fn parse_word<T: ValueEnum>(key: &str, value: &str) -> Result<T, String> {
 
 fn parse_columns(text: &str) -> Result<String, String> {
     let columns: Vec<_> = text.trim().trim_matches(['[', ']']).split(',').map(str::trim).collect();
-    match (2..=3).contains(&columns.len())
-        && columns.iter().all(|column| !matches!(*column, "" | "0"))
-    {
-        true => Ok(columns.join(",")),
-        false => {
-            Err(format!("`columns` takes two or three names, or numbers from 1, not `{text}`"))
-        }
-    }
+    let is_sound = (2..=3).contains(&columns.len())
+        && !columns.iter().any(|column| matches!(*column, "" | "0"));
+    ensure!(is_sound, "`columns` takes two or three names, or numbers from 1, not `{text}`");
+    Ok(columns.join(","))
 }
 
 fn parse_delimiter(text: &str) -> Result<char, String> {

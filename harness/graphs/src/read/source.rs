@@ -12,6 +12,7 @@ use super::archive::{Unpacked, copy_error, is_tar, is_zip};
 use super::columnar::{arrow, parquet};
 use super::csr::{galois, gap, gbbs};
 use super::decompress::Content;
+use super::fault::Fault;
 use super::files::Files;
 use super::member::{Member, base_name, is_aside};
 use super::parts::{self, Joined, Starts};
@@ -112,7 +113,8 @@ impl Source {
         let content = main.open()?;
         let is_archive = is_zip(&content.head) || is_tar(&content.head);
         if !is_archive || self.binary_format(&self.files, &content.head, scratch)?.is_some() {
-            return self.read_files(&self.files, content, collector, scratch);
+            let read = self.read_files(&self.files, content, collector, scratch);
+            return read.map_err(|fault| main.error(fault));
         }
         let folder = Temporary::folder_in(scratch)?;
         let member = self.settings.member.as_deref();
@@ -128,8 +130,8 @@ impl Source {
         let mut files = files.map_err(|cause| main.error(cause))?;
         let chosen = files.main.name.clone();
         files.all_mut().for_each(|member| member.name = format!("{}/{}", main.name, member.name));
-        let (format, mut parsed) =
-            self.read_files(&files, files.main.open()?, collector, scratch)?;
+        let read = self.read_files(&files, files.main.open()?, collector, scratch);
+        let (format, mut parsed) = read.map_err(|fault| files.main.error(fault))?;
         if member.is_none() && unpacked.members.len() > files.all().count() {
             parsed.notes.push(choice_note(&chosen));
         }
@@ -138,12 +140,10 @@ impl Source {
 
     fn binary_format(&self, files: &Files, head: &[u8], scratch: &Path) -> Result<Option<Format>> {
         let main = &files.main;
-        match is_zip(head) {
-            true => {
-                detect::zipped_format(&seekable(main, scratch)?).map_err(|cause| main.error(cause))
-            }
-            false => Ok(detect::binary_format(head, &main.name, &files.read_properties()?)),
+        if !is_zip(head) {
+            return Ok(detect::binary_format(head, &main.name, &files.read_properties()?));
         }
+        detect::zipped_format(&seekable(main, scratch)?).map_err(|cause| main.error(cause))
     }
 
     fn read_files(
@@ -152,7 +152,7 @@ impl Source {
         content: Content,
         collector: &mut Collector,
         scratch: &Path,
-    ) -> Result<(Format, Parsed)> {
+    ) -> Result<(Format, Parsed), Fault> {
         use Format::{Arrow, Galois, GaloisFloat, GaloisInteger, Numpy, Parquet, Workbook};
         let (main, settings) = (&files.main, &self.settings);
         let binary = self.binary_format(files, &content.head, scratch)?;
@@ -161,45 +161,39 @@ impl Source {
         let table = binary.filter(|format| matches!(format, Parquet | Arrow | Workbook | Numpy));
         let given = shape.and(table).or(self.format).or(binary);
         if !files.parts.is_empty() && binary.is_some() && !matches!(given, Some(Parquet | Arrow)) {
-            return Err(main.error(
-                "only text, Parquet and Arrow can be read in parts; --member picks one file",
-            ));
+            bail!("only text, Parquet and Arrow can be read in parts; --member picks one file");
         }
         let file = || seekable(main, scratch);
         let mut format = given.unwrap_or(Format::Edges);
         let parsed = match format {
-            Format::Gap => gap::read(main, &file()?, collector)?,
-            Format::Gbbs => gbbs::read(main, &content.head, &file()?, collector)?,
+            Format::Gap => gap::read(&main.name, &file()?, collector)?,
+            Format::Gbbs => gbbs::read(&content.head, &file()?, collector)?,
             Galois | GaloisInteger | GaloisFloat => {
-                galois::read(main, &content.head, &file()?, format, collector)?
+                galois::read(&content.head, &file()?, format, collector)?
             }
             Format::WebGraph => {
-                webgraph::read(main, content.stream, &files.read_properties()?, collector)?
+                webgraph::read(&main.name, content.stream, &files.read_properties()?, collector)?
             }
             Parquet | Arrow => {
                 let open = if format == Parquet { parquet::open } else { arrow::open };
                 let parts: Vec<_> = files.all().collect();
-                let open = |place: usize| open(parts[place], seekable(parts[place], scratch)?);
-                columnar::read(parts.len(), open, settings, shape, collector)?
+                let open = |part: &Member| open(seekable(part, scratch)?);
+                columnar::read(&parts, open, settings, shape, collector)?
             }
             Numpy => numpy::read(main, file()?, settings, shape, collector)?,
             Format::Scipy => numpy::read_sparse(main, &file()?, scratch, collector)?,
-            Workbook => workbook::read(main, &file()?, settings, shape, scratch, collector)?,
+            Workbook => workbook::read(&main.name, &file()?, settings, shape, scratch, collector)?,
             _ => {
                 let parsed;
                 (format, parsed) = self.read_text(files, content, collector)?;
                 parsed
             }
         };
-        match settings.first_unused_by(format) {
-            Some(flag) => {
-                Err(main.error(format!("--{flag} does not apply to the {} format", format.name())))
-            }
-            None => {
-                let weighted = parsed.weighted && !settings.wants_no_weights();
-                Ok((format, Parsed { weighted, ..parsed }))
-            }
+        if let Some(flag) = settings.first_unused_by(format) {
+            bail!("--{flag} does not apply to the {} format", format.name());
         }
+        let weighted = parsed.weighted && !settings.wants_no_weights();
+        Ok((format, Parsed { weighted, ..parsed }))
     }
 
     fn read_text(
@@ -207,7 +201,7 @@ impl Source {
         files: &Files,
         content: Content,
         collector: &mut Collector,
-    ) -> Result<(Format, Parsed)> {
+    ) -> Result<(Format, Parsed), Fault> {
         let settings = &self.settings;
         let open = |member: &Member| Text::new(&member.name, member.open()?.stream, settings);
         let reopen = || {
@@ -242,7 +236,7 @@ impl Source {
             (Format::MatrixMarket, _) => matrix_market::read(text, collector)?,
             (Format::Metis, _) => metis::read(text, collector)?,
             (Format::Ligra, _) => ligra::read(text, reopen, collector)?,
-            _ => return table::read(text, settings, given, collector),
+            _ => return Ok(table::read(text, settings, given, collector)?),
         };
         parsed.notes.append(&mut notes);
         Ok((format, parsed))

@@ -100,11 +100,8 @@ pub fn quoted(text: &[u8]) -> String {
     let shown = String::from_utf8_lossy(&text[..text.len().min(SHOWN)]);
     let escape =
         |c: char| if c.is_control() { c.escape_default().to_string() } else { c.to_string() };
-    format!(
-        "`{}{}`",
-        shown.chars().map(escape).collect::<String>(),
-        if text.len() > SHOWN { "..." } else { "" }
-    )
+    let more = if text.len() > SHOWN { "..." } else { "" };
+    format!("`{}{more}`", shown.chars().map(escape).collect::<String>())
 }
 
 /// The start of a text, to compare with keywords.

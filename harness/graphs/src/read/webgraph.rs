@@ -7,13 +7,10 @@
 use std::collections::{HashMap, VecDeque};
 use std::io::{BufReader, Bytes, Read};
 
-use cachewalk_base::error::Result;
-
 use super::decompress::Stream;
-use super::member::Member;
-use crate::build::{Collector, Naming, Parsed};
+use super::fault::Result;
 
-type Decoded<T> = Result<T, String>;
+use crate::build::{Collector, Naming, Parsed};
 
 const DAMAGED: &str = "the data is damaged";
 /// No count or gap among 2^32 vertices comes near this many bits.
@@ -36,15 +33,15 @@ struct Bits {
 }
 
 impl Bits {
-    fn refill(&mut self) -> Decoded<()> {
+    fn refill(&mut self) -> Result<()> {
         let byte = self.bytes.next().ok_or("the file ends here; is it cut off?")?;
-        self.word = self.word << 8 | u64::from(byte.map_err(|error| error.to_string())?);
+        self.word = self.word << 8 | u64::from(byte?);
         self.held += 8;
         Ok(())
     }
 
-    fn take(&mut self, count: u64) -> Decoded<u64> {
-        ensure(count <= MAX_BITS)?;
+    fn take(&mut self, count: u64) -> Result<u64> {
+        check(count <= MAX_BITS)?;
         while self.held < count {
             self.refill()?;
         }
@@ -52,7 +49,7 @@ impl Bits {
         Ok(self.word >> self.held & ((1 << count) - 1))
     }
 
-    fn read(&mut self, code: Code) -> Decoded<u64> {
+    fn read(&mut self, code: Code) -> Result<u64> {
         match code {
             Code::Unary => {
                 let mut zeros = 0;
@@ -69,29 +66,24 @@ impl Bits {
             Code::Zeta(k) => {
                 let bits = self.read(Code::Unary)? * k;
                 let short = self.take(bits + k - 1)?;
-                Ok(if short < 1 << bits {
-                    (1 << bits) + short
-                } else {
-                    2 * short + self.take(1)?
-                } - 1)
+                let is_short = short < 1 << bits;
+                Ok(if is_short { (1 << bits) + short } else { 2 * short + self.take(1)? } - 1)
             }
         }
     }
 
     /// An id given by its signed distance from `vertex`.
-    fn near(&mut self, vertex: u64, code: Code) -> Decoded<u64> {
+    fn near(&mut self, vertex: u64, code: Code) -> Result<u64> {
         let folded = self.read(code)?;
-        let id = if folded % 2 == 0 {
-            Some(vertex + folded / 2)
-        } else {
-            vertex.checked_sub(folded / 2 + 1)
-        };
-        id.ok_or_else(|| DAMAGED.to_owned())
+        match folded % 2 {
+            0 => Ok(vertex + folded / 2),
+            _ => Ok(vertex.checked_sub(folded / 2 + 1).ok_or(DAMAGED)?),
+        }
     }
 }
 
-fn ensure(is_sound: bool) -> Decoded<()> {
-    if is_sound { Ok(()) } else { Err(DAMAGED.to_owned()) }
+fn check(is_sound: bool) -> Result<()> {
+    if is_sound { Ok(()) } else { Err(DAMAGED.into()) }
 }
 
 struct Decoder {
@@ -108,7 +100,7 @@ struct Decoder {
 }
 
 impl Decoder {
-    fn new(stream: Stream, properties: &HashMap<String, String>) -> Decoded<Self> {
+    fn new(stream: Stream, properties: &HashMap<String, String>) -> Result<Self> {
         let text = |key: &str| properties.get(key).map_or("", String::as_str);
         let number = |key: &str| {
             text(key)
@@ -116,7 +108,7 @@ impl Decoder {
                 .map_err(|_| format!("the .properties file beside it gives no number for `{key}`"))
         };
         let unsupported = |what: &str| {
-            Err(format!("only big-endian BV graphs with the usual codes are read, not {what}"))
+            bail!("only big-endian BV graphs with the usual codes are read, not {what}")
         };
         if !text("graphclass").is_empty() && !text("graphclass").ends_with("BVGraph") {
             return unsupported(text("graphclass"));
@@ -124,7 +116,7 @@ impl Decoder {
             return unsupported("little-endian ones");
         }
         let zeta = number("zetak").unwrap_or(3);
-        ensure((1..=16).contains(&zeta))?;
+        check((1..=16).contains(&zeta))?;
         let mut decoder = Self {
             bits: Bits { bytes: BufReader::new(stream).bytes(), word: 0, held: 0 },
             vertices: number("nodes")?,
@@ -136,22 +128,21 @@ impl Decoder {
             residual_code: Code::Zeta(zeta),
             recent: VecDeque::new(),
         };
-        let codes = [
-            ("UNARY", Code::Unary),
-            ("GAMMA", Code::Gamma),
-            ("DELTA", Code::Delta),
-            ("ZETA", Code::Zeta(zeta)),
-        ];
-        for flag in
-            text("compressionflags").split('|').map(str::trim).filter(|flag| !flag.is_empty())
-        {
-            let (part, code) = flag.rsplit_once('_').unwrap_or_default();
-            match (part, codes.iter().find(|(name, _)| *name == code)) {
-                ("OUTDEGREES", Some(&(_, code))) => decoder.degree_code = code,
-                ("REFERENCES", Some(&(_, code))) => decoder.reference_code = code,
-                ("RESIDUALS", Some(&(_, code))) => decoder.residual_code = code,
-                ("OFFSETS", _)
-                | ("BLOCKS" | "BLOCK_COUNT" | "INTERVALS", Some((_, Code::Gamma))) => {}
+        let code = |name: &str| match name {
+            "UNARY" => Some(Code::Unary),
+            "GAMMA" => Some(Code::Gamma),
+            "DELTA" => Some(Code::Delta),
+            "ZETA" => Some(Code::Zeta(zeta)),
+            _ => None,
+        };
+        let flags = text("compressionflags").split('|').map(str::trim);
+        for flag in flags.filter(|flag| !flag.is_empty()) {
+            let (part, name) = flag.rsplit_once('_').unwrap_or_default();
+            match (part, code(name)) {
+                ("OUTDEGREES", Some(code)) => decoder.degree_code = code,
+                ("REFERENCES", Some(code)) => decoder.reference_code = code,
+                ("RESIDUALS", Some(code)) => decoder.residual_code = code,
+                ("OFFSETS", _) | ("BLOCKS" | "BLOCK_COUNT" | "INTERVALS", Some(Code::Gamma)) => {}
                 _ => return unsupported(flag),
             }
         }
@@ -159,12 +150,12 @@ impl Decoder {
     }
 
     /// The successors of the next vertex, given how many arcs may still come.
-    fn row(&mut self, vertex: u64, arcs_left: u64) -> Decoded<&[u64]> {
+    fn row(&mut self, vertex: u64, arcs_left: u64) -> Result<&[u64]> {
         let is_full = self.recent.len() as u64 > self.window;
         let mut row = if is_full { self.recent.pop_back().unwrap_or_default() } else { Vec::new() };
         row.clear();
         let degree = self.bits.read(self.degree_code)?;
-        ensure(degree <= arcs_left.min(self.vertices))?;
+        check(degree <= arcs_left.min(self.vertices))?;
         let degree = degree as usize;
         if degree > 0 && self.window > 0 {
             self.copy(&mut row)?;
@@ -178,18 +169,18 @@ impl Decoder {
                 None => self.bits.near(vertex, self.residual_code)?,
                 Some(last) => last + 1 + self.bits.read(self.residual_code)?,
             };
-            ensure(next < self.vertices)?;
+            check(next < self.vertices)?;
             row.push(next);
             last = Some(next);
         }
         row.sort_unstable();
-        ensure(row.len() == degree && row.is_sorted_by(|a, b| a < b))?;
+        check(row.len() == degree && row.is_sorted_by(|a, b| a < b))?;
         self.recent.push_front(row);
         Ok(&self.recent[0])
     }
 
     /// Blocks of a recent row are copied and skipped in turn; the last block runs to its end.
-    fn copy(&mut self, row: &mut Vec<u64>) -> Decoded<()> {
+    fn copy(&mut self, row: &mut Vec<u64>) -> Result<()> {
         let Some(back) = self.bits.read(self.reference_code)?.checked_sub(1) else { return Ok(()) };
         let mut rest = &self.recent.get(back as usize).ok_or(DAMAGED)?[..];
         let blocks = self.bits.read(Code::Gamma)?;
@@ -206,7 +197,7 @@ impl Decoder {
         Ok(())
     }
 
-    fn intervals(&mut self, vertex: u64, degree: usize, row: &mut Vec<u64>) -> Decoded<()> {
+    fn intervals(&mut self, vertex: u64, degree: usize, row: &mut Vec<u64>) -> Result<()> {
         let mut end = None;
         for _ in 0..self.bits.read(Code::Gamma)? {
             let start = match end {
@@ -214,7 +205,7 @@ impl Decoder {
                 Some(end) => end + 1 + self.bits.read(Code::Gamma)?,
             };
             let len = self.bits.read(Code::Gamma)? + self.min_interval;
-            ensure(start + len <= self.vertices && row.len() + len as usize <= degree)?;
+            check(start + len <= self.vertices && row.len() + len as usize <= degree)?;
             row.extend(start..start + len);
             end = Some(start + len);
         }
@@ -223,30 +214,26 @@ impl Decoder {
 }
 
 pub fn read(
-    member: &Member,
+    name: &str,
     stream: Stream,
     properties: &HashMap<String, String>,
     collector: &mut Collector,
 ) -> Result<Parsed> {
-    let mut decoder = Decoder::new(stream, properties).map_err(|cause| member.error(cause))?;
+    let mut decoder = Decoder::new(stream, properties)?;
     let (vertices, arcs) = (decoder.vertices, decoder.arcs);
-    let naming = Naming::declared(0, vertices, arcs).map_err(|cause| member.error(cause))?;
-    collector.check_room(&member.name, vertices, arcs)?;
+    let naming = Naming::declared(0, vertices, arcs)?;
+    collector.check_room(name, vertices, arcs)?;
     for vertex in 0..vertices {
         let row = decoder.row(vertex, arcs - collector.edges());
-        for &target in row.map_err(|cause| member.error(format!("at vertex {vertex}: {cause}")))? {
+        for &target in row.map_err(|cause| format!("at vertex {vertex}: {cause}"))? {
             collector.batch.push(vertex, target, None);
             collector.settle()?;
         }
     }
-    let padding = decoder.bits.bytes.find(|byte| !matches!(byte, Ok(0))).transpose();
-    match (padding.map_err(|error| member.error(error))?, collector.edges()) {
-        (Some(_), _) => Err(member.error(format!(
-            "there is more than the {vertices} vertices that its properties declare"
-        ))),
-        (None, found) if found != arcs => {
-            Err(member.error(format!("its properties declare {arcs} arcs, but there are {found}")))
-        }
-        _ => Ok(Parsed::new(naming, true, false)),
+    if decoder.bits.bytes.find(|byte| !matches!(byte, Ok(0))).transpose()?.is_some() {
+        bail!("there is more than the {vertices} vertices that its properties declare");
     }
+    let found = collector.edges();
+    ensure!(found == arcs, "its properties declare {arcs} arcs, but there are {found}");
+    Ok(Parsed::new(naming, true, false))
 }

@@ -3,17 +3,18 @@
 
 use std::cell::Cell as Counter;
 use std::fs::File;
-use std::io::{self, BufReader, BufWriter, Read, Seek, Write};
+use std::io::{self, BufReader, BufWriter, Seek, Write};
 use std::os::unix::fs::FileExt;
 use std::path::Path;
 
-use cachewalk_base::error::{Error, Result};
+use cachewalk_base::error::Error;
 use calamine::{Data, Reader, SheetType, SheetVisible, Xls, XlsOptions, Xlsx};
 
 use super::archive::{Capped, is_zip, open_zip};
 use super::columnar::real_text;
+use super::fault::Result;
 use super::guard::guarded;
-use super::member::Member;
+
 use super::names::names_both_ends;
 use super::text::Text;
 use super::{Format, Parsed, Settings, table};
@@ -38,35 +39,31 @@ enum Workbook<'a> {
 }
 
 /// Takes a cell's row, column and value, and says whether it wants more.
-type Visit<'a> = &'a mut dyn FnMut(u32, u32, &Data) -> io::Result<bool>;
+type Visit<'a> = &'a mut dyn FnMut(u32, u32, &Data) -> Result<bool>;
 
 pub fn read(
-    member: &Member,
+    name: &str,
     file: &File,
     settings: &Settings,
     shape: Option<Format>,
     scratch: &Path,
     collector: &mut Collector,
 ) -> Result<Parsed> {
-    let len = file.metadata().map_err(|error| member.error(error))?.len();
+    let len = file.metadata()?.len();
     let (room, mut notes) = (FREE_BYTES + MAX_EXPANSION * len, Vec::new());
-    let mut workbook = Workbook::open(member, file, room)?;
+    let mut workbook = Workbook::open(file, room)?;
     // In an archive or a folder, `--member` has picked the workbook itself.
-    let wanted = settings.member.as_deref().filter(|wanted| !member.name.ends_with(wanted));
-    let sheet = workbook.choose(member, wanted, &mut notes)?;
+    let wanted = settings.member.as_deref().filter(|wanted| !name.ends_with(wanted));
+    let sheet = workbook.choose(wanted, &mut notes)?;
     let unwritable = |error| Error::writing(scratch, error);
-    let mut csv = Csv {
-        out: BufWriter::new(tempfile::tempfile_in(scratch).map_err(unwritable)?),
-        at: (0, 0),
-        room,
-    };
-    workbook.cells(member, &sheet, &mut |row, column, value| {
-        csv.push(row, column, value).map(|()| true)
-    })?;
+    let out = BufWriter::new(tempfile::tempfile_in(scratch).map_err(unwritable)?);
+    let mut csv = Csv { out, at: (0, 0), room };
+    workbook
+        .cells(&sheet, &mut |row, column, value| csv.push(row, column, value).map(|()| true))?;
     let mut copy = csv.out.into_inner().map_err(|error| unwritable(error.into_error()))?;
     copy.rewind().map_err(unwritable)?;
     let settings = Settings { delimiter: Some(','), encoding: None, ..settings.clone() };
-    let name = format!("{}: sheet `{}`", member.name, sheet.escape_debug());
+    let name = format!("{name}: sheet `{}`", sheet.escape_debug());
     let text = Text::new(&name, Box::new(copy), &settings)?;
     let (_, mut parsed) = table::read(text, &settings, shape, collector)?;
     parsed.notes.append(&mut notes);
@@ -74,34 +71,30 @@ pub fn read(
 }
 
 impl<'a> Workbook<'a> {
-    fn open(member: &Member, mut file: &'a File, room: u64) -> Result<Self> {
+    fn open(mut file: &'a File, room: u64) -> Result<Self> {
         let mut head = [0; 4];
-        file.read_exact_at(&mut head, 0).map_err(|error| member.error(error))?;
+        file.read_exact_at(&mut head, 0)?;
         if !is_zip(&head) {
             let mut options = XlsOptions::default();
             options.max_cells = MAX_XLS_CELLS;
-            return guarded(member, KIND, || {
+            return guarded(KIND, || {
                 Xls::new_with_options(BufReader::new(file), options).map(Self::Old)
             });
         }
         let (room, cause) =
             (Counter::new(room), format!("the workbook expands more than {MAX_EXPANSION} times"));
-        let mut measure = || {
-            let mut archive = open_zip(file)?;
-            for index in 0..archive.len() {
-                let mut part =
-                    Capped { inner: archive.by_index(index)?, room: &room, cause: &cause };
-                io::copy(part.by_ref(), &mut io::sink())?;
-            }
-            file.rewind()
-        };
-        measure().map_err(|error| member.error(error))?;
-        guarded(member, KIND, || Xlsx::new(BufReader::new(file)).map(Self::New))
+        let mut archive = open_zip(file)?;
+        for index in 0..archive.len() {
+            let mut part = Capped { inner: archive.by_index(index)?, room: &room, cause: &cause };
+            io::copy(&mut part, &mut io::sink())?;
+        }
+        file.rewind()?;
+        guarded(KIND, || Xlsx::new(BufReader::new(file)).map(Self::New))
     }
 
     /// Shows the cells that are not empty, row by row.
-    fn cells(&mut self, member: &Member, sheet: &str, visit: Visit) -> Result<()> {
-        guarded(member, KIND, || -> Result<_, Box<dyn std::error::Error>> {
+    fn cells(&mut self, sheet: &str, visit: Visit) -> Result<()> {
+        guarded(KIND, || -> Result<_> {
             match self {
                 Self::New(workbook) => {
                     let mut cells = workbook.worksheet_cells_reader(sheet)?;
@@ -128,25 +121,19 @@ impl<'a> Workbook<'a> {
     }
 
     /// The sheet that the user named, or the only one that could hold edges.
-    fn choose(
-        &mut self,
-        member: &Member,
-        wanted: Option<&str>,
-        notes: &mut Vec<String>,
-    ) -> Result<String> {
+    fn choose(&mut self, wanted: Option<&str>, notes: &mut Vec<String>) -> Result<String> {
         let sheets = match self {
             Self::New(workbook) => workbook.sheets_metadata().to_vec(),
             Self::Old(workbook) => workbook.sheets_metadata().to_vec(),
         };
         let list: Vec<_> =
             sheets.iter().take(12).map(|sheet| sheet.name.escape_debug().to_string()).collect();
-        let refuse =
-            |cause: &str| member.error(format!("{cause}; its sheets are {}", list.join(", ")));
+        let refuse = |cause: &str| format!("{cause}; its sheets are {}", list.join(", "));
         if let Some(wanted) = wanted {
             let found = sheets.into_iter().find(|sheet| sheet.name.eq_ignore_ascii_case(wanted));
-            return found
-                .map(|sheet| sheet.name)
-                .ok_or_else(|| refuse(&format!("no sheet is called `{wanted}`")));
+            return Ok(found
+                .ok_or_else(|| refuse(&format!("no sheet is called `{wanted}`")))?
+                .name);
         }
         // Each sheet that has rows of several cells, and whether one of those names both ends.
         let mut tables = Vec::new();
@@ -154,7 +141,7 @@ impl<'a> Workbook<'a> {
             sheet.typ == SheetType::WorkSheet && sheet.visible == SheetVisible::Visible
         }) {
             let mut rows: Vec<(u32, Vec<String>)> = Vec::new();
-            self.cells(member, &sheet.name, &mut |row, _, value| {
+            self.cells(&sheet.name, &mut |row, _, value| {
                 if rows.last().is_none_or(|(last, _)| *last != row) {
                     rows.push((row, Vec::new()));
                 }
@@ -181,11 +168,10 @@ impl<'a> Workbook<'a> {
             "say which sheet is the graph with --member"
         };
         let chosen = chosen.ok_or_else(|| refuse(cause))?;
-        notes.extend(
-            (tables.len() > 1).then(|| {
-                format!("the sheet `{chosen}` is read as the graph; --member picks another")
-            }),
-        );
+        if tables.len() > 1 {
+            notes
+                .push(format!("the sheet `{chosen}` is read as the graph; --member picks another"));
+        }
         Ok(chosen)
     }
 }
@@ -199,9 +185,9 @@ struct Csv {
 }
 
 impl Csv {
-    fn push(&mut self, row: u32, column: u32, value: &Data) -> io::Result<()> {
+    fn push(&mut self, row: u32, column: u32, value: &Data) -> Result<()> {
         if (row, column) < self.at || row >= MAX_ROWS || column >= MAX_COLUMNS {
-            return Err(io::Error::other("its cells are out of order, or beyond Excel's limits"));
+            bail!("its cells are out of order, or beyond Excel's limits");
         }
         let mut text = vec![b'\n'; (row - self.at.0) as usize];
         let left = if row == self.at.0 { self.at.1 } else { 0 };
@@ -220,9 +206,8 @@ impl Csv {
         text.push(b',');
         self.at = (row, column + 1);
         let room = self.room.checked_sub(text.len() as u64);
-        self.room = room.ok_or_else(|| {
-            io::Error::other(format!("the sheet expands more than {MAX_EXPANSION} times"))
-        })?;
-        self.out.write_all(&text)
+        self.room =
+            room.ok_or_else(|| format!("the sheet expands more than {MAX_EXPANSION} times"))?;
+        Ok(self.out.write_all(&text)?)
     }
 }

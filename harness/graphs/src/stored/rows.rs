@@ -49,12 +49,8 @@ impl Stored {
     /// Maps the whole graph, so that the system decides how much of it stays in memory.
     pub fn map(&self) -> Result<Mapped> {
         let ([offsets, targets, weights, _], shape) = (self.arrays()?, self.shape());
-        let mapped = Mapped {
-            offsets: offsets.map()?,
-            targets: targets.map()?,
-            weights: weights.map()?,
-            shape,
-        };
+        let (offsets, targets, weights) = (offsets.map()?, targets.map()?, weights.map()?);
+        let mapped = Mapped { offsets, targets, weights, shape };
         let ArcBlock { offsets, targets, .. } = mapped.block();
         let is_clean = |(v, ends): (usize, &[u64])| {
             let row = targets.get(ends[0] as usize..ends[1] as usize);
@@ -69,12 +65,11 @@ impl Stored {
 
     pub(super) fn vertices_with_arcs(&self) -> Result<Vec<Vertex>> {
         let (scanner, mut found) = (self.scanner()?, Vec::new());
-        let mut collect = |first: Vertex, offsets: &[u64]| {
+        scanner.offsets(|first: Vertex, offsets: &[u64]| {
             let rows = offsets.windows(2).zip(first..);
             found.extend(rows.filter(|(ends, _)| ends[0] < ends[1]).map(|(_, v)| v));
             Ok(())
-        };
-        scanner.offsets(&mut collect)?;
+        })?;
         Ok(found)
     }
 }

@@ -97,6 +97,17 @@ fn typed_columns_are_read_exactly() {
     bench.refuse("g columns=when,dst", read("categories.arrows"), "`when` is of type Timestamp");
 }
 
+#[test]
+fn a_parquet_footer_with_a_newer_column_order_is_read() {
+    let (bench, mut file) =
+        (Bench::new(), std::fs::read(fixture("wide-decimals.parquet")).unwrap());
+    // The footer's last field is the columns' orders. The last of those becomes IEEE 754's.
+    let order = file.len() - 12;
+    assert_eq!(file[order..order + 4], [0x1c, 0, 0, 0]);
+    file[order] = 0x2c;
+    bench.expect("g", file, "1>2 2>18446744073709551615 3>1");
+}
+
 /// Each sheet's name, and its rows with cells between commas.
 pub(super) fn xlsx(sheets: &[(&str, &str)]) -> Vec<u8> {
     let cell = |value: &str| match value.parse::<f64>() {

@@ -23,6 +23,9 @@ fn files_past_a_limit_are_refused_in_little_memory() {
         let mut long_name = tar::Builder::new(Vec::new());
         long_name.append_data(&mut tar::Header::new_gnu(), "x".repeat(2 << 20), &[][..]).unwrap();
         let attributes: String = (0..2000).map(|key| format!("k{key}=1 ")).collect();
+        let parquet = |footer: &[u8]| {
+            [b"PAR1", footer, &(footer.len() as u32).to_le_bytes(), b"PAR1"].concat()
+        };
         for (file, cause) in [
             (
                 text("<!DOCTYPE graphml [<!ENTITY a 'b'><!ENTITY c '&a;&a;'>]><graphml>", "&c;", 9),
@@ -63,6 +66,11 @@ fn files_past_a_limit_are_refused_in_little_memory() {
             ),
             (npy("'<i8'", false, "4000000000, 2", &[0u64]), "does not fit"),
             (npy(&"[".repeat(5000), false, "1, 2", &[0u64]), "nested more than"),
+            // A list of 2^31 - 1 row groups: by itself, in a field that claims to be a truth value
+            // and with bits beyond 32, and after a column order of an unknown kind.
+            (parquet(b"\x49\xfc\xff\xff\xff\xff\x07\0"), "footer is malformed"),
+            (parquet(b"\x42\xfc\xff\xff\xff\xff\xf7\x9e\x15\0"), "footer is malformed"),
+            (parquet(b"\x79\x1c\x2c\0\0\x09\x08\xfc\xff\xff\xff\xff\x07\0"), "footer is malformed"),
             (xlsx(&[("S", &format!("1,2\n{}", "1,".repeat(20_000)))]), "Excel"),
             (zip(&[("xl/workbook.xml", &vec![b' '; 100 << 20])]), "expands more than"),
             (long_name.into_inner().unwrap(), "longer than 1 MiB"),

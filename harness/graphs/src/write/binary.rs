@@ -28,11 +28,8 @@ fn by_arc<const N: usize>(
     words: impl Fn(u32, u32, f64) -> [u32; N],
 ) {
     for (source, arc) in block.rows().flat_map(|(u, arcs)| arcs.map(move |arc| (u, arc))) {
-        out.extend_from_slice(cast_slice(&words(
-            source,
-            block.targets[arc],
-            block.weights.get(arc),
-        )));
+        let (target, weight) = (block.targets[arc], block.weights.get(arc));
+        out.extend_from_slice(cast_slice(&words(source, target, weight)));
     }
 }
 

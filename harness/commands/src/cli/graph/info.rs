@@ -85,22 +85,15 @@ impl Info<'_> {
         ];
         lines.extend(self.directed.then(|| ("in-degree", degrees(profile.in_degree))));
         lines.extend(profile.depth.map(|hops| ("diameter", format!("at least {hops} hops"))));
+        let Profile { local_share, hottest_segment, components, largest_component, .. } = profile;
+        let locality = format!(
+            "{:.1}% of arcs stay within 1/256 of the ids; the hottest 1/256 has \
+             {hottest_segment:.1}x the mean arcs",
+            100.0 * local_share
+        );
         lines.extend([
-            (
-                "locality",
-                format!(
-                    "{:.1}% of arcs stay within 1/256 of the ids; the hottest 1/256 has {:.1}x the mean arcs",
-                    100.0 * profile.local_share,
-                    profile.hottest_segment
-                ),
-            ),
-            (
-                "components",
-                format!(
-                    "{}; the largest has {} vertices",
-                    profile.components, profile.largest_component
-                ),
-            ),
+            ("locality", locality),
+            ("components", format!("{components}; the largest has {largest_component} vertices")),
             ("rows", HumanBytes(self.csr_bytes).to_string()),
             ("vertex data", self.against_caches()),
             ("checksum", self.checksum.clone()),
@@ -110,11 +103,8 @@ impl Info<'_> {
 
     fn against_caches(&self) -> String {
         let against = |cache: usize| {
-            format!(
-                "{:.2}x the {}",
-                self.vertex_data_bytes as f64 / cache as f64,
-                HumanBytes(cache as u64)
-            )
+            let ratio = self.vertex_data_bytes as f64 / cache as f64;
+            format!("{ratio:.2}x the {}", HumanBytes(cache as u64))
         };
         let (size, l2, llc) =
             (HumanBytes(self.vertex_data_bytes), against(self.l2_bytes), against(self.llc_bytes));

@@ -1,6 +1,5 @@
 //! Arrow arrays, which both Parquet and Arrow files decode to, as columns.
 
-use cachewalk_base::error::Result;
 use polars_arrow::array::{
     Array, BinaryArray, BinaryViewArray, BooleanArray, DictionaryArray, DictionaryKey,
     PrimitiveArray, StaticArray, Utf8Array, Utf8ViewArray,
@@ -11,8 +10,8 @@ use polars_arrow::types::{NativeType, i256};
 use polars_utils::float16::pf16;
 
 use super::{Column, Kind, Visit, real_text};
+use crate::read::fault::Result;
 use crate::read::guard::guarded;
-use crate::read::member::Member;
 
 /// The rows that are converted at a time.
 const BATCH_ROWS: usize = 1 << 14;
@@ -26,9 +25,8 @@ fn kind(of: &Type) -> Kind {
         Type::Int8 | Type::Int16 | Type::Int32 | Type::Int64 | Type::Int128 => Kind::Number,
         Type::UInt8 | Type::UInt16 | Type::UInt32 | Type::UInt64 => Kind::Number,
         Type::Float16 | Type::Float32 | Type::Float64 => Kind::Number,
-        Type::Decimal(..) | Type::Decimal32(..) | Type::Decimal64(..) | Type::Decimal256(..) => {
-            Kind::Number
-        }
+        Type::Decimal(..) | Type::Decimal32(..) => Kind::Number,
+        Type::Decimal64(..) | Type::Decimal256(..) => Kind::Number,
         Type::Utf8 | Type::LargeUtf8 | Type::Utf8View | Type::Boolean => Kind::Word,
         Type::Binary | Type::LargeBinary | Type::BinaryView => Kind::Word,
         Type::Dictionary(_, values, _) => kind(values),
@@ -48,14 +46,9 @@ fn integers<T: NativeType + Into<i128>>(array: &dyn Array) -> Option<Column> {
 }
 
 fn reals<T: NativeType + Into<f64>>(array: &dyn Array) -> Option<Column> {
-    let values = || {
-        Some(cast::<PrimitiveArray<T>>(array)?.iter().map(|value| value.map(|&value| value.into())))
-    };
-    let text = |value: Option<f64>| value.map_or(Vec::new(), real_text);
-    match values()?.collect() {
-        Some(all) => Some(Column::Real(all)),
-        None => Some(Column::Text(values()?.map(text).collect())),
-    }
+    let values = cast::<PrimitiveArray<T>>(array)?.iter().map(|value| Some((*value?).into()));
+    let numbers: Option<Vec<f64>> = values.clone().collect();
+    Some(numbers.map_or_else(|| texts(values.map(|value| value.map(real_text))), Column::Real))
 }
 
 /// Numbers that count in units of ten to the minus `scale`.
@@ -70,9 +63,7 @@ fn decimals<T: NativeType>(
         array.iter().map(|value| value.map_or(Some(None), |&value| widen(value).map(Some)));
     let values: Vec<_> = values.collect::<Option<_>>()?;
     if values.iter().flatten().all(|value| value % unit == 0) {
-        return Some(Column::of_integers(
-            values.iter().map(|value| value.map(|value| value / unit)),
-        ));
+        return Some(Column::of_integers(values.iter().map(|&value| Some(value? / unit))));
     }
     let text = |value: i128| match (value / unit, (value % unit).unsigned_abs()) {
         (whole, 0) => whole.to_string(),
@@ -80,18 +71,12 @@ fn decimals<T: NativeType>(
             format!("{}{}.{part:0scale$}", if value < 0 { "-" } else { "" }, whole.unsigned_abs())
         }
     };
-    Some(Column::Text(
-        values
-            .into_iter()
-            .map(|value| value.map_or(Vec::new(), |value| text(value).into_bytes()))
-            .collect(),
-    ))
+    Some(texts(values.into_iter().map(|value| value.map(text))))
 }
 
 fn texts<T: AsRef<[u8]>>(values: impl Iterator<Item = Option<T>>) -> Column {
-    Column::Text(
-        values.map(|value| value.map_or(Vec::new(), |text| text.as_ref().to_vec())).collect(),
-    )
+    let text = |value: Option<T>| value.map_or(Vec::new(), |text| text.as_ref().to_vec());
+    Column::Text(values.map(text).collect())
 }
 
 /// Only the values that these rows use are converted, since a dictionary can be far longer.
@@ -105,6 +90,7 @@ fn looked_up<K: DictionaryKey>(array: &dyn Array) -> Option<Column> {
 }
 
 fn column(array: &dyn Array) -> Option<Column> {
+    let word = |truth: Option<bool>| truth.map(|truth| truth.to_string());
     match *array.dtype() {
         Type::Int8 => integers::<i8>(array),
         Type::Int16 => integers::<i16>(array),
@@ -121,12 +107,8 @@ fn column(array: &dyn Array) -> Option<Column> {
         Type::Decimal(_, scale) => decimals::<i128>(array, scale, Some),
         Type::Decimal32(_, scale) => decimals::<i32>(array, scale, |value| Some(value.into())),
         Type::Decimal64(_, scale) => decimals::<i64>(array, scale, |value| Some(value.into())),
-        Type::Decimal256(_, scale) => {
-            decimals::<i256>(array, scale, |value| value.0.try_into().ok())
-        }
-        Type::Boolean => Some(texts(
-            cast::<BooleanArray>(array)?.iter().map(|value| value.map(|value| value.to_string())),
-        )),
+        Type::Decimal256(_, scale) => decimals::<i256>(array, scale, |wide| wide.0.try_into().ok()),
+        Type::Boolean => Some(texts(cast::<BooleanArray>(array)?.iter().map(word))),
         Type::Utf8 => Some(texts(cast::<Utf8Array<i32>>(array)?.iter())),
         Type::LargeUtf8 => Some(texts(cast::<Utf8Array<i64>>(array)?.iter())),
         Type::Utf8View => Some(texts(cast::<Utf8ViewArray>(array)?.iter())),
@@ -141,7 +123,6 @@ fn column(array: &dyn Array) -> Option<Column> {
 /// Shows arrays of one length a batch of rows at a time, up to `limit` rows, and returns whether
 /// more are wanted.
 pub fn visit_rows(
-    member: &Member,
     kind: &str,
     arrays: &[Box<dyn Array>],
     limit: usize,
@@ -149,7 +130,7 @@ pub fn visit_rows(
 ) -> Result<bool> {
     let rows = arrays.iter().map(|array| array.len()).max().unwrap_or(0).min(limit);
     for start in (0..rows).step_by(BATCH_ROWS) {
-        let batch = guarded(member, kind, || {
+        let batch = guarded(kind, || {
             let convert =
                 |array: &dyn Array| column(&*array.sliced(start, BATCH_ROWS.min(rows - start)));
             let batch: Option<Vec<_>> = arrays.iter().map(|array| convert(&**array)).collect();

@@ -8,14 +8,13 @@ pub mod parquet;
 use std::fs::File;
 use std::io::Write;
 
-use cachewalk_base::error::Result;
-
 use super::labels::Resolver;
 use super::member::Member;
 use super::table::{Field, Grid, Row, RowFormat, SAMPLE_ROWS, Table};
 use super::token::MAX_EXACT;
 use super::{Format, Parsed, Settings};
 use crate::build::Collector;
+use crate::read::fault::Result;
 
 /// The most cells that the layout of a wide table is worked out from.
 const SAMPLE_CELLS: usize = 1 << 18;
@@ -111,7 +110,6 @@ pub enum Kind {
 pub type Visit<'a> = &'a mut dyn FnMut(&[Column]) -> Result<bool>;
 
 pub struct Columnar {
-    pub member: Member,
     /// Each column's name, which is empty in a bare array, and its kind.
     pub columns: Vec<(String, Kind)>,
     pub scan: Scan,
@@ -147,72 +145,64 @@ fn scan_rows(
     })
 }
 
-/// Reads a table from its `parts`, which have the same columns. `open` gives the one at a place.
+/// Reads a table from its `parts`, which have the same columns.
 pub fn read(
-    parts: usize,
-    open: impl Fn(usize) -> Result<Columnar>,
+    parts: &[&Member],
+    open: impl Fn(&Member) -> Result<Columnar>,
     settings: &Settings,
     shape: Option<Format>,
     collector: &mut Collector,
 ) -> Result<Parsed> {
-    let first = open(0)?;
-    let (member, columns) = (&first.member, &first.columns);
-    let same = |place: usize| {
-        let part = open(place)?;
-        match part.columns.iter().map(|(name, _)| name).eq(columns.iter().map(|(name, _)| name)) {
-            true => Ok(part),
-            false => {
-                Err(part.member.error(format!("its columns are not those of {}", member.name)))
-            }
-        }
-    };
-    let (limit, mut rows) =
-        ((SAMPLE_CELLS / columns.len().max(1)).clamp(8, SAMPLE_ROWS), Vec::new());
-    for place in 0..parts {
-        if rows.len() < limit {
-            scan_rows(&same(place)?, limit, |fields| {
-                let fields = fields.iter().map(|field| Field::bare(field.to_vec())).collect();
-                rows.push(Row { line: rows.len() as u64 + 1, fields });
-                Ok(rows.len() < limit)
-            })?;
-        }
-    }
-    if rows.is_empty() {
-        return Err(member.error("the graph is empty: there are no rows of numbers or text"));
-    } else if shape == Some(Format::EdgeIndex) {
-        return Err(member.error("--format edge-index applies to text and NumPy arrays"));
-    }
+    let columns = open(parts[0])?.columns;
     let names: Vec<_> = columns.iter().map(|(name, _)| name.clone()).collect();
-    let is_matrix = shape == Some(Format::Matrix);
-    if is_matrix || (shape.is_none() && settings.columns.is_none()) {
-        let grid = find_grid(&names, &rows, rows.len() < limit, is_matrix, settings);
-        if let Some(mut grid) = grid.map_err(|cause| member.error(cause))? {
-            for place in 0..parts {
-                scan_rows(&same(place)?, usize::MAX, |fields| {
-                    let pushed = grid.push_row(&index_first(&names, fields), &mut collector.batch);
-                    pushed.map_err(|cause| member.error(cause))?;
-                    collector.settle().map(|()| true)
-                })?;
-            }
-            return grid.finish().map_err(|cause| member.error(cause));
+    let same = |part: &Member| -> Result<_> {
+        let table = open(part)?;
+        let is_same = table.columns.iter().map(|(name, _)| name).eq(&names);
+        ensure!(is_same, "its columns are not those of {}", parts[0].name);
+        Ok(table)
+    };
+    let in_part = |part: &Member, read: &mut dyn FnMut(&Columnar) -> Result<()>| {
+        same(part).and_then(|table| read(&table)).map_err(|fault| part.error(fault))
+    };
+    let limit = (SAMPLE_CELLS / columns.len().max(1)).clamp(8, SAMPLE_ROWS);
+    let mut rows = Vec::new();
+    for part in parts {
+        if rows.len() >= limit {
+            break;
         }
+        let mut keep = |fields: Vec<Field>| {
+            let fields = fields.iter().map(|field| Field::bare(field.to_vec())).collect();
+            rows.push(Row { line: rows.len() as u64 + 1, fields });
+            Ok(rows.len() < limit)
+        };
+        in_part(part, &mut |table| scan_rows(table, limit, &mut keep))?;
+    }
+    ensure!(!rows.is_empty(), "the graph is empty: there are no rows of numbers or text");
+    if shape == Some(Format::EdgeIndex) {
+        bail!("--format edge-index applies to text and NumPy arrays");
+    }
+    let is_matrix = shape == Some(Format::Matrix);
+    if (is_matrix || (shape.is_none() && settings.columns.is_none()))
+        && let Some(mut grid) = find_grid(&names, &rows, rows.len() < limit, is_matrix, settings)?
+    {
+        let mut push = |fields: Vec<Field>| {
+            grid.push_row(&index_first(&names, fields), &mut collector.batch)?;
+            Ok(collector.settle().map(|()| true)?)
+        };
+        for part in parts {
+            in_part(part, &mut |table| scan_rows(table, usize::MAX, &mut push))?;
+        }
+        return Ok(grid.finish()?);
     }
 
     let is_numeric: Vec<_> = columns.iter().map(|(_, kind)| *kind == Kind::Number).collect();
     let is_bare = names.iter().all(String::is_empty);
-    let (width, names) = (names.len(), if is_bare { Vec::new() } else { names });
-    let table = Table {
-        body: rows.iter().collect(),
-        names,
-        width,
-        typed: Some(&is_numeric),
-        is_plain: false,
-    };
-    let mut notes = Vec::new();
-    let inferred = RowFormat::infer(&table, settings, shape, false, &mut notes);
-    let (layout, mut resolvers) = inferred.map_err(|cause| member.error(cause))?;
-    for place in 0..parts {
-        push_edges(&same(place)?, &layout, &mut resolvers, collector)?;
+    let (width, names) = (names.len(), if is_bare { Vec::new() } else { names.clone() });
+    let (body, mut notes) = (rows.iter().collect(), Vec::new());
+    let table = Table { body, names, width, typed: Some(&is_numeric), is_plain: false };
+    let (layout, mut resolvers) = RowFormat::infer(&table, settings, shape, false, &mut notes)?;
+    for part in parts {
+        in_part(part, &mut |table| push_edges(table, &layout, &mut resolvers, collector))?;
     }
     Ok(layout.finish(resolvers, notes))
 }
@@ -246,25 +236,15 @@ fn push_edges(
     resolvers: &mut [Resolver],
     collector: &mut Collector,
 ) -> Result<()> {
-    let (member, columns, chosen) = (&table.member, &table.columns, layout.columns);
-    let mut wanted: Vec<_> = [chosen.source, chosen.target]
-        .into_iter()
-        .chain(chosen.weight)
-        .chain(layout.direction_column)
-        .collect();
+    let (columns, chosen) = (&table.columns, layout.columns);
+    let mut wanted = vec![chosen.source, chosen.target];
+    wanted.extend(chosen.weight.into_iter().chain(layout.direction_column));
     wanted.sort_unstable();
     wanted.dedup();
     for &place in &wanted {
-        match columns.get(place) {
-            None => {
-                return Err(member.error(format!("the table has only {} columns", columns.len())));
-            }
-            Some((name, Kind::Other(kind))) => {
-                return Err(member.error(format!(
-                    "the column `{name}` is of type {kind}; ids and weights must be numbers or text"
-                )));
-            }
-            Some(_) => {}
+        ensure!(place < columns.len(), "the table has only {} columns", columns.len());
+        if let (name, Kind::Other(kind)) = &columns[place] {
+            bail!("the column `{name}` is of type {kind}; ids and weights must be numbers or text");
         }
     }
     let is_plain = layout.direction_column.is_none()
@@ -283,12 +263,9 @@ fn push_edges(
                     layout.push(source, target, weight.flatten(), &mut collector.batch);
                 }
                 _ => {
-                    wanted
-                        .iter()
-                        .zip(batch)
-                        .for_each(|(&place, column)| fields[place] = column.field(row));
+                    wanted.iter().for_each(|&place| fields[place] = column(place).field(row));
                     let pushed = layout.push_row(&fields, resolvers, &mut collector.batch);
-                    pushed.map_err(|cause| member.error(format!("row {done}: {cause}")))?;
+                    pushed.map_err(|cause| format!("row {done}: {cause}"))?;
                 }
             }
             collector.settle()?;

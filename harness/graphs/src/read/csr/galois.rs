@@ -4,11 +4,9 @@
 
 use std::fs::File;
 
-use cachewalk_base::error::Result;
-
 use super::{Rows, word};
 use crate::build::Collector;
-use crate::read::member::Member;
+use crate::read::fault::Result;
 use crate::read::token::MAX_EXACT;
 use crate::read::{Format, Parsed};
 
@@ -18,22 +16,13 @@ pub fn is_galois(head: &[u8]) -> bool {
     head.len() >= 16 && matches!(word(head, 0), 1 | 2) && word(head, 1) < 256
 }
 
-pub fn read(
-    member: &Member,
-    head: &[u8],
-    file: &File,
-    format: Format,
-    collector: &mut Collector,
-) -> Result<Parsed> {
-    if !is_galois(head) {
-        return Err(member.error("it does not start with a Galois header of version 1 or 2"));
-    }
+pub fn read(head: &[u8], file: &File, format: Format, collector: &mut Collector) -> Result<Parsed> {
+    ensure!(is_galois(head), "it does not start with a Galois header of version 1 or 2");
     let [version, weight_bytes, vertices, arcs] = [0, 1, 2, 3].map(|index| word(head, index));
     if !matches!(weight_bytes, 0 | 4 | 8) {
-        let cause = format!("its edges hold {weight_bytes} bytes of data; weights have 4 or 8");
-        return Err(member.error(cause));
+        bail!("its edges hold {weight_bytes} bytes of data; weights have 4 or 8");
     }
-    let rows = Rows { member, file, vertices, arcs };
+    let rows = Rows { file, vertices, arcs };
     let targets_end = u128::from(HEADER_BYTES)
         + 8 * u128::from(vertices)
         + u128::from(4 * version) * u128::from(arcs);
@@ -46,10 +35,9 @@ pub fn read(
     let kind = (bytes > 0).then(|| WeightType::of(&rows, start, bytes, format)).transpose()?;
     let mut weights = rows.words_at(start);
     rows.each(HEADER_BYTES, false, 4 * version as usize, |u, v, _| {
-        let weight =
-            kind.map(|kind| kind.value(weights.next(bytes)?, bytes, member)).transpose()?;
+        let weight = kind.map(|kind| kind.value(weights.next(bytes)?, bytes)).transpose()?;
         collector.batch.push(u, v, weight);
-        collector.settle()
+        Ok(collector.settle()?)
     })?;
     Ok(Parsed::new(naming, true, kind.is_some()))
 }
@@ -80,26 +68,24 @@ impl WeightType {
             Format::GaloisFloat => Ok(Self::Float),
             _ if !large => Ok(Self::Signed),
             Format::Galois if !small && bytes == 8 => Ok(Self::Float),
-            Format::Galois if !small => Err(rows.member.error(
-                "its weights are floats, or integers that are all above 500 million; pass \
-                 --format galois-float or --format galois-integer",
-            )),
+            Format::Galois if !small => bail!(
+                "its weights are floats, or integers that are all above 500 million; pass --format \
+                 galois-float or --format galois-integer"
+            ),
             _ => Ok(Self::Unsigned),
         }
     }
 
-    fn value(self, bits: u64, bytes: usize, member: &Member) -> Result<f64> {
+    fn value(self, bits: u64, bytes: usize) -> Result<f64> {
         let whole = match self {
             Self::Float if bytes == 4 => return Ok(f32::from_bits(bits as u32).into()),
             Self::Float => return Ok(f64::from_bits(bits)),
             Self::Signed => i128::from(signed(bits, bytes)),
             Self::Unsigned => i128::from(bits),
         };
-        match whole.unsigned_abs() <= u128::from(MAX_EXACT) {
-            true => Ok(whole as f64),
-            false => Err(member.error(format!(
-                "the weight {whole} is beyond {MAX_EXACT}, the limit of exact whole weights"
-            ))),
+        if whole.unsigned_abs() > u128::from(MAX_EXACT) {
+            bail!("the weight {whole} is beyond {MAX_EXACT}, the limit of exact whole weights");
         }
+        Ok(whole as f64)
     }
 }

@@ -3,11 +3,9 @@
 
 use std::fs::File;
 
-use cachewalk_base::error::Result;
-
 use super::{Rows, word};
 use crate::build::{Collector, Parsed};
-use crate::read::member::Member;
+use crate::read::fault::Result;
 
 const HEADER_BYTES: u64 = 24;
 
@@ -21,27 +19,17 @@ pub fn is_gbbs(head: &[u8]) -> bool {
     [4, 8].iter().any(|&arc_bytes| size(head, arc_bytes) == u128::from(word(head, 2)))
 }
 
-pub fn read(
-    member: &Member,
-    head: &[u8],
-    file: &File,
-    collector: &mut Collector,
-) -> Result<Parsed> {
-    let rows = Rows { member, file, vertices: word(head, 0), arcs: word(head, 1) };
+pub fn read(head: &[u8], file: &File, collector: &mut Collector) -> Result<Parsed> {
+    let rows = Rows { file, vertices: word(head, 0), arcs: word(head, 1) };
     let (one_way, found) = (size(head, 4), rows.file_bytes()?);
     if rows.arcs > 0 && found == size(head, 8) {
-        return Err(member.error(
+        bail!(
             "this GBBS file has weights, whose layout depends on the C++ library that wrote them; \
-             use its text form, WeightedAdjacencyGraph",
-        ));
+             use its text form, WeightedAdjacencyGraph"
+        );
     }
     let has_reverse = found > one_way;
     rows.expect_bytes(one_way * (1 + u128::from(has_reverse)))?;
-    rows.read(
-        HEADER_BYTES,
-        has_reverse.then(|| one_way as u64 + HEADER_BYTES),
-        true,
-        false,
-        collector,
-    )
+    let reverse = has_reverse.then(|| one_way as u64 + HEADER_BYTES);
+    rows.read(HEADER_BYTES, reverse, true, false, collector)
 }

@@ -8,12 +8,10 @@ use std::fs::File;
 use std::io::{self, BufReader, Read};
 use std::os::unix::fs::FileExt;
 
-use cachewalk_base::error::Result;
-
-use super::member::Member;
 use super::symmetry::Balance;
 use super::token::in_range;
 use crate::build::{Collector, Naming, Parsed};
+use crate::read::fault::Result;
 
 /// The 64-bit word with this index, or 0 past the end.
 fn word(head: &[u8], index: usize) -> u64 {
@@ -30,10 +28,7 @@ impl Read for Cursor<'_> {
 }
 
 /// The numbers from some place in a file on.
-struct Words<'a> {
-    member: &'a Member,
-    reader: BufReader<Cursor<'a>>,
-}
+struct Words<'a>(BufReader<Cursor<'a>>);
 
 impl Words<'_> {
     /// The next number of this many bytes, up to 8.
@@ -41,16 +36,15 @@ impl Words<'_> {
     fn next(&mut self, bytes: usize) -> Result<u64> {
         let mut word = [0; 8];
         let read = match bytes {
-            4 => self.reader.read_exact(&mut word[..4]),
-            _ => self.reader.read_exact(&mut word[..bytes]),
+            4 => self.0.read_exact(&mut word[..4]),
+            _ => self.0.read_exact(&mut word[..bytes]),
         };
-        read.map(|()| u64::from_le_bytes(word)).map_err(|error| self.member.error(error))
+        Ok(read.map(|()| u64::from_le_bytes(word))?)
     }
 }
 
 /// A file, and what its header declares.
 struct Rows<'a> {
-    member: &'a Member,
     file: &'a File,
     vertices: u64,
     arcs: u64,
@@ -58,26 +52,22 @@ struct Rows<'a> {
 
 impl<'a> Rows<'a> {
     fn words_at(&self, at: u64) -> Words<'a> {
-        Words {
-            member: self.member,
-            reader: BufReader::with_capacity(1 << 16, Cursor(self.file, at)),
-        }
+        Words(BufReader::with_capacity(1 << 16, Cursor(self.file, at)))
     }
 
     fn file_bytes(&self) -> Result<u128> {
-        Ok(self.file.metadata().map_err(|error| self.member.error(error))?.len().into())
+        Ok(self.file.metadata()?.len().into())
     }
 
     /// Refuses a file of another size than its header implies.
     fn expect_bytes(&self, expected: u128) -> Result<()> {
         let (Self { vertices, arcs, .. }, size) = (self, self.file_bytes()?);
-        if size == expected {
-            return Ok(());
-        }
-        Err(self.member.error(format!(
+        ensure!(
+            size == expected,
             "the header declares {vertices} vertices and {arcs} arcs, which take {expected} bytes, \
              but the file has {size}; is it cut off?"
-        )))
+        );
+        Ok(())
     }
 
     /// Shows each arc's ends, and the words after its target. The offsets are at `start`, and the
@@ -93,23 +83,15 @@ impl<'a> Rows<'a> {
         let mut offsets = self.words_at(start);
         let (mut arcs, mut done) = (self.words_at(start + 8 * (self.vertices + 1 - first)), 0);
         for row in first..=self.vertices {
-            let end = offsets.next(8)?;
-            let refuse = |cause: String| {
-                Err(self.member.error(format!("byte {}: {cause}", start + 8 * (row - first))))
-            };
-            if end < done {
-                return refuse(format!("the offsets run backwards, from {done} to {end}"));
-            } else if end > self.arcs
-                || (row == 0 && end > 0)
-                || (row == self.vertices && end < self.arcs)
+            let (end, at) = (offsets.next(8)?, start + 8 * (row - first));
+            ensure!(done <= end, "byte {at}: the offsets run backwards, from {done} to {end}");
+            if end > self.arcs || (row == 0 && end > 0) || (row == self.vertices && end < self.arcs)
             {
-                return refuse(format!("the offsets do not run from 0 to the {} arcs", self.arcs));
+                bail!("byte {at}: the offsets do not run from 0 to the {} arcs", self.arcs);
             }
             for _ in done..end {
-                let target = in_range(arcs.next(target_bytes)?, 0, self.vertices);
-                let target = target.map_err(|cause| {
-                    self.member.error(format!("the row of vertex {}: {cause}", row - 1))
-                })?;
+                let target = in_range(arcs.next(target_bytes)?, 0, self.vertices)
+                    .map_err(|cause| format!("the row of vertex {}: {cause}", row - 1))?;
                 visit(row - 1, target, &mut arcs)?;
             }
             done = end;
@@ -141,19 +123,19 @@ impl<'a> Rows<'a> {
             if directed || u <= v {
                 collector.batch.push(u, v, weight);
             }
-            collector.settle()
+            Ok(collector.settle()?)
         })?;
         if let Some(start) = reverse {
             self.each(start, true, 4, |v, u, words| {
                 weight(words).map(|w| balance.count(u, v, w, false))
             })?;
         }
-        balance.check(0).map_err(|cause| self.member.error(cause))?;
+        balance.check(0)?;
         Ok(Parsed::new(naming, directed, weighted))
     }
 
     fn naming(&self) -> Result<Naming> {
         // Every vertex takes an offset, so the file backs them all.
-        Naming::declared(0, self.vertices, self.vertices).map_err(|cause| self.member.error(cause))
+        Ok(Naming::declared(0, self.vertices, self.vertices)?)
     }
 }

@@ -1,11 +1,10 @@
 //! The CSV that Neo4j's APOC exports: `_id` and the vertices' properties, then `_start`, `_end`,
 //! `_type` and the relationships' properties. Each row fills one half.
 
-use cachewalk_base::error::Result;
-
 use super::builder::{Network, Undeclared};
 use super::gdf::{check_width, each_row};
 use crate::read::attributes::Attributes;
+use crate::read::fault::Result;
 use crate::read::text::Text;
 
 /// A column's name, without quotes or the type in `weight:long`.
@@ -31,20 +30,19 @@ pub fn parse(text: Text, network: &mut Network) -> Result<()> {
             names = fields.iter().map(|field| name(field).to_vec()).collect();
             let place = |wanted: &str| names.iter().position(|name| name == wanted.as_bytes());
             places = (|| Some([place("_id")?, place("_start")?, place("_end")?]))();
-            return network
-                .check(places.ok_or("the header must have `_id`, `_start` and `_end`"))
-                .map(drop);
+            ensure!(places.is_some(), "the header must have `_id`, `_start` and `_end`");
+            return Ok(());
         };
         let value = |place: usize| fields.get(place).map_or(&[][..], |field| field);
-        check_width(network, fields.len(), names.len())?;
+        check_width(fields.len(), names.len())?;
         if value(start).is_empty() && value(end).is_empty() {
             return network.vertex(value(id)).map(drop);
         }
         attributes.clear();
-        for place in (0..fields.len())
-            .filter(|&place| !names[place].starts_with(b"_") && !value(place).is_empty())
-        {
-            network.check(attributes.set(&names[place], value(place)))?;
+        for (name, value) in names.iter().zip(fields) {
+            if !name.starts_with(b"_") && !value.is_empty() {
+                attributes.set(name, value)?;
+            }
         }
         network.edge_between([value(start), value(end)], None, &attributes)
     })

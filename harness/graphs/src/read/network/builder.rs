@@ -1,17 +1,17 @@
 //! A graph as a parser finds it: vertices by their ids, and edges with attributes.
 
-use std::fmt::Display;
 use std::mem::replace;
 
-use cachewalk_base::error::{Error, Result};
+use cachewalk_base::error::Error;
 
 use crate::build::{Collector, Naming};
 use crate::read::attributes::{Attributes, Survey};
+use crate::read::fault::{Fault, Result, locate};
 use crate::read::labels::{Labels, name_by};
 use crate::read::missing::{Gaps, NO_END, is_marker};
 use crate::read::parts::Starts;
 use crate::read::text::Text;
-use crate::read::token::{self, in_range, number, quoted};
+use crate::read::token::{self, declared_id, number, quoted};
 use crate::read::{IdKind, Parsed, Settings};
 
 pub const SECOND_GRAPH: &str = "a second graph starts here; save each in a file of its own";
@@ -60,6 +60,8 @@ pub struct Network<'a> {
     pub has_default_weight: bool,
     pub undeclared: Undeclared,
     pub notes: Vec<String>,
+    /// The number of vertices, in a format that numbers them from 1.
+    pub count: Option<u64>,
     pub plan: Plan,
     pub settings: &'a Settings,
     is_planned: bool,
@@ -68,8 +70,6 @@ pub struct Network<'a> {
     gaps: Gaps,
     ids: Labels,
     seen: Vec<Seen>,
-    /// The number of vertices, in a format that numbers them from 1.
-    count: Option<u64>,
     /// The names that stand in for ids if every vertex has its own.
     names: Vec<(u64, Box<[u8]>)>,
     survey: Survey,
@@ -111,13 +111,9 @@ impl<'a> Network<'a> {
         }
     }
 
-    pub fn error(&self, cause: impl Display) -> Error {
-        self.file.1.error(&self.file.0, self.line, cause)
-    }
-
     /// Gives a failure the file and the line.
-    pub fn check<T>(&self, result: Result<T, impl Display>) -> Result<T> {
-        result.map_err(|cause| self.error(cause))
+    pub fn error(&self, fault: impl Into<Fault>) -> Error {
+        locate(fault, |cause| self.file.1.error(&self.file.0, self.line, cause))
     }
 
     /// Runs `parse` on each remaining line.
@@ -136,16 +132,15 @@ impl<'a> Network<'a> {
     /// A vertex's position, once `mark` has noted how it was seen.
     fn position(&mut self, id: &[u8], mark: impl FnOnce(&mut Seen)) -> Result<u64> {
         if id.is_empty() {
-            return if self.gaps.drops() { Ok(DROPPED) } else { Err(self.error(NO_END)) };
+            return if self.gaps.drops() { Ok(DROPPED) } else { Err(NO_END.into()) };
         }
         // A stored label is one line.
         let position = if id.iter().any(|byte| matches!(byte, b'\t' | b'\n' | b'\r')) {
             let id = String::from_utf8_lossy(id).replace('\t', "\\t");
-            self.ids.position(id.replace('\n', "\\n").replace('\r', "\\r").as_bytes())
+            self.ids.position(id.replace('\n', "\\n").replace('\r', "\\r").as_bytes())?
         } else {
-            self.ids.position(id)
+            self.ids.position(id)?
         };
-        let position = self.check(position)?;
         self.seen.resize(self.ids.len() as usize, Seen::default());
         mark(&mut self.seen[position as usize]);
         Ok(position)
@@ -164,15 +159,9 @@ impl<'a> Network<'a> {
         self.position(id, |seen| seen.is_end = true)
     }
 
-    /// Declares the vertices from 1 to `count`.
-    pub fn number_vertices(&mut self, count: u64) {
-        self.count = Some(count);
-    }
-
-    /// The position of one of those.
+    /// The position of a vertex in a format that numbers them from 1 to `count`.
     pub fn numbered(&self, word: Option<&[u8]>) -> Result<u64> {
-        let id = token::expect_number(word, "a vertex id");
-        self.check(id.and_then(|id| in_range(id, 1, self.count.unwrap_or(0)))).map(|id| id - 1)
+        Ok(declared_id(word, 1, self.count.unwrap_or(0))? - 1)
     }
 
     /// Offers a name for a vertex whose id only counts the vertices.
@@ -203,8 +192,7 @@ impl<'a> Network<'a> {
             self.collector.batch.dropped_rows += 1;
             return Ok(());
         }
-        let surveyed = self.survey.add_edge(attributes);
-        self.check(surveyed)?;
+        self.survey.add_edge(attributes)?;
         if !replace(&mut self.is_planned, true) {
             self.plan.weight =
                 self.survey.weight(self.settings, &mut Vec::new()).unwrap_or_default();
@@ -234,12 +222,11 @@ impl<'a> Network<'a> {
         if self.plan.mixed.is_some_and(|default| !directed.unwrap_or(default)) && source != target {
             self.collector.batch.push(target, source, weight);
         }
-        self.collector.settle()
+        Ok(self.collector.settle()?)
     }
 
     pub fn finish(mut self) -> Result<Outcome> {
         let mut notes = std::mem::take(&mut self.notes);
-        let failed = |cause: String| Error::input(format!("{}: {cause}", self.file.0));
         let ids = std::mem::take(&mut self.ids).finish(&mut notes);
         let declared = self.seen.iter().filter(|seen| seen.is_declared).count() as u64;
         let stray = self.seen.iter().position(|seen| !seen.is_declared).filter(|_| declared > 0);
@@ -251,7 +238,7 @@ impl<'a> Network<'a> {
         let [undirected, directed, unsaid] = self.directions;
         let has_arcs = directed || (self.directed && (unsaid || !undirected));
         let plan = Plan {
-            weight: self.survey.weight(self.settings, &mut notes).map_err(failed)?,
+            weight: self.survey.weight(self.settings, &mut notes)?,
             mixed: (has_arcs && (undirected || (unsaid && !self.directed)))
                 .then_some(self.directed),
             is_by_place: self.plan.is_by_place
@@ -262,28 +249,24 @@ impl<'a> Network<'a> {
         if plan != self.plan {
             return Ok(Outcome::Again(plan));
         } else if let Some(error) = self.bad_weight {
-            return Err(error);
+            return Err(error.into());
         }
         // A vertex that is declared as `null` is one. An end that is only called so may be missing.
         let mut undeclared = ids.iter().zip(&self.seen).filter(|(_, seen)| !seen.is_declared);
         if self.undeclared != Undeclared::Usual && !self.gaps.drops() {
             undeclared
-                .try_for_each(|(id, _)| self.gaps.drops_end(id.as_bytes(), true).map(drop))
-                .map_err(failed)?;
+                .try_for_each(|(id, _)| self.gaps.drops_end(id.as_bytes(), true).map(drop))?;
         }
-        let stray = stray.map(|place| {
-            format!(
-                "an edge ends at {}, which is not among the declared vertices",
-                quoted(ids[place].as_bytes())
-            )
-        });
+        let stray = stray
+            .map(|place| quoted(ids[place].as_bytes()))
+            .map(|id| format!("an edge ends at {id}, which is not among the declared vertices"));
         let repeated = self
             .repeated
             .map(|line| format!("line {line}: this vertex has the id of an earlier one"));
         match (self.undeclared, stray.or(repeated)) {
             (Undeclared::Usual, _) | (_, None) => {}
             (Undeclared::Added, Some(fault)) => notes.push(fault),
-            (_, Some(fault)) => return Err(failed(fault)),
+            (_, Some(fault)) => return Err(fault.into()),
         }
         let (count, kind) = (self.count.unwrap_or(ids.len() as u64), self.settings.ids);
         let names = (kind != Some(IdKind::Numbers))
@@ -293,7 +276,7 @@ impl<'a> Network<'a> {
             (Some(names), _) => name_by(names, kind),
             (None, None) => name_by(ids, kind),
             (None, Some(count)) => {
-                Naming::declared(1, count, self.collector.edges()).map_err(failed)?;
+                Naming::declared(1, count, self.collector.edges())?;
                 Naming::Positions { first: 1, count }
             }
         };

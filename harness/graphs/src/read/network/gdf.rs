@@ -1,10 +1,9 @@
 //! GDF, from GUESS and Gephi: a table of vertices under `nodedef>`, then one of edges under
 //! `edgedef>`. Edges are undirected unless their column `directed` says otherwise.
 
-use cachewalk_base::error::Result;
-
 use super::builder::{Network, SECOND_GRAPH};
 use crate::read::attributes::Attributes;
+use crate::read::fault::Result;
 use crate::read::table::{Comments, Delimiter, Field, Joiner, Syntax};
 use crate::read::text::Text;
 use crate::read::token::{lowercase, words};
@@ -18,19 +17,17 @@ pub(super) fn each_row(
     mut parse: impl FnMut(&mut Network, &[Field]) -> Result<()>,
 ) -> Result<()> {
     let mut joiner = Joiner::default();
-    network.each_line(&mut text, |network, line| {
-        match network.check(joiner.feed(COMMAS, line))? {
-            Some(fields) if !fields.is_empty() => parse(network, &fields),
-            _ => Ok(()),
-        }
+    network.each_line(&mut text, |network, line| match joiner.feed(COMMAS, line)? {
+        Some(fields) if !fields.is_empty() => parse(network, &fields),
+        _ => Ok(()),
     })?;
-    if joiner.lines == 0 { Ok(()) } else { Err(network.error(Joiner::UNCLOSED)) }
+    ensure!(joiner.lines == 0, "{}", Joiner::UNCLOSED);
+    Ok(())
 }
 
-pub(super) fn check_width(network: &Network, fields: usize, columns: usize) -> Result<()> {
-    let refuse =
-        || network.error(format!("there are {fields} fields, where the table has {columns}"));
-    if fields > columns { Err(refuse()) } else { Ok(()) }
+pub(super) fn check_width(fields: usize, columns: usize) -> Result<()> {
+    ensure!(fields <= columns, "there are {fields} fields, where the table has {columns}");
+    Ok(())
 }
 
 /// A column's name and its default, from `weight DOUBLE default 1`.
@@ -49,20 +46,15 @@ pub fn parse(text: Text, network: &mut Network) -> Result<()> {
         if matches!(keyword, [.., b'>'])
             && let keyword @ ("nodedef>" | "edgedef>") = lowercase(keyword).as_str()
         {
-            if has_edges {
-                return Err(network.error(SECOND_GRAPH));
-            }
+            ensure!(!has_edges, "{SECOND_GRAPH}");
             has_edges = keyword == "edgedef>";
-            columns = [first]
-                .into_iter()
-                .chain(fields[1..].iter().map(|field| &**field))
-                .map(column)
-                .collect();
+            columns = vec![column(first)];
+            columns.extend(fields[1..].iter().map(|field| column(field)));
             return Ok(());
         } else if columns.is_empty() && fields[0].starts_with(b"#") {
             return Ok(());
         } else if columns.is_empty() {
-            return Err(network.error("a line `nodedef>` must come first"));
+            bail!("a line `nodedef>` must come first");
         }
         let place =
             |name: &str| columns.iter().position(|(other, _)| other.eq_ignore_ascii_case(name));
@@ -73,21 +65,18 @@ pub fn parse(text: Text, network: &mut Network) -> Result<()> {
         if !has_edges {
             return network.vertex(value(place("name").unwrap_or(0))).map(drop);
         }
-        check_width(network, fields.len(), columns.len())?;
+        check_width(fields.len(), columns.len())?;
         let ends = [place("node1").unwrap_or(0), place("node2").unwrap_or(1)];
         attributes.clear();
-        for place in
-            (0..columns.len()).filter(|place| !ends.contains(place) && !value(*place).is_empty())
-        {
-            network.check(attributes.set(columns[place].0.as_bytes(), value(place)))?;
+        for (place, (name, _)) in columns.iter().enumerate() {
+            if !ends.contains(&place) && !value(place).is_empty() {
+                attributes.set(name.as_bytes(), value(place))?;
+            }
         }
         let directed =
             place("directed").map(|place| matches!(lowercase(value(place)).as_str(), "true" | "1"));
         network.edge_between(ends.map(value), directed, &attributes)
     })?;
-    if has_edges {
-        Ok(())
-    } else {
-        Err(network.error("there is no `edgedef>` line; is the file cut off?"))
-    }
+    ensure!(has_edges, "there is no `edgedef>` line; is the file cut off?");
+    Ok(())
 }

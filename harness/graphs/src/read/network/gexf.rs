@@ -2,11 +2,10 @@
 
 use std::collections::HashMap;
 
-use cachewalk_base::error::Result;
-
 use super::builder::{Network, SECOND_GRAPH};
 use super::xml::{self, OpenEdge, Step};
 use crate::read::attributes::Attributes;
+use crate::read::fault::Result;
 use crate::read::text::Text;
 use crate::read::token::quoted;
 
@@ -35,17 +34,14 @@ pub fn parse(text: Text, network: &mut Network) -> Result<()> {
         (Attributes::default(), OpenEdge::default(), false);
     xml::walk(text, ELEMENTS, network, |network, path, step| {
         match (path, step) {
-            ([.., "graph"], Step::Open(_)) if has_graph => {
-                return Err(network.error(SECOND_GRAPH));
-            }
+            ([.., "graph"], Step::Open(_)) if has_graph => bail!("{SECOND_GRAPH}"),
             ([.., "graph"], Step::Open(element)) => {
-                let directed = network.check(is_directed(element.get("defaultedgetype")))?;
+                let directed = is_directed(element.get("defaultedgetype"))?;
                 (has_graph, network.directed) = (true, directed.unwrap_or(false));
                 if element.get("mode") == "dynamic" {
-                    network.notes.push(
-                        "the graph changes over time; every edge that it ever has is read, with its last weight"
-                            .to_owned(),
-                    );
+                    let note = "the graph changes over time; every edge that it ever has is read, \
+                                with its last weight";
+                    network.notes.push(note.to_owned());
                 }
             }
             ([.., "attributes"], Step::Open(element)) => {
@@ -56,31 +52,26 @@ pub fn parse(text: Text, network: &mut Network) -> Result<()> {
                 titles.insert(element.get("id").to_owned(), title.clone());
             }
             ([.., "attribute", "default"], Step::Close(value)) if is_for_edges => {
-                network.check(defaults.set(title.as_bytes(), value.as_bytes()))?;
+                defaults.set(title.as_bytes(), value.as_bytes())?;
             }
             ([.., "node"], Step::Open(element)) => {
                 network.vertex(element.get("id").as_bytes())?;
             }
             ([.., "edge", _, "edge"] | [.., "edge", "edge"], _) => {
-                return Err(network.error("an edge lies inside another"));
+                bail!("an edge lies inside another")
             }
             ([.., "edge"], Step::Open(element)) => {
-                let directed = network.check(is_directed(element.get("type")))?;
+                let directed = is_directed(element.get("type"))?;
                 edge.open(element, directed, &defaults, network.line);
                 if !element.get("weight").is_empty() {
-                    network
-                        .check(edge.attributes.set(b"weight", element.get("weight").as_bytes()))?;
+                    edge.attributes.set(b"weight", element.get("weight").as_bytes())?;
                 }
             }
             ([.., "edge"], Step::Close(_)) => edge.close(network)?,
             ([.., "edge", "attvalues", "attvalue"], Step::Open(element)) => {
-                let id = Some(element.get("for"))
-                    .filter(|id| !id.is_empty())
-                    .unwrap_or(element.get("id"));
+                let id = element.get(if element.get("for").is_empty() { "id" } else { "for" });
                 let title = titles.get(id).map_or(id, String::as_str);
-                network.check(
-                    edge.attributes.set(title.as_bytes(), element.get("value").as_bytes()),
-                )?;
+                edge.attributes.set(title.as_bytes(), element.get("value").as_bytes())?;
             }
             _ => {}
         }

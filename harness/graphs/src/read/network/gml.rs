@@ -1,10 +1,9 @@
 //! GML: keys, each with a number, a string, or a list of more keys in brackets.
 
-use cachewalk_base::error::Result;
-
 use super::builder::{Network, SECOND_GRAPH, Undeclared};
 use super::scanner::Scanner;
 use crate::read::attributes::Attributes;
+use crate::read::fault::Result;
 use crate::read::text::Text;
 use crate::read::token::quoted;
 
@@ -57,9 +56,8 @@ impl Gml {
         self.word()?;
         std::mem::swap(&mut self.key, &mut self.scanner.token);
         if !self.key.first().is_some_and(|byte| byte.is_ascii_alphabetic() || *byte == b'_') {
-            return Err(self
-                .scanner
-                .error(format!("a key must start with a letter, unlike {}", quoted(&self.key))));
+            let key = quoted(&self.key);
+            return self.scanner.refuse(format!("a key must start with a letter, unlike {key}"));
         }
         self.skip_space()?;
         if self.scanner.eat(b'[')? {
@@ -68,15 +66,14 @@ impl Gml {
             self.scanner.token.clear();
             self.scanner.take_while(|byte| byte != b'"')?;
             if !self.scanner.eat(b'"')? {
-                return Err(self.scanner.error("the file ends inside a string; is it cut off?"));
+                return self.scanner.refuse("the file ends inside a string; is it cut off?");
             }
             unescape(&mut self.scanner.token);
         } else {
             self.word()?;
             if self.scanner.token.is_empty() {
-                return Err(self
-                    .scanner
-                    .error(format!("{} has no value; is the file cut off?", quoted(&self.key))));
+                let key = quoted(&self.key);
+                return self.scanner.refuse(format!("{key} has no value; is the file cut off?"));
             }
         }
         Ok(Item::Value)
@@ -85,7 +82,7 @@ impl Gml {
     /// The next item of a list, or `None` at its end.
     fn inner(&mut self) -> Result<Option<Item>> {
         match self.next()? {
-            Item::End => Err(self.scanner.error("the file ends inside a list; is it cut off?")),
+            Item::End => self.scanner.refuse("the file ends inside a list; is it cut off?"),
             Item::Close => Ok(None),
             item => Ok(Some(item)),
         }
@@ -104,7 +101,7 @@ impl Gml {
                 }
                 Some(_) if depth > 0 => {}
                 Some(_) => visit(&self.key, &self.scanner.token)
-                    .map_err(|cause| self.scanner.error(cause))?,
+                    .or_else(|cause| self.scanner.refuse(cause))?,
             }
         }
     }
@@ -163,13 +160,13 @@ pub fn parse(text: Text, network: &mut Network) -> Result<()> {
         match gml.next()? {
             Item::List if gml.key.eq_ignore_ascii_case(b"graph") => {
                 match std::mem::replace(&mut has_graph, true) {
-                    true => return Err(gml.scanner.error(SECOND_GRAPH)),
+                    true => return gml.scanner.refuse(SECOND_GRAPH),
                     false => gml.graph(network)?,
                 }
             }
             Item::List => gml.values(|_, _| Ok(()))?,
             Item::Value => {}
-            Item::Close => return Err(gml.scanner.error("this `]` closes nothing")),
+            Item::Close => return gml.scanner.refuse("this `]` closes nothing"),
             Item::End => return Ok(()),
         }
     }

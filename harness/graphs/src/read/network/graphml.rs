@@ -2,11 +2,10 @@
 
 use std::collections::HashMap;
 
-use cachewalk_base::error::Result;
-
 use super::builder::{Network, SECOND_GRAPH};
 use super::xml::{self, OpenEdge, Step};
 use crate::read::attributes::Attributes;
+use crate::read::fault::Result;
 use crate::read::text::Text;
 use crate::read::token::{number, quoted};
 
@@ -34,25 +33,18 @@ pub fn parse(text: Text, network: &mut Network) -> Result<()> {
                 }
             }
             (["graphml", "key", "default"], Step::Close(value)) if is_for_edges => {
-                network.check(defaults.set(name(&key).as_bytes(), value.as_bytes()))?;
+                defaults.set(name(&key).as_bytes(), value.as_bytes())?;
             }
-            (["graphml", "graph"], Step::Open(_)) if has_graph => {
-                return Err(network.error(SECOND_GRAPH));
-            }
+            (["graphml", "graph"], Step::Open(_)) if has_graph => bail!("{SECOND_GRAPH}"),
             ([.., "edge", "graph"], Step::Open(_)) => {
-                return Err(network.error("a graph inside an edge cannot be read"));
+                bail!("a graph inside an edge cannot be read")
             }
             ([.., "graph"], Step::Open(element)) => {
                 graphs.push(match element.get("edgedefault") {
                     "" => graphs.last().copied().unwrap_or(true),
                     "directed" => true,
                     "undirected" => false,
-                    other => {
-                        return Err(network.error(format!(
-                            "`edgedefault` cannot be {}",
-                            quoted(other.as_bytes())
-                        )));
-                    }
+                    other => bail!("`edgedefault` cannot be {}", quoted(other.as_bytes())),
                 });
                 (has_graph, network.directed) = (true, graphs[0]);
             }
@@ -73,25 +65,19 @@ pub fn parse(text: Text, network: &mut Network) -> Result<()> {
             ([.., "data"], Step::Open(element)) => element.get("key").clone_into(&mut key),
             ([.., "edge", "data"], Step::Close(value)) => {
                 let name = names.get(&key).unwrap_or(&key);
-                network.check(edge.attributes.set(name.as_bytes(), value.as_bytes()))?;
+                edge.attributes.set(name.as_bytes(), value.as_bytes())?;
             }
             ([.., "node", "data"], Step::Close(value))
                 if names.get(&key).is_some_and(|name| name == "name") =>
             {
                 numbered.into_iter().for_each(|vertex| network.name(vertex, value.as_bytes()));
             }
-            ([.., "node" | "edge"], Step::Open(_)) => {
-                return Err(network.error("this element is not in a `graph`"));
-            }
+            ([.., "node" | "edge"], Step::Open(_)) => bail!("this element is not in a `graph`"),
             ([.., "hyperedge"], _) => {
-                return Err(
-                    network.error("a hyperedge joins any number of vertices, so it cannot be read")
-                );
+                bail!("a hyperedge joins any number of vertices, so it cannot be read")
             }
             ([.., "locator"], _) => {
-                return Err(
-                    network.error("a `locator` refers to another file, which is never opened")
-                );
+                bail!("a `locator` refers to another file, which is never opened")
             }
             _ => {}
         }

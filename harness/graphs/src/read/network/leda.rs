@@ -1,10 +1,9 @@
 //! LEDA: a keyword, the types of the vertices' and the edges' data, perhaps -1 for directed or -2
 //! for undirected, and then the vertices and the edges, each after their count. Data is in `|{ }|`.
 
-use cachewalk_base::error::Result;
-
 use super::builder::Network;
 use crate::read::attributes::Attributes;
+use crate::read::fault::Result;
 use crate::read::text::Text;
 use crate::read::token::{expect_number, is_skipped, words};
 
@@ -44,29 +43,25 @@ pub fn parse(mut text: Text, network: &mut Network) -> Result<()> {
                 next
             }
             Next::VertexCount => {
-                let count = network.check(expect_number(Some(line), "the number of vertices"))?;
-                network.number_vertices(count);
+                let count = expect_number(Some(line), "the number of vertices")?;
+                network.count = Some(count);
                 if count == 0 { Next::EdgeCount } else { Next::Vertex(0, count) }
             }
             Next::Vertex(done, all) => {
-                let (_, name) = network.check(split_data(line))?;
+                let (_, name) = split_data(line)?;
                 if has_names {
                     network.name(done, name);
                 }
                 if done + 1 == all { Next::EdgeCount } else { Next::Vertex(done + 1, all) }
             }
-            Next::EdgeCount => {
-                Next::Edge(network.check(expect_number(Some(line), "the number of edges"))?)
-            }
-            Next::Edge(0) => {
-                return Err(network.error("there are more edges than the file declares"));
-            }
+            Next::EdgeCount => Next::Edge(expect_number(Some(line), "the number of edges")?),
+            Next::Edge(0) => bail!("there are more edges than the file declares"),
             Next::Edge(left) => {
-                let (ends, data) = network.check(split_data(line))?;
+                let (ends, data) = split_data(line)?;
                 let mut ends = words(ends);
                 let ends = [network.numbered(ends.next())?, network.numbered(ends.next())?];
                 // Data that is no number is a label, and so is left out.
-                network.check(attributes.set(b"value", data))?;
+                attributes.set(b"value", data)?;
                 network.edge(ends, None, &attributes)?;
                 Next::Edge(left - 1)
             }
@@ -75,6 +70,6 @@ pub fn parse(mut text: Text, network: &mut Network) -> Result<()> {
     })?;
     match next {
         Next::Edge(0) => Ok(()),
-        _ => Err(network.error("the file ends before all that it declares; is it cut off?")),
+        _ => bail!("the file ends before all that it declares; is it cut off?"),
     }
 }

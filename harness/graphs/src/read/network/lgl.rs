@@ -1,16 +1,17 @@
 //! LGL, which igraph writes: `# name` starts a vertex, and each line below names a neighbour and
 //! perhaps a weight. Edges are undirected.
 
-use cachewalk_base::error::Result;
+use cachewalk_base::error::Error;
 
 use super::builder::{Network, Undeclared};
 use crate::read::attributes::Attributes;
+use crate::read::fault::Result;
 use crate::read::table::is_number;
 use crate::read::text::{Sample, Text};
 use crate::read::token::{expect_end, number, words};
 
 /// Whether a text is LGL, and not an edge list with short comments.
-pub fn is_lgl(text: &Text, sample: &Sample, extension: &str) -> Result<bool> {
+pub fn is_lgl(text: &Text, sample: &Sample, extension: &str) -> Result<bool, Error> {
     let lines = sample.lines.iter().map(|line| words(line.text).take(3).collect::<Vec<_>>());
     let (mut heads, mut rows) = (Vec::new(), Vec::new());
     for words in lines {
@@ -49,14 +50,12 @@ pub fn parse(mut text: Text, network: &mut Network) -> Result<()> {
         match (words.next(), words.next(), source) {
             (None, ..) => {}
             (Some(b"#"), name, _) => source = Some(network.end(name.unwrap_or_default())?),
-            (Some(_), _, None) => return Err(network.error("a line `# NAME` must come first")),
+            (Some(_), _, None) => bail!("a line `# NAME` must come first"),
             (Some(name), weight, Some(source)) => {
-                attributes.clear();
-                network.check(weight.map_or(Ok(()), |weight| attributes.set(b"weight", weight)))?;
                 let target = network.end(name)?;
-                network.edge([source, target], None, &attributes)?;
+                network.edge([source, target], None, attributes.only_weight(weight)?)?;
             }
         }
-        network.check(expect_end(words.next()))
+        Ok(expect_end(words.next())?)
     })
 }

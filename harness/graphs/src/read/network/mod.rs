@@ -22,12 +22,13 @@ use builder::{Network, Outcome, Plan};
 use cachewalk_base::error::{Error, Result};
 pub use lgl::is_lgl;
 
+use super::fault::{Fault, locate};
 use super::text::Text;
 use super::token::{is_skipped, lowercase};
 use super::{Format, Parsed, Settings};
 use crate::build::Collector;
 
-type Parser = fn(Text, &mut Network) -> Result<()>;
+type Parser = fn(Text, &mut Network) -> Result<(), Fault>;
 
 pub fn parser(format: Format) -> Option<Parser> {
     Some(match format {
@@ -75,17 +76,18 @@ pub fn read(
     collector: &mut Collector,
 ) -> Result<Parsed> {
     let name = text.name.clone();
+    let in_file = |cause: Fault| Error::input(format!("{name}: {cause}"));
     let mut run = |text: Text, plan: Option<Plan>| {
         collector.clear();
         let mut network = Network::new(&text, plan, settings, collector);
-        parse(text, &mut network)?;
-        network.finish()
+        parse(text, &mut network).map_err(|fault| network.error(fault))?;
+        network.finish().map_err(|fault| locate(fault, in_file))
     };
     match run(text, None)? {
         Outcome::Done(parsed) => Ok(parsed),
         Outcome::Again(plan) => match run(reopen()?, Some(plan))? {
             Outcome::Done(parsed) => Ok(parsed),
-            Outcome::Again(_) => Err(Error::input(format!("{name}: it changed while being read"))),
+            Outcome::Again(_) => Err(in_file("it changed while being read".into())),
         },
     }
 }

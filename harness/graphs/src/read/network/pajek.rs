@@ -1,16 +1,16 @@
 //! Pajek: `*Vertices n`, perhaps a line for each vertex, and then sections of directed `*Arcs` and
 //! undirected `*Edges`, as pairs, lists or a matrix.
 
-use cachewalk_base::error::Result;
-
 use super::builder::{Network, SECOND_GRAPH};
 use crate::read::attributes::Attributes;
+use crate::read::fault::Result;
 use crate::read::matrix;
 use crate::read::text::Text;
 use crate::read::token::{self, expect_number, is_skipped, lowercase, number, quoted, words};
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 enum Section {
+    #[default]
     Start,
     Vertices,
     Pairs {
@@ -25,9 +25,9 @@ enum Section {
     Other,
 }
 
+#[derive(Default)]
 struct Pajek {
     section: Section,
-    vertices: Option<u64>,
     /// In a two-mode network, the vertices of the first kind.
     first_mode: Option<u64>,
     attributes: Attributes,
@@ -55,69 +55,51 @@ fn split_word(text: &[u8]) -> (Option<&[u8]>, &[u8]) {
 
 impl Pajek {
     /// The rows and columns of a matrix, and the position of its first column.
-    fn matrix_shape(&self) -> [u64; 3] {
-        let all = self.vertices.unwrap_or(0);
+    fn matrix_shape(&self, network: &Network) -> [u64; 3] {
+        let all = network.count.unwrap_or(0);
         self.first_mode.map_or([all, all, 0], |first| [first, all - first, first])
     }
 
     fn end_section(&self, network: &Network) -> Result<()> {
-        let [rows, columns, _] = self.matrix_shape();
-        match self.section {
-            Section::Matrix(cells) if Some(cells) != rows.checked_mul(columns) => Err(network
-                .error(format!(
-                    "the matrix has {cells} cells, and not {rows} rows of {columns}; is it cut off?"
-                ))),
-            _ => Ok(()),
+        let [rows, columns, _] = self.matrix_shape(network);
+        if let Section::Matrix(cells) = self.section
+            && Some(cells) != rows.checked_mul(columns)
+        {
+            bail!("the matrix has {cells} cells, and not {rows} rows of {columns}; is it cut off?");
         }
+        Ok(())
     }
 
     fn start_section(&mut self, network: &mut Network, line: &[u8]) -> Result<()> {
         self.end_section(network)?;
         let mut words = words(line);
         let keyword = words.next().unwrap_or_default();
-        self.section = match (lowercase(keyword).as_str(), self.vertices) {
+        self.section = match (lowercase(keyword).as_str(), network.count) {
             ("*partition" | "*vector" | "*permutation" | "*cluster" | "*hierarchy", _) => {
                 Section::Other
             }
             ("*vertices", _) if self.section == Section::Other => Section::Other,
-            ("*network" | "*vertices", Some(_)) => return Err(network.error(SECOND_GRAPH)),
+            ("*network" | "*vertices", Some(_)) => bail!("{SECOND_GRAPH}"),
             ("*network", None) => Section::Start,
             ("*vertices", None) => {
-                let count = network.check(expect_number(words.next(), "the number of vertices"))?;
-                self.vertices = Some(count);
+                let count = expect_number(words.next(), "the number of vertices")?;
+                network.count = Some(count);
                 self.first_mode =
                     words.next().and_then(number).filter(|&first| 0 < first && first < count);
-                network.number_vertices(count);
                 Section::Vertices
             }
-            (_, None) => return Err(network.error("`*Vertices` must come first")),
+            (_, None) => bail!("`*Vertices` must come first"),
             ("*arcs", _) => Section::Pairs { directed: true },
             ("*edges", _) => Section::Pairs { directed: false },
             ("*arcslist", _) => Section::Lists { directed: true },
             ("*edgeslist", _) => Section::Lists { directed: false },
             ("*matrix", _) => Section::Matrix(0),
-            _ => {
-                return Err(
-                    network.error(format!("{} is no section of a Pajek file", quoted(keyword)))
-                );
-            }
+            _ => bail!("{} is no section of a Pajek file", quoted(keyword)),
         };
         if let Section::Pairs { directed } | Section::Lists { directed } = self.section {
             network.directed = directed;
         }
         Ok(())
-    }
-
-    fn edge(
-        &mut self,
-        network: &mut Network,
-        ends: [u64; 2],
-        directed: bool,
-        weight: Option<&[u8]>,
-    ) -> Result<()> {
-        self.attributes.clear();
-        network.check(weight.map_or(Ok(()), |weight| self.attributes.set(b"weight", weight)))?;
-        network.edge(ends, Some(directed), &self.attributes)
     }
 
     fn line(&mut self, network: &mut Network, line: &[u8]) -> Result<()> {
@@ -139,24 +121,25 @@ impl Pajek {
                     !matches!(word[0], b'[' | b'A'..=b'Z' | b'a'..=b'z')
                         || token::weight(Some(word)).is_ok()
                 };
-                self.edge(network, ends, directed, words.next().filter(is_weight))
+                let weight = words.next().filter(is_weight);
+                network.edge(ends, Some(directed), self.attributes.only_weight(weight)?)
             }
             Section::Lists { directed } => {
                 let source = network.numbered(words.next())?;
                 words.try_for_each(|word| {
                     let target = network.numbered(Some(word))?;
-                    self.edge(network, [source, target], directed, None)
+                    network.edge([source, target], Some(directed), &Attributes::default())
                 })
             }
             Section::Matrix(mut cells) => {
-                let [rows, columns, first] = self.matrix_shape();
+                let [rows, columns, first] = self.matrix_shape(network);
                 for word in words {
                     let row = cells.checked_div(columns).filter(|&row| row < rows);
-                    let row = row.ok_or_else(|| network.error("the matrix has too many cells"))?;
-                    let value = network.check(token::weight(Some(word)))?;
+                    let row = row.ok_or("the matrix has too many cells")?;
+                    let value = token::weight(Some(word))?;
                     if matrix::is_edge(value) {
-                        let ends = [row, first + cells % columns];
-                        self.edge(network, ends, first == 0, (value != 1.0).then_some(word))?;
+                        let weight = self.attributes.only_weight((value != 1.0).then_some(word))?;
+                        network.edge([row, first + cells % columns], Some(first == 0), weight)?;
                     }
                     cells += 1;
                 }
@@ -169,19 +152,14 @@ impl Pajek {
 
 pub fn parse(mut text: Text, network: &mut Network) -> Result<()> {
     network.has_default_weight = true;
-    let mut pajek = Pajek {
-        section: Section::Start,
-        vertices: None,
-        first_mode: None,
-        attributes: Attributes::default(),
-    };
+    let mut pajek = Pajek::default();
     network.each_line(&mut text, |network, line| match line.trim_ascii() {
         line if is_skipped(line) => Ok(()),
         line @ [b'*', ..] => pajek.start_section(network, line),
         line => pajek.line(network, line),
     })?;
     if pajek.section == Section::Vertices {
-        return Err(network.error("there is no `*Arcs` or `*Edges` line; is the file cut off?"));
+        bail!("there is no `*Arcs` or `*Edges` line; is the file cut off?");
     }
     pajek.end_section(network)
 }

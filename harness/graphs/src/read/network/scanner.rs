@@ -3,9 +3,8 @@
 use std::fmt::Display;
 use std::io::Cursor;
 
-use cachewalk_base::error::{Error, Result};
-
 use crate::read::Settings;
+use crate::read::fault::Result;
 use crate::read::text::Text;
 
 /// The deepest that elements, lists or subgraphs may nest.
@@ -35,15 +34,16 @@ impl Scanner {
         self.text.line + 1
     }
 
-    pub fn error(&self, cause: impl Display) -> Error {
-        self.text.error_at(self.line(), cause)
+    /// Fails on the line that is being scanned.
+    pub fn refuse<T>(&self, cause: impl Display) -> Result<T> {
+        Err(self.text.error_at(self.line(), cause).into())
     }
 
     /// Refuses to open a level below this one.
     pub fn check_depth(&self, depth: usize) -> Result<()> {
         match depth < MAX_DEPTH {
             true => Ok(()),
-            false => Err(self.error(format!("this nests more than {MAX_DEPTH} deep"))),
+            false => self.refuse(format!("this nests more than {MAX_DEPTH} deep")),
         }
     }
 
@@ -110,9 +110,8 @@ impl Scanner {
             self.token.extend_from_slice(if KEEPS { &rest[..len] } else { &[] });
             self.text.advance(len);
             if self.token.len() > MAX_TOKEN_BYTES {
-                return Err(
-                    self.error("a word or a string is longer than 64 MiB; is a quote not closed?")
-                );
+                let cause = "a word or a string is longer than 64 MiB; is a quote not closed?";
+                return self.refuse(cause);
             } else if is_done {
                 return Ok(());
             }

@@ -4,13 +4,13 @@
 use std::borrow::Cow;
 use std::io::{self, BufRead, Read};
 
-use cachewalk_base::error::{Error, Result};
 use quick_xml::XmlVersion;
 use quick_xml::events::{BytesStart, Event};
 
 use super::builder::Network;
 use super::scanner::{MAX_DEPTH, MAX_TOKEN_BYTES};
 use crate::read::attributes::Attributes;
+use crate::read::fault::{Fault, Result};
 use crate::read::text::Text;
 use crate::read::token::quoted;
 
@@ -71,12 +71,11 @@ pub fn walk(
         reader.get_mut().room = MAX_TOKEN_BYTES;
         let event = reader.read_event_into(&mut buffer);
         network.line = reader.get_ref().text.line + 1;
-        let event = event.map_err(|error| {
-            reader.get_mut().failure.take().unwrap_or_else(|| damaged(network, error))
-        })?;
+        let event =
+            event.map_err(|error| reader.get_mut().failure.take().unwrap_or(damaged(error)))?;
         match event {
             Event::Start(_) if path.len() + unknown == MAX_DEPTH => {
-                return Err(network.error(format!("elements nest more than {MAX_DEPTH} deep")));
+                bail!("elements nest more than {MAX_DEPTH} deep")
             }
             Event::Start(start) => {
                 content.clear();
@@ -86,7 +85,7 @@ pub fn walk(
                     None => unknown += 1,
                 }
                 if unknown == 0 {
-                    let element = Element::of(&start).map_err(|error| damaged(network, error))?;
+                    let element = Element::of(&start).map_err(damaged)?;
                     visit(network, &path, Step::Open(&element))?;
                 }
             }
@@ -105,49 +104,41 @@ pub fn walk(
                 match (name.resolve_char_ref(), quick_xml::escape::resolve_xml_entity(&name)) {
                     (Ok(Some(character)), _) => content.push(character),
                     (_, Some(text)) => content.push_str(text),
-                    _ => {
-                        return Err(network.error(format!(
-                            "the entity {} is not expanded",
-                            quoted(name.as_bytes())
-                        )));
-                    }
+                    _ => bail!("the entity {} is not expanded", quoted(name.as_bytes())),
                 }
             }
             Event::DocType(text) if text.contains("<!ENTITY") => {
-                return Err(network.error("this declares XML entities, which are never expanded"));
+                bail!("this declares XML entities, which are never expanded")
             }
             Event::Eof if path.len() + unknown > 0 => {
-                return Err(network.error("the file ends inside an element; is it cut off?"));
+                bail!("the file ends inside an element; is it cut off?")
             }
             Event::Eof => return Ok(()),
             _ => {}
         }
-        if content.len() > MAX_TOKEN_BYTES {
-            return Err(network.error(TOO_LONG));
-        }
+        ensure!(content.len() <= MAX_TOKEN_BYTES, "{TOO_LONG}");
     }
 }
 
 const TOO_LONG: &str = "a tag or a text is longer than 64 MiB";
 
-fn damaged(network: &Network, error: quick_xml::Error) -> Error {
+fn damaged(error: quick_xml::Error) -> Fault {
     let cause: String = error.to_string().chars().take(200).collect();
-    network
-        .error(format!("the XML is damaged or cut off: {}", cause.replace(char::is_control, " ")))
+    format!("the XML is damaged or cut off: {}", cause.replace(char::is_control, " ")).into()
 }
 
 /// The text, for as long as there is `room` in the current token.
 struct Input {
     text: Text,
     room: usize,
-    failure: Option<Error>,
+    failure: Option<Fault>,
 }
 
 impl BufRead for Input {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         let too_long = (self.room == 0).then(|| self.text.error_at(self.text.line + 1, TOO_LONG));
         too_long.map_or(Ok(()), Err).and_then(|()| self.text.rest()).map_err(|error| {
-            self.failure = Some(error);
+            self.failure = Some(error.into());
             io::ErrorKind::Other.into()
         })
     }
@@ -189,10 +180,7 @@ impl OpenEdge {
 
     pub fn close(&self, network: &mut Network) -> Result<()> {
         network.line = self.line;
-        network.edge_between(
-            self.ends.each_ref().map(String::as_bytes),
-            self.directed,
-            &self.attributes,
-        )
+        let ends = self.ends.each_ref().map(String::as_bytes);
+        network.edge_between(ends, self.directed, &self.attributes)
     }
 }

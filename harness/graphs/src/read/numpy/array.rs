@@ -9,6 +9,7 @@ use npyz::{DType, Endianness, NpyHeader, Order, TypeChar, TypeStr};
 use polars_utils::float16::pf16;
 
 use crate::read::columnar::{Column, Kind};
+use crate::read::fault::Fault;
 use crate::read::guard::guarded;
 use crate::read::matrix::COMPLEX;
 use crate::read::member::Member;
@@ -56,17 +57,14 @@ impl Lane {
 }
 
 impl Array {
-    pub fn open(member: &Member, file: File) -> Result<Self> {
-        let len = file.metadata().map_err(|error| member.error(error))?.len();
+    pub fn open(member: &Member, file: File) -> Result<Self, Fault> {
+        let len = file.metadata()?.len();
         let mut head = vec![0; len.min(MAX_HEADER_BYTES + 12) as usize];
-        file.read_exact_at(&mut head, 0).map_err(|error| member.error(error))?;
-        let start = match head[..] {
-            [_, _, _, _, _, _, 1, _, low, high, ..] => {
-                10 + u64::from(u16::from_le_bytes([low, high]))
-            }
-            [_, _, _, _, _, _, _, _, a, b, c, d, ..] => {
-                12 + u64::from(u32::from_le_bytes([a, b, c, d]))
-            }
+        file.read_exact_at(&mut head, 0)?;
+        // After the magic string come the version, and the header's length in 2 or 4 bytes.
+        let start = match *head.get(6..).unwrap_or_default() {
+            [1, _, low, high, ..] => 10 + u64::from(u16::from_le_bytes([low, high])),
+            [_, _, a, b, c, d, ..] => 12 + u64::from(u32::from_le_bytes([a, b, c, d])),
             _ => u64::MAX,
         };
         let mut depth = 0;
@@ -75,25 +73,29 @@ impl Array {
                 .max(0);
             depth <= MAX_HEADER_DEPTH
         };
-        let Some(head) =
-            head.get(..start as usize).filter(|head| head[10..].iter().all(is_shallow))
-        else {
-            return Err(member.error(format!(
-                "the NumPy header is cut off, longer than {MAX_HEADER_BYTES} bytes, or nested more than {MAX_HEADER_DEPTH} deep"
-            )));
+        let head = head.get(..start as usize).filter(|head| head[10..].iter().all(is_shallow));
+        let Some(head) = head else {
+            bail!(
+                "the NumPy header is cut off, longer than {MAX_HEADER_BYTES} bytes, or nested more \
+                 than {MAX_HEADER_DEPTH} deep"
+            );
         };
-        let header = guarded(member, "NumPy", || NpyHeader::from_reader(head))?;
+        let header = guarded("NumPy", || NpyHeader::from_reader(head))?;
         if header.uses_pickled_array() {
-            return Err(member.error("the array holds Python objects, which only Python can read; save numbers or fixed-width text"));
+            bail!(
+                "the array holds Python objects, which only Python can read; save numbers or \
+                 fixed-width text"
+            );
         }
         let (dtype, shape) = (header.dtype(), header.shape().to_vec());
         let item_bytes = dtype.num_bytes().map_or(u64::MAX, |bytes| bytes as u64);
         let bytes = shape.iter().try_fold(item_bytes, |bytes, &len| bytes.checked_mul(len));
         if bytes != Some(len - start) || item_bytes == 0 {
-            return Err(member.error(format!(
-                "the header declares the shape {shape:?}, which does not fit the {} bytes after it; is the file cut off?",
+            bail!(
+                "the header declares the shape {shape:?}, which does not fit the {} bytes after \
+                 it; is the file cut off?",
                 len - start
-            )));
+            );
         }
         let is_by_columns = header.order() == Order::Fortran;
         Ok(Self { member: member.clone(), file, start, shape, is_by_columns, dtype, item_bytes })
@@ -106,17 +108,12 @@ impl Array {
     /// Every `step`th value from the `first`.
     pub fn lane(&self, first: u64, step: u64) -> Result<Lane> {
         let DType::Plain(dtype) = self.dtype.clone() else {
-            return Err(self
-                .member
-                .error("an array of records must have one dimension, and no records inside"));
+            let cause = "an array of records must have one dimension, and no records inside";
+            return Err(self.member.error(cause));
         };
         let lane = Lane { dtype, start: first * self.item_bytes, stride: step * self.item_bytes };
-        match lane.kind() {
-            Kind::Other(kind) => Err(self
-                .member
-                .error(format!("the array is of type {kind}; it must hold numbers or text"))),
-            _ => Ok(lane),
-        }
+        let Kind::Other(kind) = lane.kind() else { return Ok(lane) };
+        Err(self.member.error(format!("the array is of type {kind}; it must hold numbers or text")))
     }
 
     /// The fields of an array of records, without those that are arrays themselves.
@@ -158,12 +155,8 @@ impl Array {
             TypeChar::Complex => {
                 let value =
                     |item: &[u8]| (real(&item[size / 2..]) == 0.0).then(|| real(&item[..size / 2]));
-                Column::Real(
-                    items
-                        .map(value)
-                        .collect::<Option<_>>()
-                        .ok_or_else(|| self.member.error(COMPLEX))?,
-                )
+                let values: Option<_> = items.map(value).collect();
+                Column::Real(values.ok_or_else(|| self.member.error(COMPLEX))?)
             }
             TypeChar::UnicodeStr => {
                 let letter = |bytes: &[u8]| {
@@ -175,25 +168,16 @@ impl Array {
                 Column::Text(items.map(text).collect())
             }
             _ => {
-                let text = |item: &[u8]| {
-                    item[..item.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1)]
-                        .to_vec()
-                };
-                Column::Text(items.map(text).collect())
+                let len = |item: &[u8]| item.iter().rposition(|&b| b != 0).map_or(0, |at| at + 1);
+                Column::Text(items.map(|item| item[..len(item)].to_vec()).collect())
             }
         })
     }
 
     /// The `count` values from the `first`, in the order that they lie in.
     pub fn values(&self, first: u64, count: u64) -> Result<Values<'_>> {
-        let lane = self.lane(first, 1)?;
-        Ok(Values {
-            array: self,
-            lane,
-            left: 0..count,
-            block: Column::Whole(Vec::new()),
-            rows: 0..0,
-        })
+        let (lane, block) = (self.lane(first, 1)?, Column::Whole(Vec::new()));
+        Ok(Values { array: self, lane, left: 0..count, block, rows: 0..0 })
     }
 }
 

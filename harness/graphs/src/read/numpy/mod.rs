@@ -7,7 +7,6 @@ use std::fs::File;
 use std::rc::Rc;
 
 use array::Array;
-use cachewalk_base::error::Result;
 pub use sparse::read as read_sparse;
 
 use super::columnar::{self, Columnar, Visit};
@@ -15,6 +14,7 @@ use super::member::Member;
 use super::settings::Missing;
 use super::{Format, Parsed, Settings, matrix};
 use crate::build::Collector;
+use crate::read::fault::Result;
 
 /// An array with more columns is no list of edges, unless the user says so.
 const MAX_EDGE_COLUMNS: u64 = 4;
@@ -29,9 +29,7 @@ pub fn read(
 ) -> Result<Parsed> {
     let array = Array::open(member, file)?;
     let (rows, lanes) = match array.shape[..] {
-        _ if array.len() == 0 => {
-            return Err(member.error("the graph is empty: the array has no values"));
-        }
+        _ if array.len() == 0 => bail!("the graph is empty: the array has no values"),
         [rows] if !array.fields().is_empty() => (rows, array.fields()),
         [rows, columns] => {
             let given = shape.or(settings.columns.as_ref().map(|_| Format::Edges));
@@ -42,25 +40,16 @@ pub fn read(
             let is_turned = shape == Format::EdgeIndex;
             let (edges, width) = if is_turned { (columns, rows) } else { (rows, columns) };
             if width > MAX_COLUMNS {
-                return Err(member.error(format!(
-                    "an edge would have {width} values; the limit is {MAX_COLUMNS}"
-                )));
+                bail!("an edge would have {width} values; the limit is {MAX_COLUMNS}");
             }
             let lane = |place| match is_turned == array.is_by_columns {
                 true => array.lane(place, width),
                 false => array.lane(place * edges, 1),
             };
-            (
-                edges,
-                (0..width).map(|place| Ok((String::new(), lane(place)?))).collect::<Result<_>>()?,
-            )
+            let unnamed = |place| Ok((String::new(), lane(place)?));
+            (edges, (0..width).map(unnamed).collect::<Result<_>>()?)
         }
-        _ => {
-            return Err(member.error(format!(
-                "an array of shape {:?} is no graph; it needs two dimensions",
-                array.shape
-            )));
-        }
+        _ => bail!("an array of shape {:?} is no graph; it needs two dimensions", array.shape),
     };
     let (columns, lanes): (Vec<_>, Vec<_>) =
         lanes.into_iter().map(|(name, lane)| ((name, lane.kind()), lane)).unzip();
@@ -68,22 +57,22 @@ pub fn read(
     let shape = shape.filter(|&shape| shape == Format::Ratings);
     let shape = shape.or(columns[0].0.is_empty().then_some(Format::Edges));
     let array = Rc::new(array);
-    let open = |_| {
+    let open = |_: &Member| {
         let (array, lanes) = (array.clone(), lanes.clone());
         let scan = move |wanted: &[usize], limit: usize, visit: Visit| {
             let (rows, block) = (rows.min(limit as u64), lanes[0].block());
             for start in (0..rows).step_by(block as usize) {
                 let read =
                     |&place: &usize| array.read(&lanes[place], start..rows.min(start + block));
-                if !visit(&wanted.iter().map(read).collect::<Result<Vec<_>>>()?)? {
+                if !visit(&wanted.iter().map(read).collect::<Result<Vec<_>, _>>()?)? {
                     break;
                 }
             }
             Ok(())
         };
-        Ok(Columnar { member: member.clone(), columns: columns.clone(), scan: Box::new(scan) })
+        Ok(Columnar { columns: columns.clone(), scan: Box::new(scan) })
     };
-    columnar::read(1, open, settings, shape, collector)
+    columnar::read(&[member], open, settings, shape, collector)
 }
 
 fn shape_of(array: &Array, rows: u64, columns: u64) -> Result<Format> {
@@ -93,18 +82,15 @@ fn shape_of(array: &Array, rows: u64, columns: u64) -> Result<Format> {
             values.as_mut().is_ok_and(|values| values.real().is_ok_and(|value| value == 0.0))
         })
     };
+    let is_large = || rows > MAX_EDGE_COLUMNS || (rows == MAX_EDGE_COLUMNS && has_zero_diagonal());
     match (rows, columns) {
-        _ if rows == columns
-            && (rows > MAX_EDGE_COLUMNS || (rows == MAX_EDGE_COLUMNS && has_zero_diagonal())) =>
-        {
-            Ok(Format::Matrix)
-        }
+        _ if rows == columns && is_large() => Ok(Format::Matrix),
         (1 | 3.., 2) | (1 | 4.., 3) | (5.., MAX_EDGE_COLUMNS) => Ok(Format::Edges),
         (2 | 3, 5..) | (2, 4) => Ok(Format::EdgeIndex),
-        _ => Err(array.member.error(format!(
+        _ => bail!(
             "an array of {rows} by {columns} can be read in several ways; pass --format edges if \
              each row is an edge, --format edge-index if each column is, or --format matrix"
-        ))),
+        ),
     }
 }
 
@@ -114,26 +100,22 @@ fn read_dense(
     settings: &Settings,
     collector: &mut Collector,
 ) -> Result<Parsed> {
-    let mut parsed =
-        matrix::vertices(0, shape, array.len()).map_err(|cause| array.member.error(cause))?;
+    let mut parsed = matrix::vertices(0, shape, array.len())?;
     let (mut values, [rows, columns]) = (array.values(0, array.len())?, shape);
     for place in 0..array.len() {
         let value = values.real()?;
         if !matrix::is_edge(value) {
             continue;
         }
-        let (row, column) = if array.is_by_columns {
-            (place % rows, place / rows)
-        } else {
-            (place / columns, place % columns)
+        let (row, column) = match array.is_by_columns {
+            true => (place % rows, place / rows),
+            false => (place / columns, place % columns),
         };
         if !value.is_nan() {
             matrix::push(&mut parsed, [row, column], value, &mut collector.batch);
             collector.settle()?;
         } else if settings.missing != Some(Missing::Drop) && (row != column || rows != columns) {
-            return Err(array.member.error(format!(
-                "entry ({row}, {column}) is NaN; --missing drop reads such entries as no edge"
-            )));
+            bail!("entry ({row}, {column}) is NaN; --missing drop reads such entries as no edge");
         }
     }
     Ok(parsed)

@@ -3,11 +3,10 @@
 use std::fs::File;
 use std::path::Path;
 
-use cachewalk_base::error::Result;
-
 use super::array::Array;
 use crate::build::Collector;
 use crate::read::archive::{Unpacked, copy_error};
+use crate::read::fault::Result;
 use crate::read::member::Member;
 use crate::read::token::quoted;
 use crate::read::{Parsed, matrix};
@@ -34,14 +33,14 @@ pub fn read(
     let (format, sides, data) =
         (sparse.array("format")?, sparse.array("shape")?, sparse.array("data")?);
     if format.len() != 1 || sides.len() != 2 {
-        return Err(member.error("the matrix must have one format and two dimensions"));
+        bail!("the matrix must have one format and two dimensions");
     }
     let mut sides = sides.values(0, 2)?;
     let shape = [sides.index(u64::MAX)?, sides.index(u64::MAX)?];
-    let mut parsed = matrix::vertices(0, shape, data.len()).map_err(|cause| member.error(cause))?;
+    let mut parsed = matrix::vertices(0, shape, data.len())?;
     let entry = &mut |ends, value| {
         matrix::push(&mut parsed, ends, value, &mut collector.batch);
-        collector.settle()
+        Ok(collector.settle()?)
     };
     match &*format.read(&format.lane(0, 1)?, 0..1)?.field(0) {
         b"csr" | b"bsr" => sparse.rows(shape, &data, entry),
@@ -50,7 +49,7 @@ pub fn read(
         }),
         b"coo" => sparse.coordinates(shape, &data, entry),
         b"dia" => sparse.diagonals(shape, &data, entry),
-        other => Err(member.error(format!("{} is no format of a sparse matrix", quoted(other)))),
+        other => bail!("{} is no format of a sparse matrix", quoted(other)),
     }?;
     Ok(parsed)
 }
@@ -58,16 +57,15 @@ pub fn read(
 impl Sparse<'_> {
     fn array(&self, name: &str) -> Result<Array> {
         let found = self.arrays.iter().find(|array| array.name.strip_suffix(".npy") == Some(name));
-        let found = found.ok_or_else(|| self.member.error(format!("it has no array `{name}`")))?;
-        let member = Member {
-            name: format!("{}/{}", self.member.name, found.name),
-            path: found.path.clone(),
-        };
-        Array::open(&member, File::open(&member.path).map_err(|error| member.error(error))?)
+        let found = found.ok_or_else(|| format!("it has no array `{name}`"))?;
+        let name = format!("{}/{}", self.member.name, found.name);
+        let member = Member { name, path: found.path.clone() };
+        let open = || Array::open(&member, File::open(&member.path)?);
+        Ok(open().map_err(|fault| member.error(fault))?)
     }
 
     fn expect(&self, agree: bool) -> Result<()> {
-        if agree { Ok(()) } else { Err(self.member.error("the sizes of its arrays do not agree")) }
+        if agree { Ok(()) } else { Err("the sizes of its arrays do not agree".into()) }
     }
 
     /// Compressed rows, of single entries or of blocks. Zeros in a block only fill it.
@@ -89,10 +87,8 @@ impl Sparse<'_> {
                 for place in 0..height * width {
                     let value = values.real()?;
                     if value != 0.0 || data.shape.len() == 1 {
-                        entry(
-                            [row * height + place / width, column * width + place % width],
-                            value,
-                        )?;
+                        let ends = [row * height + place / width, column * width + place % width];
+                        entry(ends, value)?;
                     }
                 }
             }

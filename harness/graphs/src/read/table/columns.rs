@@ -52,12 +52,10 @@ impl Columns {
         let Some(wanted) = &settings.columns else { return Ok(None) };
         let place = |wanted| place_of(names, wanted);
         match wanted.split(',').map(place).collect::<Result<Vec<_>, _>>()?[..] {
-            [source, target, ref rest @ ..] if source != target => Ok(Some(Self {
-                source,
-                target,
-                weight: rest.first().copied(),
-                is_bipartite: false,
-            })),
+            [source, target, ref rest @ ..] if source != target => {
+                let weight = rest.first().copied();
+                Ok(Some(Self { source, target, weight, is_bipartite: false }))
+            }
             _ => Err("--columns must name two different columns for the ends".to_owned()),
         }
     }
@@ -99,9 +97,10 @@ impl Header<'_> {
         if free.len() < 2 && is_value(0) != is_value(1) {
             let lacks = if has_target(&self.names) { "source" } else { "target" };
             let value = self.describe(usize::from(is_value(1)));
-            return Err(format!(
-                "there is no column for the edges' {lacks}; pass --columns 1,2 if {value} holds vertices"
-            ));
+            bail!(
+                "there is no column for the edges' {lacks}; pass --columns 1,2 if {value} holds \
+                 vertices"
+            );
         }
         let ends = match ends_among(self.table, free) {
             Err(Doubt { usual, .. })
@@ -197,10 +196,8 @@ impl Header<'_> {
         match (&ranked[..], &unknown[..]) {
             ([(0, place), ..] | [(_, place)], _) => Some(*place),
             ([(_, place), ..], _) | ([], [place]) => {
-                notes.push(format!(
-                    "{} is read as the weight; {flag} leaves it out",
-                    self.describe(*place)
-                ));
+                let column = self.describe(*place);
+                notes.push(format!("{column} is read as the weight; {flag} leaves it out"));
                 Some(*place)
             }
             ([], _) => {
@@ -240,18 +237,20 @@ impl Table<'_> {
         let opens_tuple =
             |id: &[u8]| matches!(id, [b'(' | b'[', .., last] if !b")]".contains(last));
         if settings.ids.is_none() && self.column(0).all(opens_tuple) && self.names.is_empty() {
-            let cause = "the edges are in brackets; remove those, or pass --ids text if they are \
-                         part of the ids";
-            return Err(cause.to_owned());
+            bail!(
+                "the edges are in brackets; remove those, or pass --ids text if they are part of \
+                 the ids"
+            );
         }
         let is_short = settings.columns.is_none() && self.names.len() + 1 == self.width;
         let mut columns = if self.names.is_empty() {
             let given = Columns::given(&[], settings)?;
             given.map_or_else(|| self.columns_by_place(settings, notes), Ok)?
         } else if is_short && Values::of(self, 0).could_name_rows() {
-            let cause = "the rows have one field more than the header; pass --columns 2,3 if the \
-                         first numbers the rows, or --columns 1,2 if not";
-            return Err(cause.to_owned());
+            bail!(
+                "the rows have one field more than the header; pass --columns 2,3 if the first \
+                 numbers the rows, or --columns 1,2 if not"
+            );
         } else {
             Columns::choose(self, settings, notes)?
         };
@@ -286,19 +285,16 @@ impl Table<'_> {
             .map_err(|doubt| doubt.explain(|place| format!("column {}", place + 1)))?;
         let mut columns = Columns { source, target, weight: None, is_bipartite: false };
         let ends = format!("--columns {},{}", source + 1, target + 1);
-        let only = format!(
-            "only columns {} and {} are read; {ends} confirms that",
-            source + 1,
-            target + 1
-        );
+        let both = format!("columns {} and {}", source + 1, target + 1);
+        let only = format!("only {both} are read; {ends} confirms that");
         let mut later = filled.iter().copied().filter(|&place| place > target);
         let Some(third) = later.next().filter(|&place| self.is_numeric(place)) else {
             let [first, second] = [source, target].map(|place| Values::of(self, place));
             if first.counts_rows() && second.is_text() && settings.ids.is_none() {
-                return Err(format!(
+                bail!(
                     "this looks like a numbered list of vertices, with no edges; pass {ends} if \
                      each row is an edge"
-                ));
+                );
             }
             notes.extend((filled.len() > 2 && !self.has_dictionaries(2)).then_some(only));
             return Ok(columns);
@@ -308,10 +304,10 @@ impl Table<'_> {
         if settings.weight_from.is_some() {
             return Ok(columns);
         } else if values.is_surely_time() && !self.is_plain {
-            return Err(format!(
+            bail!(
                 "column {name} looks like a time; pass {ends} to leave it out, or {ends},{name} if \
                  it is the weight"
-            ));
+            );
         } else if values.could_be_time() {
             notes.push(format!(
                 "column {name} is read as the weight, but looks like a time; {ends} leaves it out"
@@ -322,11 +318,7 @@ impl Table<'_> {
                  others, and --format adjacency reads them all as neighbours"
             ));
         } else if filled.len() > 3 {
-            notes.push(format!(
-                "edges are read from columns {} and {}; {ends},{name} confirms that",
-                source + 1,
-                target + 1
-            ));
+            notes.push(format!("edges are read from {both}; {ends},{name} confirms that"));
         }
         Ok(columns)
     }

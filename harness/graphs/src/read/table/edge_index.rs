@@ -63,25 +63,18 @@ pub fn read(
         return Err(text.error("--format edge-index needs a row of sources, a row of targets, and perhaps one of weights"));
     };
     if let Some(row) = rows.iter().find(|row| row.fields.len() != sources.fields.len()) {
-        let cause = format!(
-            "this row has {} fields, and the first has {}",
-            row.fields.len(),
-            sources.fields.len()
-        );
+        let (own, first) = (row.fields.len(), sources.fields.len());
+        let cause = format!("this row has {own} fields, and the first has {first}");
         return Err(text.error_at(row.line, cause));
     }
     let (edges, mut notes) = (usize::from(is_named(rows))..sources.fields.len(), Vec::new());
-    let sample = edges
-        .clone()
-        .take(super::SAMPLE_ROWS)
-        .map(|edge| [sources.field(edge), targets.field(edge)]);
+    let ends = |edge| [sources.field(edge), targets.field(edge)];
+    let sample = edges.clone().take(super::SAMPLE_ROWS).map(ends);
     let gaps = Gaps::infer(sample.clone().flatten(), settings, &mut notes);
     let mut resolver = Resolver::infer(sample, settings.ids, &mut notes);
     let weights = rows.get(2).filter(|_| settings.weight_from.is_none());
-    let notation = Notation::infer(
-        weights.iter().flat_map(|row| &row.fields).map(|field| &**field),
-        settings.decimal,
-    );
+    let values = weights.iter().flat_map(|row| &row.fields).map(|field| &**field);
+    let notation = Notation::infer(values, settings.decimal);
     for edge in edges {
         let failed =
             |row: &Row, cause| text.error_at(row.line, format!("field {}: {cause}", edge + 1));

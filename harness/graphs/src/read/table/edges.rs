@@ -64,15 +64,10 @@ impl EdgeList {
         else {
             let has_comments =
                 sample.lines.iter().any(|line| matches!(line.text, [b'#', b'0'..=0xff, ..]));
-            let hint = if has_comments {
-                "; --comments false reads lines that start with # as edges"
-            } else {
-                ""
-            };
-            return Err(Error::input(format!(
-                "{}: the graph is empty: there are no edges{hint}",
-                text.name
-            )));
+            let hint = "; --comments false reads lines that start with # as edges";
+            let (name, hint) = (&text.name, if has_comments { hint } else { "" });
+            let cause = format!("{name}: the graph is empty: there are no edges{hint}");
+            return Err(Error::input(cause));
         };
         let header = preamble.has_header.then(|| &rows[preamble.rows - 1]);
         // Joined files repeat their header. If both of its names are vertices, a copy is an edge.
@@ -85,7 +80,7 @@ impl EdgeList {
             body.pop_if(|last| is_total(&last.fields));
         }
         let first = &rows[preamble.rows];
-        let width = common_width(body.iter().map(|row| row.fields.len())).0.max(2);
+        let width = common_width(body.iter().map(|row| row.fields.len())).max(2);
         // A header of numbers holds counts, not names.
         let names = header
             .map(Row::words)
@@ -127,11 +122,8 @@ impl EdgeList {
             .then(|| Doubts::new(syntax, width, layout.columns.target));
         for line in sample.lines.iter().take_while(|line| line.number < first.line) {
             if let Some(doubts) = doubts.as_mut().filter(|_| syntax.is_skipped(line.text)) {
-                doubts.consider(
-                    line.text,
-                    line.number,
-                    header.is_none_or(|row| line.number < row.line),
-                );
+                let is_above = header.is_none_or(|row| line.number < row.line);
+                doubts.consider(line.text, line.number, is_above);
             }
         }
         let is_open = header.is_none() && settings.header.is_none();
@@ -228,11 +220,10 @@ impl EdgeList {
                          --comments true or --comments false";
             return Err(text.error_at(line, cause));
         }
-        self.notes.extend(doubts.as_ref().and_then(|doubts| doubts.first_from(*first_line)).map(
-            |line| {
-                format!("line {line} is skipped as a comment; --comments false reads it as an edge")
-            },
-        ));
+        if let Some(line) = doubts.as_ref().and_then(|doubts| doubts.first_from(*first_line)) {
+            let hint = "--comments false reads it as an edge";
+            self.notes.push(format!("line {line} is skipped as a comment; {hint}"));
+        }
         let (edges, Resolver::Text(labels)) = (collector.edges(), targets) else { return Ok(()) };
         if !self.starts_with_words || first_recurs || edges < 2 {
             return Ok(());

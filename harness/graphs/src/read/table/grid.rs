@@ -56,13 +56,8 @@ impl Grid {
                 && !row.fields.iter().all(|field| is_number(field))
         };
         let titles = rows.iter().take(MAX_TITLES).take_while(is_title).count();
-        let titles =
-            if titles > 0 && rows.get(titles).is_some_and(|row| row.fields.len() + 1 >= widest) {
-                titles
-            } else {
-                0
-            };
-        let rows = &rows[titles..];
+        let is_wide_below = rows.get(titles).is_some_and(|row| row.fields.len() + 1 >= widest);
+        let rows = if is_wide_below { &rows[titles..] } else { rows };
         let Some(first) = rows.first().filter(|_| widest > 2 || is_forced) else { return Ok(None) };
         let views = [(true, true), (false, false), (true, false), (false, true)].into_iter();
         let views = views
@@ -72,20 +67,18 @@ impl Grid {
             .collect();
         // A first row or column of plain numbers holds labels only if something marks it so.
         let has_corner = !is_number(first.field(0)) || first.fields.len() < widest;
-        let has_names = first
-            .fields
-            .iter()
-            .any(|field| !is_number(field) && truth(field).is_none() && !is_marker(field));
+        let is_name =
+            |field: &Field| !is_number(field) && truth(field).is_none() && !is_marker(field);
+        let has_names = first.fields.iter().any(is_name);
         let is_marked = |view: &&View| match (view.header.is_some(), view.has_row_labels) {
             (true, true) => has_corner,
             (true, false) => has_names || is_numbered(first) || view.has_empty_diagonal(),
             (false, _) => true,
         };
         let is_named = names_both_ends(&first.words());
-        let plain = views
-            .iter()
-            .filter(is_marked)
-            .find(|view| (!is_named || view.has_row_labels) && view.is_plain());
+        let mut marked = views.iter().filter(is_marked);
+        let plain =
+            marked.clone().find(|view| (!is_named || view.has_row_labels) && view.is_plain());
         // Numbers above or beside a matrix would pass for cells, if its rows are not all there.
         let numbered = views.iter().find(|view| {
             let counts_rows =
@@ -98,10 +91,9 @@ impl Grid {
         });
         if let Some(view) = numbered.or(plain) {
             if view.stops_early() && !is_forced {
-                return Err(
-                    "this matrix has no rows for its last columns; is it cut off? If not, \
-                            pass --format matrix"
-                        .to_owned(),
+                bail!(
+                    "this matrix has no rows for its last columns; is it cut off? If not, pass \
+                     --format matrix"
                 );
             }
             return Self::new(view, true, settings).map(Some);
@@ -115,12 +107,11 @@ impl Grid {
                 "these rows are no matrix: its cells must be numbers, under at most one header",
             )?;
             return Self::new(&view, view.is_square(), settings).map(Some);
-        } else if !is_named
-            && (views.iter().filter(is_marked).any(View::is_doubtful) || is_mostly_zeros(rows))
-        {
-            return Err("these rows could be a matrix; pass --format matrix if they are, or \
-                        --columns if each is one edge"
-                .to_owned());
+        } else if !is_named && (marked.any(View::is_doubtful) || is_mostly_zeros(rows)) {
+            bail!(
+                "these rows could be a matrix; pass --format matrix if they are, or --columns if \
+                 each is one edge"
+            );
         }
         Ok(None)
     }
@@ -137,7 +128,7 @@ impl Grid {
             None => (0..view.columns as u64).collect(),
         };
         if header.is_some_and(|header| labels.len() < header.len() as u64 || labels.contains(b"")) {
-            return Err("the columns of a matrix need a different label each".to_owned());
+            bail!("the columns of a matrix need a different label each");
         }
         let cells = (0..view.body.len())
             .flat_map(|row| (0..view.columns).map(move |column| view.cell(row, column)));
@@ -175,18 +166,13 @@ impl Grid {
             batch.dropped_rows += 1;
             return Ok(());
         } else if cells.len() > size || (cells.len() < size && !self.allows_short_rows) {
-            return Err(format!(
-                "this row of the matrix has {} cells, and others have {size}",
-                cells.len()
-            ));
+            bail!("this row of the matrix has {} cells, and others have {size}", cells.len());
         }
         let source = match label {
             Some(label) if !label.is_empty() => {
                 self.left.as_mut().unwrap_or(&mut self.labels).position(label)?
             }
-            _ if self.has_row_labels => {
-                return Err("this row of the matrix has no label".to_owned());
-            }
+            _ if self.has_row_labels => bail!("this row of the matrix has no label"),
             _ => self.rows,
         };
         self.rows += 1;
@@ -196,10 +182,7 @@ impl Grid {
                 b"0" | b"" | b"0.0" | b"-" | b"." => continue,
                 cell if is_marker(cell) && (is_loop || self.gaps.drops()) => continue,
                 cell if is_marker(cell) => {
-                    return Err(format!(
-                        "a cell is {}; --missing drop reads such cells as no edge",
-                        quoted(cell)
-                    ));
+                    bail!("a cell is {}; --missing drop reads such cells as no edge", quoted(cell))
                 }
                 cell => truth(cell).map_or_else(|| self.notation.read(cell), Ok)?,
             };
@@ -215,9 +198,10 @@ impl Grid {
         let (rows, size, mut notes) = (self.rows, self.columns.len() as u64, Vec::new());
         let is_labelled_alike = self.labels.len() == 0 || self.labels.len() >= size;
         if self.is_square && (rows != size || !is_labelled_alike) {
-            return Err(format!(
-                "the matrix has {size} columns, but not {size} different rows; is it cut off? --columns reads each row as one edge"
-            ));
+            bail!(
+                "the matrix has {size} columns, but not {size} different rows; is it cut off? \
+                 --columns reads each row as one edge"
+            );
         }
         let mut naming = |labels: Labels, count| match labels.len() {
             0 => Naming::Declared { first: 0, count },

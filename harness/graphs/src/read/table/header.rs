@@ -43,17 +43,14 @@ impl Preamble {
         settings: &Settings,
         notes: &mut Vec<String>,
     ) -> Result<Self, String> {
-        let width = common_width(rows.iter().map(|row| row.fields.len())).0;
+        let width = common_width(rows.iter().map(|row| row.fields.len()));
         let header_at =
             |place: usize| Self { rows: place + 1, has_header: true, has_row_names: false };
         let data_at = |place: usize| Self { rows: place, has_header: false, has_row_names: false };
         let top = &rows[..rows.len().min(MAX_PREAMBLE)];
         let first_numeric = top.iter().position(|row| starts_with_numbers(&row.fields));
-        let by_name = settings
-            .columns
-            .iter()
-            .flat_map(|columns| columns.split(','))
-            .find(|c| c.parse::<usize>().is_err());
+        let mut wanted = settings.columns.iter().flat_map(|columns| columns.split(','));
+        let by_name = wanted.find(|column| column.parse::<usize>().is_err());
         let is_named = |place: &usize| match by_name {
             Some(name) => {
                 rows[*place].words().iter().any(|word| normalise(word) == normalise(name))
@@ -79,11 +76,10 @@ impl Preamble {
             }
             (_, Some(place), _) => header_at(place),
             _ if numbered == Some(Numbered::Header) => header_at(titles),
-            (None, ..) if numbered == Some(Numbered::Either) => {
-                return Err("this row could number the columns, as pandas does, or be an edge; \
-                            pass --header true or --header false"
-                    .to_owned());
-            }
+            (None, ..) if numbered == Some(Numbered::Either) => bail!(
+                "this row could number the columns, as pandas does, or be an edge; pass --header \
+                 true or --header false"
+            ),
             (_, None, Some(first @ 1..)) if is_above_numbers(rows, first, width) => {
                 let is_header = rows[first - 1].fields.len() == rows[first].fields.len();
                 if is_header { header_at(first - 1) } else { data_at(first) }
@@ -105,18 +101,14 @@ impl Preamble {
             row.words().iter().any(|word| is_vertex_word(word) || word.is_empty())
                 || are_unnamed(&row.words())
         };
+        let note =
+            |what| format!("line {} is {what}; --header false reads it as an edge", rows[0].line);
         if found.rows > usize::from(found.has_header) {
-            notes.push(format!(
-                "line {} is skipped as a title; --header false reads it as an edge",
-                rows[0].line
-            ));
+            notes.push(note("skipped as a title"));
         } else if unnamed_header && !is_plain(&rows[0])
             || found.has_header && settings.header.is_none() && recurs(rows, 0)
         {
-            notes.push(format!(
-                "line {} is read as a header; --header false reads it as an edge",
-                rows[0].line
-            ));
+            notes.push(note("read as a header"));
         }
         Ok(found)
     }
@@ -276,10 +268,8 @@ fn is_above_numbers(rows: &[Row], first: usize, width: usize) -> bool {
     let numeric = rows[first..].iter().filter(|row| starts_with_numbers(&row.fields)).count();
     let is_faulty_edge = |place: usize| {
         let fields = &rows[place].fields;
-        let has_number = fields
-            .iter()
-            .take(2)
-            .any(|id| id.first().is_some_and(u8::is_ascii_digit) || is_number(id));
+        let is_numeric = |id: &[u8]| id.first().is_some_and(u8::is_ascii_digit) || is_number(id);
+        let has_number = fields.iter().take(2).any(|id| is_numeric(id));
         let fits = fields.len() == width || fields.len() == rows[first].fields.len();
         fits && has_number || recurs(rows, place)
     };

@@ -60,10 +60,9 @@ impl RowFormat {
         let mut attribute = None;
         if let Some(place) = columns.weight.filter(|&place| table.has_dictionaries(place)) {
             let mut survey = Survey::default();
-            table
-                .column(place)
-                .flat_map(dictionary::entries)
-                .try_for_each(|(key, value)| survey.add(key, value))?;
+            for (key, value) in table.column(place).flat_map(dictionary::entries) {
+                survey.add(key, value)?;
+            }
             attribute = survey.weight(settings, notes)?;
             columns.weight = attribute.as_ref().map(|_| place);
         }
@@ -142,20 +141,16 @@ impl RowFormat {
         }
         self.check_width(fields)?;
         for place in [source, target] {
-            if self
-                .gaps
-                .drops_end(field(place), fields.get(place).is_some_and(|id| id.is_quoted))?
-            {
+            let is_quoted = fields.get(place).is_some_and(|id| id.is_quoted);
+            if self.gaps.drops_end(field(place), is_quoted)? {
                 batch.dropped_rows += 1;
                 return Ok(None);
             }
         }
         let ignore = |cause| {
-            let other = if fields.len() == 2 && self.header.is_empty() {
-                ", and --format adjacency reads lists of neighbours"
-            } else {
-                ""
-            };
+            let could_list = fields.len() == 2 && self.header.is_empty();
+            let other =
+                if could_list { ", and --format adjacency reads lists of neighbours" } else { "" };
             format!("{cause}; --columns {},{} leaves weights out{other}", source + 1, target + 1)
         };
         if self.blank_columns.iter().any(|&place| is_weight(field(place))) {
@@ -186,7 +181,7 @@ impl RowFormat {
             }
             Some("directed") if self.directed => {}
             None | Some("undirected") => {}
-            Some(_) => return Err("this edge's type is unlike those above it".to_owned()),
+            Some(_) => bail!("this edge's type is unlike those above it"),
         }
         Ok(Some([source, target]))
     }

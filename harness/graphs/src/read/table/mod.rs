@@ -57,9 +57,8 @@ pub fn read(
     let failed = |cause| text.error_at(rows.first().map_or(1, |row| row.line), cause);
     let is_matrix = shape == Some(Format::Matrix);
     if shape == Some(Format::EdgeIndex) && !is_whole {
-        return Err(failed(
-            "--format edge-index needs two or three rows, and there are more".to_owned(),
-        ));
+        let cause = "--format edge-index needs two or three rows, and there are more";
+        return Err(failed(cause.to_owned()));
     } else if shape == Some(Format::EdgeIndex)
         || (is_open && is_whole && edge_index::is_plain(&rows).map_err(failed)?)
     {
@@ -102,9 +101,8 @@ fn split_rows<'a>(text: &Text, sample: &Sample<'a>, syntax: Syntax) -> Result<Ve
     for line in &sample.lines {
         let start = line.number - joiner.lines;
         let fields = joiner.feed(syntax, line.text).map_err(|cause| text.error_at(start, cause))?;
-        rows.extend(
-            fields.filter(|fields| !fields.is_empty()).map(|fields| Row { line: start, fields }),
-        );
+        let fields = fields.filter(|fields| !fields.is_empty());
+        rows.extend(fields.map(|fields| Row { line: start, fields }));
         if rows.len() == SAMPLE_ROWS {
             return Ok(rows);
         }

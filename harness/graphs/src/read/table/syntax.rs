@@ -102,10 +102,8 @@ impl Delimiter {
     /// The one under which most lines start with two numbers, or else have several fields.
     pub fn infer(lines: &[&[u8]]) -> Self {
         let split = |delimiter| -> Vec<_> {
-            lines
-                .iter()
-                .filter_map(|line| Syntax { delimiter, comments: Comments::Any }.split(line))
-                .collect()
+            let syntax = Syntax { delimiter, comments: Comments::Any };
+            lines.iter().filter_map(|line| syntax.split(line)).collect()
         };
         let tables = Self::CANDIDATES.map(|delimiter| (delimiter, split(delimiter)));
         let best = |tables: &[(Self, Vec<Vec<Field>>)], test: fn(&[Field]) -> bool| {
@@ -150,11 +148,11 @@ pub fn starts_with_numbers(row: &[Field]) -> bool {
     filled.take(2).filter(|field| numeric_id(field).is_some()).count() == 2
 }
 
-/// The commonest width, the greater in a tie, and how often it occurs.
-pub fn common_width(widths: impl Iterator<Item = usize>) -> (usize, usize) {
+/// The commonest width, or the greater in a tie.
+pub fn common_width(widths: impl Iterator<Item = usize>) -> usize {
     let mut counts = HashMap::new();
     widths.for_each(|width| *counts.entry(width).or_insert(0) += 1);
-    counts.into_iter().max_by_key(|&(width, count)| (count, width)).unwrap_or((0, 0))
+    counts.into_iter().max_by_key(|&(width, count)| (count, width)).map_or(0, |(width, _)| width)
 }
 
 /// Which lines are comments.
@@ -348,10 +346,7 @@ impl Joiner {
         match syntax.split_checked(&self.held)? {
             Some(fields) => {
                 self.lines = 0;
-                let own = |field: Field| Field {
-                    text: field.to_vec().into(),
-                    is_quoted: field.is_quoted,
-                };
+                let own = |field: Field| Field { text: field.to_vec().into(), ..field };
                 Ok(Some(fields.into_iter().map(own).collect()))
             }
             None if syntax.delimiter == Delimiter::Spaces => Err(Self::UNCLOSED.to_owned()),

@@ -51,11 +51,8 @@ impl<'a> Values<'a> {
         let all: Vec<_> =
             table.column(place).filter(|field| !field.is_empty() && !is_marker(field)).collect();
         let whole = all.iter().map(|field| numeric_id(field)).collect::<Option<Vec<_>>>();
-        Self {
-            distinct: all.iter().copied().collect(),
-            whole: whole.filter(|_| !all.is_empty()),
-            all,
-        }
+        let whole = whole.filter(|_| !all.is_empty());
+        Self { distinct: all.iter().copied().collect(), whole, all }
     }
 
     pub fn is_text(&self) -> bool {

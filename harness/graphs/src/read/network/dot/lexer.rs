@@ -1,7 +1,6 @@
 //! The tokens of Graphviz's DOT language.
 
-use cachewalk_base::error::{Error, Result};
-
+use crate::read::fault::Result;
 use crate::read::network::scanner::Scanner;
 use crate::read::token::quoted;
 
@@ -54,14 +53,14 @@ impl Lexer {
 
     pub fn id(&mut self) -> Result<Vec<u8>> {
         if !self.has_id() {
-            return Err(self.unexpected("a name"));
+            return self.unexpected("a name");
         }
         let id = self.scanner.token.clone();
         self.advance().map(|()| id)
     }
 
-    pub fn unexpected(&self, wanted: &str) -> Error {
-        self.scanner.error(match self.token {
+    pub fn unexpected<T>(&self, wanted: &str) -> Result<T> {
+        self.scanner.refuse(match self.token {
             Token::End => format!("the file ends where {wanted} should be; is it cut off?"),
             Token::Mark(mark) => format!("{wanted} should be here, not {}", quoted(&[mark])),
             Token::Link { .. } => format!("{wanted} should be here, not an edge's mark"),
@@ -118,9 +117,7 @@ impl Lexer {
             self.scanner.take_while(|byte| byte != b'"' && byte != b'\\')?;
             match self.scanner.next()? {
                 None => {
-                    return Err(self
-                        .scanner
-                        .error("the file ends inside a string; is it cut off?"));
+                    return self.scanner.refuse("the file ends inside a string; is it cut off?");
                 }
                 Some(b'"') => {
                     self.skip_space()?;
@@ -129,7 +126,7 @@ impl Lexer {
                     }
                     self.skip_space()?;
                     if !self.scanner.eat(b'"')? {
-                        return Err(self.scanner.error("a string in quotes must follow `+`"));
+                        return self.scanner.refuse("a string in quotes must follow `+`");
                     }
                 }
                 Some(_) => match self.scanner.next()? {
@@ -147,7 +144,7 @@ impl Lexer {
         loop {
             self.scanner.take_while(|byte| byte != b'<' && byte != b'>')?;
             let Some(bracket) = self.scanner.next()? else {
-                return Err(self.scanner.error("the file ends inside `<...>`; is it cut off?"));
+                return self.scanner.refuse("the file ends inside `<...>`; is it cut off?");
             };
             open = if bracket == b'<' { open + 1 } else { open - 1 };
             if open == 0 {

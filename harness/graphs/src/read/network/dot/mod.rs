@@ -5,12 +5,12 @@ mod lexer;
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use cachewalk_base::error::Result;
 use lexer::{Lexer, Token};
 
 use super::builder::{Network, SECOND_GRAPH, Undeclared};
 use super::scanner::Scanner;
 use crate::read::attributes::Attributes;
+use crate::read::fault::Result;
 use crate::read::text::Text;
 use crate::read::token::number;
 
@@ -36,11 +36,11 @@ fn opening(lexer: &mut Lexer) -> Result<bool> {
     lexer.eat_word("strict")?;
     let directed = lexer.eat_word("digraph")?;
     if !directed && !lexer.eat_word("graph")? {
-        return Err(lexer.unexpected("`graph` or `digraph`"));
+        return lexer.unexpected("`graph` or `digraph`");
     } else if lexer.has_id() {
         lexer.advance()?;
     }
-    if lexer.token == Token::Mark(b'{') { Ok(directed) } else { Err(lexer.unexpected("`{`")) }
+    if lexer.token == Token::Mark(b'{') { Ok(directed) } else { lexer.unexpected("`{`") }
 }
 
 struct Dot<'a, 'b> {
@@ -57,10 +57,10 @@ impl Dot<'_, '_> {
         self.expanded = self.expanded.saturating_add(count as u64);
         match self.expanded <= FREE_EDGES + EDGES_PER_TOKEN * self.lexer.count {
             true => Ok(()),
-            false => Err(self.lexer.scanner.error(format!(
+            false => self.lexer.scanner.refuse(format!(
                 "its subgraphs stand for more than {FREE_EDGES} edges and {EDGES_PER_TOKEN} for \
                  each word of the file; list the edges"
-            ))),
+            )),
         }
     }
 
@@ -68,7 +68,7 @@ impl Dot<'_, '_> {
     fn block(&mut self, defaults: &Attributes, depth: usize) -> Result<Vec<u64>> {
         self.lexer.scanner.check_depth(depth)?;
         if !self.lexer.eat(b'{')? {
-            return Err(self.lexer.unexpected("`{`"));
+            return self.lexer.unexpected("`{`");
         }
         let (mut members, mut defaults) = (Vec::new(), Cow::Borrowed(defaults));
         while !self.lexer.eat(b'}')? {
@@ -96,7 +96,7 @@ impl Dot<'_, '_> {
         while let Token::Link { directed } = self.lexer.token {
             if directed != self.network.directed {
                 let cause = "a `graph` links by `--`, and a `digraph` by `->`";
-                return Err(self.lexer.scanner.error(cause));
+                return self.lexer.scanner.refuse(cause);
             }
             self.lexer.advance()?;
             let first = self.has_vertex().then(|| self.lexer.id()).transpose()?;
@@ -113,9 +113,9 @@ impl Dot<'_, '_> {
         for pair in sides.windows(2) {
             self.expand(pair[0].len().saturating_mul(pair[1].len()))?;
             for &source in pair[0].iter().filter(|_| !pair[1].is_empty()) {
-                pair[1].iter().try_for_each(|&target| {
-                    self.network.edge([source, target], None, &attributes)
-                })?;
+                for &target in &pair[1] {
+                    self.network.edge([source, target], None, &attributes)?;
+                }
             }
         }
         Ok(sides)
@@ -153,7 +153,7 @@ impl Dot<'_, '_> {
         let mut members = match self.lexer.token {
             Token::Mark(b'{') => self.block(defaults, depth + 1)?,
             _ if is_named => Vec::new(),
-            _ => return Err(self.lexer.unexpected("a vertex, a subgraph or `}`")),
+            _ => return self.lexer.unexpected("a vertex, a subgraph or `}`"),
         };
         members
             .extend(name.as_ref().and_then(|name| self.subgraphs.get(name)).into_iter().flatten());
@@ -173,7 +173,7 @@ impl Dot<'_, '_> {
                 let wanted = self.network.settings.weight_from.as_ref();
                 let is_wanted = wanted.is_some_and(|wanted| wanted.as_bytes() == name);
                 if is_wanted || !DRAWING.iter().any(|drawing| drawing.as_bytes() == name) {
-                    self.network.check(attributes.to_mut().set(&name, &value))?;
+                    attributes.to_mut().set(&name, &value)?;
                 }
                 let _ = self.lexer.eat(b',')? || self.lexer.eat(b';')?;
             }
@@ -191,7 +191,7 @@ pub fn parse(text: Text, network: &mut Network) -> Result<()> {
     dot.lexer.eat(b';')?;
     match dot.lexer.token {
         Token::End => Ok(()),
-        Token::Word => Err(dot.lexer.scanner.error(SECOND_GRAPH)),
-        _ => Err(dot.lexer.unexpected("the end of the file")),
+        Token::Word => dot.lexer.scanner.refuse(SECOND_GRAPH),
+        _ => dot.lexer.unexpected("the end of the file"),
     }
 }

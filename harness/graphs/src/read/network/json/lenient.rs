@@ -5,8 +5,7 @@ use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
 use std::io::{self, Read};
 
-use cachewalk_base::error::{Error, Result};
-
+use crate::read::fault::{Fault, Result};
 use crate::read::network::scanner::{MAX_TOKEN_BYTES, Scanner};
 
 /// What the reader of the records shares with the reader of the bytes.
@@ -16,7 +15,7 @@ pub struct Progress {
     /// The bytes of the current record.
     pub bytes: Cell<usize>,
     /// Why reading stopped, where the cause is not in JSON's grammar.
-    pub failure: RefCell<Option<Error>>,
+    pub failure: RefCell<Option<Fault>>,
 }
 
 /// A record is held as a tree, which takes many times its text.
@@ -80,7 +79,7 @@ impl<'a> Lenient<'a> {
         self.progress.line.set(scanner.line());
         self.progress.bytes.update(|bytes| bytes.saturating_add(scanner.token.len()));
         if self.progress.bytes.get() > MAX_RECORD_BYTES {
-            return Err(scanner.error("a vertex, an edge or another value is longer than 8 MiB"));
+            return scanner.refuse("a vertex, an edge or another value is longer than 8 MiB");
         }
         match scanner.token.is_ascii() {
             true => self.ready.extend(&scanner.token),

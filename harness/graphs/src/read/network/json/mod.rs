@@ -6,7 +6,6 @@ mod record;
 
 use std::fmt;
 
-use cachewalk_base::error::Result;
 use lenient::{Lenient, Progress};
 use record::{Object, Records};
 use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
@@ -14,6 +13,7 @@ use serde_json::Value;
 
 use super::builder::{Network, SECOND_GRAPH, Undeclared};
 use super::scanner::Scanner;
+use crate::read::fault::Result;
 use crate::read::text::Text;
 
 /// Whether a text starts with an object's key, or with a list of objects.
@@ -61,7 +61,7 @@ impl Reader<'_, '_> {
         self.network.line = self.progress.line.get();
         self.progress.bytes.set(0);
         step(&mut self.records, self.network).map_err(|error| {
-            self.progress.failure.replace(Some(error));
+            self.progress.failure.replace(Some(self.network.error(error).into()));
             E::custom("")
         })
     }
@@ -80,10 +80,8 @@ impl Reader<'_, '_> {
                 "edges" | "links" => Part::Edges,
                 "graph" | "elements" if is_document => Part::Graph,
                 "adjacency" | "graphs" | "hyperedges" if is_document => {
-                    return self.step(|_, network| {
-                        Err(network.error(format!(
-                            "JSON with `{key}` cannot be read; save the graph as node-link JSON"
-                        )))
+                    return self.step(|_, _| {
+                        bail!("JSON with `{key}` cannot be read; save the graph as node-link JSON")
                     });
                 }
                 _ if has_lists && !matches!(key.as_str(), "directed" | "options") => Part::Other,
@@ -93,7 +91,7 @@ impl Reader<'_, '_> {
                 }
             };
             if matches!(part, Part::Vertices | Part::Edges) && had_lists {
-                return self.step(|_, network| Err(network.error(SECOND_GRAPH)));
+                return self.step(|_, _| Err(SECOND_GRAPH.into()));
             }
             has_lists = true;
             map.next_value_seed(Seed(self, part))?;
@@ -209,9 +207,9 @@ pub fn parse(text: Text, network: &mut Network) -> Result<()> {
         (None, Err(error)) => {
             let cause = error.to_string();
             let cause = cause.rsplit_once(" at line ").map_or(&*cause, |(cause, _)| cause);
-            Err(network.error(format!("the JSON is damaged or cut off: {cause}")))
+            bail!("the JSON is damaged or cut off: {cause}")
         }
-        (None, Ok(())) if !has_edges => Err(network.error("this JSON has no `edges` or `links`")),
+        (None, Ok(())) if !has_edges => bail!("this JSON has no `edges` or `links`"),
         (None, Ok(())) => Ok(()),
     }
 }

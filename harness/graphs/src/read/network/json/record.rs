@@ -1,9 +1,9 @@
 //! One JSON object as a vertex or an edge.
 
-use cachewalk_base::error::Result;
 use serde_json::{Map, Value};
 
 use crate::read::attributes::Attributes;
+use crate::read::fault::Result;
 use crate::read::names::{named_ends, normalise};
 use crate::read::network::builder::Network;
 use crate::read::token::MAX_EXACT;
@@ -20,9 +20,7 @@ fn id(value: &Value) -> Result<String, String> {
         Value::String(text) if text == "NaN" => String::new(),
         Value::String(text) => text.clone(),
         Value::Number(number) if number.is_f64() => match number.as_f64().unwrap_or_default() {
-            real if real.abs() > MAX_EXACT as f64 => {
-                return Err(format!("the id {number} has lost digits"));
-            }
+            real if real.abs() > MAX_EXACT as f64 => bail!("the id {number} has lost digits"),
             real => real.to_string(),
         },
         // D3 replaces an edge's ends by the vertices themselves, and Neo4j writes them so.
@@ -56,7 +54,7 @@ impl Records {
         let own = match (key, own) {
             (Some(key), _) => key.to_owned(),
             (None, None) if record.is_object() => String::new(),
-            (None, own) => network.check(id(own.unwrap_or(record)))?,
+            (None, own) => id(own.unwrap_or(record))?,
         };
         if network.plan.is_by_place || own.is_empty() {
             let vertex = network.vertex(self.vertices.to_string().as_bytes())?;
@@ -82,9 +80,8 @@ impl Records {
     pub fn edge(&mut self, network: &mut Network, record: &Value) -> Result<()> {
         self.has_edges = true;
         self.attributes.clear();
-        let Some(outer) = record.as_object() else {
-            return Err(network.error("an edge must be an object with `source` and `target`"));
-        };
+        let outer =
+            record.as_object().ok_or("an edge must be an object with `source` and `target`")?;
         let nested = || NESTS.iter().filter_map(|nest| outer.get(*nest)?.as_object());
         let holds =
             |object: &&Object, keys: &[String; 2]| keys.iter().all(|key| object.contains_key(key));
@@ -93,21 +90,21 @@ impl Records {
             self.ends = objects().find_map(find_ends).or(self.ends.take());
         }
         let Some(keys) = &self.ends else {
-            return Err(network.error(
-                "this JSON holds no graph: an edge needs `source` and `target`, or `from` and `to`",
-            ));
+            bail!(
+                "this JSON holds no graph: an edge needs `source` and `target`, or `from` and `to`"
+            );
         };
         let holder = objects().find(|object| holds(object, keys)).unwrap_or(outer);
         let [source, target] =
-            keys.each_ref().map(|key| network.check(holder.get(key).map_or(Ok(String::new()), id)));
+            keys.each_ref().map(|key| holder.get(key).map_or(Ok(String::new()), id));
         for (key, value) in objects().flatten().filter(|(key, _)| !keys.contains(key)) {
-            network.check(match value {
-                Value::String(text) => self.attributes.set(key.as_bytes(), text.as_bytes()),
+            match value {
+                Value::String(text) => self.attributes.set(key.as_bytes(), text.as_bytes())?,
                 Value::Number(number) => {
-                    self.attributes.set(key.as_bytes(), number.to_string().as_bytes())
+                    self.attributes.set(key.as_bytes(), number.to_string().as_bytes())?
                 }
-                _ => Ok(()),
-            })?;
+                _ => {}
+            }
         }
         let flag = |key: &str| outer.get(key).and_then(Value::as_bool);
         let directed = flag("directed").or(flag("undirected").map(|undirected| !undirected));
