@@ -10,7 +10,7 @@ const drawn = (selector) => [...document.querySelectorAll(selector)].some((shape
 const root = document.documentElement;
 document.title = [
   "fits", root.scrollWidth <= root.clientWidth,
-  "bars", drawn(".bounds svg rect:not(:first-child)"), "curve", drawn(".curve polyline"),
+  "bars", drawn(".bounds svg rect:not(:first-child)"), "curve", drawn('.curve line[stroke-width="2"]'),
   "text", !document.getElementById("planted") && document.body.innerText.includes('<hr id="planted">'),
   "name", document.querySelector("nav a:last-child").innerText === "<i>markup",
   "offline", performance.getEntriesByType("resource").length === 0,

@@ -23,4 +23,5 @@ pub use journal::Journal;
 pub use manifest::{ExperimentRecord, ExternalRecord, GraphRecord, Manifest, PlannedCell, Shard};
 pub use parts::{Parts, gather};
 pub use sample::{CounterSource, Sample, Series, Status, parse_number, series_with_gaps};
+#[cfg(feature = "data-frames")]
 pub use table::samples_frame;
