@@ -2,7 +2,7 @@
 
 use crate::lab::{Lab, Result, Row, succeed, under_load};
 
-const QUICK: &str = include_str!("../../commands/experiments/quick.yaml");
+const QUICK: &str = include_str!("../../experiments/quick.yaml");
 const WORKLOADS: [&str; 4] = [
     "{kind: pagerank, iterations: 10, precision: f32}",
     "{kind: bfs, sources: 4}",

@@ -112,3 +112,15 @@ fn a_folder_of_the_first_format_reads_the_same() {
     assert_eq!((folder.samples.len(), folder.missing().len()), (6, 2));
     assert_eq!(folder.manifest.graphs[0].checksum, "f84c9ac6c7021d1a");
 }
+
+#[test]
+fn a_stored_folder_with_checksums_opens() {
+    let dir = Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/fixtures/results/sealed");
+    for name in [files::MANIFEST, files::PARQUET] {
+        let bytes = fs::read(dir.join(name)).unwrap();
+        assert!(super::seal::is_broken(&bytes[1..]), "{name} has no checksum");
+    }
+    let folder = Folder::open(&dir).unwrap();
+    assert_eq!(folder.samples[0].text("graph").unwrap(), "kron:scale=8");
+    assert_eq!((folder.samples.len(), folder.missing().len()), (1, 0));
+}
