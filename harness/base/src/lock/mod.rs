@@ -2,7 +2,7 @@
 //!
 //! `flock(2)` is used where it works, since the kernel releases it however its holder ends. Lustre
 //! has it only if mounted with `flock`, and NFS only with its lock service. Elsewhere a
-//! [lease](lease) stands in.
+//! lease stands in.
 
 mod lease;
 
