@@ -215,9 +215,10 @@ fn an_answer_that_cleaning_changes_comes_with_a_note() {
     let solve = |flags: &str, edges| cachewalk(&folder, &format!("solve - {flags}"), edges);
     let capacities = "source,target,capacity\n1,2,10\n1,2,400\n2,3,250\n1,3,40\n";
     let widest = "--workload sswp --param source=1";
-    assert!(solve(widest, capacities).2.contains("--parallel"));
-    let (_, widths, said) = solve(&format!("{widest} --parallel greatest"), capacities);
+    let (_, widths, said) = solve(widest, capacities);
     assert!(widths == "1 inf\n2 400\n3 250\n" && !said.contains("--parallel"), "{widths}{said}");
+    let (_, widths, said) = solve(&format!("{widest} --parallel least"), capacities);
+    assert!(widths == "1 inf\n2 10\n3 40\n" && said.contains("--parallel"), "{widths}{said}");
     let loops = "source,target\n1,2\n2,3\n3,1\n3,3\n3,4\n4,4\n";
     assert!(solve("--workload pagerank", loops).2.contains("2 self-loops were dropped"));
 }

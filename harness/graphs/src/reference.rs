@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::catalogue::{self, Entry};
 use super::generate::Recipe;
 use super::read::{Settings, Source, parse_flag};
+use crate::stored::{DESCRIPTION, Parallel};
 
 /// A graph, and how to read it.
 #[derive(clap::Args, Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -80,6 +81,16 @@ impl GraphRef {
     /// name.
     pub fn validate(&self) -> Result<()> {
         self.origin().map(drop)
+    }
+
+    /// Has a file's parallel edges merge to their greatest weight, as widest paths need, unless the
+    /// user chose a rule. A generator's and a stored graph's edges are merged already.
+    pub fn prefer_greatest_weights(&mut self) {
+        let is_unmerged = match self.origin() {
+            Ok(Origin::File(path)) => !path.join(DESCRIPTION).exists(),
+            origin => matches!(origin, Ok(Origin::StandardInput | Origin::Catalogue(_))),
+        };
+        self.reader.parallel = self.reader.parallel.or(is_unmerged.then_some(Parallel::Greatest));
     }
 
     /// The path that the source names, if it is one, and every file that is read with it.

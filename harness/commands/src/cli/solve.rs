@@ -3,6 +3,7 @@
 use cachewalk_base::error::{Error, Exit, Result};
 use cachewalk_base::say;
 use cachewalk_engines::Registry;
+use cachewalk_engines::workload::Kind;
 
 use super::common::WorkArgs;
 use crate::run::{Problem, Workload, graph_note};
@@ -56,7 +57,10 @@ impl ProblemArgs {
         }
         let setting = one_engine(registry, engine, &self.option)?;
         let (threads, memory_limit) = (threads.map(usize::from), *memory_limit);
-        let graph = graph.to_ref();
+        let mut graph = graph.to_ref();
+        if batches.iter().all(|batch| batch.kind == Kind::Sswp) {
+            graph.prefer_greatest_weights();
+        }
         cachewalk_graphs::clean_up_on_signal()?;
         let stored = cachewalk_graphs::store(&graph, memory_limit)?;
         let workload = Workload::new(&batches, registry, &stored)?;
