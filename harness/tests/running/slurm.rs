@@ -160,6 +160,8 @@ fn needs_slurm_requeued_and_cancelled_tasks_resume_and_the_cells_are_those_of_a_
     cluster.output("scancel", &[&running]);
     wait_until(|| !cluster.tasks("running,completing").contains(&running));
     sandbox.write("open", "");
+    // Slurm takes a credential for revoked if it is from the very second of the requeueing.
+    std::thread::sleep(std::time::Duration::from_millis(1100));
     cluster.output("scontrol", &["release", &requeued]);
     // Slurm holds a requeued job back for two minutes.
     cluster.output("scontrol", &["update", &format!("JobId={requeued}"), "StartTime=now"]);
