@@ -3,8 +3,8 @@
 //!
 //! `cargo bench --bench growth -- [VERTICES] [WORD]...` starts from that many vertices, and runs
 //! only the rows that have every word. It fails if a ratio is over 20, unless the engine's page
-//! explains that. Keep the larger graph in cache: beyond it, even `serial` slows down
-//! on a shuffled path.
+//! explains that. A row whose data outgrows a cache between the two sizes takes a step there, so it
+//! must instead grow slowly from a tenth of the smaller size.
 
 use std::process::ExitCode;
 use std::sync::Arc;
@@ -27,6 +27,10 @@ const EXPLAINED: &[&str] = &[
     "depgraph adsorption shuffled-path",
     "depgraph katz shuffled-path",
 ];
+
+/// Words of the rows that take such a step, as the manual says of each.
+const OUTGROW_A_CACHE: &[&[&str]] =
+    &[&["cf"], &["serial", "shuffled-path"], &["depgraph", "sswp", "shuffled-path"]];
 
 type Edges = fn(Vertex) -> Vec<(Vertex, Vertex)>;
 
@@ -75,32 +79,42 @@ fn main() -> ExitCode {
     let mut resources = Resources::new(Arc::new(pool), Caches::new(32 << 10, 512 << 10, 4 << 20));
     resources.scratch = Some(env!("CARGO_TARGET_TMPDIR").into());
     println!("{:42} {vertices:>10} {:>10}  ratio", "CPU milliseconds, by vertices", 10 * vertices);
-    let mut unexplained = 0;
+    let mut unexplained = 0_usize;
     for (name, directed, edges) in GRAPHS {
-        let graphs = [vertices, 10 * vertices].map(|vertices| {
-            let edges: Vec<_> =
-                edges(vertices).into_iter().map(|(u, v)| (u, v, 1 + v % 3)).collect();
-            Graph::from_edges(vertices as usize, directed, &edges).expect("the ends are in range").0
-        });
+        let [tiny, graphs @ ..] =
+            [vertices.div_ceil(10), vertices, 10 * vertices].map(|vertices| {
+                let edges: Vec<_> =
+                    edges(vertices).into_iter().map(|(u, v)| (u, v, 1 + v % 3)).collect();
+                Graph::from_edges(vertices as usize, directed, &edges)
+                    .expect("the ends are in range")
+                    .0
+            });
         for engine in Registry::builtin().iter() {
             let description = engine.describe();
             for kind in description.workloads {
                 let row = format!("{} {kind} {name}", description.name);
-                if !words.iter().all(|word| row.split(' ').any(|part| part == word)) {
+                let has = |word: &str| row.split(' ').any(|part| part == word);
+                if !words.iter().all(|word| has(word)) {
                     continue;
                 }
                 let [small, large] = graphs
                     .each_ref()
                     .map(|graph| 1e3 * least_seconds(engine, kind, graph, &resources));
-                let (is_steep, is_explained) =
-                    (large / small > MOST_GROWTH, EXPLAINED.contains(&&*row));
-                let note = match (is_steep, is_explained) {
-                    (true, true) => "  see the engine's page",
-                    (true, false) => "  TOO STEEP",
-                    _ => "",
+                let is_step = || {
+                    OUTGROW_A_CACHE.iter().any(|words| words.iter().all(|word| has(word)))
+                        && small / (1e3 * least_seconds(engine, kind, &tiny, &resources))
+                            <= MOST_GROWTH
+                };
+                let note = match () {
+                    () if large / small <= MOST_GROWTH => "",
+                    () if EXPLAINED.contains(&&*row) => "  see the engine's page",
+                    () if is_step() => "  a step: see the engine's page",
+                    () => {
+                        unexplained += 1;
+                        "  TOO STEEP"
+                    }
                 };
                 println!("{row:42} {small:10.3} {large:10.3} {:6.1}{note}", large / small);
-                unexplained += usize::from(is_steep && !is_explained);
             }
         }
     }
