@@ -1,5 +1,8 @@
 name: graphso-preparation
-description: What the chunk table costs.
+description: >-
+  What the chunk table costs. The paper compares it with GraphM's preparation on a hard disk, which reads
+  the edges, writes the grid and reads that again to label it. The modelled disk is charged those three
+  passes, and GraphSO all of its table's time and the writing of it.
 graphs:
   - name: crawl
     source: {smoke: "sites:scale=10", small: "sites:scale=17,degree=48", paper: uk-2007}
@@ -30,7 +33,10 @@ figures:
     y:
       - {label: partitioning, value: partition_seconds}
       - {label: chunk table, value: table_seconds}
-      - {label: added time, value: table_seconds / partition_seconds, unit: "%"}
+      - {label: added time on this disk, value: table_seconds / partition_seconds, unit: "%"}
+      - label: on a hard disk
+        value: &added (table_seconds + projected_pass_seconds * table_bytes / edge_bytes) / (partition_seconds + 3 * projected_pass_seconds)
+        unit: "%"
       - {label: table size, value: table_bytes}
       - {label: added storage, value: table_bytes / edge_bytes, unit: "%"}
 
@@ -40,17 +46,16 @@ claims:
     says: Building the chunk table adds little to preparing.
     paper_value: 4.2 to 7.2% more time
     where: {contender: graphso, graph: [crawl, social]}
-    value: table_seconds / partition_seconds
+    value: *added
     unit: "%"
     at_most: 0.072
     no_effect: 0.5
     control: {contender: tiny chunks, graph: little}
     cause:
-      if: {partition_seconds / arcs * 1e9: {at_most: 100}}
+      if: {(partition_seconds + 3 * projected_pass_seconds) / arcs * 1e9: {at_most: 300}}
       says: >-
-        The table takes {table_seconds / arcs * 1e9} ns per edge, and partitioning only
-        {partition_seconds / arcs * 1e9}; the paper's took over 300, on a hard disk and with GraphM's
-        own table.
+        The table takes {table_seconds / arcs * 1e9} ns per edge, and the rest only
+        {(partition_seconds + 3 * projected_pass_seconds) / arcs * 1e9}, where the paper's took over 300.
     conditions: &paper
       machine: 2 x 8-core Xeon E5-2670, 32 GB, one hard disk
       threads: 16

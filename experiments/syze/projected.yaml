@@ -28,7 +28,10 @@ engines:
 threads: 36
 baseline: equal
 cache: {llc: {small: 8MiB, paper: advertised}}
-repetitions: {smoke: 1, small: 6}
+repetitions:
+  smoke: 1
+  small: {until: judged, budget: 40s}
+  paper: {until: judged, budget: 20m}
 workers: 6
 warmup: {smoke: 0, small: 2}
 detail: true

@@ -57,6 +57,7 @@ const COLUMNS: &[&str] = &[
     "rounds",
     "partition_seconds",
     "table_seconds",
+    "projected_pass_seconds",
     "edge_bytes",
     "table_bytes",
     "chunk_bytes",
@@ -222,7 +223,9 @@ impl OnDisk {
 
         let places = storage.table.iter().map(|extent| &extent.place);
         let buffer_slots = storage.fitting(sizes.buffer_bytes) as u64;
-        work.count("edge_bytes", places.clone().map(|place| place.size()).sum());
+        let edge_bytes = places.clone().map(|place| place.size()).sum();
+        work.count("edge_bytes", edge_bytes);
+        work.set("projected_pass_seconds", edge_bytes as f64 / (settings.disk_mb_per_s * 1e6));
         work.count("table_bytes", storage.table.iter().map(Extent::entry_bytes).sum());
         work.count("chunk_bytes", division.chunk_bytes);
         work.count("chunks", places.map(|place| u64::from(place.all.count_ones())).sum());

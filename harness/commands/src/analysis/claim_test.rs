@@ -70,6 +70,18 @@ impl<'s> ClaimTest<'s> {
         Some(if verdict.confirms() && only_ties { Verdict::NoEffect } else { verdict })
     }
 
+    /// Whether the control is too noisy for a verdict, yet looks just like the claim's own cells.
+    fn resembles_control(&self, own: &Aggregate) -> bool {
+        let Some(control) = self.control.as_ref().map(|it| it.value.estimate()) else {
+            return false;
+        };
+        let ((low, high), (own_low, own_high)) = (control.ends(), own.value.estimate().ends());
+        self.control_verdict() == Some(Verdict::Inconclusive)
+            && Verdict::of_interval(self.claim, (control.value, control.value)).0.confirms()
+            && low <= own_high
+            && own_low <= high
+    }
+
     pub fn verdict(&self) -> (Verdict, String) {
         let aggregate = match &self.aggregate {
             Ok(aggregate) => aggregate,
@@ -88,6 +100,10 @@ impl<'s> ClaimTest<'s> {
             (own, _) if own.confirms() && self.control_verdict().is_some_and(Verdict::confirms) => {
                 (Verdict::NotComparable, "it also holds on its control, where it should fail")
             }
+            (own, _) if own.confirms() && self.resembles_control(aggregate) => (
+                Verdict::NotComparable,
+                "its control, where it should fail, cannot be told from it",
+            ),
             (own, _)
                 if self.claim.optimistic
                     && (own.confirms() || aggregate.leaning() == Some(Leaning::Near)) =>

@@ -187,6 +187,16 @@ fn a_claim_that_also_holds_on_its_control_proves_nothing() {
 }
 
 #[test]
+fn noise_in_a_control_does_not_make_a_claim_hold() {
+    let verdicts = |own| {
+        let cells = [runs("syze", "g", own), timed("syze", "h", &[1.8, 2.1, 2.6])];
+        let result = find(&format!("{SPEED_UP}, control: {{graph: h}}"), cells);
+        (result.verdict, result.control_verdict.unwrap())
+    };
+    assert_eq!([2.0, 0.1].map(verdicts), [(NotComparable, Inconclusive), (Holds, Inconclusive)]);
+}
+
+#[test]
 fn a_time_that_one_worker_took_decides_nothing() {
     let verdict = |own_workers: bool| {
         let cell = |name, seconds: f64| {
