@@ -168,6 +168,13 @@ fn main() {
     bench.batch("concurrent pagerank steps", Phase::Run, &skewed, &steps, &streams);
     bench.batch("concurrent bfs", Phase::Run, &skewed, &queries(Kind::Bfs, 1)[..2], &streams);
 
+    let neighbourhoods = ["serial", "ligra", "tuned runs=1 vector=portable", "tuned runs=1"];
+    for kind in [Kind::Triangles, Kind::Lcc, Kind::Cdlp] {
+        bench.group(kind.name(), Phase::Run, &skewed, Job::new(kind, &[]), &neighbourhoods);
+    }
+    let triangles = Job::new(Kind::Triangles, &[]);
+    bench.group("orient", Phase::Prepare, &skewed, triangles, &["ligra", "tuned"]);
+
     let layouts = ["ligra reorder=coarse", "ligra reorder=grouped", "segmented reorder=none"];
     bench.group("prepare", Phase::Prepare, &skewed, Job::new(Kind::PageRank, &[]), &layouts);
     bench.criterion.final_summary();

@@ -18,7 +18,8 @@ pub struct Instance {
     resources: Resources,
     shape: Shape,
     order: Option<Arc<Order>>,
-    jobs: Vec<Job>,
+    /// The jobs that run together, trial by trial.
+    trials: Vec<Vec<Job>>,
     layout: Work,
     /// The cost of preparing, if the engine's loops can be recorded.
     preparing: Option<Cost>,
@@ -73,7 +74,7 @@ impl Instance {
                 input = Input::Memory(phase("reorder", || reorder(graph, find, &mut layout))?);
             }
             let given_order = input.source().order();
-            let blanked: Vec<_> = jobs.iter().map(|job| job.map_sources(|_| 0)).collect();
+            let blanked = trials(jobs, |_| 0).into_iter().next().unwrap_or_default();
             let prepared = engine.prepare(input, &blanked, options, resources)?;
             layout.merge(prepared.layout());
             Ok((prepared.order().or(given_order), prepared, layout))
@@ -86,9 +87,9 @@ impl Instance {
             cost.add_serial("kept from an earlier run", seconds);
         }
         let renumber = |v| order.as_ref().map_or(v, |order| order.new_id(v));
-        let jobs = jobs.iter().map(|job| job.map_sources(renumber)).collect();
+        let trials = trials(jobs, renumber);
         let (resources, preparing) = (resources.clone(), description.uses_kernel.then_some(cost));
-        Ok(Self { prepared, resources, shape, order, jobs, layout, preparing })
+        Ok(Self { prepared, resources, shape, order, trials, layout, preparing })
     }
 
     /// Runs the jobs. Time this call, then pass each output through [`restore`](Self::restore).
@@ -96,7 +97,7 @@ impl Instance {
     /// See [`Prepared::run`] for `detail`. For an engine on the kernel's loops it also reports the work
     /// and span of running and of preparing, a timeline, and a projected speed-up.
     pub fn run(&mut self, detail: bool) -> Result<Outcome> {
-        let mut run = || self.prepared.run(&self.jobs, detail);
+        let mut run = || run_in_turn(self.prepared.as_mut(), &self.trials, detail);
         let Some(preparing) = self.preparing.as_ref().filter(|_| detail) else {
             return self.resources.pool.install(run);
         };
@@ -119,7 +120,7 @@ impl Instance {
         }
         let (declared_arcs, declared_bytes) = record.traffic;
         let visited = work.values.get("edges_visited").copied().unwrap_or(0.0);
-        let weighted = self.jobs.iter().all(Job::reads_weights);
+        let weighted = self.trials.iter().flatten().all(Job::reads_weights);
         let arc_bytes = if weighted { self.shape.arc_bytes() } else { size_of::<Vertex>() as u64 };
         declared_bytes as f64 + (visited - declared_arcs as f64).max(0.0) * arc_bytes as f64
     }
@@ -169,6 +170,28 @@ impl Instance {
     pub fn is_bound(&self) -> bool {
         self.prepared.is_bound()
     }
+}
+
+/// The jobs of each trial, with their sources mapped.
+fn trials(jobs: &[Job], map: impl Fn(Vertex) -> Vertex) -> Vec<Vec<Job>> {
+    let mapped = |job: &Job| Job { trial: 0, ..job.map_sources(&map) };
+    jobs.chunk_by(|a, b| a.trial == b.trial).map(|jobs| jobs.iter().map(mapped).collect()).collect()
+}
+
+/// Of several trials, only the counts that add up in every engine are reported.
+fn run_in_turn(prepared: &mut dyn Prepared, trials: &[Vec<Job>], detail: bool) -> Result<Outcome> {
+    if let [jobs] = trials {
+        return prepared.run(jobs, detail);
+    }
+    let mut all = Outcome::new(Vec::new(), Work::default());
+    for jobs in trials {
+        let Outcome { outputs, work } = prepared.run(jobs, detail)?;
+        all.outputs.extend(outputs);
+        for name in ["edges_visited", "updates", "rounds", "bytes_read"] {
+            work.values.get(name).into_iter().for_each(|&count| all.work.add(name, count));
+        }
+    }
+    Ok(all)
 }
 
 /// Renumbers the graph by the order that `find` gives, and reports what both cost.

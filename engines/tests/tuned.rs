@@ -5,7 +5,7 @@ use std::sync::Arc;
 use cachewalk_engines::graph::{Graph, Vertex};
 use cachewalk_engines::options::Options;
 use cachewalk_engines::workload::{Job, Kind};
-use cachewalk_engines::{Caches, Input, Instance, Registry, Resources, Work, random};
+use cachewalk_engines::{Caches, Input, Instance, Registry, Resources, VectorPath, Work, random};
 
 /// What `tuned` reports, once its answers have matched `serial`'s.
 fn checked(graph: &Graph, jobs: &[Job], pairs: &str) -> Work {
@@ -103,5 +103,23 @@ fn witnesses_shrink_the_core_and_lanes_share_the_sweep() {
             .map(|pairs| checked(&streets(directed), &searches(Kind::Sssp, 35, 101), pairs).values);
         assert!(further["core_vertices"] < plain["core_vertices"] / 2.0);
         assert_eq!(further["grouped_searches"], 32.0);
+    }
+}
+
+/// Its first bands of hubs are dense, and its other rows are of every length.
+fn dense_core(directed: bool) -> Graph {
+    let end = |i| (random::unit(4, i).powi(3) * 6000.0) as Vertex * 7919 % 6000;
+    let edges: Vec<_> = (0..200_000).map(|i| (end(2 * i), end(2 * i + 1), ())).collect();
+    Graph::from_edges(6000, directed, &edges).unwrap().0
+}
+
+#[test]
+fn every_way_of_intersecting_and_of_counting_votes_agrees_with_the_plain_one() {
+    let jobs = [Kind::Triangles, Kind::Lcc, Kind::Cdlp].map(|kind| Job::new(kind, &[]));
+    for graph in [dense_core(false), dense_core(true), skewed(true), streets(false)] {
+        for path in VectorPath::available() {
+            checked(&graph, &jobs, &format!("runs=1 vector={}", path.name()));
+        }
+        checked(&graph, &jobs, "strategy=degree");
     }
 }

@@ -131,7 +131,21 @@ impl Shared<u8> {
     }
 }
 
+impl Shared<u32> {
+    /// Adds atomically, wrapping round, and returns the old value.
+    #[inline(always)]
+    pub fn add(&self, amount: u32) -> u32 {
+        self.0.fetch_add(amount, Relaxed)
+    }
+}
+
 impl Shared<u64> {
+    /// Adds atomically, wrapping round, and returns the old value.
+    #[inline(always)]
+    pub fn add(&self, amount: u64) -> u64 {
+        self.0.fetch_add(amount, Relaxed)
+    }
+
     /// Sets the bits of `mask` atomically and returns the old value.
     #[inline(always)]
     pub fn or(&self, mask: u64) -> u64 {

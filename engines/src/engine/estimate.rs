@@ -2,6 +2,7 @@
 
 use crate::base::options::Options;
 use crate::graph::Shape;
+use crate::workload::triangles::counts_triangles;
 use crate::workload::{Cost, Job};
 
 /// Work that is planned on a graph of which only the shape is known.
@@ -85,7 +86,8 @@ impl Scenario {
     }
 
     fn symmetrises(&self) -> bool {
-        self.shape.directed && self.any(|job| job.kind.ignores_direction())
+        self.shape.directed
+            && self.any(|job| job.kind.ignores_direction() && !counts_triangles(job))
     }
 
     pub(crate) fn vertices(&self) -> f64 {
@@ -111,6 +113,12 @@ impl Scenario {
     /// The same for an engine that pulls wherever Ligra does.
     pub(crate) fn both_ways_bytes(&self) -> f64 {
         self.graph_bytes_if(self.any(|job| crate::workload::pulls(job, &self.shape)))
+    }
+
+    /// The oriented edges, if some job counts triangles.
+    pub(crate) fn oriented_bytes(&self) -> f64 {
+        let bytes = 16.0 * self.vertices() + 4.0 * self.shape.edges() as f64;
+        if self.any(counts_triangles) { bytes } else { 0.0 }
     }
 
     /// The bytes of an arc's weight, if some job reads it.

@@ -250,7 +250,7 @@ impl<'a, W: Weight> Arcs<'a, W> {
 }
 
 /// Each boundary costs a few cache misses, so threads find those within batches of tasks.
-fn tasks_by_arcs(team: Team, offsets: &[u64], grain: Grain) -> Vec<Range<usize>> {
+pub(super) fn tasks_by_arcs(team: Team, offsets: &[u64], grain: Grain) -> Vec<Range<usize>> {
     const BATCH: usize = 128;
     let vertices = offsets.len() - 1;
     let step = team.step(grain, offsets[vertices] as usize + vertices);

@@ -5,6 +5,7 @@
 //! map applies to the frontier's arcs. The graph stays a plain CSR, not laid out for the cache.
 //! Both primitives are the kernel's, and most of the algorithms are in [`edge_mapped`].
 
+mod merging;
 mod ppr;
 mod settings;
 
@@ -14,27 +15,32 @@ use crate::base::options::Options;
 use crate::base::team::Team;
 use crate::edge_mapped::{self, bc};
 use crate::engine::estimate::{Estimate, Held, Scenario};
+use crate::graph::Orientation;
 use crate::kernel::batch::run_each;
 use crate::kernel::edge_map::{EdgeMap, Policy};
 use crate::kernel::frontier::Encoding;
 use crate::kernel::gather;
 use crate::kernel::tally::Tally;
+use crate::workload::communities::Poll;
 use crate::workload::folds::Shares;
 use crate::workload::pagerank::{self, Rank};
+use crate::workload::triangles::{Triangles, counts_triangles};
 use crate::workload::{
-    Definitions, Facts, Job, Kind, Output, Precision, Propagation, Push, Views, Visitor, cf, pulls,
-    sweep,
+    Definitions, Facts, Job, Kind, Output, Precision, Propagation, Push, UNPREPARED, Views,
+    Visitor, cf, pulls, sweep,
 };
 use crate::{Description, Engine, Input, Outcome, Prepared, Resources, Result, VectorPath, Work};
 
+use merging::Merging;
 use settings::Settings;
 
 pub(crate) struct Ligra<D>(pub PhantomData<D>);
 
 impl<D: Definitions> Engine for Ligra<D> {
     fn describe(&self) -> Description {
+        use Kind::{Bc, Cdlp, Cf, Landmarks, Lcc, Ncp, PageRank, Ppr, Triangles};
         let summary = "frontiers that push while sparse and pull while dense, on a plain CSR";
-        let others = [Kind::PageRank, Kind::Bc, Kind::Cf, Kind::Ppr, Kind::Landmarks, Kind::Ncp];
+        let others = [PageRank, Bc, Cf, Ppr, Landmarks, Ncp, Triangles, Lcc, Cdlp];
         Description::builtin("ligra", summary, &[&D::propagations(), &others[..]].concat())
             .reports(Tally::COLUMNS)
             .with_options(Settings::specs())
@@ -43,7 +49,8 @@ impl<D: Definitions> Engine for Ligra<D> {
     fn estimate(&self, scenario: &Scenario, options: &Options) -> Option<Estimate> {
         let team = Settings::read(options).threads_per_job.unwrap_or(scenario.threads);
         let state = scenario.state_bytes((scenario.threads / team).max(1));
-        let held = Held { preparing: 0.0, kept: scenario.both_ways_bytes(), state };
+        let kept = scenario.both_ways_bytes() + scenario.oriented_bytes();
+        let held = Held { preparing: 0.0, kept, state };
         Some(Estimate { prepare_passes: 1.0, ..scenario.in_memory(options, held) })
     }
 
@@ -61,9 +68,19 @@ impl<D: Definitions> Engine for Ligra<D> {
         let policy =
             Policy { team, asynchronous, lockstep, ..Policy::new(threshold, Encoding::Bytes) };
         let facts = Facts::gather(&graph, jobs)?;
-        let views = Views::new(graph, jobs, |job| pulls(job, &facts.shape));
         let path = vector.path()?;
-        Ok(Box::new(Frontiers::<D> { views, facts, policy, path, definitions: PhantomData }))
+        let orient = || Triangles::new(graph.clone(), Orientation::ByDegree, path);
+        let triangles = jobs.iter().any(counts_triangles).then(orient);
+        let others: Vec<_> = jobs.iter().filter(|job| !counts_triangles(job)).cloned().collect();
+        let views = Views::new(graph, &others, |job| pulls(job, &facts.shape));
+        Ok(Box::new(Frontiers::<D> {
+            views,
+            triangles,
+            facts,
+            policy,
+            path,
+            definitions: PhantomData,
+        }))
     }
 
     fn conformance_settings(&self) -> Vec<String> {
@@ -79,6 +96,7 @@ impl<D: Definitions> Engine for Ligra<D> {
 
 struct Frontiers<D> {
     views: Views,
+    triangles: Option<Triangles<Merging>>,
     facts: Facts,
     policy: Policy,
     path: VectorPath,
@@ -95,6 +113,13 @@ impl<D: Definitions> Prepared for Frontiers<D> {
 
 impl<D: Definitions> Frontiers<D> {
     fn solve(&self, job: &Job, states: &ppr::States, work: &mut Work) -> Result<Output> {
+        if counts_triangles(job) {
+            return Ok(self.triangles.as_ref().expect(UNPREPARED).solve(
+                job,
+                self.policy.team,
+                work,
+            ));
+        }
         let (team, outward) = (self.policy.team, self.views.forward(job.kind));
         let distances =
             |query: &Job, work: &mut Work| self.propagate(query, work).map(Output::into_distances);
@@ -120,6 +145,7 @@ impl<D: Definitions> Frontiers<D> {
                 let pushes = run_each(team, &job.queries(), work, push)?;
                 sweep::profile(pushes, outward, &self.facts, Team::all())
             }
+            Kind::Cdlp => Poll::new(&self.views, &self.facts, team).by_hashing(job, work),
             _ => self.propagate(job, work)?,
         })
     }

@@ -7,6 +7,7 @@ mod brandes;
 mod components;
 mod cores;
 mod local;
+mod marking;
 mod propagate;
 
 use std::marker::PhantomData;
@@ -14,12 +15,17 @@ use std::marker::PhantomData;
 use crate::base::options::Options;
 use crate::base::team::Team;
 use crate::engine::estimate::{Estimate, Held, Scenario};
-use crate::graph::{Arcs, Graph};
+use crate::graph::{Arcs, Graph, Orientation};
 use crate::kernel::batch::run_each;
+use crate::workload::communities::Poll;
 use crate::workload::pagerank::{self, Rank};
-use crate::workload::{Definitions, Facts, Job, Kind, Output, Precision, Views, cf, sweep};
+use crate::workload::triangles::{Triangles, counts_triangles};
+use crate::workload::{
+    Definitions, Facts, Job, Kind, Output, Precision, UNPREPARED, Views, cf, sweep,
+};
 use crate::{Description, Engine, Input, Outcome, Prepared, Resources, Result, VectorPath, Work};
 
+use marking::Marking;
 use propagate::Search;
 
 const COLUMNS: &[&str] = &["rounds"];
@@ -37,7 +43,7 @@ impl<D: Definitions> Engine for Serial<D> {
         // Union-find takes arcs as they come.
         let mut others = scenario.clone();
         others.batches.retain(|(job, _)| job.kind != Kind::Wcc);
-        let kept = others.graph_bytes_if(others.any(|job| job.kind == Kind::PageRank));
+        let kept = others.graph_bytes_if(others.any(reads_in_arcs)) + scenario.oriented_bytes();
         let estimate = others.in_memory(options, Held { preparing: 0.0, kept, state });
         Some(Estimate { prepare_passes: 1.0, run_passes: scenario.passes_best_first(), ..estimate })
     }
@@ -51,19 +57,28 @@ impl<D: Definitions> Engine for Serial<D> {
     ) -> Result<Box<dyn Prepared>> {
         let graph = input.into_graph()?;
         // Union-find ignores direction by itself.
-        let others: Vec<_> = jobs.iter().filter(|job| job.kind != Kind::Wcc).cloned().collect();
+        let needs_view = |job: &&Job| job.kind != Kind::Wcc && !counts_triangles(job);
+        let others: Vec<_> = jobs.iter().filter(needs_view).cloned().collect();
+        let orient =
+            || Triangles::new(graph.clone(), Orientation::Renumbered, VectorPath::PORTABLE);
         Ok(Box::new(Sequential::<D> {
             facts: Facts::gather(&graph, jobs)?,
-            views: Views::new(graph.clone(), &others, |job| job.kind == Kind::PageRank),
+            views: Views::new(graph.clone(), &others, reads_in_arcs),
+            triangles: jobs.iter().any(counts_triangles).then(orient),
             graph,
             definitions: PhantomData,
         }))
     }
 }
 
+fn reads_in_arcs(job: &Job) -> bool {
+    matches!(job.kind, Kind::PageRank | Kind::Cdlp)
+}
+
 struct Sequential<D> {
     graph: Graph,
     views: Views,
+    triangles: Option<Triangles<Marking>>,
     facts: Facts,
     definitions: PhantomData<D>,
 }
@@ -104,6 +119,10 @@ impl<D: Definitions> Sequential<D> {
                 let pushes = run_each(Team::of(1), &job.queries(), work, push)?;
                 sweep::profile(pushes, csr(), &self.facts, Team::all())
             }
+            Kind::Triangles | Kind::Lcc => {
+                self.triangles.as_ref().expect(UNPREPARED).solve(job, Team::of(1), work)
+            }
+            Kind::Cdlp => Poll::new(&self.views, &self.facts, Team::of(1)).by_hashing(job, work),
             _ => self.propagate(job, work)?,
         })
     }

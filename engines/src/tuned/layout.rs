@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::intersections::{self, Adaptive};
 use super::levels::Levels;
 use super::light;
 use super::narrow::Narrow;
@@ -14,6 +15,7 @@ use super::strategy::Strategy;
 use super::tiles::{self, HIGHEST, SIDE};
 use crate::base::recorder::phase;
 use crate::graph::{Buffer, Graph, Order, Vertex, WeightKind};
+use crate::workload::triangles::{Triangles, counts_triangles};
 use crate::workload::{Facts, Job, Kind, Precision, UNPREPARED};
 use crate::{Caches, Resources, Result, VectorPath, Work};
 
@@ -30,8 +32,9 @@ pub(super) struct Layout {
     by_weight: Option<Box<dyn Searcher>>,
     /// The graph that `wcc` runs on.
     pub either_way: Option<Graph>,
-    /// The out-arcs and the in-arcs, for `bc`.
+    /// The out-arcs and the in-arcs, for `bc` and `cdlp`.
     pub both_ways: Option<(Graph, Graph)>,
+    pub triangles: Option<Triangles<Adaptive>>,
 }
 
 impl Layout {
@@ -44,7 +47,9 @@ impl Layout {
         let path = settings.vector.path()?;
         let wants = |kind| jobs.iter().any(|job| job.kind == kind);
         let demand = Demand::new(jobs, &graph.shape(), settings.runs, settings.multi_source);
-        let (wanted, mut report) = (settings.strategy, Work::default());
+        // Triangles are counted in a numbering of their own.
+        let needs_no_order = jobs.iter().all(counts_triangles).then_some(Strategy::Given);
+        let (wanted, mut report) = (settings.strategy.or(needs_no_order), Work::default());
         let (mut strategy, mut order) = report.phase("order_seconds", || {
             Strategy::choose(wanted, &graph, &demand, &resources.caches)
         });
@@ -66,6 +71,7 @@ impl Layout {
         let is_batch = (demand.is_counted() || demand.by_hops.max(demand.by_weight) >= BATCH)
             && demand.repays(&payoff::CONTRACTION)
             && demand.by_hops.min(demand.by_weight) == 0
+            && demand.neighbourhoods == 0
             && !(wants(Kind::Wcc) || wants(Kind::PageRank) || wants(Kind::Bc));
         // Shortcuts add real weights up in another order, which would break the ties of `bc`.
         let breaks_ties =
@@ -120,11 +126,19 @@ impl Layout {
         }
         let either_way =
             || if demand.repays(&payoff::SYMMETRY) { graph.undirected() } else { graph.clone() };
+        let either_way = wants(Kind::Wcc).then(either_way);
+        let both_ways =
+            (wants(Kind::Bc) || wants(Kind::Cdlp)).then(|| (graph.clone(), reversed.clone()));
+        drop(reversed);
         Ok(Self {
             facts,
             order: order.map_or_else(|| graph.order(), |order| Some(graph.order_after(&order))),
-            either_way: wants(Kind::Wcc).then(either_way),
-            both_ways: wants(Kind::Bc).then(|| (graph.clone(), reversed.clone())),
+            either_way,
+            both_ways,
+            triangles: jobs.iter().any(counts_triangles).then(|| {
+                let orientation = intersections::orientation(&graph);
+                Triangles::new(graph, orientation, path)
+            }),
             path,
             report,
             matrix,

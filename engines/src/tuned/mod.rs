@@ -8,6 +8,7 @@ mod afforest;
 mod centrality;
 mod elimination;
 mod hierarchy;
+mod intersections;
 mod layout;
 mod levels;
 mod light;
@@ -22,6 +23,7 @@ mod stepping;
 mod strategy;
 mod tiles;
 mod union_find;
+mod votes;
 mod witness;
 
 use std::sync::Arc;
@@ -32,6 +34,7 @@ use crate::base::typed_options::OptionValue;
 use crate::engine::estimate::{Estimate, Held, Scenario};
 use crate::graph::{Buffer, Order};
 use crate::kernel::batch::run_each;
+use crate::workload::communities::Poll;
 use crate::workload::{Job, Kind, Output, Precision, UNPREPARED, Values, betweenness};
 use crate::{Description, Engine, Input, Outcome, Prepared, Resources, Result, Work};
 
@@ -55,9 +58,10 @@ pub(crate) struct Tuned;
 
 impl Engine for Tuned {
     fn describe(&self) -> Description {
-        use Kind::{Bc, Bfs, Landmarks, PageRank, Sssp, Wcc};
+        use Kind::{Bc, Bfs, Cdlp, Landmarks, Lcc, PageRank, Sssp, Triangles, Wcc};
         let summary = "whatever measures fastest, chosen from the graph's shape";
-        Description::builtin("tuned", summary, &[Bfs, Sssp, Wcc, PageRank, Bc, Landmarks])
+        let workloads = [Bfs, Sssp, Wcc, PageRank, Bc, Landmarks, Triangles, Lcc, Cdlp];
+        Description::builtin("tuned", summary, &workloads)
             .reports(COLUMNS)
             .with_options(Settings::specs())
     }
@@ -70,7 +74,11 @@ impl Engine for Tuned {
             // Renumbering holds the graph twice.
             false => (2.0 * scenario.graph_bytes() + 16.0 * scenario.vertices(), rows),
         };
-        let held = Held { preparing, kept, state: scenario.state_bytes(1) };
+        let held = Held {
+            preparing,
+            kept: kept + scenario.oriented_bytes(),
+            state: scenario.state_bytes(1),
+        };
         Some(Estimate {
             run_passes: scenario.passes_best_first(),
             ..scenario.in_memory(options, held)
@@ -124,6 +132,10 @@ impl Prepared for Layout {
                 Kind::PageRank => self.pagerank(job, &mut work),
                 Kind::Bc => self.betweenness(job, &mut work),
                 Kind::Landmarks => Output::Landmarks(self.search_all(&job.queries(), &mut work)?),
+                Kind::Triangles | Kind::Lcc => {
+                    self.triangles.as_ref().expect(UNPREPARED).solve(job, Team::all(), &mut work)
+                }
+                Kind::Cdlp => self.communities(job, &mut work),
                 _ => Output::PerVertex(distances.next().expect("each search has an answer")),
             })
         };
@@ -176,6 +188,13 @@ impl Layout {
             Precision::F32 => matrix.pagerank::<f32>(job, &self.facts, self.path),
             _ => matrix.pagerank::<f64>(job, &self.facts, self.path),
         }
+    }
+
+    fn communities(&self, job: &Job, work: &mut Work) -> Output {
+        let (outward, inward) = self.both_ways.as_ref().expect(UNPREPARED);
+        let (outward, inward, facts) = (outward.csr(), inward.csr(), &self.facts);
+        let poll = Poll { outward, inward, facts, team: Team::all(), path: self.path };
+        votes::communities(&poll, job, work)
     }
 
     fn betweenness(&self, job: &Job, work: &mut Work) -> Output {

@@ -70,6 +70,8 @@ pub(super) struct Demand {
     /// The sources of `bc`, which are among the searches too.
     pub centralities: usize,
     rank_steps: u64,
+    /// Jobs that read whole neighbourhoods: `triangles`, `lcc` and `cdlp`.
+    pub neighbourhoods: usize,
     /// Whether there are enough searches by hops to run as a group.
     has_group: bool,
 }
@@ -86,6 +88,10 @@ impl Demand {
             has_group: groupable >= smallest_group,
             by_hops: by_hops().map(sources).sum(),
             by_weight: jobs.iter().filter(is_weighted).map(sources).sum(),
+            neighbourhoods: [Kind::Triangles, Kind::Lcc, Kind::Cdlp]
+                .into_iter()
+                .flat_map(of)
+                .count(),
             components: of(Kind::Wcc).count(),
             centralities: of(Kind::Bc).map(sources).sum(),
             rank_steps: of(Kind::PageRank).map(|job| u64::from(job.iterations)).sum(),
@@ -98,7 +104,7 @@ impl Demand {
 
     /// Whether nothing but PageRank is asked for.
     pub fn is_only_ranks(&self) -> bool {
-        self.by_hops + self.by_weight + self.components == 0
+        self.by_hops + self.by_weight + self.components + self.neighbourhoods == 0
     }
 
     pub fn repays(&self, step: &Payoff) -> bool {

@@ -2,7 +2,8 @@
 
 use super::declaration::{Answer, Cost, Declaration};
 use super::{
-    Job, Kind, Sources, betweenness, cf, cores, linear, pagerank, ppr, selective, sweep, walk,
+    Job, Kind, Sources, betweenness, cf, communities, cores, linear, pagerank, ppr, selective,
+    sweep, triangles, walk,
 };
 use crate::base::options::{OptionSpec, SettingError};
 use crate::graph::{Shape, Vertex};
@@ -44,6 +45,9 @@ catalogue! {
     Dfs => walk::DFS,
     Landmarks => selective::LANDMARKS,
     Ncp => sweep::NCP,
+    Triangles => triangles::TRIANGLES,
+    Lcc => triangles::LCC,
+    Cdlp => communities::CDLP,
 }
 
 impl Kind {
@@ -68,12 +72,13 @@ impl Kind {
         match self {
             Self::Bfs => "depths",
             Self::Sssp | Self::Landmarks => "distances",
-            Self::Wcc | Self::Adsorption => "labels",
+            Self::Wcc | Self::Adsorption | Self::Cdlp => "labels",
             Self::PageRank | Self::PageRankDelta | Self::Ppr | Self::Ncp => "ranks",
             Self::Katz | Self::Bc => "scores",
             Self::Sswp => "widths",
             Self::KCore => "core numbers",
             Self::Cf => "factors",
+            Self::Lcc => "coefficients",
             _ => "values",
         }
     }

@@ -53,6 +53,10 @@ pub enum Answer {
     Distances,
     /// A label that it shares with its component.
     Components,
+    /// The vertex that names its community.
+    Labels,
+    /// Nothing: the answer is one count for the graph.
+    Count,
     /// Some other number.
     Numbers,
     /// The answer is not one value for each vertex.

@@ -89,6 +89,10 @@ impl Facts {
         self.shape
     }
 
+    pub(crate) fn is_renumbered(&self) -> bool {
+        self.order.is_some()
+    }
+
     /// What `v` was called before any renumbering. Seeded values and ties go by this.
     #[inline]
     pub fn original_id(&self, v: Vertex) -> Vertex {

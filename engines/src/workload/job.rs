@@ -42,6 +42,12 @@ pub enum Kind {
     Landmarks,
     /// The network community profile.
     Ncp,
+    /// The number of triangles, ignoring direction.
+    Triangles,
+    /// Local clustering coefficients.
+    Lcc,
+    /// Communities by synchronous label propagation.
+    Cdlp,
     /// A propagation that a library user added through [`Definitions`](super::Definitions).
     Custom(&'static Custom),
 }
@@ -76,7 +82,7 @@ pub struct Job {
     pub kind: Kind,
     /// As many vertices as [`Kind::sources`] asks for.
     pub sources: Vec<Vertex>,
-    /// Steps of `pagerank` and `cf`.
+    /// Steps of `pagerank`, `cf` and `cdlp`.
     pub iterations: u32,
     /// For `pagerank`, `pagerank-delta` and `adsorption`.
     pub damping: f64,
@@ -100,6 +106,10 @@ pub struct Job {
     pub step: f64,
     /// For `cf`.
     pub regularization: f64,
+    /// An [`Instance`](crate::Instance) runs neighbouring jobs together only if they are of one trial.
+    /// It prepares for the first trial, so all must be alike but for their sources.
+    #[doc(hidden)]
+    pub trial: u32,
 }
 
 impl Job {
@@ -120,6 +130,7 @@ impl Job {
             factors: 0,
             step: 0.0,
             regularization: 0.0,
+            trial: 0,
         }
     }
 

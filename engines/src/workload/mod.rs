@@ -3,6 +3,7 @@
 pub(crate) mod betweenness;
 mod catalogue;
 pub(crate) mod cf;
+pub(crate) mod communities;
 mod cores;
 mod declaration;
 mod definitions;
@@ -16,6 +17,7 @@ pub(crate) mod ppr;
 mod propagation;
 mod selective;
 pub(crate) mod sweep;
+pub(crate) mod triangles;
 mod validation;
 mod views;
 pub(crate) mod walk;

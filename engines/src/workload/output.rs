@@ -70,6 +70,11 @@ pub enum Output {
         /// The best sweep cut of each size that any sweep reached, by ascending size.
         clusters: Vec<Cluster>,
     },
+    /// For `triangles`.
+    Count(u64),
+    /// For `cdlp`: each vertex's label, which is a vertex by its
+    /// [original id](super::Facts::original_id).
+    Labels(Buffer<Vertex>),
 }
 
 impl Values {
@@ -175,6 +180,8 @@ impl Output {
     pub(crate) fn mapped_back(self, order: &Order) -> Self {
         match self {
             Self::Components(labels) => Self::Components(restore_rows(&labels, 1, order)),
+            Self::Labels(labels) => Self::Labels(restore_rows(&labels, 1, order)),
+            Self::Count(_) => self,
             Self::Push(push) => Self::Push(push.mapped_back(order)),
             Self::Profile { pushes, clusters } => {
                 let pushes = pushes.into_iter().map(|push| push.mapped_back(order)).collect();

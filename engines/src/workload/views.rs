@@ -74,7 +74,7 @@ impl<L> Layouts<L> {
 pub(crate) fn pulls(job: &Job, shape: &Shape) -> bool {
     let by_level = shape.weights == WeightKind::None;
     match job.kind {
-        Kind::Sswp | Kind::Ppr => false,
+        Kind::Sswp | Kind::Ppr | Kind::Triangles | Kind::Lcc => false,
         Kind::Sssp | Kind::Landmarks => by_level,
         Kind::Bc if job.weighted => by_level,
         _ => true,

@@ -60,7 +60,8 @@ fn such_an_engine_visits_the_arcs_that_ligra_does() {
 fn needs_data_graphalytics_expected_outputs() {
     let folder = PathBuf::from(std::env::var_os("CACHEWALK_DATA").unwrap()).join("graphalytics");
     for engine in Registry::builtin().iter() {
-        assert!(conformance::check_graphalytics(engine, &folder).unwrap() >= 48);
+        let algorithms = if engine.describe().workloads.contains(&Kind::Cdlp) { 6 } else { 4 };
+        assert!(conformance::check_graphalytics(engine, &folder).unwrap() >= 12 * algorithms);
     }
 }
 

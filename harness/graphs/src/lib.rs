@@ -33,7 +33,7 @@ use cachewalk_base::error::Result;
 use cachewalk_base::say;
 pub use ids::Ids;
 pub use outline::Outline;
-pub use read::{Listing, OrderFile, Settings};
+pub use read::{DataSet, Listing, OrderFile, Settings};
 pub use reference::{GraphArgs, GraphRef};
 pub use stored::{Lock, Stored};
 pub use temporary::clean_up_on_signal;

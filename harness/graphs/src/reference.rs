@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::catalogue::{self, Entry};
 use super::generate::Recipe;
-use super::read::{Settings, Source, parse_flag};
+use super::read::{DataSet, Settings, Source, parse_flag};
 use crate::stored::{DESCRIPTION, Parallel};
 
 /// A graph, and how to read it.
@@ -98,6 +98,18 @@ impl GraphRef {
         let Ok(Origin::File(path)) = self.origin() else { return Vec::new() };
         let source = Source::on_disk(&path, &self.reader);
         source.iter().flat_map(Source::paths).map(PathBuf::from).chain([path]).collect()
+    }
+
+    /// The Graphalytics data set that the source is, if it lies unpacked on disk.
+    pub fn data_set(&self) -> Result<Option<DataSet>> {
+        match self.origin()? {
+            Origin::File(path)
+                if path.is_file() || path.is_dir() && !path.join(DESCRIPTION).exists() =>
+            {
+                Source::on_disk(&path, &self.reader)?.data_set()
+            }
+            _ => Ok(None),
+        }
     }
 
     pub(super) fn origin(&self) -> Result<Origin> {

@@ -20,6 +20,9 @@ fn solve_prints_answers_by_the_users_ids() {
         ("dfs --param source=20", "10 inf|20 0|30 1|40 2|50 inf|"),
         ("walk --param source=20", "0 20|1 30|2 40|"),
         ("ppr --param source=40", "10 0|20 0|30 0|40 1|50 0|"),
+        ("triangles", "1|"),
+        ("lcc", "10 0.16666666666666666|20 0.5|30 0.16666666666666666|40 0|50 0|"),
+        ("cdlp --param iterations=1 --option reorder=random", "10 20|20 10|30 10|40 30|50 10|"),
         ("mix --param jobs=[wcc,kcore]", "10 10 2|20 10 2|30 10 2|40 10 1|50 10 1|"),
     ] {
         let printed = sandbox.expect(0, &format!("solve g.wel --workload {arguments}")).out;

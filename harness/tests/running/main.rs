@@ -17,3 +17,4 @@ mod settling;
 mod shards;
 mod simulating;
 mod slurm;
+mod suites;

@@ -4,6 +4,7 @@ use cachewalk_engines::graph::{Graph, Vertex};
 use cachewalk_engines::workload::{Job, Kind, Sources};
 
 use super::graphs;
+use crate::verify::Expected;
 
 pub struct Case {
     pub name: String,
@@ -13,19 +14,27 @@ pub struct Case {
     /// For the first lists, the answer of their one job, to within `tolerance` relative.
     pub known: Vec<Vec<f64>>,
     pub tolerance: f64,
+    pub expected: Option<Expected>,
 }
 
 impl Case {
-    fn new(name: &str, graph: Graph, mut lists: Vec<Vec<Job>>) -> Self {
+    pub fn new(name: &str, graph: Graph, mut lists: Vec<Vec<Job>>) -> Self {
         for list in &mut lists {
             list.retain(|job| job.validate(&graph.shape()).is_ok());
         }
-        Self { name: name.to_owned(), graph, lists, known: Vec::new(), tolerance: 0.0 }
+        Self {
+            name: name.to_owned(),
+            graph,
+            lists,
+            known: Vec::new(),
+            tolerance: 0.0,
+            expected: None,
+        }
     }
 
     pub fn known(name: &str, graph: Graph, answers: Vec<(Job, Vec<f64>)>, tolerance: f64) -> Self {
         let (lists, known) = answers.into_iter().map(|(job, values)| (vec![job], values)).unzip();
-        Self { name: name.to_owned(), graph, lists, known, tolerance }
+        Self { name: name.to_owned(), graph, lists, known, tolerance, expected: None }
     }
 }
 
@@ -112,6 +121,7 @@ pub fn closed_forms() -> Vec<Case> {
         (job(Kind::PageRankDelta, &[], tight), hub_or(hub, (1.0 - hub) / (n - 1.0))),
         (job(Kind::Bc, &everyone, ""), hub_or((n - 1.0) * (n - 2.0), 0.0)),
         (job(Kind::KCore, &[], ""), hub_or(1.0, 1.0)),
+        (job(Kind::Cdlp, &[], "iterations=4"), hub_or(0.0, 1.0)),
     ];
 
     let steps = (0..81).map(|v| f64::from(v / 9 + v % 9));
@@ -119,7 +129,15 @@ pub fn closed_forms() -> Vec<Case> {
         (job(Kind::Bfs, &[0], ""), steps.clone().collect()),
         (job(Kind::Sssp, &[0], ""), steps.map(|steps| 3.0 * steps).collect()),
     ];
+    // Every arc of a transitive tournament is there one way only.
+    let tournament = graphs::build(N, true, (0..N).flat_map(|u| (0..u).map(move |v| (u, v, ()))));
+    let on_tournament = vec![
+        (job(Kind::Triangles, &[], ""), vec![n * (n - 1.0) * (n - 2.0) / 6.0]),
+        (job(Kind::Lcc, &[], ""), each(&|_| 0.5)),
+        (job(Kind::Cdlp, &[], "iterations=1"), hub_or(1.0, 0.0)),
+    ];
     vec![
+        Case::known("a tournament", tournament, on_tournament, 1e-12),
         Case::known("a ring", ring, on_ring, 1e-7),
         Case::known("a small star", star, on_star, 1e-7),
         Case::known("an even grid", graphs::grid(9, |_| 3), on_grid, 0.0),

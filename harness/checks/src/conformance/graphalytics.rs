@@ -8,15 +8,24 @@ use cachewalk_engines::workload::Kind;
 
 use super::cases::{Case, job};
 use super::graphs;
+use crate::verify::Expected;
 
-pub fn cases(folder: &Path) -> Result<Vec<Case>, String> {
+const NAMES: [(Kind, &str); 6] = [
+    (Kind::Bfs, "bfs"),
+    (Kind::Sssp, "sssp"),
+    (Kind::Wcc, "wcc"),
+    (Kind::PageRank, "pr"),
+    (Kind::Lcc, "lcc"),
+    (Kind::Cdlp, "cdlp"),
+];
+
+pub fn cases(folder: &Path, kinds: &[Kind]) -> Result<Vec<Case>, String> {
     let mut cases = Vec::new();
     for (directed, short, long, iterations, example_source) in
         [(true, "dir", "directed", 14, 1), (false, "undir", "undirected", 26, 2)]
     {
-        for (kind, name) in
-            [(Kind::Bfs, "bfs"), (Kind::Sssp, "sssp"), (Kind::Wcc, "wcc"), (Kind::PageRank, "pr")]
-        {
+        for (kind, name) in NAMES.into_iter().filter(|(kind, _)| kinds.contains(kind)) {
+            let iterations = if kind == Kind::Cdlp { 5 } else { iterations };
             let suffix = if kind == Kind::Sssp { ".e" } else { "" };
             let files = [format!("{name}/{short}-input{suffix}"), format!("{name}/{short}-output")];
             cases.push(case(folder, files, directed, kind, 1, iterations)?);
@@ -65,18 +74,15 @@ fn case(
             }
         }
     }
-    let values: Vec<f64> = expected.values().copied().collect();
-    let first_with = |label| values.iter().take_while(|&&other| other != label).count() as f64;
-    let ours = values.iter().map(|&value| match kind {
-        Kind::Wcc => first_with(value),
-        _ if value >= i64::MAX as f64 => f64::INFINITY,
-        _ => value,
-    });
+    let value =
+        |&value: &f64| if kind == Kind::Cdlp { index(value).map(f64::from) } else { Ok(value) };
+    let values = expected.values().map(value).collect::<Result<Vec<_>, _>>()?;
     let job = match kind {
-        Kind::PageRank => job(kind, &[], &format!("iterations={iterations}")),
-        Kind::Wcc => job(kind, &[], ""),
+        Kind::PageRank | Kind::Cdlp => job(kind, &[], &format!("iterations={iterations}")),
+        Kind::Wcc | Kind::Lcc => job(kind, &[], ""),
         _ => job(kind, &[index(source as f64)?], ""),
     };
     let graph = graphs::build(values.len() as u32, directed, edges);
-    Ok(Case::known(&output, graph, vec![(job, ours.collect())], 1e-4))
+    let expected = Some(Expected::new(job.clone(), output.clone(), values));
+    Ok(Case { expected, ..Case::new(&output, graph, vec![vec![job]]) })
 }

@@ -48,13 +48,15 @@ pub fn check(engine: &dyn Engine) -> Result<usize, String> {
 }
 
 /// As [`check`], on the validation graphs of LDBC Graphalytics against their expected outputs.
-/// `folder` holds the benchmark's `bfs`, `sssp`, `wcc`, `pr` and `example` folders.
+/// `folder` holds the benchmark's `bfs`, `sssp`, `wcc`, `pr` and `example` folders, and for an engine
+/// that runs them `lcc` and `cdlp`.
 ///
 /// # Errors
 /// The first failure, or a file that cannot be read.
 pub fn check_graphalytics(engine: &dyn Engine, folder: &Path) -> Result<usize, String> {
     let mut suite = Suite::new(engine);
-    graphalytics::cases(folder)?.iter().try_for_each(|case| suite.run_every_way(case))?;
+    let cases = graphalytics::cases(folder, &engine.describe().workloads)?;
+    cases.iter().try_for_each(|case| suite.run_every_way(case))?;
     Ok(suite.checked)
 }
 
@@ -192,6 +194,7 @@ struct Verifier<'c> {
 impl<'c> Verifier<'c> {
     fn new(case: &'c Case) -> Self {
         let checker = Checker::new(case.graph.shape(), case.graph.block());
+        let checker = checker.expecting(case.expected.iter());
         Self { case, checker, passed: vec![Vec::new(); case.lists.len()] }
     }
 
@@ -207,11 +210,7 @@ impl<'c> Verifier<'c> {
             }
         }
         if let Some(known) = self.case.known.get(list) {
-            let found = |v: usize| match &outputs[0] {
-                Output::PerVertex(values) => values.real(v),
-                Output::Components(labels) => labels[v].into(),
-                _ => f64::NAN,
-            };
+            let found = |v| crate::verify::value_at(&outputs[0], v);
             crate::verify::compare(found, known, |value| self.case.tolerance * value + 1e-12)
                 .map_err(|cause| format!("against the known answer, {cause}"))?;
         }

@@ -7,7 +7,10 @@ use cachewalk_engines::workload::{Job, Kind, Output, Precision, Values};
 
 use super::rows::{OwnedRows, Rows};
 use super::verdict::{Verdict, at_most, compare, expect_count};
-use super::{Summary, betweenness, factors, linear, local, paths, structure, summaries};
+use super::{
+    Expected, Summary, betweenness, factors, linear, local, neighbourhoods, paths, structure,
+    summaries,
+};
 
 /// Results that were costly to work out.
 struct Memo<K, V>(Mutex<Vec<(K, V)>>);
@@ -38,6 +41,8 @@ pub struct Checker<'g> {
     searches: Memo<Vertex, Verdict>,
     pushes: Mutex<local::Residuals>,
     summaries: Memo<(Job, Summary), f64>,
+    triangles: OnceLock<(u64, Vec<f64>)>,
+    expected: Vec<&'g Expected>,
 }
 
 impl<'g> Checker<'g> {
@@ -51,13 +56,26 @@ impl<'g> Checker<'g> {
             searches: Memo::new(),
             pushes: Mutex::default(),
             summaries: Memo::new(),
+            triangles: OnceLock::new(),
+            expected: Vec::new(),
         }
+    }
+
+    /// Also holds answers against those that came with the graph.
+    #[must_use]
+    pub fn expecting(self, expected: impl Iterator<Item = &'g Expected>) -> Self {
+        Self { expected: expected.collect(), ..self }
     }
 
     /// Checks a restored output of a job that is valid for the graph. Where the job
     /// [has no answer](Self::has_answer), none passes.
     pub fn check(&self, job: &Job, output: &Output) -> Verdict {
         self.has_answer(job)?;
+        self.check_by_definition(job, output)?;
+        self.expected.iter().filter(|it| it.job == *job).try_for_each(|it| it.check(output))
+    }
+
+    fn check_by_definition(&self, job: &Job, output: &Output) -> Verdict {
         let rows = self.rows;
         let residuals = || self.pushes.lock().expect("no check panics");
         match (job.kind, output) {
@@ -67,6 +85,15 @@ impl<'g> Checker<'g> {
                 expect_count("labels", labels.len(), rows.vertices())?;
                 let expected = self.reference(job, || structure::components(rows));
                 compare(|v| labels[v].into(), &expected, |_| 0.0)
+            }
+            (Kind::Cdlp, Output::Labels(labels)) => {
+                expect_count("labels", labels.len(), rows.vertices())?;
+                let expected =
+                    self.reference(job, || neighbourhoods::communities(rows, job.iterations));
+                compare(|v| labels[v].into(), &expected, |_| 0.0)
+            }
+            (Kind::Triangles, &Output::Count(count)) => {
+                expect_count("triangles", count as usize, self.triangles().0 as usize)
             }
             (Kind::Ppr, Output::Push(push)) => residuals().check(rows, job, job.sources[0], push),
             (Kind::Walk, Output::Visits(visits)) => local::walk(rows, job, visits),
@@ -120,6 +147,7 @@ impl<'g> Checker<'g> {
                     0.0
                 })
             }
+            (Kind::Lcc, _) => compare(value, &self.triangles().1, |share| 1e-9 * share),
             (Kind::Bc, _) => compare(value, &self.scores(job)?, |score| 1e-6 * score + 1e-12),
             _ => Err(wrong_form(job)),
         }
@@ -150,13 +178,18 @@ impl<'g> Checker<'g> {
         }
         let labels =
             || self.reference(&Job::new(Kind::Wcc, &[]), || structure::components(self.rows));
-        let work_out = || summaries::work_out(summary, self.rows, job, labels);
+        let work_out =
+            || summaries::work_out(summary, self.rows, job, labels, || self.triangles().0);
         let expected = self.summaries.get((job.clone(), summary), work_out);
         let allowed = if expected.fract() == 0.0 { 0.0 } else { 1e-4 * expected };
         match (found - expected).abs() <= allowed {
             true => Ok(()),
             false => Err(format!("the {} is {found}, not {expected}", summary.name())),
         }
+    }
+
+    fn triangles(&self) -> &(u64, Vec<f64>) {
+        self.triangles.get_or_init(|| neighbourhoods::triangles(self.rows))
     }
 
     fn scores(&self, job: &Job) -> Result<Arc<Vec<f64>>, String> {
@@ -172,7 +205,7 @@ impl<'g> Checker<'g> {
 
     fn reference(&self, job: &Job, work_out: impl FnOnce() -> Vec<f64>) -> Arc<Vec<f64>> {
         let mut job = job.clone();
-        job.precision = Precision::F64;
+        (job.precision, job.trial) = (Precision::F64, 0);
         self.references.get(job, || Arc::new(work_out()))
     }
 }

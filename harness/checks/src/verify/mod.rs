@@ -3,9 +3,11 @@
 
 mod betweenness;
 mod checker;
+mod expected;
 mod factors;
 mod linear;
 mod local;
+mod neighbourhoods;
 mod paths;
 mod rows;
 mod structure;
@@ -15,6 +17,8 @@ mod tests;
 mod verdict;
 
 pub use checker::Checker;
+pub use expected::Expected;
+pub(crate) use expected::value_at;
 pub(crate) use rows::Rows;
 pub use summaries::Summary;
 pub(crate) use verdict::{Verdict, at_most, compare, expect_count};

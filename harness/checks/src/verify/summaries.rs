@@ -14,6 +14,8 @@ pub enum Summary {
     Components,
     /// Among the vertices that are reached.
     GreatestDistance,
+    /// This one is the whole answer.
+    Triangles,
 }
 
 impl Summary {
@@ -22,12 +24,14 @@ impl Summary {
             Self::Reached => "number of vertices reached",
             Self::Components => "number of components",
             Self::GreatestDistance => "greatest distance",
+            Self::Triangles => "number of triangles",
         }
     }
 
     pub fn fits(self, kind: Kind) -> bool {
         match self {
             Self::Components => kind.answer() == Answer::Components,
+            Self::Triangles => kind == Kind::Triangles,
             _ => kind.answer() == Answer::Distances,
         }
     }
@@ -39,10 +43,12 @@ pub fn work_out(
     rows: Rows,
     job: &Job,
     labels: impl FnOnce() -> Arc<Vec<f64>>,
+    triangles: impl FnOnce() -> u64,
 ) -> f64 {
     let rows = if job.reads_weights() { rows } else { rows.unweighted() };
     let source = || job.sources[0] as usize;
     match summary {
+        Summary::Triangles => triangles() as f64,
         Summary::Components => {
             labels().iter().enumerate().filter(|&(v, &label)| label == v as f64).count() as f64
         }

@@ -158,6 +158,8 @@ fn corrupt(output: &Output) -> Vec<Output> {
             let split = changed(labels, |labels| labels[1] = 1);
             vec![Output::Components(merged), Output::Components(split)]
         }
+        Output::Labels(labels) => vec![Output::Labels(changed(labels, |labels| labels[1] += 1))],
+        Output::Count(count) => [count - 1, count + 1].map(Output::Count).into(),
         Output::Push(push) => corrupt_push(push).into_iter().map(Output::Push).collect(),
         Output::Visits(visits) => vec![
             Output::Visits(changed(visits, |visits| visits.swap(1, 2))),

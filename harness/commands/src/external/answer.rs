@@ -10,6 +10,8 @@ use cachewalk_engines::workload::{Answer as Form, Job, Output, Precision, Values
 use super::output::number_in;
 use crate::spec::peer::printed::{Answer, Printed, Verifier};
 
+const WHOLE: &str = "the whole answer";
+
 /// What a program claims of one job.
 pub enum Claim {
     Whole(Output),
@@ -49,9 +51,12 @@ impl Answer {
             let bytes = std::fs::read(file);
             let bytes = bytes.map_err(|cause| format!("left no readable answer: {cause}"))?;
             check(job, &Claim::Whole(self.read(job, &decode(&bytes))?))?;
-            return Ok(Some("the whole answer".to_owned()));
+            return Ok(Some(WHOLE.to_owned()));
         }
         checked.dedup();
+        if checked.contains(&Summary::Triangles.name()) {
+            return Ok(Some(WHOLE.to_owned()));
+        }
         Ok((!checked.is_empty()).then(|| format!("only a summary: {}", checked.join(" and "))))
     }
 
@@ -76,6 +81,12 @@ impl Answer {
             || values.iter().all(|&x| x == f64::INFINITY || x >= 0.0 && x.fract() == 0.0);
         Ok(Output::PerVertex(match job.kind.answer() {
             Form::Components => return Ok(Output::Components(least_labels(&values))),
+            Form::Labels if is_whole() => {
+                return Ok(Output::Labels(Buffer::from_fn(values.len(), |v| values[v] as Vertex)));
+            }
+            Form::Count if is_whole() && values.len() == 1 => {
+                return Ok(Output::Count(values[0] as u64));
+            }
             Form::Distances if is_whole() => {
                 Values::U64(Buffer::from_fn(values.len(), |v| values[v] as u64))
             }

@@ -12,11 +12,11 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::answer::Claim;
 use super::input::{self, Format, Input};
-use super::output;
 use super::parts::Parts;
 use super::process::{self, Conditions};
 use super::programs::checksum;
 use super::request::{Failure, Request, Timing};
+use super::{output, packages};
 use crate::results::Status;
 use crate::spec::peer::External;
 use crate::spec::peer::description::{self, Invocation, Preparation, PrepareTime};
@@ -75,7 +75,9 @@ impl<'a> Batch<'a> {
             symmetrised: invocation.symmetrise && shape.directed,
             parts: parts.flatten().unwrap_or(0),
         };
-        let obstacle = || input.obstacle(&shape).map(str::to_owned);
+        let directed = (invocation.undirected_only && shape.directed)
+            .then_some("takes only undirected graphs");
+        let obstacle = || directed.or(input.obstacle(&shape)).map(str::to_owned);
         if let Some(reason) = invocation.mismatch(job).or_else(obstacle) {
             return Err(Failure::unsupported(reason));
         }
@@ -88,6 +90,9 @@ impl<'a> Batch<'a> {
         let unwritable = |cause| Error::writing(&std::env::temp_dir(), cause);
         let folder = tempfile::tempdir().map_err(unwritable)?;
         let graph = self.input.provide(self.request.stored)?;
+        if self.engine.is_package {
+            packages::write_drivers(folder.path()).map_err(unwritable)?;
+        }
         let mut values = self.values(&graph);
         if self.engine.description.writes_answer(self.invocation) {
             values.set("answer", folder.path().join(ANSWER));
@@ -120,7 +125,10 @@ impl<'a> Batch<'a> {
             prepared = self.time(&job, &mut values, folder.path(), timing)?;
         }
         // Every process prepares anew, but one program for all the sources would do so once.
-        timing.prepare_seconds = timing.prepare_seconds.zip(prepared).map(|(sum, more)| sum + more);
+        if job.trial == 0 {
+            timing.prepare_seconds =
+                timing.prepare_seconds.zip(prepared).map(|(sum, more)| sum + more);
+        }
         self.annotate(timing);
         Ok(())
     }
@@ -179,7 +187,9 @@ impl<'a> Batch<'a> {
         values.set("rounds", rounds.to_string());
         let undirected = self.input.symmetrised || !self.request.stored.shape().directed;
         let flags = self.invocation.if_undirected.iter().filter(|_| undirected);
+        let driver = self.engine.is_package.then(|| self.invocation.program.clone().into());
         let arguments = values.fill_all(flags.chain(&self.invocation.arguments))?;
+        let arguments: Vec<_> = driver.into_iter().chain(arguments).collect();
         let marker = values.fill(&time.printed.line)?;
         let conditions = self.conditions(folder, rounds + u32::from(time.warms_itself));
         let (mut seconds, mut prepared) = (Vec::new(), None);
@@ -196,6 +206,9 @@ impl<'a> Batch<'a> {
             prepared = prepared.or(self.prepare_seconds(&finished.output)?);
             seconds.extend(printed);
             timing.peak_rss_bytes = timing.peak_rss_bytes.max(finished.peak_rss_bytes);
+            if finished.contention.waiting_share >= timing.contention.waiting_share {
+                timing.contention = finished.contention;
+            }
         }
         let measured = &seconds[warmup as usize..wanted as usize];
         if measured.iter().any(|&seconds| seconds <= 0.0) {
@@ -257,7 +270,7 @@ impl<'a> Batch<'a> {
     }
 
     fn annotate(&self, timing: &mut Timing) {
-        let checksum = checksum(&self.program).unwrap_or_default();
+        let checksum = self.engine.identify(&self.program).unwrap_or_default();
         timing.note("program", &format!("{} {checksum}", self.invocation.program.display()));
         self.invocation.caveat.iter().for_each(|caveat| timing.note("caveat", caveat));
     }

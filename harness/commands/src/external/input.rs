@@ -30,7 +30,7 @@ impl Input {
         let most_arcs = shape.arcs << u8::from(self.symmetrised);
         let whole = shape.weights != WeightKind::Real && shape.max_weight <= largest;
         match self.format {
-            Format::El | Format::Wel | Format::ElOnce | Format::WelOnce => None,
+            Format::El | Format::Wel | Format::ElOnce | Format::WelOnce | Format::Edges64 => None,
             _ if shape.vertices as f64 > largest => Some("takes fewer than 2^31 vertices"),
             Format::Pairs32 => None,
             _ if self.weighted && !whole => Some("takes only whole weights below 2^31"),
@@ -49,7 +49,7 @@ impl Input {
 
     /// The path to give a program. The files are written on first use.
     pub fn provide(&self, stored: &Stored) -> Result<PathBuf> {
-        if let Some(name) = self.format.exported_as() {
+        if let Some(name) = self.format.exported_as().filter(|_| !self.symmetrised) {
             return stored.exported(name);
         }
         let folder = kept(stored, &self.key(), |folder| {

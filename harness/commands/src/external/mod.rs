@@ -1,4 +1,4 @@
-//! Programs that the user has built, run as engines. `spec::peer` reads their descriptions.
+//! Programs that the user has built or installed, run as engines. `spec::peer` describes them.
 //!
 //! Such a program gets the same graph, sources, parameters, CPUs and huge pages as an engine. It
 //! reports its own time, and its answers are checked as far as it tells them.
@@ -9,6 +9,7 @@ mod batch;
 pub mod fuzz;
 mod input;
 mod output;
+mod packages;
 mod parts;
 mod process;
 mod programs;

@@ -8,7 +8,7 @@ use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
 use cachewalk_engines::options::format_bytes;
-use cachewalk_machine as machine;
+use cachewalk_machine::{self as machine, Contention, Usage};
 
 use super::request::Failure;
 use crate::results::Status;
@@ -19,6 +19,8 @@ use crate::spec::peer::description::Pinning;
 const WATCH_INTERVAL: Duration = Duration::from_millis(25);
 /// A program seen fewer times than this may have peaked unseen.
 const LOOKS_FOR_A_PEAK: u32 = 10;
+/// The scheduler's counts take longer to read, so they are read once in this many looks.
+const LOOKS_FOR_USAGE: u32 = 4;
 
 /// What a program is given and held to.
 pub struct Conditions<'a> {
@@ -31,10 +33,13 @@ pub struct Conditions<'a> {
 }
 
 /// What a successful run left.
+#[derive(Default)]
 pub struct Finished {
     /// Standard output and standard error together.
     pub output: String,
     pub peak_rss_bytes: Option<u64>,
+    /// From its start until it was last seen, loading included.
+    pub contention: Contention,
 }
 
 pub fn run(
@@ -52,7 +57,7 @@ pub fn run(
     // What a wrapper script leaves running would disturb later measurements.
     let _descendants = signals::Cleanup::of_descendants(&mut command).map_err(unable)?;
     let mut child = command.args(arguments).spawn().map_err(unable)?;
-    let (status, peak_rss_bytes) = watch(&mut child, conditions).inspect_err(|_| {
+    let (status, seen) = watch(&mut child, conditions).inspect_err(|_| {
         let _ = child.kill();
         let _ = child.wait();
     })?;
@@ -60,7 +65,7 @@ pub fn run(
     log.rewind().and_then(|()| log.read_to_end(&mut output)).map_err(unable)?;
     let output = String::from_utf8_lossy(&output).into_owned();
     if status.success() {
-        return Ok(Finished { output, peak_rss_bytes });
+        return Ok(Finished { output, ..seen });
     }
     let starved = status.signal() == Some(libc::SIGABRT) && output.contains("std::bad_alloc");
     let message = format!("`{name}` ended with {status}{}", last_words(&output));
@@ -111,17 +116,22 @@ fn pin(command: &mut Command, cpus: &[usize]) {
     unsafe { command.pre_exec(before_exec) };
 }
 
-/// Waits for the end, and returns the status and the peak of memory.
-fn watch(child: &mut Child, conditions: &Conditions) -> Result<(ExitStatus, Option<u64>), Failure> {
+/// Waits for the end, and returns the status and all that was seen but the output.
+fn watch(child: &mut Child, conditions: &Conditions) -> Result<(ExitStatus, Finished), Failure> {
     let (start, mut peak, mut looks) = (Instant::now(), None, 0);
+    let (first, mut contention) = (Usage::now(child.id(), conditions.cpus), Contention::default());
     loop {
         let ended = child.try_wait().map_err(|cause| Failure::new(Status::Crashed, cause))?;
         if let Some(status) = ended {
-            return Ok((status, peak.filter(|_| looks >= LOOKS_FOR_A_PEAK)));
+            let peak_rss_bytes = peak.filter(|_| looks >= LOOKS_FOR_A_PEAK);
+            return Ok((status, Finished { peak_rss_bytes, contention, ..Finished::default() }));
         }
         signals::check()?;
         peak = peak.max(machine::peak_rss_bytes_of(child.id()));
         looks += 1;
+        if looks % LOOKS_FOR_USAGE == 0 {
+            contention = Usage::now(child.id(), conditions.cpus).since(&first);
+        }
         if let Some(limit) = conditions.memory_limit.filter(|&limit| peak > Some(limit)) {
             let message = format!("passed the memory limit of {}", format_bytes(limit));
             return Err(Failure::new(Status::OutOfMemory, message));

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use cachewalk_engines::options::Options;
 use xxhash_rust::xxh3::xxh3_64;
 
+use super::packages;
 use super::request::Failure;
 use crate::results::{ExternalRecord, Status};
 use crate::spec::peer::{External, description};
@@ -23,7 +24,7 @@ impl External {
     /// The checksums of its description, and of those of its programs that are installed.
     pub fn record(&self, options: &Options) -> ExternalRecord {
         let programs = self.description.programs().filter_map(|program| {
-            let checksum = checksum(&self.find(program, options).ok()?)?;
+            let checksum = self.identify(&self.find(program, options).ok()?)?;
             Some((program.display().to_string(), checksum))
         });
         let description = xxh3_64(format!("{:?}", self.description).as_bytes());
@@ -34,8 +35,28 @@ impl External {
         }
     }
 
-    /// Looks only in the engine's own folder: GAP's `bc`, `cc` and `pr` are system programs too.
+    /// What tells one build of what [`find`](Self::find) found from another.
+    pub(super) fn identify(&self, found: &Path) -> Option<String> {
+        if self.is_package { packages::version(found, self.name()) } else { checksum(found) }
+    }
+
+    /// What to execute: the program, or for a package an interpreter that has it. That is the one in
+    /// the engine's folder, or with no such folder and no `path`, the user's own.
     pub(super) fn find(&self, program: &Path, options: &Options) -> Result<PathBuf, Failure> {
+        if !self.is_package {
+            return self.in_folder(program, options);
+        }
+        let python = match self.in_folder(Path::new(packages::INTERPRETER), options) {
+            Err(_) if options.text(description::PATH) == "auto" => which::which("python3").ok(),
+            found => Some(found?),
+        };
+        let hint =
+            || Failure::new(Status::Unavailable, format!("`pip install {}` adds it", self.name()));
+        python.filter(|python| self.identify(python).is_some()).ok_or_else(hint)
+    }
+
+    /// Looks only in the engine's own folder: GAP's `bc`, `cc` and `pr` are system programs too.
+    fn in_folder(&self, program: &Path, options: &Options) -> Result<PathBuf, Failure> {
         let unavailable = |message: String| Failure::new(Status::Unavailable, message);
         let (folder, place) = match options.text(description::PATH) {
             "auto" => {

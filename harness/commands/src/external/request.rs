@@ -9,6 +9,7 @@ use cachewalk_checks::verify::Checker;
 use cachewalk_engines::options::Options;
 use cachewalk_engines::workload::Job;
 use cachewalk_graphs::Stored;
+use cachewalk_machine::Contention;
 
 use crate::results::Status;
 
@@ -39,6 +40,8 @@ pub struct Timing {
     pub verified: bool,
     /// Loading included. Absent for a program that ended too soon to be watched.
     pub peak_rss_bytes: Option<u64>,
+    /// Of the process that other programs held up the most.
+    pub contention: Contention,
     /// `program`, with the checksum of its file, any `caveat`, and `verified_note`.
     pub notes: BTreeMap<String, String>,
 }

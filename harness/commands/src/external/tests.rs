@@ -318,7 +318,7 @@ fn a_mistake_in_a_description_is_named() {
     let sound = include_str!("../../../tests/fixtures/external/version-1.yaml");
     assert_eq!(External::parse(sound.as_bytes()).unwrap().kinds(), [Kind::Bfs]);
     for (right, wrong, line, words) in [
-        ("version: 1", "version: 3", 1, "takes 1 or 2 in this release, not `3`"),
+        ("version: 1", "version: 4", 1, "takes 1 to 3 in this release, not `4`"),
         ("{block}", "{blok}", 8, "did you mean `block`"),
         ("\"{source}\"", "0", 8, "need `{source}`"),
         ("  bfs:", "  bsf:", 8, "no such workload"),
@@ -335,6 +335,25 @@ fn a_mistake_in_a_description_is_named() {
         let mistake = External::parse(sound.replace(right, wrong).as_bytes()).unwrap_err();
         assert!(mistake.line == Some(line) && mistake.message.contains(words), "{mistake:?}");
     }
+}
+
+#[test]
+fn a_description_of_version_2_still_reads() {
+    let text = include_bytes!("../../../tests/fixtures/external/version-2.yaml");
+    assert_eq!(External::parse(text).unwrap().kinds(), [Kind::Wcc]);
+}
+
+#[test]
+fn a_count_of_triangles_is_the_whole_answer() {
+    let run = |undirected, count| {
+        let bench = Bench::with(GRAPH, undirected);
+        bench.install("mine", &format!("echo took 1; echo found {count}"));
+        let description = include_str!("../../../tests/fixtures/external/version-3.yaml");
+        bench.run(description, "", &[Job::new(Kind::Triangles, &[])], |_| ())
+    };
+    assert_eq!(run(true, 1).unwrap().notes["verified_note"], "the whole answer");
+    assert_eq!(run(true, 2).unwrap_err().status, Status::Wrong);
+    assert_eq!(run(false, 1).unwrap_err().status, Status::Unsupported);
 }
 
 #[test]

@@ -22,8 +22,9 @@ pub struct Answer {
 }
 
 /// An experiment with claims sets up its contenders to test those, and leads with its verdicts.
-pub fn answers(experiments: &[Experiment]) -> Vec<Answer> {
-    let open: Vec<_> = experiments.iter().filter(|experiment| !experiment.has_claims()).collect();
+pub fn answers<'e>(experiments: impl IntoIterator<Item = &'e Experiment<'e>>) -> Vec<Answer> {
+    let open: Vec<_> =
+        experiments.into_iter().filter(|experiment| !experiment.has_claims()).collect();
     let mut answers = Vec::new();
     for experiment in &open {
         let columns: Vec<_> = ["graph", "workload"].into_iter().chain(experiment.swept()).collect();

@@ -55,7 +55,13 @@ impl<'a> Report<'a> {
     }
 
     pub fn terminal(&self, dir: &Path) -> String {
-        let mut text = answer::terminal(&answer::answers(self.experiments));
+        let charts =
+            self.exhibits.iter().filter_map(|it| Some((it, &it.drawing.as_ref().ok()?.chart)));
+        let tables: Vec<_> = charts.filter(|(_, chart)| chart.figure.terminal).collect();
+        let has_table =
+            |of: &Experiment| tables.iter().any(|(it, _)| it.experiment == of.record.name);
+        let mut text =
+            answer::terminal(&answer::answers(self.experiments.iter().filter(|it| !has_table(it))));
         let (papers, others) = papers::papers(&self.results);
         text.extend(papers.iter().map(|paper| paper.terminal() + "\n"));
         // The claims of several papers, and the cells behind one, would scroll the answer away.
@@ -70,7 +76,9 @@ impl<'a> Report<'a> {
             let name = &experiment.record.name;
             let is_of_a_paper = name.split('-').next().and_then(bundled::paper).is_some()
                 || papers.iter().flat_map(|paper| &paper.claims).any(|it| it.experiment == *name);
-            if is_of_a_paper && !papers.is_empty() && self.experiments.len() > 1 {
+            if has_table(experiment)
+                || is_of_a_paper && !papers.is_empty() && self.experiments.len() > 1
+            {
                 continue;
             }
             let baseline = experiment.record.baseline.as_ref();
@@ -92,6 +100,7 @@ impl<'a> Report<'a> {
             text += &format!("{}\n", one_line(&note));
         }
         text.extend(self.explanations.iter().map(|link| link.terminal(dir)));
+        text.extend(tables.iter().map(|(_, chart)| format!("\n{}\n", chart.terminal())));
         let (figures, page) = (dir.join(FIGURES), dir.join(PAGE));
         text + &format!("figures: {}\nreport: {}\n", figures.display(), page.display())
     }

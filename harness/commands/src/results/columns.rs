@@ -140,6 +140,8 @@ const HARNESS: &[Column] = declare! {
     /// Of another program: which one ran, how its work differs from ours, and how far its answer
     /// was checked.
     program, caveat, verified_note: Text, Setting, Neither;
+    /// The file of a Graphalytics data set that the answer was also checked against.
+    expected_output: Text, Setting, Neither;
     /// Which of the cell's worker processes ran it, and when. Timed rows of the same work are a pair
     /// if they agree in `heat` and `turn`. All count from 0, and a resumed run begins a new heat.
     worker, heat, turn: Count, Setting, Neither;

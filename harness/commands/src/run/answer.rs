@@ -43,6 +43,8 @@ pub fn write(to: &mut dyn Write, output: &Output) -> io::Result<()> {
             let to = to.number(6)?.array(&sizes)?.array(&conductances)?.number(pushes.len())?;
             pushes.iter().try_fold(to, Encoder::push)?
         }
+        Output::Count(count) => to.number(7)?.number(*count as usize)?,
+        Output::Labels(labels) => to.number(8)?.array(labels)?,
         _ => return Err(unknown_form()),
     };
     Ok(())
@@ -63,6 +65,8 @@ pub fn read(from: &mut dyn Read) -> io::Result<Output> {
                 clusters.map(|(size, conductance)| Cluster::new(size, conductance)).collect();
             Output::Profile { clusters, pushes: from.several(Decoder::push)? }
         }
+        7 => Output::Count(from.number()? as u64),
+        8 => Output::Labels(from.buffer()?),
         _ => return Err(unknown_form()),
     })
 }
@@ -145,6 +149,8 @@ mod tests {
             Output::PerVertex(Values::U32(vec![1, 2].into())),
             Output::PerVertex(Values::F32(vec![f32::from_bits(1), f32::from_bits(2)].into())),
             Output::Components(vec![1, 2].into()),
+            Output::Labels(vec![1, 2].into()),
+            Output::Count(1 << 40),
             Output::Visits(vec![1, 2]),
             Output::Visits(Vec::new()),
             Output::Push(push.clone()),

@@ -1,10 +1,13 @@
 //! One workload on one graph, on this machine: what cells that are compared have in common.
 
+use std::path::PathBuf;
+
 use cachewalk_base::error::Result;
 use cachewalk_base::say;
+use cachewalk_checks::verify::Expected;
 use cachewalk_engines::workload::{Job, Kind};
 use cachewalk_engines::{Caches, Registry};
-use cachewalk_graphs::Stored;
+use cachewalk_graphs::{DataSet, Stored};
 use cachewalk_machine::{Machine, Proven};
 
 use super::jobs;
@@ -24,13 +27,21 @@ pub struct Workload {
     pub jobs: Vec<Job>,
     /// Those that its contenders name. None at first.
     pub orders: Orders,
+    /// The answer that came with the graph.
+    pub expected: Option<Expected>,
 }
 
 impl Workload {
     pub fn new(batches: &[Batch], registry: &Registry, stored: &Stored) -> Result<Self> {
-        let batches = jobs::find_sources(batches, stored)?;
-        let jobs = jobs::jobs(&batches, registry, stored)?;
-        Ok(Self { jobs, batches, orders: Orders::default() })
+        let sourced = jobs::find_sources(batches, stored)?;
+        let jobs = jobs::jobs(&sourced, registry, stored)?;
+        let read = |path: &PathBuf| -> Result<_> {
+            let values = DataSet::read_output(path, &stored.ids()?, jobs[0].kind == Kind::Cdlp)?;
+            let name = path.file_name().unwrap_or_default().display().to_string();
+            Ok(Expected::new(jobs[0].clone(), name, values))
+        };
+        let expected = batches.iter().find_map(|it| it.expected.as_ref()).map(read).transpose()?;
+        Ok(Self { jobs, batches: sourced, orders: Orders::default(), expected })
     }
 }
 
@@ -141,6 +152,8 @@ impl<'a> Benchmark<'a> {
         sample.values.extend(cell.conditions.limits(self.machine));
         let weights = self.weights.filter(|_| jobs.iter().any(Job::reads_weights));
         sample.notes.extend(weights.map(|origin| ("weights".to_owned(), origin.to_owned())));
+        let expected = self.workload.expected.iter();
+        sample.notes.extend(expected.map(|it| ("expected_output".to_owned(), it.name.clone())));
         sample
     }
 }
@@ -152,5 +165,5 @@ pub(super) fn vertex_data_bytes(vertices: usize, jobs: &[Job]) -> u64 {
         Kind::Cf => job.factors * size_of::<f32>(),
         _ => VALUE_BYTES * job.sources.len().max(1),
     };
-    vertices as u64 * jobs.iter().map(of_job).sum::<usize>() as u64
+    vertices as u64 * jobs.iter().filter(|job| job.trial == 0).map(of_job).sum::<usize>() as u64
 }

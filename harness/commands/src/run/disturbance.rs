@@ -47,17 +47,19 @@ impl Monitor {
         self.reference.time()
     }
 
-    /// Times the reference again, and records in the sample what the machine was like.
-    pub fn after_run(&mut self, before: ReferenceTime, sample: &mut Sample) {
+    /// Times the reference again, and records in the samples what the machine was like.
+    pub fn after_run(&mut self, before: ReferenceTime, samples: &mut [Sample]) {
         // One interrupt can double so short a time, so the quicker of the two stands for both.
         let after = self.reference.time();
         let ReferenceTime { seconds, cpu_seconds } =
             if before.seconds < after.seconds { before } else { after };
-        self.was_disturbed = self.is_slow(seconds) || sample.was_contended();
-        sample.set_text("disturbed", &self.was_disturbed.to_string());
-        sample.set("reference_seconds", Some(seconds));
-        sample.set("reference_cpu_seconds", cpu_seconds);
-        sample.set("load_average", machine::load_average());
+        self.was_disturbed = self.is_slow(seconds) || samples.iter().any(Sample::was_contended);
+        for sample in samples {
+            sample.set_text("disturbed", &self.was_disturbed.to_string());
+            sample.set("reference_seconds", Some(seconds));
+            sample.set("reference_cpu_seconds", cpu_seconds);
+            sample.set("load_average", machine::load_average());
+        }
     }
 
     fn is_slow(&mut self, seconds: f64) -> bool {

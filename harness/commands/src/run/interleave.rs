@@ -193,8 +193,7 @@ impl<'a> Interleaver<'a, '_> {
         let wanted = active.due.quota.saturating_sub(active.taken).max(least);
         loop {
             self.begin(cell)?;
-            let before =
-                active.runner.has_worker().then(|| self.monitor.before_run(&active.runner.cpus));
+            let before = self.monitor.before_run(&active.runner.cpus);
             signals::was_suspended();
             let start = Instant::now();
             let mut taken = active.runner.take_turn(wanted, self.verifier);
@@ -202,8 +201,8 @@ impl<'a> Interleaver<'a, '_> {
             if taken.is_ok() && signals::was_suspended() {
                 continue;
             }
-            if let (Some(before), Ok([sample])) = (before, taken.as_deref_mut()) {
-                self.monitor.after_run(before, sample);
+            if let Ok(samples) = &mut taken {
+                self.monitor.after_run(before, samples);
             }
             active.unrecorded += start.elapsed();
             return Ok(taken);

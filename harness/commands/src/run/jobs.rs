@@ -29,6 +29,7 @@ pub fn find_sources(batches: &[Batch], stored: &Stored) -> Result<Vec<SourcedBat
             kind: batch.kind.name().to_owned(),
             parameters: parameters.collect(),
             sources,
+            trials: batch.trials,
         })
     };
     batches.iter().map(sourced).collect()
@@ -43,13 +44,16 @@ pub fn jobs(batches: &[SourcedBatch], registry: &Registry, stored: &Stored) -> R
             kind.ok_or_else(|| Error::failed(format!("unknown workload `{}`", batch.kind)))?;
         let mut template = Job::new(kind, &[]);
         batch.parameters.iter().try_for_each(|(k, v)| template.set(k, v)).map_err(Error::input)?;
-        let sources_by_job = match kind.sources() {
+        let trials = batch.trials as usize;
+        let sources_by_job: Vec<_> = match kind.sources() {
+            Sources::None => vec![&[][..]; trials],
             Sources::One => batch.sources.chunks(1).collect(),
-            _ => vec![batch.sources.as_slice()],
+            Sources::Many => batch.sources.chunks((batch.sources.len() / trials).max(1)).collect(),
         };
-        for sources in sources_by_job {
+        for (place, sources) in sources_by_job.iter().enumerate() {
             let mut job = template.clone();
             job.sources = sources.to_vec();
+            job.trial = (place * trials / sources_by_job.len()) as u32;
             job.validate(&stored.shape()).map_err(|cause| match stored.unfit_weight() {
                 Some(place) => Error::input(format!("{}: {place}: {cause}", stored.source())),
                 None => cause.into(),

@@ -54,9 +54,10 @@ pub fn measure(run: &mut Run<'_>) -> Result<()> {
                     Some(mapped) => mapped,
                     None => stored.map().map(|mapped| mapping.get_or_init(|| mapped))?,
                 };
-                let checker = checkers
-                    .entry(record.index)
-                    .or_insert_with(|| Checker::new(stored.shape(), mapped.block()));
+                let checker = checkers.entry(record.index).or_insert_with(|| {
+                    let expected = groups.iter().flat_map(|(_, workload)| &workload.expected);
+                    Checker::new(stored.shape(), mapped.block()).expecting(expected)
+                });
                 let verifier = &mut Verifier::new(checker, stored, &workload.jobs);
                 if let Some(earlier) = passed.remove(&place) {
                     verifier.passed = earlier;

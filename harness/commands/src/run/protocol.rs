@@ -64,6 +64,7 @@ pub struct SourcedBatch {
     pub kind: String,
     pub parameters: BTreeMap<String, String>,
     pub sources: Vec<Vertex>,
+    pub trials: u32,
 }
 
 /// Asks for one run.

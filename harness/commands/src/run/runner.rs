@@ -94,8 +94,7 @@ impl<'a> Runner<'a> {
         sample.add_one_shot();
         sample.set("peak_rss_bytes", measurement.peak_rss_bytes.map(|peak| peak as f64));
         sample.set("runs_per_sample", Some(count as f64));
-        sample.set("waiting_share", contention.waiting_share);
-        sample.set("steal_seconds", contention.steal_seconds);
+        note_contention(&mut sample, contention);
         if self.benchmark.events(self.cell).is_some_and(|proven| proven.works) {
             sample.counter_source = CounterSource::Hardware;
         }
@@ -294,6 +293,7 @@ impl<'a> Runner<'a> {
         let mut sample = self.benchmark.sample(self.cell, columns);
         (sample.verified, sample.prepare_seconds) = (timing.verified, timing.prepare_seconds);
         sample.set("peak_rss_bytes", timing.peak_rss_bytes.map(|peak| peak as f64));
+        note_contention(&mut sample, timing.contention);
         let timed = |&seconds: &f64| {
             let mut sample = Sample { seconds: Some(seconds), ..sample.clone() };
             sample.add_one_shot();
@@ -312,6 +312,11 @@ impl<'a> Runner<'a> {
             ..self.benchmark.sample(self.cell, columns)
         }
     }
+}
+
+fn note_contention(sample: &mut Sample, contention: Contention) {
+    sample.set("waiting_share", contention.waiting_share);
+    sample.set("steal_seconds", contention.steal_seconds);
 }
 
 /// Repeats `run`, which gives its seconds, an odd number of times until they add up to enough or

@@ -92,7 +92,7 @@ impl Solution {
             Output::Landmarks(all) => {
                 Box::new(|out, v| all.iter().try_for_each(|values| write_value(out, values, v)))
             }
-            Output::Components(labels) => {
+            Output::Components(labels) | Output::Labels(labels) => {
                 Box::new(|out, v| write!(out, " {}", self.ids.name(labels[v])))
             }
             Output::Factors { width, values } => Box::new(move |out, v| {
@@ -136,6 +136,7 @@ impl fmt::Display for Solution {
                     .iter()
                     .map(|best| format!("{} {}\n", best.size, best.conductance))
                     .collect(),
+                Output::Count(count) => vec![format!("{count}\n")],
                 _ => continue,
             };
             write!(out, "{}{}", std::mem::replace(&mut gap, "\n"), lines.concat())?;

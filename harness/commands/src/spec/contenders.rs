@@ -31,6 +31,9 @@ pub struct Setting {
 #[derive(Clone, Debug)]
 pub struct Contender {
     pub name: String,
+    /// Its name with a peer's `path`, and without.
+    long_name: String,
+    short_name: String,
     pub setting: Setting,
     /// Every option, with paths as the spec has them.
     pub written: BTreeMap<&'static str, String>,
@@ -67,7 +70,16 @@ pub fn decoder(context: Context<'_>) -> Decoder<'_, Vec<Contender>> {
                 all.push(Contender { setting, ..new.clone() });
             }
         }
-        Ok(all)
+        // A peer's folder stays in its name only where nothing else tells it from another.
+        let is_alone = |it: &Contender| {
+            let mut namesakes = all.iter().filter(|other| other.short_name == it.short_name);
+            namesakes.all(|other| other.name == it.name)
+        };
+        let named = |it: &Contender| match is_alone(it) {
+            true => Contender { name: it.short_name.clone(), ..it.clone() },
+            false => it.clone(),
+        };
+        Ok(all.iter().map(named).collect())
     })
 }
 
@@ -123,8 +135,13 @@ fn declare(keys: &mut Keys, engine: &str, peer: Option<External>, at: Context) -
             let path = keys.check("reorder", as_text(&at.base.join(path)));
             options.insert("reorder", format!("{start}{path}"));
         }
+        let mut words = [vec![start], rest].concat();
+        let name = words.join(" ");
+        words.retain(|word| peer.is_none() || !word.starts_with("path="));
         Contender {
-            name: [vec![start], rest].concat().join(" "),
+            long_name: name.clone(),
+            short_name: words.join(" "),
+            name,
             needs_base: options != written || is_described,
             setting: Setting { engine: engine.into(), external: peer.clone(), options, twin: 0 },
             written,
@@ -147,9 +164,12 @@ pub fn baseline(contenders: &[Contender]) -> Decoder<'_, String> {
     let names = || contenders.iter().map(|contender| contender.name.as_str());
     let named = text().try_map(move |given| {
         let mut of_engine = contenders.iter().filter(|contender| contender.setting.engine == given);
-        match of_engine.next() {
+        let with_path = contenders.iter().find(|contender| contender.long_name == given);
+        match with_path.or_else(|| of_engine.next()) {
             _ if names().any(|name| name == given) => Ok(given),
-            Some(first) if of_engine.all(|other| other.name == first.name) => {
+            Some(first)
+                if with_path.is_some() || of_engine.all(|other| other.name == first.name) =>
+            {
                 Ok(first.name.clone())
             }
             _ => Err(format!(

@@ -5,15 +5,15 @@ use std::collections::HashSet;
 use cachewalk_engines::Registry;
 use serde_json::json;
 
-use super::bundled;
 use super::contenders::{self, Contender};
-use super::decode::{Decoder, Keys, name, parsed, text};
+use super::decode::{Decoder, Keys, flag, name, parsed, text};
 use super::document::Document;
 use super::graphs::{self, NamedGraph};
 use super::language::{Claim, Figure};
 use super::node::Node;
 use super::settings::Settings;
 use super::workloads::{self, Workload};
+use super::{bundled, data_sets};
 use crate::results::ExperimentRecord;
 
 pub struct Spec {
@@ -49,6 +49,11 @@ impl Spec {
         let names = &Vec::from_iter(workloads.iter().map(|workload| &*workload.name));
         let context = contenders::Context { registry, base, graphs: graph_names, workloads: names };
         let contenders = keys.required("engines", contenders::decoder(context));
+        let help = "Take parameters and expected answers from a Graphalytics data set's own files";
+        let workloads = match keys.or_default("from_properties", flag().help(help)) {
+            true => keys.check("from_properties", data_sets::prescribed(&workloads, &graphs)),
+            false => workloads,
+        };
         let baseline = keys.optional("baseline", contenders::baseline(&contenders));
         let settings = Settings::declare(keys, threads);
         let figures = keys.or_default("figures", figures().help("The figures to draw"));

@@ -5,6 +5,7 @@
 
 pub mod bundled;
 mod contenders;
+mod data_sets;
 mod decode;
 mod document;
 mod experiment;

@@ -78,6 +78,10 @@ impl Only {
         Rc::new(keys.or_default("only", only.help("Where this entry runs")))
     }
 
+    pub fn graph(name: &str) -> Self {
+        Self { graphs: Some(vec![name.to_owned()]), workloads: None }
+    }
+
     pub fn has_graph(&self, name: &str) -> bool {
         self.graphs.as_ref().is_none_or(|names| names.iter().any(|other| other == name))
     }

@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 use std::rc::Rc;
 
 use cachewalk_engines::options::{Domain, OptionSpec, Options};
@@ -18,6 +19,7 @@ const MIX: &str = "mix";
 const MAX_DEGREE: &str = "max-degree";
 
 const MOST_SOURCES: u32 = 1 << 24;
+const MOST_TRIALS: u32 = 1 << 10;
 /// Each combination of a sweep has a copy of the ids that its entry lists.
 const MOST_LISTED_SOURCES: usize = 1 << 20;
 
@@ -28,6 +30,10 @@ pub struct Batch {
     pub origin: Origin,
     /// Every parameter of the kind, in canonical spelling.
     pub parameters: BTreeMap<&'static str, String>,
+    /// How often it runs in turn, each time from an equal share of the sources.
+    pub trials: u32,
+    /// The file of the answer that came with the graph.
+    pub expected: Option<PathBuf>,
 }
 
 /// Where a batch's sources come from.
@@ -105,7 +111,10 @@ pub fn one_entry(context: Context<'_>) -> Decoder<'_, Vec<Workload>> {
     tagged(("kind", "workload"), names, move |keys, kind| {
         let variants = match kind {
             MIX => vec![declare_mix(keys, context)],
-            _ => declare_batches(keys, kind, context),
+            _ => {
+                let variants = declare_batches(keys, kind, context);
+                declare_trials(keys, variants)
+            }
         };
         let name = name().help("Its name in results; {key} stands for a value");
         let template = keys.optional("name", name).unwrap_or_else(|| kind.to_owned());
@@ -162,10 +171,37 @@ fn declare_batches(keys: &mut Keys, name: &str, context: Context<'_>) -> Vec<Var
             (&Origin::Random { count, .. }, Some(seed)) => Origin::Random { count, seed },
             _ => origin.clone(),
         };
-        let batch = Batch { kind, origin, parameters: defaults.iter().map(value).collect() };
+        let batch = Batch {
+            kind,
+            origin,
+            parameters: defaults.iter().map(value).collect(),
+            trials: 1,
+            expected: None,
+        };
         (batch.columns(), vec![batch], choice)
     };
     choices.into_iter().map(variant).collect()
+}
+
+fn declare_trials(keys: &mut Keys, mut variants: Vec<Variant>) -> Vec<Variant> {
+    let help = "Run it this many times in turn, each from random sources of its own";
+    let Some(trials) = keys.optional("trials", whole(1, MOST_TRIALS).help(help)) else {
+        return variants;
+    };
+    for (columns, batches, _) in &mut variants {
+        columns.insert("trials", trials.to_string());
+        batches[0].trials = trials;
+        match &mut batches[0].origin {
+            Origin::Random { count, .. } if *count * trials as usize <= MOST_SOURCES as usize => {
+                *count *= trials as usize;
+            }
+            Origin::None => {}
+            _ => {
+                keys.refuse(format!("`trials` needs random sources, at most {MOST_SOURCES} in all"))
+            }
+        }
+    }
+    variants
 }
 
 fn declare_sources(keys: &mut Keys, seed: u64) -> Origin {
@@ -184,7 +220,7 @@ fn declare_sources(keys: &mut Keys, seed: u64) -> Origin {
 }
 
 impl Batch {
-    fn columns(&self) -> BTreeMap<&'static str, String> {
+    pub(super) fn columns(&self) -> BTreeMap<&'static str, String> {
         let mut columns = self.parameters.clone();
         match &self.origin {
             Origin::None => {}

@@ -7,17 +7,19 @@ use super::text::Text;
 use super::token::{expect_end, expect_number, is_skipped, weight, words};
 use crate::build::{Collector, Naming, Parsed};
 
+/// Keys start with `graph.NAME.`, whatever the files are called now.
+pub fn property(properties: &HashMap<String, String>, key: &str) -> Option<String> {
+    let found = properties.iter().filter(|(full, _)| full.ends_with(&format!(".{key}")));
+    found.min().map(|(_, value)| value.to_lowercase())
+}
+
 pub fn read(
     mut edges: Text,
     vertices: Option<Text>,
     properties: &HashMap<String, String>,
     collector: &mut Collector,
 ) -> Result<Parsed> {
-    // Keys start with `graph.NAME.`, whatever the files are called now.
-    let property = |key: &str| {
-        let found = properties.iter().filter(|(full, _)| full.ends_with(&format!(".{key}")));
-        found.min().map(|(_, value)| value.to_lowercase())
-    };
+    let property = |key: &str| property(properties, key);
     let directed = match property("directed").as_deref() {
         None | Some("true") => true,
         Some("false") => false,

@@ -11,6 +11,7 @@ mod archive;
 mod attributes;
 mod columnar;
 mod csr;
+mod data_set;
 mod decompress;
 mod detect;
 mod dimacs;
@@ -41,6 +42,7 @@ pub mod verbatim;
 mod webgraph;
 mod workbook;
 
+pub use data_set::DataSet;
 pub use files::with_known_extension;
 pub use format::Format;
 pub use order::{Listing, OrderFile};

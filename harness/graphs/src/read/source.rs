@@ -14,12 +14,12 @@ use super::csr::{galois, gap, gbbs};
 use super::decompress::Content;
 use super::fault::Fault;
 use super::files::Files;
-use super::member::{Member, base_name, is_aside};
+use super::member::{Member, base_name, is_aside, split_name};
 use super::parts::{self, Joined, Starts};
 use super::text::Text;
 use super::{
-    Format, Parsed, Settings, adjacency, columnar, detect, dimacs, graphalytics, konect, ligra,
-    matrix_market, metis, network, numpy, table, verbatim, webgraph, workbook,
+    DataSet, Format, Parsed, Settings, adjacency, columnar, detect, dimacs, graphalytics, konect,
+    ligra, matrix_market, metis, network, numpy, table, verbatim, webgraph, workbook,
 };
 use crate::build::Collector;
 use crate::temporary::Temporary;
@@ -90,6 +90,15 @@ impl Source {
     fn new(files: Files, settings: &Settings) -> Self {
         let (label, settings) = (files.main.name.clone(), settings.clone());
         Self { files, settings, format: None, label, choice: None, _copy: None }
+    }
+
+    /// Its properties, if it has those of LDBC Graphalytics.
+    pub fn data_set(&self) -> Result<Option<DataSet>> {
+        let is_edges = split_name(self.name()).1 == "e";
+        let Some(file) = self.files.properties.clone().filter(|_| is_edges) else {
+            return Ok(None);
+        };
+        Ok(Some(DataSet { file, properties: self.files.read_properties()? }))
     }
 
     /// Its name in messages.

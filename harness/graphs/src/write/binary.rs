@@ -83,6 +83,25 @@ pub fn pairs(job: &mut Job, out: Output) -> Result<()> {
     })
 }
 
+/// The counts of vertices and edges, and flags for directed and for weights; each edge's ends; then
+/// any weights as `f64`. An undirected edge has its lesser end first.
+pub fn edges64(job: &mut Job, out: Output) -> Result<()> {
+    let (shape, weighted) = (job.shape, job.weighted);
+    let header = [shape.vertices as u64, shape.edges(), shape.directed.into(), weighted.into()];
+    out.write_all(cast_slice(&header))?;
+    [false, true].into_iter().take(1 + usize::from(weighted)).try_for_each(|is_weights| {
+        job.rows.write(out, |block, out| {
+            for (u, arc) in block.rows().flat_map(|(u, arcs)| arcs.map(move |arc| (u, arc))) {
+                let ends = [u, block.targets[arc]].map(u64::from);
+                let weight = [block.weights.get(arc).to_bits()];
+                if shape.directed || ends[0] < ends[1] {
+                    out.extend_from_slice(cast_slice(if is_weights { &weight[..] } else { &ends }));
+                }
+            }
+        })
+    })
+}
+
 /// The `.adj` file, with `.config` and `.idx` beside it.
 pub fn ligra(job: &mut Job, out: Output) -> Result<()> {
     create(&job.path.with_extension("config"), |out| writeln!(out, "{}", job.shape.vertices))?;

@@ -29,15 +29,17 @@ pub enum Export {
     Pairs32,
     /// GBBS's: a header and offsets of 64 bits, then the arcs. If directed, the reversed graph follows.
     GbbsBinary,
+    /// Each edge once, in words of 64 bits, for libraries that take arrays.
+    Edges64,
 }
 
 impl Export {
     #[rustfmt::skip]
-    pub const NAMED: [(&str, Self); 12] = [
+    pub const NAMED: [(&str, Self); 13] = [
         ("sg", Self::Sg), ("wsg", Self::Wsg), ("el", Self::El), ("wel", Self::Wel),
         ("el-once", Self::ElOnce), ("wel-once", Self::WelOnce), ("ligra-binary", Self::LigraBinary),
         ("ligra-parts", Self::LigraParts), ("csr32", Self::Csr32), ("csr-csc32", Self::CsrCsc32),
-        ("pairs32", Self::Pairs32), ("gbbs-binary", Self::GbbsBinary),
+        ("pairs32", Self::Pairs32), ("gbbs-binary", Self::GbbsBinary), ("edges64", Self::Edges64),
     ];
 
     /// Its name, if it is one of GAP's, which settle for themselves whether there are weights.
@@ -59,6 +61,7 @@ impl Export {
             Self::Csr32 | Self::CsrCsc32 => binary::csr(job, out, self == Self::CsrCsc32),
             Self::Pairs32 => binary::pairs(job, out),
             Self::GbbsBinary => binary::gbbs(job, out),
+            Self::Edges64 => binary::edges64(job, out),
         })
     }
 }

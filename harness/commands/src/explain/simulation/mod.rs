@@ -101,7 +101,7 @@ fn first_iterations(request: &Request<'_>) -> Option<Workload> {
         let (mut batches, mut jobs) = (workload.batches.clone(), workload.jobs.clone());
         batches[0].parameters.insert("iterations".into(), iterations.to_string());
         jobs[0].iterations = iterations as u32;
-        Workload { batches, jobs, orders: workload.orders.clone() }
+        Workload { batches, jobs, orders: workload.orders.clone(), expected: None }
     })
 }
 

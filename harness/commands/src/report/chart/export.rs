@@ -1,7 +1,7 @@
 //! A chart's numbers as a CSV file and as a table.
 
 use super::{Chart, Mark};
-use crate::format::table::{Entry, Table};
+use crate::format::table::{Entry, Table, one_line};
 use crate::format::{distinct, group_by};
 use crate::results::Status;
 use crate::results::frame::FrameBuilder;
@@ -34,8 +34,20 @@ impl Chart {
             .csv()
     }
 
-    /// The columns are the measures if there are several, and otherwise the series.
     pub fn table(&self) -> Table {
+        self.table_of(|mark| self.entry(mark))
+    }
+
+    /// Its values without their intervals, which would not fit.
+    pub fn terminal(&self) -> String {
+        let table = self.table_of(|mark| Entry::sorted_by(mark.number(), self.show(mark)));
+        let notes = self.notes.iter().map(|note| note.replace(", with 95% intervals", ""));
+        let notes = one_line(&notes.collect::<Vec<_>>().join(" "));
+        format!("{}\n{}{notes}\n", one_line(&self.figure.title), table.terminal())
+    }
+
+    /// The columns are the measures if there are several, and otherwise the series.
+    fn table_of(&self, entry: impl Fn(&Mark) -> Entry) -> Table {
         let by_measure = self.figure.measures.len() > 1;
         let heading = |mark: &Mark| match by_measure || mark.series.is_empty() {
             true => self.measure(mark).label.clone(),
@@ -50,7 +62,7 @@ impl Chart {
                 for (series, marks) in rows {
                     let entry = |name: &String| {
                         let mark = marks.iter().find(|mark| heading(mark) == *name);
-                        mark.map(|mark| self.entry(mark)).unwrap_or_default()
+                        mark.map(|mark| entry(mark)).unwrap_or_default()
                     };
                     let names = [panel, x, series].into_iter().map(Entry::from);
                     table.push(names.chain(headings.iter().map(entry)));

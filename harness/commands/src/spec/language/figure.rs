@@ -46,6 +46,8 @@ pub struct Figure {
     pub geomean: bool,
     pub log: Option<bool>,
     pub log_x: Option<bool>,
+    /// Whether the terminal shows it as a table, in place of the experiment's cells.
+    pub terminal: bool,
 }
 
 /// An expression with its name and unit.
@@ -95,6 +97,7 @@ impl Figure {
             geomean: keys.or_default("geomean", flag().help("Add the geometric mean along x")),
             log: keys.optional("log", flag().help("A logarithmic axis of values")),
             log_x: keys.optional("log_x", flag().help("A logarithmic x axis")),
+            terminal: keys.or_default("terminal", flag().help("End the run with it, as a table")),
         }
     }
 

@@ -73,6 +73,8 @@ pub struct Invocation {
     pub extension: Option<String>,
     weighted: bool,
     pub symmetrise: bool,
+    /// Whether the program has no answer, or another one, for a directed graph.
+    pub undirected_only: bool,
     pub arguments: Vec<String>,
     /// Put before the other arguments.
     pub if_undirected: Vec<String>,
@@ -107,8 +109,8 @@ fn plain_name(name: String) -> Result<String, String> {
 
 impl Description {
     pub(super) fn declare(keys: &mut Keys) -> Self {
-        // Version 2 only adds keys and values.
-        keys.required("version", whole(1, 2).expecting("1 or 2 in this release"));
+        // Later versions only add keys and values.
+        keys.required("version", whole(1, 3).expecting("1 to 3 in this release"));
         let option = record(|keys| OptionEntry {
             default: keys.required("default", verbatim()),
             help: keys.or_default("help", verbatim()),
@@ -216,7 +218,7 @@ impl Description {
         if parts && !self.options.contains_key(PARTITIONS) {
             return Err(format!("this input needs an option `{PARTITIONS}`"));
         }
-        if invocation.symmetrise && invocation.input.exported_as().is_some() {
+        if invocation.symmetrise && invocation.input.exported_as().is_some_and(|it| it != "sg") {
             return Err("this input cannot be symmetrised".into());
         }
         let has_no_weights = matches!(invocation.input, Export::Sg | Export::El | Export::ElOnce);
@@ -255,6 +257,7 @@ impl Invocation {
             extension: keys.optional("extension", verbatim()),
             weighted: keys.or_default("weighted", flag()),
             symmetrise: keys.or_default("symmetrise", flag()),
+            undirected_only: keys.or_default("undirected_only", flag()),
             arguments: keys.required("arguments", texts()),
             if_undirected: keys.or_default("if_undirected", texts()),
             requires: keys.or_default("requires", table("values by parameter", verbatim())),

@@ -22,7 +22,8 @@ macro_rules! built_in {
 }
 
 built_in! {
-    "gap", "ligra-cpp", "gpop", "gridgraph", "forkgraph-cpp", "syze-cpp", "gbbs", "pasgal", "mixen"
+    "gap", "ligra-cpp", "gpop", "gridgraph", "forkgraph-cpp", "syze-cpp", "gbbs", "pasgal", "mixen",
+    "networkit", "igraph"
 }
 
 /// An external engine.
@@ -30,6 +31,8 @@ built_in! {
 pub struct External {
     pub description: Arc<Description>,
     options: &'static [OptionSpec],
+    /// Whether it is a Python package of its name, whose programs are our own drivers.
+    pub is_package: bool,
 }
 
 impl PartialEq for External {
@@ -47,7 +50,10 @@ impl External {
         static ALL: LazyLock<[External; NAMES.len()]> = LazyLock::new(|| {
             TEXTS.map(|text| External::parse(text.as_bytes()).expect("these are valid"))
         });
-        Some(ALL[NAMES.iter().position(|known| *known == name)?].clone())
+        let described = ALL[NAMES.iter().position(|known| *known == name)?].clone();
+        let is_package =
+            described.description.programs().all(|it| it.extension() == Some("py".as_ref()));
+        Some(Self { is_package, ..described })
     }
 
     /// A user's own description.
@@ -62,7 +68,11 @@ impl External {
     fn read(tree: &Node) -> Parsed<Self> {
         let description = record(Description::declare).read(tree)?;
         description.validate(tree)?;
-        Ok(Self { options: description.option_specs().leak(), description: description.into() })
+        Ok(Self {
+            options: description.option_specs().leak(),
+            description: description.into(),
+            is_package: false,
+        })
     }
 
     pub fn name(&self) -> &str {

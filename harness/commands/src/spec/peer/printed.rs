@@ -88,6 +88,7 @@ impl Answer {
             ("reached", Summary::Reached),
             ("components", Summary::Components),
             ("greatest_distance", Summary::GreatestDistance),
+            ("triangles", Summary::Triangles),
         ];
         let printed =
             |(key, summary)| Some((summary, keys.optional(key, record(Printed::declare))?));

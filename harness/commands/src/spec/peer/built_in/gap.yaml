@@ -1,4 +1,4 @@
-version: 2
+version: 3
 name: gap
 summary: The GAP Benchmark Suite (sbeamer/gapbs)
 options:
@@ -34,3 +34,11 @@ workloads:
     input: sg
     arguments: [-f, "{graph}", -n, "{rounds}", -r, "{source}", -i, "1"]
     caveat: keeps f32 scores, and normalises them after each source
+  # Its time includes renumbering by degree, where it finds that worth while.
+  triangles:
+    program: tc
+    input: sg
+    symmetrise: true
+    extension: sg
+    arguments: [-f, "{graph}", -n, "{rounds}", -a]
+    answer: {triangles: {line: " triangles"}}
