@@ -82,10 +82,10 @@ fn a_damaged_data_set_is_refused_with_the_place() {
         ("g-BFS", "5 far\n", "line 1: `far` is not a number"),
         (
             "g.properties",
-            &PROPERTIES.replace("= 1", "= many"),
+            &*PROPERTIES.replace("= 1", "= many"),
             "g.properties: `cdlp.max-iterations`",
         ),
-        ("g.properties", &PROPERTIES.replace("bfs.", "bsf."), "`bfs.source-vertex` is missing"),
+        ("g.properties", &*PROPERTIES.replace("bfs.", "bsf."), "`bfs.source-vertex` is missing"),
     ] {
         let sandbox = data_set();
         sandbox.write(name, text);

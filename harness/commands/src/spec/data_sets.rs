@@ -2,12 +2,14 @@
 
 use std::rc::Rc;
 
+use cachewalk_base::say;
 use cachewalk_engines::workload::{Job, Kind};
 use cachewalk_graphs::DataSet;
 
 use super::graphs::NamedGraph;
 use super::sweep::Only;
 use super::workloads::{Origin, Workload};
+use crate::format::table::one_line;
 
 /// Each algorithm's name in a data set, and the property that gives each of its settings.
 type Algorithm = (Kind, &'static str, &'static [(&'static str, &'static str)]);
@@ -25,6 +27,13 @@ pub fn prescribed(workloads: &[Workload], graphs: &[NamedGraph]) -> Result<Vec<W
     let mut all = Vec::new();
     for graph in graphs {
         let data_set = graph.reference.data_set().map_err(|error| error.to_string())?;
+        if data_set.is_none() && graph.is_file() {
+            say!(
+                "note: {} has no Graphalytics properties beside it, so it takes the spec's \
+                 parameters; unpack a data set to use its own",
+                one_line(&graph.name)
+            );
+        }
         let is_unchanged = !graph.reference.undirected && graph.reference.weights.is_none();
         let only = Rc::new(Only::graph(&graph.name));
         for workload in workloads.iter().filter(|workload| workload.only.has_graph(&graph.name)) {
