@@ -36,7 +36,7 @@ def sssp(graph: nk.Graph, source: str) -> Answer:
 
 
 def wcc(graph: nk.Graph) -> Answer:
-    """Components by search, which is quicker than its parallel label propagation on few cores."""
+    """Components, by searching on one thread."""
     components = nk.components.ConnectedComponents(graph)
     components.run()
     return lambda: components.getPartition().getVector()
