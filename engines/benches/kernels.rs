@@ -138,8 +138,14 @@ fn main() {
     let gradients: Vec<_> = paths.iter().map(String::as_str).chain(["ligra"]).collect();
     bench.group("cf step", Phase::Run, &skewed, iterations(Kind::Cf, "1"), &gradients);
 
-    let searches =
-        ["serial", "ligra threshold=2", "ligra", "segmented bitvector=false", "segmented"];
+    let searches = [
+        "serial",
+        "ligra threshold=2",
+        "ligra",
+        "segmented bitvector=false",
+        "segmented",
+        "tuned runs=1",
+    ];
     for kind in [Kind::Bfs, Kind::Bc] {
         bench.group(kind.name(), Phase::Run, &skewed, Job::new(kind, &[1]), &searches);
     }
@@ -150,7 +156,7 @@ fn main() {
 
     let mut changes = Job::new(Kind::PageRankDelta, &[]);
     changes.set("tolerance", "0.01").expect("the kind has a tolerance");
-    let chains = ["ligra asynchronous=true", "depgraph hub_index=false", "depgraph"];
+    let chains = ["ligra asynchronous=true", "depgraph hub_index=false", "depgraph", "tuned"];
     bench.group("pagerank-delta on a grid", Phase::Run, &grid, changes, &chains);
 
     let queries = |kind: Kind, step: u32| -> Vec<Job> {
@@ -159,7 +165,22 @@ fn main() {
     let distances = queries(Kind::Sssp, GRID_SIDE * GRID_SIDE / (QUERIES + 1));
     let forks = ["forkgraph partitions=16 yield=none", "forkgraph partitions=16"];
     bench.batch("sssp batch on a grid", Phase::Run, &grid, &distances, &forks);
-    let forks = ["ligra threads_per_job=1", "forkgraph"];
+    let lanes = ["serial", "tuned strategy=contraction"];
+    let distances: Vec<_> = distances.iter().cycle().take(32).cloned().collect();
+    bench.batch("32 sssp on a grid", Phase::Run, &grid, &distances, &lanes);
+    let levels: Vec<_> = (1..=64).map(|source| Job::new(Kind::Bfs, &[source])).collect();
+    bench.batch(
+        "64 bfs",
+        Phase::Run,
+        &skewed,
+        &levels,
+        &["tuned runs=1 multi_source=99", "tuned runs=1"],
+    );
+    let plain_and_tuned = ["serial", "tuned runs=1", "tuned"];
+    bench.group("sswp", Phase::Run, &skewed, Job::new(Kind::Sswp, &[1]), &plain_and_tuned);
+    bench.group("kcore", Phase::Run, &skewed, Job::new(Kind::KCore, &[]), &plain_and_tuned[..2]);
+    bench.group("wcc on a grid", Phase::Run, &grid, Job::new(Kind::Wcc, &[]), &plain_and_tuned);
+    let forks = ["ligra threads_per_job=1", "forkgraph", "tuned runs=1"];
     bench.batch("ppr batch", Phase::Run, &skewed, &queries(Kind::Ppr, 1), &forks);
 
     // Reads come from the page cache, so that the loops are timed and not the disk.
@@ -175,7 +196,8 @@ fn main() {
     let triangles = Job::new(Kind::Triangles, &[]);
     bench.group("orient", Phase::Prepare, &skewed, triangles, &["ligra", "tuned"]);
 
-    let layouts = ["ligra reorder=coarse", "ligra reorder=grouped", "segmented reorder=none"];
+    let layouts =
+        ["ligra reorder=coarse", "ligra reorder=grouped", "segmented reorder=none", "tuned"];
     bench.group("prepare", Phase::Prepare, &skewed, Job::new(Kind::PageRank, &[]), &layouts);
     bench.criterion.final_summary();
 }

@@ -148,6 +148,10 @@ impl Engine for WithOrder {
         self.engine.estimate(scenario, options)
     }
 
+    fn worth_tuning(&self, jobs: &[Job]) -> Option<Vec<&'static str>> {
+        self.engine.worth_tuning(jobs)
+    }
+
     fn conformance_settings(&self) -> Vec<String> {
         self.engine.conformance_settings()
     }

@@ -5,23 +5,40 @@ use std::sync::Arc;
 use cachewalk_engines::graph::{Graph, Vertex};
 use cachewalk_engines::options::Options;
 use cachewalk_engines::workload::{Job, Kind};
-use cachewalk_engines::{Caches, Input, Instance, Registry, Resources, VectorPath, Work, random};
+use cachewalk_engines::{
+    Caches, Input, Instance, Outcome, Registry, Resources, VectorPath, Work, random,
+};
 
 /// What `tuned` reports, once its answers have matched `serial`'s.
 fn checked(graph: &Graph, jobs: &[Job], pairs: &str) -> Work {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
-    let resources = Resources::new(Arc::new(pool), Caches::new(1 << 10, 4 << 10, 16 << 10));
-    let [(found, work), (expected, _)] = [("tuned", pairs), ("serial", "")].map(|(name, pairs)| {
-        let (registry, input) = (Registry::builtin(), Input::Memory(graph.clone()));
-        let engine = registry.get(name).unwrap();
-        let options = Options::parse(&engine.describe().options, pairs).unwrap();
-        let mut instance = Instance::prepare(engine, input, jobs, &options, &resources).unwrap();
-        let mut outcome = instance.solve(false).unwrap();
-        outcome.work.merge(instance.layout().clone());
-        (outcome.outputs, outcome.work)
-    });
-    assert!(found == expected, "{pairs}");
-    work
+    checked_with(&resources(2), graph, jobs, pairs)
+}
+
+fn checked_with(resources: &Resources, graph: &Graph, jobs: &[Job], pairs: &str) -> Work {
+    let [found, expected] =
+        [("tuned", pairs), ("serial", "")].map(|engine| solve(engine, resources, graph, jobs));
+    assert!(found.outputs == expected.outputs, "{pairs}");
+    found.work
+}
+
+fn resources(threads: usize) -> Resources {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+    Resources::new(Arc::new(pool), Caches::new(1 << 10, 4 << 10, 16 << 10))
+}
+
+fn solve(
+    (name, pairs): (&str, &str),
+    resources: &Resources,
+    graph: &Graph,
+    jobs: &[Job],
+) -> Outcome {
+    let (registry, input) = (Registry::builtin(), Input::Memory(graph.clone()));
+    let engine = registry.get(name).unwrap();
+    let options = Options::parse(&engine.describe().options, pairs).unwrap();
+    let mut instance = Instance::prepare(engine, input, jobs, &options, resources).unwrap();
+    let mut outcome = instance.solve(false).unwrap();
+    outcome.work.merge(instance.layout().clone());
+    outcome
 }
 
 /// Hubs at scattered ids, with a path of 100 vertices hanging from one.
@@ -80,7 +97,7 @@ fn only_expected_runs_repay_an_order() {
 fn a_group_of_searches_does_not_repay_an_order() {
     let jobs = searches(Kind::Bfs, 64, 211);
     let strategy = |pairs| checked(&skewed(false), &jobs, pairs).notes["strategy"].clone();
-    assert_eq!(["runs=1", "runs=1 multi_source=99"].map(strategy), ["given", "degree"]);
+    assert_eq!(["runs=2", "runs=2 multi_source=99"].map(strategy), ["given", "degree"]);
 }
 
 #[test]
@@ -102,7 +119,7 @@ fn witnesses_shrink_the_core_and_lanes_share_the_sweep() {
         let [further, plain] = ["", "runs=1 strategy=contraction"]
             .map(|pairs| checked(&streets(directed), &searches(Kind::Sssp, 35, 101), pairs).values);
         assert!(further["core_vertices"] < plain["core_vertices"] / 2.0);
-        assert_eq!(further["grouped_searches"], 32.0);
+        assert_eq!(further["grouped_searches"], 35.0);
     }
 }
 
@@ -122,4 +139,74 @@ fn every_way_of_intersecting_and_of_counting_votes_agrees_with_the_plain_one() {
         }
         checked(&graph, &jobs, "strategy=degree");
     }
+}
+
+#[test]
+fn what_repays_depends_on_the_machine() {
+    let strategy = |resources: Resources, graph: &Graph, kind, pairs| {
+        solve(("tuned", pairs), &resources, graph, &searches(kind, 1, 1)).work.notes["strategy"]
+            .clone()
+    };
+    // Contraction runs on one thread, while the others could have been searching.
+    let on_threads =
+        |threads| strategy(resources(threads), &streets(false), Kind::Sssp, "runs=1000");
+    assert_eq!([2, 16].map(on_threads), ["contraction", "padded"]);
+    // An order saves misses, so it pays sooner where they are dear.
+    let with_misses_of = |far| {
+        let mut resources = resources(2);
+        resources.read_seconds = Some([0.3e-9, far]);
+        strategy(resources, &skewed(false), Kind::Bc, "runs=7")
+    };
+    assert_eq!([0.3e-9, 20e-9].map(with_misses_of), ["given", "degree"]);
+}
+
+#[test]
+fn a_contraction_is_kept_for_its_own_weights_and_metric_and_its_cost_still_counts() {
+    let (folder, mut resources) = (tempfile::tempdir().unwrap(), resources(2));
+    resources.keep = Some(folder.path().into());
+    let is_reused = |kind| {
+        let work = checked_with(
+            &resources,
+            &streets(true),
+            &searches(kind, 9, 101),
+            "strategy=contraction",
+        );
+        work.values.contains_key(Work::PREPARE_SAVED_SECONDS)
+    };
+    let kinds = [Kind::Sssp, Kind::Sswp, Kind::Bfs];
+    assert_eq!([kinds.map(is_reused), kinds.map(is_reused)], [[false; 3], [true; 3]]);
+}
+
+#[test]
+fn overshooting_halves_the_steps_to_the_fixed_point_on_streets() {
+    let jobs = [Job::new(Kind::PageRankDelta, &[])];
+    let undirected = streets(false);
+    let both_ways = Graph::new(undirected.csr().clone(), true);
+    let [fast, plain] = [undirected, both_ways]
+        .map(|graph| solve(("tuned", ""), &resources(2), &graph, &jobs).work.values["rounds"]);
+    assert!(fast < 0.6 * plain, "{fast} steps against {plain}");
+}
+
+#[test]
+fn any_number_of_owners_peels_the_same_cores() {
+    for threads in [1, 3, 20] {
+        for graph in [dense_core(false), skewed(true), streets(false)] {
+            checked_with(&resources(threads), &graph, &[Job::new(Kind::KCore, &[])], "");
+        }
+    }
+}
+
+#[test]
+fn widest_paths_put_narrow_arcs_off() {
+    let arc = |i| {
+        (
+            random::below(5, 2 * i, 3000) as Vertex,
+            random::below(5, 2 * i + 1, 3000) as Vertex,
+            1 + random::below(6, i, 99) as u32,
+        )
+    };
+    let graph = Graph::from_edges(3000, false, &Vec::from_iter((0..90_000).map(arc))).unwrap().0;
+    let [some, all] = ["", "light_share=0"]
+        .map(|pairs| checked(&graph, &searches(Kind::Sswp, 4, 7), pairs).values["edges_visited"]);
+    assert!(some < all / 2.0, "{some} arcs against {all}");
 }

@@ -1,28 +1,35 @@
 name: tuned-graphs
 description: >-
-  The tuned engine against our others, on kinds of graph, seeds and scales that its defaults were not
-  chosen on. `--graph` tries it on yours.
+  One run of the tuned engine against every other engine and program, with preparation, on kinds of graph,
+  seeds and scales that its defaults were not chosen on. `--graph` tries it on yours.
 graphs:
-  - {name: web, source: {smoke: "web:scale=8", small: "web:scale=19,seed=5"}, weights: 1..99}
-  - {name: power law, source: {smoke: "powerlaw:scale=8", small: "powerlaw:scale=19,seed=5"}, weights: 1..99}
-  - {name: uniform, source: {smoke: "urand:scale=8", small: "urand:scale=19,degree=10,seed=5"}, weights: 1..99}
-  - {name: new-york, source: {smoke: "road:scale=8", small: road-ny}, weights: 1..99}
+  - {name: uniform, source: {smoke: "urand:scale=8", small: "urand:scale=19,degree=10,seed=5"}, weights: &weights 1..99}
+  - {name: streets, source: {smoke: "streets:scale=8", small: "streets:scale=19,seed=5"}, weights: *weights}
+  - {name: crawl, source: {smoke: "sites:scale=9", small: "sites:scale=19,seed=5"}, weights: *weights}
+  - {name: followers, source: {smoke: "followers:scale=8", small: "followers:scale=19,seed=5"}, weights: *weights}
+  - {name: power law, source: {smoke: "powerlaw:scale=8", small: "powerlaw:scale=19,seed=5"}, weights: *weights}
+  - {name: web, source: {smoke: "web:scale=8", small: "web:scale=19,seed=5"}, weights: *weights}
 workloads:
-  - {kind: pagerank, iterations: {smoke: 2, small: 5}}
   - {kind: bfs, sources: 1}
   - {kind: sssp, sources: 1}
   - wcc
-  - {kind: bc, sources: 1}
-engines: [tuned, serial, ligra, segmented, syze]
+  - {kind: pagerank, iterations: {smoke: 2, small: 20}, precision: f32}
+engines:
+  - {engine: tuned, label: tuned, runs: 1}
+  - [serial, ligra, segmented, syze, depgraph, gbbs, syze-cpp]
+  - {engine: gap, label: gap}
+  - {engine: gap, delta: 200, only: {workloads: [sssp]}}
 repetitions: {smoke: 1, small: 3}
 warmup: 0
 
 figures:
   - id: tuned-graphs
-    title: Time of tuned over that of our fastest other engine
+    title: Speed-up of one run of tuned over the fastest other engine or program, with preparation
     kind: table
+    terminal: true
     where: {engine: tuned}
-    x: [workload, graph]
+    x: graph
+    series: workload
     y:
-      - {label: seconds, value: seconds}
-      - {label: over the fastest other, value: "seconds / min(seconds[serial|ligra|segmented|syze])"}
+      label: speed-up
+      value: min(one_shot_seconds[engine=serial|ligra|segmented|syze|depgraph|gap|gbbs|syze-cpp]) / one_shot_seconds

@@ -53,6 +53,9 @@ pub struct Resources {
     pub keep: Option<PathBuf>,
     /// Bytes a second that all the machine's cores can read together. It caps projected speed-ups.
     pub memory_bandwidth: Option<f64>,
+    /// Seconds between one thread's independent random reads, while all threads read: in an array
+    /// that fits its second-level cache, and in one far beyond the last level.
+    pub read_seconds: Option<[f64; 2]>,
     /// False under an emulator, where no cost is worth keeping.
     #[doc(hidden)]
     pub runs_natively: bool,
@@ -71,6 +74,7 @@ impl Resources {
             scratch: None,
             keep: None,
             memory_bandwidth: None,
+            read_seconds: None,
             runs_natively: true,
         }
     }

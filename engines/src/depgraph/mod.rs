@@ -120,6 +120,10 @@ impl<D: Definitions> Engine for DepGraph<D> {
         Ok(Box::new(Chains { layouts, facts, settings, team, definitions }))
     }
 
+    fn worth_tuning(&self, _: &[Job]) -> Option<Vec<&'static str>> {
+        Some(vec!["hub_index", "stack_depth", "partitions", "priority", "until_empty"])
+    }
+
     fn conformance_settings(&self) -> Vec<String> {
         let settings = [
             "hub_index=false stack_depth=1",

@@ -36,6 +36,12 @@ pub trait Engine: Send + Sync {
         None
     }
 
+    /// The options that may make these jobs faster, the likeliest first, for `cachewalk sweep`. Each
+    /// is a name, or `name=value` for that value alone. By default it tries every option.
+    fn worth_tuning(&self, _jobs: &[Job]) -> Option<Vec<&'static str>> {
+        None
+    }
+
     /// Option settings that the conformance suite tries beside the defaults, each written as
     /// `key=value` pairs separated by spaces.
     fn conformance_settings(&self) -> Vec<String> {

@@ -158,6 +158,10 @@ impl Engine for ForkGraph {
         }))
     }
 
+    fn worth_tuning(&self, _: &[Job]) -> Option<Vec<&'static str>> {
+        Some(vec!["partition", "partition_size", "yield", "delta", "threshold", "wave", "schedule"])
+    }
+
     fn conformance_settings(&self) -> Vec<String> {
         let settings = [
             "partition=metis partitions=5",

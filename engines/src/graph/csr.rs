@@ -212,6 +212,18 @@ impl<'a, W: Weight> Arcs<'a, W> {
         }
     }
 
+    /// As [`prefetch_row`](Self::prefetch_row), for as much as is read before the hardware takes over.
+    #[inline(always)]
+    pub(crate) fn prefetch_long_row(&self, v: Vertex) {
+        let arcs = self.range(v);
+        for arc in [0, 16, 32, 48].map(|ahead| arcs.end.min(arcs.start + ahead)) {
+            prefetch(self.targets, arc);
+            if size_of::<W>() > 0 {
+                prefetch(self.weights, arc);
+            }
+        }
+    }
+
     /// The number of arcs from `v`.
     #[inline(always)]
     pub fn degree(&self, v: Vertex) -> usize {

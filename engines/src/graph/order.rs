@@ -79,7 +79,7 @@ impl Order {
     pub(crate) fn prefetch_rows_after<W: Weight>(&self, new: Vertex, arcs: Arcs<'_, W>) {
         if let Some(later) = self.old_ids.get(new as usize..new as usize + 13) {
             arcs.prefetch_range(later[12]);
-            arcs.prefetch_row(later[6]);
+            arcs.prefetch_long_row(later[6]);
             let first = arcs.neighbors(later[2]).iter().take(16);
             first.for_each(|&old| prefetch(&self.new_ids, old as usize));
         }

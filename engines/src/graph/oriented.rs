@@ -81,12 +81,14 @@ impl Oriented {
 /// Out-degrees, plus in-degrees if the graph is directed.
 fn arcs_at_each_vertex(graph: &Graph) -> Buffer<u32> {
     let (csr, vertices) = (graph.csr(), graph.vertices());
-    let arcs = if graph.shape().directed { csr.targets() } else { &[] };
+    if !graph.shape().directed {
+        return Buffer::from_fn(vertices, |v| csr.degree(v as Vertex) as u32);
+    }
     let count = |counts: &mut Buffer<u32>, targets: &[Vertex]| {
         targets.iter().for_each(|&v| counts[v as usize] += 1);
     };
     let team = Team::all().at_most(MOST_COUNTING);
-    let parts = team.fold(arcs.chunks(GRAIN.get()), || Buffer::zeroed(vertices), count);
+    let parts = team.fold(csr.targets().chunks(GRAIN.get()), || Buffer::zeroed(vertices), count);
     Buffer::from_fn(vertices, |v| {
         parts.iter().fold(csr.degree(v as Vertex) as u32, |sum, part| sum.wrapping_add(part[v]))
     })

@@ -146,6 +146,10 @@ impl Engine for GraphSo {
         Ok(Box::new(OnDisk::new(&input, file, jobs, self.programs, settings, resources)?))
     }
 
+    fn worth_tuning(&self, _: &[Job]) -> Option<Vec<&'static str>> {
+        Some(vec!["mode=cached", "buffer", "intervals", "chunk", "merge", "reads"])
+    }
+
     fn conformance_settings(&self) -> Vec<String> {
         let settings = [
             // Most have a buffer, or the suite would spend its time waiting for the disk.

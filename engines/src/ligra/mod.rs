@@ -83,6 +83,15 @@ impl<D: Definitions> Engine for Ligra<D> {
         }))
     }
 
+    fn worth_tuning(&self, jobs: &[Job]) -> Option<Vec<&'static str>> {
+        let is_batch = jobs.iter().map(|job| job.sources.len().max(1)).sum::<usize>() > 1;
+        let mut names = Vec::from_iter(is_batch.then_some("threads_per_job=1"));
+        if jobs.iter().any(Job::has_frontier) {
+            names.extend(["asynchronous", "threshold"]);
+        }
+        Some(names)
+    }
+
     fn conformance_settings(&self) -> Vec<String> {
         let settings = [
             "threads_per_job=1 threshold=0.002",

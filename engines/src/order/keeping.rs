@@ -39,12 +39,8 @@ pub(super) fn kept_or(
     resources: &Resources,
     compute: fn(&Graph) -> Order,
 ) -> Found {
-    // A debug build's cost must not be charged to a release build's runs.
-    let build = if cfg!(debug_assertions) { "-debug" } else { "" };
-    let kept = resources.keep.as_ref().map(|folder| Kept {
-        path: folder.join(format!("{name}-{:016x}{build}.order", Kept::hash_of_rows(graph))),
-        magic: FORMAT_1,
-    });
+    let place = |folder| Kept::named(folder, name, Kept::hash_of_rows(graph), "order", FORMAT_1);
+    let kept = resources.keep.as_deref().map(place);
     let loaded = kept.as_ref().and_then(|kept| kept.load(graph.vertices()));
     if let Some((old_ids, seconds)) = loaded.filter(|(old_ids, _)| is_permutation(old_ids)) {
         let (order, origin) = (Order::from_old_ids(old_ids), "kept from an earlier run".into());

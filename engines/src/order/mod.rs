@@ -7,7 +7,7 @@ mod either_way;
 mod gorder;
 mod keeping;
 mod locality;
-pub(crate) mod rabbit;
+mod rabbit;
 mod rcm;
 mod score_queue;
 
@@ -37,6 +37,11 @@ impl std::fmt::Debug for Registered {
     }
 }
 
+/// Rabbit Order, whose cost depends on the threads.
+pub(crate) fn kept_rabbit(graph: &Graph, resources: &Resources) -> Found {
+    kept_or(&format!("rabbit-{}-threads", resources.threads()), graph, resources, rabbit::order)
+}
+
 /// The order called `name`. Call it on the pool of `resources`.
 pub(crate) fn find(
     name: &str,
@@ -57,11 +62,7 @@ pub(crate) fn find(
             "hub-cluster" => by_degree::hub_cluster(graph),
             "corder" => by_degree::corder(graph, (resources.caches.l2 / VALUE_BYTES).max(1)),
             "rcm" => rcm::order(graph),
-            "rabbit" => {
-                // Its cost depends on the threads.
-                let name = format!("rabbit-{}-threads", resources.threads());
-                return Ok(kept_or(&name, graph, resources, rabbit::order));
-            }
+            "rabbit" => return Ok(kept_rabbit(graph, resources)),
             "gorder" => return Ok(kept_or("gorder", graph, resources, gorder::order)),
             _ => {
                 let cause = format!("`reorder={name}` is read by the command `cachewalk`");

@@ -115,6 +115,11 @@ impl<D: Definitions> Engine for Segmented<D> {
         Ok(Box::new(Ready { layouts, report, facts, traversal, policy, path, caches, definitions }))
     }
 
+    fn worth_tuning(&self, jobs: &[Job]) -> Option<Vec<&'static str>> {
+        let frontier = jobs.iter().any(Job::has_frontier).then_some("threshold");
+        Some(["traversal=pull", "segment_size", "block_size"].into_iter().chain(frontier).collect())
+    }
+
     fn conformance_settings(&self) -> Vec<String> {
         let settings = [
             "reorder=none segment_size=24 block_size=8 bitvector=false",

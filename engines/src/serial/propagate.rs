@@ -8,6 +8,7 @@ use crate::base::vector::prefetch;
 use crate::graph::{Arcs, Buffer, Graph, Vertex, WeightKind};
 use crate::kernel::bucket_queue::{BucketQueue, MOST_BUCKETS, MonotoneQueue};
 use crate::kernel::radix_heap::RadixHeap;
+use crate::workload::selective::key;
 use crate::workload::{Combine, Job, Kind, Output, Propagation, Value, Visitor};
 use crate::{Result, Work};
 
@@ -88,12 +89,6 @@ fn by_level<P: Propagation>(
         }
     }
     counts
-}
-
-/// A number that rises as values get worse.
-#[inline(always)]
-fn key<P: Propagation>(value: P::Value) -> u64 {
-    if P::COMBINE == Combine::Max { !value.bits() } else { value.bits() }
 }
 
 /// Dijkstra's algorithm, for values that never improve along an arc. Inlined among the other

@@ -109,6 +109,11 @@ impl<D: Definitions> Engine for Syze<D> {
         Ok(Box::new(Segments::<D> { layouts, facts, definitions: PhantomData }))
     }
 
+    fn worth_tuning(&self, jobs: &[Job]) -> Option<Vec<&'static str>> {
+        let frontier = jobs.iter().any(Job::has_frontier).then_some("scatter");
+        Some(["segment_size", "subdivide"].into_iter().chain(frontier).collect())
+    }
+
     fn conformance_settings(&self) -> Vec<String> {
         let settings = [
             "subdivide=false vector=portable",

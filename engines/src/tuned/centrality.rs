@@ -132,7 +132,7 @@ impl<'a> Layers<'a> {
         self.team.sum(self.tasks(to).zip(outputs), |(task, sums)| {
             let mut edges = 0;
             for (place, (&v, sum)) in task.iter().zip(sums).enumerate() {
-                prefetch_row(arcs, task.get(place + AHEAD));
+                look_ahead(arcs, &task[place..]);
                 *sum = sum_of(values, arcs.neighbors(v));
                 edges += arcs.degree(v) as u64;
             }
@@ -154,7 +154,7 @@ impl<'a> Layers<'a> {
         let parts = self.team.fold(self.tasks(from), start, |(received, edges), task| {
             let received = &mut received[..];
             for (place, &u) in task.iter().enumerate() {
-                prefetch_row(arcs, task.get(place + AHEAD));
+                look_ahead(arcs, &task[place..]);
                 let value = values[u as usize];
                 for &v in arcs.neighbors(u) {
                     let Some(sum) = received.get_mut(v as usize) else { break };
@@ -177,8 +177,9 @@ impl<'a> Layers<'a> {
 }
 
 #[inline(always)]
-fn prefetch_row(arcs: Arcs<()>, v: Option<&Vertex>) {
-    if let Some(&v) = v {
-        arcs.prefetch_row(v);
+fn look_ahead(arcs: Arcs<()>, later: &[Vertex]) {
+    if let Some(&far) = later.get(2 * AHEAD) {
+        arcs.prefetch_range(far);
+        arcs.prefetch_long_row(later[AHEAD]);
     }
 }

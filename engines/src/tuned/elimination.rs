@@ -2,8 +2,9 @@
 //! the rest. On a road network little more than the junctions of main roads is left.
 
 use super::witness::Witnesses;
-use crate::graph::{Csr, Vertex, Weight};
-use crate::workload::Value;
+use crate::graph::{Csr, Vertex};
+use crate::workload::Propagation;
+use crate::workload::selective::{key, of_arc};
 
 /// The degrees up to which vertices are removed, stage by stage.
 const STAGES: [usize; 7] = [2, 3, 4, 6, 8, 12, 16];
@@ -24,28 +25,26 @@ pub(super) struct Link<V> {
     pub back: V,
 }
 
-pub(super) struct Elimination<V> {
+pub(super) struct Elimination<P: Propagation> {
     /// Each vertex's links; for a removed one, as they were at its removal.
-    pub links: Vec<Vec<Link<V>>>,
-    /// The vertices removed in each round. No two of one round are linked.
-    pub rounds: Vec<Vec<Vertex>>,
+    pub links: Vec<Vec<Link<P::Value>>>,
     pub core: Vec<Vertex>,
 }
 
-impl<V: Value> Elimination<V> {
-    pub fn of<W: Weight>(csr: &Csr, directed: bool, further: bool) -> Self {
+impl<P: Propagation> Elimination<P> {
+    /// Going `further` takes several times as long, and leaves a far smaller core.
+    pub fn of(csr: &Csr, directed: bool, further: bool) -> Self {
         let core: Vec<_> = (0..csr.vertices() as Vertex).collect();
         let links_of = |&u: &Vertex| {
             let link = |(neighbor, weight)| {
-                let there = V::from_weight::<W>(weight);
-                Link { neighbor, there, back: if directed { V::INFINITE } else { there } }
+                let there = of_arc::<P>(weight);
+                Link { neighbor, there, back: if directed { P::IDENTITY } else { there } }
             };
-            csr.arcs::<W>().of(u).map(link).collect()
+            csr.arcs::<P::Weight>().of(u).map(link).collect()
         };
-        let mut this =
-            Self { links: core.iter().map(links_of).collect(), rounds: Vec::new(), core };
+        let mut this = Self { links: core.iter().map(links_of).collect(), core };
         if directed {
-            this.add_reverse_links::<W>(csr);
+            this.add_reverse_links(csr);
         }
         let mut last_cost = usize::MAX;
         let mut witnesses = further.then(|| Witnesses::new(csr.vertices()));
@@ -61,52 +60,52 @@ impl<V: Value> Elimination<V> {
         this
     }
 
-    fn add_reverse_links<W: Weight>(&mut self, csr: &Csr) {
+    fn add_reverse_links(&mut self, csr: &Csr) {
         for u in 0..csr.vertices() as Vertex {
-            for (v, weight) in csr.arcs::<W>().of(u) {
-                let (links, back) = (&mut self.links[v as usize], V::from_weight(weight));
+            for (v, weight) in csr.arcs::<P::Weight>().of(u) {
+                let (links, back) = (&mut self.links[v as usize], of_arc::<P>(weight));
                 match csr.neighbors(v).binary_search(&u) {
                     Ok(place) => links[place].back = back,
-                    Err(_) => links.push(Link { neighbor: u, there: V::INFINITE, back }),
+                    Err(_) => links.push(Link { neighbor: u, there: P::IDENTITY, back }),
                 }
             }
         }
     }
 
-    /// Returns the number removed.
-    fn round(&mut self, limit: usize, mut witnesses: Option<&mut Witnesses<V>>) -> usize {
-        let (mut removed, mut is_held) = (Vec::new(), vec![false; self.links.len()]);
+    /// Removes vertices of which no two are linked, and counts them.
+    fn round(&mut self, limit: usize, mut witnesses: Option<&mut Witnesses<P>>) -> usize {
+        let (before, mut is_held) = (self.core.len(), vec![false; self.links.len()]);
         let mut core = std::mem::take(&mut self.core);
         core.retain(|&v| {
             let links = &self.links[v as usize];
-            let is_hub = |link: &Link<V>| self.links[link.neighbor as usize].len() > HUB;
+            let is_hub = |link: &Link<P::Value>| self.links[link.neighbor as usize].len() > HUB;
             let stays = is_held[v as usize] || links.len() > limit || links.iter().any(is_hub);
             if !stays {
                 links.iter().for_each(|link| is_held[link.neighbor as usize] = true);
                 let needless = witnesses.as_deref_mut().map(|search| self.needless(v, search));
                 self.remove(v, &needless.unwrap_or_default());
-                removed.push(v);
             }
             stays
         });
         self.core = core;
-        self.rounds.push(removed);
-        self.rounds[self.rounds.len() - 1].len()
+        before - self.core.len()
     }
 
     /// For each of a vertex's links, a bit for each other link whose end it reaches as soon without it.
-    fn needless(&self, v: Vertex, witnesses: &mut Witnesses<V>) -> Vec<u64> {
+    fn needless(&self, v: Vertex, witnesses: &mut Witnesses<P>) -> Vec<u64> {
         let around = &self.links[v as usize];
         let arcs = |u: Vertex| {
             let others = self.links[u as usize].iter().filter(move |link| link.neighbor != v);
             others.map(|link| (link.neighbor, link.there))
         };
-        let from = |a: &Link<V>| {
-            let through = |b: &Link<V>| a.back.plus(b.there);
+        let from = |a: &Link<P::Value>| {
+            let through = |b: &Link<P::Value>| P::extend(a.back, b.there);
             let ways = around.iter().filter(|b| b.neighbor != a.neighbor).map(through);
-            let limit = ways.fold(V::ZERO, |most, way| if way > most { way } else { most });
+            let limit = ways.max_by_key(|&way| key::<P>(way)).unwrap_or(P::EMPTY_PATH);
             witnesses.search(a.neighbor, limit, arcs);
-            let has_witness = |b: &Link<V>| u64::from(witnesses.distance(b.neighbor) <= through(b));
+            let has_witness = |b: &Link<P::Value>| {
+                u64::from(!P::improves(through(b), witnesses.distance(b.neighbor)))
+            };
             around.iter().enumerate().fold(0, |bits, (at, b)| bits | has_witness(b) << at)
         };
         around.iter().map(from).collect()
@@ -114,7 +113,6 @@ impl<V: Value> Elimination<V> {
 
     fn remove(&mut self, v: Vertex, needless: &[u64]) {
         let is_needless = |a: usize, b: usize| needless.get(a).is_some_and(|to| to >> b & 1 == 1);
-        let least = |a: V, b: V| if b < a { b } else { a };
         let around = std::mem::take(&mut self.links[v as usize]);
         for (i, a) in around.iter().enumerate() {
             let links = &mut self.links[a.neighbor as usize];
@@ -123,10 +121,11 @@ impl<V: Value> Elimination<V> {
                 if i == j || is_needless(i, j) && is_needless(j, i) {
                     continue;
                 }
-                let (there, back) = (a.back.plus(b.there), b.back.plus(a.there));
+                let (there, back) = (P::extend(a.back, b.there), P::extend(b.back, a.there));
                 match links.iter_mut().find(|link| link.neighbor == b.neighbor) {
                     Some(link) => {
-                        (link.there, link.back) = (least(link.there, there), least(link.back, back))
+                        (link.there, link.back) =
+                            (P::combine(link.there, there), P::combine(link.back, back))
                     }
                     None => links.push(Link { neighbor: b.neighbor, there, back }),
                 }

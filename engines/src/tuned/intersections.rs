@@ -27,9 +27,10 @@ pub(super) struct Adaptive {
 pub(super) fn orientation(graph: &Graph) -> Orientation {
     let (csr, shape) = (graph.csr(), graph.shape());
     let square = |v: usize| (csr.degree(v as Vertex) as f64).powi(2);
-    let squares: f64 = Team::all().sum(ranges(shape.vertices, 1 << 16), |it| it.map(square).sum());
+    let squares =
+        || Team::all().sum(ranges(shape.vertices, 1 << 16), |it| it.map(square).sum::<f64>());
     let mean_degree = shape.arcs as f64 / shape.vertices as f64;
-    let is_even = !shape.directed && squares <= 2.0 * mean_degree * shape.arcs as f64;
+    let is_even = !shape.directed && squares() <= 2.0 * mean_degree * shape.arcs as f64;
     if is_even { Orientation::ById } else { Orientation::Renumbered }
 }
 

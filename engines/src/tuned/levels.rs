@@ -12,7 +12,7 @@ use crate::base::recorder::phase;
 use crate::base::team::{Padded, Team};
 use crate::base::vector::prefetch;
 use crate::graph::{Buffer, Graph, Vertex};
-use crate::kernel::bit_set::{BitSet, Bits, WORD, ones, span_of};
+use crate::kernel::bit_set::{BitSet, Bits, WORD, ones};
 use crate::kernel::rows::{Portion, Rows};
 use crate::{VectorPath, Work};
 
@@ -37,8 +37,6 @@ pub(super) struct Levels {
     smallest_group: usize,
     /// The vertices that have in-arcs.
     reachable: Buffer<u64>,
-    /// The mean out-degree in each word, which is close enough to choose a direction by.
-    mean_degrees: Buffer<f32>,
     path: VectorPath,
 }
 
@@ -59,19 +57,15 @@ impl Levels {
         smallest_group: usize,
         path: VectorPath,
     ) -> Self {
-        let (vertices, offsets) = (outgoing.vertices(), outgoing.csr().offsets());
+        let vertices = outgoing.vertices();
         let starts = incoming.as_ref().unwrap_or(outgoing).csr().offsets();
         let has_arcs = |w| {
             let ends = starts[w * WORD..vertices.min((w + 1) * WORD) + 1].windows(2);
             ends.enumerate().fold(0, |word, (bit, ends)| word | u64::from(ends[0] < ends[1]) << bit)
         };
-        let word = |w| span_of(w, vertices);
-        let mean_degree =
-            |w| (offsets[word(w).end] - offsets[word(w).start]) as f32 / word(w).len() as f32;
         Self {
             outgoing: outgoing.clone(),
             reachable: Buffer::from_fn(vertices.div_ceil(WORD), has_arcs),
-            mean_degrees: Buffer::from_fn(vertices.div_ceil(WORD), mean_degree),
             incoming,
             smallest_group,
             path,
@@ -81,7 +75,6 @@ impl Levels {
     fn name_arrays(&self) {
         self.incoming.iter().chain([&self.outgoing]).for_each(|graph| graph.csr().name_arrays());
         name_array("degrees", &self.reachable);
-        name_array("degrees", &self.mean_degrees);
     }
 
     /// The depths from those of the sources that gain by running in groups.
@@ -275,30 +268,31 @@ impl Levels {
     }
 
     /// Drops the seen vertices from `found` and gives the rest their depth. Returns an estimate of
-    /// their arcs that is 0 only if they have none.
+    /// their arcs, from one vertex in each word, that is 0 only if there are none.
     fn admit(&self, search: &mut Search) -> f64 {
         let (step, depth) = (search.team.step(ADMIT_GRAIN, search.seen.len()), search.depth);
         let sets = search.found.chunks_mut(step).zip(search.seen.chunks_mut(step));
-        let tasks =
-            sets.zip(search.depths.chunks_mut(WORD * step).zip(self.mean_degrees.chunks(step)));
-        search.team.sum(tasks, |((found, seen), (depths, mean_degrees))| {
+        let tasks = sets.zip(search.depths.chunks_mut(WORD * step)).enumerate();
+        let arcs = search.team.sum(tasks, |(task, ((found, seen), depths))| {
             self.path.run(
                 #[inline(always)]
                 || {
-                    let mut arcs = 0.0;
-                    let words =
-                        found.iter_mut().zip(seen).zip(depths.chunks_mut(WORD).zip(mean_degrees));
-                    for ((found, seen), (depths, &mean_degree)) in words {
+                    for ((found, seen), depths) in
+                        found.iter_mut().zip(seen).zip(depths.chunks_mut(WORD))
+                    {
                         *found &= !*seen;
-                        if *found != 0 {
-                            *seen |= *found;
-                            arcs += f64::from(mean_degree) * f64::from(found.count_ones());
-                            ones(0, *found).for_each(|place| depths[place as usize] = depth);
-                        }
+                        *seen |= *found;
+                        ones(0, *found).for_each(|place| depths[place as usize] = depth);
                     }
-                    arcs
+                    let arcs = |(index, &word): (usize, &u64)| {
+                        let first = ones(index * WORD, word).next();
+                        first.map_or(0, |v| self.outgoing.csr().degree(v).max(1))
+                            * word.count_ones() as usize
+                    };
+                    (task * step..).zip(&*found).map(arcs).sum::<usize>()
                 },
             )
-        })
+        });
+        arcs as f64
     }
 }

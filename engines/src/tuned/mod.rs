@@ -9,12 +9,15 @@ mod centrality;
 mod elimination;
 mod hierarchy;
 mod intersections;
+mod keeping;
 mod layout;
 mod levels;
 mod light;
 mod multi_source;
 mod narrow;
 mod payoff;
+mod peeling;
+mod pushes;
 mod ranks;
 mod sampling;
 mod searches;
@@ -39,6 +42,8 @@ use crate::workload::{Job, Kind, Output, Precision, UNPREPARED, Values, betweenn
 use crate::{Description, Engine, Input, Outcome, Prepared, Resources, Result, Work};
 
 use layout::Layout;
+use ranks::counts_ranks;
+use searches::Metric;
 use settings::Settings;
 use strategy::Strategy;
 
@@ -58,9 +63,23 @@ pub(crate) struct Tuned;
 
 impl Engine for Tuned {
     fn describe(&self) -> Description {
-        use Kind::{Bc, Bfs, Cdlp, Landmarks, Lcc, PageRank, Sssp, Triangles, Wcc};
+        use Kind::*;
         let summary = "whatever measures fastest, chosen from the graph's shape";
-        let workloads = [Bfs, Sssp, Wcc, PageRank, Bc, Landmarks, Triangles, Lcc, Cdlp];
+        let workloads = [
+            Bfs,
+            Sssp,
+            Wcc,
+            PageRank,
+            PageRankDelta,
+            Sswp,
+            KCore,
+            Bc,
+            Ppr,
+            Landmarks,
+            Triangles,
+            Lcc,
+            Cdlp,
+        ];
         Description::builtin("tuned", summary, &workloads)
             .reports(COLUMNS)
             .with_options(Settings::specs())
@@ -69,7 +88,7 @@ impl Engine for Tuned {
     fn estimate(&self, scenario: &Scenario, options: &Options) -> Option<Estimate> {
         let (rows, tiles) = (scenario.both_ways_bytes(), 4.0 * scenario.arcs());
         let (preparing, kept) = match scenario.is_uniform {
-            true if scenario.any(|job| job.kind == Kind::PageRank) => (rows + tiles, tiles),
+            true if scenario.any(counts_ranks) => (rows + tiles, tiles),
             true => (0.0, rows),
             // Renumbering holds the graph twice.
             false => (2.0 * scenario.graph_bytes() + 16.0 * scenario.vertices(), rows),
@@ -93,6 +112,20 @@ impl Engine for Tuned {
         resources: &Resources,
     ) -> Result<Box<dyn Prepared>> {
         Ok(Box::new(Layout::new(input.into_graph()?, jobs, &Settings::read(options), resources)?))
+    }
+
+    fn worth_tuning(&self, jobs: &[Job]) -> Option<Vec<&'static str>> {
+        let mut names = vec!["strategy=given", "strategy=degree", "strategy=cells"];
+        let mut add = |test: fn(&Job) -> bool, more: &[_]| {
+            names.extend(more.iter().filter(|_| jobs.iter().any(test)))
+        };
+        add(
+            |job| job.kind != Kind::Ppr && !job.sources.is_empty(),
+            &["strategy=padded", "strategy=contraction"],
+        );
+        add(Job::reads_weights, &["light_share", "delta"]);
+        add(counts_ranks, &["tile_targets", "tile_sources"]);
+        Some(names.into_iter().chain(["strategy=rabbit"]).collect())
     }
 
     fn conformance_settings(&self) -> Vec<String> {
@@ -120,18 +153,24 @@ impl Prepared for Layout {
     fn run(&mut self, jobs: &[Job], _detail: bool) -> Result<Outcome> {
         // Searches that fill the pool go one to a core. Every other job has all the threads in turn.
         let mut work = Work::default();
-        let searches: Vec<_> = jobs.iter().filter(|job| job.source().is_some()).cloned().collect();
+        let (pushes, searches): (Vec<_>, Vec<_>) =
+            jobs.iter().filter(|job| job.source().is_some()).partition(|job| job.kind == Kind::Ppr);
         let mut distances = self.search_all(&searches, &mut work)?.into_iter();
+        let pushed = self.forward.as_ref().filter(|_| !pushes.is_empty());
+        let pushed = pushed
+            .map(|(graph, degrees)| pushes::push_each(graph.csr(), degrees, &pushes, &mut work));
+        let mut pushed = pushed.into_iter().flatten();
+        let either_way = || self.either_way.as_ref().expect(UNPREPARED);
         let mut solve = |job: &Job| {
             Ok(match job.kind {
-                Kind::Wcc => afforest::components(
-                    self.either_way.as_ref().expect(UNPREPARED),
-                    Team::all(),
-                    &mut work,
-                ),
-                Kind::PageRank => self.pagerank(job, &mut work),
+                Kind::Wcc => afforest::components(either_way(), Team::all(), &mut work),
+                Kind::KCore => peeling::cores(either_way().csr(), Team::all(), &mut work),
+                Kind::PageRank | Kind::PageRankDelta => self.pagerank(job, &mut work),
+                Kind::Ppr => Output::Push(pushed.next().expect(UNPREPARED)),
                 Kind::Bc => self.betweenness(job, &mut work),
-                Kind::Landmarks => Output::Landmarks(self.search_all(&job.queries(), &mut work)?),
+                Kind::Landmarks => {
+                    Output::Landmarks(self.search_all(&Vec::from_iter(&job.queries()), &mut work)?)
+                }
                 Kind::Triangles | Kind::Lcc => {
                     self.triangles.as_ref().expect(UNPREPARED).solve(job, Team::all(), &mut work)
                 }
@@ -158,15 +197,16 @@ fn team_for(queries: usize) -> Team {
 }
 
 impl Layout {
-    fn search_all(&self, queries: &[Job], work: &mut Work) -> Result<Vec<Values>> {
+    fn search_all(&self, queries: &[&Job], work: &mut Work) -> Result<Vec<Values>> {
         let mut answers: Vec<_> = queries.iter().map(|_| None).collect();
-        for weighted in [false, true] {
+        let metric_of = |query: &Job| Metric::of(query, &self.facts.shape);
+        for metric in Metric::ALL.map(Some) {
             let alike = queries.iter().zip(&mut answers);
-            let alike = alike.filter(|(query, _)| query.reads_weights() == weighted);
+            let alike = alike.filter(|(query, _)| metric_of(query) == metric);
             let (sources, answers): (Vec<_>, Vec<_>) =
                 alike.map(|(query, answer)| (query.sources[0], answer)).unzip();
             if !sources.is_empty() {
-                let found = self.searcher(weighted).search_together(&sources, work);
+                let found = self.searcher(metric).search_together(&sources, work);
                 answers.into_iter().zip(found).for_each(|(answer, found)| *answer = found);
             }
         }
@@ -174,19 +214,18 @@ impl Layout {
         let left: Vec<_> = left.map(|(query, _)| query).collect();
         let team = team_for(left.len());
         let alone = run_each(team, &left, work, |query, work| {
-            Ok(self.searcher(query.reads_weights()).search(query.sources[0], team, work))
+            Ok(self.searcher(metric_of(query)).search(query.sources[0], team, work))
         })?;
         let mut alone = alone.into_iter();
         Ok(answers.into_iter().filter_map(|answer| answer.or_else(|| alone.next())).collect())
     }
 
     fn pagerank(&self, job: &Job, work: &mut Work) -> Output {
-        work.count("edges_visited", self.facts.shape.arcs * u64::from(job.iterations));
-        work.count("rounds", job.iterations.into());
-        let matrix = self.matrix.as_ref().expect(UNPREPARED);
-        match job.precision {
-            Precision::F32 => matrix.pagerank::<f32>(job, &self.facts, self.path),
-            _ => matrix.pagerank::<f64>(job, &self.facts, self.path),
+        let (matrix, facts) = (self.matrix.as_ref().expect(UNPREPARED), &self.facts);
+        match (job.kind, job.precision) {
+            (Kind::PageRankDelta, _) => matrix.fixed_point(job, facts, self.path, work),
+            (_, Precision::F32) => matrix.pagerank::<f32>(job, facts, self.path, work),
+            _ => matrix.pagerank::<f64>(job, facts, self.path, work),
         }
     }
 
@@ -205,7 +244,10 @@ impl Layout {
             || (Buffer::<f64>::zeroed(outgoing.vertices()).named("scores"), Work::default());
         let parts =
             team.side_by_side().fold(job.sources.iter(), start, |(scores, work), &source| {
-                let edges = match self.searcher(job.weighted).search(source, team, work) {
+                let edges = match self
+                    .searcher(Metric::of(job, &self.facts.shape))
+                    .search(source, team, work)
+                {
                     Values::U32(depths) if !job.weighted => {
                         centrality::Layers::new(outgoing, incoming, &depths, team)
                             .accumulate(scores)

@@ -6,8 +6,6 @@
 //! is wide, and they go on together from there, each from a depth of its own. The levels since then are
 //! kept in binary, one plane of bits for each digit, and become depths in a single pass at the end.
 
-use std::collections::HashSet;
-
 use crate::base::grain::Grain;
 use crate::base::primitives::concat;
 use crate::base::recorder::phase;
@@ -15,14 +13,15 @@ use crate::base::shared::share;
 use crate::base::team::Team;
 use crate::base::vector::prefetch;
 use crate::graph::{Buffer, Csr, Vertex};
+use crate::kernel::bit_set::{BitSet, Bits, WORD, ones};
 use crate::{VectorPath, Work};
 
 /// The searches of one group.
 pub(super) const LANES: usize = 64;
 /// A frontier is wide once it has this share of the arcs.
-const WIDE_SHARE: f64 = 1.0 / 4096.0;
+const WIDE_SHARE: f64 = 1.0 / 64.0;
 /// A search whose frontier is not wide after this many levels would share little.
-const MOST_LEVELS_ALONE: u32 = 16;
+const MOST_LEVELS_ALONE: usize = 16;
 /// What an arc costs a push, in arcs of a pull.
 const PUSH_COST: u64 = 3;
 const GRAIN: Grain = Grain(1 << 12);
@@ -35,29 +34,31 @@ const AHEAD: usize = 16;
 
 /// The levels that a search ran alone.
 pub(super) struct Start {
-    /// Each vertex that it reached, with its depth.
-    reached: Vec<(Vertex, u32)>,
-    /// Where its frontier begins among them.
-    frontier: usize,
-    depth: u32,
+    seen: BitSet,
+    /// The vertices before its frontier, level by level.
+    levels: Vec<Vec<Vertex>>,
+    is_over: bool,
 }
 
 impl Start {
     /// `None` if the search had better stay alone.
     pub fn new(csr: &Csr, source: Vertex) -> Option<Self> {
-        let mut this = Self { reached: vec![(source, 0)], frontier: 0, depth: 0 };
-        let mut seen = HashSet::from([source]);
-        while this.depth < MOST_LEVELS_ALONE {
-            let frontier = this.frontier..this.reached.len();
-            let arcs: usize = frontier.clone().map(|at| csr.degree(this.reached[at].0)).sum();
-            if arcs == 0 || arcs as f64 > WIDE_SHARE * csr.arc_count() as f64 {
-                return Some(this);
+        let (mut seen, mut levels, mut frontier) =
+            (BitSet::new(csr.vertices()), Vec::new(), vec![source]);
+        seen.insert(source);
+        while levels.len() < MOST_LEVELS_ALONE {
+            let room = (WIDE_SHARE * csr.arc_count() as f64) as usize;
+            let left = frontier.iter().try_fold(room, |left, &v| left.checked_sub(csr.degree(v)));
+            let Some(left) = left.filter(|&left| left < room) else {
+                return Some(Self { seen, levels, is_over: left.is_some() });
+            };
+            let (mut next, mut count) = (vec![0; room - left], 0);
+            for &v in frontier.iter().flat_map(|&u| csr.neighbors(u)) {
+                next[count] = v;
+                count += usize::from(seen.insert(v));
             }
-            (this.frontier, this.depth) = (frontier.end, this.depth + 1);
-            for at in frontier {
-                let new = csr.neighbors(this.reached[at].0).iter().filter(|&&v| seen.insert(v));
-                this.reached.extend(new.map(|&v| (v, this.depth)));
-            }
+            next.truncate(count);
+            levels.push(std::mem::replace(&mut frontier, next));
         }
         None
     }
@@ -98,15 +99,19 @@ impl<'g> Group<'g> {
 
     /// The depths from each of at most [`LANES`] starts.
     pub fn depths(mut self, starts: &[&Start], work: &mut Work) -> Vec<Buffer<u32>> {
-        let mut vertices = Vec::new();
-        for (lane, start) in starts.iter().enumerate() {
-            start.reached.iter().for_each(|&(v, _)| self.seen[v as usize] |= 1 << lane);
-            vertices.extend(start.reached[start.frontier..].iter().map(|&(v, _)| v));
-        }
-        vertices.sort_unstable();
-        vertices.dedup();
-        let mut frontier = self.listed(vertices, u64::MAX >> (LANES - starts.len()));
-        frontier.open_arcs = self.incoming.arc_count();
+        let (team, words) = (Team::all(), self.seen.len().div_ceil(WORD));
+        let step = team.step(Grain(GRAIN.0 / WORD), words);
+        team.each(self.seen.chunks_mut(WORD * step).enumerate(), |(task, seen)| {
+            for (lane, start) in starts.iter().enumerate() {
+                for (index, &word) in start.seen[task * step..].iter().take(step).enumerate() {
+                    ones(index * WORD, word).for_each(|v| seen[v as usize] |= 1 << lane);
+                }
+            }
+        });
+        // Wide frontiers are pulled from, so the first need no list.
+        let searches =
+            (0..).zip(starts).map(|(lane, start)| u64::from(!start.is_over) << lane).sum();
+        let mut frontier = Frontier { searches, arcs: searches.min(1), ..Frontier::default() };
         while frontier.arcs > 0 {
             self.level += 1;
             if self.level.is_power_of_two() {
@@ -247,13 +252,15 @@ impl<'g> Group<'g> {
                     let (depths, first) = (&mut depths[block.clone()], first + block.start);
                     self.path.run(
                         #[inline(always)]
-                        || self.decode(lane, first, start.depth, depths),
+                        || self.decode(lane, first, start.levels.len() as u32, depths),
                     );
                 }
             }
         });
         team.each(answers.iter_mut().zip(starts), |(depths, start)| {
-            start.reached.iter().for_each(|&(v, depth)| depths[v as usize] = depth);
+            for (depth, level) in (0..).zip(&start.levels) {
+                level.iter().for_each(|&v| depths[v as usize] = depth);
+            }
         });
         answers
     }

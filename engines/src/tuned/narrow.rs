@@ -13,13 +13,16 @@ use crate::Work;
 use crate::base::arrays::name_array;
 use crate::base::vector::prefetch;
 use crate::graph::{Arcs, Buffer, Csr, Vertex, Weight};
-use crate::workload::Value;
+use crate::workload::selective::Shortest;
+use crate::workload::{Propagation, Value};
 
 pub(super) const WIDTH: usize = 4;
 /// Rows in a block.
 const BLOCK: usize = 64;
 /// In a row's first place, says that the row is too long and must be read from the graph.
 const LONG: Vertex = Vertex::MAX;
+
+type Hops = Shortest<u32, ()>;
 
 /// A short row is padded with arcs from the vertex to itself, which improve nothing.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -54,32 +57,38 @@ impl<W: Weight> Narrow<W> {
     /// Relaxes the arcs of `frontier`, and lists the improvements at the start of `improved`.
     /// Returns their number, and that of the arcs.
     #[inline(never)]
-    pub fn relax<V: Value>(
+    pub fn relax<P: Propagation<Weight = W>>(
         &self,
         arcs: Arcs<W>,
-        frontier: &[(Vertex, V)],
-        distances: &mut [V],
-        improved: &mut Vec<(Vertex, V)>,
+        frontier: &[(Vertex, P::Value)],
+        distances: &mut [P::Value],
+        improved: &mut Vec<(Vertex, P::Value)>,
     ) -> (usize, u64) {
         let (rows, mut count, mut visited) = (&self.rows[..], 0, 0);
-        let mut offers = [([0; WIDTH], [V::ZERO; WIDTH]); BLOCK];
+        let mut offers = [([0; WIDTH], [P::Value::ZERO; WIDTH]); BLOCK];
         for block in frontier.chunks(BLOCK) {
             for (offer, &(u, distance)) in offers.iter_mut().zip(block) {
                 let Row { targets, weights } = rows[u as usize];
-                *offer = (targets, weights.map(|weight| distance.plus(V::from_weight(weight))));
+                *offer = (targets, weights.map(|weight| P::along(distance, weight)));
                 prefetch(distances, targets[0] as usize);
                 prefetch(distances, targets[2] as usize);
             }
             for (&(row, offered), &(u, distance)) in offers.iter().zip(block) {
                 if row[0] == LONG {
-                    let offered = |(v, weight)| (v, distance.plus(V::from_weight(weight)));
-                    count =
-                        lower_each(arcs.of(u).map(offered), distances, improved, count, |v, x| {
-                            (v, x)
-                        });
+                    let offered = |(v, weight)| (v, P::along(distance, weight));
+                    count = lower_each::<P, _>(
+                        arcs.of(u).map(offered),
+                        distances,
+                        improved,
+                        count,
+                        |v, x| (v, x),
+                    );
                     visited += arcs.degree(u) as u64;
                 } else {
-                    count += lower(row, offered, distances, room(improved, count), |v, x| (v, x));
+                    count +=
+                        lower::<P, _>(row, offered, distances, room(improved, count), |v, x| {
+                            (v, x)
+                        });
                     visited += degree(u, row);
                 }
             }
@@ -116,11 +125,16 @@ impl<W: Weight> Narrow<W> {
                 for (&row, &u) in copies.iter().zip(block) {
                     if row[0] == LONG {
                         let offers = csr.neighbors(u).iter().map(|&v| (v, depth));
-                        count = lower_each(offers, depths, &mut next, count, |v, _| v);
+                        count = lower_each::<Hops, _>(offers, depths, &mut next, count, |v, _| v);
                         visited += csr.degree(u) as u64;
                     } else {
-                        count +=
-                            lower(row, [depth; WIDTH], depths, room(&mut next, count), |v, _| v);
+                        count += lower::<Hops, _>(
+                            row,
+                            [depth; WIDTH],
+                            depths,
+                            room(&mut next, count),
+                            |v, _| v,
+                        );
                         visited += degree(u, row);
                     }
                 }
@@ -155,16 +169,16 @@ fn room<T: Copy + Zeroable>(list: &mut Vec<T>, count: usize) -> &mut [T; WIDTH] 
 /// Offers distances to a padded row's targets, lists those that improve, and counts them. All are
 /// read before any is written, which is sound because only the padding repeats a target.
 #[inline(always)]
-fn lower<V: Value, T>(
+fn lower<P: Propagation, T>(
     row: [Vertex; WIDTH],
-    offered: [V; WIDTH],
-    distances: &mut [V],
+    offered: [P::Value; WIDTH],
+    distances: &mut [P::Value],
     list: &mut [T; WIDTH],
-    entry: impl Fn(Vertex, V) -> T,
+    entry: impl Fn(Vertex, P::Value) -> T,
 ) -> usize {
     let (held, mut count) = (row.map(|v| distances[v as usize]), 0);
     for i in 0..WIDTH {
-        let is_better = offered[i] < held[i];
+        let is_better = P::improves(offered[i], held[i]);
         distances[row[i] as usize] = select_unpredictable(is_better, offered[i], held[i]);
         list[count % WIDTH] = entry(row[i], offered[i]);
         count += usize::from(is_better);
@@ -174,15 +188,15 @@ fn lower<V: Value, T>(
 
 /// The same for a long row, after the first `count` entries of `list`. Returns the new count.
 #[cold]
-fn lower_each<V: Value, T: Copy + Zeroable>(
-    offers: impl Iterator<Item = (Vertex, V)>,
-    distances: &mut [V],
+fn lower_each<P: Propagation, T: Copy + Zeroable>(
+    offers: impl Iterator<Item = (Vertex, P::Value)>,
+    distances: &mut [P::Value],
     list: &mut Vec<T>,
     mut count: usize,
-    entry: impl Fn(Vertex, V) -> T,
+    entry: impl Fn(Vertex, P::Value) -> T,
 ) -> usize {
     for (v, offered) in offers {
-        if offered < distances[v as usize] {
+        if P::improves(offered, distances[v as usize]) {
             distances[v as usize] = offered;
             room(list, count)[0] = entry(v, offered);
             count += 1;

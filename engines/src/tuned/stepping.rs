@@ -1,7 +1,7 @@
 //! Delta-stepping, after Meyer and Sanders, with bucket fusion: a bucket too small to be worth
 //! sharing stays on one thread, which fuses the thousands of tiny rounds of a road network.
+//! For widest paths, the buckets count down from the greatest weight.
 
-use std::marker::PhantomData;
 use std::ops::Range;
 
 use super::light::{Light, Window};
@@ -14,10 +14,10 @@ use crate::base::recorder::phase;
 use crate::base::shared::{Shared, share};
 use crate::base::team::{Team, pieces};
 use crate::base::vector::prefetch;
-use crate::graph::{Arcs, Buffer, Graph, Vertex, Weight, WeightKind};
+use crate::graph::{Arcs, Buffer, Graph, Vertex, WeightKind};
 use crate::kernel::bucket_queue::{BucketQueue, MonotoneQueue};
 use crate::kernel::rows::{Portion, Rows};
-use crate::workload::Value;
+use crate::workload::{Combine, Propagation, Value};
 
 /// The fewest arcs that repay waking other threads.
 const SHARED_ARCS: Grain = Grain(1 << 13);
@@ -26,23 +26,29 @@ const AHEAD: usize = 6;
 const BATCH: usize = 128;
 /// A bucket's width on narrow rows, in typical arcs.
 const NARROW_BUCKET: f64 = 5.0;
+/// The buckets between a typical arc's width and none.
+const WIDTHS: f64 = 256.0;
 /// Vertices that one thread pulls to at a time.
 const PULL_GRAIN: Grain = Grain(1 << 12);
 
 /// A width at which a bucket seldom has to be relaxed twice: about the lightest arc of a typical
 /// arc's tail. The geometric mean keeps a few huge weights from setting it. Narrow rows seldom offer
 /// a second path, and cost more to queue than to relax, so there a bucket is several arcs wide.
-pub(super) fn default_delta(graph: &Graph, is_narrow: bool) -> f64 {
+/// Widths do not add up, so their buckets are as fine as the queue allows.
+pub(super) fn default_delta(graph: &Graph, is_narrow: bool, is_widest: bool) -> f64 {
     let (csr, shape) = (graph.csr(), graph.shape());
     let weight = |arc| csr.weights().as_slice().get(arc);
     let positive = mean_over_arcs(csr, |_, arc| f64::from(u8::from(weight(arc) > 0.0)));
     let log_weight =
         mean_over_arcs(csr, |_, arc| if weight(arc) > 0.0 { weight(arc).ln() } else { 0.0 });
-    let log_degree = mean_over_arcs(csr, |u, _| (csr.degree(u) as f64).ln());
-    let arcs = if is_narrow { NARROW_BUCKET } else { (-log_degree).exp() };
+    let arcs = match (is_widest, is_narrow) {
+        (true, _) => 1.0 / WIDTHS,
+        (false, true) => NARROW_BUCKET,
+        (false, false) => (-mean_over_arcs(csr, |u, _| (csr.degree(u) as f64).ln())).exp(),
+    };
     let delta = if positive > 0.0 { (log_weight / positive).exp() * arcs } else { 1.0 };
     let least = if shape.weights == WeightKind::Real { 1e-300 } else { 1.0 };
-    delta.max(shape.min_weight).max(least)
+    delta.max(if is_widest { 0.0 } else { shape.min_weight }).max(least)
 }
 
 /// How to step through a graph.
@@ -53,66 +59,77 @@ pub(super) struct Steps<'a> {
     pub incoming: &'a dyn Fn() -> Graph,
 }
 
-/// A graph that is ready for searches whose distances are of type `V`.
-pub(super) struct Stepping<V, W> {
+/// A graph that is ready for searches.
+pub(super) struct Stepping<P: Propagation> {
     graph: Graph,
-    narrow: Option<Narrow<W>>,
-    light: Option<Light<W>>,
+    narrow: Option<Narrow<P::Weight>>,
+    light: Option<Light<P>>,
     delta: f64,
-    distance: PhantomData<V>,
 }
 
-impl<V, W: Weight> Stepping<V, W> {
+impl<P: Propagation> Stepping<P> {
     pub fn new(graph: &Graph, Steps { is_narrow, delta, light_share, incoming }: Steps) -> Self {
         let narrow = is_narrow.then(|| Narrow::new(graph.csr()));
         let has_light = !is_narrow && light_share != 0.0;
         let light = if has_light { Light::new(graph, light_share, incoming) } else { None };
-        Self { graph: graph.clone(), narrow, light, delta, distance: PhantomData }
+        Self { graph: graph.clone(), narrow, light, delta }
     }
 }
 
 /// Vertices with the distance that they were queued at; an entry is stale once that has improved.
-type Entries<V> = Vec<(Vertex, V)>;
+type Entries<P> = Vec<Entry<P>>;
+type Entry<P> = (Vertex, <P as Propagation>::Value);
 
 /// One thread's buckets. Aligned so that two threads' share no cache line.
 #[repr(align(128))]
-struct Buckets<V> {
-    queue: BucketQueue<(Vertex, V)>,
+struct Buckets<P: Propagation> {
+    queue: BucketQueue<Entry<P>>,
     per_distance: f64,
+    max_weight: f64,
     /// Room for a batch of targets, with the distances offered to them.
-    offers: Entries<V>,
+    offers: Entries<P>,
     edges: u64,
 }
 
-impl<V: Value> Buckets<V> {
+impl<P: Propagation> Buckets<P> {
+    /// How far a value is from the best one, in buckets.
+    #[inline(always)]
+    fn position(&self, value: P::Value) -> f64 {
+        let shortfall = match P::COMBINE {
+            Combine::Max => (self.max_weight - value.real()).max(0.0),
+            _ => value.real(),
+        };
+        shortfall * self.per_distance
+    }
+
     /// The bucket of a distance.
     #[inline(always)]
-    fn key(&self, distance: V) -> u64 {
+    fn key(&self, distance: P::Value) -> u64 {
         // No distance is negative, and the signed conversion is the faster.
-        (distance.real() * self.per_distance) as i64 as u64
+        self.position(distance) as i64 as u64
     }
 
     #[inline(always)]
-    fn push(&mut self, v: Vertex, distance: V) {
+    fn push(&mut self, v: Vertex, distance: P::Value) {
         self.queue.push(self.key(distance), (v, distance));
     }
 
     /// Relaxes each vertex's row, or only these `places` of it.
     #[inline(always)]
-    fn relax<W: Weight>(
+    fn relax(
         &mut self,
-        arcs: Arcs<W>,
-        frontier: &[(Vertex, V)],
+        arcs: Arcs<P::Weight>,
+        frontier: &[Entry<P>],
         places: Option<Range<usize>>,
-        distances: &[Shared<V>],
+        distances: &[Shared<P::Value>],
     ) {
         let mut offers = std::mem::take(&mut self.offers);
-        offers.resize(2 * BATCH, (0, V::ZERO));
+        offers.resize(2 * BATCH, (0, P::Value::ZERO));
         let mut count = 0;
         for (place, &(u, distance)) in frontier.iter().enumerate() {
             if let Some(&(later, _)) = frontier.get(place + 2 * AHEAD) {
                 arcs.prefetch_range(later);
-                arcs.prefetch_row(frontier[place + AHEAD].0);
+                arcs.prefetch_long_row(frontier[place + AHEAD].0);
             }
             let (row, weights) = match places.clone() {
                 Some(places) => (&arcs.neighbors(u)[places.clone()], &arcs.weights(u)[places]),
@@ -121,7 +138,7 @@ impl<V: Value> Buckets<V> {
             for (row, weights) in row.chunks(BATCH).zip(weights.chunks(BATCH)) {
                 for ((&v, &weight), offer) in row.iter().zip(weights).zip(&mut offers[count..]) {
                     prefetch(distances, v as usize);
-                    *offer = (v, distance.plus(V::from_weight(weight)));
+                    *offer = (v, P::along(distance, weight));
                 }
                 count += row.len();
                 if count >= BATCH {
@@ -133,11 +150,11 @@ impl<V: Value> Buckets<V> {
         self.offers = offers;
     }
 
-    fn relax_portion<W: Weight>(
+    fn relax_portion(
         &mut self,
-        arcs: Arcs<W>,
-        portion: Portion<(Vertex, V), (Vertex, V)>,
-        distances: &[Shared<V>],
+        arcs: Arcs<P::Weight>,
+        portion: Portion<Entry<P>, Entry<P>>,
+        distances: &[Shared<P::Value>],
     ) {
         match portion {
             Portion::Rows(frontier) => self.relax(arcs, frontier, None, distances),
@@ -147,7 +164,7 @@ impl<V: Value> Buckets<V> {
 
     /// Empties the current bucket, moves its live entries to the start of `slots`, and counts them.
     #[inline(always)]
-    fn take_live(&mut self, distances: &[V], slots: &mut [(Vertex, V)]) -> usize {
+    fn take_live(&mut self, distances: &[P::Value], slots: &mut [Entry<P>]) -> usize {
         self.queue.drain_current().fold(0, |size, (v, distance)| {
             slots[size] = (v, distance);
             size + usize::from(distances[v as usize] == distance)
@@ -157,18 +174,18 @@ impl<V: Value> Buckets<V> {
     /// Relaxes the first `size` entries of `frontier`, and then what they improve within the
     /// current bucket, without queueing it, until nothing or over `most` is left. Counts those repeats.
     #[inline(never)]
-    fn settle<W: Weight>(
+    fn settle(
         &mut self,
-        (arcs, narrow): (Arcs<W>, &Narrow<W>),
+        (arcs, narrow): (Arcs<P::Weight>, &Narrow<P::Weight>),
         (current, mut size, most): (u64, usize, usize),
-        (frontier, improved): (&mut Entries<V>, &mut Entries<V>),
-        distances: &mut [V],
+        (frontier, improved): (&mut Entries<P>, &mut Entries<P>),
+        distances: &mut [P::Value],
     ) -> u64 {
-        let (end, mut repeats) = ((current + 1) as f64 / self.per_distance, 0);
+        let (end, mut repeats) = ((current + 1) as f64, 0);
         while size > 0 {
-            let (count, edges) = narrow.relax(arcs, &frontier[..size], distances, improved);
+            let (count, edges) = narrow.relax::<P>(arcs, &frontier[..size], distances, improved);
             self.edges += edges;
-            frontier.resize(frontier.len().max(count), (0, V::ZERO));
+            frontier.resize(frontier.len().max(count), (0, P::Value::ZERO));
             let (frontier, improved) = (&mut frontier[..count], &mut improved[..count]);
             let (end, mut later) = (if count < most { end } else { 0.0 }, 0);
             size = 0;
@@ -176,7 +193,7 @@ impl<V: Value> Buckets<V> {
                 let entry @ (v, distance) = improved[place];
                 narrow.prefetch(v);
                 (frontier[size], improved[later]) = (entry, entry);
-                let is_near = distance.real() < end;
+                let is_near = self.position(distance) < end;
                 size += usize::from(is_near & (distances[v as usize] == distance));
                 later += usize::from(!is_near);
             }
@@ -188,16 +205,19 @@ impl<V: Value> Buckets<V> {
 
     /// Queues the offers that improve their targets. Most do not, and are dropped without a branch.
     #[inline(always)]
-    fn accept(&mut self, offers: &mut [(Vertex, V)], distances: &[Shared<V>]) {
+    fn accept(&mut self, offers: &mut [Entry<P>], distances: &[Shared<P::Value>]) {
         self.edges += offers.len() as u64;
         let mut better = 0;
         for place in 0..offers.len() {
             let (v, offered) = offers[place];
             offers[better] = (v, offered);
-            better += usize::from(offered < distances[v as usize].get());
+            better += usize::from(P::improves(offered, distances[v as usize].get()));
         }
         for &(v, offered) in &offers[..better] {
-            if distances[v as usize].update(|held| (offered < held).then_some(offered)).is_some() {
+            if distances[v as usize]
+                .update(|held| P::improves(offered, held).then_some(offered))
+                .is_some()
+            {
                 self.push(v, offered);
             }
         }
@@ -205,14 +225,14 @@ impl<V: Value> Buckets<V> {
 }
 
 /// Relaxes a frontier that has about `volume` arcs, on all threads if that repays waking them.
-fn push_all<V: Value, W: Weight>(
-    (team, threads): (Team, &mut [Buckets<V>]),
-    (arcs, volume): (Arcs<W>, u64),
-    frontier: &[(Vertex, V)],
-    distances: &mut [V],
+fn push_all<P: Propagation>(
+    (team, threads): (Team, &mut [Buckets<P>]),
+    (arcs, volume): (Arcs<P::Weight>, u64),
+    frontier: &[Entry<P>],
+    distances: &mut [P::Value],
 ) {
     let distances = share(distances);
-    let relax = |buckets: &mut Buckets<V>, portion| buckets.relax_portion(arcs, portion, distances);
+    let relax = |buckets: &mut Buckets<P>, portion| buckets.relax_portion(arcs, portion, distances);
     if volume < SHARED_ARCS.get() as u64 {
         return relax(&mut threads[0], Portion::Rows(frontier));
     }
@@ -221,47 +241,48 @@ fn push_all<V: Value, W: Weight>(
 }
 
 /// Makes up for the heavy arcs that a window put off.
-fn close<V: Value, W: Weight>(
-    (team, threads): (Team, &mut [Buckets<V>]),
-    (arcs, light): (Arcs<W>, &Light<W>),
-    (window, reached): (Window<V>, u64),
-    distances: &mut [V],
+fn close<P: Propagation>(
+    (team, threads): (Team, &mut [Buckets<P>]),
+    (arcs, light): (Arcs<P::Weight>, &Light<P>),
+    (window, reached): (Window<P::Value>, u64),
+    distances: &mut [P::Value],
 ) {
     name_list("frontier", &window.deferred);
     if !light.pulls(&window, reached) {
         return push_all((team, threads), (arcs, window.arcs), &window.deferred, distances);
     }
     let distances = share(distances);
-    let pull = |buckets: &mut Buckets<V>, vertices| {
+    let pull = |buckets: &mut Buckets<P>, vertices| {
         let read = light.pull(vertices, window.end, distances, |v, best| buckets.push(v, best));
         buckets.edges += read;
     };
     phase("pull", || team.fold_into(threads, team.ranges(PULL_GRAIN, distances.len()), pull));
 }
 
-pub(super) fn distances<V: Value, W: Weight>(
-    &Stepping { ref graph, ref narrow, ref light, delta, .. }: &Stepping<V, W>,
+pub(super) fn distances<P: Propagation>(
+    &Stepping { ref graph, ref narrow, ref light, delta, .. }: &Stepping<P>,
     source: Vertex,
     team: Team,
     work: &mut Work,
-) -> Buffer<V> {
+) -> Buffer<P::Value> {
     let (narrow, light) = (narrow.as_ref(), light.as_ref());
-    let (arcs, shared_arcs) = (graph.csr().arcs::<W>(), SHARED_ARCS.get());
-    let mut answer = Buffer::from_fn_on(team, graph.vertices(), |_| V::INFINITE).named("distances");
+    let (arcs, shared_arcs) = (graph.csr().arcs::<P::Weight>(), SHARED_ARCS.get());
+    let mut answer = Buffer::from_fn_on(team, graph.vertices(), |_| P::IDENTITY).named("distances");
     graph.csr().name_arrays();
     narrow.inspect(|narrow| narrow.name_arrays());
     light.inspect(|light| light.name_arrays());
     let distances = &mut answer[..];
     let open = || {
-        let queue = BucketQueue::new((graph.shape().max_weight / delta + 1.0) as usize);
-        Buckets { queue, per_distance: 1.0 / delta, offers: Vec::new(), edges: 0 }
+        let max_weight = graph.shape().max_weight;
+        let queue = BucketQueue::new((max_weight / delta + 1.0) as usize);
+        Buckets { queue, per_distance: 1.0 / delta, max_weight, offers: Vec::new(), edges: 0 }
     };
-    let mut threads: Vec<Buckets<V>> = std::iter::repeat_with(open).take(team.threads()).collect();
-    distances[source as usize] = V::ZERO;
-    threads[0].push(source, V::ZERO);
+    let mut threads: Vec<Buckets<P>> = std::iter::repeat_with(open).take(team.threads()).collect();
+    distances[source as usize] = P::EMPTY_PATH;
+    threads[0].push(source, P::EMPTY_PATH);
 
     let (mut listed, mut improved) = (Vec::new(), Vec::new());
-    let (mut window, mut reached, mut updates) = (None::<Window<V>>, 0, 0);
+    let (mut window, mut reached, mut updates) = (None::<Window<P::Value>>, 0, 0);
     loop {
         // No bucket past an open window may become the current one, since its heavy arcs may reach
         // earlier ones.
@@ -271,8 +292,13 @@ pub(super) fn distances<V: Value, W: Weight>(
         let size =
             current.map_or(0, |key| take_bucket(team, &mut threads, key, distances, &mut listed));
         let frontier = &listed[..size];
-        let is_over = |window: &mut Window<V>| {
-            current.is_none() || (size > 0 && frontier.iter().all(|&(_, at)| at >= window.end))
+        let is_over = |window: &mut Window<P::Value>| {
+            // Most of a graph may be as wide as the window's end, and is still reached by light arcs.
+            let is_past = |&(_, at): &Entry<P>| match P::COMBINE {
+                Combine::Max => P::improves(window.end, at),
+                _ => !P::improves(at, window.end),
+            };
+            current.is_none() || (size > 0 && frontier.iter().all(is_past))
         };
         if let Some((window, light)) = window.take_if(is_over).zip(light) {
             close((team, &mut threads), (arcs, light), (window, reached), distances);
@@ -292,7 +318,7 @@ pub(super) fn distances<V: Value, W: Weight>(
             continue;
         }
         let degrees =
-            |entries: &[(Vertex, V)]| entries.iter().map(|&(u, _)| arcs.degree(u) as u64).sum();
+            |entries: &[Entry<P>]| entries.iter().map(|&(u, _)| arcs.degree(u) as u64).sum();
         let volume: u64 = match size < shared_arcs {
             true => degrees(frontier),
             false => team.sum(frontier.chunks(team.step(PULL_GRAIN, size)), degrees),
@@ -313,18 +339,18 @@ pub(super) fn distances<V: Value, W: Weight>(
 }
 
 /// Moves the live entries of every thread's bucket `key` to the start of `frontier`, and counts them.
-fn take_bucket<V: Value>(
+fn take_bucket<P: Propagation>(
     team: Team,
-    threads: &mut [Buckets<V>],
+    threads: &mut [Buckets<P>],
     key: u64,
-    distances: &[V],
-    frontier: &mut Entries<V>,
+    distances: &[P::Value],
+    frontier: &mut Entries<P>,
 ) -> usize {
     threads.iter_mut().for_each(|buckets| buckets.queue.advance(key));
     let total: usize = threads.iter().map(|buckets| buckets.queue.current_len()).sum();
-    frontier.resize(frontier.len().max(total), (0, V::ZERO));
+    frontier.resize(frontier.len().max(total), (0, P::Value::ZERO));
     if total < SHARED_ARCS.get() {
-        let take = |size, buckets: &mut Buckets<V>| {
+        let take = |size, buckets: &mut Buckets<P>| {
             size + buckets.take_live(distances, &mut frontier[size..])
         };
         return threads.iter_mut().fold(0, take);

@@ -1,14 +1,15 @@
 //! Choosing a strategy from the graph's measured shape.
 
 use std::collections::VecDeque;
+use std::time::Instant;
 
 use super::narrow::WIDTH;
 use super::payoff::{CELLS, CONTRACTION, DEGREE_ORDER, DEGREE_TILES, Demand, RABBIT_ORDER};
 use super::sampling::share_of_arcs;
-use crate::Caches;
 use crate::base::typed_options::words;
 use crate::graph::{Buffer, Csr, Graph, Order, Vertex};
-use crate::order::{VALUE_BYTES, by_degree, rabbit};
+use crate::order::{VALUE_BYTES, by_degree, kept_rabbit};
+use crate::{Resources, Work};
 
 /// The vertices of one cell: a few pages of any vertex array.
 const CELL: usize = 256;
@@ -37,15 +38,17 @@ impl Strategy {
         wanted: Option<Self>,
         graph: &Graph,
         demand: &Demand,
-        caches: &Caches,
+        resources: &Resources,
+        layout: &mut Work,
     ) -> (Self, Option<Order>) {
         let csr = graph.csr();
         let mean_degree = csr.arc_count() as f64 / csr.vertices() as f64;
         // Most arcs cannot leave short rows if the mean row is far longer.
+        let repays_cells = demand.repays(&CELLS) || demand.repays(&CONTRACTION);
         let is_narrow = wanted.is_none()
+            && (repays_cells || demand.searches() > 0)
             && mean_degree < 2.0 * WIDTH as f64
             && share_of_arcs(csr, |u, _| csr.degree(u) <= WIDTH) > 0.7;
-        let repays_cells = demand.repays(&CELLS) || demand.repays(&CONTRACTION);
         if wanted == Some(Self::Padded) || (is_narrow && !repays_cells) {
             return (Self::Padded, None);
         }
@@ -60,7 +63,7 @@ impl Strategy {
         let is_hub = |v| csr.degree(v) as f64 > 4.0 * mean_degree;
         let is_near = |u: Vertex, v: Vertex| (u.abs_diff(v) as usize) < csr.vertices() / 256;
         let pays = || {
-            demand.repays(if demand.is_only_ranks() { &DEGREE_TILES } else { &DEGREE_ORDER })
+            demand.repays(if demand.is_only_ranks { &DEGREE_TILES } else { &DEGREE_ORDER })
                 && share_of_arcs(csr, |u, _| is_hub(u)) > 0.2
                 && share_of_arcs(csr, is_near) < 0.5
         };
@@ -74,12 +77,15 @@ impl Strategy {
         };
         let may_pay = || {
             demand.repays(&RABBIT_ORDER)
-                && csr.vertices() * VALUE_BYTES > caches.l2
+                && csr.vertices() * VALUE_BYTES > resources.caches.l2
                 && share_of_arcs(csr, is_near) < 0.2
                 && share_of_arcs(csr, closes_triangle) > 0.1
         };
         if wanted.map_or_else(may_pay, |wanted| wanted == Self::Rabbit) {
-            let order = rabbit::order(graph);
+            let start = Instant::now();
+            let found = kept_rabbit(graph, resources);
+            found.report_saving(start, layout);
+            let order = found.order;
             let becomes_near = |u, v| is_near(order.new_id(u), order.new_id(v));
             if wanted.is_some() || share_of_arcs(csr, becomes_near) > 0.4 {
                 return (Self::Rabbit, Some(order));

@@ -7,10 +7,12 @@
 
 use std::ops::Range;
 
+use bytemuck::cast_slice;
+
 use crate::base::arrays::name_array;
-use crate::base::team::Team;
+use crate::base::team::{Team, pieces};
 use crate::base::vector::{prefetch, prefetch_once};
-use crate::graph::{Csr, Order, Vertex};
+use crate::graph::{Buffer, Csr, Order, Vertex};
 use crate::workload::pagerank::Rank;
 
 /// The most vertices on a tile's side. A window of this size needs no bounds check for a `u16`.
@@ -25,17 +27,14 @@ const SHORT: usize = 4;
 /// How far ahead arcs and their sources are asked for.
 const AHEAD: usize = 256;
 
-/// A target and `N` of its sources.
-#[derive(Clone, Copy)]
-struct Bundle<const N: usize> {
-    target: u16,
-    sources: [u16; N],
-}
+/// A *bundle* is a target and then some of its sources.
+type Long = [u16; 1 + LONG];
+type Short = [u16; 1 + SHORT];
 
-#[derive(Clone, Default)]
+#[derive(Default)]
 struct Packed {
-    long: Vec<Bundle<LONG>>,
-    short: Vec<Bundle<SHORT>>,
+    long: Vec<Long>,
+    short: Vec<Short>,
     /// The source in the high half, the target in the low.
     single: Vec<u32>,
 }
@@ -55,7 +54,9 @@ struct Tile {
 pub(super) struct Strip {
     pub targets: Range<usize>,
     tiles: Vec<Tile>,
-    arcs: Packed,
+    /// The [`Packed`] lists end to end, so that they fill huge pages, and the bytes of each.
+    arcs: Buffer<u8>,
+    bytes: [usize; 3],
 }
 
 /// Cuts the in-arcs into strips of at most `side` targets, and enough of them to balance the threads.
@@ -74,8 +75,7 @@ pub(super) fn strips(
     };
     let ranges =
         order.map_or_else(|| incoming.split(grain), |to| incoming.split_in(to.old_ids(), grain));
-    let empty = |targets| Strip { targets, tiles: Vec::new(), arcs: Packed::default() };
-    let mut strips: Vec<_> = ranges.into_iter().flat_map(cut).map(empty).collect();
+    let mut strips: Vec<_> = ranges.into_iter().flat_map(cut).map(Strip::empty).collect();
     let scratch = || Scratch::new(vertices.div_ceil(width) * side.div_ceil(SIDE));
     team.fold(strips.iter_mut(), scratch, |scratch, strip| {
         strip.fill(incoming, order, width, scratch)
@@ -100,6 +100,10 @@ impl Scratch {
 }
 
 impl Strip {
+    fn empty(targets: Range<usize>) -> Self {
+        Self { targets, tiles: Vec::new(), arcs: Buffer::zeroed(0), bytes: [0; 3] }
+    }
+
     /// Dealing the arcs out target by target groups them in each tile, so no row need be sorted.
     fn fill(&mut self, incoming: &Csr, order: Option<&Order>, width: usize, scratch: &mut Scratch) {
         let Scratch { tiles, row, packed, singles } = scratch;
@@ -131,7 +135,13 @@ impl Strip {
                 arcs.clear();
             }
         }
-        self.arcs = packed.clone();
+        let lists: [&[u8]; 3] =
+            [cast_slice(&packed.single), cast_slice(&packed.long), cast_slice(&packed.short)];
+        self.bytes = lists.map(<[u8]>::len);
+        self.arcs = Buffer::zeroed(self.bytes.iter().sum());
+        pieces(&mut self.arcs, self.bytes.into_iter())
+            .zip(lists)
+            .for_each(|(to, list)| to.copy_from_slice(list));
         packed.long.clear();
         packed.short.clear();
         packed.single.clear();
@@ -139,15 +149,12 @@ impl Strip {
 
     /// The size of its arcs.
     pub fn bytes(&self) -> u64 {
-        let Packed { long, short, single } = &self.arcs;
-        (size_of_val(&long[..]) + size_of_val(&short[..]) + size_of_val(&single[..])) as u64
+        self.arcs.len() as u64
     }
 
     pub fn name_arrays(&self) {
         name_array("offsets", &self.tiles);
-        name_array("neighbours", &self.arcs.long);
-        name_array("neighbours", &self.arcs.short);
-        name_array("neighbours", &self.arcs.single);
+        name_array("neighbours", &self.arcs);
     }
 
     pub fn is_empty(&self) -> bool {
@@ -157,8 +164,10 @@ impl Strip {
     /// Adds the shares that arrive at each target to its sum. Both arrays have [`SIDE`] spare places.
     #[inline(always)]
     pub fn gather<R: Rank>(&self, shares: &[R], sums: &mut [R]) {
-        let Packed { long, short, single } = &self.arcs;
-        let (mut long, mut short, mut single) = (&long[..], &short[..], &single[..]);
+        let mut arcs = &self.arcs[..];
+        let [single, long, short] = self.bytes.map(|bytes| take(&mut arcs, bytes));
+        let (mut single, mut long, mut short): (&[u32], &[Long], &[Short]) =
+            (cast_slice(single), cast_slice(long), cast_slice(short));
         for tile in &self.tiles {
             let shares = shares[tile.first_source..].first_chunk().expect("the shares are padded");
             let sums = sums[tile.first_target..].first_chunk_mut().expect("the sums are padded");
@@ -172,10 +181,9 @@ impl Strip {
 impl Packed {
     /// Appends a tile whose arcs are grouped by target. Returns how many of each kind that made.
     fn add(&mut self, arcs: &[u32], width: usize, singles: &mut Vec<u32>) -> [usize; 3] {
-        fn bundle<const N: usize>(arcs: &[u32]) -> Option<Bundle<N>> {
-            let arcs =
-                arcs.first_chunk::<N>().filter(|arcs| arcs[0] as u16 == arcs[N - 1] as u16)?;
-            Some(Bundle { target: arcs[0] as u16, sources: arcs.map(|arc| (arc >> 16) as u16) })
+        fn bundle<const N: usize>(arcs: &[u32]) -> Option<[u16; N]> {
+            let arcs = arcs.get(..N - 1).filter(|arcs| arcs[0] as u16 == arcs[N - 2] as u16)?;
+            Some(std::array::from_fn(|i| if i == 0 { arcs[0] } else { arcs[i - 1] >> 16 } as u16))
         }
         let (before, mut rest) = ([self.long.len(), self.short.len()], arcs);
         singles.clear();
@@ -223,19 +231,19 @@ fn add_singles<R: Rank>(arcs: &[u32], shares: &[R; SIDE], sums: &mut [R; SIDE]) 
 
 #[inline(always)]
 fn add_bundles<R: Rank, const N: usize>(
-    bundles: &[Bundle<N>],
+    bundles: &[[u16; N]],
     shares: &[R; SIDE],
     sums: &mut [R; SIDE],
 ) {
     for bundle in bundles {
-        prefetch(&bundle.sources, 4 * AHEAD);
-        let share = |i: usize| shares[bundle.sources[i] as usize];
+        prefetch(bundle, 4 * AHEAD);
+        let share = |i: usize| shares[bundle[1 + i] as usize];
         let (mut even, mut odd) = (share(0), share(1));
         for pair in 1..N / 2 {
             even += share(2 * pair);
             odd += share(2 * pair + 1);
         }
-        sums[bundle.target as usize] += even + odd;
+        sums[bundle[0] as usize] += even + odd;
     }
 }
 
@@ -266,7 +274,7 @@ mod tests {
         let row = |v| (0..v % 23).map(move |nth| (v as Vertex, source(v, nth), ()));
         let edges: Vec<_> = (0..vertices).step_by(7).flat_map(row).collect();
         let incoming = Graph::from_edges(vertices, true, &edges).unwrap().0;
-        let mut strip = Strip { targets: 5..vertices, tiles: Vec::new(), arcs: Packed::default() };
+        let mut strip = Strip::empty(5..vertices);
         strip.fill(incoming.csr(), None, SIDE, &mut Scratch::new(9));
         let shares: Vec<f64> = (0..vertices + SIDE).map(|u| u as f64).collect();
         let mut sums = vec![0.0; vertices + SIDE];

@@ -1,35 +1,33 @@
 //! `cdlp` with as little counting as the labels allow.
 //!
-//! The first step needs none. Later, a short row is compared with itself in vector lanes, and a long
-//! one has its frequent labels peeled off before the rest is hashed. A label with a majority is safe
-//! until enough neighbours change, so hubs soon drop out of the frontier.
+//! The first step needs none. Later, the label that won last is counted in passing, and the other
+//! votes are hashed only if one of them may beat it. A winner is safe until enough neighbours change,
+//! so hubs soon leave the frontier.
 
 use crate::Work;
 use crate::graph::{Buffer, Vertex};
-use crate::workload::communities::{Poll, Score, Table};
+use crate::workload::communities::{Poll, Score, Tally, Voters, first_slot};
 use crate::workload::{Job, Output};
 
-/// The votes from which a frequent label is guessed.
-const SAMPLE: usize = 16;
-/// The most votes that are compared in lanes.
-const SHORT: usize = 64;
+/// Vertices between asking for a row and reading it.
+const AHEAD: usize = 32;
+/// A table's slots for each vote: so many that looking for a free one is seldom a surprise.
+const SPARSENESS: usize = 8;
+/// The fewest votes for the favourite that make it worth trying to rule out all rivals at once.
+const SKETCHED_SUPPORT: usize = 4;
+/// The slots that any row may use, and those beyond which a table is only twice its votes.
+const FEWEST_SLOTS: usize = 1 << 9;
+const MOST_SPARSE: usize = 1 << 16;
 
 pub(super) fn communities(poll: &Poll, job: &Job, work: &mut Work) -> Output {
     let Some(steps) = job.iterations.checked_sub(1) else { return poll.by_hashing(job, work) };
-    let first = |v| after_first_step(poll, v as Vertex);
+    let first = |v: usize| {
+        poll.outward.arcs::<()>().prefetch_row(poll.outward.vertices().min(v + AHEAD) as Vertex);
+        after_first_step(poll, v as Vertex)
+    };
     let labels = Buffer::from_fn(poll.outward.vertices(), first);
     work.count("rounds", 1);
-    poll.iterate(
-        labels,
-        steps,
-        work,
-        #[inline(always)]
-        |votes, table| {
-            let (all, best) = (votes.len(), winner(votes, table));
-            let lead = (2 * best.count()).saturating_sub(all);
-            (best.label(), lead.div_ceil(2).max(1) as u32)
-        },
-    )
+    poll.iterate::<Rivals>(labels, steps, work)
 }
 
 /// While all labels differ, the least neighbour wins, or the least of those that vote twice.
@@ -38,6 +36,9 @@ fn after_first_step(poll: &Poll, v: Vertex) -> Vertex {
     let (short, long) =
         if inward.len() < outward.len() { (inward, outward) } else { (outward, inward) };
     // Rows ascend, so in the graph's own numbering the first is the least.
+    if short.is_empty() && !poll.facts.is_renumbered() {
+        return *long.first().unwrap_or(&v);
+    }
     let looks = if poll.facts.is_renumbered() { usize::MAX } else { 1 };
     let label = |&u: &Vertex| poll.facts.original_id(u);
     let mutual =
@@ -46,47 +47,92 @@ fn after_first_step(poll: &Poll, v: Vertex) -> Vertex {
     mutual.or_else(any).unwrap_or_else(|| label(&v))
 }
 
-#[inline(always)]
-fn winner(mut votes: &mut [Vertex], table: &mut Table) -> Score {
-    let mut best = Score::default();
-    while votes.len() > SHORT {
-        let guess = in_lanes::<SAMPLE>(&votes[..SAMPLE]);
-        if guess.count() < 3 {
-            return best.max(table.winner(votes.iter().map(|&label| (label, 1))));
-        }
-        let count: u32 = votes.iter().map(|&label| u32::from(label == guess.label())).sum();
-        best = best.max(Score::new(guess.label(), count));
-        if best.count() > votes.len() - count as usize {
-            return best;
-        }
-        let mut kept = 0;
-        for place in 0..votes.len() {
-            votes[kept] = votes[place];
-            kept += usize::from(votes[place] != guess.label());
-        }
-        votes = &mut votes[..kept];
-        // Ever more passes that each take off a little would add up to the square of the row.
-        if 16 * (count as usize) < kept {
-            return best.max(table.winner(votes.iter().map(|&label| (label, 1))));
-        }
-    }
-    best.max(match votes.len() {
-        ..=4 => in_lanes::<4>(votes),
-        5..=SAMPLE => in_lanes::<SAMPLE>(votes),
-        _ => in_lanes::<SHORT>(votes),
-    })
+/// Counts the votes against a favourite, in a table that need not be cleared between rows.
+#[derive(Default)]
+struct Rivals {
+    favourite: Vertex,
+    /// By how much it may still lose before it is replaced, so that a short row does not replace it.
+    credit: u32,
+    votes: Vec<Vertex>,
+    /// Counts start from `floor`, which rises past them after each row. A slot at or below it is free.
+    table: Vec<Score>,
+    floor: u32,
 }
 
-/// Compares each of at most `N` votes with all of them at once.
-#[inline(always)]
-fn in_lanes<const N: usize>(votes: &[Vertex]) -> Score {
-    // No vertex has the greatest id.
-    let lanes: [Vertex; N] = std::array::from_fn(|i| votes.get(i).copied().unwrap_or(Vertex::MAX));
-    let mut counts = [0u32; N];
-    for &vote in votes {
-        (0..N).for_each(|i| counts[i] += u32::from(lanes[i] == vote));
+impl Tally for Rivals {
+    #[inline(always)]
+    fn count(&mut self, voters: Voters, labels: &[Vertex]) -> (Vertex, u32) {
+        let all = voters[0].len() + voters[1].len();
+        if let ([first, ..], [.., last], [], ..=2) = (voters[0], voters[0], voters[1], all) {
+            return (labels[*first as usize].min(labels[*last as usize]), 1);
+        }
+        if self.votes.len() < all {
+            self.votes.resize(all, 0);
+        }
+        let (favourite, votes, mut against) = (self.favourite, &mut self.votes[..], 0);
+        let (outward, inward) = votes.split_at_mut(voters[0].len());
+        for (votes, row) in [outward, inward].into_iter().zip(voters) {
+            votes.iter_mut().zip(row).for_each(|(vote, &u)| *vote = labels[u as usize]);
+        }
+        let support =
+            votes[..all].iter().map(|&vote| u32::from(vote == favourite)).sum::<u32>() as usize;
+        self.credit = self.credit.max(support as u32);
+        if 2 * support > all {
+            return (favourite, (2 * support - all).div_ceil(2) as u32);
+        }
+        if support >= SKETCHED_SUPPORT {
+            let most = most_for_a_rival(&votes[..all], Score::new(favourite, support as u32));
+            if most < support {
+                return (favourite, (support - most).div_ceil(2) as u32);
+            }
+        }
+        for place in 0..all {
+            let vote = votes[place];
+            votes[against] = vote;
+            against += usize::from(vote != favourite);
+        }
+        let rival = self.best_of(against);
+        if Score::new(favourite, support as u32) > rival {
+            return (favourite, (support as u32 - rival.count()).div_ceil(2).max(1));
+        }
+        self.credit = self.credit.saturating_sub(rival.count() - support as u32);
+        if self.credit == 0 {
+            self.favourite = rival.label();
+        }
+        (rival.label(), (2 * rival.count() as usize).saturating_sub(all).div_ceil(2).max(1) as u32)
     }
-    let most = counts.into_iter().fold(0, u32::max);
-    let least = (0..N).map(|i| if counts[i] == most { lanes[i] } else { Vertex::MAX });
-    Score::new(least.fold(Vertex::MAX, Vertex::min), most)
+}
+
+/// A bound on the votes of any label but the favourite: the greatest of a few counters that labels share.
+#[inline(always)]
+fn most_for_a_rival(votes: &[Vertex], favourite: Score) -> usize {
+    let counter = |label: Vertex| (label.wrapping_mul(0x9e37_79b9) >> 25) as usize;
+    let mut counts = [0u32; 128];
+    votes.iter().for_each(|&vote| counts[counter(vote)] += 1);
+    counts[counter(favourite.label())] -= favourite.count();
+    counts.into_iter().fold(0, u32::max) as usize
+}
+
+impl Rivals {
+    /// The winner among the first `votes`.
+    #[inline(always)]
+    fn best_of(&mut self, votes: usize) -> Score {
+        let size = (SPARSENESS * votes).clamp(FEWEST_SLOTS, MOST_SPARSE).max(2 * votes);
+        let size = size.next_power_of_two();
+        if self.table.len() < size || self.floor.checked_add(votes as u32).is_none() {
+            (self.table, self.floor) = (vec![Score::default(); size.max(self.table.len())], 0);
+        }
+        let (slots, floor, mut best) = (&mut self.table[..size], self.floor, Score::default());
+        for &label in &self.votes[..votes] {
+            let mut slot = first_slot(label, size);
+            // One comparison for both conditions, since either alone is unpredictable.
+            while slots[slot].count().saturating_sub(floor).min(slots[slot].label() ^ label) > 0 {
+                slot = (slot + 1) & (size - 1);
+            }
+            slots[slot] = Score::new(label, slots[slot].count().max(floor) + 1);
+            best = best.max(slots[slot]);
+        }
+        self.floor = best.count();
+        Score::new(best.label(), best.count() - floor)
+    }
 }

@@ -152,6 +152,11 @@ impl Job {
         self.sources.first().copied().filter(|_| self.kind.sources() == Sources::One)
     }
 
+    /// Whether only some vertices are active in a round.
+    pub(crate) fn has_frontier(&self) -> bool {
+        !matches!(self.kind, Kind::PageRank | Kind::Cf | Kind::Triangles | Kind::Lcc | Kind::Cdlp)
+    }
+
     /// Whether the answer depends on the graph's weights.
     pub fn reads_weights(&self) -> bool {
         (self.kind.declaration().reads_weights)(self)

@@ -43,34 +43,59 @@ impl Score {
     }
 
     #[inline(always)]
-    pub fn count(self) -> usize {
-        (self.0 >> 32) as usize
+    pub fn count(self) -> u32 {
+        (self.0 >> 32) as u32
     }
 }
 
-/// A hash table of labels, with linear probing.
-#[derive(Default)]
-pub(crate) struct Table(Vec<Score>);
+/// Where a table of `size` slots, a power of two, first looks for a label.
+#[inline(always)]
+pub(crate) fn first_slot(label: Vertex, size: usize) -> usize {
+    (u64::from(label).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as usize & (size - 1)
+}
 
-impl Table {
-    /// Adds up the counts of each label, of which there is at least one, and returns the winner.
+/// One thread's way of counting votes.
+pub(crate) trait Tally: Default + Send {
+    /// The winner among the labels of at least one voter, and its *margin*: the fewest of them, or any
+    /// less down to 1, that must change for it to lose.
+    fn count(&mut self, voters: Voters, labels: &[Vertex]) -> (Vertex, u32);
+}
+
+/// The plain way: a hash table with linear probing, cleared for each vertex.
+#[derive(Default)]
+struct Hashing {
+    votes: Vec<Vertex>,
+    table: Vec<Score>,
+}
+
+impl Tally for Hashing {
     #[inline(always)]
-    pub fn winner(&mut self, counts: impl ExactSizeIterator<Item = (Vertex, u32)>) -> Score {
-        let size = (2 * counts.len()).next_power_of_two();
-        self.0.clear();
-        self.0.resize(size, Score::default());
-        let (slots, mut best) = (&mut self.0[..size], Score::default());
-        for (label, count) in counts {
-            let mut slot = (u64::from(label).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as usize;
-            slot &= size - 1;
-            while (slots[slot].count() > 0) & (slots[slot].label() != label) {
-                slot = (slot + 1) & (size - 1);
-            }
-            slots[slot] = Score::new(label, slots[slot].count() as u32 + count);
-            best = best.max(slots[slot]);
+    fn count(&mut self, voters: Voters, labels: &[Vertex]) -> (Vertex, u32) {
+        // The labels are read before any is counted, so that their cache misses overlap.
+        self.votes.clear();
+        for row in voters {
+            self.votes.extend(row.iter().map(|&u| labels[u as usize]));
         }
-        best
+        (winner(&mut self.table, self.votes.iter().map(|&label| Score::new(label, 1))), 1)
     }
+}
+
+/// Adds up the scores of each label in `table`, and returns the best label.
+#[inline(always)]
+fn winner(table: &mut Vec<Score>, scores: impl ExactSizeIterator<Item = Score>) -> Vertex {
+    let size = (2 * scores.len()).next_power_of_two();
+    table.clear();
+    table.resize(size, Score::default());
+    let (slots, mut best) = (&mut table[..size], Score::default());
+    for score in scores {
+        let mut slot = first_slot(score.label(), size);
+        while (slots[slot].count() > 0) & (slots[slot].label() != score.label()) {
+            slot = (slot + 1) & (size - 1);
+        }
+        slots[slot] = Score::new(score.label(), slots[slot].count() + score.count());
+        best = best.max(slots[slot]);
+    }
+    best.label()
 }
 
 /// One job's graph and threads.
@@ -84,9 +109,9 @@ pub(crate) struct Poll<'a> {
 
 /// What one thread keeps from vertex to vertex.
 #[derive(Default)]
-struct Counter {
-    votes: Vec<Vertex>,
-    table: Table,
+struct Counter<T> {
+    tally: T,
+    places: Vec<u32>,
     arcs_read: usize,
     /// Of the vertices that changed in this step: how many, and their arcs.
     changed: [usize; 2],
@@ -108,20 +133,11 @@ impl<'a> Poll<'a> {
     pub fn by_hashing(&self, job: &Job, work: &mut Work) -> Output {
         let own = |v| self.facts.original_id(v as Vertex);
         let labels = Buffer::from_fn_on(self.team, self.outward.vertices(), own);
-        self.iterate(labels, job.iterations, work, |votes, table| {
-            (table.winner(votes.iter().map(|&label| (label, 1))).label(), 1)
-        })
+        self.iterate::<Hashing>(labels, job.iterations, work)
     }
 
-    /// Takes `steps` more. `count` is given a vertex's neighbours' labels. It returns the winner, and
-    /// its *margin*: the fewest of them, or any less down to 1, that must change for it to lose.
-    pub fn iterate(
-        &self,
-        labels: Buffer<Vertex>,
-        steps: u32,
-        work: &mut Work,
-        count: impl Fn(&mut [Vertex], &mut Table) -> (Vertex, u32) + Sync,
-    ) -> Output {
+    /// Takes `steps` more.
+    pub fn iterate<T: Tally>(&self, labels: Buffer<Vertex>, steps: u32, work: &mut Work) -> Output {
         let (team, vertices) = (self.team, labels.len());
         [self.outward, self.inward].into_iter().for_each(Csr::name_arrays);
         let mut labels = labels.named("labels");
@@ -130,7 +146,8 @@ impl<'a> Poll<'a> {
         let arcs = self.outward.targets().len() << u8::from(self.facts.shape.directed);
         let longest_alone = (arcs / (4 * team.threads())).max(GRAIN.get());
         let tasks = self.outward.tasks(team, GRAIN);
-        let mut counters = Vec::from_iter((0..team.threads()).map(|_| Padded(Counter::default())));
+        let mut counters =
+            Vec::from_iter((0..team.threads()).map(|_| Padded(Counter::<T>::default())));
         let mut is_dense = true;
         for left in (0..steps).rev() {
             let lengths = || tasks.iter().map(ExactSizeIterator::len);
@@ -141,20 +158,16 @@ impl<'a> Poll<'a> {
                 self.path.run(
                     #[inline(always)]
                     || {
-                        for ((v, next), margin) in rows.clone().zip(next).zip(margins) {
-                            *next = labels[v];
-                            if *margin > 0 && !is_dense {
-                                continue;
-                            }
+                        next.copy_from_slice(&labels[rows.clone()]);
+                        for place in unsettled(margins, is_dense, &mut counter.places) {
+                            let (v, next, margin) =
+                                (rows.start + place, &mut next[place], &mut margins[place]);
                             let voters = self.voters(v as Vertex);
                             let degree = voters[0].len() + voters[1].len();
                             (*next, *margin) = match degree {
                                 0 => (*next, 1),
                                 _ if degree > longest_alone => (self.of_hub(voters, labels), 1),
-                                _ => count(
-                                    gather(voters, labels, &mut counter.votes),
-                                    &mut counter.table,
-                                ),
+                                _ => counter.tally.count(voters, labels),
                             };
                             counter.arcs_read += degree;
                             let changed = usize::from(*next != labels[v]);
@@ -187,12 +200,12 @@ impl<'a> Poll<'a> {
     fn of_hub(&self, voters: Voters, labels: &[Vertex]) -> Vertex {
         let parts = voters.into_iter().flat_map(|row| row.chunks(GRAIN.get()));
         let tables = self.team.map(parts, |part| {
-            let mut table = Table::default();
-            table.winner(gather([part, &[]], labels, &mut Vec::new()).iter().map(|&it| (it, 1)));
-            Vec::from_iter(table.0.into_iter().filter(|score| score.count() > 0))
+            let mut hashing = Hashing::default();
+            hashing.count([part, &[]], labels);
+            hashing.table.retain(|score| score.count() > 0);
+            hashing.table
         });
-        let counts = tables.concat().into_iter().map(|it| (it.label(), it.count() as u32));
-        Table::default().winner(counts).label()
+        winner(&mut Vec::new(), tables.concat().into_iter())
     }
 
     /// A vertex that changed counts against each neighbour's label, unless it took that very label.
@@ -216,12 +229,18 @@ impl<'a> Poll<'a> {
     }
 }
 
-/// Reads the labels before any is counted, so that their cache misses overlap.
+/// The places of the vertices that must count again, listed without a branch.
 #[inline(always)]
-fn gather<'v>(voters: Voters, labels: &[Vertex], votes: &'v mut Vec<Vertex>) -> &'v mut [Vertex] {
-    votes.clear();
-    for row in voters {
-        votes.extend(row.iter().map(|&u| labels[u as usize]));
+fn unsettled<'a>(
+    margins: &[u32],
+    is_dense: bool,
+    places: &'a mut Vec<u32>,
+) -> impl Iterator<Item = usize> + use<'a> {
+    places.resize(places.len().max(margins.len()), 0);
+    let mut count = 0;
+    for (place, &margin) in (0..).zip(margins) {
+        places[count] = place;
+        count += usize::from(is_dense | (margin == 0));
     }
-    votes
+    places[..count].iter().map(|&place| place as usize)
 }

@@ -15,7 +15,7 @@ mod output;
 pub(crate) mod pagerank;
 pub(crate) mod ppr;
 mod propagation;
-mod selective;
+pub(crate) mod selective;
 pub(crate) mod sweep;
 pub(crate) mod triangles;
 mod validation;

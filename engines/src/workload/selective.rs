@@ -43,9 +43,21 @@ fn distance_bytes(shape: &Shape) -> f64 {
     if shape.weights != WeightKind::Real && shape.has_short_paths() { 4.0 } else { 8.0 }
 }
 
+/// A number that rises as values get worse.
+#[inline(always)]
+pub(crate) fn key<P: Propagation>(value: P::Value) -> u64 {
+    if P::COMBINE == Combine::Max { !value.bits() } else { value.bits() }
+}
+
+/// The value of a path of one arc.
+#[inline(always)]
+pub(crate) fn of_arc<P: Propagation>(weight: P::Weight) -> P::Value {
+    P::along(P::EMPTY_PATH, weight)
+}
+
 /// Distance from the source; depth when weights are `()`.
 #[derive(Default)]
-pub(super) struct Shortest<V, W>(PhantomData<(V, W)>);
+pub(crate) struct Shortest<V, W>(PhantomData<(V, W)>);
 
 impl<V: Value, W: Weight> Propagation for Shortest<V, W> {
     type Value = V;
@@ -110,7 +122,7 @@ impl Propagation for Components {
 /// The greatest, over paths from the source, of the least weight on the path: infinite at the
 /// source and 0 where no path leads.
 #[derive(Default)]
-pub(super) struct Widest<V, W>(PhantomData<(V, W)>);
+pub(crate) struct Widest<V, W>(PhantomData<(V, W)>);
 
 impl<V: Value, W: Weight> Propagation for Widest<V, W> {
     type Value = V;

@@ -39,6 +39,8 @@ pub struct Machine {
     pub load: Option<f64>,
     /// Bytes a second that all threads read in sequence. See [`Self::with_bandwidth`].
     pub memory_bandwidth: Option<u64>,
+    /// Seconds between a thread's random reads, within its second-level cache and far beyond the last.
+    pub read_seconds: Option<[f64; 2]>,
 }
 
 impl Machine {
@@ -61,6 +63,7 @@ impl Machine {
             numa_balancing: system::setting("/proc/sys/kernel/numa_balancing").map(|on| on != "0"),
             cpu_quota: system::cpu_quota(),
             memory_bandwidth: None,
+            read_seconds: None,
         })
     }
 
@@ -81,10 +84,11 @@ impl Machine {
         if self.usable_llc.measured { Ok(self) } else { self.with_usable_cache() }
     }
 
-    /// Measures the bandwidth too, unless this build is too slow to reach it.
+    /// Measures the bandwidth and the cost of random reads too, unless this build is too slow to.
     pub fn with_bandwidth(mut self) -> Result<Self> {
         if OPTIMISED {
             self.memory_bandwidth = memory_speed::bandwidth(&self.topology, self.memory_bytes)?;
+            self.read_seconds = memory_speed::near_and_far(&self.topology, self.memory_bytes)?;
         }
         Ok(self)
     }

@@ -141,3 +141,15 @@ pub(crate) fn bandwidth(topology: &Topology, memory_bytes: u64) -> Result<Option
     let parts: Vec<_> = parts.iter().map(|part| &part[..]).collect();
     Ok((0..ROUNDS).map(|_| stream(&pool, &parts) as u64).max())
 }
+
+/// Seconds between a thread's random reads while all threads read: in half its second-level cache, and
+/// in an array as large as [`bandwidth`]'s.
+pub(crate) fn near_and_far(topology: &Topology, memory_bytes: u64) -> Result<Option<[f64; 2]>> {
+    let bytes = beyond(topology.all_llcs());
+    if bytes as u64 > memory_bytes / 4 {
+        return Ok(None);
+    }
+    let probe = Probe::new(topology, pinned_pool(topology.threads, Placement::Cores)?, bytes);
+    let time = |bytes| stats::quantile(&probe.time(0..bytes, read_all), 0.25);
+    Ok(Some([topology.l2 / 2, probe.bytes()].map(time)))
+}

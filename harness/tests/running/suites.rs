@@ -120,8 +120,9 @@ fn a_peer_is_named_without_its_folder_and_is_watched_for_disturbance() {
             .unwrap()
             .success()
     );
-    sandbox.write("s.yaml", sandbox.read("s.yaml") + "repetitions: 1");
+    sandbox.write("s.yaml", sandbox.read("s.yaml") + "repetitions: 1\nfigures: [{id: f, where: {contender: gap path=here}, y: 'seconds[gap path=here]'}]");
     sandbox.expect(0, "run s.yaml --out r");
+    assert!(sandbox.read("r/figures/f.csv").contains("gap"));
     let row = &sandbox.samples("r")[0];
     assert_eq!(row["contender"], "gap");
     assert!(

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use cachewalk_engines::graph::Vertex;
 use cachewalk_engines::workload::{Job, Kind, Output};
 
 use super::verdict::{Verdict, compare};
@@ -17,13 +18,13 @@ pub struct Expected {
 impl Expected {
     /// `values` are by index, and so are the labels of `cdlp`. Components may have any labels.
     pub fn new(job: Job, name: String, mut values: Vec<f64>) -> Self {
-        let mut firsts = HashMap::new();
-        for (v, value) in values.iter_mut().enumerate() {
-            match job.kind {
-                Kind::Wcc => *value = *firsts.entry(value.to_bits()).or_insert(v as f64),
-                Kind::Bfs if *value >= i64::MAX as f64 => *value = f64::INFINITY,
-                _ => {}
-            }
+        match job.kind {
+            Kind::Wcc => values = least_labels(&values).into_iter().map(f64::from).collect(),
+            Kind::Bfs => values
+                .iter_mut()
+                .filter(|it| **it >= i64::MAX as f64)
+                .for_each(|it| *it = f64::INFINITY),
+            _ => {}
         }
         Self { job, name, values }
     }
@@ -35,6 +36,12 @@ impl Expected {
         let verdict = compare(|v| value_at(output, v), &self.values, allowed);
         verdict.map_err(|cause| format!("against {}, {cause}", self.name))
     }
+}
+
+/// Labels of any kind, each renamed to the first vertex that bears it.
+pub fn least_labels(labels: &[f64]) -> Vec<Vertex> {
+    let mut first = HashMap::new();
+    (0..).zip(labels).map(|(v, label)| *first.entry(label.to_bits()).or_insert(v)).collect()
 }
 
 /// A vertex's value or label. A count stands for every vertex.

@@ -17,8 +17,8 @@ mod tests;
 mod verdict;
 
 pub use checker::Checker;
-pub use expected::Expected;
 pub(crate) use expected::value_at;
+pub use expected::{Expected, least_labels};
 pub(crate) use rows::Rows;
 pub use summaries::Summary;
 pub(crate) use verdict::{Verdict, at_most, compare, expect_count};

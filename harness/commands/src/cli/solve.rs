@@ -56,7 +56,14 @@ impl ProblemArgs {
             let forms = "source=ID, sources=[ID,ID], or sources=COUNT for random ones";
             return Err(Error::input(format!("`{workload}` needs a source: --param {forms}")));
         }
-        let setting = one_engine(registry, engine, &self.option)?;
+        let mut setting = one_engine(registry, engine, &self.option)?;
+        if let Some(runs) = setting
+            .options
+            .get_mut("runs")
+            .filter(|_| !any_source && !self.option_keys().contains(&"runs"))
+        {
+            *runs = "1".to_owned();
+        }
         let (threads, memory_limit) = (threads.map(usize::from), *memory_limit);
         let mut graph = graph.to_ref();
         if batches.iter().all(|batch| batch.kind == Kind::Sswp) {

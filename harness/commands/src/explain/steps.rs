@@ -37,7 +37,7 @@ pub fn explain(mut request: Request<'_>, out: &Path) -> Result<Explanation> {
     };
     let Benchmark { stored, workload, .. } = request.benchmark;
     let mapped = stored.map()?;
-    let checker = &Checker::new(stored.shape(), mapped.block());
+    let checker = &Checker::new(stored.shape(), mapped.block()).expecting(workload.expected.iter());
     let mut sampled: Vec<_> = request.cells.iter().map(|_| Samples::default()).collect();
     let mut timed = None;
     if request.is_timed() {

@@ -3,14 +3,14 @@
 use std::path::Path;
 
 use cachewalk_base::text::decode;
-use cachewalk_checks::verify::Summary;
+use cachewalk_checks::verify::{Summary, least_labels};
 use cachewalk_engines::graph::{Buffer, Vertex};
 use cachewalk_engines::workload::{Answer as Form, Job, Output, Precision, Values};
 
 use super::output::number_in;
 use crate::spec::peer::printed::{Answer, Printed, Verifier};
 
-const WHOLE: &str = "the whole answer";
+pub const WHOLE: &str = "the whole answer";
 
 /// What a program claims of one job.
 pub enum Claim {
@@ -80,7 +80,7 @@ impl Answer {
         let is_whole =
             || values.iter().all(|&x| x == f64::INFINITY || x >= 0.0 && x.fract() == 0.0);
         Ok(Output::PerVertex(match job.kind.answer() {
-            Form::Components => return Ok(Output::Components(least_labels(&values))),
+            Form::Components => return Ok(Output::Components(least_labels(&values).into())),
             Form::Labels if is_whole() => {
                 return Ok(Output::Labels(Buffer::from_fn(values.len(), |v| values[v] as Vertex)));
             }
@@ -96,11 +96,4 @@ impl Answer {
             _ => Values::F64(values.into()),
         }))
     }
-}
-
-/// Names each component by the first vertex that bears its label.
-fn least_labels(labels: &[f64]) -> Buffer<Vertex> {
-    let mut first = std::collections::HashMap::new();
-    let named = (0..).zip(labels).map(|(v, label)| *first.entry(label.to_bits()).or_insert(v));
-    named.collect::<Vec<Vertex>>().into()
 }

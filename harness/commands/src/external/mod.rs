@@ -17,6 +17,7 @@ mod request;
 #[cfg(test)]
 mod tests;
 
+pub use answer::WHOLE;
 pub use process::pinned_command;
 pub use request::Request;
 

@@ -126,6 +126,7 @@ impl<'a> Benchmark<'a> {
             keeps_apart: !conditions.machine.is_here(),
             memory_limit: conditions.memory_limit,
             memory_bandwidth: self.machine.memory_bandwidth,
+            read_seconds: self.machine.read_seconds,
             events: self.events(cell).map(|proven| proven.clone().with(&method.events)),
         }
     }
@@ -152,9 +153,13 @@ impl<'a> Benchmark<'a> {
         sample.values.extend(cell.conditions.limits(self.machine));
         let weights = self.weights.filter(|_| jobs.iter().any(Job::reads_weights));
         sample.notes.extend(weights.map(|origin| ("weights".to_owned(), origin.to_owned())));
+        sample
+    }
+
+    /// Says of a sample whose whole answers have passed what else they were checked against.
+    pub(super) fn note_expected(&self, sample: &mut Sample) {
         let expected = self.workload.expected.iter();
         sample.notes.extend(expected.map(|it| ("expected_output".to_owned(), it.name.clone())));
-        sample
     }
 }
 

@@ -45,6 +45,7 @@ pub struct Setup {
     pub memory_limit: Option<u64>,
     /// Bytes a second, if it was measured.
     pub memory_bandwidth: Option<u64>,
+    pub read_seconds: Option<[f64; 2]>,
     /// The hardware events to count, if any are wanted.
     pub events: Option<Proven>,
 }

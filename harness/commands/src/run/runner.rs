@@ -294,6 +294,9 @@ impl<'a> Runner<'a> {
         (sample.verified, sample.prepare_seconds) = (timing.verified, timing.prepare_seconds);
         sample.set("peak_rss_bytes", timing.peak_rss_bytes.map(|peak| peak as f64));
         note_contention(&mut sample, timing.contention);
+        if sample.text("verified_note").is_some_and(|note| note == external::WHOLE) {
+            self.benchmark.note_expected(&mut sample);
+        }
         let timed = |&seconds: &f64| {
             let mut sample = Sample { seconds: Some(seconds), ..sample.clone() };
             sample.add_one_shot();
@@ -306,11 +309,12 @@ impl<'a> Runner<'a> {
     fn checked(&self, measured: Columns) -> Sample {
         let mut columns = self.preparation.columns.clone();
         columns.extend(measured);
-        Sample {
-            verified: !self.preparation.bound,
-            bound: self.preparation.bound,
-            ..self.benchmark.sample(self.cell, columns)
+        let mut sample = self.benchmark.sample(self.cell, columns);
+        (sample.verified, sample.bound) = (!self.preparation.bound, self.preparation.bound);
+        if sample.verified {
+            self.benchmark.note_expected(&mut sample);
         }
+        sample
     }
 }
 

@@ -101,6 +101,7 @@ impl Worker {
         }
         resources.preparing_pool = Some(preparing.clone());
         resources.memory_bandwidth = setup.memory_bandwidth.map(|bytes| bytes as f64);
+        resources.read_seconds = setup.read_seconds;
         resources.cache_domains = match &setup.simulated_sockets {
             Some(sockets) => sockets.clone(),
             None => machine::cache_domains(&cpus)?,

@@ -44,9 +44,8 @@ impl DataSet {
                 return Ok(None::<()>);
             }
             let mut words = words(line.text);
-            let mut next =
-                |what| words.next().map(String::from_utf8_lossy).ok_or(format!("no {what}"));
-            let (id, value) = (next("vertex")?, next("value")?);
+            let mut next = || words.next().map(String::from_utf8_lossy);
+            let (id, value) = next().zip(next()).ok_or("expected a vertex and its value")?;
             let index = |id: &str| {
                 ids.index_of(id).ok_or_else(|| format!("the graph has no vertex `{id}`"))
             };

@@ -102,7 +102,11 @@ impl Choice {
             // A graph that is named after its file also answers to the file's path.
             ("graph", _) => return file_stem(wanted) == text && all.all(|other| other != *wanted),
             ("contender", "baseline") => return baseline == Some(text),
-            ("contender" | "workload", _) => None,
+            // A peer answers to its name with its `path` too.
+            ("contender", _) => {
+                return without_path(wanted) == text && all.all(|other| other != *wanted);
+            }
+            ("workload", _) => None,
             (_, "min") => all.filter_map(|other| parse_number(&other)).reduce(f64::min),
             (_, "max") => all.filter_map(|other| parse_number(&other)).reduce(f64::max),
             _ => parse_number(wanted),
@@ -122,6 +126,13 @@ impl std::fmt::Display for Filter {
         };
         f.write_str(&self.0.iter().map(condition).collect::<Vec<_>>().join(", "))
     }
+}
+
+/// A contender's name without the words from `path=` up to the next option.
+fn without_path(name: &str) -> String {
+    let Some((before, after)) = name.split_once(" path=") else { return name.to_owned() };
+    let options = after.split(' ').skip(1).skip_while(|word| !word.contains('='));
+    std::iter::once(before).chain(options).collect::<Vec<_>>().join(" ")
 }
 
 pub fn is_name_char(c: char) -> bool {
