@@ -8,6 +8,7 @@ use super::light;
 use super::narrow::Narrow;
 use super::payoff::{self, Demand};
 use super::ranks::{Matrix, counts_ranks};
+use super::sampling::share_of_arcs;
 use super::searches::{self, Metric, NarrowLevels, Searcher};
 use super::settings::Settings;
 use super::stepping::{Steps, default_delta};
@@ -74,9 +75,9 @@ impl Layout {
         report.note("strategy", strategy.to_string());
         report.note("vector_path", path.name());
 
-        // Tiles are renumbered as they are made, so PageRank alone needs no renumbered rows.
+        // Tiles cost less than a reversed graph. They are renumbered as they are made, so PageRank alone needs no renumbered rows.
         let has_ranks = jobs.iter().any(counts_ranks);
-        let is_tiled = has_ranks && demand.repays(&payoff::TILES);
+        let is_tiled = has_ranks && (graph.shape().directed || demand.repays(&payoff::TILES));
         let graph = match order.take_if(|_| !(is_tiled && demand.is_only_ranks)) {
             Some(order) => {
                 let weights = jobs.iter().any(Job::reads_weights);
@@ -86,10 +87,8 @@ impl Layout {
         };
         let is_narrow = matches!(strategy, Strategy::Cells | Strategy::Padded);
         let reversed = std::cell::LazyCell::new(|| graph.transposed());
-        let has_in_arcs = !graph.shape().directed
-            || has_ranks
-            || wants(Kind::Bc)
-            || demand.repays(&payoff::IN_ARCS);
+        let has_in_arcs =
+            !graph.shape().directed || wants(Kind::Bc) || demand.repays(&payoff::IN_ARCS);
         let mut searcher = |metric| -> Box<dyn Searcher> {
             if strategy == Strategy::Contraction {
                 let further = demand.repays(&payoff::WITNESSES);
@@ -122,7 +121,10 @@ impl Layout {
             let [targets, sources] = tile_sides(jobs, settings, resources);
             report.count("tile_targets", targets as u64);
             report.count("tile_sources", sources as u64);
-            let tile = || tiles::strips(reversed.csr(), order.as_ref(), targets, sources);
+            let tile = || match order.is_some() || repays_bundles(&graph, &demand, sources) {
+                true => tiles::strips(reversed.csr(), order.as_ref(), targets, sources),
+                false => tiles::strips_of_singles(graph.csr(), targets, sources),
+            };
             Matrix::Tiles(phase("tiling", tile))
         });
         let mut facts = Facts::gather(&graph, jobs)?;
@@ -159,6 +161,16 @@ impl Layout {
 
     pub fn searcher(&self, metric: Option<Metric>) -> &dyn Searcher {
         metric.and_then(|metric| self.searchers[metric as usize].as_deref()).expect(UNPREPARED)
+    }
+}
+
+/// Bundles form where a row has a few arcs for each tile that it crosses.
+fn repays_bundles(graph: &Graph, demand: &Demand, width: usize) -> bool {
+    let (csr, tiles) = (graph.csr(), graph.vertices().div_ceil(width));
+    let has_long_rows = || share_of_arcs(csr, |u, _| csr.degree(u) >= 3 * tiles) > 0.25;
+    match graph.shape().directed {
+        true => demand.repays(&payoff::REVERSED_BUNDLES),
+        false => demand.repays(&payoff::BUNDLES) && (!demand.is_counted() || has_long_rows()),
     }
 }
 

@@ -100,7 +100,8 @@ impl Levels {
     pub fn depths(&self, source: Vertex, team: Team, work: &mut Work) -> Buffer<u32> {
         let (csr, words) = (self.outgoing.csr(), self.reachable.len());
         let depths = Buffer::from_fn_on(team, csr.vertices(), |_| u32::MAX).named("depths");
-        let (seen, found) = (BitSet::new(csr.vertices()), BitSet::new(csr.vertices()));
+        let (seen, found) =
+            (BitSet::for_team(team, csr.vertices()), BitSet::for_team(team, csr.vertices()));
         self.name_arrays();
         name_array("visited", &seen);
         name_array("frontier", &found);

@@ -141,6 +141,7 @@ impl Engine for Tuned {
             "light_share=0.7 strategy=degree delta=0.001",
             "light_share=0.9 strategy=given delta=7",
             "runs=1",
+            "runs=1 tile_targets=17 tile_sources=16",
             "runs=1 strategy=contraction",
             "runs=1 strategy=degree",
             "multi_source=1 strategy=given",

@@ -75,7 +75,7 @@ pub(super) const DEGREE_ORDER: Payoff = parallel(
     ],
 );
 /// The same for PageRank alone, whose tiles are renumbered as they are made.
-pub(super) const DEGREE_TILES: Payoff = Payoff { cost: Effort(12.0, 0.1, 0.0), ..DEGREE_ORDER };
+pub(super) const DEGREE_TILES: Payoff = Payoff { cost: Effort(14.0, 0.1, 15.0), ..DEGREE_ORDER };
 /// Finding communities that the ids hide, and renumbering by them.
 pub(super) const RABBIT_ORDER: Payoff =
     parallel(Effort(600.0, 10.0, 20.0), &[(RankStep, Effort(0.0, 0.1, 0.0))]);
@@ -88,7 +88,11 @@ pub(super) const CONTRACTION: Payoff =
 pub(super) const WITNESSES: Payoff =
     serial(2900.0, &[(Hops, in_core(3.5)), (GroupedHops, in_core(3.5)), (Weights, in_core(5.0))]);
 pub(super) const TILES: Payoff =
-    parallel(Effort(12.0, 0.0, 60.0), &[(RankStep, Effort(1.5, 0.3, 0.0))]);
+    parallel(Effort(5.0, 0.0, 30.0), &[(RankStep, Effort(1.0, 0.3, 0.0))]);
+/// Packing a target's sources in those tiles, and the same where a graph must first be reversed.
+pub(super) const BUNDLES: Payoff =
+    parallel(Effort(4.0, 0.0, 15.0), &[(RankStep, Effort(0.4, 0.0, 1.0))]);
+pub(super) const REVERSED_BUNDLES: Payoff = Payoff { cost: Effort(19.0, 0.0, 75.0), ..BUNDLES };
 pub(super) const LIGHT_ARCS: Payoff =
     parallel(Effort(4.0, 0.0, 25.0), &[(Weights, Effort(3.0, 0.35, 8.0))]);
 /// A directed graph's in-arcs, for searches that pull.

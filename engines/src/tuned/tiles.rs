@@ -6,11 +6,12 @@
 //! the targets' sums stay in cache.
 
 use std::ops::Range;
+use std::sync::Arc;
 
-use bytemuck::cast_slice;
+use bytemuck::{cast_slice, cast_slice_mut};
 
 use crate::base::arrays::name_array;
-use crate::base::team::{Team, pieces};
+use crate::base::team::{Team, pieces, ranges};
 use crate::base::vector::{prefetch, prefetch_once};
 use crate::graph::{Buffer, Csr, Order, Vertex};
 use crate::workload::pagerank::Rank;
@@ -54,8 +55,9 @@ struct Tile {
 pub(super) struct Strip {
     pub targets: Range<usize>,
     tiles: Vec<Tile>,
-    /// The [`Packed`] lists end to end, so that they fill huge pages, and the bytes of each.
-    arcs: Buffer<u8>,
+    /// The [`Packed`] lists lie end to end from `start`, so that they fill huge pages.
+    arcs: Arc<Buffer<u8>>,
+    start: usize,
     bytes: [usize; 3],
 }
 
@@ -73,14 +75,59 @@ pub(super) fn strips(
     let cut = |rows: Range<usize>| {
         rows.clone().step_by(side).map(move |start| start..rows.end.min(start + side))
     };
-    let ranges =
+    let rows =
         order.map_or_else(|| incoming.split(grain), |to| incoming.split_in(to.old_ids(), grain));
-    let mut strips: Vec<_> = ranges.into_iter().flat_map(cut).map(Strip::empty).collect();
+    let mut strips: Vec<_> = rows.into_iter().flat_map(cut).map(Strip::empty).collect();
     let scratch = || Scratch::new(vertices.div_ceil(width) * side.div_ceil(SIDE));
     team.fold(strips.iter_mut(), scratch, |scratch, strip| {
         strip.fill(incoming, order, width, scratch)
     });
     strips
+}
+
+/// Strips with no bundles, straight from the out-arcs. Those come sorted by source, so one pass deals them
+/// out, and a directed graph need not be reversed.
+pub(super) fn strips_of_singles(outgoing: &Csr, side: usize, width: usize) -> Vec<Strip> {
+    let (team, vertices) = (Team::all(), outgoing.vertices());
+    let height: usize =
+        1 << side.min(vertices.div_ceil(STRIPS_PER_THREAD * team.threads())).max(1).ilog2();
+    // A band is the targets of one tile.
+    let shift = height.min(SIDE).ilog2();
+    let (columns, bands) = (Vec::from_iter(ranges(vertices, width)), vertices.div_ceil(1 << shift));
+    let counts = team.map(columns.iter(), |sources| {
+        let mut counts = vec![0; bands];
+        outgoing.targets()[outgoing.arcs_of(sources)]
+            .iter()
+            .for_each(|&v| counts[v as usize >> shift] += 1);
+        counts
+    });
+    let mut arcs = Buffer::<u8>::zeroed_for(team, 4 * outgoing.targets().len());
+    let (mut rest, mut start) = (cast_slice_mut::<u8, u32>(&mut arcs), 0);
+    let mut slots: Vec<Vec<_>> = columns.iter().map(|_| Vec::with_capacity(bands)).collect();
+    let mut strips: Vec<_> = ranges(vertices, height).map(Strip::empty).collect();
+    for strip in &mut strips {
+        for ((sources, counts), slots) in columns.iter().zip(&counts).zip(&mut slots) {
+            for first_target in (0..strip.targets.len()).step_by(SIDE) {
+                let single = counts[(strip.targets.start + first_target) >> shift];
+                slots.push(rest.split_off_mut(..single).expect("the arcs were counted").iter_mut());
+                let tile =
+                    Tile { first_source: sources.start, first_target, long: 0, short: 0, single };
+                strip.tiles.extend((single > 0).then_some(tile));
+                strip.bytes[0] += 4 * single;
+            }
+        }
+        (strip.start, start) = (start, start + strip.bytes[0]);
+    }
+    team.each(columns.into_iter().zip(slots), |(sources, mut slots)| {
+        for (u, place) in sources.zip(0u32..) {
+            for &v in outgoing.neighbors(u as Vertex) {
+                let slot = slots[v as usize >> shift].next().expect("the arcs were counted");
+                *slot = place << 16 | v & ((1 << shift) - 1);
+            }
+        }
+    });
+    let arcs = Arc::new(arcs);
+    strips.into_iter().map(|strip| Strip { arcs: arcs.clone(), ..strip }).collect()
 }
 
 /// What a thread uses again for each strip.
@@ -101,7 +148,13 @@ impl Scratch {
 
 impl Strip {
     fn empty(targets: Range<usize>) -> Self {
-        Self { targets, tiles: Vec::new(), arcs: Buffer::zeroed(0), bytes: [0; 3] }
+        Self {
+            targets,
+            tiles: Vec::new(),
+            arcs: Arc::new(Buffer::zeroed(0)),
+            start: 0,
+            bytes: [0; 3],
+        }
     }
 
     /// Dealing the arcs out target by target groups them in each tile, so no row need be sorted.
@@ -138,10 +191,11 @@ impl Strip {
         let lists: [&[u8]; 3] =
             [cast_slice(&packed.single), cast_slice(&packed.long), cast_slice(&packed.short)];
         self.bytes = lists.map(<[u8]>::len);
-        self.arcs = Buffer::zeroed(self.bytes.iter().sum());
-        pieces(&mut self.arcs, self.bytes.into_iter())
+        let mut arcs = Buffer::zeroed(self.bytes.iter().sum());
+        pieces(&mut arcs, self.bytes.into_iter())
             .zip(lists)
             .for_each(|(to, list)| to.copy_from_slice(list));
+        self.arcs = Arc::new(arcs);
         packed.long.clear();
         packed.short.clear();
         packed.single.clear();
@@ -149,7 +203,7 @@ impl Strip {
 
     /// The size of its arcs.
     pub fn bytes(&self) -> u64 {
-        self.arcs.len() as u64
+        self.bytes.iter().sum::<usize>() as u64
     }
 
     pub fn name_arrays(&self) {
@@ -164,7 +218,7 @@ impl Strip {
     /// Adds the shares that arrive at each target to its sum. Both arrays have [`SIDE`] spare places.
     #[inline(always)]
     pub fn gather<R: Rank>(&self, shares: &[R], sums: &mut [R]) {
-        let mut arcs = &self.arcs[..];
+        let mut arcs = &self.arcs[self.start..];
         let [single, long, short] = self.bytes.map(|bytes| take(&mut arcs, bytes));
         let (mut single, mut long, mut short): (&[u32], &[Long], &[Short]) =
             (cast_slice(single), cast_slice(long), cast_slice(short));

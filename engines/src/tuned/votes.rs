@@ -4,11 +4,17 @@
 //! votes are hashed only if one of them may beat it. A winner is safe until enough neighbours change,
 //! so hubs soon leave the frontier.
 
+use std::ops::Range;
+
 use crate::Work;
+use crate::base::grain::Grain;
+use crate::base::team::pieces;
 use crate::graph::{Buffer, Vertex};
 use crate::workload::communities::{Poll, Score, Tally, Voters, first_slot};
 use crate::workload::{Job, Output};
 
+/// Arcs and vertices that one thread takes at a time.
+const GRAIN: Grain = Grain(1 << 16);
 /// Vertices between asking for a row and reading it.
 const AHEAD: usize = 32;
 /// A table's slots for each vote: so many that looking for a free one is seldom a surprise.
@@ -21,11 +27,17 @@ const MOST_SPARSE: usize = 1 << 16;
 
 pub(super) fn communities(poll: &Poll, job: &Job, work: &mut Work) -> Output {
     let Some(steps) = job.iterations.checked_sub(1) else { return poll.by_hashing(job, work) };
-    let first = |v: usize| {
-        poll.outward.arcs::<()>().prefetch_row(poll.outward.vertices().min(v + AHEAD) as Vertex);
-        after_first_step(poll, v as Vertex)
-    };
-    let labels = Buffer::from_fn(poll.outward.vertices(), first);
+    let (csr, tasks) = (poll.outward, poll.outward.tasks(poll.team, GRAIN));
+    let mut labels = Buffer::zeroed_for(poll.team, csr.vertices());
+    poll.team.each(
+        tasks.iter().zip(pieces(&mut labels, tasks.iter().map(Range::len))),
+        |(task, labels)| {
+            for (v, label) in task.clone().zip(labels) {
+                csr.arcs::<()>().prefetch_row(csr.vertices().min(v + AHEAD) as Vertex);
+                *label = after_first_step(poll, v as Vertex);
+            }
+        },
+    );
     work.count("rounds", 1);
     poll.iterate::<Rivals>(labels, steps, work)
 }

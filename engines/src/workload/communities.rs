@@ -4,6 +4,8 @@
 //! most frequent among its in- and out-neighbours, and the least of several. It counts them again only
 //! once they have changed enough to matter. An engine supplies the count.
 
+use std::ops::Range;
+
 use super::declaration::{Answer, Cost, Declaration, parameter};
 use super::{Facts, Job, Kind, Output, Sources, Views};
 use crate::base::grain::Grain;
@@ -187,7 +189,7 @@ impl<'a> Poll<'a> {
             if changed == 0 {
                 break;
             } else if left > 0 && !is_dense {
-                self.lower_margins(&next, &labels, &mut margins);
+                self.lower_margins(&tasks, &next, &labels, &mut margins);
                 work.count("edges_visited", their_arcs as u64);
             }
         }
@@ -209,9 +211,15 @@ impl<'a> Poll<'a> {
     }
 
     /// A vertex that changed counts against each neighbour's label, unless it took that very label.
-    fn lower_margins(&self, old: &[Vertex], new: &[Vertex], margins: &mut [u32]) {
+    fn lower_margins(
+        &self,
+        tasks: &[Range<usize>],
+        old: &[Vertex],
+        new: &[Vertex],
+        margins: &mut [u32],
+    ) {
         let (team, margins) = (self.team, share(margins));
-        team.each(team.ranges(GRAIN, new.len()), |vertices| {
+        team.each(tasks.iter().cloned(), |vertices| {
             for u in vertices.filter(|&u| old[u] != new[u]) {
                 let tell = |voters: &[Vertex]| {
                     for &v in voters.iter().filter(|&&v| new[v as usize] != new[u]) {

@@ -1,4 +1,4 @@
-version: 2
+version: 3
 name: gbbs
 summary: The Graph Based Benchmark Suite (ParAlg/gbbs)
 pinning: process
@@ -16,6 +16,7 @@ workloads:
     caveat: &mapped maps the graph's file, which is not on huge pages
   sssp:
     program: benchmarks/PositiveWeightSSSP/DeltaStepping/DeltaStepping_main
+    undirected_only: true
     input: gbbs-binary
     weighted: true
     arguments: [-b, -rounds, "{rounds}", -src, "{source}", -delta, "{delta}", "{graph}"]
