@@ -49,7 +49,8 @@ impl Layout {
     ) -> Result<Self> {
         let path = settings.vector.path()?;
         let wants = |kind| jobs.iter().any(|job| job.kind == kind);
-        let demand = Demand::new(jobs, &graph.shape(), settings, resources);
+        let demand =
+            Demand::new(jobs, &graph.shape(), settings.runs, settings.multi_source, resources);
         // Triangles are counted in a numbering of their own, and peeling is best spread by none.
         let needs_no_order = |job: &Job| counts_triangles(job) || job.kind == Kind::KCore;
         let needs_no_order = jobs.iter().all(needs_no_order).then_some(Strategy::Given);

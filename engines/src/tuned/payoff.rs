@@ -6,7 +6,6 @@
 
 use super::ranks::counts_ranks;
 use super::searches::Metric;
-use super::settings::Settings;
 use crate::Resources;
 use crate::graph::Shape;
 use crate::order::VALUE_BYTES;
@@ -123,7 +122,14 @@ pub(super) struct Demand {
 }
 
 impl Demand {
-    pub fn new(jobs: &[Job], shape: &Shape, settings: &Settings, resources: &Resources) -> Self {
+    /// `runs` and `multi_source` are the options of those names.
+    pub fn new(
+        jobs: &[Job],
+        shape: &Shape,
+        runs: Option<usize>,
+        multi_source: usize,
+        resources: &Resources,
+    ) -> Self {
         let (mut searches, mut uses) = ([0; 3], [0.0; 6]);
         for job in jobs {
             if let Some(metric) = Metric::of(job, shape) {
@@ -139,7 +145,7 @@ impl Demand {
             uses[used as usize] += amount;
         }
         let [hops, lengths, widths] = searches.map(|count| count as f64);
-        let is_grouped = hops - uses[Centrality as usize] >= settings.multi_source as f64;
+        let is_grouped = hops - uses[Centrality as usize] >= multi_source as f64;
         uses[if is_grouped { GroupedHops } else { Hops } as usize] = hops;
         uses[Weights as usize] = lengths + widths;
 
@@ -151,7 +157,7 @@ impl Demand {
             + (1.0 - LAST_LEVEL_SHARE) * beyond(resources.caches.llc);
         let bandwidth = resources.memory_bandwidth.map_or(USUAL_BANDWIDTH, |all| all / threads);
         Self {
-            runs: settings.runs,
+            runs,
             searches,
             uses,
             is_only_ranks: jobs.iter().all(counts_ranks),
