@@ -47,6 +47,7 @@ test: libraries valgrind
 	have needs_browser 'command -v chromium' 'no chromium'; \
 	have needs_latex 'command -v pdflatex && command -v pdffonts' 'no pdflatex, or no pdffonts'; \
 	have needs_python 'python3 -c "import networkit, igraph"' 'no NetworKit, or no igraph'; \
+	have needs_pandas 'python3 -c "import pandas, pyarrow, scipy"' 'no pandas, PyArrow or SciPy'; \
 	have needs_networkx 'test -d "$$CACHEWALK_DATA" && python3 -c "import networkx"' 'no NetworkX, or no real graphs'; \
 	have needs_slurm 'command -v slurmctld && test "$$(id -u)" = 0' 'no Slurm, or not root'; \
 	set -x; cargo test --workspace --locked --tests -- --ignored $$groups

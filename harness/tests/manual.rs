@@ -51,26 +51,36 @@ fn shell(folder: &Path, script: &str) {
 
 /// `make` is only asked what it would do. Commands that need a network, a build or a cluster are
 /// fenced as `console`.
+fn after_commands(page: &str) -> tempfile::TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    // A small graph stands in for the tutorial's download.
+    let download =
+        "cachewalk graph convert kron:scale=8 g.el && gzip -c g.el > soc-Slashdot0902.txt.gz";
+    if page.starts_with("# Tutorial") {
+        shell(folder.path(), download);
+    }
+    for block in blocks(page, "sh") {
+        shell(folder.path(), &format!("make() {{ command make -nC \"$ROOT\" \"$@\"; }}\n{block}"));
+    }
+    folder
+}
+
 #[test]
 fn every_command_runs() {
-    let mut count = 0;
-    for (_, page) in pages() {
-        let folder = tempfile::tempdir().unwrap();
-        // A small graph stands in for the tutorial's download.
-        let download =
-            "cachewalk graph convert kron:scale=8 g.el && gzip -c g.el > soc-Slashdot0902.txt.gz";
-        if page.starts_with("# Tutorial") {
-            shell(folder.path(), download);
-        }
-        for block in blocks(&page, "sh") {
-            shell(
-                folder.path(),
-                &format!("make() {{ command make -nC \"$ROOT\" \"$@\"; }}\n{block}"),
-            );
-            count += 1;
-        }
-    }
+    let count: usize = pages().iter().map(|(_, page)| blocks(page, "sh").len()).sum();
     assert!(count >= 10, "only {count} blocks were found");
+    pages().iter().for_each(|(_, page)| drop(after_commands(page)));
+}
+
+#[test]
+#[ignore = "needs pandas, PyArrow and SciPy"]
+fn needs_pandas_the_python_runs() {
+    for name in ["tutorial", "method"] {
+        let page = fs::read_to_string(root().join(format!("docs/{name}.md"))).unwrap();
+        let folder = after_commands(page.split_once("```python").unwrap().0);
+        fs::write(folder.path().join("example.py"), blocks(&page, "python")[0]).unwrap();
+        shell(folder.path(), "python3 example.py");
+    }
 }
 
 #[test]

@@ -83,6 +83,11 @@ impl GraphRef {
         self.origin().map(drop)
     }
 
+    /// Whether the source starts with a generator's name.
+    pub fn is_generator(&self) -> bool {
+        Recipe::parse(&self.source).is_some()
+    }
+
     /// Has a file's parallel edges merge to their greatest weight, as widest paths need, unless the
     /// user chose a rule. A generator's and a stored graph's edges are merged already.
     pub fn prefer_greatest_weights(&mut self) {

@@ -143,3 +143,101 @@ fn distances_that_floating_point_cannot_hold_are_refused_and_blame_no_engine() {
     sandbox.expect(0, "run s.yaml --out r");
     assert_eq!(sandbox.samples("r")[0]["status"], "unsupported");
 }
+
+#[test]
+fn solve_writes_named_columns_and_quotes_labels_with_white_space() {
+    let sandbox = Sandbox::new();
+    sandbox.write("c.csv", "source,target\nNew York,Los Angeles\nLos Angeles,Reno\n");
+    let printed = sandbox.expect(0, "solve c.csv --workload wcc --engine ligra:reorder=degree").out;
+    assert_eq!(
+        printed,
+        "\"Los Angeles\" \"Los Angeles\"\n\"New York\" \"Los Angeles\"\nReno \"Los Angeles\"\n"
+    );
+    for (work, table) in [
+        ("c.csv --workload kcore", "vertex,value|Los Angeles,1|New York,1|Reno,1|"),
+        (
+            "g.wel --workload bfs --param sources=[50,30]",
+            "vertex,from_50,from_30|10,1,inf|20,2,inf|30,2,0.0|40,3,1.0|50,0,inf|",
+        ),
+        ("g.wel --workload walk --param source=30", "step,vertex|0,30|1,40|"),
+        ("g.wel --workload triangles", "value|1|"),
+    ] {
+        assert_eq!(sandbox.expect(0, &format!("solve {work} --out a.csv")).out, "");
+        assert_eq!(sandbox.read("a.csv").replace('\n', "|"), table);
+    }
+    sandbox.expect(0, "solve g.wel --workload wcc --out a.parquet");
+    assert!(std::fs::read(sandbox.path("a.parquet")).unwrap().starts_with(b"PAR1"));
+    sandbox.refuses("solve g.wel --workload wcc --out a.txt", "FILE.csv or FILE.parquet");
+    sandbox.refuses("solve c.csv --workload wcc --out ./c.csv", "the graph itself");
+    sandbox.refuses(
+        "solve g.wel --workload walk --param sources=[10,20] --out a.csv",
+        "several tables",
+    );
+}
+
+#[test]
+fn a_second_solve_reuses_a_costly_order_partition_or_contraction() {
+    let sandbox = Sandbox::new().with_variable("CACHEWALK_CACHE", "cache");
+    // A file that is written again has another inode.
+    let kept = || {
+        let mut find = std::process::Command::new("find");
+        find.arg(sandbox.path("")).args(["-type", "f", "-path", "*/kept/*", "-printf", "%p %i\n"]);
+        String::from_utf8(find.output().unwrap().stdout).unwrap()
+    };
+    for engine in [
+        "ligra:reorder=gorder",
+        "forkgraph:partition=metis,partitions=4",
+        "tuned:strategy=contraction",
+    ] {
+        let solve = format!(
+            "solve road:scale=8 --weights 1..9 --workload sssp --param sources=20 --engine {engine}"
+        );
+        let before = kept();
+        let (first, made) = (sandbox.expect(0, &solve), kept());
+        let second = sandbox.expect(0, &solve);
+        assert!(
+            made.lines().count() > before.lines().count() && kept() == made,
+            "{engine}: {made}"
+        );
+        assert!(!first.err.contains("reused"));
+        assert!(second.err.contains("reused") || !engine.contains("metis"), "{second:?}");
+        assert_eq!(first.out, second.out);
+    }
+}
+
+#[test]
+fn advice_finds_a_gain_and_its_command_gives_the_answer() {
+    let sandbox = Sandbox::new();
+    sandbox.write("it's.wel", sandbox.read("g.wel"));
+    let work = "it's.wel --undirected --header false --workload bfs --param source=40";
+    let ended = sandbox
+        .expect(0, &format!("sweep {work} --runs 50 --json --budget 2s --option vector=portable"));
+    let advice: Value = serde_json::from_str(&ended.out).unwrap();
+    assert!(advice["total_seconds"].as_f64().unwrap() > 0.0 && advice["options"].is_object());
+    let command = advice["command"].as_str().unwrap();
+    assert!(command.contains(advice["engine"].as_str().unwrap()), "{command}");
+    let mut shell = sandbox.command("");
+    let script = format!("cachewalk() {{ \"$0\" \"$@\"; }}; {command}");
+    let variables = Vec::from_iter(
+        shell.get_envs().map(|(key, value)| (key.to_owned(), value.unwrap().to_owned())),
+    );
+    shell = std::process::Command::new("sh");
+    shell
+        .args(["-c", &script])
+        .arg(std::env::current_exe().unwrap())
+        .envs(variables)
+        .current_dir(sandbox.path(""));
+    assert_eq!(shell.output().unwrap().stdout, b"10 2\n20 2\n30 1\n40 0\n50 3\n");
+
+    let slow = "faulty:nap=60,fault=none,after=0,trace=false,reorder=none";
+    let ended = sandbox
+        .expect(1, &format!("sweep g.wel --workload bfs --runs 3 --budget 1h --engine {slow}"));
+    assert!(ended.out.starts_with("For 3 runs, use faulty:nap=60,shortcut=honest,"), "{ended:?}");
+    assert!(ended.out.contains("--param 'sources=1'"), "{ended:?}");
+}
+
+#[test]
+fn sweep_tries_only_the_options_that_apply() {
+    let said = Sandbox::new().expect(0, "sweep g.wel --workload pagerank --budget 1ns").err;
+    assert!(said.contains("tile_targets") && !said.contains("contraction"), "{said}");
+}

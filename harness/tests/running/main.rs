@@ -1,11 +1,14 @@
 //! `run` and the commands around it, driven as a user drives them.
 
+mod combining;
 mod commands;
 mod counters;
 mod environment;
+mod extending;
 mod fake_kernel;
 mod faulty;
 mod folders;
+mod gate;
 mod isolation;
 mod measuring;
 mod orders;

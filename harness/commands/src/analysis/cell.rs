@@ -25,10 +25,11 @@ pub type Setting = BTreeMap<String, String>;
 pub fn setting_of(sample: &Sample) -> Setting {
     let parameters = sample.other_columns().filter(|name| name.starts_with("param_"));
     let fixed = ["graph", "workload", "kind", "threads", "machine", "cache_llc", "memory_limit"];
-    let columns = fixed.into_iter().chain(parameters);
+    let columns = fixed.into_iter().chain([Sample::ORIGIN]).chain(parameters);
     columns.filter_map(|name| Some((name.to_owned(), sample.text(name)?))).collect()
 }
 
+#[derive(Clone)]
 pub struct Cell<'a> {
     pub setting: Setting,
     /// Never empty.
@@ -36,6 +37,8 @@ pub struct Cell<'a> {
     pub optimised: bool,
     /// The CPUs that the run could use, if they were recorded.
     pub cpus: Option<u32>,
+    /// The last-level cache that its timed runs really had, whatever the engine was told.
+    pub usable_llc: Option<f64>,
     /// Whether it was repeated until settled.
     pub sequential: bool,
     /// The same for all the cells that can take turns with it.
@@ -80,7 +83,7 @@ impl<'a> Cell<'a> {
 
     /// Where a column puts the cell on an axis.
     pub fn position(&self, column: &str) -> Option<f64> {
-        let is_name = matches!(column, "graph" | "workload" | "contender");
+        let is_name = matches!(column, "graph" | "workload" | "contender" | "origin");
         let is_flag = matches!(self.text(column)?.as_str(), "true" | "false");
         self.samples.iter().find_map(|row| row.number(column)).filter(|_| !is_name && !is_flag)
     }
@@ -89,7 +92,7 @@ impl<'a> Cell<'a> {
     pub fn describe(&self, column: &str) -> Option<String> {
         let value = self.label(column)?;
         Some(match column {
-            "graph" | "workload" | "kind" | "contender" | "engine" | "options" => value,
+            "graph" | "workload" | "kind" | "contender" | "engine" | "options" | "origin" => value,
             "threads" => counted(value, "thread"),
             _ => format!("{} {value}", column_label(column)),
         })
@@ -210,6 +213,11 @@ impl<'a> Cell<'a> {
         self.cpus.filter(|&cpus| cpus < self.head().threads)
     }
 
+    pub fn took_turns_with(&self, other: &Cell) -> bool {
+        let met = |heat| other.rows(false).any(|row| row.heat() == Some(heat));
+        self.rows(false).filter_map(Sample::heat).any(met)
+    }
+
     /// Rows that record no heat took turns with no other cell.
     fn turn(&self, row: &Sample) -> Turn {
         let alone = || random::hash(self.group, row.cell.into());
@@ -239,6 +247,11 @@ impl<'a> Cell<'a> {
         tags.add_if(self.sequential && !simulated, Tag::Sequential);
         let disturbed = rows.iter().filter(|row| row.is_disturbed()).count();
         tags.add_if(declared.is_timed() && 2 * disturbed > rows.len(), Tag::Disturbed);
+        if let Some(row) = rows.first().filter(|_| declared.is_hardware()) {
+            let hash = |text: &str| xxhash_rust::xxh3::xxh3_64(text.as_bytes());
+            let counter = rows.iter().find(|row| row.values.contains_key(column)).unwrap_or(row);
+            tags.add_if(true, Tag::Counted(hash(column), hash(&counter.counter_of(column))));
+        }
         let mut repetitions = rows.len();
         let is_hardware = !simulated && declared.is_hardware();
         if is_hardware {

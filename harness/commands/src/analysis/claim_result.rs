@@ -10,12 +10,14 @@ use super::quantity::{Quantity, Tag, Tags};
 use super::verdict::{Leaning, Verdict};
 use crate::format::distinct;
 use crate::format::unit::{Unit, counted};
-use crate::results::Manifest;
 use crate::results::frame::{Frame, FrameBuilder};
+use crate::results::{Manifest, Sample};
 use crate::spec::language::{Cause, Claim, Function, Measure};
 
 pub struct ClaimResult {
     pub experiment: String,
+    /// In a combined folder, unless the claim itself speaks of origins.
+    pub origin: Option<String>,
     pub claim: Claim,
     pub measured: Option<Estimate>,
     pub tags: Tags,
@@ -60,6 +62,7 @@ impl ClaimResult {
         let causes: Vec<_> = causes.collect();
         Self {
             experiment: experiment.record.name.clone(),
+            origin: None,
             measured: aggregate.map(|aggregate| aggregate.value.estimate()),
             conditions: conditions(&test.cells, tags.has(Tag::Simulated)),
             tags,
@@ -77,9 +80,23 @@ impl ClaimResult {
         }
     }
 
-    /// Every claim of the experiment that can be read.
+    /// Every claim of the experiment that can be read. Machines are never pooled unasked, so each
+    /// origin is judged alone.
     pub fn all(experiment: &Experiment) -> Vec<Self> {
-        experiment.claims().map(|claim| Self::new(experiment, claim)).collect()
+        let parts = experiment.by_origin();
+        let judge = |claim: Claim| {
+            let brackets = claim.measures().flat_map(|measure| measure.value.filters());
+            if brackets.chain([&claim.filter]).any(|it| it.names(|column| column == Sample::ORIGIN))
+            {
+                return vec![Self::new(experiment, claim)];
+            }
+            let within = |(origin, part): &(Option<String>, Experiment)| Self {
+                origin: origin.clone(),
+                ..Self::new(part, claim.clone())
+            };
+            parts.iter().map(within).collect()
+        };
+        experiment.claims().flat_map(judge).collect()
     }
 
     /// The cells, if there are several.
@@ -261,7 +278,7 @@ fn cause(experiment: &Experiment, of: &Aggregate, claim: &Claim, cause: &Cause) 
 }
 
 pub fn frame(results: &[ClaimResult], manifest: &Manifest) -> Frame {
-    let machine = manifest.headline();
+    let machine = |row: &ClaimResult| manifest.of_origin(row.origin.as_deref()).headline();
     FrameBuilder::new(results)
         .text("paper", |row| &row.claim.paper)
         .text("figure", |row| &row.claim.figure)
@@ -279,7 +296,7 @@ pub fn frame(results: &[ClaimResult], manifest: &Manifest) -> Frame {
         .number("at_most", |row| row.claim.at_most)
         .number("no_effect", |row| row.claim.no_effect)
         .text("paper_conditions", |row| row.claim.conditions.to_string())
-        .text("our_conditions", |row| format!("{machine}; {}", row.conditions))
+        .text("our_conditions", |row| format!("{}; {}", machine(row), row.conditions))
         .text("experiment", |row| &row.experiment)
         .estimate("control", |row| row.control)
         .text("control_verdict", |row| row.control_verdict.map_or("", Verdict::name))
@@ -293,5 +310,6 @@ pub fn frame(results: &[ClaimResult], manifest: &Manifest) -> Frame {
         .number("share", ClaimResult::share)
         .text("leaning", |row| row.leaning.map_or("", Into::into))
         .text("baseline_note", |row| row.baseline_note().unwrap_or(""))
+        .text_if_any(Sample::ORIGIN, |row| row.origin.clone())
         .frame
 }

@@ -164,7 +164,7 @@ pub fn condition(
     cell: &Cell,
 ) -> Result<Quantity, Gap> {
     let mut value = measure.value.clone();
-    if let Some(bytes) = experiment.usable_llc.filter(|_| is_by_the_clock(claim)) {
+    if let Some(bytes) = cell.usable_llc.filter(|_| is_by_the_clock(claim)) {
         let operands = ["vertex_data_bytes", "cache_llc"].map(Expression::column);
         let ratio = Expression::Binary(Operator::Divide, Box::new(operands));
         value.replace("vertex_data_over_cache", &ratio);

@@ -162,7 +162,9 @@ impl Experiment<'_> {
     /// A cell's column; where it is absent, the likely cause.
     fn read(&self, column: &str, cell: &Cell) -> Result<Reading, Gap> {
         let basis = Column::of(column).basis;
-        if basis == Basis::Summary && cell.columns().all(|own| own != column) {
+        if matches!(basis, Basis::Summary | Basis::Derived)
+            && cell.columns().all(|own| own != column)
+        {
             return speedup::by_name(self, cell, column).map(Reading::Number);
         }
         cell.read(column).map_err(|gap| {

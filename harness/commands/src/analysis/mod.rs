@@ -12,6 +12,7 @@ pub mod comparison;
 mod evaluate;
 pub mod experiment;
 mod formula;
+pub mod misses;
 pub mod quantity;
 pub mod questions;
 pub mod ranking;

@@ -18,11 +18,15 @@ pub enum Tag {
     Sequential,
     /// A time with [`FewWorkers`](Self::FewWorkers), which no verdict may rest on.
     TimedByFewWorkers,
+    /// A column of counts and what counted them, each by a hash of its name.
+    Counted(u64, u64),
     Unoptimised,
     Unverified,
     Bound,
     /// Counted by an event that means something else, since the processor has none for it.
     StandIn,
+    /// One column, as different events or as hardware and a simulator counted it.
+    UnlikeCounts,
     /// Scaled up from a count over part of the run.
     PartlyCounted,
     Noisy,
@@ -49,7 +53,9 @@ impl Tag {
             Self::Unoptimised => "unoptimised build",
             Self::Unverified => "unverified",
             Self::Bound => "bound",
+            Self::Counted(..) => "counted",
             Self::StandIn => "stand-in event",
+            Self::UnlikeCounts => "counts from unlike sources",
             Self::PartlyCounted => "partly counted",
             Self::Noisy => "noisy",
             Self::Disturbed => "disturbed",
@@ -75,7 +81,13 @@ impl Tags {
     }
 
     pub fn union<'a>(all: impl IntoIterator<Item = &'a Self>) -> Self {
-        Self(all.into_iter().flat_map(|tags| tags.0.iter().copied()).collect())
+        let mut tags = Self(all.into_iter().flat_map(|tags| tags.0.iter().copied()).collect());
+        let mut neighbours = tags.0.iter().zip(tags.0.iter().skip(1));
+        let are_unlike = neighbours.any(
+            |pair| matches!(pair, (Tag::Counted(one, _), Tag::Counted(other, _)) if one == other),
+        );
+        tags.add_if(are_unlike, Tag::UnlikeCounts);
+        tags
     }
 
     /// `measured`, `simulated` or `projected`.
@@ -125,6 +137,8 @@ impl Gap {
 #[derive(Clone, Debug)]
 pub struct Quantity {
     formula: Formula,
+    /// Whether a difference or a negative number went into it. If not, its interval ends at 0.
+    signed: bool,
     pub tags: Tags,
 }
 
@@ -134,22 +148,40 @@ impl Quantity {
         let few_repetitions = is_few(samples.values().len());
         tags.add_if(few_repetitions, Tag::FewRepetitions);
         tags.add_if(!few_repetitions && is_few(samples.workers()), Tag::FewWorkers);
-        Self { formula: Formula::median(samples), tags }
+        let signed = samples.values().iter().any(|value| *value < 0.0);
+        Self { formula: Formula::median(samples), signed, tags }
     }
 
     pub fn constant(value: f64) -> Self {
-        Self { formula: Formula::Exact(value), tags: Tags::default() }
+        Self { formula: Formula::Exact(value), signed: value < 0.0, tags: Tags::default() }
     }
 
     pub fn binary(operator: Operator, left: Self, right: Self) -> Self {
-        let tags = Tags::union([&left.tags, &right.tags]);
-        Self { formula: Formula::binary(operator, left.formula, right.formula), tags }
+        Self::join(operator, left, right, Formula::binary)
     }
 
     /// As [`binary`](Self::binary), but of the two values as they stand, and not turn by turn.
     pub fn of_medians(operator: Operator, left: Self, right: Self) -> Self {
-        let tags = Tags::union([&left.tags, &right.tags]);
-        Self { formula: Formula::Binary(operator, Box::new([left.formula, right.formula])), tags }
+        Self::join(operator, left, right, |operator, a, b| {
+            Formula::Binary(operator, Box::new([a, b]))
+        })
+    }
+
+    fn join(
+        operator: Operator,
+        left: Self,
+        right: Self,
+        how: fn(Operator, Formula, Formula) -> Formula,
+    ) -> Self {
+        Self {
+            tags: Tags::union([&left.tags, &right.tags]),
+            signed: operator == Operator::Subtract || left.signed || right.signed,
+            formula: how(operator, left.formula, right.formula),
+        }
+    }
+
+    pub fn never_negative(self) -> Self {
+        Self { signed: false, ..self }
     }
 
     pub fn over(self, divisor: Self) -> Self {
@@ -164,10 +196,15 @@ impl Quantity {
         let used = parts.iter().zip(&values).filter(|(_, value)| !picks || **value == result);
         let mut tags = Tags::union(used.map(|(part, _)| &part.tags));
         tags.add_if(parts.iter().any(|part| part.tags.has(Tag::Partial)), Tag::Partial);
+        let signed = match function {
+            Function::Abs | Function::Count => false,
+            Function::Max => parts.iter().all(|part| part.signed),
+            _ => parts.iter().any(|part| part.signed),
+        };
         let mut parts: Vec<_> = parts.into_iter().map(|part| part.formula).collect();
         let is_identity = parts.len() == 1 && !matches!(function, Function::Abs | Function::Count);
         let formula = if is_identity { parts.remove(0) } else { Formula::Call(function, parts) };
-        Self { formula, tags }
+        Self { formula, signed, tags }
     }
 
     /// Pools those that have a value. If none has, gives the gravest reason.
@@ -230,6 +267,8 @@ impl Quantity {
         let is_sampled = self.varies() || matches!(self.formula, Formula::Tautology(_));
         let uncertain =
             self.formula.uncertain(risk).filter(|_| is_sampled && !self.lacks_samples());
-        Estimate::within(self.value(), uncertain.map(|value| value.bounds(risk)))
+        let floor = if self.signed { f64::NEG_INFINITY } else { 0.0 };
+        let bounds = uncertain.map(|value| value.bounds(risk));
+        Estimate::within(self.value(), bounds.map(|(low, high)| (low.max(floor), high)))
     }
 }

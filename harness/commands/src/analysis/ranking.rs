@@ -1,148 +1,155 @@
-//! The fastest contender for each piece of work, with and without preparation.
+//! Who is ahead on each piece of work, and how surely.
+//!
+//! Contenders are ordered by the very speed-ups that are shown for them. A table has many rows, and
+//! any of them could name a winner by luck, so they share one risk of 5%, by Bonferroni's rule.
 
 use cachewalk_base::stats;
 
 use super::cell::Cell;
 use super::experiment::Experiment;
 use super::quantity::Quantity;
-use super::speedup;
+use super::speedup::{self, Cost};
 use super::verdict::TIE;
 use crate::format::group_by;
-use crate::format::table::{Entry, Table};
-use crate::format::unit::Unit;
-
-type Time = fn(&Cell) -> Option<Quantity>;
 
 /// How far one contender is ahead of the next.
 pub struct Lead<'s> {
-    /// The faster, then the slower.
+    /// The better, then the worse.
     pub cells: [&'s Cell<'s>; 2],
-    /// The faster one's.
-    time: f64,
-    /// The slower one's time over the faster one's.
+    /// The worse one's cost over the better one's.
     ratio: Quantity,
+    /// The rows that share its risk.
+    rows: usize,
+}
+
+/// The ends of a ratio's interval that misses with the chance `risk`, if it has the samples for one.
+fn ends(ratio: &Quantity, risk: f64) -> Option<(f64, f64)> {
+    let estimate = ratio.estimate_at(risk);
+    let is_undefined = estimate.low.is_none() && ratio.varies();
+    (!ratio.lacks_samples() && !is_undefined).then(|| estimate.ends())
+}
+
+/// Whether a ratio is surely not 1, where it is one of `rows` that are tested.
+pub fn differs(ratio: &Quantity, rows: usize) -> bool {
+    ends(ratio, ratio.risk() / rows as f64).is_some_and(|(low, high)| low > 1.0 || high < 1.0)
 }
 
 impl Lead<'_> {
-    /// Why the order is not certain, by an interval that misses with the chance `risk`.
-    fn doubt(&self, risk: f64) -> Option<&'static str> {
-        let estimate = self.ratio.estimate_at(risk);
-        let is_undefined = estimate.low.is_none() && self.ratio.varies();
-        match estimate.ends() {
-            _ if self.ratio.lacks_samples() || is_undefined => Some("no interval"),
-            (low, _) if low > 1.0 => None,
-            (low, high) if low >= 1.0 - TIE && high <= 1.0 + TIE => Some(A_TIE),
-            _ => Some("within noise"),
-        }
-    }
-
     /// Whether more samples could change the order, or show a tie.
     pub fn is_open(&self) -> bool {
-        self.doubt(stats::RISK_TO_STOP).is_some_and(|doubt| doubt != A_TIE)
+        let risk = stats::RISK_TO_STOP.min(self.ratio.risk() / self.rows as f64);
+        let is_settled = |(low, high): (f64, f64)| {
+            low > 1.0 || high < 1.0 || low >= 1.0 - TIE && high <= 1.0 + TIE
+        };
+        !ends(&self.ratio, risk).is_some_and(is_settled)
     }
 
     pub fn is_sure(&self) -> bool {
-        self.doubt(self.ratio.risk()).is_none()
+        self.ratio.value() > 1.0 + TIE && differs(&self.ratio, self.rows)
     }
 
-    pub fn factor(&self) -> f64 {
-        self.ratio.value()
-    }
-
-    /// Who leads whom, by how much and how surely.
-    pub fn in_words(&self) -> String {
+    /// The leader, or both if they are not told apart.
+    pub fn names(&self) -> String {
         let [first, second] = self.cells.map(Cell::name);
-        let interval =
-            Some(Unit::Ratio.interval(&self.ratio.estimate())).filter(|it| !it.is_empty());
-        let doubt = self.doubt(self.ratio.risk()).map(str::to_owned);
-        let sureness: Vec<_> = interval.into_iter().chain(doubt).collect();
-        let (time, lead) = (Unit::Seconds.show(self.time), Unit::Ratio.show(self.factor()));
-        let words = format!("{first} in {time}, {lead} as fast as {second}");
-        if sureness.is_empty() { words } else { format!("{words} ({})", sureness.join("; ")) }
-    }
-
-    /// The winner's name, its time, and its lead.
-    fn entries(&self) -> [Entry; 3] {
-        let [first, second] = self.cells.map(Cell::name);
-        let doubt =
-            self.doubt(self.ratio.risk()).map(|doubt| format!(" ({doubt})")).unwrap_or_default();
-        let words = format!("{} over {second}{doubt}", Unit::Ratio.show(self.ratio.value()));
-        [first.into(), Entry::number(Some(self.time), &Unit::Seconds), words.into()]
+        if self.is_sure() { first } else { format!("{first} ≈ {second}") }
     }
 }
 
-const A_TIE: &str = "a tie";
-
-/// The contenders for each piece of work. Bounds take no part.
-fn rivals<'s>(experiment: &'s Experiment<'s>) -> Vec<Vec<&'s Cell<'s>>> {
-    let ranked = experiment.cells.iter().filter(|cell| !cell.is_bound());
-    group_by(ranked, |cell| &cell.setting).into_iter().map(|(_, cells)| cells).collect()
+/// One piece of work. Bounds and the spec's yardsticks take no part.
+pub struct Contest<'s> {
+    /// The leader among all.
+    pub winner: Lead<'s>,
+    /// The same for one run with its preparation.
+    pub once: Option<Lead<'s>>,
+    /// The best but for the baseline, and its lead over the next such.
+    pub best: &'s Cell<'s>,
+    pub lead: Option<Lead<'s>>,
+    /// The baseline, or else the runner-up.
+    pub against: &'s Cell<'s>,
 }
 
-/// For each piece of work: every contender's lead over the next, and the winner's with preparation.
-pub fn leads<'s>(experiment: &'s Experiment<'s>) -> Vec<Lead<'s>> {
-    let of_work = |cells: Vec<&'s Cell<'s>>| {
-        order(&cells, running).into_iter().chain(order(&cells, with_preparation).into_iter().next())
+/// The contenders of each piece of work.
+pub fn by_work<'s>(experiment: &'s Experiment<'s>) -> Vec<Vec<&'s Cell<'s>>> {
+    group_by(&experiment.cells, |cell| &cell.setting).into_iter().map(|(_, cells)| cells).collect()
+}
+
+fn fields<'s>(experiment: &'s Experiment<'s>) -> Vec<Field<'s>> {
+    let (works, yardsticks) = (by_work(experiment), experiment.record.yardsticks());
+    let rows = works.len();
+    let field = |mut cells: Vec<&'s Cell<'s>>| {
+        let baseline = experiment.baseline_of(cells[0]);
+        let is_yardstick = |cell: &Cell| yardsticks.contains(&cell.head().contender);
+        cells.retain(|cell| !cell.is_bound() && !is_yardstick(cell));
+        Field { cells, baseline, rows }
     };
-    rivals(experiment).into_iter().flat_map(of_work).collect()
+    works.into_iter().map(field).collect()
 }
 
-/// For the work that at least two contenders finished: the lead without preparation, and with it.
-pub fn winners<'s>(experiment: &'s Experiment<'s>) -> Vec<(Lead<'s>, Option<Lead<'s>>)> {
-    let of_work = |cells: Vec<&'s Cell<'s>>| {
-        let first = |time| order(&cells, time).into_iter().next();
-        Some((first(running)?, first(with_preparation)))
-    };
-    rivals(experiment).into_iter().filter_map(of_work).collect()
-}
-
-/// Rows for the work that at least two contenders finished.
-pub fn table(experiments: &[Experiment]) -> Table {
-    let rows = experiments.iter().flat_map(|experiment| {
-        let swept = experiment.swept();
-        winners(experiment).into_iter().map(move |(many, once)| {
-            let (cell, head) = (many.cells[0], many.cells[0].head());
-            let [fastest, time, lead] = many.entries();
-            let [fastest_once, time_once, lead_once] =
-                once.map(|it| it.entries()).unwrap_or_default();
-            [
-                ("experiment", if experiments.len() > 1 { &head.experiment } else { "" }.into()),
-                ("graph", head.graph.as_str().into()),
-                ("workload", head.workload.as_str().into()),
-                ("setting", cell.describe_all(&swept).into()),
-                ("threads", Entry::number(Some(head.threads.into()), &Unit::Plain)),
-                ("fastest", fastest),
-                ("time", time),
-                ("lead", lead),
-                ("fastest with preparation", fastest_once),
-                ("time", time_once),
-                ("lead", lead_once),
-            ]
+/// A contest for each piece of work on which at least two contenders have this cost.
+pub fn contests<'s>(experiment: &'s Experiment<'s>, cost: Cost) -> Vec<Contest<'s>> {
+    let contest = |field: Field<'s>| {
+        let winner = field.order(cost).into_iter().next()?;
+        let baseline = field.baseline.filter(|cell| cost(cell).is_ok());
+        let is_challenger = |cell: &&Cell| !baseline.is_some_and(|it| std::ptr::eq(it, *cell));
+        Some(Contest {
+            once: field.order(speedup::one_shot).into_iter().next(),
+            best: winner.cells.into_iter().find(is_challenger)?,
+            lead: field.challengers().order(cost).into_iter().next(),
+            against: baseline.unwrap_or(winner.cells[1]),
+            winner,
         })
-    });
-    Table::of_rows(rows).without_empty_columns()
-}
-
-fn running(cell: &Cell) -> Option<Quantity> {
-    cell.number("seconds").ok()
-}
-
-fn with_preparation(cell: &Cell) -> Option<Quantity> {
-    speedup::one_shot(cell).ok()
-}
-
-/// Each contender's lead over the next, from the fastest on.
-fn order<'s>(cells: &[&'s Cell<'s>], time: Time) -> Vec<Lead<'s>> {
-    let mut timed: Vec<_> = cells.iter().filter_map(|cell| Some((time(cell)?, *cell))).collect();
-    timed.sort_by(|a, b| a.0.value().total_cmp(&b.0.value()));
-    let lead = |[(fast, first), (slow, second)]: [&(Quantity, &'s Cell<'s>); 2]| {
-        let ratio = slow.clone().over(fast.clone()).finite().ok()?;
-        Some(Lead { cells: [first, second], time: fast.value(), ratio })
     };
-    // Where the medians are close, the paired ratios know the order better.
-    let paired = |pair: &[(Quantity, &'s Cell<'s>)]| {
-        let by_medians = lead([&pair[0], &pair[1]]).filter(|lead| lead.ratio.value() >= 1.0);
-        by_medians.or_else(|| lead([&pair[1], &pair[0]]))
+    fields(experiment).into_iter().filter_map(contest).collect()
+}
+
+/// For each piece of work: every contender's lead over the next, the lead among all but the baseline,
+/// and the winner's with preparation.
+pub fn leads<'s>(experiment: &'s Experiment<'s>) -> Vec<Lead<'s>> {
+    let of_work = |field: Field<'s>| {
+        let firsts = [field.challengers().order(speedup::each_run), field.order(speedup::one_shot)];
+        let firsts = firsts.into_iter().filter_map(|leads| leads.into_iter().next());
+        field.order(speedup::each_run).into_iter().chain(firsts)
     };
-    timed.windows(2).filter_map(paired).collect()
+    fields(experiment).into_iter().flat_map(of_work).collect()
+}
+
+/// The cells that are ranked on one piece of work.
+struct Field<'s> {
+    cells: Vec<&'s Cell<'s>>,
+    baseline: Option<&'s Cell<'s>>,
+    rows: usize,
+}
+
+impl<'s> Field<'s> {
+    fn challengers(&self) -> Self {
+        let is_other = |cell: &&Cell| !self.baseline.is_some_and(|it| std::ptr::eq(it, *cell));
+        Self { cells: self.cells.iter().copied().filter(is_other).collect(), ..*self }
+    }
+
+    /// Each contender's lead over the next, from the best on.
+    fn order(&self, cost: Cost) -> Vec<Lead<'s>> {
+        let baseline = self.baseline.filter(|cell| cost(cell).is_ok());
+        let merit = |cell: &Cell| match baseline {
+            Some(baseline) => speedup::gain(baseline, cell, cost).map(|gain| gain.value()),
+            None => cost(cell).map(|cost| -cost.value()),
+        };
+        let ranked = self.cells.iter().filter_map(|&cell| Some((merit(cell).ok()?, cell)));
+        let mut ranked: Vec<_> = ranked.collect();
+        ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let lead = |pair: &[(f64, &'s Cell<'s>)]| {
+            let cells @ [better, worse] = [pair[0].1, pair[1].1];
+            // Where the two never met, the machine's drift between their runs cancels in their gains.
+            let ratio = match baseline
+                .filter(|it| !better.took_turns_with(worse) && better.took_turns_with(it))
+            {
+                Some(baseline) => {
+                    let [ours, theirs] = cells.map(|cell| speedup::gain(baseline, cell, cost).ok());
+                    ours?.over(theirs?).finite()
+                }
+                None => speedup::gain(worse, better, cost),
+            };
+            Some(Lead { cells, ratio: ratio.ok()?, rows: self.rows })
+        };
+        ranked.windows(2).map_while(lead).collect()
+    }
 }

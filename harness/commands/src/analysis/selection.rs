@@ -1,4 +1,4 @@
-//! Cutting a plan down to the cells that its figures and claims read.
+//! Which of a plan's cells its figures and claims read.
 
 use std::collections::BTreeSet;
 
@@ -6,7 +6,7 @@ use cachewalk_machine::Machine;
 
 use super::experiment::Experiment;
 use crate::results::{ExperimentRecord, Folder};
-use crate::spec::language::{Claim, Figure};
+use crate::spec::language::{Claim, Expression, Figure};
 use crate::spec::{Plan, bundled};
 
 /// Drops the cells that nothing shows from each experiment that has `only_figures`. The others keep
@@ -28,17 +28,17 @@ pub fn narrowed(mut plan: Plan) -> Plan {
     plan
 }
 
-/// Follows each `where` and bracket through a folder that has an empty row for each planned cell.
 fn cells_shown(plan: &Plan, record: &ExperimentRecord) -> BTreeSet<u32> {
-    let mut folder = Folder::default();
-    for cell in plan.cells() {
-        folder.samples.extend(cell.rows.iter().cloned().map(|mut row| {
-            row.values.extend(cell.conditions.limits(&Machine::default()));
-            row
-        }));
-    }
-    let experiment = Experiment::new(&folder, record);
     let figures: Vec<_> = Figure::all(&record.figures).into_iter().flatten().collect();
+    read_together(plan, record, &figures).into_iter().flatten().collect()
+}
+
+/// The sets of cells that a claim, or one of these figures, reads for one value. It follows each
+/// `where` and bracket through a folder that has an empty row for each planned cell.
+fn read_together(plan: &Plan, record: &ExperimentRecord, figures: &[Figure]) -> Vec<BTreeSet<u32>> {
+    let mut folder = Folder::default();
+    folder.samples.extend(plan.cells().flat_map(|cell| cell.blank_rows(&Machine::default())));
+    let experiment = Experiment::new(&folder, record);
     let claims: Vec<Claim> = experiment.claims().collect();
     let mut uses: Vec<_> =
         figures.iter().map(|it| (&it.filter, Vec::from_iter(&it.measures))).collect();
@@ -49,14 +49,23 @@ fn cells_shown(plan: &Plan, record: &ExperimentRecord) -> BTreeSet<u32> {
             (&control.filter, Vec::from_iter(measure))
         }));
     }
-    let mut shown = Vec::new();
+    let mut sets = Vec::new();
     for (filter, measures) in uses {
         for cell in experiment.select(filter).unwrap_or_default() {
-            shown.push(cell);
-            shown.extend(measures.iter().flat_map(|it| experiment.cells_read(&it.value, cell)));
+            let read = measures.iter().flat_map(|it| experiment.cells_read(&it.value, cell));
+            sets.push(read.chain([cell]).flat_map(|it| &it.samples).map(|row| row.cell).collect());
         }
     }
-    shown.iter().flat_map(|cell| &cell.samples).map(|row| row.cell).collect()
+    sets
+}
+
+/// The cells that a speed-up or a claim sets beside any of these, with these themselves.
+pub fn compared_with(plan: &Plan, cells: &BTreeSet<u32>) -> BTreeSet<u32> {
+    let mut speed_ups = Figure::default_for("");
+    speed_ups.measures[0].value = Expression::column("speedup");
+    let speed_ups = [speed_ups];
+    let sets = plan.experiments.iter().flat_map(|record| read_together(plan, record, &speed_ups));
+    sets.filter(|set| !set.is_disjoint(cells)).flatten().collect()
 }
 
 #[cfg(test)]

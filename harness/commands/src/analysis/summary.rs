@@ -194,6 +194,13 @@ pub fn table(rows: &[Row]) -> Table {
     Table::of_rows(rows.iter().map(Row::entries)).without_empty_columns()
 }
 
+/// The same without the columns that a terminal has no room for.
+pub fn narrow_table(rows: &[Row]) -> Table {
+    let left_out = ["95% interval", "one-shot speed-up", "repaid after", "instructions"];
+    let is_fixed = rows.iter().all(|row| row.cell.head().threads == rows[0].cell.head().threads);
+    table(rows).without(|name| left_out.contains(&name) || is_fixed && name == "threads")
+}
+
 /// The rows of all the experiments.
 pub fn frame(summaries: &[Vec<Row>]) -> Frame {
     let rows: Vec<_> = summaries.iter().flatten().collect();
@@ -235,5 +242,6 @@ pub fn frame(summaries: &[Vec<Row>]) -> Frame {
         })
         .number("map_back_seconds", |row| row.median(Sample::MAP_BACK))
         .estimate("one_shot_speedup", |row| row.one_shot)
+        .text_if_any(Sample::ORIGIN, |row| row.cell.text(Sample::ORIGIN))
         .frame
 }

@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 
 use super::cell::Cell;
 use super::experiment::Experiment;
-use crate::format::distinct;
+use super::quantity::Tag;
 use crate::format::unit::{Unit, counted};
+use crate::format::{distinct, group_by};
 use crate::results::{Folder, Sample};
 
 /// The words for a cell's row of the summary.
@@ -20,35 +21,55 @@ fn fits_in_cache(cell: &Cell) -> bool {
     sizes.is_some_and(|(data, cache)| data <= cache)
 }
 
-/// The same in sentences, once for the whole folder.
-pub fn of_folder(folder: &Folder, experiments: &[Experiment]) -> Vec<String> {
+/// The same in sentences, once for the whole folder: those that may change a conclusion, and the rest.
+pub fn of_folder(folder: &Folder, experiments: &[Experiment]) -> [Vec<String>; 2] {
     let cells = || experiments.iter().flat_map(|experiment| &experiment.cells);
-    let graphs = |test: &dyn Fn(&Cell) -> bool| {
-        distinct(cells().filter(|cell| test(cell)).map(|cell| &*cell.head().graph)).join(", ")
-    };
-    let mut warnings = Vec::new();
-    for origin in distinct(cells().filter_map(|cell| cell.text("weights"))) {
-        let graphs = graphs(&|cell| cell.text("weights").as_ref() == Some(&origin));
-        warnings.push(match origin == Sample::UNIT_WEIGHTS {
-            true => format!(
-                "Every edge of {graphs} counts as 1, since it has no weights: shortest paths are breadth-first searches. `weights: 1..19` or --weights draws some."
-            ),
-            false => format!("The weights of {graphs} were {origin}."),
-        });
+    let (mut warnings, mut remarks) = (Vec::new(), Vec::new());
+    let weighted = cells().filter_map(|cell| Some((cell.text("weights")?, &*cell.head().graph)));
+    for (origin, graphs) in group_by(weighted, |(origin, _)| origin.clone()) {
+        let names = distinct(graphs.into_iter().map(|(_, name)| name));
+        let is_generated = |name: &&str| {
+            folder.manifest.graphs.iter().any(|it| it.name == *name && it.is_generated())
+        };
+        let graphs = names.join(", ");
+        if origin == Sample::UNIT_WEIGHTS {
+            warnings.push(format!(
+                "Every edge of {graphs} counts as 1, since it has no weights: shortest paths are breadth-first searches. `weights: 1..19` or `--weights` draws some."
+            ));
+        } else {
+            let list = if names.iter().all(is_generated) { &mut remarks } else { &mut warnings };
+            list.push(format!("The weights of {graphs} were {origin}."));
+        }
     }
-    let small = graphs(&fits_in_cache);
-    if !small.is_empty() {
-        warnings.push(format!(
-            "The vertex data of {small} fits in cache where the notes say so, and no technique for the last-level cache can show there."
-        ));
-    }
+    warnings.extend(in_cache(cells().collect()));
     warnings.extend(shared_cpus(experiments));
     for graph in &folder.manifest.graphs {
         warnings.extend(graph.notes.iter().map(|note| format!("`{}`: {note}", graph.name)));
     }
-    warnings.extend(experiments.iter().find_map(uneven_huge_pages));
-    warnings.extend(disturbance(folder));
-    warnings
+    remarks.extend(experiments.iter().find_map(uneven_huge_pages));
+    let is_spoilt =
+        |cell: &Cell| cell.number("seconds").is_ok_and(|it| it.tags.has(Tag::Disturbed));
+    if cells().any(is_spoilt) { &mut warnings } else { &mut remarks }.extend(disturbance(folder));
+    [warnings, remarks]
+}
+
+fn in_cache(cells: Vec<&Cell>) -> Option<String> {
+    let place = |(graph, cells): (&str, Vec<&Cell>)| {
+        let small = cells.iter().filter(|cell| fits_in_cache(cell));
+        match distinct(small.map(|cell| &*cell.head().workload)) {
+            workloads if workloads.is_empty() => None,
+            _ if cells.iter().all(|cell| fits_in_cache(cell)) => Some(graph.to_owned()),
+            workloads => Some(format!("{graph} ({})", workloads.join(", "))),
+        }
+    };
+    let graphs = group_by(cells, |cell| &*cell.head().graph);
+    let places: Vec<_> = graphs.into_iter().filter_map(place).collect();
+    (!places.is_empty()).then(|| {
+        format!(
+            "The vertex data of {} fits in cache, so no technique for the last-level cache can show there.",
+            places.join(", ")
+        )
+    })
 }
 
 fn shared_cpus(experiments: &[Experiment]) -> Option<String> {

@@ -13,7 +13,7 @@ use crate::results::Sample;
 use crate::results::explanation::Contender;
 use crate::run::{self, Benchmark, Workload};
 use crate::signals;
-use crate::spec::{Cell, Modelled, SIMULATED_ARCS, one_engine, one_workload};
+use crate::spec::{Cell, Modelled, SIMULATED_ARCS, one_engine, one_workload, split_engine};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -87,9 +87,7 @@ impl Args {
     /// The cell of one `--engine`.
     fn cell(&self, registry: &Registry, machine: &Machine, text: &str) -> Result<Cell> {
         let WorkArgs { workload, param, threads, memory_limit, graph } = &self.work;
-        let (engine, options) = text.split_once(':').unwrap_or((text, ""));
-        let options: Vec<_> =
-            options.split(',').filter(|o| !o.is_empty()).map(str::to_owned).collect();
+        let (engine, options) = split_engine(text);
         let setting = one_engine(registry, engine, &options)?;
         let threads = threads.map_or(self.machine.max_threads(machine.max_threads()), usize::from);
         let mut cell = Cell::trial(setting, threads, *memory_limit, self.timeout);

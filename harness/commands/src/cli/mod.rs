@@ -1,5 +1,6 @@
 //! The command line: one file for each command.
 
+mod combine;
 mod common;
 mod compare;
 mod completions;
@@ -38,13 +39,15 @@ enum Command {
     Report(report::Args),
     /// Pack a result folder for an artefact review, with what is needed to repeat it
     Pack(pack::Args),
+    /// Make one result folder of several, to set machines or builds side by side
+    Combine(combine::Args),
     /// Compare two result folders, and exit with 3 on a regression
     Compare(compare::Args),
     /// Profile engines on one workload, and say why one beats another
     Explain(explain::Args),
-    /// Run one workload, check its answer and print it
+    /// Run one workload, check its answer, and print or write it
     Solve(solve::Args),
-    /// Tune an engine's options for a graph, and print the line for a spec
+    /// Find the engine and options that are fastest for so many runs, or tune one engine
     Sweep(sweep::Args),
     /// Write a commented starter spec for a graph
     New(new::Args),
@@ -69,6 +72,7 @@ pub fn main(registry: &Registry) -> ExitCode {
         Command::Run(args) => args.run(registry),
         Command::Report(args) => args.run(),
         Command::Pack(args) => args.run(),
+        Command::Combine(args) => args.run(),
         Command::Compare(args) => args.run(),
         Command::Explain(args) => args.run(registry),
         Command::Solve(args) => args.run(registry),

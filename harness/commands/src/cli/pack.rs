@@ -4,11 +4,9 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use cachewalk_base::error::{Error, Exit, Result};
-use flate2::Compression;
-use flate2::write::GzEncoder;
 
 use crate::report;
-use crate::results::{Folder, files, inventory};
+use crate::results::{Folder, archive, files, inventory};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -40,20 +38,10 @@ impl Args {
                 packed.insert(path, std::fs::read(&file).map_err(|it| Error::reading(&file, it))?);
             }
         }
-        files::replace(&out, &archive(name, &packed).map_err(|it| Error::writing(&out, it))?)?;
+        files::replace(
+            &out,
+            &archive::pack(name, &packed).map_err(|it| Error::writing(&out, it))?,
+        )?;
         super::print(format_args!("packed: {}\n", out.display())).map(|()| Exit::Fine)
     }
-}
-
-fn archive(name: &Path, files: &BTreeMap<PathBuf, Vec<u8>>) -> std::io::Result<Vec<u8>> {
-    let mut tar = tar::Builder::new(GzEncoder::new(Vec::new(), Compression::default()));
-    for (path, bytes) in files {
-        // No owners or times, so that the archive says nothing of who made it.
-        let mut header = tar::Header::new_gnu();
-        header.set_size(bytes.len() as u64);
-        header.set_mode(0o644);
-        header.set_mtime(tar::DETERMINISTIC_TIMESTAMP);
-        tar.append_data(&mut header, name.join(path), &bytes[..])?;
-    }
-    tar.into_inner()?.finish()
 }

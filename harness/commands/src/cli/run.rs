@@ -32,6 +32,9 @@ pub struct Args {
     /// If the folder holds a different run, move it aside to DIR.old and start anew
     #[arg(long, requires = "out", conflicts_with = "shard")]
     replace: bool,
+    /// Measure only the cells that the specs have gained since the run in --out finished
+    #[arg(long, requires = "out", conflicts_with_all = ["shard", "slurm", "replace"])]
+    extend: bool,
     /// Run part I of N, counted from 1; contenders that are compared stay in one part
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
@@ -75,14 +78,25 @@ impl Args {
         };
         // Planning stores a graph where it has to choose options by it.
         let while_storing = cachewalk_graphs::clean_up_on_signal()?;
-        let place = Place { out: self.out.clone(), shard: self.shard, replace: self.replace };
+        let place = Place {
+            out: self.out.clone(),
+            shard: self.shard,
+            replace: self.replace,
+            extend: self.extend,
+        };
         // The array's tasks are this very command, with `--shard` added.
         if self.cluster.slurm && self.shard.is_none() && !self.dry_run {
             return self.cluster.submit(&place, plan_for);
         }
         let machine = Machine::detect()?;
-        let plan = plan_for(machine.max_threads())?;
+        let mut plan = plan_for(machine.max_threads())?;
+        if let Some(dir) = self.out.as_ref().filter(|_| self.shard.is_none()) {
+            run::extension::fit(&mut plan, dir, self.extend)?;
+        }
         if self.dry_run {
+            for group in &mut plan.groups {
+                group.cells.retain(|cell| !plan.closed.contains(&cell.id));
+            }
             super::print(listing(&plan, self.shard))?;
             let forecast = forecast::estimates(&plan, registry, self.shard, machine.memory_bytes)?;
             say!("{}", forecast.trim_end());

@@ -79,8 +79,15 @@ fn time_ratio(above: &[Sample], below: &[Sample]) -> Option<Ratio> {
 /// interval need not allow for stopping early.
 fn analyse(rows: &[Sample]) -> Analysed<'_> {
     let (setting, samples) = (Default::default(), rows.iter().collect());
-    let all =
-        Analysed { setting, samples, optimised: true, sequential: true, group: 0, cpus: None };
+    let all = Analysed {
+        setting,
+        samples,
+        optimised: true,
+        sequential: true,
+        group: 0,
+        cpus: None,
+        usable_llc: None,
+    };
     Analysed { samples: all.counted(false), sequential: false, ..all }
 }
 

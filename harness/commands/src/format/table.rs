@@ -67,6 +67,14 @@ impl Table {
         self
     }
 
+    /// Drops the columns whose names pass the test.
+    pub fn without(mut self, is_dropped: impl Fn(&str) -> bool) -> Self {
+        for (column, _) in self.header.iter().enumerate().filter(|(_, name)| is_dropped(name)) {
+            self.rows.iter_mut().for_each(|row| row[column] = Entry::default());
+        }
+        self.without_empty_columns()
+    }
+
     pub fn is_numeric(&self, column: usize) -> bool {
         self.rows.iter().any(|row| row[column].value.is_some())
     }
@@ -86,6 +94,7 @@ impl Table {
         let mut table = comfy_table::Table::new();
         table.load_style(presets::NOTHING).add_rows(self.texts());
         for (place, column) in table.column_iter_mut().enumerate() {
+            column.set_padding((0, 2));
             if self.is_numeric(place) {
                 column.set_cell_alignment(CellAlignment::Right);
             }
@@ -169,11 +178,14 @@ fn markdown_text(text: &str) -> String {
 
 /// A paragraph in lines that fit a terminal.
 pub fn wrap(text: &str) -> String {
-    const WIDTH: usize = 100;
+    wrap_to(text, 100)
+}
+
+pub fn wrap_to(text: &str, width: usize) -> String {
     let mut lines = Vec::<String>::new();
     for word in one_line(text).split_whitespace() {
         match lines.last_mut() {
-            Some(line) if line.len() + 1 + word.len() <= WIDTH => *line += &format!(" {word}"),
+            Some(line) if line.len() + 1 + word.len() <= width => *line += &format!(" {word}"),
             _ => lines.push(word.to_owned()),
         }
     }

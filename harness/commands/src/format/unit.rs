@@ -107,6 +107,15 @@ fn digits(value: f64) -> String {
     }
 }
 
+/// Two significant digits, or all before the point.
+pub fn two_digits(value: f64) -> String {
+    match value.abs() {
+        size if size == 0.0 || size >= 9.95 => format!("{value:.0}"),
+        size if size < 1e-3 => format!("{value:.0e}"),
+        size => format!("{value:.*}", (1.0 - (size * 1.005).log10().floor()) as usize),
+    }
+}
+
 /// A number with its noun, such as `2 threads`.
 pub fn counted(count: impl ToString, noun: &str) -> String {
     let count = count.to_string();

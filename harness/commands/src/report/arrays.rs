@@ -1,5 +1,7 @@
 //! Misses by array, as a table and a picture, for `explain`'s page and for the report.
 
+use std::collections::BTreeMap;
+
 use cachewalk_base::stats::Estimate;
 use minijinja::{Value, context};
 
@@ -36,36 +38,57 @@ pub fn svg(chart: &Chart, footer: &str) -> Option<String> {
     draw::render::svg(&draw::scene(chart, &Palette::new([].into_iter()), footer)).ok()
 }
 
+/// Stacks the marks of each panel and place, each of which comes with its array's name. The arrays
+/// that take the greatest shares of their bars have colours of their own.
+pub fn stacked(parts: Vec<(String, Mark)>) -> Chart {
+    let bars = group_by(parts, |(_, mark)| (mark.panel.clone(), mark.x.clone()));
+    let sum = |parts: &mut dyn Iterator<Item = &(String, Mark)>| -> f64 {
+        parts.filter_map(|(_, mark)| mark.number()).sum()
+    };
+    let mut weights = BTreeMap::<&str, f64>::new();
+    for (_, parts) in &bars {
+        let total = sum(&mut parts.iter()).max(f64::MIN_POSITIVE);
+        for (name, mark) in parts {
+            *weights.entry(name).or_default() += mark.number().unwrap_or(0.0) / total;
+        }
+    }
+    let mut labels = Vec::from_iter(weights.keys().copied());
+    labels.sort_by(|a, b| weights[b].total_cmp(&weights[a]));
+    labels.truncate(COLOURED);
+    let mut marks = Vec::new();
+    for (_, parts) in &bars {
+        let mut groups =
+            group_by(parts, |(name, _)| labels.iter().take_while(|it| *it != name).count());
+        groups.sort_by_key(|(measure, _)| *measure);
+        marks.extend(groups.into_iter().map(|(measure, parts)| {
+            let value = Ok(Estimate::point(sum(&mut parts.iter().copied())));
+            Mark { measure, value, ..parts[0].1.clone() }
+        }));
+    }
+    labels.push("the rest");
+    chart(Kind::Stacked, &labels, &Unit::Plain, marks)
+}
+
 /// A stacked bar for each contender: its LLC misses by array, and beside them the random ones.
 pub fn picture(explanation: &Explanation) -> Option<String> {
-    let all = explanation.contenders.iter().flat_map(|contender| &contender.arrays);
-    let mut names = group_by(all.filter(|array| array.llc_misses > 0.0), |array| &*array.name);
-    let most = |arrays: &[&Array]| arrays.iter().map(|it| it.llc_misses).fold(0.0, f64::max);
-    names.sort_by(|a, b| most(&b.1).total_cmp(&most(&a.1)));
-    let mut labels: Vec<_> = names.iter().map(|(name, _)| *name).take(COLOURED).collect();
-    let part = |array: &Array| labels.iter().take_while(|name| **name != array.name).count();
-
-    let mut marks = Vec::new();
     type Misses = fn(&Array) -> f64;
     let panels: [(_, Misses); 2] = [
         ("LLC misses per edge (simulated)", |array| array.llc_misses),
         ("Of those, the random ones", |array| array.random_misses),
     ];
+    let mut parts = Vec::new();
     for (panel, misses) in panels {
-        for contender in &explanation.contenders {
-            let mut parts = group_by(&contender.arrays, |array| part(array));
-            parts.sort_by_key(|(measure, _)| *measure);
-            for (measure, arrays) in parts {
-                let count: f64 = arrays.into_iter().map(misses).sum();
-                let rate = Estimate::point(count / explanation.edge_passes.max(1) as f64);
-                let (panel, x) = (panel.to_owned(), contender.name.clone());
-                let is_seen = count > 0.0 || measure == 0;
-                marks.extend(is_seen.then(|| Mark { panel, x, measure, ..Mark::new(Ok(rate)) }));
-            }
+        for Contender { name, arrays, .. } in &explanation.contenders {
+            parts.extend(arrays.iter().filter(|array| array.llc_misses > 0.0).map(|array| {
+                let rate = Estimate::point(misses(array) / explanation.edge_passes.max(1) as f64);
+                (
+                    array.name.clone(),
+                    Mark { panel: panel.into(), x: name.clone(), ..Mark::new(Ok(rate)) },
+                )
+            }));
         }
     }
-    labels.push("the rest");
-    svg(&chart(Kind::Stacked, &labels, &Unit::Plain, marks), &explanation.simulated_on()?)
+    svg(&stacked(parts), &explanation.simulated_on()?)
 }
 
 /// The arrays that matter, each with its contender.

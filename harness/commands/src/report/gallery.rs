@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::chart::Chart;
 use super::draw::{self, Palette, render};
-use super::{latex, payoff};
+use super::{latex, overview, payoff};
 use crate::analysis::experiment::Experiment;
 use crate::results::files::{Contents, FIGURES};
 use crate::results::{Folder, inventory};
@@ -17,6 +17,8 @@ pub struct Exhibit {
     pub experiment: String,
     /// Or why it cannot be drawn.
     pub drawing: Result<Drawing, String>,
+    /// Whether the page shows it with the answer, and not among the figures.
+    pub opens: bool,
 }
 
 pub struct Drawing {
@@ -47,12 +49,21 @@ pub fn exhibits(folder: &Folder, experiments: &[Experiment]) -> Vec<Exhibit> {
         let mut figures = Figure::all(&experiment.record.figures);
         figures.extend(figures.is_empty().then(|| Ok(Figure::default_for(name))));
         figures.extend(Figure::all(&payoff::figures(experiment)));
-        for figure in figures {
-            let names = figure.as_ref().map(|figure| (&*figure.id, &*figure.title));
-            let (stem, title) = names.unwrap_or(("unreadable", "A figure that cannot be read"));
-            let id = inventory::unused_id(stem, exhibits.iter().map(|other| &other.id));
-            let drawing = figure.clone().and_then(|it| Chart::new(experiment, &it)).and_then(drawn);
-            exhibits.push(Exhibit { id, title: title.into(), experiment: name.into(), drawing });
+        let declared = |figure: Result<Figure, String>| {
+            let names = figure.as_ref().map(|figure| (figure.id.clone(), figure.title.clone()));
+            let unread = || ("unreadable".into(), "A figure that cannot be read".into());
+            (names.unwrap_or_else(|_| unread()), figure.and_then(|it| Chart::new(experiment, &it)))
+        };
+        let mut charts: Vec<_> = figures.into_iter().map(declared).collect();
+        let first_to_open = charts.len();
+        charts.extend(Figure::all(&overview::figures(experiment)).into_iter().map(declared));
+        let named =
+            |chart: Chart| ((chart.figure.id.clone(), chart.figure.title.clone()), Ok(chart));
+        charts.extend(overview::by_array(experiment).map(named));
+        for (place, ((stem, title), chart)) in charts.into_iter().enumerate() {
+            let id = inventory::unused_id(&stem, exhibits.iter().map(|other| &other.id));
+            let (drawing, opens) = (chart.and_then(drawn), place >= first_to_open);
+            exhibits.push(Exhibit { id, title, experiment: name.into(), drawing, opens });
         }
     }
     exhibits

@@ -3,14 +3,15 @@
 use cachewalk_base::error::Result;
 use minijinja::{Value, context};
 
+use super::answer::Answer;
 use super::contents::Report;
 use super::gallery::Exhibit;
 use super::template::{fill, list};
-use super::{answer, arrays, papers, provenance, repeat};
+use super::{arrays, papers, provenance, repeat};
 use crate::analysis::cell::modelled;
 use crate::analysis::claim_result::{ClaimResult, Part};
+use crate::analysis::summary;
 use crate::analysis::verdict::Verdict;
-use crate::analysis::{ranking, summary};
 use crate::format::distinct;
 use crate::format::table::{Entry, Table};
 use crate::format::unit::Unit;
@@ -38,26 +39,38 @@ pub fn page(report: &Report) -> Result<String> {
     let first = if papers.is_empty() { report.warnings.len() } else { report.grave_warnings };
     let papers = papers.iter().map(|paper| {
         context! {
-            name => paper.name,
+            name => &paper.name,
             opening => paper.opening(),
             leading => claims(paper.leading()),
             sentences => paper.sentences(),
             claims => claims(&paper.claims),
         }
     });
+    let answers = report.experiments.iter().map(|it| (&it.record.name, Answer::new(it).table()));
+    let answers = answers.filter(|(_, answer)| !answer.rows.is_empty());
+    let answers = answers.map(|(name, answer)| context! { name, table => table(&answer) });
+    let figures = |opens| list(report.exhibits.iter().filter(|it| it.opens == opens).map(figure));
     let names = manifest.experiments.iter().map(|experiment| &*experiment.name);
     let values = context! {
         title => if names.len() > 3 { "results".to_owned() } else { distinct(names).join(", ") },
         machine => manifest.headline(),
         warnings => list(&report.warnings[..first]),
         later_warnings => list(&report.warnings[first..]),
-        answers => list(answer::answers(report.experiments).into_iter().map(|it| context! { work => it.work, many_runs => it.many_runs, one_run => it.one_run, why => it.why })),
+        remarks => list(&report.remarks),
+        answers => list(answers),
+        machines => report.machines.as_ref().map(|it| context! {
+            finding => &it.finding,
+            winners => table(&it.winners),
+            details => table(&it.details),
+            counters => &it.counters,
+            differences => table(&it.differences),
+        }),
         others => claims(&others),
         citation => repeat::citation(manifest),
         papers => list(papers),
-        ranking => table(&ranking::table(report.experiments)),
-        explanations => list(report.explanations.iter().map(|link| context! { title => &link.title, arrays => arrays::html(&link.explanation), page => &link.page, finding => link.finding.as_ref().map(|text| list(text.split('`'))) })),
-        figures => list(report.exhibits.iter().map(figure)),
+        explanations => list(report.explanations.iter().map(|link| context! { title => &link.title, arrays => arrays::html(&link.explanation), page => &link.page, finding => link.finding.clone() })),
+        opening => figures(true),
+        figures => figures(false),
         experiments => list(experiments),
         failures => table(&failures(report)),
         missing => list(report.folder.missing().iter().map(|cell| format!("{}: {cell}", cell.experiment))),
@@ -103,7 +116,9 @@ fn claim(result: &ClaimResult, exhibits: &[Exhibit]) -> Value {
         figure => &claim.figure,
         linked => exhibits.iter().any(|exhibit| exhibit.id == claim.figure),
         says => &claim.says,
-        paper_value => &claim.paper_value,
+        origin => result.origin.clone(),
+        whose => if claim.paper_value.is_empty() { "Claimed" } else { "Paper" },
+        paper_value => if claim.paper_value.is_empty() { result.test() } else { claim.paper_value.clone() },
         measured => measured.map(|estimate| result.unit().show(estimate.value)),
         interval => measured.map(|estimate| result.unit().interval(&estimate)),
         basis => result.tags.basis(),

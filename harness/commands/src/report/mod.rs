@@ -2,6 +2,7 @@
 
 mod answer;
 pub mod arrays;
+pub mod changes;
 pub mod chart;
 mod contents;
 pub mod draw;
@@ -9,6 +10,8 @@ mod explanations;
 mod gallery;
 mod html;
 mod latex;
+mod machines;
+mod overview;
 mod papers;
 mod payoff;
 mod print;

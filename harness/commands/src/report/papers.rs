@@ -15,7 +15,7 @@ use crate::spec::language::{Claim, Function};
 const FEW: usize = 3;
 
 pub struct Paper<'a> {
-    pub name: &'a str,
+    pub name: String,
     /// Headlines first, and then by kind.
     pub claims: Vec<&'a ClaimResult>,
     /// How many of them the answer quotes.
@@ -26,7 +26,7 @@ pub struct Paper<'a> {
 /// own checks alone are no answer for one.
 pub fn papers(results: &[ClaimResult]) -> (Vec<Paper<'_>>, Vec<&ClaimResult>) {
     let (mut papers, mut others) = (Vec::new(), Vec::new());
-    for (key, mut claims) in group_by(results, |result| &*result.claim.paper) {
+    for ((key, origin), mut claims) in group_by(results, |it| (&*it.claim.paper, &it.origin)) {
         let kind = |claim: &Claim| Claim::KINDS.iter().position(|kind| *kind == claim.kind);
         claims.sort_by_key(|it| (!it.claim.headline, kind(&it.claim).unwrap_or(usize::MAX)));
         let mut leading = claims.iter().filter(|it| it.claim.headline).count();
@@ -38,7 +38,9 @@ pub fn papers(results: &[ClaimResult]) -> (Vec<Paper<'_>>, Vec<&ClaimResult>) {
             claims.sort_by(|a, b| claimed_gain(b).total_cmp(&claimed_gain(a)));
             leading = claims.iter().take(FEW).filter(|it| claimed_gain(it) > 1.0).count();
         }
-        papers.push(Paper { name: name.unwrap_or(key), claims, leading });
+        let name = name.unwrap_or(key);
+        let name = origin.as_ref().map_or(name.to_owned(), |origin| format!("{name} on {origin}"));
+        papers.push(Paper { name, claims, leading });
     }
     (papers, others)
 }
@@ -131,11 +133,11 @@ impl Paper<'_> {
     }
 
     pub fn terminal(&self) -> String {
-        let mut text = format!("{}, {}\n", one_line(self.name), self.opening());
+        let mut text = format!("{}, {}\n", one_line(&self.name), self.opening());
         for result in self.leading() {
             let ClaimResult { claim, .. } = result;
-            let (ours, theirs) = (value(result), &claim.paper_value);
-            let line = format!("{} {ours} (paper: {theirs}): {}", claim.says, outcome(result));
+            let (ours, theirs) = (value(result), target(result));
+            let line = format!("{} {ours} ({theirs}): {}", claim.says, outcome(result));
             text += &format!("  {}\n", one_line(&line));
         }
         text + &wrap(&self.sentences()).lines().map(|it| format!("  {it}\n")).collect::<String>()
@@ -187,6 +189,14 @@ pub fn value(result: &ClaimResult) -> String {
     }
 }
 
+/// The paper's value, or what a claim of the user's own asks for.
+fn target(result: &ClaimResult) -> String {
+    match &*result.claim.paper_value {
+        "" => format!("claimed: {}", result.test()),
+        value => format!("paper: {value}"),
+    }
+}
+
 fn outcome(result: &ClaimResult) -> String {
     let share = result.share_in_words().map(|share| format!(", {share}"));
     result.answer() + &share.unwrap_or_default()
@@ -199,8 +209,9 @@ pub fn listing(results: &[&ClaimResult]) -> String {
         let ClaimResult { claim, measured, control, .. } = result;
         let interval = measured.map(|it| result.unit().interval(&it)).filter(|it| !it.is_empty());
         let interval = interval.map(|ends| format!(" ({ends})")).unwrap_or_default();
-        let (ours, theirs) = (value(result), &claim.paper_value);
-        let mut facts = vec![format!("{}: {ours}{interval}; paper: {theirs}", outcome(result))];
+        let (ours, theirs) = (value(result), target(result));
+        let mut facts = vec![format!("{}: {ours}{interval}; {theirs}", outcome(result))];
+        facts.extend(result.origin.iter().map(|origin| format!("on {origin}")));
         facts.extend(control.map(|it| format!("control {}", result.unit().show(it.value))));
         facts.push(match result.verdict {
             Verdict::NotMeasurable | Verdict::NotComparable => result.reason.clone(),

@@ -20,7 +20,7 @@ pub fn figures(experiment: &Experiment) -> Value {
         return Value::Null;
     }
     let total = |runs: u32| {
-        let value = format!("prepare_seconds + {runs} * (one_shot_seconds - prepare_seconds)");
+        let value = format!("prepare_seconds + {runs} * each_run_seconds");
         json!({"label": runs.to_string(), "value": value})
     };
     let by_runs = json!({
@@ -47,7 +47,7 @@ pub fn mark_graphs(chart: &mut Chart, manifest: &Manifest) {
     if chart.figure.id != BY_SIZE {
         return;
     }
-    let generated = manifest.graphs.iter().filter(|graph| graph.source.contains(":scale="));
+    let generated = manifest.graphs.iter().filter(|graph| graph.is_generated());
     let families = group_by(generated, |graph| graph.source.split(':').next());
     let family = families.into_iter().map(|(_, graphs)| graphs).max_by_key(Vec::len);
     let family = family.filter(|graphs| graphs.len() >= CURVE).unwrap_or_default();

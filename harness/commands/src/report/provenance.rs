@@ -3,6 +3,7 @@
 use cachewalk_machine::Machine;
 use serde_json::Value;
 
+use crate::format::distinct;
 use crate::format::table::{Entry, Table};
 use crate::format::unit::{Unit, column_label, counted};
 use crate::results::{Folder, Manifest};
@@ -14,7 +15,7 @@ pub fn warnings(folder: &Folder) -> Vec<String> {
         (!folder.manifest.is_optimised()).then(|| {
             "This was an unoptimised build: its times say nothing of the engines.".to_owned()
         }),
-        (folder.manifest.size == "smoke").then(|| {
+        folder.manifest.size.contains("smoke").then(|| {
             "Size smoke only shows that the specs run: its graphs are too small to test a claim."
                 .to_owned()
         }),
@@ -31,6 +32,9 @@ pub fn noise(manifest: &Manifest) -> Vec<String> {
 
 /// Everything that was recorded of the machine and the build.
 pub fn facts(manifest: &Manifest) -> Table {
+    if !manifest.origins.is_empty() {
+        return side_by_side(manifest);
+    }
     let mut table = Table::new(["", "value"]);
     add_facts(&mut table, "begun", &manifest.created.as_str().into());
     add_facts(&mut table, "", &manifest.machine);
@@ -38,8 +42,30 @@ pub fn facts(manifest: &Manifest) -> Table {
     table
 }
 
+/// The facts in which a combined folder's origins differ.
+pub fn differences(manifest: &Manifest) -> Table {
+    let mut table = side_by_side(manifest);
+    table.rows.retain(|row| row[2..].iter().any(|entry| entry.text != row[1].text));
+    table
+}
+
+/// A column of facts for each origin.
+fn side_by_side(manifest: &Manifest) -> Table {
+    let mut table = Table::new([""].into_iter().chain(manifest.origins.iter().map(|it| &*it.name)));
+    let all: Vec<_> = manifest.origins.iter().map(|origin| facts(&origin.manifest).rows).collect();
+    for name in distinct(all.iter().flatten().map(|row| &row[0].text)) {
+        let value = |rows: &Vec<Vec<Entry>>| {
+            rows.iter()
+                .find(|row| row[0].text == *name)
+                .map_or("unknown".into(), |row| row[1].clone())
+        };
+        table.push([name.into()].into_iter().chain(all.iter().map(value)));
+    }
+    table
+}
+
 fn add_facts(table: &mut Table, name: &str, value: &Value) {
-    let is_size = ["bytes", "l1", "l2", "llc"].iter().any(|word| name.ends_with(word));
+    let is_size = ["bytes", " l1", " l2", " llc"].iter().any(|word| name.ends_with(word));
     let text = match value {
         Value::Object(map) => {
             for (key, inner) in map {

@@ -39,6 +39,11 @@ pub fn how_to_repeat(folder: &Folder) -> String {
 
 /// All that identifies a measurement, in a sentence.
 pub fn citation(manifest: &Manifest) -> String {
+    if !manifest.origins.is_empty() {
+        let each =
+            manifest.origins.iter().map(|it| format!("{}: {}", it.name, citation(&it.manifest)));
+        return each.collect::<Vec<_>>().join(" ");
+    }
     let of_build = |key: &str| manifest.build[key].as_str().unwrap_or("unknown");
     format!(
         "Measured with cachewalk {} (commit {:.12}) on {}, on {:.10}.",

@@ -41,6 +41,8 @@ pub enum Basis {
     Projected,
     /// Worked out for a whole cell, against the baseline. No sample has it.
     Summary,
+    /// Worked out for a whole cell from its own columns. No sample has it.
+    Derived,
 }
 
 /// Which way is better.
@@ -111,6 +113,8 @@ const FIELDS: &[Column] = declare! {
 
 /// The other columns that the harness fills.
 const HARNESS: &[Column] = declare! {
+    /// In a combined folder, the name of the run that the row is from.
+    origin: Text, Setting, Neither;
     /// Mapping the answers back to the graph's own order.
     map_back_seconds: Seconds, Measured, Less;
     /// The sum of preparing, one run and mapping back.
@@ -254,12 +258,16 @@ const ENGINES: &[Column] = declare! {
     replay_over_real: TimeRatio, Measured, Neither;
 };
 
-/// What `summary.csv` adds. Figures and claims use them like any other.
+/// What is worked out for a whole cell. Figures and claims use them like any other.
 const SUMMARY: &[Column] = declare! {
     /// The baseline's time over the cell's: without, and with both sides' preparation and mapping back.
     speedup, one_shot_speedup: TimeRatio, Summary, More;
     /// The runs after which the time saved has paid for preparing longer than the baseline does.
     runs_to_repay: Count, Summary, Less;
+    /// One run with its mapping back, which is what winners are chosen by.
+    each_run_seconds: Seconds, Derived, Less;
+    /// `llc_misses` over the graph's arcs, taken once for each job and iteration.
+    llc_misses_per_edge: Real, Derived, Less;
 };
 
 /// Columns that follow the fields in every table, even if nothing was measured for them.

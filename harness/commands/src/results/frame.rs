@@ -54,6 +54,15 @@ impl<'a, R> FrameBuilder<'a, R> {
         self.add(name, Values::Text, text)
     }
 
+    /// No column at all, if no row has a value.
+    pub fn text_if_any(self, name: &str, of: impl Fn(&'a R) -> Option<String>) -> Self {
+        if self.rows.iter().any(|row| of(row).is_some()) {
+            self.add(name, Values::Text, of)
+        } else {
+            self
+        }
+    }
+
     pub fn flag(self, name: &str, of: impl Fn(&'a R) -> Option<bool>) -> Self {
         self.add(name, Values::Flag, of)
     }

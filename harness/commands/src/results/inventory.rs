@@ -15,6 +15,9 @@ use super::manifest::Manifest;
 /// The figures that a comparison of contenders gets unasked.
 pub const BY_SIZE: &str = "speed-up-by-size";
 pub const BY_RUNS: &str = "time-by-runs";
+pub const WHO_WINS: &str = "who-wins";
+pub const BY_ARRAY: &str = "misses-by-array";
+pub const BY_MACHINE: &str = "by-machine";
 
 /// The id of the figure that an experiment gets if it declares none.
 pub fn default_figure(experiment: &str) -> String {
@@ -43,7 +46,9 @@ pub fn figures(manifest: &Manifest) -> Vec<PathBuf> {
             let id = &figure["id"];
             (id.as_str().map_or(id.to_string(), str::to_owned), figure["kind"] == "table")
         });
-        let unasked = default.into_iter().chain([BY_SIZE, BY_RUNS].map(str::to_owned));
+        let unasked = default
+            .into_iter()
+            .chain([BY_SIZE, BY_RUNS, WHO_WINS, BY_ARRAY, BY_MACHINE].map(str::to_owned));
         // A manifest from elsewhere could hold an id that leads out of the folder.
         let all = declared.chain(unasked.map(|id| (id, false))).filter(|(id, _)| !id.contains('/'));
         for (stem, is_table) in all {

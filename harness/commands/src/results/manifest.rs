@@ -5,15 +5,23 @@ use std::path::{Path, PathBuf};
 
 use cachewalk_base::error::{Error, Result};
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::files::{self, MANIFEST};
 use super::sample::Row;
 use super::seal;
 use crate::format::unit::counted;
 
-/// The version of the folder's layout. Readers accept every version up to this one.
+/// The version of a run's folder, and that of a combined one, whose origins a reader of the first
+/// would pool. Readers accept every version up to the second.
 const FORMAT_VERSION: u32 = 1;
+pub(super) const COMBINED: Version = Version(2);
+
+/// The keys of a spec that only show its samples.
+const SHOWING: [&str; 3] = ["description", "baseline", "yardsticks"];
+/// Those that list its cells. Of `cache`, only `llc` does.
+const LISTING: [&str; 7] =
+    ["graphs", "workloads", "engines", "threads", "machine", "memory_limit", "counters"];
 
 /// The contents of `manifest.json`.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -42,6 +50,16 @@ pub struct Manifest {
     pub experiments: Vec<ExperimentRecord>,
     /// The whole plan, also in a part's folder.
     pub cells: Vec<PlannedCell>,
+    /// In a combined folder, the runs that it is made of. It then has no machine or build of its own.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub origins: Vec<Origin>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Origin {
+    pub name: String,
+    /// Without its cells.
+    pub manifest: Manifest,
 }
 
 /// One spec.
@@ -122,6 +140,11 @@ pub struct PlannedCell {
     /// Whether it is repeated until the claims and rankings that read it are settled. It is then
     /// complete once `repetitions` workers have run.
     pub until_settled: bool,
+    /// The repetitions that it had when the folder was last extended.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub earlier: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub origin: Option<String>,
 }
 
 /// One of the parts that a run is split into, counted from 1.
@@ -131,7 +154,7 @@ pub struct Shard {
     pub count: usize,
 }
 
-/// By default, this release's.
+/// By default, that of a run's folder.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Version(u32);
 
@@ -148,7 +171,7 @@ impl Manifest {
         let value: Value = serde_json::from_slice(&bytes).map_err(damaged)?;
         let cause = match value["format_version"].as_u64() {
             None => "not a manifest of results: no `format_version`",
-            Some(version) if version > FORMAT_VERSION.into() => {
+            Some(version) if version > COMBINED.0.into() => {
                 &format!("format version {version} needs a later release of cachewalk")
             }
             Some(_) if seal::is_broken(&bytes) => {
@@ -174,14 +197,72 @@ impl Manifest {
         if let Some(change) = self.graphs.iter().find_map(|it| it.changed_order_in(&other.graphs)) {
             return Some(change);
         }
-        let (before, now) = (&self.build_identity, &other.build_identity);
-        if before != now {
-            return Some(format!("the build has changed from ({before}) to ({now})"));
-        }
-        self.externals.iter().zip(&other.externals).find_map(|(ours, theirs)| ours.change(theirs))
+        let mut externals = self.externals.iter().zip(&other.externals);
+        changed("build", &self.build_identity, &other.build_identity)
+            .or_else(|| externals.find_map(|(ours, theirs)| ours.change(theirs)))
     }
 
-    /// Records the external programs that a resumed run, or another part, has found.
+    /// How another run's machine or build differs.
+    pub fn changed_host(&self, other: &Self) -> Option<String> {
+        changed("machine", &self.machine_identity, &other.machine_identity)
+            .or_else(|| changed("build", &self.build_identity, &other.build_identity))
+    }
+
+    /// The manifest of a run that resumes or extends this one. It keeps when this began, the machine
+    /// as it was measured then, and the programs that it found.
+    pub fn carried_on_by(self, mut later: Self) -> Self {
+        for ours in self.externals {
+            let mut same = later
+                .externals
+                .iter_mut()
+                .filter(|it| it.name == ours.name && ours.change(it).is_none());
+            same.next()
+                .into_iter()
+                .for_each(|theirs| theirs.programs.extend(ours.programs.clone()));
+        }
+        Self { created: self.created, machine: self.machine, ..later }
+    }
+
+    /// The first reason why a later run, which has all of this one's cells, cannot add to it.
+    pub fn bars_extension(&self, later: &Self) -> Option<String> {
+        let method = |record: &ExperimentRecord| {
+            let (name, mut spec) = record.measured();
+            let caches = json!(["l1", "l2", "ways"].map(|key| &spec["cache"][key]));
+            if let Some(keys) = spec.as_object_mut() {
+                keys.retain(|key, _| !LISTING.contains(&key.as_str()));
+                keys.insert("cache".to_owned(), caches);
+            }
+            (name, spec)
+        };
+        let methods: Vec<_> = later.experiments.iter().map(method).collect();
+        if let Some(changed) = self.experiments.iter().find(|it| !methods.contains(&method(it))) {
+            return Some(format!("`{}` has changed how it measures", changed.name));
+        }
+        let is_kept = |ours: &&GraphRecord| {
+            let is_same = |it: &GraphRecord| {
+                it.checksum == ours.checksum && it.orders.is_superset(&ours.orders)
+            };
+            later.graphs.iter().any(|it| it.name == ours.name && is_same(it))
+        };
+        if let Some(graph) = self.graphs.iter().find(|graph| !is_kept(graph)) {
+            return Some(format!("the graph `{}`, or an order of it, has changed", graph.name));
+        }
+        let rows: BTreeSet<_> = later.cells.iter().map(PlannedCell::row).collect();
+        let moved = self.cells.iter().any(|cell| !rows.contains(&cell.row()));
+        moved.then(|| "its cells have changed".to_owned()).or_else(|| {
+            self.externals.iter().find_map(|ours| {
+                let namesakes = later.externals.iter().filter(|it| it.name == ours.name);
+                namesakes.map(|theirs| ours.change(theirs)).min()?
+            })
+        })
+    }
+
+    /// The manifest of the run that rows of this origin are from.
+    pub fn of_origin(&self, origin: Option<&str>) -> &Self {
+        self.origins.iter().find(|it| Some(&*it.name) == origin).map_or(self, |it| &it.manifest)
+    }
+
+    /// Records the external programs that another part has found.
     pub fn add_programs(&mut self, found: Vec<ExternalRecord>) {
         for (ours, theirs) in self.externals.iter_mut().zip(found) {
             ours.programs.extend(theirs.programs);
@@ -197,7 +278,7 @@ impl Manifest {
     }
 
     pub fn is_optimised(&self) -> bool {
-        self.build["optimised"] != false
+        self.build["optimised"] != false && self.origins.iter().all(|it| it.manifest.is_optimised())
     }
 
     pub fn machine(&self) -> Option<cachewalk_machine::Machine> {
@@ -206,6 +287,11 @@ impl Manifest {
 
     /// The machine and the size of the run, in a line.
     pub fn headline(&self) -> String {
+        if !self.origins.is_empty() {
+            let lines =
+                self.origins.iter().map(|it| format!("{}: {}", it.name, it.manifest.headline()));
+            return lines.collect::<Vec<_>>().join(". ");
+        }
         let machine = self.machine().map_or("an unrecorded machine".into(), |m| m.describe());
         match self.size.as_str() {
             "" => machine,
@@ -214,18 +300,40 @@ impl Manifest {
     }
 }
 
+fn changed(what: &str, before: &str, now: &str) -> Option<String> {
+    (before != now).then(|| format!("the {what} has changed from ({before}) to ({now})"))
+}
+
 impl ExperimentRecord {
+    /// The value or values of one of the spec's keys, as text.
+    pub fn listed(&self, key: &str) -> Vec<String> {
+        let values = match &self.spec[key] {
+            Value::Null => &[],
+            value => value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice),
+        };
+        values.iter().map(|it| it.as_str().map_or(it.to_string(), str::to_owned)).collect()
+    }
+
+    /// The contenders that are shown beside the others, and never ranked among them.
+    pub fn yardsticks(&self) -> Vec<String> {
+        self.listed("yardsticks")
+    }
+
     /// The name, and the keys that decide what is measured.
     fn measured(&self) -> (String, Value) {
         let mut spec = self.spec.clone();
         if let Some(keys) = spec.as_object_mut() {
-            keys.retain(|key, _| !["description", "baseline"].contains(&key.as_str()));
+            keys.retain(|key, _| !SHOWING.contains(&key.as_str()));
         }
         (self.name.clone(), spec)
     }
 }
 
 impl GraphRecord {
+    pub fn is_generated(&self) -> bool {
+        cachewalk_graphs::GraphRef::new(&self.source).is_generator()
+    }
+
     /// Whether these records give this graph other contents.
     pub fn is_changed_in(&self, records: &[Self]) -> bool {
         records.iter().any(|other| {
@@ -260,7 +368,7 @@ impl ExternalRecord {
 }
 
 impl PlannedCell {
-    pub(super) fn row(&self) -> Row {
+    pub fn row(&self) -> Row {
         let names = [&self.experiment, &self.graph, &self.workload, &self.contender];
         (self.cell, names.map(String::clone))
     }
@@ -271,6 +379,7 @@ impl std::fmt::Display for PlannedCell {
         let Self { graph, workload, contender, threads, .. } = self;
         let threads = counted(threads, "thread");
         let simulated = if self.simulated { ", simulated" } else { "" };
+        self.origin.iter().try_for_each(|origin| write!(f, "{origin}: "))?;
         write!(f, "{workload} on {graph} by {contender}, {threads}{simulated}")?;
         if self.swept.is_empty() { Ok(()) } else { write!(f, ", {}", self.swept) }
     }

@@ -1,7 +1,9 @@
 //! Result folders: what a run stores, and how it is read back.
 
+pub mod archive;
 mod build;
 pub mod columns;
+mod combine;
 pub mod explanation;
 pub mod files;
 mod folder;
@@ -17,6 +19,7 @@ mod table;
 mod tests;
 
 pub use build::Build;
+pub use combine::combine;
 pub use files::MANIFEST;
 pub use folder::{Folder, workers};
 pub use journal::Journal;

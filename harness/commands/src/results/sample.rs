@@ -93,7 +93,7 @@ pub struct Sample {
 }
 
 /// The cell, experiment, graph, workload and contender: what a cell's repetitions have in common.
-pub(super) type Row = (u32, [String; 4]);
+pub type Row = (u32, [String; 4]);
 
 impl Sample {
     /// The column `weights` of a weighted workload on a graph that has none.
@@ -103,6 +103,7 @@ impl Sample {
     pub const PROFILED: [&str; 2] = ["random_misses", "streamed_misses"];
     pub const EXPLANATION: &str = "explanation";
     pub const RETRY: &str = "retry";
+    pub const ORIGIN: &str = "origin";
 
     pub const MAP_BACK: &str = "map_back_seconds";
     pub const ONE_SHOT: &str = "one_shot_seconds";
@@ -201,7 +202,18 @@ impl Sample {
         self.counter_source == CounterSource::Simulated
     }
 
-    pub(super) fn row(&self) -> Row {
+    /// What counted a column that a processor may count: its event, or which simulator.
+    pub fn counter_of(&self, column: &str) -> String {
+        match self.text("simulated_machine") {
+            _ if !self.is_simulated() => {
+                self.text(&format!("{column}_note")).unwrap_or("hardware".into())
+            }
+            Some(machine) if !machine.starts_with("Callgrind") => "the simulator".to_owned(),
+            _ => "Callgrind's simulation".to_owned(),
+        }
+    }
+
+    pub fn row(&self) -> Row {
         let names = [&self.experiment, &self.graph, &self.workload, &self.contender];
         (self.cell, names.map(String::clone))
     }

@@ -32,7 +32,7 @@ pub fn measure_cells_then(
     verifier: &mut Verifier<'_>,
     last_use: LastUse<'_>,
 ) -> Result<Vec<Vec<Sample>>> {
-    let progress = &mut Progress::new(cells.iter().map(|cell| (cell, 1, 0)));
+    let progress = &mut Progress::new(cells.iter().map(|cell| (cell, &[][..])));
     let (monitor, log) = (&mut Monitor::new(), &mut InMemory { samples: Vec::new(), last_use });
     loop {
         let rows = |cell: &Cell| log.rows(cell);

@@ -234,9 +234,7 @@ impl<'a> Interleaver<'a, '_> {
             self.warn_of_renamed_columns(cell, &sample);
             self.log.add(cell, repetition, sample)?;
             active.taken += 1;
-            if active.taken <= active.due.quota {
-                self.progress.repeated(cell);
-            }
+            self.progress.charge(cell);
         }
         Ok(())
     }

@@ -17,11 +17,11 @@ use super::schedule::Pass;
 use super::start::Run;
 use super::verifier::Verifier;
 use crate::results::Sample;
-use crate::spec::Cell;
+use crate::spec::{Cell, Plan};
 
 pub fn measure(run: &mut Run<'_>) -> Result<()> {
     let Run { plan, shard, registry, events, ref machine, ref inputs, ref mut log, .. } = *run;
-    let (progress, monitor) = (&mut progress(inputs, log), &mut Monitor::new());
+    let (progress, monitor) = (&mut progress(plan, inputs, log), &mut Monitor::new());
     // Checkers hold reference answers, and perhaps an undirected copy of their graph.
     let all_rows: u64 = inputs.iter().map(|input| input.stored.shape().csr_bytes()).sum();
     let keeps_checkers = all_rows < machine.memory_bytes / 8;
@@ -35,6 +35,7 @@ pub fn measure(run: &mut Run<'_>) -> Result<()> {
         }
         match number {
             _ if pass.due.is_empty() => break,
+            0 if !plan.earlier.is_empty() => say!("extending {}", log.dir.display()),
             0 if !log.folder.samples.is_empty() => say!("resuming {}", log.dir.display()),
             0 => {}
             _ => progress.pass(&pass),
@@ -78,16 +79,12 @@ pub fn measure(run: &mut Run<'_>) -> Result<()> {
     Ok(())
 }
 
-fn progress(inputs: &[Input<'_>], log: &SampleLog) -> Progress {
+fn progress(plan: &Plan, inputs: &[Input<'_>], log: &SampleLog) -> Progress {
     let done = log.folder.by_cell();
-    let mut cells = Vec::new();
-    for input in inputs {
-        let size = input.stored.shape().arcs + input.stored.shape().vertices as u64;
-        let repeated = |cell: &Cell| done.get(&cell.id).map_or(0, Vec::len);
-        let own = input.groups.iter().flat_map(|(group, _)| &group.cells);
-        cells.extend(own.map(|cell| (cell, size, repeated(cell))));
-    }
-    Progress::new(cells.into_iter())
+    let rows = |cell: &Cell| done.get(&cell.id)?.get(*plan.earlier.get(&cell.id).unwrap_or(&0)..);
+    let cells = inputs.iter().flat_map(|input| &input.groups).flat_map(|(group, _)| &group.cells);
+    let open = cells.filter(|cell| !plan.closed.contains(&cell.id));
+    Progress::new(open.map(|cell| (cell, rows(cell).unwrap_or_default())))
 }
 
 impl Log for SampleLog {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use cachewalk_base::error::{Error, Result};
 
-use super::sample_log::{self, SampleLog};
+use super::sample_log::{self, OtherRun, SampleLog};
 use super::schedule::Pass;
 use crate::results::{Folder, MANIFEST, Manifest, Parts, Shard};
 use crate::spec::Plan;
@@ -18,6 +18,8 @@ pub struct Place {
     pub shard: Option<Shard>,
     /// Whether another run in `out` is moved aside rather than an error.
     pub replace: bool,
+    /// Whether the run in `out` gains the cells that it lacks.
+    pub extend: bool,
 }
 
 impl Place {
@@ -44,9 +46,13 @@ impl Place {
         probe: &dyn Fn(Option<Machine>) -> Result<Machine>,
     ) -> Result<(PathBuf, SampleLog)> {
         let Some(shard) = self.shard else {
+            let other = match (self.replace, self.extend) {
+                (true, _) => OtherRun::MoveAside,
+                (_, true) => OtherRun::Extend,
+                _ => OtherRun::Refuse,
+            };
             let dir = self.out.clone().unwrap_or_else(|| unfinished_or_new(plan, &manifest));
-            return SampleLog::open(&dir, manifest, self.replace, &|| probe(None))
-                .map(|log| (dir, log));
+            return SampleLog::open(&dir, manifest, other, &|| probe(None)).map(|log| (dir, log));
         };
         let dir = self.split_folder(plan);
         let parts = lock_parts(&dir)?;
@@ -56,7 +62,8 @@ impl Place {
         let is_like = |part: &Manifest| part.machine_identity == manifest.machine_identity;
         let like = parts.list()?.into_iter().map(|(_, part)| part).find(is_like);
         let probe = || probe(like.as_ref().and_then(Manifest::machine));
-        SampleLog::open(&Parts::folder(&dir, shard), manifest, false, &probe).map(|log| (dir, log))
+        SampleLog::open(&Parts::folder(&dir, shard), manifest, OtherRun::Refuse, &probe)
+            .map(|log| (dir, log))
     }
 }
 

@@ -13,6 +13,16 @@ use crate::results::files::{self, LOCK, PARTS};
 use crate::results::{Folder, Journal, MANIFEST, Manifest, Parts, Sample, inventory};
 use crate::spec::Cell;
 
+const SPLIT: &str = "it was split with --shard or --slurm";
+
+/// What becomes of a run in the folder that is not this one.
+#[derive(Clone, Copy)]
+pub enum OtherRun {
+    Refuse,
+    MoveAside,
+    Extend,
+}
+
 pub struct SampleLog {
     pub dir: PathBuf,
     pub folder: Folder,
@@ -23,14 +33,16 @@ pub struct SampleLog {
 /// Why the folder cannot take this run's samples, if it cannot.
 pub fn conflict(dir: &Path, manifest: &Manifest) -> Result<Option<String>> {
     if Parts::exist_in(dir) {
-        return Ok(Some("it was split with --shard or --slurm".to_owned()));
+        return Ok(Some(SPLIT.to_owned()));
     }
     let Some(earlier) = earlier(dir)? else { return Ok(None) };
-    let (before, now) = (&earlier.machine_identity, &manifest.machine_identity);
-    let moved =
-        (before != now).then(|| format!("the machine has changed from ({before}) to ({now})"));
     let replanned = (earlier.cells != manifest.cells).then(|| "its cells have changed".to_owned());
-    Ok(earlier.conflict(manifest).or(moved).or(replanned))
+    Ok(earlier.conflict(manifest).or(earlier.changed_host(manifest)).or(replanned))
+}
+
+pub fn cannot_extend(dir: &Path, cause: &str) -> Error {
+    let remedy = "run into another folder, and set the two side by side with `cachewalk combine`";
+    Error::reading(dir, format!("this cannot be extended: {cause}; {remedy}"))
 }
 
 /// The manifest of the run that is in the folder, if there is one.
@@ -61,35 +73,51 @@ pub fn numbered(name: &Path) -> (PathBuf, Option<PathBuf>) {
 }
 
 impl SampleLog {
-    /// Begins a run in `dir`, or resumes the one that is there. With `replace`, any other run that
-    /// is there is first moved aside. `probe` measures the machine, for a run that begins.
+    /// Begins a run in `dir`, or resumes the one that is there. `probe`
+    /// measures the machine, for a run that begins.
     pub fn open(
         dir: &Path,
         manifest: Manifest,
-        replace: bool,
+        other: OtherRun,
         probe: &dyn Fn() -> Result<Machine>,
     ) -> Result<Self> {
         refuse_clashes(dir, &manifest)?;
         let lock = Lock::try_take(&dir.join(LOCK)).map_err(|cause| Error::writing(dir, cause))?;
         let lock = lock.ok_or_else(|| Error::reading(dir, "another run is using this folder"))?;
-        if let Some(cause) = conflict(dir, &manifest)? {
-            if !replace {
+        let conflict = conflict(dir, &manifest)?;
+        match (&conflict, other) {
+            (None, _) => {}
+            (Some(cause), OtherRun::Refuse) => {
                 let remedy = match manifest.shard {
                     Some(_) => "move it away to run this part anew",
-                    None => "choose another --out, or add --replace to move it aside",
+                    None => {
+                        "choose another --out, or add --replace to move it aside, or --extend if the spec has only gained cells"
+                    }
                 };
-                let refusal = format!("this holds another run: {cause}; {remedy}");
-                return Err(Error::reading(dir, refusal));
+                return Err(Error::reading(
+                    dir,
+                    format!("this holds another run: {cause}; {remedy}"),
+                ));
             }
-            say!("{cause}, so the earlier run is now in {}", move_aside(dir, &manifest)?.display());
+            (Some(cause), OtherRun::MoveAside) => {
+                say!(
+                    "{cause}, so the earlier run is now in {}",
+                    move_aside(dir, &manifest)?.display()
+                );
+            }
+            (Some(_), OtherRun::Extend) => {
+                let earlier = Manifest::read(&dir.join(MANIFEST))?;
+                let split = Parts::exist_in(dir).then(|| SPLIT.to_owned());
+                let cause =
+                    split.or(earlier.changed_host(&manifest)).or(earlier.bars_extension(&manifest));
+                cause.map_or(Ok(()), |cause| Err(cannot_extend(dir, &cause)))?;
+            }
         }
         let mut folder = Folder { manifest, samples: Vec::new() };
         if dir.join(MANIFEST).exists() {
-            let earlier = Folder::open(dir)?;
+            let Folder { manifest: earlier, samples } = Folder::open(dir)?;
             inventory::remove_dropped_figures(dir, &folder.manifest)?;
-            let Manifest { experiments, externals, .. } = folder.manifest;
-            folder = Folder { manifest: Manifest { experiments, ..earlier.manifest }, ..earlier };
-            folder.manifest.add_programs(externals);
+            folder = Folder { manifest: earlier.carried_on_by(folder.manifest), samples };
         } else {
             folder.manifest.machine = serde_json::json!(probe()?);
         }

@@ -42,16 +42,21 @@ impl<'p> Due<'p> {
 pub struct Pass<'p> {
     /// By the cell's number.
     pub due: HashMap<u32, Due<'p>>,
-    /// How many of each it is to help settle.
-    pub open_claims: usize,
-    pub open_rankings: usize,
+    /// Whether every cell has had its least, and these go on for the sake of open questions.
+    pub is_settling: bool,
 }
 
 impl<'p> Pass<'p> {
     pub fn next(plan: &'p Plan, shard: Option<Shard>, folder: &Folder) -> Self {
         let by_cell = folder.by_cell();
-        let rows = |cell: &Cell| by_cell.get(&cell.id).map_or(&[][..], Vec::as_slice);
-        let is_alive = |cell: &&Cell| rows(cell).iter().all(|row| row.status == Status::Ok);
+        let all_rows = |cell: &Cell| by_cell.get(&cell.id).map_or(&[][..], Vec::as_slice);
+        // What a cell had before its folder was extended took no turns with the cells that came then.
+        let earlier = |cell: &Cell| plan.earlier.get(&cell.id).copied().unwrap_or(0);
+        let rows = |cell: &Cell| all_rows(cell).get(earlier(cell)..).unwrap_or_default();
+        let is_alive = |cell: &&Cell| {
+            !plan.closed.contains(&cell.id)
+                && all_rows(cell).iter().all(|row| row.status == Status::Ok)
+        };
         let mut wanted = BTreeSet::new();
         for group in plan.groups_of(shard) {
             let cells = || group.cells.iter().filter(is_alive);
@@ -71,7 +76,7 @@ impl<'p> Pass<'p> {
             true => analysis::questions(&with_blanks(plan, folder)),
             false => Vec::new(),
         };
-        let (mut open_claims, mut open_rankings) = (0, 0);
+        let mut is_settling = false;
         // Settling begins once every cell has had its least.
         let may_settle = wanted.is_empty();
         for question in questions.iter().filter(|_| may_settle) {
@@ -85,8 +90,16 @@ impl<'p> Pass<'p> {
             };
             let cells: Vec<_> = cells.filter(is_its_aim).collect();
             if is_open && can_afford(cells.iter().map(|cell| (*cell, rows(cell)))) {
-                *if question.is_claim { &mut open_claims } else { &mut open_rankings } += 1;
+                is_settling = true;
                 wanted.extend(cells.iter().map(|cell| cell.id));
+            }
+        }
+
+        for group in plan.groups_of(shard) {
+            let timed =
+                || group.cells.iter().filter(|cell| !cell.conditions.simulated).filter(is_alive);
+            if timed().any(|cell| earlier(cell) == 0 && wanted.contains(&cell.id)) {
+                wanted.extend(timed().filter(|cell| earlier(cell) > 0).map(|cell| cell.id));
             }
         }
 
@@ -96,17 +109,17 @@ impl<'p> Pass<'p> {
             cells.map(|cell| results::workers(rows(cell))).min()
         };
         let behind = plan.groups_of(shard).filter_map(|group| fewest_workers(&group.cells)).min();
-        let is_settling = open_claims + open_rankings > 0;
         let groups = plan
             .groups_of(shard)
             .filter(|group| is_settling || fewest_workers(&group.cells) == behind);
         let families = families(&questions);
         let due = |cell: &'p Cell| {
-            let due = Due::new(cell, rows(cell));
+            let quota = cell.method.repetitions.quota(rows(cell));
+            let due = Due { quota, ..Due::new(cell, all_rows(cell)) };
             families.get(&cell.id).map_or(due, |&family| Due { family, ..due })
         };
         let cells = groups.flat_map(|group| &group.cells).filter(|cell| wanted.contains(&cell.id));
-        Self { due: cells.map(|cell| (cell.id, due(cell))).collect(), open_claims, open_rankings }
+        Self { due: cells.map(|cell| (cell.id, due(cell))).collect(), is_settling }
     }
 }
 
@@ -132,13 +145,7 @@ fn with_blanks(plan: &Plan, folder: &Folder) -> Folder {
     let (begun, mut folder) = (folder.by_cell(), folder.clone());
     let is_twin = |cell: &Cell| cell.conditions.simulated && cell.conditions.machine.is_here();
     let is_blank = |cell: &&Cell| !is_twin(cell) && !begun.contains_key(&cell.id);
-    for cell in plan.cells().filter(is_blank) {
-        let limits = cell.conditions.limits(&machine);
-        folder.samples.extend(cell.rows.iter().cloned().map(|mut row| {
-            row.values.extend(limits.clone());
-            row
-        }));
-    }
+    folder.samples.extend(plan.cells().filter(is_blank).flat_map(|cell| cell.blank_rows(&machine)));
     folder
 }
 

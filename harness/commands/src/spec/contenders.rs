@@ -182,6 +182,15 @@ pub fn baseline(contenders: &[Contender]) -> Decoder<'_, String> {
     named.help("The contender that speed-ups are relative to")
 }
 
+pub fn yardsticks(contenders: &[Contender]) -> Decoder<'_, Vec<String>> {
+    let names = || contenders.iter().map(|contender| contender.name.as_str());
+    let named = text().try_map(move |given| match names().any(|name| name == given) {
+        true => Ok(given),
+        false => Err(format!("`{given}` is none of the contenders{}", suggestion(&given, names()))),
+    });
+    named.list().help("Contenders that stand beside the others, and are not ranked among them")
+}
+
 impl Contender {
     /// All but its label.
     fn essence(&self) -> (&str, &str, &Only) {

@@ -55,6 +55,7 @@ impl Spec {
             false => workloads,
         };
         let baseline = keys.optional("baseline", contenders::baseline(&contenders));
+        keys.optional("yardsticks", contenders::yardsticks(&contenders));
         let settings = Settings::declare(keys, threads);
         let figures = keys.or_default("figures", figures().help("The figures to draw"));
         let claims = keys.or_default("claims", or_none(Claim::decoder()).help("Claims to test"));

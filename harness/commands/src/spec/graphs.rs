@@ -3,12 +3,15 @@
 use std::path::Path;
 
 use cachewalk_base::error::{Error, Result};
+use cachewalk_engines::options::{Domain, OptionSpec};
 use cachewalk_graphs::{GraphArgs, GraphRef};
 use clap::Args;
 use serde_json::{Value as Json, json};
 
 use super::decode::{Decoder, Keys, entry, flag, name, text};
 use super::node::{Node, Parsed};
+use super::stem::file_stem;
+use super::sweep::Choice;
 
 /// A graph under the name that its samples bear.
 #[derive(Clone, Debug)]
@@ -22,49 +25,71 @@ pub struct NamedGraph {
 /// The settings whose values are names from the user's file.
 const TEXT_KEYS: [&str; 3] = ["columns", "member", "weight_from"];
 
+/// The keys of a generator that may stand beside its `source`, where a list sweeps them.
+fn generator_keys() -> [OptionSpec; 3] {
+    let key = |name, help| OptionSpec::new(name, Domain::Integer(0, u64::MAX), "0", help);
+    [
+        key("scale", "A generator's number of vertices, as a power of 2"),
+        key("degree", "A generator's edges for each vertex"),
+        key("seed", "A generator's seed"),
+    ]
+}
+
 pub fn decoder(base: &Path) -> Decoder<'_, Vec<NamedGraph>> {
-    let graphs = entry(|keys| declare(keys, base)).then(complete).entries(|_| 1);
+    let completed =
+        |graphs: Vec<_>, entry: &Node| graphs.into_iter().map(|it| complete(it, entry)).collect();
+    let graphs = entry(|keys| swept(declare(keys, base), keys)).then(completed).entries(Vec::len);
     graphs.then(tell_apart).help("Files, catalogue names or generators")
 }
 
-fn tell_apart(mut graphs: Vec<NamedGraph>, list: &Node) -> Parsed<Vec<NamedGraph>> {
-    let names: Vec<_> = graphs.iter().map(|graph| graph.name.clone()).collect();
-    for (place, entry) in list.items().into_iter().enumerate() {
-        // Files with one stem are told apart by their paths.
-        if entry.get("name").is_none()
-            && names.iter().filter(|name| **name == names[place]).count() > 1
-        {
-            graphs[place].name = graphs[place].reference.source.clone();
+/// The graph for each combination of its generator's keys.
+fn swept(graph: NamedGraph, keys: &mut Keys) -> Vec<NamedGraph> {
+    let choices = Choice::declare(keys, &generator_keys());
+    let source = &graph.reference.source;
+    let with = |choice: Choice| {
+        let mut graph = graph.clone();
+        if choice.given.is_empty() {
+            return graph;
+        } else if !GraphRef::new(source).is_generator() {
+            keys.refuse(format!(
+                "`{source}` is no generator, so it takes no `scale`, `degree` or `seed`"
+            ));
         }
-        let name = &graphs[place].name;
-        if graphs[..place].iter().any(|other| other.name == *name) {
-            return Err(entry.mistake(format!("another graph is `{name}` too; give a `name`")));
+        let (name, own) = source.split_once(':').unwrap_or((source, ""));
+        let mut pairs =
+            Vec::from_iter(own.split(',').filter(|it| !it.is_empty()).map(str::to_owned));
+        for (key, value) in &choice.given {
+            pairs.insert(if *key == "scale" { 0 } else { pairs.len() }, format!("{key}={value}"));
+        }
+        graph.reference.source = format!("{name}:{}", pairs.join(","));
+        if !graph.name.is_empty() {
+            let filled = keys.check("name", Choice::fill(&graph.name, &choice.given));
+            graph.name = [vec![filled], choice.unnamed(&graph.name)].concat().join(" ");
+        }
+        graph
+    };
+    choices.into_iter().map(with).collect()
+}
+
+fn tell_apart(entries: Vec<Vec<NamedGraph>>, list: &Node) -> Parsed<Vec<NamedGraph>> {
+    let names: Vec<_> = entries.iter().flatten().map(|graph| graph.name.clone()).collect();
+    let mut graphs = Vec::<NamedGraph>::new();
+    for (swept, entry) in entries.into_iter().zip(list.items()) {
+        for mut graph in swept {
+            // Files with one stem are told apart by their paths.
+            if entry.get("name").is_none()
+                && names.iter().filter(|it| **it == graph.name).count() > 1
+            {
+                graph.name = graph.reference.source.clone();
+            }
+            let name = &graph.name;
+            if graphs.iter().any(|other| other.name == *name) {
+                return Err(entry.mistake(format!("another graph is `{name}` too; give a `name`")));
+            }
+            graphs.push(graph);
         }
     }
     Ok(graphs)
-}
-
-/// A file's name without its folder, its format's extension and any compression's.
-pub fn file_stem(path: &str) -> &str {
-    const WRAPPERS: [&str; 7] = ["gz", "xz", "bz2", "zst", "zip", "tar", "snappy"];
-    // Not every dot begins an extension: `out.opsahl-usairport`, `web-2.5`.
-    let is_extension = |end: &str| {
-        end.len() <= 8
-            && end.starts_with(char::is_alphabetic)
-            && end.chars().all(char::is_alphanumeric)
-    };
-    let mut name = Path::new(path).file_name().and_then(|name| name.to_str()).unwrap_or(path);
-    let mut has_format = false;
-    while let Some((stem, end)) =
-        name.rsplit_once('.').filter(|(stem, _)| !["", "out"].contains(stem))
-    {
-        let wraps = WRAPPERS.contains(&end.to_lowercase().as_str());
-        if !wraps && (has_format || !is_extension(end)) {
-            break;
-        }
-        (name, has_format) = (stem, has_format || !wraps);
-    }
-    name
 }
 
 /// A graph whose name is empty unless the entry gives one.
@@ -157,24 +182,5 @@ impl NamedGraph {
         let path = self.reference.base.join(&self.reference.source);
         // A file may be named without its extension, and then shows only by needing its folder.
         path.exists() || GraphRef::new(&self.reference.source).validate().is_err()
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn a_stem_drops_the_folder_the_format_and_the_compression() {
-        for (path, stem) in [
-            ("data/soc-LiveJournal1.txt.gz", "soc-LiveJournal1"),
-            ("USA-road-d.CAL.gr.gz", "USA-road-d.CAL"),
-            ("/a.b/edges.snappy.parquet", "edges"),
-            ("out.opsahl-usairport", "out.opsahl-usairport"),
-            ("out.flickr", "out.flickr"),
-            ("web-2.5", "web-2.5"),
-            ("parts/", "parts"),
-            (".hidden", ".hidden"),
-        ] {
-            assert_eq!(super::file_stem(path), stem);
-        }
     }
 }

@@ -25,6 +25,7 @@ mod repetitions;
 mod schema;
 mod settings;
 mod single;
+mod stem;
 mod sweep;
 pub mod template;
 #[cfg(test)]
@@ -34,7 +35,7 @@ mod workloads;
 mod yaml;
 
 pub use contenders::Setting;
-pub use graphs::{check_reach, file_stem, graph_entry};
+pub use graphs::{check_reach, graph_entry};
 pub use modelled::Modelled;
 pub use node::SIZES;
 pub use orders::order_argument;
@@ -44,5 +45,6 @@ pub use reader::Reader;
 pub use repetitions::Repetitions;
 pub use schema::schema;
 pub use settings::{Counting, SIMULATED_ARCS};
-pub use single::{one_engine, one_workload};
+pub use single::{one_engine, one_workload, split_engine};
+pub use stem::file_stem;
 pub use workloads::{Batch, Origin};

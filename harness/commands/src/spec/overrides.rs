@@ -7,8 +7,8 @@ use serde_json::Value as Json;
 
 use super::bundled::{ONLY_FIGURES, is_part_of};
 use super::decode::flag;
-use super::graphs::file_stem;
 use super::node::{Content, Node};
+use super::stem::file_stem;
 use super::yaml;
 
 #[derive(Clone, Debug, Default)]

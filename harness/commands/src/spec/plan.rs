@@ -1,6 +1,6 @@
 //! The cells of some specs, each listed once however many experiments share it.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::fmt::Debug;
 use std::time::Duration;
 
@@ -41,6 +41,10 @@ pub struct Plan {
     pub repeated_machine: Option<Machine>,
     /// The columns of figures and claims that can be checked only once every cell has run.
     pub unchecked: Vec<Unchecked>,
+    /// In a run that extends a folder: the repetitions that cells had before, and those of the cells
+    /// that get no more.
+    pub earlier: HashMap<u32, usize>,
+    pub closed: BTreeSet<u32>,
 }
 
 /// The cells that do the same work on the same graph. They are compared with each other, so they
@@ -180,6 +184,7 @@ impl Plan {
                 swept: swept(spec, workload, conditions).join(" "),
                 repetitions,
                 until_settled: until_settled.is_some(),
+                ..PlannedCell::default()
             });
             cell.rows.push(row);
         }
@@ -204,6 +209,13 @@ impl Plan {
 }
 
 impl Cell {
+    /// Its rows, with all the columns that are known before it runs on this machine.
+    pub fn blank_rows(&self, machine: &Machine) -> Vec<Sample> {
+        let mut rows = self.rows.clone();
+        rows.iter_mut().for_each(|row| row.values.extend(self.conditions.limits(machine)));
+        rows
+    }
+
     /// A cell of no plan, which is timed and nothing more.
     pub fn trial(
         setting: Setting,

@@ -18,6 +18,12 @@ pub fn one_workload(registry: &Registry, kind: &str, parameters: &[String]) -> R
     Ok(sole(read)?.batches)
 }
 
+/// The engine and the options in `NAME:KEY=VALUE,...`.
+pub fn split_engine(text: &str) -> (&str, Vec<String>) {
+    let (engine, options) = text.split_once(':').unwrap_or((text, ""));
+    (engine, options.split(',').filter(|pair| !pair.is_empty()).map(str::to_owned).collect())
+}
+
 /// An engine with these options.
 pub fn one_engine(registry: &Registry, engine: &str, options: &[String]) -> Result<Setting> {
     let context =

@@ -1,4 +1,4 @@
-//! What the entries of `workloads` and `engines` share: settings, where a list stands for each of
+//! What the entries of `graphs`, `workloads` and `engines` share: settings, where a list stands for each of
 //! its values in turn, and `only`.
 
 use std::collections::BTreeMap;
@@ -8,7 +8,7 @@ use cachewalk_base::error::suggestion;
 use cachewalk_engines::options::OptionSpec;
 
 use super::decode::{Decoder, Keys, MOST_SWEPT, mapping, setting, text};
-use super::graphs::file_stem;
+use super::stem::file_stem;
 use super::template;
 
 /// One combination of an entry's settings.

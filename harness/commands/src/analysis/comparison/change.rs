@@ -4,7 +4,7 @@
 //! does the same kind of work. Where there is none, or it changed too, the fixed reference that is
 //! timed beside each run says how much of the clock's change may be the machine's.
 
-use cachewalk_base::stats::Estimate;
+use cachewalk_base::stats::{self, Estimate};
 
 use crate::analysis::cell::Cell;
 use crate::analysis::quantity::Quantity;
@@ -12,8 +12,7 @@ use crate::format::unit::Unit;
 use crate::results::Status;
 use crate::results::columns::Column;
 
-/// Any one of many cells fails a comparison, and a machine drifts more between runs than within
-/// one. So verdicts rest on 99% intervals.
+/// A machine drifts more between runs than within one, so verdicts rest on 99% intervals at least.
 const RISK: f64 = 0.01;
 /// An engine that leans on the shared cache can feel a neighbour twice as much as the reference.
 const SENSITIVITY: i32 = 2;
@@ -21,6 +20,22 @@ const SENSITIVITY: i32 = 2;
 /// threads busy, and against anything else. A serial engine moves by a fifth against a parallel one.
 const LOAD_ON_LIKE: f64 = 1.05;
 const LOAD_ON_UNLIKE: f64 = 1.25;
+
+/// What a change must pass.
+#[derive(Clone, Copy)]
+pub struct Margin {
+    /// A share: 0.05 calls 1.05 times as much worse, and 1 / 1.05 better.
+    pub threshold: f64,
+    /// The chance that one interval misses.
+    pub risk: f64,
+}
+
+impl Margin {
+    /// Any one of the `rows` fails a comparison, so they share its risk, by Bonferroni's rule.
+    pub fn new(threshold: f64, rows: usize) -> Self {
+        Self { threshold, risk: RISK.min(stats::RISK / rows as f64) }
+    }
+}
 
 /// What became of a cell. Less is taken to be better.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display)]
@@ -47,6 +62,12 @@ pub enum Change {
     /// One side has no value, for no fault of the new run.
     #[strum(to_string = "not compared")]
     NotCompared,
+    /// It had a value, and now has none that counts.
+    #[strum(to_string = "lost: {0}")]
+    Lost(&'static str),
+    /// It skips work on purpose, so costing less is no gain.
+    #[strum(to_string = "a bound")]
+    Bound,
 }
 
 impl Change {
@@ -54,15 +75,14 @@ impl Change {
         matches!(self, Self::Worse | Self::Broke(_))
     }
 
-    /// `threshold` is a share: 0.05 calls 1.05 times as much worse, and 1 / 1.05 better.
-    pub(super) fn of(ratio: &Quantity, threshold: f64) -> Self {
-        Self::beyond(ratio, threshold, 1.0)
+    pub(super) fn of(ratio: &Quantity, margin: Margin) -> Self {
+        Self::beyond(ratio, margin, 1.0)
     }
 
     /// The same, where the machine may account for any factor between 1 and `machine`.
-    fn beyond(ratio: &Quantity, threshold: f64, machine: f64) -> Self {
+    fn beyond(ratio: &Quantity, Margin { threshold, risk }: Margin, machine: f64) -> Self {
         let (worse, better) = (1.0 + threshold, 1.0 / (1.0 + threshold));
-        let estimate = ratio.estimate_at(RISK);
+        let estimate = ratio.estimate_at(risk);
         match estimate.ends() {
             _ if ratio.lacks_samples() => Self::TooFewSamples,
             _ if estimate.low.is_none() && ratio.varies() => Self::Unclear,
@@ -171,10 +191,19 @@ impl Yardsticks {
         self.baseline.as_ref().or(self.reference.as_ref()).map(Quantity::estimate)
     }
 
-    pub fn change(&self, threshold: f64) -> Change {
-        let by_clock = Change::of(&self.clock, threshold);
-        let own =
-            if self.contended { self.under_load(threshold) } else { self.when_idle(threshold) };
+    /// Whether the ratio that decides leaves room for a regression. `sign` is -1 where more is better.
+    pub fn may_be_worse(&self, margin: Margin, sign: f64) -> bool {
+        let ratio = self.baseline.as_ref().or(self.reference.as_ref()).unwrap_or(&self.clock);
+        let estimate = ratio.estimate_at(margin.risk);
+        let (low, high) = estimate.ends();
+        estimate.low.is_none() && ratio.varies()
+            || [low, high].iter().any(|end| sign * end.max(0.0).ln() > margin.threshold.ln_1p())
+    }
+
+    pub fn change(&self, margin: Margin) -> Change {
+        let threshold = margin.threshold;
+        let by_clock = Change::of(&self.clock, margin);
+        let own = if self.contended { self.under_load(margin) } else { self.when_idle(margin) };
         let machine_moved = |sign: f64| {
             let mut adjusted = self.reference.iter().chain(&self.baseline).map(Quantity::value);
             self.contended
@@ -194,9 +223,9 @@ impl Yardsticks {
         }
     }
 
-    fn when_idle(&self, threshold: f64) -> Change {
+    fn when_idle(&self, margin: Margin) -> Change {
         let machine = self.machine.powi(SENSITIVITY);
-        let by_clock = |clock| Change::beyond(clock, threshold, machine);
+        let by_clock = |clock| Change::beyond(clock, margin, machine);
         // With no reference, nothing says whether the baseline changed or the machine did.
         let has_changed = |clock| {
             self.reference.is_some() && matches!(by_clock(clock), Change::Worse | Change::Better)
@@ -206,22 +235,23 @@ impl Yardsticks {
             return by_clock(&self.clock);
         };
         // A cell that is as fast as on the kindest reading of the machine has not got worse.
-        let (clock, margin) = (self.clock.value(), 1.0 + threshold);
-        match Change::of(baseline, threshold) {
-            Change::Worse if clock <= margin * machine.min(1.0) => Change::Unclear,
-            Change::Better if clock >= machine.max(1.0) / margin => Change::Unclear,
+        let (clock, factor) = (self.clock.value(), 1.0 + margin.threshold);
+        match Change::of(baseline, margin) {
+            Change::Worse if clock <= factor * machine.min(1.0) => Change::Unclear,
+            Change::Better if clock >= machine.max(1.0) / factor => Change::Unclear,
             change => change,
         }
     }
 
     /// The clock shows anything then. A like baseline decides, if the cell's own CPU time agrees.
     /// Otherwise the reference and the baseline must both show a large change.
-    fn under_load(&self, threshold: f64) -> Change {
+    fn under_load(&self, margin: Margin) -> Change {
+        let threshold = margin.threshold;
         let vote = |ratio: &Quantity, allowance: f64| match Change::of(
             ratio,
-            (1.0 + threshold) * allowance - 1.0,
+            Margin { threshold: (1.0 + threshold) * allowance - 1.0, ..margin },
         ) {
-            Change::Same if Change::of(ratio, threshold) != Change::Same => Change::Unclear,
+            Change::Same if Change::of(ratio, margin) != Change::Same => Change::Unclear,
             change => change,
         };
         if let Some((own, baseline)) = self.beside_like.as_ref().zip(self.baseline.as_ref()) {

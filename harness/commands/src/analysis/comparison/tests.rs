@@ -1,5 +1,5 @@
 use super::*;
-use crate::results::{ExperimentRecord, GraphRecord};
+use crate::results::{ExperimentRecord, GraphRecord, Sample};
 
 const STEADY: [f64; 5] = [1.0, 1.01, 0.99, 1.005, 0.995];
 
@@ -20,7 +20,7 @@ fn folder(contenders: &[(&str, &[f64])]) -> Folder {
 }
 
 fn change(old: &Folder, new: &Folder) -> Change {
-    Comparison::new(old, new, "seconds", 0.05).pairs[0].change
+    Comparison::new(old, new, &["seconds"], 0.05).pairs[0].change
 }
 
 #[test]
@@ -58,10 +58,12 @@ fn cells_match_by_name_and_swept_setting_not_by_place() {
     let old = folder(&[("a", &STEADY), ("b", &[2.0; 5]), ("c", &STEADY)]);
     let mut new = folder(&[("b", &[6.0; 5]), ("a", &STEADY), ("c", &STEADY)]);
     new.manifest.cells[2].swept = "llc=1MiB".into();
-    let comparison = Comparison::new(&old, &new, "seconds", 0.05);
-    let ratios: Vec<_> = comparison.pairs.iter().map(|pair| pair.ratio.unwrap().value).collect();
+    let comparison = Comparison::new(&old, &new, &["seconds"], 0.05);
+    let ratios: Vec<_> =
+        comparison.pairs.iter().filter_map(|pair| Some(pair.ratio?.value)).collect();
     assert_eq!(ratios, [3.0, 1.0]);
-    assert_eq!(comparison.warnings.len(), 2, "{:?}", comparison.warnings);
+    let alone = [2, 3].map(|place| comparison.pairs[place].change);
+    assert_eq!(alone, [Change::NotCompared, Change::Lost("no such cell")]);
 }
 
 #[test]
@@ -75,8 +77,9 @@ fn each_difference_of_set_up_is_named() {
         folder
     };
     let (old, new) = (set_up("6.1", "aa", 20.0), set_up("6.8", "bb", 5.0));
-    assert!(Comparison::new(&old, &old, "seconds", 0.05).warnings.is_empty());
-    let warnings = Comparison::new(&old, &new, "seconds", 0.05).warnings.join("\n");
+    assert!(Comparison::new(&old, &old, &["seconds"], 0.05).warnings.is_empty());
+    let warnings = Comparison::new(&old, &new, &["seconds"], 0.05).warnings;
+    let warnings = Vec::from_iter(warnings).join("\n");
     for difference in ["Linux 6.1, then Linux 6.8", "aa, then bb", "20, then 5"] {
         assert!(warnings.contains(difference), "{warnings}");
     }
@@ -92,7 +95,7 @@ fn one_simulated_count_on_each_side_is_enough() {
         folder
     };
     let (old, new) = (simulated(100.0), simulated(110.0));
-    assert_eq!(Comparison::new(&old, &new, "llc_misses", 0.05).pairs[0].change, Change::Worse);
+    assert_eq!(Comparison::new(&old, &new, &["llc_misses"], 0.05).pairs[0].change, Change::Worse);
 }
 
 /// The changes of `base` and `a` where they and the reference take this many times as long.
@@ -111,7 +114,7 @@ fn changes(base: f64, a: f64, reference: f64, also: fn(&mut Sample)) -> Vec<Chan
     };
     let (old, mut new) = (run(1.0, 1.0, 1.0), run(base, a, reference));
     new.samples.iter_mut().for_each(also);
-    Comparison::new(&old, &new, "seconds", 0.05).pairs.iter().map(|pair| pair.change).collect()
+    Comparison::new(&old, &new, &["seconds"], 0.05).pairs.iter().map(|pair| pair.change).collect()
 }
 
 #[test]
@@ -155,9 +158,74 @@ fn a_renamed_graph_still_compares_and_changed_verdicts_are_listed() {
         folder
     };
     let (old, new) = (run("here", 1.0), run("there", 3.0));
-    let comparison = Comparison::new(&old, &new, "seconds", 0.05);
+    let comparison = Comparison::new(&old, &new, &["seconds"], 0.05);
     assert_eq!((comparison.pairs[0].change, comparison.warnings.len()), (Change::Worse, 0));
     assert!(
-        matches!(&comparison.claims[..], [line] if line.starts_with("f: holds at 1") && line.contains("then weaker"))
+        matches!(&comparison.claims[..], [line] if line.words.starts_with("f: holds at 1") && line.words.contains("then weaker") && line.is_lost)
     );
+}
+
+#[test]
+fn a_bound_is_never_better() {
+    let run = |factor: f64, bound: bool| {
+        let mut folder = folder(&[("a", &STEADY.map(|t| t * factor))]);
+        folder.samples.iter_mut().for_each(|row| row.bound = bound);
+        folder
+    };
+    assert_eq!(change(&run(1.0, false), &run(0.5, true)), Change::Lost("now a bound"));
+    assert_eq!(change(&run(1.0, true), &run(0.5, true)), Change::Bound);
+    assert!(
+        Comparison::new(&run(1.0, false), &run(0.5, true), &["seconds"], 0.05).overall.is_empty()
+    );
+}
+
+#[test]
+fn only_an_interval_that_leaves_room_for_a_regression_lacks_evidence() {
+    let lacks = |factor: f64| {
+        let (old, new) = (folder(&[("a", &STEADY)]), folder(&[("a", &STEADY.map(|t| t * factor))]));
+        let pair = Comparison::new(&old, &new, &["seconds"], 0.05).pairs.remove(0);
+        assert_eq!(pair.change, Change::Unclear);
+        pair.lacks_evidence
+    };
+    assert_eq!([1.05, 0.95].map(lacks), [true, false]);
+}
+
+#[test]
+fn many_unchanged_cells_seldom_fail_together() {
+    let names: Vec<_> = (0..60).map(|number| format!("c{number}")).collect();
+    let run = |seed: u64| {
+        let time =
+            |at: u64| 1.0 + cachewalk_engines::random::hash(seed, at) as f64 / u64::MAX as f64;
+        let times: Vec<_> =
+            (0..60).map(|cell| [0, 1, 2, 3, 4].map(|at| time(5 * cell + at))).collect();
+        folder(&Vec::from_iter(names.iter().zip(&times).map(|(name, times)| (&**name, &times[..]))))
+    };
+    let fails = |seed: &u64| {
+        let (old, new) = (run(2 * seed), run(2 * seed + 1));
+        Comparison::new(&old, &new, &["seconds"], 0.0)
+            .pairs
+            .iter()
+            .any(|pair| pair.change.is_regression())
+    };
+    // At 99% for each cell, a quarter of them would.
+    assert!((0..20).filter(fails).count() <= 2);
+}
+
+#[test]
+fn max_threads_match_and_unlike_counts_are_named() {
+    let run = |cpus: u32, event: &str| {
+        let mut folder = folder(&[("a", &STEADY)]);
+        folder.manifest.machine = serde_json::json!({"topology": {"threads": cpus}});
+        folder.manifest.cells[0].threads = cpus;
+        for row in &mut folder.samples {
+            row.threads = cpus;
+            row.set("llc_misses", Some(100.0));
+            row.set_text("llc_misses_note", event);
+        }
+        folder
+    };
+    let (old, new) = (run(2, "one event"), run(8, "another"));
+    let comparison = Comparison::new(&old, &new, &["llc_misses"], 0.05);
+    assert_eq!(Vec::from_iter(comparison.pairs.iter().map(|pair| pair.change)), [Change::Same]);
+    assert!(comparison.warnings.contains("`llc_misses` was counted by one event, then by another"));
 }

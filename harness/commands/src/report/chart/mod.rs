@@ -98,8 +98,12 @@ impl Chart {
         let x_names: Vec<_> = x.iter().map(|column| column_label(column)).collect();
         let is_size = cells.iter().filter_map(|cell| cell.text(x[0])).any(|x| x.ends_with("iB"));
         let in_words = |claim: &Claim| {
-            let whose = if claim.kind == "check" { "Our check" } else { "Paper" };
-            format!("{whose}: {} ({})", claim.says, claim.paper_value)
+            let Claim { says, paper_value, .. } = claim;
+            match claim.kind {
+                _ if paper_value.is_empty() => format!("Claim: {says}"),
+                "check" => format!("Our check: {says} ({paper_value})"),
+                _ => format!("Paper: {says} ({paper_value})"),
+            }
         };
         notes.extend(paper.map(|paper| format!("After {}.", paper.citation)));
         let can_mark = matches!(figure.kind, Kind::Bars | Kind::Lines);
@@ -192,6 +196,10 @@ fn notes(figure: &Figure, marks: &[Mark]) -> Vec<String> {
     };
     let remarks = [
         (Tag::Unoptimised, "Unoptimised build: these values say nothing of the engines."),
+        (
+            Tag::UnlikeCounts,
+            "These counts are of different events, or of hardware and a simulator.",
+        ),
         (Tag::Bound, "A bound skips work on purpose: it is not a result."),
         (Tag::FewRepetitions, "Too few repetitions for intervals."),
         (Tag::FewWorkers, "Intervals leave out the variation between worker processes."),

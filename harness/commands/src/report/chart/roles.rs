@@ -2,6 +2,7 @@
 
 use crate::analysis::cell::Cell;
 use crate::format::{distinct, group_by};
+use crate::results::Sample;
 use crate::spec::language::{Figure, Kind, MEASURE};
 
 pub struct Roles<'a> {
@@ -32,6 +33,11 @@ impl<'a> Roles<'a> {
         let places_measures = matches!(figure.kind, Kind::Stacked | Kind::Table);
         if !places_measures && !roles.all().contains(&MEASURE) {
             roles.panels.insert(0, MEASURE);
+        }
+        // Machines are never pooled unasked.
+        let is_combined = cells.iter().any(|cell| cell.text(Sample::ORIGIN).is_some());
+        if is_combined && !roles.all().contains(&Sample::ORIGIN) {
+            roles.panels.push(Sample::ORIGIN);
         }
         if figure.combine.is_none() {
             roles.separate(cells);

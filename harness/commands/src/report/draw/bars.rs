@@ -34,7 +34,10 @@ pub fn legend(chart: &Chart) -> Vec<Scene> {
         entry.add(Shape::Rectangle(Palette::part(place)), [(10.0, 2.0), (22.0, 14.0)]);
         entry
     };
-    distinct(stacked.map(|mark| mark.measure)).into_iter().map(entry).collect()
+    std::collections::BTreeSet::from_iter(stacked.map(|mark| mark.measure))
+        .into_iter()
+        .map(entry)
+        .collect()
 }
 
 pub fn panels(chart: &Chart, panels: &[Panel], palette: &Palette) -> Vec<Scene> {

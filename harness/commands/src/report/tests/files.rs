@@ -7,7 +7,7 @@ use tempfile::TempDir;
 
 use super::{folder, runs, timed, yaml};
 use crate::analysis::experiment::Experiment;
-use crate::analysis::ranking;
+use crate::report::answer::Answer;
 use crate::report::write;
 use crate::results::{Folder, Sample, Status};
 
@@ -99,10 +99,13 @@ fn the_baselines_caveats_are_noted_as_its_own() {
 #[test]
 fn preparation_can_change_the_winner_and_bounds_never_win() {
     let folder = contest();
-    let table = ranking::table(&[Experiment::new(&folder, &folder.manifest.experiments[0])]);
-    let rows: Vec<_> = table.texts().map(|row| row[3..].join(" | ")).collect();
-    assert_eq!(rows[1], "syze | 5 s | 2.00× over ligra | ligra | 11 s | 1.55× over syze");
-    assert!(rows[2].starts_with("syze | 1 s | 2.00× over gap (unverified) (within noise)"));
+    let table = Answer::new(&Experiment::all(&folder)[0]).table();
+    let rows: Vec<_> = table.texts().map(|row| row[2..].join(" | ")).collect();
+    assert!(
+        rows[1].starts_with("syze | ligra | 2.00× (") && rows[1].ends_with("| 3 runs | ligra"),
+        "{rows:?}"
+    );
+    assert!(rows[2].starts_with("syze ≈ gap (unverified) | ligra | 8.00×"), "{rows:?}");
 }
 
 #[test]
@@ -137,14 +140,12 @@ fn the_answer_comes_first_and_counts_mapping_back() {
     // But for mapping back, `tuned` would win a single run too.
     let folder = folder([cell("ligra", 4.0, 0.0, 0.0, 200.0), cell("tuned", 1.0, 2.5, 2.0, 100.0)]);
     let reported = Reported::new(&folder);
-    let lines: Vec<_> = reported.terminal.lines().collect();
-    assert!(lines[2].starts_with("  many runs  tuned in 1 s, 4.00× as fast as ligra"), "{lines:?}");
+    let words = reported.terminal.split_whitespace().collect::<Vec<_>>().join(" ");
+    let answer = "trial: the best against ligra once prepared, and the runs that repay preparing it. g best gain repaid bfs tuned 1.3× 3 runs";
+    assert!(words.starts_with(answer), "{words}");
     assert!(
-        lines[3].starts_with("  one run    ligra in 4.00 s, 1.37× as fast as tuned"),
-        "{lines:?}"
+        reported.text("report.html").contains("2.00× fewer edges; 1.50× more time on each edge")
     );
-    let why = "2.00× fewer edges, 2.00× less time per edge; tuned needs 2.50 s of preparation, which pays off against ligra after 3 runs";
-    assert!(lines[4].ends_with(why), "{lines:?}");
     assert!(reported.csv("summary.csv")[1]["one_shot_speedup"].starts_with("0.72"));
     assert_eq!(reported.csv("figures/time-by-runs.csv").len(), 8);
     assert!(reported.text("figures/speed-up-by-size.svg").contains("g ↓"));
@@ -185,8 +186,11 @@ fn a_figure_that_cannot_be_drawn_says_why_and_loses_nothing_else() {
     assert!(reported.terminal.contains("stalls is not drawn: `cycles` was not measured"));
     assert!(reported.text("report.html").contains("needs a hardware counter"));
     assert!(reported.text("figures/half.svg").contains("secnds"));
-    let figures: Vec<_> =
-        reported.files().into_keys().filter(|f| f.starts_with("figures")).collect();
+    let figures: Vec<_> = reported
+        .files()
+        .into_keys()
+        .filter(|f| f.starts_with("figures") && !f.contains("who-wins"))
+        .collect();
     assert_eq!(figures, ["figures/half.csv", "figures/half.png", "figures/half.svg"]);
 }
 

@@ -1,9 +1,11 @@
 //! Reports of constructed samples.
 
+mod agreement;
 mod answers;
 mod expressions;
 mod figures;
 mod files;
+mod machines;
 mod printing;
 mod verdicts;
 

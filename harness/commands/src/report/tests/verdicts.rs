@@ -288,7 +288,7 @@ fn contenders_that_differ_in_huge_pages_are_warned_of() {
         };
         let folder = folder([cell("ligra", 0.95), cell("syze", share)]);
         let experiment = Experiment::new(&folder, &folder.manifest.experiments[0]);
-        let warnings = crate::analysis::warnings::of_folder(&folder, &[experiment]);
+        let warnings = crate::analysis::warnings::of_folder(&folder, &[experiment]).concat();
         warnings.iter().any(|warning| warning.starts_with("Huge pages held 95% of ligra's"))
     };
     assert_eq!([0.1, 0.9].map(warned), [true, false]);
@@ -332,7 +332,8 @@ fn threads_that_share_a_cpu_do_not_meet_a_timed_claims_requirement() {
     let mut on = |cpus: u32, value: &str| {
         folder.manifest.machine = serde_json::json!({"topology": {"threads": cpus}});
         let found = find_in(&folder, &format!("{value}, requires: {{threads: 2}}"));
-        let warnings = crate::analysis::warnings::of_folder(&folder, &Experiment::all(&folder));
+        let warnings =
+            crate::analysis::warnings::of_folder(&folder, &Experiment::all(&folder)).concat();
         (found.verdict, warnings.iter().any(|text| text.contains("2 threads shared 1 CPU")))
     };
     assert_eq!(on(2, SPEED_UP), (Holds, false));
@@ -345,7 +346,8 @@ fn threads_that_share_a_cpu_do_not_meet_a_timed_claims_requirement() {
 fn one_warning_names_every_thread_count_that_shared_cpus() {
     let mut folder = folder([64, 2, 10, 12].map(|count| runs("ligra", "g", 1.0).threads(count)));
     folder.manifest.machine = serde_json::json!({"topology": {"threads": 2}});
-    let warnings = crate::analysis::warnings::of_folder(&folder, &Experiment::all(&folder));
+    let warnings =
+        crate::analysis::warnings::of_folder(&folder, &Experiment::all(&folder)).concat();
     let [warning] = &warnings[..] else { panic!("{warnings:?}") };
     assert!(warning.starts_with("Cells of 10, 12 and 64 threads shared 2 CPUs"), "{warning}");
 }

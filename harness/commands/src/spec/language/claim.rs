@@ -15,6 +15,7 @@ pub struct Claim {
     /// Whether the value is only the best that the effect could be, and so can refute but not confirm.
     pub optimistic: bool,
     pub says: String,
+    /// Empty for a claim of the user's own.
     pub paper_value: String,
     pub filter: Filter,
     /// Or why no run can measure it.
@@ -105,7 +106,7 @@ impl Claim {
             headline: keys.or_default("headline", flag("It is in the abstract or conclusion")),
             optimistic: keys.or_default("optimistic", flag("The value is a bound on the effect")),
             says: keys.or_default("says", text("The claim in a sentence")),
-            paper_value: keys.required("paper_value", text("The paper's value, as text")),
+            paper_value: keys.or_default("paper_value", text("The paper's value, as text")),
             measure: Self::declare_measure(keys),
             combine: keys.optional("combine", Function::combine()),
             at_least,

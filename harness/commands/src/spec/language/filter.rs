@@ -2,12 +2,20 @@
 
 use crate::results::parse_number;
 use crate::spec::decode::{Decoder, table, text};
-use crate::spec::graphs::file_stem;
 use crate::spec::node::{Node, shortened};
+use crate::spec::stem::file_stem;
 
 /// The columns that hold the user's own names, in which `1.10` is not `1.1`.
-const NAME_COLUMNS: [&str; 7] =
-    ["experiment", "graph", "workload", "engine", "contender", "param_source", "option_path"];
+const NAME_COLUMNS: [&str; 8] = [
+    "origin",
+    "experiment",
+    "graph",
+    "workload",
+    "engine",
+    "contender",
+    "param_source",
+    "option_path",
+];
 
 /// Columns, each with the values that it may have.
 #[derive(Clone, Debug, Default, PartialEq)]

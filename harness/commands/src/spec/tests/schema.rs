@@ -77,7 +77,7 @@ claims:
     for (right, wrong) in [
         ("at_least: 1.5", "at_least: 1.5x"),
         ("at_least", "at_lest"),
-        ("paper_value: 2x, ", ""),
+        ("figure: a, ", ""),
         ("threads: 8", "threads: many"),
         ("combine: min", "combine: median"),
         ("machine", "host"),
