@@ -32,14 +32,14 @@ use crate::spec::{Cell, Repetitions, Setting};
 const TRYING: f64 = 0.55;
 const RACING: f64 = 0.8;
 /// The fresh workers of each setting in a race or a confirmation, and the most settings in a race.
-const WORKERS: (f64, f64) = (3.0, 7.0);
-const FINALISTS: usize = 6;
+const WORKERS: (f64, f64) = (3.0, 12.0);
+const FINALISTS: usize = 9;
 /// The options of an engine that is further behind than this are not tried.
 const PROMISING: f64 = 2.5;
 /// One worker's time may be off by this much.
 const LUCK: f64 = 1.6;
 /// What each changed option must gain.
-const LEAST_GAIN: f64 = 1.02;
+const LEAST_GAIN: f64 = 1.03;
 
 /// What to search for.
 pub struct Goal<'a> {
@@ -261,12 +261,14 @@ impl Search<'_> {
         }
     }
 
-    /// Has the best few, and the leading engine's start, take turns. Their winner comes first.
+    /// Has the best few take turns with the plainest that are near them, since the best may only have
+    /// been lucky. Their winner comes first.
     fn race(&mut self) -> Reply<()> {
-        let (least, start) = (self.cost(&self.timed[0]), &self.start_of(&self.timed[0].setting).0);
+        let least = self.cost(&self.timed[0]);
         let mut finalists = self.timed.clone();
         finalists.retain(|it| self.cost(it) <= LUCK * least);
-        finalists[1..].sort_by_key(|it| it.setting != *start);
+        let best = finalists.len().min(FINALISTS / 3);
+        finalists[best..].sort_by_key(|it| self.changed(&it.setting).len());
         finalists.truncate(FINALISTS);
         let rounds = |all: &[Timed]| self.left(RACING) / all.iter().map(|it| it.wall).sum::<f64>();
         while finalists.len() > 1 && rounds(&finalists) < WORKERS.0 {

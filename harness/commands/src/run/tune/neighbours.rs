@@ -66,7 +66,8 @@ fn neighbours(option: &OptionSpec, current: &str, sample: &Sample, caches: Cache
         _ => return option.words.iter().map(|word| word.to_string()).collect(),
     };
     let is_real = matches!(option.domain, Domain::Real(..));
-    let numbers = numbers.map(|number| if is_real { number } else { number.round() }.to_string());
+    let three_digits = |number: f64| format!("{number:.2e}").parse().unwrap_or(number);
+    let numbers = numbers.map(|it| if is_real { three_digits(it) } else { it.round() }.to_string());
     let valid = numbers.iter().filter_map(|number| option.check(number).ok());
     option.words.iter().map(|word| word.to_string()).chain(valid).collect()
 }
