@@ -12,6 +12,7 @@ mod gate;
 mod isolation;
 mod measuring;
 mod orders;
+mod packs;
 mod papers;
 mod plans;
 mod resuming;

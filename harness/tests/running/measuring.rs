@@ -11,7 +11,7 @@ workloads:
   bfs: {program: echo, input: el, arguments: ['from {source} it took', '{claim}']}
 ";
 
-fn run_echo(sandbox: &Sandbox, claim: f64, out: &str) {
+pub fn run_echo(sandbox: &Sandbox, claim: f64, out: &str) {
     sandbox.write("echo.yaml", ECHO);
     if !sandbox.path("peers").exists() {
         std::fs::create_dir_all(sandbox.path("peers/echo")).unwrap();

@@ -80,6 +80,10 @@ impl Tags {
         self.0.extend(condition.then_some(tag));
     }
 
+    pub fn remove(&mut self, tag: Tag) {
+        self.0.remove(&tag);
+    }
+
     pub fn union<'a>(all: impl IntoIterator<Item = &'a Self>) -> Self {
         let mut tags = Self(all.into_iter().flat_map(|tags| tags.0.iter().copied()).collect());
         let mut neighbours = tags.0.iter().zip(tags.0.iter().skip(1));

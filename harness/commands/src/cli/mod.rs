@@ -10,6 +10,7 @@ mod graph;
 mod list;
 mod new;
 mod pack;
+mod packed;
 mod report;
 mod run;
 mod schema;

@@ -15,16 +15,15 @@ pub struct Args {
     /// Also write each figure as a vector PDF, with LaTeX to include it, under DIR/print
     #[arg(long)]
     print: bool,
-    /// The printed figures' width
-    #[arg(long, requires = "print", default_value = "auto")]
-    width: report::Width,
+    #[command(flatten)]
+    printing: report::Printing,
 }
 
 impl Args {
     pub fn run(self) -> Result<Exit> {
         let dirs: Vec<_> = self.dirs.into_iter().flat_map(result_folders).collect();
         for dir in results::gather(&dirs)? {
-            let summary = report::write_with(&dir, self.print.then_some(self.width))?;
+            let summary = report::write_with(&dir, self.print.then_some(self.printing))?;
             // The files are the product: a reader that closes the pipe early loses nothing.
             let _ = std::io::stdout().write_all(summary.as_bytes());
         }

@@ -10,14 +10,14 @@ use cachewalk_graphs::{GraphRef, Settings};
 use cachewalk_machine::Machine;
 
 use crate::analysis::selection;
-use crate::results::{Folder, Parts, Sample, Shard};
+use crate::results::{Folder, MANIFEST, Parts, Sample, Shard};
 use crate::run::{self, Place, Run};
 use crate::spec::{Cell, Modelled, Overrides, Plan, Reader, SIZES, graph_entry};
 use crate::{explain, forecast, report, signals};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Spec files, folders of them, bundled experiments or papers' figures by name, or a manifest.json to repeat
+    /// Spec files, folders of them, bundled experiments or papers' figures by name, or a manifest.json or a pack to repeat
     #[arg(required = true, value_name = "SPEC")]
     specs: Vec<PathBuf>,
     /// The result folder [default: a new one under results/]
@@ -35,6 +35,9 @@ pub struct Args {
     /// Measure only the cells that the specs have gained since the run in --out finished
     #[arg(long, requires = "out", conflicts_with_all = ["shard", "slurm", "replace"])]
     extend: bool,
+    /// Run the programs that a pack names, without asking
+    #[arg(long)]
+    yes: bool,
     /// Run part I of N, counted from 1; contenders that are compared stay in one part
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
@@ -70,7 +73,13 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(self, registry: &Registry) -> Result<Exit> {
+    pub fn run(mut self, registry: &Registry) -> Result<Exit> {
+        let mut original = None;
+        if let [spec] = &mut self.specs[..] {
+            original =
+                super::packed::unpacked(spec, self.out.as_deref(), self.yes || self.dry_run)?;
+            original.iter().for_each(|dir| *spec = dir.join(MANIFEST));
+        }
         let overrides = &self.overrides()?;
         let plan_for = |max_threads| {
             let reader = Reader { registry, size: &self.size, max_threads, overrides };
@@ -118,6 +127,9 @@ impl Args {
             summary += &report::write(&folder)?;
         }
         drop(parts);
+        if let Some(original) = original.filter(|_| self.shard.is_none()) {
+            summary += &report::agreement(Folder::open(&original)?, run.log.folder.clone());
+        }
         super::print(summary)?;
         run::fail_on_any("cell", failures(&plan, &run.log.folder)).map(|()| Exit::Fine)
     }

@@ -9,11 +9,17 @@ pub struct Entry {
     pub text: String,
     /// What a number is sorted by.
     pub value: Option<f64>,
+    /// Whether it is set in bold, in print.
+    pub is_best: bool,
 }
 
 impl Entry {
     pub fn number(value: Option<f64>, unit: &Unit) -> Self {
-        Self { text: value.map(|value| unit.show(value)).unwrap_or_default(), value }
+        Self {
+            text: value.map(|value| unit.show(value)).unwrap_or_default(),
+            value,
+            is_best: false,
+        }
     }
 
     /// Text that sorts and aligns as a number.
@@ -24,7 +30,7 @@ impl Entry {
 
 impl<T: Into<String>> From<T> for Entry {
     fn from(text: T) -> Self {
-        Self { text: one_line(&text.into()), value: None }
+        Self { text: one_line(&text.into()), ..Self::default() }
     }
 }
 

@@ -99,7 +99,8 @@ impl Unit {
     }
 }
 
-fn digits(value: f64) -> String {
+/// Three significant digits.
+pub fn digits(value: f64) -> String {
     match value.abs() {
         size if size != 0.0 && !PLAIN_RANGE.contains(&size) => format!("{value:.2e}"),
         size if size.fract() == 0.0 || size >= 99.95 => format!("{value:.0}"),

@@ -78,7 +78,7 @@ impl Exhibit {
         if chart.figure.kind == Kind::Table {
             let (table, notes) = (chart.table(), chart.table_notes());
             files.push(("md", table.markdown(&notes).into()));
-            files.push(("tex", latex::table(&table, &notes).into()));
+            files.push(("tex", latex::table(&chart.printed_table(true), &notes).into()));
         }
         let path = |end| Path::new(FIGURES).join(format!("{}.{end}", self.id));
         files.into_iter().map(|(end, bytes)| (path(end), bytes)).collect()

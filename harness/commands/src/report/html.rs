@@ -28,6 +28,8 @@ pub fn page(report: &Report) -> Result<String> {
         context! {
             name => &experiment.record.name,
             description => experiment.record.description.clone(),
+            source => experiment.record.source.clone(),
+            bundled => experiment.record.bundled,
             baseline => experiment.record.baseline.clone(),
             modelled => modelled(&experiment.cells),
             table => table(&summary::table(rows)),

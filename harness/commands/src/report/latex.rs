@@ -1,4 +1,4 @@
-//! Tables and text as LaTeX that needs no package.
+//! Tables and text as LaTeX that needs no package, and takes `booktabs`' rules where it is loaded.
 
 use crate::format::table::{Table, one_line};
 
@@ -7,7 +7,10 @@ pub const LINE_CHARACTERS: usize = 72;
 const EM_PER_CHARACTER: f64 = 0.55;
 /// The lines of `\footnotesize` that fit a page beside a caption.
 pub const PAGE_LINES: usize = 42;
-/// A longer word may be broken anywhere.
+/// The characters that fit one column of two.
+const COLUMN_CHARACTERS: usize = 46;
+const RULES: &str = "\\ifdefined\\toprule\\else\\let\\toprule\\hline\\let\\midrule\\hline\\let\\bottomrule\\hline\\fi";
+/// A longer word may be broken: after its punctuation, and at this length.
 const LONGEST_WORD: usize = 18;
 
 /// One `tabular` for each part of the table that fits a page.
@@ -17,21 +20,31 @@ pub fn tabulars(table: &Table) -> Vec<String> {
             |&characters: &usize| format!("p{{{:.2}em}}", characters as f64 * EM_PER_CHARACTER);
         let columns: Vec<_> = widths.iter().map(width).collect();
         let mut latex = format!(
-            "{{\\footnotesize\\noindent\\begin{{tabular}}{{@{{}}{}@{{}}}}\n\\hline\n",
+            "{{\\footnotesize{RULES}\n\\noindent\\begin{{tabular}}{{@{{}}{}@{{}}}}\n\\toprule\n",
             columns.join("@{\\hspace{1em}}")
         );
         for (place, row) in part.texts().enumerate() {
             let cell = |(column, entry): (usize, &str)| {
                 let side = if part.is_numeric(column) { "left" } else { "right" };
-                format!("\\ragged{side}\\hspace{{0pt}}{}", text(entry))
+                let is_best = place > 0 && part.rows[place - 1][column].is_best;
+                let entry =
+                    if is_best { format!("\\textbf{{{}}}", text(entry)) } else { text(entry) };
+                format!("\\ragged{side}\\hspace{{0pt}}{entry}")
             };
             latex += &row.into_iter().enumerate().map(cell).collect::<Vec<_>>().join(" & ");
             latex +=
-                if place == 0 { " \\tabularnewline\n\\hline\n" } else { " \\tabularnewline\n" };
+                if place == 0 { " \\tabularnewline\n\\midrule\n" } else { " \\tabularnewline\n" };
         }
-        latex + "\\hline\n\\end{tabular}\\par}\n"
+        latex + "\\bottomrule\n\\end{tabular}\\par}\n"
     };
     table.parts(LINE_CHARACTERS, LONGEST_WORD, PAGE_LINES).into_iter().map(tabular).collect()
+}
+
+pub fn fits_a_column(table: &Table) -> bool {
+    let parts = table.parts(LINE_CHARACTERS, LONGEST_WORD, PAGE_LINES);
+    parts
+        .iter()
+        .all(|(_, widths)| widths.iter().map(|width| width + 2).sum::<usize>() <= COLUMN_CHARACTERS)
 }
 
 /// The whole table, with its notes as a paragraph below.
@@ -42,8 +55,20 @@ pub fn table(table: &Table, notes: &[String]) -> String {
 
 pub fn text(text: &str) -> String {
     let word = |word: &str| {
-        let joint = if word.chars().count() > LONGEST_WORD { "\\allowbreak{}" } else { "" };
-        word.chars().map(character).collect::<Vec<_>>().join(joint)
+        if word.chars().count() <= LONGEST_WORD {
+            return word.chars().map(character).collect();
+        }
+        let pieces = word
+            .split_inclusive([':', ',', '=', '/', '_'])
+            .map(|piece| Vec::from_iter(piece.chars()));
+        let pieces = pieces.flat_map(|piece| {
+            Vec::from_iter(
+                piece
+                    .chunks(LONGEST_WORD * 2 / 3)
+                    .map(|run| run.iter().copied().map(character).collect::<String>()),
+            )
+        });
+        pieces.collect::<Vec<_>>().join("\\allowbreak{}")
     };
     one_line(text).split(' ').map(word).collect::<Vec<_>>().join(" ")
 }
@@ -59,6 +84,9 @@ fn character(c: char) -> String {
         '<' => "\\textless{}",
         '>' => "\\textgreater{}",
         '|' => "\\textbar{}",
+        '–' => "\\mbox{--}",
+        '“' => "``",
+        '”' => "''",
         '×' => "$\\times$",
         'µ' => "$\\mu$",
         '†' => "\\dag{}",

@@ -1,5 +1,6 @@
 //! Tables, figures, claims and the HTML report: a pure function of a result folder.
 
+mod agreement;
 mod answer;
 pub mod arrays;
 pub mod changes;
@@ -23,10 +24,11 @@ mod tests;
 
 use std::path::Path;
 
+pub use agreement::agreement;
 use cachewalk_base::error::Result;
 use contents::Report;
 pub use html::STYLE;
-pub use print::Width;
+pub use print::Printing;
 pub use repeat::how_to_repeat;
 pub use template::{fill, list};
 
@@ -41,14 +43,16 @@ pub fn write(dir: &Path) -> Result<String> {
     write_with(dir, None)
 }
 
-/// As [`write`], and `print/` too if a width is given.
-pub fn write_with(dir: &Path, print: Option<Width>) -> Result<String> {
+/// As [`write`], and `print/` too if that is asked for.
+pub fn write_with(dir: &Path, print: Option<Printing>) -> Result<String> {
     let folder = Folder::open(dir)?;
     let experiments = Experiment::all(&folder);
     let report = Report::new(dir, &folder, &experiments);
     let (mut fresh, mut terminal) = (files_of(&report)?, report.terminal(dir));
-    if let Some(width) = print {
-        fresh.extend(print::files(&report, width)?);
+    if let Some(printing) = print {
+        let (files, warnings) = print::files(&report, printing)?;
+        fresh.extend(files);
+        terminal += &warnings;
         terminal += &format!("print: {}\n", dir.join(PRINT).display());
     }
     let mut stale = inventory::figures(&folder.manifest);

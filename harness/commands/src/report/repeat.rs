@@ -4,7 +4,13 @@ use super::provenance;
 use crate::format::table::Table;
 use crate::results::{Folder, Manifest};
 
-pub fn how_to_repeat(folder: &Folder) -> String {
+pub fn how_to_repeat(folder: &Folder, has_graphs: bool) -> String {
+    let files = match has_graphs {
+        true => "Files are under `inputs/`.",
+        false => {
+            "Files are not in this archive: put each at the path below, from its spec's folder under `inputs/`."
+        }
+    };
     let manifest = &folder.manifest;
     let mut programs = Table::new(["engine", "program", "checksum"]);
     for external in &manifest.externals {
@@ -24,12 +30,13 @@ pub fn how_to_repeat(folder: &Folder) -> String {
     format!(
         "# Repeating this result\n\n{}\n\
          `report.html` shows it, and `samples.csv` has every run. Build the commit of cachewalk that is \
-         listed below, and in this folder run:\n\n```sh\n\
+         listed below. `cachewalk run` of the archive itself then measures it anew, and says what came out the \
+         same. Or, in this folder:\n\n```sh\n\
          cachewalk report .                            # the same tables and figures, from the samples\n\
          cachewalk run manifest.json --out ../again    # the same specs, seeds and sources, measured anew\n\
          cachewalk compare . ../again\n```\n\n\
          ## Graphs\n\nGenerated graphs are made again, and `cachewalk graph fetch NAME` gets those of the \
-         catalogue. Files are not in this archive: put each at the path below. The checksum is of the graph \
+         catalogue. {files} The checksum is of the graph \
          as it was read.\n\n{}{programs}\n## Machine and build\n\n{}",
         cited.markdown(&provenance::warnings(folder)),
         provenance::graphs(manifest).markdown(&[]),

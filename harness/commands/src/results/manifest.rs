@@ -76,7 +76,13 @@ pub struct ExperimentRecord {
     pub claims: Value,
     /// The spec's other keys, with its size chosen and the command line's changes made.
     pub spec: Value,
-    /// The folder that the spec's paths start from, if it has any.
+    /// The file that the spec was read from, or `bundled NAME`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub source: Option<String>,
+    /// Whether it says just what a spec bundled with the build says, before any flags changed it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bundled: Option<bool>,
+    /// The folder that the spec's paths start from, if it has any. In a pack, it is inside.
     #[serde(with = "any_path")]
     pub base: Option<PathBuf>,
 }

@@ -2,14 +2,15 @@
 
 use std::collections::BTreeMap;
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 use cachewalk_base::error::{Error, Result, suggestion};
+use cachewalk_base::say;
 use serde::de::IgnoredAny;
 
 use super::node::{Content, Node};
 use super::{bundled, yaml};
-use crate::results::{ExperimentRecord, MANIFEST, Manifest};
+use crate::results::{Build, ExperimentRecord, MANIFEST, Manifest};
 
 /// A spec as it was written.
 #[derive(Default)]
@@ -21,6 +22,9 @@ pub struct Document {
     /// The folder that its paths start from.
     pub base: PathBuf,
     pub tree: Node,
+    /// As the manifest records them.
+    pub source: Option<String>,
+    pub bundled: Option<bool>,
 }
 
 /// The specs that one argument of `cachewalk run` stands for.
@@ -81,6 +85,7 @@ fn specs_in(dir: &Path) -> Result<Vec<PathBuf>> {
 
 fn repeat(path: &Path) -> Result<Found> {
     let manifest = Manifest::read(path)?;
+    let whole = std::path::absolute(path).map_err(|cause| Error::reading(path, cause))?;
     let document = |experiment: &ExperimentRecord| {
         let mut spec = experiment.spec.as_object().cloned().unwrap_or_default();
         let shown = [("figures", &experiment.figures), ("claims", &experiment.claims)];
@@ -89,7 +94,15 @@ fn repeat(path: &Path) -> Result<Found> {
         Document {
             origin: format!("{}: experiment `{}`", path.display(), experiment.name),
             default_name: experiment.name.clone(),
-            base: experiment.base.clone().unwrap_or_default(),
+            base: experiment
+                .base
+                .as_ref()
+                .map(|base| whole.with_file_name("").join(base))
+                .unwrap_or_default(),
+            source: experiment.source.clone(),
+            bundled: experiment
+                .bundled
+                .filter(|_| manifest.build_identity == Build::current().identity()),
             tree: Node::from_json(&spec.into()),
         }
     };
@@ -104,7 +117,8 @@ fn bundled(name: &str) -> Result<Vec<Document>> {
         let origin = format!("experiments/{path}.yaml");
         let tree = yaml::parse(text).map_err(|mistake| mistake.in_file(&origin))?;
         let default_name = path.rsplit('/').next().unwrap_or(path).to_owned();
-        Ok(Document { origin, default_name, base: PathBuf::new(), tree })
+        let (source, bundled) = (Some(format!("bundled {path}")), Some(true));
+        Ok(Document { origin, default_name, base: PathBuf::new(), tree, source, bundled })
     };
     bundled::named(name).map(document).collect()
 }
@@ -137,10 +151,22 @@ impl Document {
     fn read(path: &Path) -> Result<Self> {
         let unreadable = |cause| Error::reading(path, cause);
         let folder = std::path::absolute(path).map_err(unreadable)?.with_file_name("");
+        let (tree, stem) = (yaml::read(path)?, folder.join(path.file_stem().unwrap_or_default()));
+        let namesake = bundled::SPECS.iter().find(|(name, _)| stem.ends_with(name));
+        let is_bundled =
+            namesake.is_some_and(|(_, text)| yaml::parse(text).is_ok_and(|it| it == tree));
+        if let Some((name, _)) = namesake.filter(|(name, _)| name.contains('/') && !is_bundled) {
+            say!("note: {} is not this build's own `{name}`", path.display());
+        }
+        let is_below =
+            path.components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir));
+        let source = if is_below { path.as_os_str() } else { path.file_name().unwrap_or_default() };
         Ok(Self {
+            source: Some(source.display().to_string()),
+            bundled: Some(is_bundled),
             origin: path.display().to_string(),
             default_name: path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
-            tree: yaml::read(path)?,
+            tree,
             base: folder.canonicalize().map_err(unreadable)?,
         })
     }

@@ -76,6 +76,8 @@ impl Spec {
             figures: take("figures"),
             claims: take("claims"),
             spec,
+            source: from.source.clone(),
+            bundled: from.bundled,
             base: needs_base.then(|| base.clone()),
         };
         let origin = from.origin.clone();

@@ -20,6 +20,7 @@ mod orders;
 mod overrides;
 pub mod peer;
 mod plan;
+pub mod portable;
 mod reader;
 mod repetitions;
 mod schema;

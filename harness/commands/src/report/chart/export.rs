@@ -48,10 +48,19 @@ impl Chart {
 
     /// The columns are the measures if there are several, and otherwise the series.
     fn table_of(&self, entry: impl Fn(&Mark) -> Entry) -> Table {
+        self.table_with(|_| String::new(), entry)
+    }
+
+    /// As [`table_of`](Self::table_of), with a suffix for each mark's heading.
+    pub(super) fn table_with(
+        &self,
+        suffix: impl Fn(&Mark) -> String,
+        entry: impl Fn(&Mark) -> Entry,
+    ) -> Table {
         let by_measure = self.figure.measures.len() > 1;
         let heading = |mark: &Mark| match by_measure || mark.series.is_empty() {
-            true => self.measure(mark).label.clone(),
-            false => mark.series.clone(),
+            true => self.measure(mark).label.clone() + &suffix(mark),
+            false => mark.series.clone() + &suffix(mark),
         };
         let headings = distinct(self.marks.iter().map(heading));
         let corner = ["", &self.x_label, ""].into_iter();

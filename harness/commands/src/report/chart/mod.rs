@@ -3,6 +3,7 @@
 mod export;
 mod mark;
 mod plotter;
+mod printed;
 mod roles;
 
 pub use mark::Mark;
@@ -27,13 +28,14 @@ const SIGNS: [(Tag, &str, &str); 3] = [
 ];
 
 /// A named place on the `x` axis of one panel.
-#[derive(PartialEq)]
+#[derive(Clone, PartialEq)]
 pub struct Guide {
     pub panel: String,
     pub x: f64,
     pub name: String,
 }
 
+#[derive(Clone)]
 pub struct Chart {
     /// Its measures' labels say where they are simulated or projected.
     pub figure: Figure,
@@ -119,6 +121,16 @@ impl Chart {
             chart.notes.push("An arrow marks an interval that goes on.".to_owned());
         }
         Ok(chart)
+    }
+
+    /// The same for print, where a sign on nearly every value would say nothing.
+    pub fn without_noise_signs(&self) -> Self {
+        let mut chart = self.clone();
+        chart.marks.iter_mut().for_each(|mark| mark.tags.remove(Tag::Noisy));
+        for note in chart.notes.iter_mut().filter(|note| note.starts_with(SIGNS[0].1)) {
+            "Some times varied by over a tenth between runs.".clone_into(note);
+        }
+        chart
     }
 
     /// Whether it shows anything of the machine that ran it.

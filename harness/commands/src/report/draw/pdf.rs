@@ -1,6 +1,6 @@
 //! Scenes as the pages of a vector PDF, with the glyphs that they use embedded.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::error::Error;
 use std::io::Write;
 
@@ -29,10 +29,11 @@ struct Subset {
     face: Face<'static>,
     glyphs: GlyphRemapper,
     characters: BTreeMap<u16, char>,
+    missing: Vec<char>,
 }
 
-/// Each page is `width` points wide.
-pub fn pdf(pages: &[Scene], width: f64) -> Result<Vec<u8>> {
+/// Each page is `width` points wide. Also returns the characters that the fonts lack.
+pub fn pdf(pages: &[Scene], width: f64) -> Result<(Vec<u8>, String)> {
     let mut fonts = [
         Subset::new([Name(b"R"), Name(b"CWALKR+DejaVuSans")], dejavu::sans::regular())?,
         Subset::new([Name(b"B"), Name(b"CWALKB+DejaVuSans-Bold")], dejavu::sans::bold())?,
@@ -62,7 +63,8 @@ pub fn pdf(pages: &[Scene], width: f64) -> Result<Vec<u8>> {
     for (font, id) in fonts.iter().zip(font_ids) {
         font.embed(&mut pdf, id, &mut next)?;
     }
-    Ok(pdf.finish())
+    let missing = BTreeSet::from_iter(fonts.iter().flat_map(|font| &font.missing));
+    Ok((pdf.finish(), missing.into_iter().collect()))
 }
 
 fn paint(shape: &Shape, points: &[Point], content: &mut Content, fonts: &mut [Subset; 2]) {
@@ -113,7 +115,14 @@ fn paint(shape: &Shape, points: &[Point], content: &mut Content, fonts: &mut [Su
 impl Subset {
     fn new(names: [Name<'static>; 2], data: &'static [u8]) -> Result<Self> {
         let (glyphs, characters) = (GlyphRemapper::new(), BTreeMap::new());
-        Ok(Self { names, data, face: Face::parse(data, 0)?, glyphs, characters })
+        Ok(Self {
+            names,
+            data,
+            face: Face::parse(data, 0)?,
+            glyphs,
+            characters,
+            missing: Vec::new(),
+        })
     }
 
     /// Font units in thousandths of an em.
@@ -137,6 +146,7 @@ impl Subset {
         let (mut codes, mut width) = (Vec::new(), 0.0);
         for character in text.chars() {
             let glyph = self.face.glyph_index(character).map_or(0, |glyph| glyph.0);
+            self.missing.extend((glyph == 0).then_some(character));
             let code = self.glyphs.remap(glyph);
             self.characters.entry(code).or_insert(character);
             codes.extend(code.to_be_bytes());

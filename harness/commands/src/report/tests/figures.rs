@@ -96,7 +96,11 @@ fn assert_legible(folder: &Folder, figure: &serde_json::Value) {
     assert_apart(id, &draw::scene(&chart, &palette, "a machine"));
     for width in [380.0, 800.0].into_iter().filter(|&it| it > 400.0 || draw::suits_a_column(&chart))
     {
-        for page in draw::printed(&chart, &palette, "a machine", (width, 900.0)) {
+        let pages = |may_stand| match figure["kind"] == "table" {
+            true => draw::printed_table(&chart.printed_table(true), (width, 730.0)),
+            false => draw::printed(&chart, &palette, (width, 730.0), may_stand),
+        };
+        for page in [true, false].into_iter().flat_map(pages) {
             assert_apart(id, &page);
             assert!(page.width <= 1.05 * width, "{id} would shrink: {} of {width}", page.width);
         }

@@ -7,6 +7,7 @@ mod figures;
 mod files;
 mod machines;
 mod printing;
+mod readme;
 mod verdicts;
 
 use serde_json::{Value, json};

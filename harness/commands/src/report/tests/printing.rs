@@ -6,7 +6,7 @@ use std::process::Command;
 
 use super::figures::showcase;
 use super::{folder, runs, yaml};
-use crate::report::{Width, write_with};
+use crate::report::{Printing, write_with};
 use crate::results::Folder;
 
 fn files(dir: &Path, extension: &str) -> Vec<String> {
@@ -37,7 +37,7 @@ fn compile(dir: &Path, class: &str) -> usize {
 fn check(folder: &Folder) -> usize {
     let dir = tempfile::tempdir().unwrap();
     folder.save(dir.path()).unwrap();
-    write_with(dir.path(), Some(Width::Auto)).unwrap();
+    write_with(dir.path(), Some(Printing::default())).unwrap();
     let print = dir.path().join("print");
     for pdf in files(&print, "pdf") {
         let fonts = Command::new("pdffonts").arg(&pdf).output().unwrap();
@@ -46,6 +46,7 @@ fn check(folder: &Folder) -> usize {
         assert!(fonts.stderr.is_empty(), "{pdf}");
     }
     assert!(compile(&print, "[twocolumn]{article}") > 0);
+    compile(&print, "[twocolumn]{article}\\usepackage{booktabs}");
     compile(&dir.path().join("figures"), "{article}")
 }
 
@@ -64,4 +65,28 @@ fn needs_latex_every_kind_of_figure_and_any_name_fits() {
 fn needs_latex_the_papers_tables_fit() {
     let reference = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../results/reference/figures");
     assert!(check(&Folder::open(&reference).unwrap()) >= 10);
+}
+
+#[test]
+fn a_printed_table_has_units_in_its_heading_and_its_best_in_bold() {
+    let mut folder = folder([
+        runs("ligra", "图", 0.25),
+        runs("syze", "图", 0.125),
+        runs("fast", "图", 0.01).bound(),
+    ]);
+    folder.manifest.experiments[0].figures = yaml(
+        "[{id: t, kind: table}, {id: s, kind: table, y: {label: gain, value: 'seconds[ligra] / seconds'}}, {id: b}]",
+    );
+    let dir = tempfile::tempdir().unwrap();
+    folder.save(dir.path()).unwrap();
+    let said = write_with(dir.path(), Some(Printing::default())).unwrap();
+    assert!(said.contains("b.pdf lacks glyphs for 图"), "{said}");
+    let read = |id| fs::read_to_string(dir.path().join(format!("print/{id}.tex"))).unwrap();
+    let table = read("t");
+    assert!(
+        table.contains("syze (ms)") && table.contains("\\textbf{125}") && !table.contains(" to "),
+        "{table}"
+    );
+    assert!(read("s").contains("\\textbf{2.00}") && read("s").matches("textbf").count() == 1);
+    assert!(read("b").contains("Medians, with 95\\% intervals."));
 }

@@ -26,7 +26,8 @@ fn read_with(
 ) -> Result<(Plan, Vec<String>), String> {
     let tree = yaml::parse_bytes(text.as_bytes()).map_err(|it| it.in_file("s.yaml").message)?;
     let (origin, default_name) = ("s.yaml".to_owned(), "s".to_owned());
-    let document = Document { origin, default_name, base: PathBuf::new(), tree };
+    let document =
+        Document { origin, default_name, base: PathBuf::new(), tree, ..Document::default() };
     let reader = Reader { registry: &Registry::builtin(), size, max_threads, overrides };
     reader.plan_of(&[document]).map_err(|error| error.message)
 }
