@@ -44,6 +44,5 @@ figures:
       - {label: with preparation, value: one_shot_seconds}
   - id: memory
     title: Peak memory
-    caption: GraphSO alone can leave the edges on disk, so its time is also the price of the memory that it saves.
     where: {workload: pagerank}
     y: peak_rss_bytes

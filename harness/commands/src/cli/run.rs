@@ -76,8 +76,7 @@ impl Args {
     pub fn run(mut self, registry: &Registry) -> Result<Exit> {
         let mut original = None;
         if let [spec] = &mut self.specs[..] {
-            original =
-                super::packed::unpacked(spec, self.out.as_deref(), self.yes || self.dry_run)?;
+            original = super::packed::unpacked(spec, self.out.as_deref(), self.yes)?;
             original.iter().for_each(|dir| *spec = dir.join(MANIFEST));
         }
         let overrides = &self.overrides()?;

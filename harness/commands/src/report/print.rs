@@ -97,6 +97,8 @@ fn caption(chart: &Chart, machine: &str, intervals: bool) -> Vec<String> {
     let Figure { title, caption, kind, .. } = &chart.figure;
     let place = chart.is_of_this_machine().then(|| format!("On {machine}."));
     let mut notes = chart.table_notes();
+    // A picture's axis says what it shows.
+    notes.retain(|note| *kind == Kind::Table || !note.starts_with("Shows "));
     if *kind == Kind::Table && !intervals {
         notes.retain(|note| !note.contains("95% intervals"));
     } else if *kind != Kind::Table && chart.marks.iter().any(|mark| !mark.claimed.is_empty()) {

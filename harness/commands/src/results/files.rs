@@ -15,6 +15,8 @@ pub const CLAIMS: &str = "claims.csv";
 pub const PAGE: &str = "report.html";
 pub const FIGURES: &str = "figures";
 pub const PRINT: &str = "print";
+/// In a pack, the files that its specs name.
+pub const INPUTS: &str = "inputs";
 pub const PARTS: &str = "parts";
 /// The file whose lock stands for its folder.
 pub const LOCK: &str = ".lock";

@@ -10,7 +10,7 @@ use serde::de::IgnoredAny;
 
 use super::node::{Content, Node};
 use super::{bundled, yaml};
-use crate::results::{Build, ExperimentRecord, MANIFEST, Manifest};
+use crate::results::{Build, ExperimentRecord, MANIFEST, Manifest, files};
 
 /// A spec as it was written.
 #[derive(Default)]
@@ -94,11 +94,10 @@ fn repeat(path: &Path) -> Result<Found> {
         Document {
             origin: format!("{}: experiment `{}`", path.display(), experiment.name),
             default_name: experiment.name.clone(),
-            base: experiment
-                .base
-                .as_ref()
-                .map(|base| whole.with_file_name("").join(base))
-                .unwrap_or_default(),
+            base: match experiment.base.clone().unwrap_or_default() {
+                packed if packed.starts_with(files::INPUTS) => whole.with_file_name(packed),
+                base => base,
+            },
             source: experiment.source.clone(),
             bundled: experiment
                 .bundled

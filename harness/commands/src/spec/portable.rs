@@ -9,6 +9,7 @@ use serde_json::Value;
 
 use super::orders::split_path;
 use crate::format::distinct;
+use crate::results::files::INPUTS;
 use crate::results::{ExperimentRecord, Folder, Manifest};
 
 /// A path as a spec has it.
@@ -53,7 +54,7 @@ impl Portable {
             let ups = |it: &Named| {
                 Path::new(&it.written).components().filter(|it| *it == Component::ParentDir).count()
             };
-            let mut base = Path::new("inputs").join((portable.bases.len() + 1).to_string());
+            let mut base = Path::new(INPUTS).join((portable.bases.len() + 1).to_string());
             base.extend(std::iter::repeat_n("in", named.iter().map(ups).max().unwrap_or(0)));
             for named in named.iter().filter(|it| with_graphs || !it.is_graph) {
                 let place =

@@ -57,15 +57,10 @@ impl<'a> Palette<'a> {
         PARTS[place % PARTS.len()]
     }
 
-    /// For upright bars: eight steps of lightness, of which neighbours are far apart. All are light
-    /// enough for a black whisker.
-    pub fn grey(place: usize) -> RGBColor {
-        let steps = [3.0, 7.0, 0.0, 5.0, 2.0, 6.0, 1.0, 4.0];
-        mix(
-            RGBColor(0x3f, 0x68, 0x9c),
-            RGBColor(0xff, 0xff, 0xff),
-            steps[place % steps.len()] / 7.0,
-        )
+    /// For upright bars: four steps of lightness, all light enough for a black whisker.
+    pub fn shade(place: usize) -> RGBColor {
+        let share = [0.33, 1.0, 0.0, 0.67][place % 4];
+        mix(RGBColor(0x3f, 0x68, 0x9c), RGBColor(0xff, 0xff, 0xff), share)
     }
 
     fn place_of(&self, engine: &str) -> usize {

@@ -1,4 +1,4 @@
-//! Grouped bars that stand upright, for print. Their fills differ in lightness, so they read in grey.
+//! Grouped bars that stand upright, for print. Their fills differ in lightness and stripes, so they read in grey.
 
 use super::axis::Axis;
 use super::palette::Palette;
@@ -10,6 +10,7 @@ use crate::report::chart::{Chart, Mark, signs};
 use crate::spec::language::Kind;
 
 const HEIGHT: f64 = 150.0;
+const STRIPE: f64 = 4.0;
 const THINNEST: f64 = 6.0;
 const THICKEST: f64 = 36.0;
 /// The series that the fills tell apart, and the lines of a group's name.
@@ -33,7 +34,11 @@ pub fn plots(chart: &Chart, panels: &[Panel]) -> Option<(Vec<Scene>, Vec<Scene>)
 }
 
 fn fill(scene: &mut Scene, place: usize, [(left, top), (right, bottom)]: [Point; 2]) {
-    scene.add(Shape::Rectangle(Palette::grey(place)), [(left, top), (right, bottom)]);
+    scene.add(Shape::Rectangle(Palette::shade(place)), [(left, top), (right, bottom)]);
+    // The shades come round again with stripes.
+    let stripes =
+        (1..).map(|nth| top + STRIPE * f64::from(nth)).take_while(|y| *y < bottom && place >= 4);
+    stripes.for_each(|y| scene.add(Shape::Path(INK, 0.7), [(left, y), (right, y)]));
     let outline = [(left, top), (right, top), (right, bottom), (left, bottom), (left, top)];
     scene.add(Shape::Path(INK, 0.7), outline);
 }
