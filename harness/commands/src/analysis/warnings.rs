@@ -56,9 +56,10 @@ pub fn of_folder(folder: &Folder, experiments: &[Experiment]) -> [Vec<String>; 2
 fn in_cache(cells: Vec<&Cell>) -> Option<String> {
     let place = |(graph, cells): (&str, Vec<&Cell>)| {
         let small = cells.iter().filter(|cell| fits_in_cache(cell));
+        let all = distinct(cells.iter().map(|cell| &cell.head().workload)).len();
         match distinct(small.map(|cell| &*cell.head().workload)) {
             workloads if workloads.is_empty() => None,
-            _ if cells.iter().all(|cell| fits_in_cache(cell)) => Some(graph.to_owned()),
+            workloads if workloads.len() == all => Some(graph.to_owned()),
             workloads => Some(format!("{graph} ({})", workloads.join(", "))),
         }
     };

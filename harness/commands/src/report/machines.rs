@@ -15,7 +15,8 @@ use crate::results::{Manifest, Sample};
 
 /// A table with more rows than this is left to the page.
 const MOST_ROWS: usize = 40;
-const VERDICTS: [&str; 4] = ["differs", "the same", "too close to call", "not on both"];
+const VERDICTS: [&str; 5] =
+    ["differs", "the same", "the same leader, not surely", "too close to call", "not on both"];
 
 pub struct Machines {
     /// What decides a winner, and how many agree.
@@ -115,7 +116,7 @@ impl Machines {
             count => format!(
                 "{decided}, in {}: {}.",
                 counted(count, "case"),
-                Vec::from_iter(tally).join(", ")
+                Vec::from_iter(tally).join("; ")
             ),
         };
         let cells_at = |place| all().filter(move |cell| is_at(cell, place));
@@ -190,11 +191,12 @@ fn works<'e>(
 fn verdict(leads: &[&Lead]) -> &'static str {
     let sure: Vec<_> =
         leads.iter().filter(|lead| lead.is_sure()).map(|lead| lead.names()).collect();
-    let [differs, same, open, alone] = VERDICTS;
+    let [differs, same, leads_all, open, alone] = VERDICTS;
     match (leads.len(), distinct(&sure).len()) {
         (..2, _) => alone,
         (_, 2..) => differs,
         (count, _) if count == sure.len() => same,
+        _ if distinct(leads.iter().map(|lead| lead.cells[0].name())).len() == 1 => leads_all,
         _ => open,
     }
 }

@@ -47,7 +47,8 @@ fn winners_are_matched_by_checksum_and_max_threads_and_stay_paired_in_their_orig
         "{text}"
     );
     assert!(with(("g", "x"), 0.25).contains("g, bfs syze syze the same"));
-    assert!(with(("g", "x"), 1.0).contains("too close to call in 1"));
+    assert!(with(("g", "x"), 1.01).contains("too close to call in 1"));
+    assert!(with(("g", "x"), 0.99).contains("the same leader, not surely in 1"));
     assert!(with(("g", "another"), 0.5).contains("g (b), bfs syze not on both"));
 }
 
